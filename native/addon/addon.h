@@ -1,0 +1,16 @@
+// The Node-API addon: raw system calls, spawning and descriptor readiness. Meaning is given to them in src/sys/.
+#pragma once
+#include <node_api.h>
+#include <stdint.h>
+
+napi_value addon_syscall(napi_env env, napi_callback_info info);
+napi_value addon_syscall_async(napi_env env, napi_callback_info info);
+napi_value addon_syscall_number(napi_env env, napi_callback_info info);
+napi_value addon_address(napi_env env, napi_callback_info info);
+napi_value addon_spawn(napi_env env, napi_callback_info info);
+napi_value addon_watch(napi_env env, napi_callback_info info);
+napi_value addon_unwatch(napi_env env, napi_callback_info info);
+
+// A number or bigint as itself, a typed array as its address, anything else as 0.
+long to_word(napi_env env, napi_value value);
+napi_value from_word(napi_env env, long word);

@@ -1,0 +1,132 @@
+// Usage: helper PLAN_FD CHANNEL_FD. A plan is a run of steps; a step is a 32-bit count and that many fields;
+// a field is a 32-bit length, the bytes and a NUL. The first field names the operation.
+#include "helper.h"
+#include <errno.h>
+#include <fcntl.h>
+#include <stdint.h>
+#include <stdio.h>
+#include <stdlib.h>
+#include <string.h>
+#include <sys/mman.h>
+#include <sys/socket.h>
+#include <sys/stat.h>
+#include <unistd.h>
+
+enum { FAILED = 125 };
+
+static const struct {
+  const char *name;
+  int least_arguments;
+  operation *run;
+} operations[] = {
+    {"setns", 2, op_setns},
+    {"unshare", 1, op_unshare},
+    {"fork", 1, op_fork},
+    {"pause", 0, op_pause},
+    {"setsid", 0, op_setsid},
+    {"die-with-parent", 0, op_die_with_parent},
+    {"write", 3, op_write},
+    {"hostname", 1, op_hostname},
+    {"domainname", 1, op_domainname},
+    {"loopback", 0, op_loopback},
+    {"rlimit", 3, op_rlimit},
+    {"umask", 1, op_umask},
+    {"chdir", 1, op_chdir},
+    {"exec", 2, op_exec},
+    {"exec-fd", 2, op_exec_fd},
+    {"propagation", 2, op_propagation},
+    {"root", 1, op_root},
+    {"mount", 4, op_mount},
+    {"attach", 3, op_attach},
+    {"restrict", 3, op_restrict},
+    {"mask", 2, op_mask},
+    {"protect", 1, op_protect},
+    {"symlink", 2, op_symlink},
+    {"pivot", 0, op_pivot},
+    {"bounding-set", 1, op_bounding_set},
+    {"identity", 3, op_identity},
+    {"capabilities", 1, op_capabilities},
+    {"no-new-privileges", 0, op_no_new_privileges},
+    {"seccomp", 2, op_seccomp},
+    {"terminal", 4, op_terminal},
+    {"init", 0, op_init},
+};
+
+int channel = -1;
+static int step_index;
+
+long long number_at(const struct step *step, int index) { return strtoll(step->text[index], NULL, 10); }
+
+// Sends "KIND STEP VALUE" to whoever made the plan, with a descriptor unless fd is -1.
+int report(const char *kind, long value, int fd) {
+  char text[64];
+  union {
+    struct cmsghdr header;
+    char space[CMSG_SPACE(sizeof fd)];
+  } control = {.header = {.cmsg_len = CMSG_LEN(sizeof fd), .cmsg_level = SOL_SOCKET, .cmsg_type = SCM_RIGHTS}};
+  struct iovec data = {text, snprintf(text, sizeof text, "%s %d %ld", kind, step_index, value)};
+  struct msghdr message = {.msg_iov = &data, .msg_iovlen = 1};
+  if (fd >= 0) {
+    memcpy(CMSG_DATA(&control.header), &fd, sizeof fd);
+    message.msg_control = &control;
+    message.msg_controllen = sizeof control;
+  }
+  return sendmsg(channel, &message, MSG_NOSIGNAL) < 0 ? -1 : 0;
+}
+
+_Noreturn static void fail(int error) {
+  // With no channel the helper has replaced the command that the user typed, so it speaks for itself.
+  if (report("error", error, -1) < 0 && channel < 0)
+    dprintf(2, "cubby: cannot enter the user namespace (step %d): %s. Run 'cubby doctor'.\n", step_index,
+            strerror(error));
+  _exit(FAILED);
+}
+
+static char *cursor, *end;
+
+static char *take(size_t size) {
+  if (size > (size_t)(end - cursor)) fail(EBADMSG);
+  cursor += size;
+  return cursor - size;
+}
+
+static size_t take_count(void) {
+  uint32_t count;
+  memcpy(&count, take(sizeof count), sizeof count);
+  return count;
+}
+
+static void run_next_step(void) {
+  size_t count = take_count();
+  if (count == 0 || count > (size_t)(end - cursor)) fail(EBADMSG);
+  char **text = calloc(count + 1, sizeof *text);
+  size_t *size = calloc(count, sizeof *size);
+  if (!text || !size) fail(ENOMEM);
+  for (size_t i = 0; i < count; i++) {
+    size[i] = take_count();
+    text[i] = take(size[i] + 1);
+    if (text[i][size[i]] != 0) fail(EBADMSG);
+  }
+  struct step step = {count - 1, text + 1, size + 1};
+  for (size_t i = 0; i < sizeof operations / sizeof *operations; i++) {
+    if (strcmp(operations[i].name, text[0]) != 0 || step.count < operations[i].least_arguments) continue;
+    if (operations[i].run(&step) < 0) fail(errno);
+    return;
+  }
+  fail(EBADMSG);
+}
+
+int main(int argc, char **argv) {
+  if (argc != 3) return FAILED;
+  int plan = atoi(argv[1]);
+  channel = atoi(argv[2]);
+  fcntl(channel, F_SETFD, FD_CLOEXEC); // its closing tells that exec succeeded
+  struct stat status;
+  if (fstat(plan, &status) < 0) fail(errno);
+  cursor = mmap(NULL, status.st_size, PROT_READ | PROT_WRITE, MAP_PRIVATE, plan, 0);
+  if (cursor == MAP_FAILED) fail(errno);
+  end = cursor + status.st_size;
+  close(plan);
+  for (; cursor < end; step_index++) run_next_step();
+  return 0;
+}

@@ -1,0 +1,30 @@
+#include "helper.h"
+#include <errno.h>
+#include <fcntl.h>
+#include <linux/magic.h>
+#include <sys/ioctl.h>
+#include <sys/stat.h>
+#include <sys/statfs.h>
+#include <unistd.h>
+
+static int mount_console(int slave) {
+  if (mknod("/dev/console", S_IFREG | 0600, 0) < 0 && errno != EEXIST) return -1;
+  return attach_tree(clone_tree(slave), open("/dev/console", O_PATH | O_NOFOLLOW | O_CLOEXEC));
+}
+
+// terminal UID ROWS COLUMNS CONSOLE: makes a pty of the container's own devpts the controlling terminal and stdio,
+// and sends its master to the planner. Comes after "pivot" and "setsid".
+int op_terminal(const struct step *step) {
+  struct winsize size = {.ws_row = number_at(step, 1), .ws_col = number_at(step, 2)};
+  struct statfs status;
+  int locked = 0, master = open("/dev/pts/ptmx", O_RDWR | O_NOCTTY | O_CLOEXEC | O_NOFOLLOW);
+  if (master < 0 || fstatfs(master, &status) < 0) return -1;
+  if (status.f_type != DEVPTS_SUPER_MAGIC) return errno = ENOTTY, -1;
+  if (ioctl(master, TIOCSPTLCK, &locked) < 0 || ioctl(master, TIOCSWINSZ, &size) < 0) return -1;
+  int slave = ioctl(master, TIOCGPTPEER, O_RDWR | O_NOCTTY | O_CLOEXEC);
+  if (slave < 0 || ioctl(slave, TIOCSCTTY, 0) < 0 || fchown(slave, number_at(step, 0), -1) < 0) return -1;
+  if (number_at(step, 3) && mount_console(slave) < 0) return -1;
+  for (int fd = 0; fd < 3; fd++)
+    if (dup2(slave, fd) < 0) return -1;
+  return report("terminal", 0, master) < 0 ? -1 : close(master);
+}

@@ -1,0 +1,44 @@
+// Fails when a folder of src/ imports from one that it must not know.
+import { readdirSync, readFileSync } from "node:fs";
+import { dirname, join, relative, resolve } from "node:path";
+
+const SOURCE = join(import.meta.dirname, "../src");
+
+const MAY_IMPORT: Record<string, string[]> = {
+  "main.ts": ["commands", "runtime", "sys"],
+  commands: ["build", "runtime", "net", "image", "store", "sys"],
+  build: ["runtime", "image", "store", "sys"],
+  runtime: ["net", "image", "store", "sys"],
+  net: ["store", "sys"],
+  image: ["store", "sys"],
+  store: ["sys"],
+  sys: [],
+};
+
+function folderOf(path: string): string {
+  return relative(SOURCE, path).split("/")[0] ?? "";
+}
+
+function faultsIn(path: string): string[] {
+  const folder = folderOf(path);
+  const allowed = MAY_IMPORT[folder];
+  if (!allowed) return [`src/${folder} is not in the table of scripts/check-imports.ts`];
+  const text = readFileSync(path, "utf8");
+  const faults = [...text.matchAll(/(?:from |import\(|import )"(\.[^"]+)"/g)]
+    .map((match) => folderOf(resolve(dirname(path), match[1] ?? "")))
+    .filter((target) => target !== folder && !allowed.includes(target))
+    .map((target) => `${folder} may not import from ${target}`);
+  if (
+    folder !== "commands" &&
+    folder !== "main.ts" &&
+    /\bprocess\.(argv|stdout|stderr|stdin)\b|\bconsole\.\w+\(/.test(text)
+  ) {
+    faults.push("only src/commands/ sees argv or the terminal");
+  }
+  return faults;
+}
+
+const files = readdirSync(SOURCE, { recursive: true, encoding: "utf8" }).filter((file) => file.endsWith(".ts"));
+const faults = files.flatMap((file) => faultsIn(join(SOURCE, file)).map((fault) => `src/${file}: ${fault}`));
+console.log(faults.length > 0 ? faults.join("\n") : `Import directions hold in ${files.length} files.`);
+process.exitCode = faults.length > 0 ? 1 : 0;

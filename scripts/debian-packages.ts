@@ -1,0 +1,89 @@
+// Programs from Debian's packages, fetched without root and without touching the system, for tests and examples.
+import { execFileSync } from "node:child_process";
+import { existsSync, mkdirSync, readdirSync, readFileSync, rmSync } from "node:fs";
+import { join } from "node:path";
+
+export const CACHE: string = process.env.CUBBY_TEST_CACHE ?? join(import.meta.dirname, "../.cache");
+const UNPACKED = join(CACHE, "debian");
+const LIBRARIES = `${process.arch === "x64" ? "x86_64" : "aarch64"}-linux-gnu`;
+
+/** Puts what was fetched within reach of this process's children. */
+export function exposePackages(): void {
+  const within = (...folders: string[]): string[] => folders.map((folder) => join(UNPACKED, folder));
+  const extend = (name: string, folders: string[]): void => {
+    process.env[name] = [...new Set([...(process.env[name]?.split(":") ?? []), ...folders])].join(":");
+  };
+  extend("PATH", ["/usr/sbin", "/sbin", ...within("usr/bin", "bin", "usr/sbin", "sbin")]);
+  extend("LD_LIBRARY_PATH", within(`usr/lib/${LIBRARIES}`, `lib/${LIBRARIES}`));
+}
+
+export function findProgram(name: string): string | undefined {
+  return (process.env.PATH ?? "")
+    .split(":")
+    .map((folder) => join(folder, name))
+    .find((path) => existsSync(path));
+}
+
+let updated = false;
+
+/** apt-get with package lists of its own. */
+function apt(args: string[], cwd: string): string {
+  const state = join(CACHE, "apt");
+  mkdirSync(join(state, "lists/partial"), { recursive: true });
+  const settings = [
+    `Dir::State::Lists=${state}/lists`,
+    `Dir::Cache=${state}`,
+    "Debug::NoLocking=1",
+    "APT::Sandbox::User=root",
+  ];
+  const run = (words: string[]): string =>
+    execFileSync("apt-get", [...settings.flatMap((setting) => ["-o", setting]), ...words], {
+      cwd,
+      encoding: "utf8",
+      stdio: "pipe",
+    });
+  if (!updated) {
+    updated = true;
+    try {
+      run(["update"]);
+    } catch {
+      // One unreachable source need not matter. If it does, the next command says so.
+    }
+  }
+  return run(args);
+}
+
+function unpack(packages: string[]): void {
+  if (!findProgram("apt-get"))
+    throw new Error(`There is no apt-get here. Install these yourself: ${packages.join(", ")}`);
+  console.error(`Fetching ${packages.join(", ")} from Debian's packages`);
+  const downloads = join(CACHE, "downloads");
+  rmSync(downloads, { recursive: true, force: true });
+  mkdirSync(downloads, { recursive: true });
+  const plan = apt(["install", "--simulate", "--no-install-recommends", ...packages], downloads);
+  const needed = [...plan.matchAll(/^Inst (\S+)/gm)].map((match) => match[1] ?? "");
+  apt(["download", ...new Set([...packages, ...needed])], downloads);
+  for (const file of readdirSync(downloads)) execFileSync("dpkg", ["-x", join(downloads, file), UNPACKED]);
+  rmSync(downloads, { recursive: true });
+}
+
+/** Takes each program's package by the program's name, and fetches those that are missing. */
+export function requirePrograms(packages: Record<string, string>): void {
+  exposePackages();
+  const missing = Object.entries(packages).filter(([program]) => !findProgram(program));
+  if (missing.length > 0) unpack([...new Set(missing.map(([, name]) => name))]);
+}
+
+function isStatic(program: string): boolean {
+  return !readFileSync(program).subarray(0, 4096).includes("/ld-");
+}
+
+/** The path of a busybox that runs in an otherwise empty image. */
+export function staticBusybox(): string {
+  const find = (): string | undefined =>
+    [findProgram("busybox"), join(UNPACKED, "bin/busybox"), join(UNPACKED, "usr/bin/busybox")].find(
+      (path) => path && existsSync(path) && isStatic(path),
+    );
+  if (!find()) unpack(["busybox-static"]);
+  return find() as string;
+}

@@ -1,0 +1,54 @@
+// Compiles native/: `addon/` to a Node-API module, and every other folder but `common/` to a static program.
+import { execFile } from "node:child_process";
+import { mkdirSync, readdirSync, writeFileSync } from "node:fs";
+import { dirname, join } from "node:path";
+import { promisify } from "node:util";
+
+const NATIVE = join(import.meta.dirname, "../native");
+const FLAGS = ["-std=gnu11", "-D_GNU_SOURCE", "-O2", "-Wall", "-Wextra", "-Werror", "-fstack-protector-strong", "-s"];
+const SHARED_CODE = "common";
+
+async function compile(compiler: string, args: string[]): Promise<string> {
+  try {
+    return (await promisify(execFile)(compiler, args)).stdout;
+  } catch (error) {
+    const { code, stderr } = error as { code?: unknown; stderr?: string };
+    if (code === "ENOENT") throw new Error(`No C compiler "${compiler}". Install gcc or clang, or set CC.`);
+    throw new Error(`${compiler} failed:\n${stderr}`);
+  }
+}
+
+/** Lists the target's system calls by name, so that TypeScript needs no table per architecture. */
+async function writeSyscallTable(compiler: string, outDir: string): Promise<void> {
+  const macros = await compile(compiler, ["-E", "-dM", "-include", "sys/syscall.h", "-x", "c", "/dev/null"]);
+  const names = [...macros.matchAll(/^#define __NR_(\w+) /gm)].map((match) => match[1]).sort();
+  writeFileSync(join(outDir, "syscall-table.h"), names.map((name) => `{"${name}", __NR_${name}},\n`).join(""));
+}
+
+function sourcesIn(folder: string): string[] {
+  const files = readdirSync(join(NATIVE, folder)).filter((file) => file.endsWith(".c"));
+  return files.sort().map((file) => join(NATIVE, folder, file));
+}
+
+/** Returns each product's path by its folder's name. */
+export async function compileNative(
+  outDir: string,
+  compiler = process.env.CC ?? "cc",
+): Promise<Record<string, string>> {
+  mkdirSync(outDir, { recursive: true });
+  await writeSyscallTable(compiler, outDir);
+  const folders = readdirSync(NATIVE);
+  const shared = folders.includes(SHARED_CODE) ? sourcesIn(SHARED_CODE) : [];
+  const nodeHeaders = join(dirname(process.execPath), "../include/node");
+  const products = folders.filter((folder) => folder !== SHARED_CODE);
+  await Promise.all(
+    products.map((folder) => {
+      const kind =
+        folder === "addon"
+          ? ["-shared", "-fPIC", "-fvisibility=hidden", "-isystem", nodeHeaders]
+          : ["-static", "-ffunction-sections", "-Wl,--gc-sections", ...shared];
+      return compile(compiler, [...FLAGS, "-I", outDir, ...kind, ...sourcesIn(folder), "-o", join(outDir, folder)]);
+    }),
+  );
+  return Object.fromEntries(products.map((folder) => [folder, join(outDir, folder)]));
+}

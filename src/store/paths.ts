@@ -1,0 +1,63 @@
+import { chmodSync, linkSync, mkdirSync, readFileSync, rmSync, writeFileSync } from "node:fs";
+import { isAbsolute, join, resolve } from "node:path";
+import { caller, handover } from "../sys/caller.ts";
+import { CubbyError, reasonOf, tolerate, unlessMissing } from "../sys/errors.ts";
+
+export const STORE_FORMAT = 1;
+
+/** Where the store is, or will be. */
+export function storeLocation(): string {
+  const { CUBBY_HOME, XDG_DATA_HOME } = process.env;
+  if (handover) return handover.store;
+  if (CUBBY_HOME) return resolve(CUBBY_HOME);
+  if (XDG_DATA_HOME && isAbsolute(XDG_DATA_HOME)) return join(XDG_DATA_HOME, "cubby");
+  const { home } = caller();
+  if (home) return resolve(home, ".local/share/cubby");
+  throw new CubbyError("NO_HOME", "there is no home folder for the store", { hint: "Set CUBBY_HOME or HOME." });
+}
+
+function createStore(root: string): string {
+  mkdirSync(root, { recursive: true, mode: 0o700 });
+  chmodSync(root, 0o700);
+  const draft = join(root, `.format.${process.pid}`);
+  writeFileSync(draft, `${STORE_FORMAT}\n`, { flush: true });
+  tolerate(["EEXIST"], () => linkSync(draft, join(root, "format")));
+  rmSync(draft, { force: true });
+  return readFileSync(join(root, "format"), "utf8");
+}
+
+function readFormat(root: string): string {
+  try {
+    return (unlessMissing(() => readFileSync(join(root, "format"), "utf8")) ?? createStore(root)).trim();
+  } catch (cause) {
+    throw new CubbyError("STORE_UNUSABLE", `cannot open the store ${root}: ${reasonOf(cause)}`, {
+      hint: "Set CUBBY_HOME to a folder that you can write to.",
+      cause,
+    });
+  }
+}
+
+function openStore(): string {
+  const root = storeLocation();
+  const format = readFormat(root);
+  if (format === String(STORE_FORMAT)) return root;
+  const found = JSON.stringify(format.slice(0, 20));
+  throw new CubbyError("STORE_FORMAT", `the store ${root} has format ${found}, and this Cubby reads ${STORE_FORMAT}`, {
+    hint: "Use a newer Cubby, or set CUBBY_HOME to another folder.",
+  });
+}
+
+let opened: string | undefined;
+
+/** A path in the store. The first call creates the store, or checks its format. */
+export function storePath(...parts: string[]): string {
+  opened ??= openStore();
+  return join(opened, ...parts);
+}
+
+/** A folder in the store, made if it is missing. */
+export function storeDirectory(...parts: string[]): string {
+  const path = storePath(...parts);
+  mkdirSync(path, { recursive: true, mode: 0o700 });
+  return path;
+}

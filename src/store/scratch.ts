@@ -1,0 +1,40 @@
+// Work in progress lives in tmp/, on the store's file system, and enters the store by rename.
+import { mkdirSync, renameSync } from "node:fs";
+import { join } from "node:path";
+import { unlessMissing } from "../sys/errors.ts";
+import { removeTree } from "../sys/remove-tree.ts";
+import { randomHex } from "../sys/syscall.ts";
+import { type Lock, tryLock } from "./locks.ts";
+import { storeDirectory, storePath } from "./paths.ts";
+import { recordNames } from "./records.ts";
+
+/** An empty private folder that goes away with its `using` block, or with `sweepScratch` if its maker dies. */
+export class Scratch implements Disposable {
+  readonly path: string;
+  readonly #lock: Lock | undefined;
+
+  constructor() {
+    const name = randomHex(12);
+    this.#lock = tryLock(`tmp-${name}`);
+    this.path = join(storeDirectory("tmp"), name);
+    mkdirSync(this.path, 0o700);
+  }
+
+  [Symbol.dispose](): void {
+    using _lock = this.#lock;
+    removeTree(this.path);
+  }
+}
+
+/** Deletes a tree of the store so that a crash never leaves half of it under its name. */
+export function discardTree(path: string): void {
+  using scratch = new Scratch();
+  unlessMissing(() => renameSync(path, join(scratch.path, "discarded")));
+}
+
+export function sweepScratch(): void {
+  for (const name of recordNames(storePath("tmp"))) {
+    using lock = tryLock(`tmp-${name}`);
+    if (lock) removeTree(storePath("tmp", name));
+  }
+}

@@ -1,0 +1,119 @@
+// Bare descriptors: pipes, socket pairs, memory files, readiness.
+import { writeFileSync } from "node:fs";
+import { addon } from "./addon.ts";
+import { SystemError } from "./errors.ts";
+import { addressOf, syscall } from "./syscall.ts";
+
+export const O_CLOEXEC = 0o2000000;
+const F_SETFD = 2;
+const F_DUPFD_CLOEXEC = 1030;
+const F_ADD_SEALS = 1033;
+
+export function close(fd: number): void {
+  syscall("close", fd);
+}
+
+/** For `using`: closes the descriptor at the end of the block. */
+export function scoped(fd: number): { fd: number } & Disposable {
+  return { fd, [Symbol.dispose]: () => close(fd) };
+}
+
+export function duplicate(fd: number): number {
+  return syscall("fcntl", fd, F_DUPFD_CLOEXEC, 3);
+}
+
+export function setInheritable(fd: number, inheritable: boolean): void {
+  syscall("fcntl", fd, F_SETFD, inheritable ? 0 : 1);
+}
+
+/** A path that leads to what the descriptor refers to, or to a name inside it. */
+export function fdPath(fd: number, name?: string): string {
+  return name ? `/proc/self/fd/${fd}/${name}` : `/proc/self/fd/${fd}`;
+}
+
+export function pipe(): { read: number; write: number } {
+  const fds = Buffer.alloc(8);
+  syscall("pipe2", fds, O_CLOEXEC);
+  return { read: fds.readInt32LE(0), write: fds.readInt32LE(4) };
+}
+
+export function socketPair(kind: "stream" | "packets"): [number, number] {
+  const fds = Buffer.alloc(8);
+  syscall("socketpair", 1, (kind === "stream" ? 1 : 5) | O_CLOEXEC, 0, fds);
+  return [fds.readInt32LE(0), fds.readInt32LE(4)];
+}
+
+/** A file in memory whose content can never change again. */
+export function sealedFile(name: string, content: Uint8Array): number {
+  const CLOEXEC_AND_SEALABLE = 3;
+  const ALL_SEALS = 15;
+  const fd = syscall("memfd_create", name, CLOEXEC_AND_SEALABLE);
+  writeFileSync(fd, content);
+  syscall("fcntl", fd, F_ADD_SEALS, ALL_SEALS);
+  return fd;
+}
+
+/**
+ * Calls back for as long as the descriptor is ready or hung up, and makes it non-blocking. A descriptor can have one
+ * watcher at a time. Returns the function that stops it, which must be called before the descriptor is closed.
+ */
+export function watch(fd: number, event: "read" | "write", callback: () => void): () => void {
+  const handle = addon().watch(fd, event === "read" ? 1 : 2, callback);
+  if (typeof handle === "number") throw new SystemError(-handle, "watch a descriptor");
+  let watching = true;
+  return () => {
+    if (watching) addon().unwatch(handle);
+    watching = false;
+  };
+}
+
+export function ready(fd: number, event: "read" | "write"): Promise<void> {
+  return new Promise((resolve) => {
+    const stop = watch(fd, event, () => {
+      stop();
+      resolve();
+    });
+  });
+}
+
+// One buffer holds a msghdr, its iovec, room for descriptors, and the data.
+const IOVEC = 56;
+const CONTROL = 72;
+const FIRST_FD = CONTROL + 16;
+const MOST_FDS = 16;
+const DATA = FIRST_FD + 4 * MOST_FDS;
+
+function messageHeader(dataSize: number, controlSize: number): Buffer {
+  const message = Buffer.alloc(DATA + dataSize);
+  const base = addressOf(message);
+  message.writeBigUInt64LE(base + BigInt(IOVEC), 16);
+  message.writeUInt32LE(1, 24);
+  message.writeBigUInt64LE(base + BigInt(CONTROL), 32);
+  message.writeUInt32LE(controlSize, 40);
+  message.writeBigUInt64LE(base + BigInt(DATA), IOVEC);
+  message.writeUInt32LE(dataSize, IOVEC + 8);
+  return message;
+}
+
+/** Sends data with up to 16 descriptors over a Unix socket. Returns how many bytes went. */
+export function sendMessage(socket: number, data: Uint8Array, fds: number[] = []): number {
+  const MSG_NOSIGNAL = 0x4000;
+  const controlSize = fds.length > 0 ? 16 + 4 * fds.length : 0;
+  const message = messageHeader(data.length, controlSize);
+  message.writeUInt32LE(controlSize, CONTROL);
+  message.writeInt32LE(1, CONTROL + 8); // SOL_SOCKET
+  message.writeInt32LE(1, CONTROL + 12); // SCM_RIGHTS
+  for (const [index, fd] of fds.entries()) message.writeInt32LE(fd, FIRST_FD + 4 * index);
+  message.set(data, DATA);
+  return syscall("sendmsg", socket, message, MSG_NOSIGNAL);
+}
+
+/** Receives data and any descriptors sent with it. No data means that the other side has closed. */
+export function receiveMessage(socket: number, mostBytes: number): { data: Buffer; fds: number[] } {
+  const MSG_CMSG_CLOEXEC = 0x40000000;
+  const message = messageHeader(mostBytes, DATA - CONTROL);
+  const size = syscall("recvmsg", socket, message, MSG_CMSG_CLOEXEC);
+  const count = message.readUInt32LE(40) > 0 ? (message.readUInt32LE(CONTROL) - 16) / 4 : 0;
+  const fds = Array.from({ length: count }, (_, index) => message.readInt32LE(FIRST_FD + 4 * index));
+  return { data: message.subarray(DATA, DATA + size), fds };
+}

@@ -1,0 +1,91 @@
+// Which ids of the host stand behind the ids of containers.
+import { readFileSync } from "node:fs";
+import { userInfo } from "node:os";
+import { caller, handover } from "./caller.ts";
+import { tolerate } from "./errors.ts";
+
+export interface IdRange {
+  inside: number;
+  outside: number;
+  count: number;
+}
+
+export interface IdMap {
+  uids: IdRange[];
+  gids: IdRange[];
+}
+
+function readOwnRanges(file: "uid_map" | "gid_map"): IdRange[] {
+  const lines = readFileSync(`/proc/self/${file}`, "latin1").trim().split("\n");
+  return lines.map((line) => {
+    const [inside = 0, outside = 0, count = 0] = line.trim().split(/\s+/).map(Number);
+    return { inside, outside, count };
+  });
+}
+
+function callerName(): string | undefined {
+  try {
+    return userInfo().username;
+  } catch {
+    return undefined; // no passwd entry
+  }
+}
+
+/** The caller's own id as 0, then their ranges from /etc/subuid or /etc/subgid. */
+function withSubordinateRanges(own: number, file: string, owners: unknown[]): IdRange[] {
+  const ranges = [{ inside: 0, outside: own, count: 1 }];
+  let inside = 1;
+  for (const line of tolerate(["ENOENT", "EACCES"], () => readFileSync(file, "utf8").split("\n")) ?? []) {
+    const [owner, ...numbers] = line.trim().split(":");
+    const [outside = 0, count = 0] = numbers.map(Number);
+    const overlaps = ranges.some((range) => outside < range.outside + range.count && range.outside < outside + count);
+    if (!owners.includes(owner) || !(outside > 0 && count > 0) || overlaps) continue;
+    ranges.push({ inside, outside, count });
+    inside += count;
+  }
+  return ranges;
+}
+
+export function singleIdMap(): IdMap {
+  const { uid, gid } = caller();
+  return { uids: [{ inside: 0, outside: uid, count: 1 }], gids: [{ inside: 0, outside: gid, count: 1 }] };
+}
+
+/** The widest map that the host's files promise the caller. Root keeps every id that it has. */
+export function entitledIdMap(): IdMap {
+  const { uid, gid } = caller();
+  if (uid === 0) {
+    const unchanged = (range: IdRange): IdRange => ({ ...range, outside: range.inside });
+    return { uids: readOwnRanges("uid_map").map(unchanged), gids: readOwnRanges("gid_map").map(unchanged) };
+  }
+  const owners = [String(uid), callerName() ?? String(uid)];
+  const uids = withSubordinateRanges(uid, "/etc/subuid", owners);
+  const gids = withSubordinateRanges(gid, "/etc/subgid", owners);
+  return uids.length > 1 && gids.length > 1 ? { uids, gids } : singleIdMap();
+}
+
+let current: IdMap | undefined;
+
+/** The map that this process lives under. Outside the user namespace, files can only be the caller's. */
+export function currentIdMap(): IdMap {
+  current ??= handover ? { uids: readOwnRanges("uid_map"), gids: readOwnRanges("gid_map") } : singleIdMap();
+  return current;
+}
+
+export function isMapped(ranges: IdRange[], id: number): boolean {
+  return ranges.some((range) => id >= range.inside && id < range.inside + range.count);
+}
+
+export function isSingleId(map: IdMap = currentIdMap()): boolean {
+  return map.uids.length === 1 && map.uids[0]?.count === 1;
+}
+
+export function formatRanges(ranges: IdRange[]): string {
+  return ranges.map((range) => `${range.inside} ${range.outside} ${range.count}\n`).join("");
+}
+
+/** A file name that is equal for two maps when files unpacked under one have the right owners under the other. */
+export function idMapKey(map: IdMap = currentIdMap()): string {
+  const describe = (ranges: IdRange[]): string => ranges.map((range) => `${range.outside}+${range.count}`).join("_");
+  return isSingleId(map) ? "single" : `u${describe(map.uids)}-g${describe(map.gids)}`;
+}

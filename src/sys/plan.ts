@@ -1,0 +1,138 @@
+// The steps that native/helper/ can execute, and their encoding. Descriptors are numbered as the helper sees them.
+import { toBytes } from "./bytes.ts";
+import { CubbyError } from "./errors.ts";
+
+export const NAMESPACE = {
+  mnt: 0x00020000,
+  cgroup: 0x02000000,
+  uts: 0x04000000,
+  ipc: 0x08000000,
+  user: 0x10000000,
+  pid: 0x20000000,
+  net: 0x40000000,
+} as const;
+
+export type NamespaceKind = keyof typeof NAMESPACE;
+
+type Operation =
+  | { kind: "setns"; fd: number; namespaces: NamespaceKind[] }
+  | { kind: "unshare" | "fork"; namespaces: NamespaceKind[] }
+  /** Calls `action` in the planner, with the pid of the process, and goes on when it has settled. */
+  | { kind: "pause"; action: (pid: number) => void | Promise<void> }
+  | { kind: "setsid" | "die-with-parent" | "loopback" | "pivot" | "no-new-privileges" | "init" }
+  | { kind: "write"; dir: number; path: string; text: string }
+  | { kind: "hostname" | "domainname"; name: string }
+  | { kind: "rlimit"; resource: number; soft: number; hard: number }
+  | { kind: "umask"; mask: number }
+  | { kind: "chdir" | "protect"; path: string }
+  | { kind: "propagation"; tree: number | "all"; flags: number }
+  | { kind: "root"; tree: number }
+  | { kind: "mount"; type: string; target: string; flags: number; data: string }
+  | { kind: "attach"; tree: number; target: string; follow: boolean }
+  | { kind: "restrict"; tree: number; attributes: number; recursive: boolean }
+  | { kind: "mask"; path: string; devNull: number }
+  | { kind: "symlink"; target: string; path: string }
+  | { kind: "bounding-set" | "capabilities"; mask: bigint }
+  /** With no `groups`, the supplementary groups stay as they are. */
+  | { kind: "identity"; uid: number; gid: number; groups?: number[] }
+  | { kind: "seccomp"; flags: number; program: Buffer; receive?: (listener: number, pid: number) => void }
+  | {
+      kind: "terminal";
+      uid: number;
+      rows: number;
+      columns: number;
+      console: boolean;
+      receive: (master: number) => void;
+    }
+  | { kind: "exec"; paths: string[]; argv: string[]; env: string[] }
+  | { kind: "exec-fd"; program: number; argv: string[]; env: string[] };
+
+export type Step = Operation & {
+  /** Turns this step's failure into an error for the user. */
+  explain?: (cause: Error) => Error;
+};
+
+type Field = string | number | bigint | boolean | Buffer;
+
+function mask(namespaces: NamespaceKind[]): number {
+  return namespaces.reduce((flags, kind) => flags | NAMESPACE[kind], 0);
+}
+
+function fieldsOf(step: Step): Field[] {
+  switch (step.kind) {
+    case "setns":
+      return [step.fd, mask(step.namespaces)];
+    case "unshare":
+    case "fork":
+      return [mask(step.namespaces)];
+    case "write":
+      return [step.dir, step.path, step.text];
+    case "hostname":
+    case "domainname":
+      return [step.name];
+    case "rlimit":
+      return [step.resource, step.soft, step.hard];
+    case "umask":
+    case "bounding-set":
+    case "capabilities":
+      return [step.mask];
+    case "chdir":
+    case "protect":
+      return [step.path];
+    case "propagation":
+      return [step.tree === "all" ? -1 : step.tree, step.flags];
+    case "root":
+      return [step.tree];
+    case "mount":
+      return [step.type, step.target, step.flags, step.data];
+    case "attach":
+      return [step.tree, step.target, step.follow];
+    case "restrict":
+      return [step.tree, step.attributes, step.recursive];
+    case "mask":
+      return [step.path, step.devNull];
+    case "symlink":
+      return [step.target, step.path];
+    case "identity":
+      return [step.uid, step.gid, step.groups !== undefined, ...(step.groups ?? [])];
+    case "seccomp":
+      return [step.flags, step.program];
+    case "terminal":
+      return [step.uid, step.rows, step.columns, step.console];
+    case "exec":
+      return [step.paths.length, step.argv.length, ...step.paths, ...step.argv, ...step.env];
+    case "exec-fd":
+      return [step.program, step.argv.length, ...step.argv, ...step.env];
+    default:
+      return [];
+  }
+}
+
+function uint32(value: number): Buffer {
+  const bytes = Buffer.allocUnsafe(4);
+  bytes.writeUInt32LE(value);
+  return bytes;
+}
+
+function encodeField(field: Field): Buffer[] {
+  if (typeof field === "string" && field.includes("\0")) {
+    throw new CubbyError("NUL_IN_TEXT", `${JSON.stringify(field)} holds a NUL byte, which Linux cannot pass on`);
+  }
+  const bytes = Buffer.isBuffer(field) ? field : toBytes(String(typeof field === "boolean" ? Number(field) : field));
+  return [uint32(bytes.length), bytes, Buffer.of(0)];
+}
+
+export function encodePlan(steps: Step[]): Buffer {
+  return Buffer.concat(
+    steps.flatMap((step) => {
+      const fields = [step.kind, ...fieldsOf(step)];
+      return [uint32(fields.length), ...fields.flatMap(encodeField)];
+    }),
+  );
+}
+
+/** Names a step in an error message. */
+export function describeStep(step: Step): string {
+  const subject = "path" in step ? step.path : "target" in step ? step.target : "";
+  return `${step.kind} ${subject}`.trim();
+}

@@ -1,0 +1,71 @@
+import { readFileSync } from "node:fs";
+import { addon, nativeAsset } from "./addon.ts";
+import { close, ready, sealedFile } from "./descriptors.ts";
+import { SystemError, tolerate } from "./errors.ts";
+import { cStringArray, syscall } from "./syscall.ts";
+
+const programs = new Map<string, number>();
+
+/** A descriptor of a program from native/. It is sealed, so a container that reaches it cannot overwrite it. */
+export function nativeProgram(name: string): number {
+  let fd = programs.get(name);
+  if (fd === undefined) {
+    fd = sealedFile(`cubby-${name}`, nativeAsset(name));
+    programs.set(name, fd);
+  }
+  return fd;
+}
+
+/**
+ * Starts the program that `program` refers to, with default signal handling. `fds[i]` becomes its descriptor i, or
+ * stays closed for -1, and it inherits no other. Returns its pid, which `waitForExit` must collect.
+ */
+export function spawn(program: number, argv: string[], env: string[], fds: number[]): number {
+  const pid = addon().spawn(program, cStringArray(argv), cStringArray(env), Int32Array.from(fds), fds.length);
+  if (pid < 0) throw new SystemError(-pid, `start ${argv[0]}`);
+  return pid;
+}
+
+/** Collects a child that has ended or is about to. The status is as a shell gives it: 128 + N for signal N. */
+export function collectChild(pid: number): number {
+  const status = Buffer.alloc(4);
+  syscall("wait4", pid, status, 0, null);
+  const signal = status.readUInt8(0) & 0x7f;
+  return signal ? 128 + signal : status.readUInt8(1);
+}
+
+/** Resolves when any process, child or not, has ended. */
+export async function processEnded(pid: number): Promise<void> {
+  const pidfd = tolerate(["ESRCH"], () => syscall("pidfd_open", pid, 0));
+  if (pidfd === undefined) return;
+  await ready(pidfd, "read");
+  close(pidfd);
+}
+
+export async function waitForExit(child: number): Promise<number> {
+  await processEnded(child);
+  return collectChild(child);
+}
+
+/** A process that has already ended is no error. */
+export function sendSignal(pid: number, signal: number): void {
+  tolerate(["ESRCH"], () => syscall("kill", pid, signal));
+}
+
+/** The fields of /proc/PID/stat from the third, the state, on. Undefined when the process is gone. */
+export function processStatus(pid: number): string[] | undefined {
+  const text = tolerate(["ENOENT", "ESRCH"], () => readFileSync(`/proc/${pid}/stat`, "latin1"));
+  return text?.slice(text.lastIndexOf(")") + 2).split(" ");
+}
+
+/** Tells a process from any other that has had or will have its pid. Undefined when it has ended. */
+export function processIdentity(pid: number): string | undefined {
+  const status = processStatus(pid);
+  if (!status || status[0] === "Z") return undefined;
+  return `${readFileSync("/proc/sys/kernel/random/boot_id", "latin1").trim()}/${status[19]}`;
+}
+
+export function setProcessName(name: string): void {
+  const PR_SET_NAME = 15;
+  syscall("prctl", PR_SET_NAME, name);
+}

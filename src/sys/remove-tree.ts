@@ -1,0 +1,49 @@
+import { constants } from "node:os";
+import { close } from "./descriptors.ts";
+import { SystemError, tolerate } from "./errors.ts";
+import { AT_FDCWD, chmodAt, listDirectory, openDirectoryAt, removeDirectoryAt, statAt } from "./files.ts";
+import { rawSyscall } from "./syscall.ts";
+
+/** Unlinks a name, and tells whether it is instead a folder that must be emptied first. */
+function needsEmptying(dir: number, name: string): boolean {
+  const result = rawSyscall("unlinkat", dir, name, 0);
+  if (result === 0 || result === -constants.errno.ENOENT) return false;
+  if (result === -constants.errno.EISDIR) return true;
+  throw new SystemError(-result, `remove ${name}`);
+}
+
+function openToEmpty(dir: number, name: string): number | undefined {
+  return tolerate(["ENOENT"], () => {
+    // Outside the user namespace, the mode of a folder binds its owner too.
+    if ((statAt(dir, name).mode & 0o700) !== 0o700) tolerate(["EPERM"], () => chmodAt(dir, name, 0o700));
+    return openDirectoryAt(dir, name);
+  });
+}
+
+/** Removes a name and all beneath it, following no symlink. A missing name is no error. */
+export function removeTreeAt(dir: number, name: string): void {
+  // A stack of our own, since a container can nest folders deeper than JavaScript can recurse.
+  const open = [{ fd: dir, name: "", left: [name] }];
+  try {
+    for (let top = open.at(-1); top; top = open.at(-1)) {
+      const child = top.left.pop();
+      if (child !== undefined) {
+        const fd = needsEmptying(top.fd, child) ? openToEmpty(top.fd, child) : undefined;
+        if (fd !== undefined) open.push({ fd, name: child, left: listDirectory(fd) });
+        continue;
+      }
+      const parent = open.at(-2);
+      if (!parent) return;
+      const emptied = top.name;
+      open.pop();
+      close(top.fd);
+      tolerate(["ENOENT"], () => removeDirectoryAt(parent.fd, emptied));
+    }
+  } finally {
+    for (const { fd } of open.slice(1)) close(fd);
+  }
+}
+
+export function removeTree(hostPath: string): void {
+  removeTreeAt(AT_FDCWD, hostPath);
+}

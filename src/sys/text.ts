@@ -1,0 +1,35 @@
+// The one place where files that people type become text.
+import { readFileSync } from "node:fs";
+import { fromBytes, toBytes } from "./bytes.ts";
+import { CubbyError, reasonOf } from "./errors.ts";
+
+function utf16Order(bytes: Buffer): "le" | "be" | undefined {
+  if (bytes.length < 2) return undefined;
+  const [first, second] = bytes;
+  if ((first === 0xff && second === 0xfe) || (first !== 0 && second === 0)) return "le";
+  if ((first === 0xfe && second === 0xff) || (first === 0 && second !== 0)) return "be";
+  return undefined;
+}
+
+/** Decodes UTF-8 or UTF-16, drops byte-order marks and ends lines with "\n". Other bytes survive as in bytes.ts. */
+export function decodeText(bytes: Buffer, name: string): string {
+  const order = bytes.length % 2 === 0 ? utf16Order(bytes) : undefined;
+  const text = order ? (order === "le" ? bytes : Buffer.from(bytes).swap16()).toString("utf16le") : fromBytes(bytes);
+  if (text.includes("\0")) {
+    throw new CubbyError("NOT_TEXT", `${name} is not text in UTF-8 or UTF-16`, { hint: "Save it as UTF-8." });
+  }
+  return text.replace(/^\ufeff+/, "").replace(text.includes("\n") ? /\r{1,2}\n/g : /\r/g, "\n");
+}
+
+/** `kind` names the file in errors, as in "env file". */
+export function readTextFile(path: string, kind: string): string {
+  try {
+    return decodeText(readFileSync(toBytes(path)), `${kind} ${path}`);
+  } catch (cause) {
+    if (cause instanceof CubbyError) throw cause;
+    throw new CubbyError("UNREADABLE_FILE", `cannot read ${kind} ${path}: ${reasonOf(cause)}`, {
+      hint: "Check the path and its permissions.",
+      cause,
+    });
+  }
+}

@@ -1,0 +1,75 @@
+import { accessSync, constants, readFileSync, writeFileSync } from "node:fs";
+import { join } from "node:path";
+import { caller } from "./caller.ts";
+import { close, pipe, scoped } from "./descriptors.ts";
+import { CubbyError, hasCode, reasonOf, tolerate } from "./errors.ts";
+import { openPath } from "./files.ts";
+import { DescriptorTable, runPlan } from "./helper.ts";
+import { entitledIdMap, formatRanges, type IdMap, type IdRange, isSingleId, singleIdMap } from "./id-map.ts";
+import { collectChild, spawn, waitForExit } from "./processes.ts";
+
+function findTool(name: string): string | undefined {
+  const folders = [...(process.env.PATH ?? "").split(":"), "/usr/bin", "/bin"].filter((path) => path.startsWith("/"));
+  return folders
+    .map((folder) => join(folder, name))
+    .find((path) => tolerate(["ENOENT", "EACCES", "ENOTDIR"], () => accessSync(path, constants.X_OK) ?? true));
+}
+
+async function runMapTool(path: string, pid: number, ranges: IdRange[]): Promise<void> {
+  using program = scoped(openPath(path));
+  const output = pipe();
+  using complaints = scoped(output.read);
+  const argv = [path, String(pid), ...formatRanges(ranges).trim().split(/\s/)];
+  const child = spawn(program.fd, argv, [], [-1, output.write, output.write]);
+  close(output.write);
+  if ((await waitForExit(child)) !== 0) throw new CubbyError("ID_MAP", readFileSync(complaints.fd, "utf8").trim());
+}
+
+async function writeMap(pid: number, map: IdMap): Promise<void> {
+  if (isSingleId(map) || caller().uid === 0) {
+    if (isSingleId(map)) writeFileSync(`/proc/${pid}/setgroups`, "deny");
+    writeFileSync(`/proc/${pid}/uid_map`, formatRanges(map.uids));
+    writeFileSync(`/proc/${pid}/gid_map`, formatRanges(map.gids));
+    return;
+  }
+  const [uidTool, gidTool] = [findTool("newuidmap"), findTool("newgidmap")];
+  if (!uidTool || !gidTool) throw new CubbyError("ID_MAP", "newuidmap and newgidmap are not installed");
+  await Promise.all([runMapTool(uidTool, pid, map.uids), runMapTool(gidTool, pid, map.gids)]);
+}
+
+function forbidden(cause: unknown): Error {
+  return new CubbyError("USER_NAMESPACE_FORBIDDEN", `cannot create a user namespace: ${reasonOf(cause)}`, {
+    hint: "Ask the administrator to allow unprivileged user namespaces.",
+    cause,
+  });
+}
+
+async function createWith(map: IdMap): Promise<number> {
+  let fd = -1;
+  const action = async (pid: number): Promise<void> => {
+    await writeMap(pid, map);
+    fd = openPath(`/proc/${pid}/ns/user`, constants.O_RDONLY);
+  };
+  const child = await runPlan(
+    [
+      { kind: "unshare", namespaces: ["user"], explain: forbidden },
+      { kind: "pause", action },
+    ],
+    new DescriptorTable(-1, -1, -1),
+  );
+  collectChild(child);
+  return fd;
+}
+
+/** Returns a descriptor of a new user namespace in which the caller is root, with subordinate ids if they work. */
+export async function createUserNamespace(): Promise<number> {
+  const map = entitledIdMap();
+  try {
+    if (!isSingleId(map)) return await createWith(map);
+  } catch (error) {
+    if (!hasCode(error, "ID_MAP", "EPERM")) throw error;
+  }
+  return createWith(singleIdMap()).catch((error: unknown) => {
+    throw hasCode(error, "EPERM", "EACCES") ? forbidden(error) : error;
+  });
+}
