@@ -1,0 +1,67 @@
+// Commands and their flags are data. Parsing, help, completion and the manual are all derived from it.
+
+export interface Flag {
+  /** A "list" may be repeated. Values stay text: commands parse them. */
+  type: "boolean" | "string" | "list";
+  short?: string;
+  /** Other long names, which help does not show. */
+  aliases?: string[];
+  /** Stands for the value in help, as in NAME=VALUE. */
+  value?: string;
+  choices?: readonly string[];
+  help: string;
+  /** The heading that help shows it under. */
+  group?: string;
+}
+
+export type Flags = Record<string, Flag>;
+
+type ValueOf<F extends Flag> = F["type"] extends "list"
+  ? string[]
+  : F["type"] extends "boolean"
+    ? boolean | undefined
+    : F extends { choices: readonly (infer Choice)[] }
+      ? Choice | undefined
+      : string | undefined;
+
+/** By long name. A flag that was not given is undefined, or an empty list. */
+export type FlagValues<F extends Flags> = { [Name in keyof F]: ValueOf<F[Name]> };
+
+export interface Command<F extends Flags = Flags> {
+  summary: string;
+  /** What follows the flags, as in "IMAGE [COMMAND] [ARG...]". */
+  usage: string;
+  /** What follows "cubby". */
+  example: string;
+  flags: F;
+  /** The least and the most arguments. */
+  args: [number, number];
+  /** The first argument ends the flags, so that all after it reaches a container untouched. */
+  stopsAtArgument?: boolean;
+  /**
+   * For commands that touch the files of layers, containers or volumes: they run inside the user namespace.
+   * With "preferred" they run outside where the host forbids one.
+   */
+  namespace?: "required" | "preferred";
+  /** The exit status of a failure that names none. 1 unless told. */
+  failureStatus?: number;
+  /** Resolves with the exit status, or nothing for 0. */
+  // biome-ignore lint/suspicious/noConfusingVoidType: a command without a status simply returns
+  run(flags: FlagValues<F>, args: string[]): Promise<number | void>;
+}
+
+export function defineCommand<const F extends Flags>(command: Command<F>): Command {
+  return command as unknown as Command;
+}
+
+/** Commands are loaded only when they are used. */
+export type CommandLoader = () => Promise<{ command: Command }>;
+
+export interface CommandGroup {
+  summary: string;
+  commands: Record<string, CommandLoader>;
+  /** Other names within the group: `{ list: "ls" }`. */
+  aliases?: Record<string, string>;
+  /** Names that work without the group's: `{ ps: "ls" }`. */
+  shortcuts?: Record<string, string>;
+}

@@ -1,0 +1,40 @@
+import { debug } from "../../sys/diagnostics.ts";
+import { CubbyError, hasCode } from "../../sys/errors.ts";
+import { printable, tell } from "./output.ts";
+
+/** When clean-up fails after a failure, the first one is the cause. */
+function firstFailure(error: unknown): unknown {
+  return error instanceof SuppressedError ? firstFailure(error.suppressed) : error;
+}
+
+function hintFor(error: unknown): string | undefined {
+  if (error instanceof CubbyError && error.hint) return error.hint;
+  if (hasCode(error, "ENOSPC", "EDQUOT"))
+    return "Free some space, for example with 'cubby system prune', and try again.";
+  return error instanceof CubbyError ? undefined : "Run it again with 'cubby --debug' to see more.";
+}
+
+/** Prints a failure as one line, with any excerpt below it, and returns the exit status that it calls for. */
+export function reportFailure(thrown: unknown, usualStatus = 1): number {
+  const error = firstFailure(thrown);
+  const message = error instanceof Error ? error.message : String(error);
+  const hint = hintFor(error);
+  tell(`cubby: ${printable(hint ? `${message.replace(/\.$/, "")}. ${hint}` : message)}`);
+  if (error instanceof CubbyError && error.excerpt) tell(error.excerpt);
+  for (let cause = error; cause instanceof Error; cause = cause.cause) debug(cause.stack ?? cause.message);
+  return (error instanceof CubbyError ? error.exitCode : undefined) ?? usualStatus;
+}
+
+/** Several arguments mean several attempts. Resolves with 1 if any failed, else 0. */
+export async function attemptEach<T>(items: T[], attempt: (item: T) => void | Promise<void>): Promise<number> {
+  let status = 0;
+  for (const item of items) {
+    try {
+      await attempt(item);
+    } catch (error) {
+      reportFailure(error);
+      status = 1;
+    }
+  }
+  return status;
+}

@@ -1,0 +1,17 @@
+import { constants, createReadStream } from "node:fs";
+import { CubbyError, reasonOf } from "../../sys/errors.ts";
+import { openPath } from "../../sys/files.ts";
+
+/** The bytes of a file, or of stdin for "-". */
+export async function* openInput(path: string): AsyncGenerator<Buffer> {
+  try {
+    yield* path === "-"
+      ? process.stdin
+      : createReadStream("", { fd: openPath(path, constants.O_RDONLY), highWaterMark: 1 << 20 });
+  } catch (cause) {
+    throw new CubbyError("UNREADABLE_FILE", `cannot read ${path === "-" ? "stdin" : path}: ${reasonOf(cause)}`, {
+      hint: "Check the path and its permissions.",
+      cause,
+    });
+  }
+}

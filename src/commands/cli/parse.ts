@@ -1,0 +1,125 @@
+// Docker's rules decide which words are flags and which are their values; yargs-parser then collects them.
+import parser from "yargs-parser";
+import { CubbyError } from "../../sys/errors.ts";
+import { nearestSpelling } from "../../sys/spelling.ts";
+import type { Command, Flag, Flags, FlagValues } from "./command.ts";
+
+const USAGE_STATUS = 125;
+const HELP: Flags = { help: { type: "boolean", help: "Show this help" } };
+
+export interface Invocation {
+  flags: FlagValues<Flags>;
+  args: string[];
+  help: boolean;
+}
+
+function usageError(path: string, message: string, suggestion?: string): CubbyError {
+  const hint = `${suggestion ? `Did you mean ${suggestion}? ` : ""}See 'cubby ${path} --help'.`;
+  return new CubbyError("USAGE", message, { hint, exitCode: USAGE_STATUS });
+}
+
+/** Rewrites the flags among some words to "--name VALUE" and "--name=BOOLEAN", and sets the arguments aside. */
+class Splitter {
+  readonly options: string[] = [];
+  readonly args: string[] = [];
+  readonly #path: string;
+  readonly #flags: Flags;
+  readonly #words: string[];
+
+  constructor(path: string, flags: Flags, words: string[], stopsAtArgument: boolean) {
+    this.#path = path;
+    this.#flags = flags;
+    this.#words = [...words];
+    for (let word = this.#words.shift(); word !== undefined && word !== "--"; word = this.#words.shift()) {
+      if (word.startsWith("--")) this.#addLong(word.slice(2));
+      else if (word.startsWith("-") && word !== "-") this.#addShorts(word);
+      else if (this.args.push(word) && stopsAtArgument) break;
+    }
+    for (const word of this.#words) this.args.push(word);
+  }
+
+  #find(matches: (name: string, flag: Flag) => boolean | undefined): [string, Flag] | undefined {
+    return Object.entries(this.#flags).find(([name, flag]) => matches(name, flag));
+  }
+
+  #addLong(word: string): void {
+    const equals = word.indexOf("=");
+    const typed = equals < 0 ? word : word.slice(0, equals);
+    const found = this.#find((name, flag) => name === typed || flag.aliases?.includes(typed));
+    if (!found) {
+      const near = nearestSpelling(typed, Object.keys(this.#flags));
+      throw usageError(this.#path, `unknown flag: --${typed}`, near && `--${near}`);
+    }
+    this.#add(found, equals < 0 ? undefined : word.slice(equals + 1));
+  }
+
+  #addShorts(word: string): void {
+    for (let at = 1; at < word.length; at++) {
+      const letter = word.charAt(at);
+      const found =
+        this.#find((_, flag) => flag.short === letter) ?? this.#find((name) => name === "help" && letter === "h");
+      if (!found) throw usageError(this.#path, `unknown shorthand flag: '${letter}' in ${word}`);
+      const rest = word.slice(at + 1);
+      const takesRest = rest.startsWith("=") || (rest !== "" && found[1].type !== "boolean");
+      this.#add(found, takesRest ? rest.replace(/^=/, "") : undefined);
+      if (takesRest) return;
+    }
+  }
+
+  #add([name, flag]: [string, Flag], attached: string | undefined): void {
+    const value = attached ?? (flag.type === "boolean" ? "true" : this.#words.shift());
+    if (value === undefined) throw usageError(this.#path, `flag needs an argument: --${name}`);
+    const invalid = (choices: readonly string[]): Error =>
+      usageError(
+        this.#path,
+        `invalid argument ${JSON.stringify(value)} for --${name}: give one of ${choices.join(", ")}`,
+      );
+    if (flag.choices && !flag.choices.includes(value)) throw invalid(flag.choices);
+    if (flag.type !== "boolean") this.options.push(`--${name}`, value);
+    else if (/^(1|t|true|0|f|false)$/i.test(value)) this.options.push(`--${name}=${/^[1t]/i.test(value)}`);
+    else throw invalid(["true", "false"]);
+  }
+}
+
+function collect(flags: Flags, options: string[]): FlagValues<Flags> {
+  const names = Object.keys(flags);
+  const valued = names.filter((name) => flags[name]?.type !== "boolean");
+  const parsed: Record<string, unknown> = parser(options, {
+    boolean: names.filter((name) => flags[name]?.type === "boolean"),
+    string: valued,
+    narg: Object.fromEntries(valued.map((name) => [name, 1])),
+    configuration: {
+      "boolean-negation": false,
+      "camel-case-expansion": false,
+      "dot-notation": false,
+      "nargs-eats-options": true,
+      "parse-numbers": false,
+    },
+  });
+  const valueFor = (name: string): unknown => {
+    const given = [parsed[name] ?? []].flat();
+    return flags[name]?.type === "list" ? given : given.at(-1);
+  };
+  return Object.fromEntries(names.map((name) => [name, valueFor(name)])) as FlagValues<Flags>;
+}
+
+function checkCount(path: string, { args: [least, most], usage }: Command, count: number): void {
+  if (count >= least && count <= most) return;
+  const limit = count < least ? least : most;
+  const bound = least === most ? "" : count < least ? "at least " : "at most ";
+  const wanted = most === 0 ? "accepts no arguments" : `requires ${bound}${limit} argument${limit === 1 ? "" : "s"}`;
+  throw new CubbyError("USAGE", `'cubby ${path}' ${wanted}`, {
+    hint: `Usage: cubby ${path} [OPTIONS] ${usage}`.trim(),
+    exitCode: 1,
+  });
+}
+
+/** `path` is the command as the user named it, such as "image ls". */
+export function parseInvocation(path: string, command: Command, words: string[]): Invocation {
+  const flags = { ...command.flags, ...HELP };
+  const { options, args } = new Splitter(path, flags, words, command.stopsAtArgument ?? false);
+  const values = collect(flags, options);
+  const help = Boolean(values.help);
+  if (!help) checkCount(path, command, args.length);
+  return { flags: values, args, help };
+}

@@ -1,0 +1,21 @@
+// Every command of Cubby. A group's own index lists its commands.
+import { builderGroup } from "./builder/index.ts";
+import type { CommandGroup, CommandLoader } from "./cli/command.ts";
+import { containerGroup } from "./container/index.ts";
+import { imageGroup } from "./image/index.ts";
+
+export const GROUPS: Record<string, CommandGroup> = {
+  builder: builderGroup,
+  container: containerGroup,
+  image: imageGroup,
+};
+
+/** Commands that belong to no group. */
+const UNGROUPED: Record<string, CommandLoader> = {};
+
+export function topLevelCommands(): Record<string, CommandLoader> {
+  const shortcuts = Object.values(GROUPS).flatMap((group) =>
+    Object.entries(group.shortcuts ?? {}).map(([shortcut, name]) => [shortcut, group.commands[name]]),
+  );
+  return { ...Object.fromEntries(shortcuts), ...UNGROUPED };
+}

@@ -1,0 +1,21 @@
+// Blobs by digest: the truth of the store. A blob is in place only when it is whole, checked and synced.
+import { createReadStream, existsSync, readFileSync } from "node:fs";
+import { storePath } from "../store/paths.ts";
+import { type Digest, hexOf } from "./oci.ts";
+
+export function blobPath(digest: Digest): string {
+  return storePath("blobs/sha256", hexOf(digest));
+}
+
+export function hasBlob(digest: Digest): boolean {
+  return existsSync(blobPath(digest));
+}
+
+/** For configurations and manifests. Layers are streamed. */
+export function readBlob(digest: Digest): Buffer {
+  return readFileSync(blobPath(digest));
+}
+
+export function streamBlob(digest: Digest): AsyncIterable<Buffer> {
+  return createReadStream(blobPath(digest), { highWaterMark: 1 << 20 });
+}

@@ -1,0 +1,95 @@
+// Images in the store, and the names that lead to them.
+import { join } from "node:path";
+import { recordEvent } from "../store/events.ts";
+import { acquireLock } from "../store/locks.ts";
+import { storeDirectory, storePath } from "../store/paths.ts";
+import { readEach, readRecord, recordNames, writeRecord } from "../store/records.ts";
+import { CubbyError } from "../sys/errors.ts";
+import { readBlob } from "./blobs.ts";
+import { type Descriptor, type Digest, hexOf, type ImageConfig } from "./oci.ts";
+import { familiarName, fullName, parseReference, type Reference, withDefaultTag } from "./reference.ts";
+
+/** A layer's blob, which may be compressed, and the tar archive in it. */
+export interface Layer {
+  mediaType: string;
+  digest: Digest;
+  size: number;
+  diffId: Digest;
+  diffSize: number;
+}
+
+export interface Image {
+  /** The digest of its configuration blob. */
+  id: Digest;
+  /** Lowest first. */
+  layers: Layer[];
+  /** The blob of the manifest that it came with, kept so that a push gives the same digest. */
+  manifest?: Descriptor;
+}
+
+/** Image ids by full name, with either a tag or a digest. */
+export type Names = Record<string, Digest>;
+
+export function imagePath(id: Digest): string {
+  return storePath("images", hexOf(id));
+}
+
+export function readImage(id: Digest): Image | undefined {
+  return readRecord<Image>(imagePath(id));
+}
+
+export function listImages(): Image[] {
+  return readEach(storePath("images"), (hex) => readImage(`sha256:${hex}`));
+}
+
+export function readConfig(image: Image): ImageConfig {
+  return JSON.parse(readBlob(image.id).toString()) as ImageConfig;
+}
+
+export function readNames(): Names {
+  return readRecord<Names>(storePath("names.json")) ?? {};
+}
+
+/** Changes names, and records of images with them, under the one lock that guards both. */
+export async function updateNames<T>(change: (names: Names) => T): Promise<T> {
+  using _lock = await acquireLock("names");
+  const names = readNames();
+  const before = JSON.stringify(names);
+  const result = change(names);
+  if (JSON.stringify(names) !== before) writeRecord(storePath("names.json"), names);
+  return result;
+}
+
+/** Makes an image visible under `references`, if any. Its blobs must be in the store, and pinned. */
+export async function addImage(image: Image, references: Reference[]): Promise<void> {
+  await updateNames((names) => {
+    if (image.manifest || !readImage(image.id)) writeRecord(join(storeDirectory("images"), hexOf(image.id)), image);
+    for (const reference of references) names[fullName(withDefaultTag(reference))] = image.id;
+  });
+  for (const reference of references.filter(({ digest }) => !digest)) {
+    recordEvent("image", "tag", image.id, { name: familiarName(withDefaultTag(reference)) });
+  }
+}
+
+function findById(prefix: string): Image | undefined {
+  const matches = recordNames(storePath("images")).filter((hex) => hex.startsWith(prefix));
+  if (matches.length > 1) {
+    throw new CubbyError("AMBIGUOUS_ID", `more than one image id starts with ${prefix}`, { hint: "Give more digits." });
+  }
+  return matches[0] ? readImage(`sha256:${matches[0]}`) : undefined;
+}
+
+/** By name, id or the start of an id. */
+export function findImage(text: string): Image | undefined {
+  const hex = /^(?:sha256:)?([0-9a-f]{1,64})$/.exec(text)?.[1];
+  if (hex && (hex.length === 64 || text !== hex)) return findById(hex);
+  const id = readNames()[fullName(withDefaultTag(parseReference(text)))];
+  return id ? readImage(id) : hex ? findById(hex) : undefined;
+}
+
+export function requireImage(text: string): Image {
+  const image = findImage(text);
+  if (image) return image;
+  const name = /^(sha256:)?[0-9a-f]+$/.test(text) ? text : familiarName(withDefaultTag(parseReference(text)));
+  throw new CubbyError("NO_SUCH_IMAGE", `No such image: ${name}`, { hint: "See 'cubby images', or pull it." });
+}

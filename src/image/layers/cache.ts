@@ -1,0 +1,28 @@
+// Unpacked layers: a cache of the blobs, in the form that overlayfs stacks, kept apart for each id map.
+import { existsSync } from "node:fs";
+import { storePath } from "../../store/paths.ts";
+import { idMapKey } from "../../sys/id-map.ts";
+import type { Layer } from "../images.ts";
+import { type Digest, hexOf } from "../oci.ts";
+
+/** Names each layer together with those beneath it, since what it unpacks to can depend on them. */
+export function chainIds(layers: Pick<Layer, "diffId">[]): Digest[] {
+  const ids: Digest[] = [];
+  for (const { diffId } of layers) {
+    const below = ids.at(-1);
+    // Loaded here, so that an image of one layer starts without node:crypto.
+    ids.push(below ? `sha256:${process.getBuiltinModule("node:crypto").hash("sha256", `${below} ${diffId}`)}` : diffId);
+  }
+  return ids;
+}
+
+export function layerDirectory(chainId: Digest): string {
+  return storePath("layers", idMapKey(), hexOf(chainId));
+}
+
+/** The folders of a stack of layers, lowest first, unpacking those that are missing. */
+export async function unpackedLayers(layers: Layer[]): Promise<string[]> {
+  const directories = chainIds(layers).map(layerDirectory);
+  if (!directories.every(existsSync)) await (await import("./unpack.ts")).unpackLayers(layers);
+  return directories;
+}

@@ -1,0 +1,27 @@
+import { AT_FDCWD } from "../../sys/files.ts";
+import { writeBlob } from "../blob-writer.ts";
+import type { Layer } from "../images.ts";
+import { type Digest, MEDIA_TYPE } from "../oci.ts";
+import type { Entries, Entry } from "../tar/entry.ts";
+import { walkTree } from "../tar/walk.ts";
+import { writeTar } from "../tar/write.ts";
+import { chainIds } from "./cache.ts";
+import { placeLayer } from "./unpack.ts";
+
+/** Stores entries as a layer. It stays uncompressed until it is pushed. */
+export async function storeLayer(entries: Entries): Promise<Layer> {
+  const { digest, size } = await writeBlob(writeTar(entries));
+  return { mediaType: MEDIA_TYPE.layer, digest, size, diffId: digest, diffSize: size };
+}
+
+/** The entries of an overlay's upper folder. */
+export function changesIn(upper: string): Iterable<Entry> {
+  return walkTree(AT_FDCWD, upper, "", { layer: true });
+}
+
+/** Stores an upper folder that is no longer mounted as the layer above `parents`, and takes it as its unpacked form. */
+export async function adoptLayer(upper: string, parents: Layer[]): Promise<Layer> {
+  const layer = await storeLayer(changesIn(upper));
+  await placeLayer(upper, chainIds([...parents, layer]).at(-1) as Digest);
+  return layer;
+}

@@ -1,0 +1,35 @@
+// The way from a name that a user typed to an image, for `run` and FROM.
+import { findImage, type Image, readConfig, requireImage } from "./images.ts";
+import { pin } from "./lease.ts";
+import type { Platform } from "./oci.ts";
+import { isSamePlatform } from "./platform.ts";
+import { parseReference } from "./reference.ts";
+import type { TransferEvent } from "./transfer-events.ts";
+
+export type PullPolicy = "always" | "missing" | "never";
+
+export interface ObtainOptions {
+  pull: PullPolicy;
+  /** Without one, any local image of that name will do, and a pull takes the host's. */
+  platform?: Platform;
+  report?: (event: TransferEvent) => void;
+  signal?: AbortSignal;
+}
+
+function isImageId(name: string): boolean {
+  return /^(sha256:[0-9a-f]+|[0-9a-f]{64})$/.test(name);
+}
+
+export function needsPull(name: string, { pull, platform }: ObtainOptions): boolean {
+  if (pull === "never" || isImageId(name)) return false;
+  const image = pull === "always" ? undefined : findImage(name);
+  return !image || (platform !== undefined && !isSamePlatform(readConfig(image), platform));
+}
+
+/** The image stays in the store until this process ends. A pull unpacks, so it belongs inside the user namespace. */
+export async function obtainImage(name: string, options: ObtainOptions): Promise<Image> {
+  if (needsPull(name, options)) return (await import("./pull.ts")).pullImage(parseReference(name), options);
+  const { id } = requireImage(name);
+  await pin(id);
+  return requireImage(id);
+}

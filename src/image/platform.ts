@@ -1,0 +1,38 @@
+import { CubbyError } from "../sys/errors.ts";
+import type { Platform } from "./oci.ts";
+
+const ALIASES: Record<string, string> = {
+  x64: "amd64",
+  x86_64: "amd64",
+  "x86-64": "amd64",
+  aarch64: "arm64",
+  i386: "386",
+};
+const USUAL_VARIANT: Record<string, string> = { amd64: "v1", arm64: "v8", arm: "v7" };
+
+export function hostPlatform(): Platform {
+  return { os: "linux", architecture: ALIASES[process.arch] ?? process.arch };
+}
+
+/** "linux/arm/v7", "linux/arm64", "arm64" or "linux". */
+export function parsePlatform(text: string): Platform {
+  if (!/^[\w.-]+(\/[\w.-]+){0,2}$/.test(text)) {
+    throw new CubbyError("BAD_VALUE", `invalid platform "${text}"`, {
+      hint: "Write OS/ARCH[/VARIANT], as in linux/arm64.",
+    });
+  }
+  const parts = text.toLowerCase().split("/");
+  if (parts.length === 1 && parts[0] !== "linux" && parts[0] !== "windows") parts.unshift("linux");
+  const [os = "", architecture = hostPlatform().architecture, variant] = parts;
+  return { os, architecture: ALIASES[architecture] ?? architecture, ...(variant && { variant }) };
+}
+
+export function formatPlatform({ os, architecture, variant }: Platform): string {
+  return [os, architecture, variant].filter(Boolean).join("/");
+}
+
+export function isSamePlatform(one: Platform, other: Platform): boolean {
+  const spell = (platform: Platform): string =>
+    formatPlatform({ ...platform, variant: platform.variant || USUAL_VARIANT[platform.architecture] });
+  return spell(one) === spell(other);
+}

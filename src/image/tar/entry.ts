@@ -1,0 +1,44 @@
+import type { Owner } from "../../sys/ownership.ts";
+
+export type EntryKind = "file" | "directory" | "symlink" | "hardlink" | "fifo" | "character" | "block";
+
+/** One file on its way between an archive and a folder. Names are byte-safe strings, as in sys/bytes.ts. */
+export interface Entry extends Owner {
+  /** Relative and clean, with no "..". The top folder is "". */
+  path: string;
+  kind: EntryKind;
+  mode: number;
+  mtimeNs: bigint;
+  size: number;
+  /** A symlink's text, or the `path` of the entry that a hard link repeats. */
+  target?: string;
+  device?: { major: number; minor: number };
+  xattrs?: Map<string, Buffer>;
+  /** A file's bytes. Valid until the next entry is asked for. */
+  content?: AsyncIterable<Buffer> | Iterable<Buffer>;
+}
+
+export type Entries = AsyncIterable<Entry> | Iterable<Entry>;
+
+/** In a layer, an empty file ".wh.NAME" deletes NAME, and ".wh..wh..opq" hides all that lower layers put beside it. */
+export const WHITEOUT_PREFIX = ".wh.";
+export const OPAQUE_MARKER = ".wh..wh..opq";
+/** How overlayfs marks the same in an unpacked layer. */
+export const OPAQUE_XATTR = "user.overlay.opaque";
+
+export const TYPE_FLAGS: Record<EntryKind, string> = {
+  file: "0",
+  hardlink: "1",
+  symlink: "2",
+  character: "3",
+  block: "4",
+  directory: "5",
+  fifo: "6",
+};
+
+export const BLOCK = 512;
+export const XATTR_RECORD = "SCHILY.xattr.";
+
+export function paddingAfter(size: number): number {
+  return (BLOCK - (size % BLOCK)) % BLOCK;
+}

@@ -1,0 +1,29 @@
+// PAX records: "LENGTH KEY=VALUE\n". Values here are bytes, where the tar package's are UTF-8 and leave out xattrs.
+import { fromBytes, toBytes } from "../../sys/bytes.ts";
+
+export type PaxRecords = Map<string, Buffer>;
+
+/** Undefined when they are malformed. */
+export function parsePax(body: Buffer): PaxRecords | undefined {
+  const records: PaxRecords = new Map();
+  for (let at = 0; at < body.length && body[at] !== 0; ) {
+    const space = body.indexOf(" ", at);
+    const end = at + Number(body.toString("latin1", at, space));
+    const equals = body.indexOf("=", space);
+    if (space < 0 || equals < 0 || !(equals < end) || body[end - 1] !== 0x0a) return undefined;
+    records.set(fromBytes(body.subarray(space + 1, equals)), Buffer.from(body.subarray(equals + 1, end - 1)));
+    at = end;
+  }
+  return records;
+}
+
+export function formatPax(records: PaxRecords): Buffer {
+  return Buffer.concat(
+    [...records].flatMap(([key, value]) => {
+      const rest = Buffer.concat([toBytes(` ${key}=`), value, Buffer.from("\n")]);
+      // The length counts its own digits.
+      const length = rest.length + String(rest.length + String(rest.length).length).length;
+      return [Buffer.from(String(length)), rest];
+    }),
+  );
+}

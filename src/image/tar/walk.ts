@@ -1,0 +1,90 @@
+// A folder to entries. It moves by descriptor and follows no symlink, so a tree that changes cannot lead it elsewhere.
+import { constants, readSync } from "node:fs";
+import { scoped } from "../../sys/descriptors.ts";
+import {
+  type FileStatus,
+  isWhiteout,
+  listDirectory,
+  openAt,
+  openDirectoryAt,
+  readLinkAt,
+  statIfExists,
+} from "../../sys/files.ts";
+import { getOwner, isPrivateXattr } from "../../sys/ownership.ts";
+import { getXattr, listXattrs } from "../../sys/xattrs.ts";
+import { type Entry, OPAQUE_MARKER, OPAQUE_XATTR, WHITEOUT_PREFIX } from "./entry.ts";
+
+export interface WalkOptions {
+  /** The tree is an overlay's upper folder: its whiteouts and opaque folders become a layer's markers. */
+  layer?: boolean;
+  /** Leaves out a name and all beneath it. */
+  skip?: (path: string, status: FileStatus) => boolean;
+}
+
+const CHUNK = 1 << 20;
+
+/** The first `size` bytes of a regular file. */
+export function* readContent(dir: number, name: string, size: number): Generator<Buffer> {
+  using file = scoped(openAt(dir, name, constants.O_RDONLY | constants.O_NONBLOCK));
+  for (let left = size; left > 0; ) {
+    const chunk = Buffer.allocUnsafe(Math.min(left, CHUNK));
+    const read = readSync(file.fd, chunk);
+    if (read === 0) return;
+    left -= read;
+    yield chunk.subarray(0, read);
+  }
+}
+
+function xattrsOf(dir: number, name: string): Entry["xattrs"] {
+  const keys = listXattrs(dir, name).filter((key) => !isPrivateXattr(key) && key !== "security.selinux");
+  if (keys.length === 0) return undefined;
+  return new Map(keys.sort().map((key) => [key, getXattr(dir, name, key) ?? Buffer.alloc(0)]));
+}
+
+/** Undefined for a socket, which an archive cannot hold. */
+export function entryAt(dir: number, name: string, path: string, status: FileStatus): Entry | undefined {
+  const { kind, mode, mtimeNs, major, minor } = status;
+  if (kind === "socket") return undefined;
+  const size = kind === "file" ? status.size : 0;
+  const entry: Entry = { path, kind, mode, mtimeNs, size, ...getOwner(dir, name, status) };
+  if (kind === "symlink") entry.target = readLinkAt(dir, name);
+  else entry.xattrs = xattrsOf(dir, name);
+  if (kind === "character" || kind === "block") entry.device = { major, minor };
+  if (size > 0) entry.content = readContent(dir, name, size);
+  return entry;
+}
+
+function marker(path: string): Entry {
+  return { path, kind: "file", mode: 0, uid: 0, gid: 0, size: 0, mtimeNs: 0n };
+}
+
+/** `name` in `dir` as the entry `path`, then all beneath it, sorted. The name "." is `dir` itself. */
+export function walkTree(dir: number, name: string, path: string, options: WalkOptions = {}): Generator<Entry> {
+  const firstNames = new Map<string, string>();
+
+  function* visit(dir: number, name: string, path: string): Generator<Entry> {
+    const status = statIfExists(dir, name);
+    if (!status || options.skip?.(path, status)) return;
+    if (options.layer && isWhiteout(status)) {
+      yield marker(path.slice(0, -name.length) + WHITEOUT_PREFIX + name);
+      return;
+    }
+    const entry = entryAt(dir, name, path, status);
+    if (!entry) return;
+    if (entry.kind === "file" && status.links > 1) {
+      const identity = `${status.device}:${status.inode}`;
+      const target = firstNames.get(identity);
+      if (target === undefined) firstNames.set(identity, path);
+      else Object.assign(entry, { kind: "hardlink", target, size: 0, content: undefined });
+    }
+    if (path || !options.layer) yield entry;
+    if (entry.kind !== "directory") return;
+    using folder = scoped(openDirectoryAt(dir, name));
+    const prefix = path && `${path}/`;
+    if (options.layer && getXattr(folder.fd, "", OPAQUE_XATTR)?.toString() === "y")
+      yield marker(prefix + OPAQUE_MARKER);
+    for (const child of listDirectory(folder.fd)) yield* visit(folder.fd, child, prefix + child);
+  }
+
+  return visit(dir, name, path);
+}

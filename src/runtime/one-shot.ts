@@ -1,0 +1,131 @@
+// One command on a stack of layers, with no container record and no supervisor: a build's RUN.
+import { posix } from "node:path";
+import { finished } from "node:stream/promises";
+import type { Layer } from "../image/images.ts";
+import { attachNetwork } from "../net/attach.ts";
+import { Scratch } from "../store/scratch.ts";
+import { close, scoped } from "../sys/descriptors.ts";
+import { tolerate, unlessMissing } from "../sys/errors.ts";
+import { removeDirectoryAt, statIfExists, unlinkAt } from "../sys/files.ts";
+import { sendSignal } from "../sys/processes.ts";
+import { Root } from "../sys/root.ts";
+import { SIGKILL } from "../sys/signals.ts";
+import { randomHex } from "../sys/syscall.ts";
+import { nameMounts, writeNameFiles } from "./name-mounts.ts";
+import { StdioPipes } from "./pipes.ts";
+import { processEnvironment } from "./process-environment.ts";
+import { withDefaultLimits } from "./rlimits.ts";
+import { openRootfs, rootfsChanges } from "./rootfs.ts";
+import { DEFAULT_CAPABILITIES } from "./sandbox/capabilities.ts";
+import type { MountSpec, ResourceLimit, SandboxSpec } from "./sandbox/spec.ts";
+import { startSandbox } from "./sandbox/start.ts";
+import { resolveUser } from "./users.ts";
+
+export interface OneShot {
+  layers: Layer[];
+  /** An empty folder of the store's file system, for the changes. */
+  directory: string;
+  argv: string[];
+  env: string[];
+  cwd: string;
+  user: string;
+  hostname: string;
+  mounts: MountSpec[];
+  rlimits?: ResourceLimit[];
+  network: string;
+  extraHosts: string[];
+  onOutput: (chunk: Buffer, stream: "stdout" | "stderr") => void;
+  /** Kills the command and all that it started. */
+  signal?: AbortSignal;
+}
+
+export interface OneShotResult {
+  exitCode: number;
+  /** An upper folder with no trace of the mounts, ready for `adoptLayer`. */
+  changes: string;
+}
+
+/** The paths that mounting will have to make, children before parents. */
+function missingMountPoints(root: Root, mounts: MountSpec[]): string[] {
+  const missing = new Set<string>();
+  for (const mount of mounts) {
+    let path = mount.kind === "bind" && mount.coverSymlink ? mount.target : root.resolve(mount.target);
+    for (; !root.stat(path, "nofollow"); path = posix.dirname(path)) missing.add(path);
+  }
+  return [...missing].sort().reverse();
+}
+
+/** A folder stays if the command has put something in it. */
+function removeMountPoints(changes: string, paths: string[]): void {
+  using upper = Root.at(changes);
+  for (const path of paths) {
+    using parent = unlessMissing(() => scoped(upper.openDirectory(posix.dirname(path))));
+    const name = posix.basename(path);
+    const status = parent && statIfExists(parent.fd, name);
+    if (!parent || !status) continue;
+    if (status.kind === "directory") tolerate(["ENOTEMPTY"], () => removeDirectoryAt(parent.fd, name));
+    else if (status.kind === "file" && status.size === 0) unlinkAt(parent.fd, name);
+  }
+}
+
+async function runToEnd(job: OneShot, sandbox: Omit<SandboxSpec, "process">): Promise<number> {
+  const user = resolveUser(sandbox.root, job.user);
+  const pipes = new StdioPipes(false);
+  const output = (["stdout", "stderr"] as const).map((name) =>
+    finished(pipes[name].on("data", (chunk: Buffer) => job.onOutput(chunk, name))),
+  );
+  const { pid, exited } = await startSandbox({
+    ...sandbox,
+    process: {
+      argv: job.argv,
+      env: processEnvironment(job.env, { home: user.home }),
+      cwd: job.cwd,
+      user,
+      capabilities: DEFAULT_CAPABILITIES,
+      noNewPrivileges: false,
+      rlimits: withDefaultLimits(job.rlimits ?? []),
+      stdio: { fds: pipes.theirs },
+    },
+  }).finally(() => pipes.closeTheirs());
+  const kill = (): void => sendSignal(pid, SIGKILL);
+  job.signal?.addEventListener("abort", kill);
+  if (job.signal?.aborted) kill();
+  const exitCode = await exited;
+  job.signal?.removeEventListener("abort", kill);
+  await Promise.all(output);
+  return exitCode;
+}
+
+export async function runOneShot(job: OneShot): Promise<OneShotResult> {
+  const { layers, directory, hostname } = job;
+  using files = new Scratch();
+  await using network = await attachNetwork({
+    id: randomHex(32),
+    mode: job.network,
+    hostname,
+    extraHosts: job.extraHosts,
+  });
+  writeNameFiles(files.path, hostname, network);
+  const mounts = [...nameMounts(files.path, job.mounts, false), ...job.mounts];
+  let mountPoints: string[];
+  let exitCode: number;
+  {
+    using root = await openRootfs({ layers, directory, scaffold: "step", volatile: true });
+    close(root.makeDirectories(job.cwd));
+    mountPoints = missingMountPoints(root, mounts);
+    exitCode = await runToEnd(job, {
+      root,
+      readOnlyRoot: false,
+      mounts,
+      namespaces: { net: network.namespace, pid: "new", ipc: "new", uts: "new", cgroup: "new" },
+      hostname,
+      domainname: "",
+      sysctls: {},
+      unmasked: false,
+      init: false,
+    });
+  }
+  const changes = await rootfsChanges({ layers, directory });
+  removeMountPoints(changes, mountPoints);
+  return { exitCode, changes };
+}

@@ -1,0 +1,23 @@
+import { syscall } from "../sys/syscall.ts";
+import type { ResourceLimit } from "./sandbox/spec.ts";
+
+/** In the order of their numbers. */
+export const RLIMIT_NAMES: string[] =
+  "cpu fsize data stack core rss nproc nofile memlock as locks sigpending msgqueue nice rtprio rttime".split(" ");
+
+const NOFILE = RLIMIT_NAMES.indexOf("nofile");
+const USUAL_OPEN_FILES = 1024;
+
+/** This process's ceiling for a resource, or -1 when there is none. */
+export function hardLimit(resource: number): number {
+  const limits = new BigInt64Array(2);
+  syscall("prlimit64", 0, resource, null, limits);
+  return Number(limits[1]);
+}
+
+/** Node raises its own soft limit on open files. A container starts from the usual one, which select(2) relies on. */
+export function withDefaultLimits(limits: ResourceLimit[]): ResourceLimit[] {
+  if (limits.some((limit) => limit.resource === NOFILE)) return limits;
+  const hard = hardLimit(NOFILE);
+  return [...limits, { resource: NOFILE, soft: Math.min(USUAL_OPEN_FILES, hard), hard }];
+}

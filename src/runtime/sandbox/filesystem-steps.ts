@@ -1,0 +1,167 @@
+// The steps from a bare root to one with /proc, /dev, /sys and the user's mounts.
+import { CubbyError, hasCode, reasonOf } from "../../sys/errors.ts";
+import { statAt } from "../../sys/files.ts";
+import { currentIdMap, isMapped } from "../../sys/id-map.ts";
+import { cloneTree, MOUNT } from "../../sys/mounts.ts";
+import type { Step } from "../../sys/plan.ts";
+import type { PlanContext } from "./plan-context.ts";
+import type { MountSpec, Propagation, SandboxSpec } from "./spec.ts";
+
+const INERT = MOUNT.noSuid | MOUNT.noDev | MOUNT.noExec;
+
+const DEVICES = { null: "1:3", zero: "1:5", full: "1:7", random: "1:8", urandom: "1:9", tty: "5:0" };
+const DEVICE_LINKS = {
+  fd: "/proc/self/fd",
+  stdin: "/proc/self/fd/0",
+  stdout: "/proc/self/fd/1",
+  stderr: "/proc/self/fd/2",
+  core: "/proc/kcore",
+  ptmx: "pts/ptmx",
+};
+
+export const MASKED_PATHS: string[] = [
+  ...[
+    "acpi",
+    "asound",
+    "interrupts",
+    "kcore",
+    "keys",
+    "latency_stats",
+    "sched_debug",
+    "scsi",
+    "timer_list",
+    "timer_stats",
+  ].map((name) => `/proc/${name}`),
+  "/sys/devices/virtual/powercap",
+  "/sys/firmware",
+];
+export const READ_ONLY_PATHS: string[] = ["/proc/bus", "/proc/fs", "/proc/irq", "/proc/sys", "/proc/sysrq-trigger"];
+
+export const DEFAULT_SHM_BYTES = 64 << 20;
+
+export function sharedMemory(bytes: number): MountSpec {
+  return { kind: "tmpfs", target: "/dev/shm", flags: INERT, data: `mode=1777,size=${bytes}` };
+}
+
+function mount(type: string, target: string, flags: number, data = ""): Step {
+  return { kind: "mount", type, target, flags, data };
+}
+
+/** A user namespace cannot make device nodes, so the host's are bound, once they prove to be what their names say. */
+function hostDevice(name: keyof typeof DEVICES, context: PlanContext): number {
+  const tree = cloneTree(`/dev/${name}`);
+  const number = context.give(tree);
+  const { kind, major, minor } = statAt(tree);
+  if (kind === "character" && `${major}:${minor}` === DEVICES[name]) return number;
+  throw new CubbyError("BAD_HOST_DEVICE", `the host's /dev/${name} is not the device ${DEVICES[name]}`, {
+    hint: "Ask the administrator to restore it.",
+  });
+}
+
+function deviceSteps(spec: SandboxSpec, context: PlanContext, devNull: number): Step[] {
+  const devices = (Object.keys(DEVICES) as (keyof typeof DEVICES)[]).map((name): Step => {
+    const tree = name === "null" ? devNull : hostDevice(name, context);
+    return { kind: "attach", tree, target: `/dev/${name}`, follow: false };
+  });
+  const ttyGroup = isMapped(currentIdMap().gids, 5) ? ",gid=5" : "";
+  return [
+    mount("tmpfs", "/dev", MOUNT.noSuid, "mode=755,size=65536k"),
+    ...devices,
+    ...Object.entries(DEVICE_LINKS).map(([name, target]): Step => ({ kind: "symlink", target, path: `/dev/${name}` })),
+    mount("devpts", "/dev/pts", MOUNT.noSuid | MOUNT.noExec, `newinstance,ptmxmode=0666,mode=0620${ttyGroup}`),
+    ...(spec.namespaces.ipc === "host" ? [] : [mount("mqueue", "/dev/mqueue", INERT)]),
+  ];
+}
+
+/** proc and sysfs can be mounted only for a pid or network namespace of our own. Otherwise the host's are bound. */
+function kernelSteps(spec: SandboxSpec, context: PlanContext): Step[] {
+  const host = (path: string, readOnly: boolean): Step[] =>
+    bindSteps({ kind: "bind", source: path, target: path, readOnly }, path, context);
+  const sysFlags = INERT | (spec.unmasked ? 0 : MOUNT.readOnly);
+  return [
+    ...(spec.namespaces.pid === "host" ? host("/proc", false) : [mount("proc", "/proc", INERT)]),
+    ...(spec.namespaces.net === "host" ? host("/sys", true) : [mount("sysfs", "/sys", sysFlags)]),
+    ...(spec.namespaces.cgroup === "host"
+      ? host("/sys/fs/cgroup", true)
+      : [mount("cgroup2", "/sys/fs/cgroup", sysFlags)]),
+  ];
+}
+
+function propagationFlags(propagation: Propagation): number {
+  const kind = propagation.replace(/^r/, "") as "private" | "shared" | "slave";
+  return MOUNT[kind] | (kind === propagation ? 0 : MOUNT.recursive);
+}
+
+function mountFailure(spec: MountSpec, cause: unknown): CubbyError {
+  const source = spec.kind === "tmpfs" ? "a tmpfs" : typeof spec.source === "string" ? spec.source : "a source";
+  const mismatch = hasCode(cause, "ENOTDIR", "EISDIR");
+  return new CubbyError("MOUNT_FAILED", `cannot mount ${source} at ${spec.target}: ${reasonOf(cause)}`, {
+    hint: mismatch ? "Mount a folder on a folder, and a file on a file." : "Check both paths and the mount's options.",
+    cause,
+  });
+}
+
+function bindSteps(spec: MountSpec & { kind: "bind" }, target: string, context: PlanContext): Step[] {
+  const tree = context.give(cloneTree(spec.source, spec.recursive));
+  return [
+    { kind: "attach", tree, target, follow: !spec.coverSymlink },
+    { kind: "propagation", tree, flags: propagationFlags(spec.propagation ?? "rprivate") },
+    ...(spec.readOnly ? [{ kind: "restrict", tree, attributes: MOUNT.readOnly, recursive: true } satisfies Step] : []),
+  ];
+}
+
+function userMountSteps(sandbox: SandboxSpec, context: PlanContext): Step[] {
+  const hasShm = sandbox.mounts.some((spec) => spec.target === "/dev/shm" || spec.target === "/dev");
+  const mounts = hasShm ? sandbox.mounts : [sharedMemory(DEFAULT_SHM_BYTES), ...sandbox.mounts];
+  const depth = (spec: MountSpec): number => spec.target.split("/").length;
+  const earlier: string[] = [];
+  return mounts
+    .toSorted((one, other) => depth(one) - depth(other))
+    .flatMap((spec) => {
+      const explain = (cause: unknown): Error => mountFailure(spec, cause);
+      try {
+        // A dangling symlink of the image is followed here, so that the helper makes what it points to.
+        const literal =
+          (spec.kind === "bind" && spec.coverSymlink) || earlier.some((path) => spec.target.startsWith(`${path}/`));
+        const target = literal ? spec.target : sandbox.root.resolve(spec.target);
+        if (target === "/" || target === "/proc") throw new Error(`it would hide ${target}`);
+        earlier.push(spec.target);
+        const steps =
+          spec.kind === "bind" ? bindSteps(spec, target, context) : [mount("tmpfs", target, spec.flags, spec.data)];
+        return steps.map((step) => ({ ...step, explain }));
+      } catch (cause) {
+        throw explain(cause);
+      }
+    });
+}
+
+function checkKernelFolders(spec: SandboxSpec): void {
+  const path = ["/proc", "/sys", "/dev"].find(
+    (path) => (spec.root.stat(path, "nofollow")?.kind ?? "directory") !== "directory",
+  );
+  if (path)
+    throw new CubbyError("BAD_IMAGE", `${path} in the container is not a folder`, {
+      hint: "Remove it from the image.",
+    });
+}
+
+export function filesystemSteps(spec: SandboxSpec, context: PlanContext): Step[] {
+  checkKernelFolders(spec);
+  const root = context.lend(spec.root.fd);
+  const devNull = hostDevice("null", context);
+  const masks: Step[] = [
+    ...READ_ONLY_PATHS.map((path): Step => ({ kind: "protect", path })),
+    ...MASKED_PATHS.map((path): Step => ({ kind: "mask", path, devNull })),
+  ];
+  return [
+    { kind: "root", tree: root },
+    ...kernelSteps(spec, context),
+    ...deviceSteps(spec, context, devNull),
+    ...(spec.unmasked ? [] : masks),
+    ...userMountSteps(spec, context),
+    ...(spec.readOnlyRoot
+      ? [{ kind: "restrict", tree: root, attributes: MOUNT.readOnly, recursive: false } satisfies Step]
+      : []),
+    { kind: "pivot" },
+  ];
+}

@@ -1,0 +1,87 @@
+// A sandbox is a process in new namespaces. It knows nothing of containers, images or flags.
+import type { Root } from "../../sys/root.ts";
+
+export interface Identity {
+  uid: number;
+  gid: number;
+  groups: number[];
+}
+
+export interface ResourceLimit {
+  /** RLIMIT_* by its number. */
+  resource: number;
+  /** -1 is unlimited. */
+  soft: number;
+  hard: number;
+}
+
+export interface TerminalSize {
+  rows: number;
+  columns: number;
+}
+
+/** Three descriptors, which the caller still closes, or a new pty. */
+export type Stdio = { fds: [number, number, number] } | { terminal: TerminalSize };
+
+/** What the first process of a sandbox and any later one have in common. */
+export interface ProcessSpec {
+  argv: string[];
+  env: string[];
+  cwd: string;
+  user: Identity;
+  /** Names without "CAP_". */
+  capabilities: string[];
+  noNewPrivileges: boolean;
+  /** A compiled BPF program. */
+  seccomp?: Buffer;
+  rlimits: ResourceLimit[];
+  stdio: Stdio;
+  /** Runs with the pid before the process does anything: the moment to put it in a cgroup. */
+  place?: (pid: number) => void | Promise<void>;
+}
+
+export type Propagation = "private" | "rprivate" | "shared" | "rshared" | "slave" | "rslave";
+
+export type MountSpec =
+  | {
+      kind: "bind";
+      /** A host path, or a descriptor that the caller still closes. */
+      source: string | number;
+      target: string;
+      readOnly?: boolean;
+      /** Whether mounts beneath the source come along. True unless told. */
+      recursive?: boolean;
+      propagation?: Propagation;
+      /** Covers a symlink at `target` rather than following it. */
+      coverSymlink?: boolean;
+    }
+  | { kind: "tmpfs"; target: string; flags: number; data: string };
+
+/** A new namespace, the host's, or a descriptor of one to join. */
+export type NamespaceChoice = "new" | "host" | number;
+
+export interface SandboxSpec {
+  /** A detached mount. It can serve one sandbox only, and shows that sandbox's mounts from then on. */
+  root: Root;
+  readOnlyRoot: boolean;
+  /** In any order. One at /dev/shm replaces the default. */
+  mounts: MountSpec[];
+  namespaces: Record<"net" | "pid" | "ipc" | "uts" | "cgroup", NamespaceChoice>;
+  hostname: string;
+  domainname: string;
+  /** By dotted name. */
+  sysctls: Record<string, string>;
+  /** Leaves out the masked and read-only paths of /proc and /sys. */
+  unmasked: boolean;
+  /** Puts a reaper in front of the command. */
+  init: boolean;
+  process: ProcessSpec;
+}
+
+export interface StartedProcess {
+  pid: number;
+  /** The pty's master, which the caller closes. */
+  terminal?: number;
+  /** 128 + N after signal N. */
+  exited: Promise<number>;
+}

@@ -1,0 +1,80 @@
+import { constants } from "node:fs";
+import { CubbyError, reasonOf } from "../../sys/errors.ts";
+import { AT_FDCWD, openPath } from "../../sys/files.ts";
+import type { NamespaceKind, Step } from "../../sys/plan.ts";
+import type { Root } from "../../sys/root.ts";
+import { filesystemSteps } from "./filesystem-steps.ts";
+import { PlanContext } from "./plan-context.ts";
+import { processSteps } from "./process-steps.ts";
+import type { ProcessSpec, SandboxSpec, StartedProcess } from "./spec.ts";
+
+const OPTIONAL_NAMESPACES = ["net", "pid", "ipc", "uts", "cgroup"] as const;
+
+function placeSteps({ place }: ProcessSpec): Step[] {
+  return place ? [{ kind: "pause", action: place }] : [];
+}
+
+function namespaceSteps(spec: SandboxSpec, context: PlanContext): Step[] {
+  const steps: Step[] = [];
+  const fresh: NamespaceKind[] = ["mnt"];
+  for (const kind of OPTIONAL_NAMESPACES) {
+    const choice = spec.namespaces[kind];
+    if (typeof choice === "number") steps.push({ kind: "setns", fd: context.lend(choice), namespaces: [kind] });
+    else if (choice === "new" && kind !== "cgroup") fresh.push(kind);
+  }
+  steps.push({ kind: "fork", namespaces: fresh }, ...placeSteps(spec.process));
+  // A cgroup namespace is rooted where its maker stands, so it comes after the placing.
+  if (spec.namespaces.cgroup === "new") steps.push({ kind: "unshare", namespaces: ["cgroup"] });
+  if (spec.namespaces.net === "new") steps.push({ kind: "loopback" });
+  if (spec.namespaces.uts === "new") steps.push({ kind: "hostname", name: spec.hostname });
+  if (spec.namespaces.uts === "new" && spec.domainname) steps.push({ kind: "domainname", name: spec.domainname });
+  return steps;
+}
+
+/** Written through the host's /proc, which the image cannot replace, and which shows each writer its own namespaces. */
+function sysctlSteps(sysctls: Record<string, string>): Step[] {
+  return Object.entries(sysctls).map(([name, text]) => ({
+    kind: "write",
+    dir: AT_FDCWD,
+    path: `/proc/sys/${name.replace(/[./]/g, (separator) => (separator === "." ? "/" : "."))}`,
+    text,
+    explain: (cause) =>
+      new CubbyError("BAD_SYSCTL", `cannot set ${name} to ${JSON.stringify(text)}: ${reasonOf(cause)}`, {
+        hint: "Check its name and value.",
+      }),
+  }));
+}
+
+/** Resolves when the command is running. It is a child of this process, and is killed if this process dies. */
+export async function startSandbox(spec: SandboxSpec): Promise<StartedProcess> {
+  using context = new PlanContext(spec.process.stdio);
+  return await context.run([
+    ...namespaceSteps(spec, context),
+    ...sysctlSteps(spec.sysctls),
+    ...filesystemSteps(spec, context),
+    ...processSteps(spec.process, spec.root, context, { first: true, init: spec.init }),
+  ]);
+}
+
+/** Starts one more process in the sandbox that `sandbox` made and whose first process is `pid`. */
+export async function enterSandbox(
+  sandbox: Pick<SandboxSpec, "namespaces">,
+  pid: number,
+  root: Root,
+  spec: ProcessSpec,
+): Promise<StartedProcess> {
+  using context = new PlanContext(spec.stdio);
+  const join = (kind: NamespaceKind): Step => ({
+    kind: "setns",
+    fd: context.give(openPath(`/proc/${pid}/ns/${kind}`, constants.O_RDONLY)),
+    namespaces: [kind],
+  });
+  const kinds = OPTIONAL_NAMESPACES.filter((kind) => sandbox.namespaces[kind] !== "host");
+  return await context.run([
+    ...kinds.map(join),
+    join("mnt"),
+    { kind: "fork", namespaces: [] },
+    ...placeSteps(spec),
+    ...processSteps(spec, root, context, { first: false, init: false }),
+  ]);
+}

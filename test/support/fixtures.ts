@@ -1,0 +1,90 @@
+// Real programs and roots to test against, fetched once into .cache/ before any test runs.
+import { execFile, execFileSync } from "node:child_process";
+import {
+  chmodSync,
+  copyFileSync,
+  existsSync,
+  mkdirSync,
+  mkdtempSync,
+  renameSync,
+  rmSync,
+  symlinkSync,
+  writeFileSync,
+} from "node:fs";
+import { join } from "node:path";
+import { promisify } from "node:util";
+import { CACHE, requirePrograms, staticBusybox } from "../../scripts/debian-packages.ts";
+
+/** Debian's package for each program that tests run. */
+const PROGRAMS = {
+  "docker-registry": "docker-registry",
+  ip: "iproute2",
+  mmdebstrap: "mmdebstrap",
+  skopeo: "skopeo",
+};
+
+/** Tar archives of root file systems. */
+export const ROOTS = {
+  /** Static busybox, with the users root, nobody and app (1000:1000, also in the group staff, 50). */
+  busybox: join(CACHE, "busybox.tar"),
+  debian: join(CACHE, "debian.tar"),
+  /** Debian with PostgreSQL, nginx, Redis, gosu and sudo. */
+  services: join(CACHE, "services.tar"),
+};
+
+function makeBusyboxRoot() {
+  const root = mkdtempSync(join(CACHE, "busybox-"));
+  for (const folder of ["bin", "etc", "home/app", "root", "tmp", "usr/bin", "var"])
+    mkdirSync(join(root, folder), { recursive: true });
+  chmodSync(root, 0o755);
+  chmodSync(join(root, "tmp"), 0o1777);
+  copyFileSync(staticBusybox(), join(root, "bin/busybox"));
+  const applets = execFileSync(staticBusybox(), ["--list"], { encoding: "utf8" }).trim().split("\n");
+  for (const applet of applets) if (applet !== "busybox") symlinkSync("busybox", join(root, "bin", applet));
+  writeFileSync(
+    join(root, "etc/passwd"),
+    "root:x:0:0:root:/root:/bin/sh\napp:x:1000:1000::/home/app:/bin/sh\nnobody:x:65534:65534::/nonexistent:/bin/false\n",
+  );
+  writeFileSync(join(root, "etc/group"), "root:x:0:\nstaff:x:50:app\napp:x:1000:\nnogroup:x:65534:\n");
+  execFileSync("tar", [
+    "-C",
+    root,
+    "--owner=0",
+    "--group=0",
+    "--numeric-owner",
+    "--sort=name",
+    "-cf",
+    `${root}.tar`,
+    ".",
+  ]);
+  renameSync(`${root}.tar`, ROOTS.busybox);
+  rmSync(root, { recursive: true });
+}
+
+async function makeDebianRoot(path, packages) {
+  if (existsSync(path)) return;
+  console.log(`Making ${path} with mmdebstrap`);
+  const draft = `${path}.${process.pid}.tar`;
+  try {
+    await promisify(execFile)("mmdebstrap", [
+      "--variant=minbase",
+      ...packages.map((name) => `--include=${name}`),
+      "bookworm",
+      draft,
+    ]);
+    renameSync(draft, path);
+  } catch (error) {
+    console.log(`mmdebstrap failed, so the tests that need it will be skipped:\n${error.stderr?.slice(-600) ?? error}`);
+    rmSync(draft, { force: true });
+  }
+}
+
+export async function prepareFixtures() {
+  mkdirSync(CACHE, { recursive: true });
+  requirePrograms(PROGRAMS);
+  if (!existsSync(ROOTS.busybox)) makeBusyboxRoot();
+  await Promise.all([
+    makeDebianRoot(ROOTS.debian, []),
+    makeDebianRoot(ROOTS.services, ["postgresql", "nginx-light", "redis-server", "gosu", "sudo"]),
+  ]);
+}
