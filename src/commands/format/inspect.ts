@@ -1,0 +1,61 @@
+import { CubbyError, hasCode } from "../../sys/errors.ts";
+import { encodeJson } from "../../sys/template/json.ts";
+import { reportFailure } from "../cli/failure.ts";
+import { print } from "../cli/output.ts";
+import { typed, untyped } from "./go-types.ts";
+
+const BAD_TEMPLATE_STATUS = 64;
+
+/** Parses the template once, and gives the function that renders an object with it. */
+export async function compileObjectFormat(format: string): Promise<(value: unknown) => string> {
+  if (format === "json") return (value) => encodeJson(typed(value));
+  const { parseTemplate } = await import("../../sys/template/parse.ts");
+  const { executeTemplate } = await import("../../sys/template/execute.ts");
+  const template = withStatus(BAD_TEMPLATE_STATUS, "", () => parseTemplate(format));
+  return (value) => {
+    try {
+      return executeTemplate(template, typed(value));
+    } catch (error) {
+      if (!hasCode(error, "TEMPLATE_FAILED")) throw error;
+      // Docker's second try, on the bare JSON, is what lets `index` and `range` work on a struct.
+      return withStatus(1, "template parsing error: ", () =>
+        executeTemplate(template, untyped(value), { strictKeys: true }),
+      );
+    }
+  };
+}
+
+function withStatus<T>(exitCode: number, prefix: string, action: () => T): T {
+  try {
+    return action();
+  } catch (cause) {
+    throw cause instanceof CubbyError ? new CubbyError(cause.code, prefix + cause.message, { exitCode, cause }) : cause;
+  }
+}
+
+/** Prints what `find` gives for each name, then an error for each that failed. Resolves with the exit status. */
+export async function printInspected(
+  names: string[],
+  find: (name: string) => unknown | Promise<unknown>,
+  format: string | undefined,
+): Promise<number> {
+  const render = format && format !== "json" ? await compileObjectFormat(format) : undefined;
+  const results: unknown[] = [];
+  const failures: unknown[] = [];
+  for (const name of names) {
+    try {
+      const found = await find(name);
+      results.push(render ? render(found) : found);
+    } catch (error) {
+      failures.push(error);
+    }
+  }
+  print(render ? results.join("\n") : encodeJson(typed(results), { indent: format ? 0 : 4 }));
+  for (const failure of failures) reportFailure(failure);
+  return failures.length > 0 ? 1 : 0;
+}
+
+/** One object: through a template, as a line of JSON for "json", or as indented JSON. */
+export async function printObject(value: unknown, format: string | undefined): Promise<void> {
+  print(format ? (await compileObjectFormat(format))(value) : encodeJson(typed(value), { indent: 4 }));
+}
