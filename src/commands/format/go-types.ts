@@ -1,4 +1,5 @@
 // Docker runs templates on Go structs, whose types JSON does not show. This gives them back.
+import { Duration } from "../../sys/template/duration.ts";
 import { asNil, GoMap, Struct, type Value } from "../../sys/template/values.ts";
 
 function words(text: string): string[] {
@@ -92,6 +93,7 @@ function mapOf(data: object, convert: (item: unknown) => Value, zero?: Value): G
 
 /** Plain data with Docker's types. `name` is the field that holds it, and `holder` the one above that. */
 export function typed(value: unknown, name = "", holder = ""): Value {
+  if (holder === "Healthcheck" && name !== "Retries" && typeof value === "number") return new Duration(BigInt(value));
   if (typeof value !== "object") return scalar(value);
   if (Array.isArray(value)) return value.map((item) => typed(item, name));
   const path = `${holder}.${name}`;

@@ -1,4 +1,4 @@
-import { CubbyError, hasCode } from "../../sys/errors.ts";
+import { CubbyError, tolerate } from "../../sys/errors.ts";
 import { encodeJson } from "../../sys/template/json.ts";
 import { reportFailure } from "../cli/failure.ts";
 import { print } from "../cli/output.ts";
@@ -12,16 +12,18 @@ export async function compileObjectFormat(format: string): Promise<(value: unkno
   const { parseTemplate } = await import("../../sys/template/parse.ts");
   const { executeTemplate } = await import("../../sys/template/execute.ts");
   const template = withStatus(BAD_TEMPLATE_STATUS, "", () => parseTemplate(format));
+  // Docker tries its structs, then the bare JSON, which is what lets `index` and `range` work on a struct.
+  // Only the JSON has `.Id`.
+  const prefersJson = /\.Id\b/.test(format);
   return (value) => {
-    try {
-      return executeTemplate(template, typed(value));
-    } catch (error) {
-      if (!hasCode(error, "TEMPLATE_FAILED")) throw error;
-      // Docker's second try, on the bare JSON, is what lets `index` and `range` work on a struct.
-      return withStatus(1, "template parsing error: ", () =>
-        executeTemplate(template, untyped(value), { strictKeys: true }),
-      );
-    }
+    const onStructs = (): string => executeTemplate(template, typed(value));
+    const onJson = (): string => executeTemplate(template, untyped(value), { strictKeys: true });
+    const attempt = (render: () => string): string | undefined => tolerate(["TEMPLATE_FAILED"], render);
+    return (
+      (prefersJson ? attempt(onJson) : undefined) ??
+      attempt(onStructs) ??
+      withStatus(1, "template parsing error: ", onJson)
+    );
   };
 }
 

@@ -28,6 +28,6 @@ export function formatFloat(value: number, verb: string, precision: number | und
   if (verb === "e") return scientific(value, digits ?? 6);
   const rounded = Number(scientific(value, digits === undefined ? undefined : Math.max(0, digits - 1)));
   const exponent = Number(rounded.toExponential().split("e")[1]);
-  const limit = digits === undefined ? 21 : Math.max(1, digits);
+  const limit = digits === undefined ? 6 : Math.max(1, digits);
   return exponent < -4 || exponent >= limit ? scientific(rounded, undefined) : String(rounded);
 }

@@ -1,5 +1,6 @@
 // Go's fmt package.
 import { toBytes } from "../bytes.ts";
+import { Duration } from "./duration.ts";
 import { formatFloat } from "./floats.ts";
 import { quote } from "./literals.ts";
 import { checkLength, GoMap, joinChecked, Struct, typeOf, type Value } from "./values.ts";
@@ -90,6 +91,7 @@ function formatComposite(value: Value[] | GoMap | Struct, directive: Directive):
 export function show(value: Value, directive: Directive = { verb: "v", flags: "" }): string {
   const { verb } = directive;
   if (verb === "T") return padded(typeOf(value), directive);
+  if (value instanceof Duration) return show("vsq".includes(verb) ? String(value) : value.nanoseconds, directive);
   if (value === undefined || value === null) return verb === "v" ? padded("<nil>", directive) : `%!${verb}(<nil>)`;
   if (Array.isArray(value) || value instanceof GoMap || value instanceof Struct)
     return formatComposite(value, directive);
