@@ -16,6 +16,6 @@ export function readBlob(digest: Digest): Buffer {
   return readFileSync(blobPath(digest));
 }
 
-export function streamBlob(digest: Digest): AsyncIterable<Buffer> {
-  return createReadStream(blobPath(digest), { highWaterMark: 1 << 20 });
+export function streamBlob(digest: Digest, start = 0): AsyncIterable<Buffer> {
+  return createReadStream(blobPath(digest), { start, highWaterMark: 1 << 20 });
 }

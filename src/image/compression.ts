@@ -1,18 +1,56 @@
 import { pipeline, Readable, type Transform } from "node:stream";
 import { createGunzip, createZstdDecompress } from "node:zlib";
+import { CubbyError } from "../sys/errors.ts";
 import { ByteReader } from "./tar/byte-reader.ts";
 
-const CHUNK = { chunkSize: 1 << 18 };
+export type Compression = "gzip" | "zstd" | "bzip2" | "xz";
 
-const FORMATS: { magic: number[]; decoder: () => Transform }[] = [
-  { magic: [0x1f, 0x8b, 0x08], decoder: () => createGunzip(CHUNK) },
-  { magic: [0x28, 0xb5, 0x2f, 0xfd], decoder: () => createZstdDecompress(CHUNK) },
+/** With room for several chunks, the decoder's thread works ahead while this one writes files. */
+const STREAM = { chunkSize: 1 << 20, highWaterMark: 4 << 20 };
+
+/** Against the first bytes in hex. A zstd file may open with a frame that is to be skipped. */
+const MAGIC: [Compression, RegExp][] = [
+  ["gzip", /^1f8b08/],
+  ["zstd", /^(28b52ffd|5.2a4d18)/],
+  ["bzip2", /^425a683[1-9](314159265359|177245385090)/],
+  ["xz", /^fd377a585a00/],
 ];
+export const MAGIC_BYTES = 10;
+
+export function compressionOf(head: Buffer): Compression | undefined {
+  return MAGIC.find(([, pattern]) => pattern.test(head.toString("hex", 0, MAGIC_BYTES)))?.[0];
+}
+
+async function* through(source: AsyncIterable<Buffer>, decoder: Transform): AsyncGenerator<Buffer> {
+  yield* pipeline(Readable.from(source, { highWaterMark: 1 }), decoder, () => {});
+}
+
+async function decode(compression: Compression, source: AsyncIterable<Buffer>): Promise<AsyncIterable<Buffer>> {
+  if (compression === "bzip2") return (await import("./decoders/bzip2.ts")).decodeBzip2(source);
+  if (compression === "xz") return (await import("./decoders/xz.ts")).decodeXz(source);
+  return through(source, compression === "gzip" ? createGunzip(STREAM) : createZstdDecompress(STREAM));
+}
 
 /** Recognises compression by content, since media types and file names lie. Anything else passes unchanged. */
 export async function* decompress(source: AsyncIterable<Buffer>): AsyncGenerator<Buffer> {
-  await using reader = new ByteReader(source);
-  const head = await reader.peek(8);
-  const format = FORMATS.find(({ magic }) => magic.every((byte, index) => head[index] === byte));
-  yield* format ? pipeline(Readable.from(reader.rest()), format.decoder(), () => {}) : reader.rest();
+  const reader = new ByteReader(source);
+  try {
+    const compression = compressionOf(await reader.peek(MAGIC_BYTES));
+    if (!compression) return yield* reader.rest();
+    try {
+      yield* await decode(compression, reader.rest());
+    } catch (cause) {
+      if (reader.failure !== undefined) throw reader.failure;
+      const reason = cause instanceof Error && !(cause instanceof TypeError) ? cause.message : "unexpected end of file";
+      throw new CubbyError("BAD_ARCHIVE", `invalid ${compression} data: ${reason}`, {
+        hint: "Check that the file is whole.",
+        cause,
+      });
+    }
+    // Whatever follows the compressed data is read too, so that a check at the source's end takes place.
+    for await (const _trailer of reader.rest());
+  } finally {
+    // Not awaited: a decoder that read ahead may have left the source waiting for data.
+    reader[Symbol.asyncDispose]().catch(() => {});
+  }
 }

@@ -1,5 +1,11 @@
 import { createHash, hash } from "node:crypto";
+import { CubbyError } from "../sys/errors.ts";
 import type { Digest } from "./oci.ts";
+
+export interface Measure {
+  digest: Digest;
+  size: number;
+}
 
 export function digestOf(data: string | Uint8Array): Digest {
   return `sha256:${hash("sha256", data)}`;
@@ -15,7 +21,7 @@ export class Digester {
     this.size += chunk.length;
   }
 
-  async *through(source: AsyncIterable<Buffer>): AsyncGenerator<Buffer> {
+  async *through(source: AsyncIterable<Buffer> | Iterable<Buffer>): AsyncGenerator<Buffer> {
     for await (const chunk of source) {
       this.add(chunk);
       yield chunk;
@@ -25,4 +31,25 @@ export class Digester {
   digest(): Digest {
     return `sha256:${this.#hash.copy().digest("hex")}`;
   }
+}
+
+function corrupt(expected: Measure, found: string): CubbyError {
+  return new CubbyError("DIGEST_MISMATCH", `blob ${expected.digest} is corrupt: ${found}`, {
+    hint: "Try again; if it fails the same way, the copy at the source is damaged.",
+  });
+}
+
+/** Passes a blob on, and fails as soon as it is too long, or at its end if it is not the one expected. */
+export async function* verified(
+  source: AsyncIterable<Buffer> | Iterable<Buffer>,
+  expected: Measure,
+): AsyncGenerator<Buffer> {
+  const digester = new Digester();
+  for await (const chunk of source) {
+    digester.add(chunk);
+    if (digester.size > expected.size) throw corrupt(expected, `it is longer than ${expected.size} bytes`);
+    yield chunk;
+  }
+  if (digester.digest() !== expected.digest) throw corrupt(expected, `its content has the digest ${digester.digest()}`);
+  if (digester.size < expected.size) throw corrupt(expected, `it is shorter than ${expected.size} bytes`);
 }

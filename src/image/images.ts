@@ -4,7 +4,7 @@ import { recordEvent } from "../store/events.ts";
 import { acquireLock } from "../store/locks.ts";
 import { storeDirectory, storePath } from "../store/paths.ts";
 import { readEach, readRecord, recordNames, writeRecord } from "../store/records.ts";
-import { CubbyError } from "../sys/errors.ts";
+import { CubbyError, tolerate } from "../sys/errors.ts";
 import { readBlob } from "./blobs.ts";
 import { type Descriptor, type Digest, hexOf, type ImageConfig } from "./oci.ts";
 import { familiarName, fullName, parseReference, type Reference, withDefaultTag } from "./reference.ts";
@@ -25,6 +25,8 @@ export interface Image {
   layers: Layer[];
   /** The blob of the manifest that it came with, kept so that a push gives the same digest. */
   manifest?: Descriptor;
+  /** It is gone for the user, and stays only while a container or a running command needs it. */
+  removed?: boolean;
 }
 
 /** Image ids by full name, with either a tag or a digest. */
@@ -38,8 +40,17 @@ export function readImage(id: Digest): Image | undefined {
   return readRecord<Image>(imagePath(id));
 }
 
+function readVisible(hex: string): Image | undefined {
+  const image = readImage(`sha256:${hex}`);
+  return image?.removed ? undefined : image;
+}
+
 export function listImages(): Image[] {
-  return readEach(storePath("images"), (hex) => readImage(`sha256:${hex}`));
+  return readEach(storePath("images"), readVisible);
+}
+
+export function blobsOf({ id, layers, manifest }: Image): Digest[] {
+  return [id, ...(manifest ? [manifest.digest] : []), ...layers.map(({ digest }) => digest)];
 }
 
 export function readConfig(image: Image): ImageConfig {
@@ -63,7 +74,9 @@ export async function updateNames<T>(change: (names: Names) => T): Promise<T> {
 /** Makes an image visible under `references`, if any. Its blobs must be in the store, and pinned. */
 export async function addImage(image: Image, references: Reference[]): Promise<void> {
   await updateNames((names) => {
-    if (image.manifest || !readImage(image.id)) writeRecord(join(storeDirectory("images"), hexOf(image.id)), image);
+    const known = tolerate(["DAMAGED_RECORD"], () => readVisible(hexOf(image.id)));
+    if (!known || (image.manifest && image.manifest.digest !== known.manifest?.digest))
+      writeRecord(join(storeDirectory("images"), hexOf(image.id)), { ...image, removed: undefined });
     for (const reference of references) names[fullName(withDefaultTag(reference))] = image.id;
   });
   for (const reference of references.filter(({ digest }) => !digest)) {
@@ -72,11 +85,12 @@ export async function addImage(image: Image, references: Reference[]): Promise<v
 }
 
 function findById(prefix: string): Image | undefined {
-  const matches = recordNames(storePath("images")).filter((hex) => hex.startsWith(prefix));
+  if (prefix.length === 64) return readVisible(prefix);
+  const matches = recordNames(storePath("images")).flatMap((hex) => (hex.startsWith(prefix) && readVisible(hex)) || []);
   if (matches.length > 1) {
     throw new CubbyError("AMBIGUOUS_ID", `more than one image id starts with ${prefix}`, { hint: "Give more digits." });
   }
-  return matches[0] ? readImage(`sha256:${matches[0]}`) : undefined;
+  return matches[0];
 }
 
 /** By name, id or the start of an id. */
@@ -84,7 +98,7 @@ export function findImage(text: string): Image | undefined {
   const hex = /^(?:sha256:)?([0-9a-f]{1,64})$/.exec(text)?.[1];
   if (hex && (hex.length === 64 || text !== hex)) return findById(hex);
   const id = readNames()[fullName(withDefaultTag(parseReference(text)))];
-  return id ? readImage(id) : hex ? findById(hex) : undefined;
+  return id ? readVisible(hexOf(id)) : hex ? findById(hex) : undefined;
 }
 
 export function requireImage(text: string): Image {

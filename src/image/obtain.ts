@@ -1,8 +1,8 @@
 // The way from a name that a user typed to an image, for `run` and FROM.
-import { findImage, type Image, readConfig, requireImage } from "./images.ts";
+import { blobsOf, findImage, type Image, readConfig, readImage, requireImage } from "./images.ts";
 import { pin } from "./lease.ts";
 import type { Platform } from "./oci.ts";
-import { isSamePlatform } from "./platform.ts";
+import { platformRank } from "./platform.ts";
 import { parseReference } from "./reference.ts";
 import type { TransferEvent } from "./transfer-events.ts";
 
@@ -23,13 +23,20 @@ function isImageId(name: string): boolean {
 export function needsPull(name: string, { pull, platform }: ObtainOptions): boolean {
   if (pull === "never" || isImageId(name)) return false;
   const image = pull === "always" ? undefined : findImage(name);
-  return !image || (platform !== undefined && !isSamePlatform(readConfig(image), platform));
+  return !image || (platform !== undefined && platformRank(readConfig(image), platform) < 0);
+}
+
+/** A local image, which stays in the store until this process ends. */
+export async function pinImage(name: string): Promise<Image> {
+  for (;;) {
+    const found = requireImage(name);
+    await pin(found.id, ...blobsOf(found));
+    if (JSON.stringify(readImage(found.id)) === JSON.stringify(found)) return found;
+  }
 }
 
 /** The image stays in the store until this process ends. A pull unpacks, so it belongs inside the user namespace. */
 export async function obtainImage(name: string, options: ObtainOptions): Promise<Image> {
   if (needsPull(name, options)) return (await import("./pull.ts")).pullImage(parseReference(name), options);
-  const { id } = requireImage(name);
-  await pin(id);
-  return requireImage(id);
+  return pinImage(name);
 }

@@ -97,3 +97,8 @@ export function hexOf(digest: Digest): string {
 }
 
 export const DEFAULT_PATH = "/usr/local/sbin:/usr/local/bin:/usr/sbin:/usr/bin:/sbin:/bin";
+
+/** The 12 digits that Docker shows. */
+export function shortId(digest: Digest): string {
+  return hexOf(digest).slice(0, 12);
+}

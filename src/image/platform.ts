@@ -24,6 +24,8 @@ export function parsePlatform(text: string): Platform {
   const parts = text.toLowerCase().split("/");
   if (parts.length === 1 && parts[0] !== "linux" && parts[0] !== "windows") parts.unshift("linux");
   const [os = "", architecture = hostPlatform().architecture, variant] = parts;
+  if (architecture === "armhf" || architecture === "armel")
+    return { os, architecture: "arm", variant: architecture === "armhf" ? "v7" : "v6" };
   return { os, architecture: ALIASES[architecture] ?? architecture, ...(variant && { variant }) };
 }
 
@@ -31,8 +33,19 @@ export function formatPlatform({ os, architecture, variant }: Platform): string 
   return [os, architecture, variant].filter(Boolean).join("/");
 }
 
+function levelOf({ architecture, variant }: Platform): string {
+  return (variant || USUAL_VARIANT[ALIASES[architecture] ?? architecture] || "").replace(/^(?=\d)/, "v");
+}
+
+/** 0 for the same platform, more for each older variant that `wanted` can also run, and -1 for any other. */
+export function platformRank(offered: Platform, wanted: Platform): number {
+  const family = ({ os, architecture }: Platform): string => `${os}/${ALIASES[architecture] ?? architecture}`;
+  if (family(offered) !== family(wanted)) return -1;
+  if (levelOf(offered) === levelOf(wanted)) return 0;
+  const gap = Number(levelOf(wanted).slice(1)) - Number(levelOf(offered).slice(1));
+  return gap >= 0 ? gap : -1;
+}
+
 export function isSamePlatform(one: Platform, other: Platform): boolean {
-  const spell = (platform: Platform): string =>
-    formatPlatform({ ...platform, variant: platform.variant || USUAL_VARIANT[platform.architecture] });
-  return spell(one) === spell(other);
+  return platformRank(one, other) === 0;
 }

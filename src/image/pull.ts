@@ -1,8 +1,96 @@
-import { CubbyError } from "../sys/errors.ts";
-import type { Image } from "./images.ts";
+import { recordEvent } from "../store/events.ts";
+import { warn } from "../sys/diagnostics.ts";
+import { writeBlob } from "./blob-writer.ts";
+import { hasBlob, readBlob } from "./blobs.ts";
+import { fetchLayers } from "./fetch-layers.ts";
+import { addImage, type Image, readImage, readNames } from "./images.ts";
+import { unpackedLayers } from "./layers/cache.ts";
+import { pin } from "./lease.ts";
+import { badImage, type Document, noSuchPlatform, parseConfig, selectManifest } from "./manifest.ts";
 import type { ObtainOptions } from "./obtain.ts";
-import { familiarName, type Reference } from "./reference.ts";
+import type { ImageConfig, Manifest, Platform } from "./oci.ts";
+import { formatPlatform, hostPlatform, platformRank } from "./platform.ts";
+import {
+  familiarName,
+  familiarRepository,
+  fullName,
+  parseReference,
+  type Reference,
+  withDefaultTag,
+} from "./reference.ts";
+import { readFromRegistry } from "./registry/mirrors.ts";
+import type { Repository } from "./registry/repository.ts";
+import { retryReporter } from "./transfer-events.ts";
 
-export async function pullImage(reference: Reference, _options: Omit<ObtainOptions, "pull">): Promise<Image> {
-  throw new CubbyError("NO_SUCH_IMAGE", `No such image: ${familiarName(reference)}, and this build cannot pull`);
+export type PullOptions = Omit<ObtainOptions, "pull">;
+
+/** A lone manifest names no platform: only its configuration tells. */
+function checkPlatform(config: ImageConfig, wanted: Platform | undefined, subject: string): void {
+  if (!config.os || !config.architecture) return;
+  const family = { os: config.os, architecture: config.architecture };
+  if (wanted && platformRank(family, { ...wanted, variant: undefined }) < 0)
+    throw noSuchPlatform(subject, wanted, [config]);
+  if (config.os !== "linux") throw badImage(subject, `it is for ${config.os}, and Cubby runs only Linux images`);
+  if (!wanted && platformRank(family, hostPlatform()) < 0)
+    warn(`${subject} is for ${formatPlatform(config)}, and this machine is ${formatPlatform(hostPlatform())}`);
+}
+
+async function fetchImage(
+  repository: Repository,
+  { content, bytes, descriptor }: Document<Manifest>,
+  subject: string,
+  options: PullOptions,
+): Promise<Image> {
+  const id = content.config.digest;
+  await pin(id);
+  const configBytes = hasBlob(id) ? readBlob(id) : await repository.readBlob(content.config);
+  const config = parseConfig(configBytes, content.layers.length, subject);
+  checkPlatform(config, options.platform, subject);
+  const known = readImage(id);
+  // An image that was made here and pushed has the same layers in another form, so there is nothing to fetch.
+  const isKnown = known && (!known.manifest || known.manifest.digest === descriptor.digest);
+  if (isKnown && known.layers.every(({ digest }) => hasBlob(digest)) && hasBlob(id)) {
+    await unpackedLayers(known.layers);
+    return known;
+  }
+  const layers = await fetchLayers(repository, content.layers, config.rootfs.diff_ids, options);
+  await Promise.all([writeBlob([configBytes]), writeBlob([bytes])]);
+  return { id, layers, manifest: descriptor };
+}
+
+async function pullFrom(repository: Repository, reference: Reference, options: PullOptions): Promise<Image> {
+  const { report, platform = hostPlatform() } = options;
+  const subject = familiarName(reference);
+  const selector = reference.digest ?? reference.tag ?? "";
+  const top = await repository.getManifest(selector);
+  report?.({ id: selector, status: `Pulling from ${reference.repository}` });
+  const manifest = await selectManifest(top, platform, subject, ({ digest }) => repository.getManifest(digest));
+  const before = readNames()[fullName(reference)];
+  const image = await fetchImage(repository, manifest, subject, options);
+  const { digest } = top.descriptor;
+  await addImage(image, [reference, { ...reference, tag: undefined, digest }]);
+  recordEvent("image", "pull", subject, { name: familiarRepository(reference) });
+  report?.({ status: `Digest: ${digest}`, isResult: true });
+  report?.({
+    status: `Status: ${before === image.id ? "Image is up to date" : "Downloaded newer image"} for ${subject}`,
+    isResult: true,
+  });
+  return image;
+}
+
+/** The image is unpacked, named, and pinned until this process ends. */
+export function pullImage(reference: Reference, options: PullOptions): Promise<Image> {
+  const retry = { signal: options.signal, onRetry: retryReporter(options) };
+  return readFromRegistry(reference, retry, (repository) => pullFrom(repository, withDefaultTag(reference), options));
+}
+
+export async function pullAllTags(reference: Reference, options: PullOptions): Promise<void> {
+  const retry = { signal: options.signal, onRetry: retryReporter(options) };
+  await readFromRegistry(reference, retry, async (repository) => {
+    for (const tag of await repository.listTags()) {
+      // Signing tools file their documents under tags that are made from a digest.
+      if (!/^sha256-[0-9a-f]{64}\b/.test(tag))
+        await pullFrom(repository, parseReference(`${fullName(reference)}:${tag}`), options);
+    }
+  });
 }

@@ -4,4 +4,16 @@ export interface TransferEvent {
   status: string;
   /** Bytes. An event that has them only updates a progress bar. */
   progress?: { current: number; total: number };
+  /** It tells the outcome. */
+  isResult?: boolean;
+}
+
+export interface TransferOptions {
+  report?: (event: TransferEvent) => void;
+  signal?: AbortSignal;
+}
+
+/** Tells the user why nothing moves. */
+export function retryReporter({ report }: TransferOptions): (waitMs: number, failure: Error) => void {
+  return (waitMs, { message }) => report?.({ status: `Retrying in ${(waitMs / 1000).toFixed(1)}s: ${message}` });
 }

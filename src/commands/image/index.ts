@@ -3,7 +3,16 @@ import type { CommandGroup } from "../cli/command.ts";
 export const imageGroup: CommandGroup = {
   summary: "Manage images",
   commands: {
+    history: () => import("./history.ts"),
     import: () => import("./import.ts"),
+    inspect: () => import("./inspect.ts"),
+    ls: () => import("./ls.ts"),
+    prune: () => import("./prune.ts"),
+    pull: () => import("./pull.ts"),
+    push: () => import("./push.ts"),
+    rm: () => import("./rm.ts"),
+    tag: () => import("./tag.ts"),
   },
-  shortcuts: { import: "import" },
+  aliases: { list: "ls", remove: "rm", rmi: "rm" },
+  shortcuts: { history: "history", images: "ls", import: "import", pull: "pull", push: "push", rmi: "rm", tag: "tag" },
 };

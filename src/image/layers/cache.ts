@@ -1,9 +1,9 @@
 // Unpacked layers: a cache of the blobs, in the form that overlayfs stacks, kept apart for each id map.
-import { existsSync } from "node:fs";
 import { storePath } from "../../store/paths.ts";
 import { idMapKey } from "../../sys/id-map.ts";
 import type { Layer } from "../images.ts";
 import { type Digest, hexOf } from "../oci.ts";
+import { isWhole, syncSettled } from "./durability.ts";
 
 /** Names each layer together with those beneath it, since what it unpacks to can depend on them. */
 export function chainIds(layers: Pick<Layer, "diffId">[]): Digest[] {
@@ -20,9 +20,14 @@ export function layerDirectory(chainId: Digest): string {
   return storePath("layers", idMapKey(), hexOf(chainId));
 }
 
+export function isUnpacked(chainId: Digest): boolean {
+  return isWhole(layerDirectory(chainId));
+}
+
 /** The folders of a stack of layers, lowest first, unpacking those that are missing. */
 export async function unpackedLayers(layers: Layer[]): Promise<string[]> {
   const directories = chainIds(layers).map(layerDirectory);
-  if (!directories.every(existsSync)) await (await import("./unpack.ts")).unpackLayers(layers);
+  if (!directories.every(isWhole)) await (await import("./unpack.ts")).unpackLayers(layers);
+  syncSettled(directories);
   return directories;
 }

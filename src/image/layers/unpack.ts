@@ -1,50 +1,98 @@
 import { existsSync, mkdirSync, renameSync } from "node:fs";
 import { dirname, join } from "node:path";
 import { acquireLock } from "../../store/locks.ts";
-import { Scratch } from "../../store/scratch.ts";
-import { scoped } from "../../sys/descriptors.ts";
-import { CubbyError, tolerate } from "../../sys/errors.ts";
-import { openPath } from "../../sys/files.ts";
+import { discardTree, Scratch } from "../../store/scratch.ts";
+import { CubbyError } from "../../sys/errors.ts";
 import { Root } from "../../sys/root.ts";
-import { blockingSyscall } from "../../sys/syscall.ts";
 import { streamBlob } from "../blobs.ts";
 import { decompress } from "../compression.ts";
+import { allEnded, limiter } from "../concurrency.ts";
 import { Digester } from "../digest.ts";
 import type { Layer } from "../images.ts";
 import { pin } from "../lease.ts";
 import type { Digest } from "../oci.ts";
-import { extractEntries } from "../tar/extract.ts";
 import { readTar } from "../tar/read.ts";
-import { chainIds, layerDirectory } from "./cache.ts";
+import { chainIds, isUnpacked, layerDirectory } from "./cache.ts";
+import { markUnsynced } from "./durability.ts";
+import { extractLayer } from "./extract.ts";
+
+const AT_ONCE = 3;
+
+/** Needs the layer's lock. */
+async function moveIntoCache(folder: string, chainId: Digest): Promise<void> {
+  const place = layerDirectory(chainId);
+  await markUnsynced(folder);
+  mkdirSync(dirname(place), { recursive: true, mode: 0o700 });
+  if (existsSync(place)) discardTree(place);
+  renameSync(folder, place);
+}
 
 /** Moves a finished folder into the cache, unless another process was faster. */
 export async function placeLayer(folder: string, chainId: Digest): Promise<void> {
   await pin(chainId);
-  using handle = scoped(openPath(folder, 0));
-  await blockingSyscall("syncfs", handle.fd);
-  mkdirSync(dirname(layerDirectory(chainId)), { recursive: true, mode: 0o700 });
-  tolerate(["EEXIST", "ENOTEMPTY"], () => renameSync(folder, layerDirectory(chainId)));
+  using _lock = await acquireLock(`unpack-${chainId}`);
+  if (!isUnpacked(chainId)) await moveIntoCache(folder, chainId);
 }
 
-async function unpackLayer(layer: Layer, chainId: Digest): Promise<void> {
+/** A layer whose blob may still be on its way. */
+export interface LayerSource extends Pick<Layer, "digest" | "diffId"> {
+  /** Known when the blob has been checked against `diffId` before. */
+  diffSize?: number;
+  open: () => AsyncIterable<Buffer>;
+}
+
+/** Reads a layer's archive to the end, and returns its size. */
+async function checkedRead(source: LayerSource, read: (tar: AsyncIterable<Buffer>) => Promise<void>): Promise<number> {
+  const digester = new Digester();
+  await read(digester.through(decompress(source.open())));
+  if (digester.digest() === source.diffId) return digester.size;
+  throw new CubbyError("DIGEST_MISMATCH", `layer ${source.digest} is corrupt: it does not unpack to ${source.diffId}`, {
+    hint: "Get the image again; if it fails the same way, the copy at the source is damaged.",
+  });
+}
+
+async function unpackLayer(source: LayerSource, chainId: Digest, lower: () => Promise<string[]>): Promise<number> {
   using _lock = await acquireLock(`unpack-${chainId}`);
-  if (existsSync(layerDirectory(chainId))) return;
+  if (isUnpacked(chainId)) {
+    return (
+      source.diffSize ??
+      checkedRead(source, async (tar) => {
+        for await (const _chunk of tar);
+      })
+    );
+  }
   using scratch = new Scratch();
   const folder = join(scratch.path, "layer");
   mkdirSync(folder, 0o755);
   using root = Root.at(folder);
-  const digester = new Digester();
-  await extractEntries(readTar(digester.through(decompress(streamBlob(layer.digest)))), root, { layer: true });
-  if (digester.digest() !== layer.diffId) {
-    throw new CubbyError("DIGEST_MISMATCH", `layer ${layer.digest} does not unpack to ${layer.diffId}`, {
-      hint: "Remove the image and pull it again.",
-    });
+  const size = await checkedRead(source, (tar) => extractLayer(readTar(tar), root, lower));
+  await moveIntoCache(folder, chainId);
+  return size;
+}
+
+/** Unpacks a stack, several layers at a time, and returns the sizes of their archives. */
+export async function unpackStack(sources: LayerSource[], done?: (index: number) => void): Promise<number[]> {
+  const ids = chainIds(sources);
+  await pin(...ids);
+  const limit = limiter(AT_ONCE);
+  const tasks: Promise<number>[] = [];
+  for (const [index, source] of sources.entries()) {
+    // Turns come in order, so a layer that waits for those beneath it never keeps them from starting.
+    const lower = async (): Promise<string[]> => {
+      await Promise.all(tasks.slice(0, index));
+      return ids.slice(0, index).map(layerDirectory);
+    };
+    tasks.push(
+      limit(async () => {
+        const size = await unpackLayer(source, ids[index] as Digest, lower);
+        done?.(index);
+        return size;
+      }),
+    );
   }
-  await placeLayer(folder, chainId);
+  return allEnded(tasks);
 }
 
 export async function unpackLayers(layers: Layer[]): Promise<void> {
-  const ids = chainIds(layers);
-  await pin(...ids);
-  for (const [index, layer] of layers.entries()) await unpackLayer(layer, ids[index] as Digest);
+  await unpackStack(layers.map((layer) => ({ ...layer, open: () => streamBlob(layer.digest) })));
 }

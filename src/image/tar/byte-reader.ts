@@ -2,6 +2,8 @@
 export class ByteReader implements AsyncDisposable {
   /** How many bytes have been taken. */
   position = 0;
+  /** What the source threw, to tell it from the failures of whatever reads from this. */
+  failure: unknown;
   readonly #chunks: AsyncIterator<Buffer>;
   #held: Buffer = Buffer.alloc(0);
 
@@ -15,11 +17,19 @@ export class ByteReader implements AsyncDisposable {
 
   /** The next `size` bytes without taking them, or fewer at the end. */
   async peek(size: number): Promise<Buffer> {
-    while (this.#held.length < size) {
-      const next = await this.#chunks.next();
-      if (next.done) break;
-      this.#held = this.#held.length > 0 ? Buffer.concat([this.#held, next.value]) : next.value;
+    const pieces = this.#held.length > 0 ? [this.#held] : [];
+    try {
+      for (let held = this.#held.length; held < size; ) {
+        const next = await this.#chunks.next();
+        if (next.done) break;
+        pieces.push(next.value);
+        held += next.value.length;
+      }
+    } catch (failure) {
+      this.failure = failure;
+      throw failure;
     }
+    this.#held = pieces.length === 1 ? (pieces[0] as Buffer) : Buffer.concat(pieces);
     return this.#held.subarray(0, size);
   }
 

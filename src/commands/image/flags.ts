@@ -1,0 +1,29 @@
+import type { Platform } from "../../image/oci.ts";
+import { parsePlatform } from "../../image/platform.ts";
+import { warn } from "../../sys/diagnostics.ts";
+import type { Flag } from "../cli/command.ts";
+
+export const PLATFORM_FLAG = {
+  type: "string",
+  value: "OS/ARCH[/VARIANT]",
+  help: "Take the image for this platform",
+} as const satisfies Flag;
+
+export const CONTENT_TRUST_FLAG = {
+  type: "boolean",
+  help: "Skip the check of signatures, which Cubby never makes",
+} as const satisfies Flag;
+
+export function optionalPlatform(text: string | undefined): Platform | undefined {
+  return text ? parsePlatform(text) : undefined;
+}
+
+/** The flag's value, or else the variable that Docker reads in its place. */
+export function chosenPlatform(text: string | undefined): Platform | undefined {
+  return optionalPlatform(text || process.env.DOCKER_DEFAULT_PLATFORM);
+}
+
+export function warnOfContentTrust(disabled: boolean | undefined): void {
+  if (disabled === false || (!disabled && /^(1|true)$/i.test(process.env.DOCKER_CONTENT_TRUST ?? "")))
+    warn("content trust has no effect: Cubby neither signs images nor checks signatures. Name images by digest.");
+}

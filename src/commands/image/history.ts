@@ -1,0 +1,57 @@
+import { imageHistory } from "../../image/describe.ts";
+import { requireImage } from "../../image/images.ts";
+import { shortId } from "../../image/oci.ts";
+import { formatSize } from "../../sys/units.ts";
+import { defineCommand } from "../cli/command.ts";
+import { printable } from "../cli/output.ts";
+import { FORMAT_FLAG } from "../format/flags.ts";
+import { printList } from "../format/list.ts";
+import { formatAgo } from "../format/time.ts";
+import { PLATFORM_FLAG } from "./flags.ts";
+import { checkPlatform } from "./local.ts";
+
+const WIDEST_COMMAND = 45;
+const HEADERS = {
+  ID: "IMAGE",
+  CreatedSince: "CREATED",
+  CreatedAt: "CREATED AT",
+  CreatedBy: "CREATED BY",
+  Size: "SIZE",
+  Comment: "COMMENT",
+};
+
+function shortened(text: string): string {
+  const characters = [...text];
+  return characters.length > WIDEST_COMMAND ? `${characters.slice(0, WIDEST_COMMAND - 1).join("")}…` : text;
+}
+
+export const command = defineCommand({
+  summary: "Show the steps that made an image",
+  usage: "IMAGE",
+  example: "history app:1",
+  args: [1, 1],
+  flags: {
+    format: FORMAT_FLAG,
+    human: { type: "boolean", short: "H", help: "Print sizes and dates for people to read (the default)" },
+    "no-trunc": { type: "boolean", help: "Do not shorten ids and commands" },
+    platform: PLATFORM_FLAG,
+    quiet: { type: "boolean", short: "q", help: "Print only image ids" },
+  },
+  async run({ format, human = true, "no-trunc": whole, platform, quiet }, [name = ""]) {
+    const image = checkPlatform(requireImage(name), name, platform);
+    const rows = imageHistory(image).map(({ created = "", created_by = "", comment = "", size }, index) => {
+      const step = printable(String(created_by).replaceAll("\t", " "));
+      const createdAt = new Date(Date.parse(created) || 0).toISOString().replace(/\.\d+/, "");
+      return {
+        ID: index > 0 ? "<missing>" : whole ? image.id : shortId(image.id),
+        CreatedSince: human ? formatAgo(created) : createdAt,
+        CreatedAt: createdAt,
+        CreatedBy: whole ? step : shortened(step),
+        Size: human ? formatSize(size) : String(size),
+        Comment: printable(String(comment)),
+      };
+    });
+    const table = quiet ? "{{.ID}}" : "table {{.ID}}\t{{.CreatedSince}}\t{{.CreatedBy}}\t{{.Size}}\t{{.Comment}}";
+    await printList(rows, { table, headers: HEADERS, fields: (row) => row }, format);
+  },
+});

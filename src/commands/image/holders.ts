@@ -1,0 +1,12 @@
+// What else in the store needs images and layers. src/image/ cannot know, so it is told from here.
+import { collectGarbage } from "../../image/collect.ts";
+import type { ImageUser } from "../../image/remove.ts";
+
+export function imageUsers(): ImageUser[] {
+  return [];
+}
+
+/** Resolves with the bytes freed. */
+export function freeSpace(options?: { measure: boolean }): Promise<number> {
+  return collectGarbage(() => imageUsers().map(({ imageId }) => imageId), options);
+}

@@ -1,0 +1,21 @@
+// Local images for commands with --platform. A name leads to one platform's image, so the flag can only check.
+import { type Image, readConfig } from "../../image/images.ts";
+import { pinImage } from "../../image/obtain.ts";
+import { formatPlatform, parsePlatform, platformRank } from "../../image/platform.ts";
+import { CubbyError } from "../../sys/errors.ts";
+
+export function checkPlatform(image: Image, name: string, platform: string | undefined): Image {
+  if (!platform || platformRank(readConfig(image), parsePlatform(platform)) >= 0) return image;
+  const found = formatPlatform(readConfig(image));
+  throw new CubbyError(
+    "NO_SUCH_PLATFORM",
+    `image ${name} is for ${found}, and does not provide the platform ${platform}`,
+    {
+      hint: `Pull it with --platform ${platform} first.`,
+    },
+  );
+}
+
+export async function pinForPlatform(name: string, platform: string | undefined): Promise<Image> {
+  return checkPlatform(await pinImage(name), name, platform);
+}

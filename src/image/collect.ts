@@ -1,0 +1,82 @@
+// Garbage collection: blobs and unpacked layers that no image, container, cache entry or running command needs.
+import { renameSync, rmSync } from "node:fs";
+import { join } from "node:path";
+import { acquireLock, sweepLocks } from "../store/locks.ts";
+import { storePath } from "../store/paths.ts";
+import { recordNames } from "../store/records.ts";
+import { Scratch, sweepScratch } from "../store/scratch.ts";
+import { warn } from "../sys/diagnostics.ts";
+import { hasCode, tolerate } from "../sys/errors.ts";
+import { treeSize } from "../sys/tree-size.ts";
+import { blobsOf, type Image, imagePath, readImage } from "./images.ts";
+import { chainIds } from "./layers/cache.ts";
+import { COLLECTOR_LOCK, pinnedDigests } from "./lease.ts";
+import type { Digest } from "./oci.ts";
+
+/** By blob: the digest and size of its gzip form, so that a later push can ask for it without compressing. */
+export const GZIP_NOTES = "gzipped";
+
+/** Image ids, blob digests and chain ids that others hold. It is called once nothing more can be pinned. */
+export type Roots = () => Iterable<Digest>;
+
+/** Undefined when a damaged record leaves open what is needed. */
+function liveDigests(roots: Roots): Set<Digest> | undefined {
+  // Pins first: a command hands over to a container or an image before it lets go.
+  const live = new Set([...pinnedDigests(), ...roots()]);
+  const images: Image[] = [];
+  for (const hex of recordNames(storePath("images"))) {
+    const image = tolerate(["DAMAGED_RECORD"], () => readImage(`sha256:${hex}`));
+    if (!image) return undefined;
+    if (image.removed && !live.has(image.id)) rmSync(imagePath(image.id));
+    else images.push(image);
+  }
+  return new Set([...live, ...images.flatMap((image) => [...blobsOf(image), ...chainIds(image.layers)])]);
+}
+
+function garbageIn(folder: string, live: Set<Digest>): string[] {
+  return recordNames(storePath(folder))
+    .filter((hex) => !live.has(`sha256:${hex}`))
+    .map((hex) => storePath(folder, hex));
+}
+
+function removeFile(path: string): number {
+  const size = treeSize(path);
+  rmSync(path, { force: true });
+  return size;
+}
+
+async function sweep(roots: Roots, measure: boolean): Promise<number> {
+  using stack = new DisposableStack();
+  let bytes = 0;
+  let bin: Scratch | undefined;
+  {
+    using _lock = await acquireLock(COLLECTOR_LOCK);
+    const live = liveDigests(roots);
+    if (!live) {
+      warn("no space is freed while the record of an image is damaged. Run 'cubby system check --repair'.");
+      return 0;
+    }
+    // Blobs go first, which makes room on a full disk for the folder that takes the layers.
+    for (const path of [...garbageIn("blobs/sha256", live), ...garbageIn(GZIP_NOTES, live)]) bytes += removeFile(path);
+    const layers = recordNames(storePath("layers")).flatMap((idMap) => garbageIn(join("layers", idMap), live));
+    for (const [index, path] of layers.entries()) {
+      bin ??= stack.use(new Scratch());
+      renameSync(path, join(bin.path, String(index)));
+    }
+  }
+  return bytes + (bin && measure ? treeSize(bin.path) : 0);
+}
+
+/** Also clears away what killed commands left. Resolves with the bytes freed, counting layers only with `measure`. */
+export async function collectGarbage(roots: Roots, { measure = false } = {}): Promise<number> {
+  try {
+    const bytes = await sweep(roots, measure);
+    sweepScratch();
+    sweepLocks();
+    return bytes;
+  } catch (error) {
+    if (!hasCode(error, "EACCES", "EPERM")) throw error;
+    warn("some unused layers stay: their files belong to subordinate ids that this user cannot take on now.");
+    return 0;
+  }
+}

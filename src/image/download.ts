@@ -1,0 +1,61 @@
+// A blob on its way into the store. Readers follow the growing file, so a slow one never holds the download back.
+import { readSync } from "node:fs";
+import { acquireLock } from "../store/locks.ts";
+import { close, duplicate } from "../sys/descriptors.ts";
+import { writeBlob } from "./blob-writer.ts";
+import { hasBlob, streamBlob } from "./blobs.ts";
+import type { Limiter } from "./concurrency.ts";
+import type { Measure } from "./digest.ts";
+
+const CHUNK = 1 << 20;
+
+export class Download {
+  /** Resolves with false when the store had the blob, or another process fetched it meanwhile. */
+  readonly done: Promise<boolean>;
+  readonly #blob: Measure;
+  #draft: { fd: number; size: number } | undefined;
+  #hasEnded = false;
+  #change = Promise.withResolvers<void>();
+
+  /** The blob must be pinned. */
+  constructor(blob: Measure, fetch: () => AsyncIterable<Buffer>, limit: Limiter, progress: (size: number) => void) {
+    this.#blob = blob;
+    const written = (fd: number, size: number): void => {
+      this.#draft = { fd: this.#draft?.fd ?? duplicate(fd), size };
+      progress(size);
+      this.#announce();
+    };
+    this.done = limit(async () => {
+      using _lock = await acquireLock(`download-${blob.digest}`);
+      if (hasBlob(blob.digest)) return false;
+      await writeBlob(fetch(), blob, written);
+      return true;
+    }).finally(() => {
+      if (this.#draft) close(this.#draft.fd);
+      this.#hasEnded = true;
+      this.#announce();
+    });
+  }
+
+  #announce(): void {
+    this.#change.resolve();
+    this.#change = Promise.withResolvers();
+  }
+
+  /** It ends only once the blob has been checked and stored. */
+  async *read(): AsyncGenerator<Buffer> {
+    let position = 0;
+    while (!this.#hasEnded) {
+      if (!this.#draft || this.#draft.size === position) {
+        await this.#change.promise;
+        continue;
+      }
+      const chunk = Buffer.allocUnsafe(Math.min(CHUNK, this.#draft.size - position));
+      const size = readSync(this.#draft.fd, chunk, { position });
+      position += size;
+      yield chunk.subarray(0, size);
+    }
+    await this.done;
+    yield* streamBlob(this.#blob.digest, position);
+  }
+}

@@ -1,0 +1,65 @@
+// The layers of a pull: downloaded, hashed, inflated and written side by side.
+import { hasCode } from "../sys/errors.ts";
+import { hasBlob } from "./blobs.ts";
+import { allEnded, limiter } from "./concurrency.ts";
+import { Download } from "./download.ts";
+import { type Layer, listImages } from "./images.ts";
+import { unpackStack } from "./layers/unpack.ts";
+import { pin } from "./lease.ts";
+import { type Descriptor, type Digest, shortId } from "./oci.ts";
+import type { Repository } from "./registry/repository.ts";
+import { registrySettings } from "./registry/settings.ts";
+import type { TransferOptions } from "./transfer-events.ts";
+
+/** Sizes of the archives in blobs that the store has checked already, by blob digest and diff id. */
+function knownSizes(): Map<string, number> {
+  return new Map(
+    listImages().flatMap(({ layers }) => layers.map((layer) => [layer.digest + layer.diffId, layer.diffSize])),
+  );
+}
+
+export async function fetchLayers(
+  repository: Repository,
+  blobs: Descriptor[],
+  diffIds: Digest[],
+  { report }: TransferOptions,
+): Promise<Layer[]> {
+  await pin(...blobs.map(({ digest }) => digest));
+  const present = new Set(blobs.map(({ digest }) => digest).filter(hasBlob));
+  const sizes = present.size > 0 ? knownSizes() : undefined;
+  const limit = limiter(registrySettings().downloads);
+  const stop = new AbortController();
+  const downloads = new Map<Digest, Download>();
+  for (const blob of blobs) {
+    if (downloads.has(blob.digest)) continue;
+    const id = shortId(blob.digest);
+    report?.({ id, status: present.has(blob.digest) ? "Already exists" : "Pulling fs layer" });
+    const progress = (current: number): void =>
+      report?.({ id, status: "Downloading", progress: { current, total: blob.size } });
+    const download = new Download(blob, () => repository.streamBlob(blob, stop.signal), limit, progress);
+    downloads.set(blob.digest, download);
+    download.done.then(
+      (fetched) => fetched && report?.({ id, status: "Download complete" }),
+      (failure) => stop.abort(failure),
+    );
+  }
+  const sources = blobs.map(({ digest }, index) => {
+    const diffId = diffIds[index] as Digest;
+    const open = (): AsyncIterable<Buffer> => (downloads.get(digest) as Download).read();
+    return { digest, diffId, diffSize: sizes?.get(digest + diffId), open };
+  });
+  const unpacked = (index: number): void => {
+    const { digest } = blobs[index] as Descriptor;
+    if (!present.has(digest)) report?.({ id: shortId(digest), status: "Pull complete" });
+  };
+  const diffSizes = await unpackStack(sources, unpacked)
+    .catch((failure: unknown) => {
+      // A blob that will not unpack is read to its end: if its digest is wrong, that is the better message.
+      if (!hasCode(failure, "BAD_ARCHIVE")) stop.abort(failure);
+      throw failure;
+    })
+    .finally(() => allEnded([...downloads.values()].map(({ done }) => done)));
+  return blobs.map(({ mediaType, digest, size }, index) => {
+    return { mediaType, digest, size, diffId: diffIds[index] as Digest, diffSize: diffSizes[index] as number };
+  });
+}

@@ -1,0 +1,64 @@
+// Whom to trust, and which certificate to show, for one host.
+import { existsSync, readdirSync } from "node:fs";
+import { join } from "node:path";
+import { createSecureContext, getCACertificates, type SecureContext } from "node:tls";
+import { CubbyError, reasonOf, tolerate } from "../../sys/errors.ts";
+import { readTextFile } from "../../sys/text.ts";
+import { dockerConfigDirectory } from "./docker-config.ts";
+import { configHome } from "./settings.ts";
+
+const SYSTEM_BUNDLES = [
+  "/etc/ssl/certs/ca-certificates.crt",
+  "/etc/pki/tls/certs/ca-bundle.crt",
+  "/etc/ssl/ca-bundle.pem",
+  "/etc/ssl/cert.pem",
+];
+
+export function certificateDirectory(host: string): string {
+  return join(configHome(), "cubby/certs.d", host);
+}
+
+function filesIn(directory: string): string[] {
+  const names = tolerate(["ENOENT", "ENOTDIR", "EACCES"], () => readdirSync(directory)) ?? [];
+  return names.sort().map((name) => join(directory, name));
+}
+
+function filesFor(host: string): string[] {
+  const others = [dockerConfigDirectory(), join(configHome(), "docker"), "/etc/docker"];
+  return [certificateDirectory(host), ...others.map((folder) => join(folder, "certs.d", host))].flatMap(filesIn);
+}
+
+function readPem(path: string): string {
+  const text = readTextFile(path, "the certificate file");
+  if (text.includes("-----BEGIN ")) return text;
+  throw new CubbyError("BAD_CERTIFICATE", `${path} is not in PEM form`, {
+    hint: "Convert it with 'openssl x509 -inform der'.",
+  });
+}
+
+/** Node's own list serves on a machine that has none. */
+function systemAuthorities(): string[] {
+  const { SSL_CERT_FILE, SSL_CERT_DIR = "" } = process.env;
+  const bundle = SSL_CERT_FILE || SYSTEM_BUNDLES.find(existsSync);
+  const loose = SSL_CERT_DIR.split(":").filter(Boolean).flatMap(filesIn);
+  const files = [...(bundle ? [bundle] : []), ...loose.filter((path) => /\.(pem|crt|\d)$/.test(path))];
+  const texts = files.filter(existsSync).map((path) => readTextFile(path, "the certificate file"));
+  return [...texts, ...getCACertificates(bundle ? "extra" : "default")];
+}
+
+/** As in Docker's certs.d: NAME.crt is an authority, and NAME.cert with NAME.key a client's certificate. */
+export function secureContextFor(host: string): SecureContext {
+  const files = filesFor(host);
+  const ca = [...systemAuthorities(), ...files.filter((path) => path.endsWith(".crt")).map(readPem)];
+  const client = files.find((path) => /\.(cert|key)$/.test(path))?.replace(/\.\w+$/, "");
+  if (!client) return createSecureContext({ ca });
+  const pair = { cert: readPem(`${client}.cert`), key: readPem(`${client}.key`) };
+  try {
+    return createSecureContext({ ca, ...pair });
+  } catch (cause) {
+    throw new CubbyError("BAD_CERTIFICATE", `cannot use the client certificate ${client}.cert: ${reasonOf(cause)}`, {
+      hint: `Check that ${client}.key is its key, and has no passphrase.`,
+      cause,
+    });
+  }
+}

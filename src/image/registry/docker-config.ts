@@ -1,0 +1,55 @@
+// Docker's config.json, which Cubby shares with it. Keys that Cubby does not know are kept.
+import { existsSync, mkdirSync, realpathSync } from "node:fs";
+import { join } from "node:path";
+import { acquireLock } from "../../store/locks.ts";
+import { writeFileAtomically } from "../../store/records.ts";
+import { caller } from "../../sys/caller.ts";
+import { CubbyError, reasonOf, unlessMissing } from "../../sys/errors.ts";
+import { isObject, readJsonFile } from "../json.ts";
+
+export interface StoredAuth {
+  /** USER:PASSWORD in base64. */
+  auth?: string;
+  username?: string;
+  password?: string;
+  identitytoken?: string;
+  registrytoken?: string;
+}
+
+export interface DockerConfig {
+  auths?: Record<string, StoredAuth | null> | null;
+  credsStore?: string;
+  credHelpers?: Record<string, string> | null;
+}
+
+export function dockerConfigDirectory(): string {
+  return process.env.DOCKER_CONFIG || join(caller().home, ".docker");
+}
+
+export function dockerConfigPath(): string {
+  return join(dockerConfigDirectory(), "config.json");
+}
+
+export function readDockerConfig(): DockerConfig {
+  const path = dockerConfigPath();
+  const config = existsSync(path) ? readJsonFile(path, "Docker's configuration") : {};
+  const misshapen = ["auths", "credHelpers"].find((key) => !isObject(config[key] ?? {}));
+  if (!misshapen) return config;
+  throw new CubbyError("BAD_SETTING", `"${misshapen}" in ${path} is not an object`, { hint: "Correct the file." });
+}
+
+export async function updateDockerConfig(change: (config: DockerConfig) => void): Promise<void> {
+  using _lock = await acquireLock("docker-config");
+  const config = readDockerConfig();
+  change(config);
+  const path = dockerConfigPath();
+  try {
+    mkdirSync(dockerConfigDirectory(), { recursive: true, mode: 0o700 });
+    writeFileAtomically(unlessMissing(() => realpathSync(path)) ?? path, `${JSON.stringify(config, null, "\t")}\n`);
+  } catch (cause) {
+    throw new CubbyError("UNWRITABLE_FILE", `cannot write ${path}: ${reasonOf(cause)}`, {
+      hint: "Set DOCKER_CONFIG to a folder that you can write to.",
+      cause,
+    });
+  }
+}

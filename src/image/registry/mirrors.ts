@@ -1,0 +1,24 @@
+import { debug, warn } from "../../sys/diagnostics.ts";
+import { CubbyError, hasCode } from "../../sys/errors.ts";
+import type { Reference } from "../reference.ts";
+import { Repository } from "./repository.ts";
+import type { RetryOptions } from "./retry.ts";
+import { registrySettings } from "./settings.ts";
+
+/** Reads from each mirror of the registry until one serves, and last from the registry itself. */
+export async function readFromRegistry<T>(
+  reference: Reference,
+  options: RetryOptions,
+  read: (repository: Repository) => Promise<T>,
+): Promise<T> {
+  for (const mirror of registrySettings().mirrors.get(reference.registry) ?? []) {
+    try {
+      return await read(new Repository(reference, { ...options, access: "pull", mirror }));
+    } catch (error) {
+      if (!(error instanceof CubbyError) || hasCode(error, "ENOSPC", "EDQUOT", "NO_SUCH_PLATFORM")) throw error;
+      const note = `the mirror ${mirror.host} is passed over: ${error.message}`;
+      (hasCode(error, "MANIFEST_UNKNOWN") ? debug : warn)(note);
+    }
+  }
+  return read(new Repository(reference, { ...options, access: "pull" }));
+}

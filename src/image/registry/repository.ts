@@ -1,0 +1,151 @@
+// Manifests, blobs and tags of one repository, by the OCI distribution specification. It knows nothing of the store.
+import { CubbyError, hasCode } from "../../sys/errors.ts";
+import { digestOf, type Measure, verified } from "../digest.ts";
+import { isObject, parseJson } from "../json.ts";
+import { type Document, LARGEST_MANIFEST, parseDocument } from "../manifest.ts";
+import { type Digest, isDigest, MEDIA_TYPE } from "../oci.ts";
+import { familiarRepository, type Reference } from "../reference.ts";
+import { PassingFailure, replyFailure } from "./failures.ts";
+import { Backoff, type RetryOptions, retrying } from "./retry.ts";
+import { Session } from "./session.ts";
+import type { Reply } from "./transport.ts";
+import { type Upload, uploadBlob } from "./upload.ts";
+
+export interface RepositoryOptions extends RetryOptions {
+  access: "pull" | "push";
+  mirror?: URL;
+}
+
+const ACCEPT = [MEDIA_TYPE.index, MEDIA_TYPE.manifest, MEDIA_TYPE.dockerIndex, MEDIA_TYPE.dockerManifest].join(", ");
+const MOST_PAGES = 10_000;
+
+export class Repository {
+  /** As the user would write it. */
+  readonly name: string;
+  readonly #path: string;
+  readonly #session: Session;
+  readonly #options: RepositoryOptions;
+
+  constructor(reference: Reference, options: RepositoryOptions) {
+    const { access, mirror, signal } = options;
+    const prefix = mirror?.pathname.split("/").filter((part, index) => part && !(index === 1 && part === "v2")) ?? [];
+    this.name = familiarRepository(reference);
+    this.#path = [...prefix, reference.repository].join("/");
+    this.#options = options;
+    const scopes = [`repository:${this.#path}:${access === "push" ? "pull,push" : "pull"}`];
+    this.#session = new Session(reference.registry, { mirror, scopes, signal });
+  }
+
+  async #lookupFailure(reply: Reply, subject: string): Promise<CubbyError> {
+    const cause = await replyFailure(reply, `fetch ${subject}`);
+    if (hasCode(cause, "NOT_IN_REGISTRY")) {
+      const hint = "Check the spelling of the name and the tag.";
+      return new CubbyError("MANIFEST_UNKNOWN", `manifest for ${subject} not found: manifest unknown`, { hint, cause });
+    }
+    if (!hasCode(cause, "ACCESS_DENIED")) return cause;
+    const reason = cause.message.slice(`cannot fetch ${subject}: `.length);
+    const message = `pull access denied for ${this.name}, repository does not exist or may require 'cubby login'`;
+    return new CubbyError("ACCESS_DENIED", `${message}: ${reason}`, { cause });
+  }
+
+  /** By tag or digest. A missing one fails with the code MANIFEST_UNKNOWN. */
+  getManifest(selector: string): Promise<Document> {
+    const subject = `${this.name}${isDigest(selector) ? "@" : ":"}${selector}`;
+    return retrying(this.#options, async () => {
+      const reply = await this.#session.send(`${this.#path}/manifests/${selector}`, { headers: { accept: ACCEPT } });
+      if (!reply.ok) throw await this.#lookupFailure(reply, subject);
+      const document = parseDocument(await reply.read(LARGEST_MANIFEST), subject);
+      const { digest } = document.descriptor;
+      if (!isDigest(selector) || digest === selector) return document;
+      throw new CubbyError("DIGEST_MISMATCH", `manifest ${subject} is corrupt: its content has the digest ${digest}`, {
+        hint: "Try again; if it fails the same way, the copy in the registry is damaged.",
+      });
+    });
+  }
+
+  putManifest(selector: string, mediaType: string, bytes: Buffer): Promise<Digest> {
+    return retrying(this.#options, async () => {
+      const request = { method: "PUT", headers: { "content-type": mediaType }, body: bytes } as const;
+      const reply = await this.#session.send(`${this.#path}/manifests/${selector}`, request);
+      if (!reply.ok) throw await replyFailure(reply, `push the manifest of ${this.name}:${selector}`);
+      await reply.discard();
+      return digestOf(bytes);
+    });
+  }
+
+  /** Any refusal counts as "no": the upload that follows gives a better message, since a HEAD reply has no body. */
+  hasBlob(digest: Digest): Promise<boolean> {
+    return retrying(this.#options, async () => {
+      const reply = await this.#session.send(`${this.#path}/blobs/${digest}`, { method: "HEAD" });
+      await reply.discard();
+      return reply.ok;
+    });
+  }
+
+  async *#bytesFrom(digest: Digest, offset: number, signal: AbortSignal): AsyncGenerator<Buffer> {
+    const headers = offset > 0 ? { range: `bytes=${offset}-` } : undefined;
+    const reply = await this.#session.send(`${this.#path}/blobs/${digest}`, { headers, signal });
+    if (!reply.ok) throw await replyFailure(reply, `fetch the blob ${digest} of ${this.name}`);
+    // A server that ignores the range starts from the top.
+    const start = reply.status === 206 ? Number(/\d+/.exec(reply.header("content-range") ?? "")?.[0] ?? offset) : 0;
+    let surplus = offset - start;
+    let received = 0;
+    for await (const chunk of reply.stream()) {
+      if (surplus < chunk.length) yield chunk.subarray(Math.max(0, surplus));
+      surplus -= chunk.length;
+      received += chunk.length;
+    }
+    if (received === 0 && offset > 0) throw new PassingFailure("CONNECTION_LOST", `${reply.url.host} sent no data`);
+  }
+
+  /** Resumes where a connection breaks. The caller checks the digest, as `writeBlob` does. */
+  async *streamBlob({ digest, size }: Measure, stop?: AbortSignal): AsyncGenerator<Buffer> {
+    const signal = AbortSignal.any([stop, this.#options.signal].filter((given) => given !== undefined));
+    const backoff = new Backoff({ ...this.#options, signal });
+    for (let offset = 0; ; ) {
+      const before = offset;
+      try {
+        for await (const chunk of this.#bytesFrom(digest, offset, signal)) {
+          offset += chunk.length;
+          yield chunk;
+        }
+        return;
+      } catch (failure) {
+        if (offset >= size && offset > before) return;
+        if (offset > before) backoff.reset();
+        // A registry that refuses connections in mid-download is probably restarting.
+        const isRestarting = offset > 0 && failure instanceof CubbyError && failure.code === "UNREACHABLE";
+        await backoff.after(isRestarting ? new PassingFailure(failure.code, failure.message, failure) : failure);
+      }
+    }
+  }
+
+  /** A small blob, checked. */
+  async readBlob(blob: Measure): Promise<Buffer> {
+    return Buffer.concat(await Array.fromAsync(verified(this.streamBlob(blob), blob)));
+  }
+
+  /** Sends a blob, unless the registry has it or can take it from another repository. */
+  async putBlob(upload: Upload): Promise<"existed" | "mounted" | "uploaded"> {
+    if (await this.hasBlob(upload.digest)) return "existed";
+    return retrying(this.#options, () => uploadBlob(this.#session, this.#path, this.name, upload));
+  }
+
+  async listTags(): Promise<string[]> {
+    const tags = new Set<string>();
+    let next: string | URL | undefined = `${this.#path}/tags/list`;
+    for (let pages = 0; next && pages < MOST_PAGES; pages++) {
+      const page: string | URL = next;
+      const known = tags.size;
+      next = await retrying(this.#options, async () => {
+        const reply = await this.#session.send(page);
+        if (!reply.ok) throw await this.#lookupFailure(reply, this.name);
+        const body = parseJson(await reply.read(8 * LARGEST_MANIFEST));
+        for (const tag of isObject(body) && Array.isArray(body.tags) ? body.tags : []) tags.add(String(tag));
+        const link = /<([^<>]*)>\s*;\s*rel="?next/.exec(reply.header("link") ?? "")?.[1];
+        return link && tags.size > known ? reply.resolve(link) : undefined;
+      });
+    }
+    return [...tags];
+  }
+}

@@ -1,0 +1,79 @@
+// Mirrors, insecure registries and limits: Docker's daemon.json keys, from a file of the user's or the environment.
+import { existsSync } from "node:fs";
+import { isAbsolute, join } from "node:path";
+import { caller } from "../../sys/caller.ts";
+import { CubbyError } from "../../sys/errors.ts";
+import { parseDuration } from "../../sys/units.ts";
+import { readJsonFile } from "../json.ts";
+
+export interface RegistrySettings {
+  /** URLs by registry, tried in order before the registry itself. */
+  mirrors: Map<string, URL[]>;
+  /** HOST[:PORT] or a subnet. */
+  insecure: string[];
+  downloads: number;
+  uploads: number;
+  /** How long a connection may be silent. */
+  timeoutMs: number;
+}
+
+export function configHome(): string {
+  const { XDG_CONFIG_HOME } = process.env;
+  return XDG_CONFIG_HOME && isAbsolute(XDG_CONFIG_HOME) ? XDG_CONFIG_HOME : join(caller().home, ".config");
+}
+
+export function settingsPath(): string {
+  return join(configHome(), "cubby/registries.json");
+}
+
+function badSetting(key: string, expected: string): CubbyError {
+  return new CubbyError("BAD_SETTING", `the setting ${key} must be ${expected}`, {
+    hint: `Correct it in ${settingsPath()} or in the environment.`,
+  });
+}
+
+function listSetting(file: Record<string, unknown>, key: string, variable: string): string[] {
+  const value = process.env[variable]?.split(/[\s,]+/) ?? file[key] ?? [];
+  if (!Array.isArray(value) || value.some((item) => typeof item !== "string")) throw badSetting(key, "a list of texts");
+  return value.map((item: string) => item.trim()).filter(Boolean);
+}
+
+function countSetting(file: Record<string, unknown>, key: string, usual: number): number {
+  const value = file[key] ?? usual;
+  if (typeof value !== "number" || !Number.isInteger(value) || value < 1) throw badSetting(key, "a number above 0");
+  return value;
+}
+
+/** An item is a URL, which mirrors Docker Hub, or REGISTRY=URL. */
+function mirrorsOf(items: string[]): Map<string, URL[]> {
+  const mirrors = new Map<string, URL[]>();
+  for (const item of items) {
+    const [, registry = "docker.io", address = ""] = /^(?:([^=/]+)=)?(.*)$/s.exec(item) ?? [];
+    const url = /^https?:\/\//.test(address) ? URL.parse(address) : null;
+    if (!url) throw badSetting("registry-mirrors", "a list of URLs that start with https:// or http://");
+    mirrors.set(registry, [...(mirrors.get(registry) ?? []), url]);
+  }
+  return mirrors;
+}
+
+function readSettings(): RegistrySettings {
+  const file = existsSync(settingsPath()) ? readJsonFile(settingsPath(), "the registry settings") : {};
+  const timeout = process.env.CUBBY_REGISTRY_TIMEOUT || String(file["registry-timeout"] ?? "30s");
+  const timeoutMs = Math.ceil(parseDuration(timeout, "registry-timeout") / 1e6);
+  if (timeoutMs <= 0) throw badSetting("registry-timeout", "longer than 0s");
+  const insecure = listSetting(file, "insecure-registries", "CUBBY_INSECURE_REGISTRIES");
+  return {
+    mirrors: mirrorsOf(listSetting(file, "registry-mirrors", "CUBBY_REGISTRY_MIRRORS")),
+    insecure: insecure.map((item) => item.replace(/^https?:\/\/|\/$/g, "").toLowerCase()),
+    downloads: countSetting(file, "max-concurrent-downloads", 4),
+    uploads: countSetting(file, "max-concurrent-uploads", 4),
+    timeoutMs,
+  };
+}
+
+let settings: RegistrySettings | undefined;
+
+export function registrySettings(): RegistrySettings {
+  settings ??= readSettings();
+  return settings;
+}

@@ -1,0 +1,138 @@
+// One HTTP exchange, through undici, and the redirects that follow from it.
+import { Readable } from "node:stream";
+import { Agent, type Dispatcher, ProxyAgent } from "undici";
+import { debug } from "../../sys/diagnostics.ts";
+import { CubbyError } from "../../sys/errors.ts";
+import { VERSION } from "../../sys/version.ts";
+import { secureContextFor } from "./certificates.ts";
+import { connectionFailure } from "./failures.ts";
+import { isInsecure, proxyFor } from "./hosts.ts";
+import { registrySettings } from "./settings.ts";
+
+export interface Request {
+  method?: "GET" | "HEAD" | "POST" | "PUT" | "PATCH";
+  headers?: Record<string, string>;
+  /** A stream is made anew for each attempt. */
+  body?: Buffer | (() => AsyncIterable<Buffer>);
+  /** Goes to this origin only, wherever redirects lead. */
+  authorization?: { origin: string; value: string };
+  signal?: AbortSignal;
+}
+
+const MOST_REDIRECTS = 10;
+/** A registry may take minutes to check and move a large blob before it answers. */
+const UPLOAD_PATIENCE = 20;
+
+export class Reply {
+  readonly url: URL;
+  readonly status: number;
+  readonly #response: Dispatcher.ResponseData;
+
+  constructor(url: URL, response: Dispatcher.ResponseData) {
+    this.url = url;
+    this.status = response.statusCode;
+    this.#response = response;
+  }
+
+  get ok(): boolean {
+    return this.status >= 200 && this.status < 300;
+  }
+
+  header(name: string): string | undefined {
+    const value = this.#response.headers[name];
+    return Array.isArray(value) ? value.join(", ") : value;
+  }
+
+  /** Where a header or a body points, relative to this reply. */
+  resolve(address: string | undefined): URL {
+    const url = address ? URL.parse(address, this.url.href) : null;
+    if (url && /^https?:$/.test(url.protocol)) return url;
+    throw new CubbyError("BAD_REPLY", `${this.url.host} answered ${this.status} without a usable location`, {
+      hint: "Check the settings of the registry and of any proxy before it.",
+    });
+  }
+
+  async *stream(): AsyncGenerator<Buffer> {
+    try {
+      yield* this.#response.body;
+    } catch (error) {
+      throw connectionFailure(this.url, error);
+    }
+  }
+
+  async read(mostBytes: number): Promise<Buffer> {
+    const chunks: Buffer[] = [];
+    let size = 0;
+    for await (const chunk of this.stream()) {
+      size += chunk.length;
+      if (size > mostBytes) {
+        throw new CubbyError("TOO_LARGE", `the answer of ${this.url.host} is larger than ${mostBytes} bytes`, {
+          hint: "Check that it is a container registry.",
+        });
+      }
+      chunks.push(chunk);
+    }
+    return Buffer.concat(chunks);
+  }
+
+  async discard(): Promise<void> {
+    await this.#response.body.dump().catch(() => {});
+  }
+}
+
+const dispatchers = new Map<string, Dispatcher>();
+
+function createDispatcher(url: URL): Dispatcher {
+  const { timeoutMs: timeout } = registrySettings();
+  const tlsFor = (target: URL): object =>
+    target.protocol === "https:"
+      ? { timeout, secureContext: secureContextFor(target.host), rejectUnauthorized: !isInsecure(target) }
+      : { timeout };
+  // HTTP/1.1 gives each layer a connection of its own, which is faster than sharing one.
+  const options = { allowH2: false, headersTimeout: timeout, bodyTimeout: timeout };
+  const proxy = proxyFor(url);
+  if (!proxy) return new Agent({ ...options, connect: tlsFor(url) });
+  return new ProxyAgent({ ...options, uri: proxy.href, requestTls: tlsFor(url), proxyTls: tlsFor(proxy) });
+}
+
+async function exchange(url: URL, { method = "GET", headers, body, authorization, signal }: Request): Promise<Reply> {
+  const dispatcher = dispatchers.get(url.origin) ?? createDispatcher(url);
+  dispatchers.set(url.origin, dispatcher);
+  try {
+    const response = await dispatcher.request({
+      origin: url.origin,
+      path: url.pathname + url.search,
+      method,
+      headers: {
+        "user-agent": `cubby/${VERSION}`,
+        ...headers,
+        ...(authorization?.origin === url.origin && { authorization: authorization.value }),
+      },
+      body: typeof body === "function" ? Readable.from(body(), { objectMode: false }) : body,
+      ...(typeof body === "function" && { headersTimeout: registrySettings().timeoutMs * UPLOAD_PATIENCE }),
+      signal,
+    });
+    debug(`${method} ${url.origin}${url.pathname}: ${response.statusCode}`);
+    return new Reply(url, response);
+  } catch (error) {
+    signal?.throwIfAborted();
+    throw connectionFailure(url, error);
+  }
+}
+
+export async function send(first: URL, request: Request): Promise<Reply> {
+  const isRead = (request.method ?? "GET") === "GET" || request.method === "HEAD";
+  const redirects = isRead ? [301, 302, 303, 307, 308] : [307, 308];
+  let url = first;
+  for (let count = 0; count <= MOST_REDIRECTS; count++) {
+    const reply = await exchange(url, request);
+    if (!redirects.includes(reply.status)) return reply;
+    await reply.discard();
+    url = reply.resolve(reply.header("location"));
+    // A form with a token in it is as secret as the header.
+    if (request.method === "POST" && request.body && url.origin !== first.origin) return reply;
+  }
+  throw new CubbyError("BAD_REPLY", `${first.host} redirects more than ${MOST_REDIRECTS} times`, {
+    hint: "Check the settings of the registry and of any proxy before it.",
+  });
+}
