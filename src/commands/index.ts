@@ -11,7 +11,9 @@ export const GROUPS: Record<string, CommandGroup> = {
 };
 
 /** Commands that belong to no group. */
-const UNGROUPED: Record<string, CommandLoader> = {};
+const UNGROUPED: Record<string, CommandLoader> = {
+  inspect: () => import("./inspect.ts"),
+};
 
 export function topLevelCommands(): Record<string, CommandLoader> {
   const shortcuts = Object.values(GROUPS).flatMap((group) =>

@@ -5,7 +5,7 @@ export interface Flag {
   type: "boolean" | "string" | "list";
   short?: string;
   /** Other long names, which help does not show. */
-  aliases?: string[];
+  aliases?: readonly string[];
   /** Stands for the value in help, as in NAME=VALUE. */
   value?: string;
   choices?: readonly string[];

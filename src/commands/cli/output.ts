@@ -1,16 +1,25 @@
 // Results go to stdout and all else to stderr. Writes block, which gives back-pressure and keeps the two in order.
-import { writeSync } from "node:fs";
+import { writeSync, write as writeWithCallback } from "node:fs";
+import { promisify } from "node:util";
 import { toBytes } from "../../sys/bytes.ts";
 import { CubbyError, hasCode, reasonOf } from "../../sys/errors.ts";
-import { syscall } from "../../sys/syscall.ts";
+import { type Argument, blockingSyscall, syscall } from "../../sys/syscall.ts";
 
 export const STDOUT = 1;
 export const STDERR = 2;
 const KILLED_BY_SIGPIPE = 141;
+const writeInPool = promisify(writeWithCallback);
 
-function waitUntilWritable(fd: number): void {
+function untilWritable(fd: number): Argument[] {
   const POLLOUT = 4;
-  syscall("ppoll", Int32Array.of(fd, POLLOUT), 1, null, null, 0);
+  return [Int32Array.of(fd, POLLOUT), 1, null, null, 0];
+}
+
+/** True when the write is worth trying again, once the descriptor is writable. */
+function isRetryable(fd: number, cause: unknown): boolean {
+  if (hasCode(cause, "EPIPE")) process.exit(KILLED_BY_SIGPIPE); // the reader has what it wanted
+  if (hasCode(cause, "EAGAIN") || fd === STDERR) return hasCode(cause, "EAGAIN");
+  throw new CubbyError("OUTPUT_FAILED", `cannot write the output: ${reasonOf(cause)}`, { cause });
 }
 
 export function write(fd: number, data: string | Uint8Array): void {
@@ -19,10 +28,20 @@ export function write(fd: number, data: string | Uint8Array): void {
     try {
       written += writeSync(fd, bytes, written);
     } catch (cause) {
-      if (hasCode(cause, "EPIPE")) process.exit(KILLED_BY_SIGPIPE); // the reader has what it wanted
-      if (hasCode(cause, "EAGAIN")) waitUntilWritable(fd);
-      else if (fd === STDERR) return;
-      else throw new CubbyError("OUTPUT_FAILED", `cannot write the output: ${reasonOf(cause)}`, { cause });
+      if (!isRetryable(fd, cause)) return;
+      syscall("ppoll", ...untilWritable(fd));
+    }
+  }
+}
+
+/** For a command that must go on handling signals and stdin while its reader is slow. */
+export async function writeWithoutBlocking(fd: number, bytes: Uint8Array): Promise<void> {
+  for (let written = 0; written < bytes.length; ) {
+    try {
+      written += (await writeInPool(fd, bytes, written)).bytesWritten;
+    } catch (cause) {
+      if (!isRetryable(fd, cause)) return;
+      await blockingSyscall("ppoll", ...untilWritable(fd));
     }
   }
 }

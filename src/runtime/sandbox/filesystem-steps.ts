@@ -106,7 +106,9 @@ function bindSteps(spec: MountSpec & { kind: "bind" }, target: string, context: 
   return [
     { kind: "attach", tree, target, follow: !spec.coverSymlink },
     { kind: "propagation", tree, flags: propagationFlags(spec.propagation ?? "rprivate") },
-    ...(spec.readOnly ? [{ kind: "restrict", tree, attributes: MOUNT.readOnly, recursive: true } satisfies Step] : []),
+    ...(spec.readOnly
+      ? [{ kind: "restrict", tree, attributes: MOUNT.readOnly, recursive: !spec.writableBeneath } satisfies Step]
+      : []),
   ];
 }
 

@@ -1,5 +1,6 @@
 // A sandbox is a process in new namespaces. It knows nothing of containers, images or flags.
 import type { Root } from "../../sys/root.ts";
+import type { TerminalSize } from "../../sys/terminal.ts";
 
 export interface Identity {
   uid: number;
@@ -13,11 +14,6 @@ export interface ResourceLimit {
   /** -1 is unlimited. */
   soft: number;
   hard: number;
-}
-
-export interface TerminalSize {
-  rows: number;
-  columns: number;
 }
 
 /** Three descriptors, which the caller still closes, or a new pty. */
@@ -49,6 +45,8 @@ export type MountSpec =
       source: string | number;
       target: string;
       readOnly?: boolean;
+      /** Leaves mounts beneath a read-only source as they are. */
+      writableBeneath?: boolean;
       /** Whether mounts beneath the source come along. True unless told. */
       recursive?: boolean;
       propagation?: Propagation;

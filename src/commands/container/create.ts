@@ -1,0 +1,21 @@
+import { seedContainerVolumes } from "../../runtime/container/files.ts";
+import { defineCommand } from "../cli/command.ts";
+import { print } from "../cli/output.ts";
+import { IMAGE_FLAGS, newContainer } from "./new-container.ts";
+import { buildRequest, REQUEST_FLAGS } from "./request/index.ts";
+
+export const command = defineCommand({
+  summary: "Create a container without starting it",
+  usage: "IMAGE [COMMAND] [ARG...]",
+  example: "create --name web -p 8080:80 nginx",
+  args: [1, Infinity],
+  stopsAtArgument: true,
+  namespace: "required",
+  failureStatus: 125,
+  flags: { ...(REQUEST_FLAGS as object), ...IMAGE_FLAGS },
+  async run(flags, args) {
+    const container = await newContainer(await buildRequest(flags, args), flags);
+    await seedContainerVolumes(container);
+    print(container.id);
+  },
+});

@@ -1,0 +1,26 @@
+import { describeContainer } from "../../runtime/container/describe.ts";
+import type { Container } from "../../runtime/container/records.ts";
+import { requireContainer } from "../../runtime/container/records.ts";
+import { defineCommand } from "../cli/command.ts";
+import { enterNamespace } from "../cli/process-arguments.ts";
+import { FORMAT_FLAG } from "../format/flags.ts";
+import { printInspected } from "../format/inspect.ts";
+
+export const SIZE_FLAG = { type: "boolean", short: "s", help: "Add the sizes of a container's files" } as const;
+
+export async function inspectContainer(container: Container, withSize = false): Promise<object> {
+  const size = withSize && (await (await import("../../runtime/container/size.ts")).containerSize(container));
+  return { ...describeContainer(container), ...size };
+}
+
+export const command = defineCommand({
+  summary: "Show containers as JSON",
+  usage: "CONTAINER...",
+  example: "container inspect -f '{{.State.Status}}' web",
+  args: [1, Infinity],
+  flags: { format: { ...FORMAT_FLAG, short: "f" }, size: SIZE_FLAG },
+  async run({ format, size }, names) {
+    if (size) await enterNamespace("preferred");
+    return printInspected(names, (name) => inspectContainer(requireContainer(name), size), format);
+  },
+});

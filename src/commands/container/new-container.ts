@@ -1,0 +1,79 @@
+// What `run` and `create` share: flags, then the image, then the container.
+import { closeSync, openSync, rmSync, writeSync } from "node:fs";
+import { findImage, type Image, readConfig } from "../../image/images.ts";
+import { needsPull, type ObtainOptions, obtainImage } from "../../image/obtain.ts";
+import { formatPlatform, hostPlatform, parsePlatform } from "../../image/platform.ts";
+import { familiarName, parseReference, withDefaultTag } from "../../image/reference.ts";
+import type { ContainerRequest } from "../../runtime/container/config.ts";
+import { createContainer } from "../../runtime/container/create.ts";
+import type { Container } from "../../runtime/container/records.ts";
+import { warn } from "../../sys/diagnostics.ts";
+import { CubbyError, hasCode, reasonOf } from "../../sys/errors.ts";
+import type { FlagValues } from "../cli/command.ts";
+import { tell } from "../cli/output.ts";
+import { optional } from "../cli/values.ts";
+
+export const IMAGE_FLAGS = {
+  pull: { type: "string", choices: ["always", "missing", "never"], help: "When to pull the image", group: "Image" },
+  platform: { type: "string", value: "OS/ARCH", help: "Use the image for this platform", group: "Image" },
+  quiet: { type: "boolean", short: "q", help: "Do not show the pull", group: "Image" },
+} as const;
+
+type ImageFlags = FlagValues<typeof IMAGE_FLAGS>;
+
+function obtainOptions({
+  pull = "missing",
+  platform = process.env.DOCKER_DEFAULT_PLATFORM,
+}: ImageFlags): ObtainOptions {
+  return { pull, platform: optional(platform || undefined, parsePlatform) };
+}
+
+export function willPull(name: string, flags: ImageFlags): boolean {
+  return needsPull(name, obtainOptions(flags));
+}
+
+async function fetchImage(name: string, flags: ImageFlags): Promise<Image> {
+  const options = obtainOptions(flags);
+  if (!flags.quiet && needsPull(name, options)) {
+    if (!findImage(name)) tell(`Unable to find image '${familiarName(withDefaultTag(parseReference(name)))}' locally`);
+    options.report = ({ status }) => tell(status);
+  }
+  const image = await obtainImage(name, options);
+  const [own, host] = [readConfig(image), hostPlatform()];
+  if (!options.platform && own.architecture && own.architecture !== host.architecture) {
+    const platforms = `(${formatPlatform(own)}) does not match the detected host platform (${formatPlatform(host)})`;
+    warn(`The requested image's platform ${platforms} and no specific platform was requested`);
+  }
+  return image;
+}
+
+function createIdFile(path: string): number {
+  try {
+    return openSync(path, "wx");
+  } catch (cause) {
+    const taken = hasCode(cause, "EEXIST");
+    const message = taken
+      ? `container ID file found: ${path}`
+      : `cannot create the container ID file ${path}: ${reasonOf(cause)}`;
+    const hint = taken ? "Make sure that the other container is not running, and delete the file." : "Check the path.";
+    throw new CubbyError("BAD_CIDFILE", message, { hint });
+  }
+}
+
+export async function newContainer(request: ContainerRequest, flags: ImageFlags): Promise<Container> {
+  const create = async (): Promise<Container> =>
+    createContainer(request, await fetchImage(request.config.Image, flags));
+  const path = request.hostConfig.ContainerIDFile;
+  if (!path) return create();
+  const fd = createIdFile(path);
+  try {
+    const container = await create();
+    writeSync(fd, container.id);
+    return container;
+  } catch (error) {
+    rmSync(path);
+    throw error;
+  } finally {
+    closeSync(fd);
+  }
+}

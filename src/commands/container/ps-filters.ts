@@ -1,0 +1,68 @@
+import { findImage, type Image, readImage } from "../../image/images.ts";
+import { requireContainer } from "../../runtime/container/records.ts";
+import { CubbyError, tolerate } from "../../sys/errors.ts";
+import { parseInteger } from "../cli/values.ts";
+import { compileFilters, hasLabel, parseBooleanFilter, patternFilter } from "../format/filters.ts";
+import type { Row } from "./ps-view.ts";
+
+type Test = (row: Row) => boolean;
+
+const STATUSES = ["created", "restarting", "running", "removing", "paused", "exited", "dead"];
+const HEALTHS = ["starting", "healthy", "unhealthy", "none"];
+
+function oneOf(key: string, value: string, choices: string[]): string {
+  if (choices.includes(value)) return value;
+  throw new CubbyError("BAD_FILTER", `invalid filter '${key}=${value}'`, {
+    hint: `Give one of ${choices.join(", ")}.`,
+  });
+}
+
+function descendsFrom(image: Image | undefined, ancestor: Image): boolean {
+  if (!image || image.id === ancestor.id) return image !== undefined;
+  const { layers } = ancestor;
+  return layers.length > 0 && layers.every((layer, index) => layer.diffId === image.layers[index]?.diffId);
+}
+
+const TESTS: Record<string, (value: string) => Test> = {
+  id(value) {
+    const matches = /^[0-9a-f]+$/.test(value) ? (id: string) => id.startsWith(value) : patternFilter(value);
+    return ({ container }) => matches(container.id);
+  },
+  name(value) {
+    const matches = patternFilter(value);
+    return ({ container }) => matches(container.name) || matches(`/${container.name}`);
+  },
+  label: (value) => (row) => hasLabel(row.container.config.Labels, value),
+  status(value) {
+    oneOf("status", value, STATUSES);
+    return ({ state }) => state.status === value;
+  },
+  exited(value) {
+    const code = parseInteger(value, "--filter exited");
+    return ({ state }) => state.status === "exited" && state.exitCode === code;
+  },
+  health(value) {
+    oneOf("health", value, HEALTHS);
+    return ({ state }) => (state.health?.Status ?? "none") === value;
+  },
+  ancestor(value) {
+    const ancestor = tolerate(["BAD_REFERENCE"], () => findImage(value));
+    return ({ container }) => ancestor !== undefined && descendsFrom(readImage(container.imageId), ancestor);
+  },
+  before(value) {
+    const { created } = requireContainer(value);
+    return ({ container }) => container.created < created;
+  },
+  since(value) {
+    const { created } = requireContainer(value);
+    return ({ container }) => container.created > created;
+  },
+  volume: (value) => (row) =>
+    row.container.mounts.some(({ Name, Source, Target }) => [Name, Source, Target].includes(value)),
+  network: (value) => (row) => row.container.hostConfig.NetworkMode === value,
+  "is-task": (value) => () => !parseBooleanFilter("is-task", value),
+};
+
+export function containerFilter(filters: string[]): Test {
+  return compileFilters(filters, TESTS);
+}

@@ -1,0 +1,12 @@
+import { renameContainer } from "../../runtime/container/control.ts";
+import { requireContainer } from "../../runtime/container/records.ts";
+import { defineCommand } from "../cli/command.ts";
+
+export const command = defineCommand({
+  summary: "Rename a container",
+  usage: "CONTAINER NEW_NAME",
+  example: "rename web old-web",
+  args: [2, 2],
+  flags: {},
+  run: (_flags, [name = "", newName = ""]) => renameContainer(requireContainer(name).id, newName),
+});

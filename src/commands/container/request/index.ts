@@ -1,0 +1,29 @@
+// From the flags that `run` and `create` share to a request for a container.
+import { type ContainerRequest, emptyRequest } from "../../../runtime/container/config.ts";
+import type { Flags, FlagValues } from "../../cli/command.ts";
+import { healthSection } from "./health.ts";
+import { lifeCycleSection } from "./life-cycle.ts";
+import { mountsSection } from "./mounts.ts";
+import { networkSection } from "./network.ts";
+import { processSection } from "./process.ts";
+import type { Section } from "./section.ts";
+import { unsupportedSection } from "./unsupported.ts";
+
+/** In the order that they are applied, and shown in help. */
+const SECTIONS: Section[] = [
+  processSection,
+  lifeCycleSection,
+  mountsSection,
+  networkSection,
+  healthSection,
+  unsupportedSection,
+];
+
+export const REQUEST_FLAGS: Flags = Object.assign({}, ...SECTIONS.map((section) => section.flags));
+
+export async function buildRequest(flags: object, [image = "", ...command]: string[]): Promise<ContainerRequest> {
+  const request = emptyRequest(image);
+  request.config.Cmd = command;
+  for (const section of SECTIONS) await section.apply(flags as FlagValues<Flags>, request);
+  return request;
+}

@@ -1,0 +1,13 @@
+import type { ContainerRequest } from "../../../runtime/container/config.ts";
+import type { Flags, FlagValues } from "../../cli/command.ts";
+
+/** Some flags of `run` and `create`, and how they fill in a request. `apply` checks them and changes nothing else. */
+export interface Section<F extends Flags = Flags> {
+  flags: F;
+  apply(flags: FlagValues<F>, request: ContainerRequest): void | Promise<void>;
+}
+
+export function defineSection<const F extends Flags>(group: string, { flags, apply }: Section<F>): Section {
+  const grouped = Object.entries(flags).map(([name, flag]) => [name, { group, ...flag }]);
+  return { flags: Object.fromEntries(grouped), apply } as unknown as Section;
+}

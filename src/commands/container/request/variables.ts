@@ -1,0 +1,38 @@
+// Variables and labels, from flags and from files of KEY=VALUE lines.
+import { environmentEntries, valueIn } from "../../../sys/environment.ts";
+import { CubbyError } from "../../../sys/errors.ts";
+import { readTextFile } from "../../../sys/text.ts";
+import { badValue, splitPair } from "../../cli/values.ts";
+
+/** As in Docker, a value is taken as it stands: quotes and trailing spaces are part of it. */
+export function readPairFile(path: string, kind: "env file" | "label file"): string[] {
+  const lines = readTextFile(path, kind).split("\n");
+  return lines.flatMap((text, index) => {
+    const line = text.trimStart();
+    if (line === "" || line.startsWith("#")) return [];
+    const [key, value] = splitPair(line);
+    const invalid = (reason: string, hint: string): CubbyError =>
+      new CubbyError("BAD_PAIR_FILE", `invalid ${kind} ${path}, line ${index + 1}: ${reason}`, { hint });
+    const name = value === undefined ? key.trimEnd() : key;
+    if (!line.isWellFormed()) throw invalid("it is not valid UTF-8", "Save the file as UTF-8.");
+    if (name === "") throw invalid("no variable name", "Write KEY=VALUE.");
+    if (/\s/.test(name))
+      throw invalid(
+        `variable '${name}' contains whitespaces`,
+        'Write KEY=VALUE, with no "export" and no space before "=".',
+      );
+    return [value === undefined ? name : line];
+  });
+}
+
+/** A bare NAME takes the caller's value. If there is none, -e keeps it bare, which unsets it, and a file drops it. */
+export function collectEnvironment(files: string[], flags: string[]): string[] {
+  const fromCaller = (entry: string): string => {
+    const value = entry.includes("=") ? undefined : valueIn(environmentEntries(), entry);
+    return value === undefined ? entry : `${entry}=${value}`;
+  };
+  const nameless = flags.find((entry) => splitPair(entry)[0] === "");
+  if (nameless !== undefined) throw badValue("--env", nameless, "Write NAME=VALUE, or NAME to pass on your own.");
+  const filed = files.flatMap((path) => readPairFile(path, "env file")).map(fromCaller);
+  return [...filed.filter((entry) => entry.includes("=")), ...flags.map(fromCaller)];
+}

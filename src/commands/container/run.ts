@@ -1,0 +1,51 @@
+import { startContainer } from "../../runtime/container/control.ts";
+import { spawnSupervisor } from "../../runtime/supervisor/client.ts";
+import { defineCommand } from "../cli/command.ts";
+import { print } from "../cli/output.ts";
+import { enterNamespace } from "../cli/process-arguments.ts";
+import { IMAGE_FLAGS, newContainer, willPull } from "./new-container.ts";
+import { buildRequest, REQUEST_FLAGS } from "./request/index.ts";
+import { DETACH_KEYS_FLAG } from "./session/detach-keys.ts";
+import { Session, SIG_PROXY_FLAG } from "./session/session.ts";
+
+export const command = defineCommand({
+  summary: "Create a container and run a command in it",
+  usage: "IMAGE [COMMAND] [ARG...]",
+  example: 'run --rm -v "$PWD:/src" -w /src debian ls -l',
+  args: [1, Infinity],
+  stopsAtArgument: true,
+  failureStatus: 125,
+  flags: {
+    detach: { type: "boolean", short: "d", help: "Run in the background and print the container's id" },
+    "detach-keys": DETACH_KEYS_FLAG,
+    "sig-proxy": SIG_PROXY_FLAG,
+    ...(REQUEST_FLAGS as object),
+    ...IMAGE_FLAGS,
+  },
+  async run(flags, args) {
+    if (willPull(args[0] ?? "", flags)) await enterNamespace("required");
+    // The supervisor boots while the container is being created.
+    const supervisor = spawnSupervisor();
+    await supervisor;
+    const request = await buildRequest(flags, args);
+    const { AttachStdin: stdin, AttachStdout: stdout, AttachStderr: stderr, Tty: tty } = request.config;
+    const options = {
+      stdin,
+      stdout,
+      stderr,
+      tty,
+      detachKeys: flags["detach-keys"],
+      proxySignals: flags["sig-proxy"] ?? true,
+    };
+    const session = new Session(options);
+    const container = await newContainer(request, flags);
+    if (flags.detach) {
+      await startContainer(container, undefined, supervisor);
+      return print(container.id);
+    }
+    if (!stdout && !stderr) print(container.id);
+    return session.run(container, async (attach) => ({
+      connection: await startContainer(container, attach, supervisor),
+    }));
+  },
+});

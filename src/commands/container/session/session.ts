@@ -1,0 +1,100 @@
+// This terminal, or these pipes, joined to a process in a container.
+import { constants } from "node:os";
+import { askSupervisor } from "../../../runtime/container/control.ts";
+import type { Container } from "../../../runtime/container/records.ts";
+import type { SupervisorConnection } from "../../../runtime/supervisor/client.ts";
+import type { AttachOptions, Request } from "../../../runtime/supervisor/protocol.ts";
+import { CubbyError } from "../../../sys/errors.ts";
+import { makeRaw, type TerminalSize, terminalSize } from "../../../sys/terminal.ts";
+import { STDERR, STDOUT, writeWithoutBlocking } from "../../cli/output.ts";
+import { DetachWatcher, parseDetachKeys } from "./detach-keys.ts";
+
+export const SIG_PROXY_FLAG = { type: "boolean", help: "Pass signals on to the container; true unless told" } as const;
+
+const STDIN = 0;
+const FATAL_SIGNALS = ["SIGHUP", "SIGINT", "SIGQUIT", "SIGTERM", "SIGUSR1", "SIGUSR2", "SIGALRM"] as const;
+
+export interface SessionOptions {
+  stdin: boolean;
+  stdout: boolean;
+  stderr: boolean;
+  tty: boolean;
+  detachKeys?: string;
+  proxySignals: boolean;
+}
+
+export interface Attachment {
+  connection: SupervisorConnection;
+  execId?: string;
+}
+
+function ownSize(): TerminalSize | undefined {
+  return terminalSize(STDOUT) ?? terminalSize(STDIN);
+}
+
+export class Session {
+  readonly #options: SessionOptions;
+  readonly #detachKeys: Buffer;
+
+  /** Checks the options, so it comes before anything is created. */
+  constructor(options: SessionOptions) {
+    this.#options = options;
+    this.#detachKeys = parseDetachKeys(options.detachKeys ?? "");
+    if (options.tty && options.stdin && !terminalSize(STDIN)) {
+      throw new CubbyError("NOT_A_TERMINAL", "the input device is not a TTY", { hint: "Leave out -t.", exitCode: 1 });
+    }
+  }
+
+  /** Resolves with the process's exit status, or with 0 when the user detaches. */
+  async run(container: Container, open: (attach: AttachOptions) => Promise<Attachment>): Promise<number> {
+    const { stdin, stdout, stderr, tty } = this.#options;
+    const opening = open({ stdin, stdout, stderr, size: tty ? ownSize() : undefined });
+    this.#forwardSignals(container, opening);
+    const { connection } = await opening;
+    const detached = stdin ? this.#forwardInput(connection) : new Promise<never>(() => {});
+    const ended = connection.receive((stream, chunk) =>
+      writeWithoutBlocking(stream === "stdout" ? STDOUT : STDERR, chunk),
+    );
+    const reply = await Promise.race([ended, detached]);
+    if (reply) return reply.exitCode ?? 0;
+    throw new CubbyError("SUPERVISOR_DIED", `the supervisor of ${container.name} ended unexpectedly`, {
+      hint: "Start the container again.",
+      exitCode: 125,
+    });
+  }
+
+  #forwardSignals(container: Container, opening: Promise<Attachment>): void {
+    const send = (request: (attachment: Attachment) => Request): void =>
+      void opening.then((attachment) => askSupervisor(container.id, request(attachment))).catch(() => {});
+    const { tty, proxySignals } = this.#options;
+    for (const signal of FATAL_SIGNALS) {
+      // Leaving through `exit` restores the terminal.
+      const leave = (): never => process.exit(128 + constants.signals[signal]);
+      if (proxySignals) process.on(signal, () => send(() => ({ op: "kill", signal })));
+      else if (tty) process.on(signal, leave);
+    }
+    if (!tty) return;
+    process.on("SIGWINCH", () => {
+      const size = ownSize();
+      if (size) send(({ execId }) => ({ op: "resize", size, execId }));
+    });
+  }
+
+  /** Resolves when the user detaches. */
+  #forwardInput({ socket }: SupervisorConnection): Promise<{ exitCode: number }> {
+    const input = process.stdin.on("error", () => socket.end());
+    return new Promise((resolve) => {
+      if (!this.#options.tty) {
+        input.pipe(socket);
+        if (!this.#options.stdout && !this.#options.stderr) socket.once("finish", () => resolve({ exitCode: 0 }));
+        return;
+      }
+      process.on("exit", makeRaw(STDIN));
+      const watcher = new DetachWatcher(this.#detachKeys);
+      input.on("data", (chunk: Buffer) => {
+        const { pass, detach } = watcher.filter(chunk);
+        socket.write(pass, () => detach && resolve({ exitCode: 0 }));
+      });
+    });
+  }
+}

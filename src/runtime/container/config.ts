@@ -1,0 +1,83 @@
+// What a user asks of a container, in the shape of Docker's API, so that `inspect` prints it as it is.
+import type { RunDefaults } from "../../image/oci.ts";
+
+export interface ContainerConfig extends RunDefaults {
+  Hostname: string;
+  Domainname: string;
+  AttachStdin: boolean;
+  AttachStdout: boolean;
+  AttachStderr: boolean;
+  Tty: boolean;
+  OpenStdin: boolean;
+  /** The container's stdin closes with that of the first client to attach. */
+  StdinOnce: boolean;
+  /** As the user named it. */
+  Image: string;
+  /** Seconds; -1 waits for ever. */
+  StopTimeout?: number;
+}
+
+export interface RestartPolicy {
+  Name: "no" | "always" | "unless-stopped" | "on-failure";
+  MaximumRetryCount: number;
+}
+
+/** One --mount. */
+export interface MountRequest {
+  Type: "bind" | "volume" | "tmpfs";
+  Source?: string;
+  Target: string;
+  ReadOnly?: boolean;
+  BindOptions?: {
+    Propagation?: string;
+    NonRecursive?: boolean;
+    CreateMountpoint?: boolean;
+    ReadOnlyNonRecursive?: boolean;
+  };
+  VolumeOptions?: {
+    NoCopy?: boolean;
+    Subpath?: string;
+    Labels?: Record<string, string>;
+    DriverConfig?: { Name?: string; Options?: Record<string, string> };
+  };
+  TmpfsOptions?: { SizeBytes?: number; Mode?: number };
+}
+
+/** A record holds only the fields that were asked for. `inspect` fills in the rest. */
+export interface HostConfig {
+  AutoRemove?: boolean;
+  RestartPolicy?: RestartPolicy;
+  ContainerIDFile?: string;
+  Init?: boolean;
+  GroupAdd?: string[];
+  Annotations?: Record<string, string>;
+  ConsoleSize?: [rows: number, columns: number];
+
+  Binds?: string[];
+  Mounts?: MountRequest[];
+  Tmpfs?: Record<string, string>;
+  VolumesFrom?: string[];
+  VolumeDriver?: string;
+  ReadonlyRootfs?: boolean;
+  ShmSize?: number;
+
+  NetworkMode?: string;
+  ExtraHosts?: string[];
+
+  LogConfig?: { Type: string; Config: Record<string, string> };
+}
+
+export interface ContainerRequest {
+  name?: string;
+  config: ContainerConfig;
+  hostConfig: HostConfig;
+}
+
+export function emptyRequest(image: string): ContainerRequest {
+  const streams = { AttachStdin: false, AttachStdout: false, AttachStderr: false, OpenStdin: false, StdinOnce: false };
+  return { config: { Hostname: "", Domainname: "", User: "", ...streams, Tty: false, Image: image }, hostConfig: {} };
+}
+
+export function commandOf({ Entrypoint, Cmd }: RunDefaults): string[] {
+  return [...(Entrypoint ?? []), ...(Cmd ?? [])];
+}

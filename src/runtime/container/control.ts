@@ -1,0 +1,115 @@
+// What can be asked of a container from outside. A supervisor does the work, if there is one.
+import { CubbyError } from "../../sys/errors.ts";
+import { reach, type SupervisorConnection, spawnSupervisor } from "../supervisor/client.ts";
+import type { AttachOptions, Reply, Request, StopOptions } from "../supervisor/protocol.ts";
+import {
+  type Container,
+  checkName,
+  claimName,
+  lockContainers,
+  recordContainerEvent,
+  releaseName,
+  requireContainer,
+  writeContainer,
+} from "./records.ts";
+import { isActive, readState } from "./state.ts";
+
+export function notRunning({ id }: Container): CubbyError {
+  return new CubbyError("NOT_RUNNING", `container ${id} is not running`, { hint: "Start it with 'cubby start'." });
+}
+
+/** The connection on which the supervisor accepted a request, or undefined when the container has none. */
+async function request(
+  id: string,
+  message: Request,
+): Promise<{ connection: SupervisorConnection; reply: Reply } | undefined> {
+  for (;;) {
+    const reached = await reach(id);
+    if (!reached.supervisor) return void reached[Symbol.dispose]();
+    const reply = await reached.supervisor.ask(message);
+    if (reply) return { connection: reached.supervisor, reply };
+  }
+}
+
+/** For a request that is over with its reply. Undefined when the container has no supervisor. */
+export async function askSupervisor(id: string, message: Request): Promise<Reply | undefined> {
+  const answered = await request(id, message);
+  answered?.connection.close();
+  return answered?.reply;
+}
+
+export async function askRunning(container: Container, message: Request): Promise<Reply> {
+  const reply = await askSupervisor(container.id, message);
+  if (!reply) throw notRunning(container);
+  return reply;
+}
+
+/** For "attach" and "exec", whose connection goes on to carry the streams. */
+export async function openSession(
+  container: Container,
+  message: Request,
+): Promise<{ connection: SupervisorConnection; reply: Reply }> {
+  const answered = await request(container.id, message);
+  if (!answered) throw notRunning(container);
+  return answered;
+}
+
+/**
+ * Resolves once the command runs. With `attach`, the connection carries its streams from the first byte.
+ * `prepared` is a supervisor that was spawned early, so that it boots while the caller is still at work.
+ */
+export async function startContainer(
+  container: Container,
+  attach?: AttachOptions,
+  prepared?: Promise<SupervisorConnection>,
+): Promise<SupervisorConnection> {
+  for (let next = prepared; ; next = undefined) {
+    const active = isActive(readState(container.id));
+    const running = active && (await request(container.id, attach ? { op: "attach", ...attach } : { op: "start" }));
+    if (running) return running.connection;
+    const connection = await (next ?? spawnSupervisor());
+    const reply = await connection.ask({ op: "supervise", id: container.id, attach });
+    if (!reply) {
+      throw new CubbyError(
+        "SUPERVISOR_DIED",
+        `the supervisor of ${container.name} ended before the container started`,
+        {
+          hint: "Try again.",
+        },
+      );
+    }
+    if (!reply.taken) return connection;
+    connection.close();
+  }
+}
+
+export async function stopContainer(container: Container, options: StopOptions): Promise<void> {
+  await askSupervisor(container.id, { op: "stop", ...options });
+}
+
+export async function restartContainer(container: Container, options: StopOptions): Promise<void> {
+  if (!(await askSupervisor(container.id, { op: "restart", ...options }))) (await startContainer(container)).close();
+  recordContainerEvent(container, "restart");
+}
+
+/** Resolves with the exit status once the container is not running. */
+export async function waitForContainer({ id }: Container): Promise<number> {
+  const before = readState(id);
+  const reply = isActive(before) ? await askSupervisor(id, { op: "wait" }) : undefined;
+  return reply?.exitCode ?? (isActive(before) ? readState(id) : before).exitCode;
+}
+
+export async function renameContainer(id: string, newName: string): Promise<void> {
+  const name = checkName(newName);
+  {
+    using _lock = await lockContainers();
+    const container = requireContainer(id);
+    if (container.name === name)
+      throw new CubbyError("SAME_NAME", "Renaming a container with the same name as its current name");
+    claimName(name, id);
+    writeContainer({ ...container, name });
+    releaseName(container.name, id);
+    recordContainerEvent({ ...container, name }, "rename", { oldName: `/${container.name}` });
+  }
+  await askSupervisor(id, { op: "reload" });
+}

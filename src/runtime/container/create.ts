@@ -1,0 +1,57 @@
+import { renameSync } from "node:fs";
+import { hostname } from "node:os";
+import { type Image, readConfig } from "../../image/images.ts";
+import { storeDirectory } from "../../store/paths.ts";
+import { syncDirectory } from "../../store/records.ts";
+import { Scratch } from "../../store/scratch.ts";
+import { CubbyError } from "../../sys/errors.ts";
+import { randomHex } from "../../sys/syscall.ts";
+import { timestamp } from "../../sys/units.ts";
+import { createMountSources, planMountPoints } from "../volumes/mount-points.ts";
+import { type ContainerRequest, commandOf } from "./config.ts";
+import { withImageDefaults } from "./image-defaults.ts";
+import { randomName } from "./random-name.ts";
+import {
+  type Container,
+  checkName,
+  claimName,
+  containerPath,
+  findByName,
+  lockContainers,
+  recordContainerEvent,
+  writeContainer,
+} from "./records.ts";
+
+/** A short id of digits alone would pass for a number, or as a host name for an address. */
+function newId(): string {
+  const id = randomHex(32);
+  return /^\d{12}/.test(id) ? newId() : id;
+}
+
+/** Everything is checked before anything is made. `image` must be pinned. */
+export async function createContainer(request: ContainerRequest, image: Image): Promise<Container> {
+  const { hostConfig } = request;
+  const id = newId();
+  const config = withImageDefaults(request.config, readConfig(image).config ?? {});
+  config.Hostname ||= hostConfig.NetworkMode === "host" ? hostname() : id.slice(0, 12);
+  if (commandOf(config).length === 0) {
+    throw new CubbyError("NO_COMMAND", "no command specified", {
+      hint: "The image has no CMD, so give one after its name.",
+    });
+  }
+  const chosenName = request.name ? checkName(request.name) : undefined;
+
+  using _lock = await lockContainers();
+  const planned = planMountPoints(config, hostConfig);
+  const name = chosenName ?? randomName((candidate) => findByName(candidate) !== undefined);
+  claimName(name, id);
+  const mounts = createMountSources(planned);
+  const container: Container = { id, name, created: timestamp(), imageId: image.id, config, hostConfig, mounts };
+  using draft = new Scratch();
+  writeContainer(container, draft.path);
+  const parent = storeDirectory("containers");
+  renameSync(draft.path, containerPath(id));
+  if (!hostConfig.AutoRemove) [parent, storeDirectory("container-names")].forEach(syncDirectory);
+  recordContainerEvent(container, "create");
+  return container;
+}

@@ -1,0 +1,60 @@
+// A container as Docker's API describes it.
+import { logPath } from "../logs/json-file.ts";
+import { describeMount } from "../volumes/describe.ts";
+import { commandOf } from "./config.ts";
+import { describeHostConfig } from "./describe-host-config.ts";
+import { describeNetworkSettings } from "./describe-network.ts";
+import { type Container, containerPath } from "./records.ts";
+import { type ContainerState, isActive, readState } from "./state.ts";
+
+function describeState(state: ContainerState): object {
+  return {
+    Status: state.status,
+    Running: isActive(state),
+    Paused: state.status === "paused",
+    Restarting: state.status === "restarting",
+    OOMKilled: state.oomKilled,
+    Dead: false,
+    Pid: state.pid,
+    ExitCode: state.exitCode,
+    Error: state.error,
+    StartedAt: state.startedAt,
+    FinishedAt: state.finishedAt,
+    Health: state.health,
+  };
+}
+
+export function describeContainer(container: Container): Record<string, unknown> {
+  const { id, config } = container;
+  const state = readState(id);
+  const [Path, ...Args] = commandOf(config);
+  const onceStarted = (path: string): string => (state.status === "created" ? "" : path);
+  return {
+    Id: id,
+    Created: container.created,
+    Path,
+    Args,
+    State: describeState(state),
+    Image: container.imageId,
+    ResolvConfPath: onceStarted(containerPath(id, "resolv.conf")),
+    HostnamePath: onceStarted(containerPath(id, "hostname")),
+    HostsPath: onceStarted(containerPath(id, "hosts")),
+    LogPath: onceStarted(logPath(id)),
+    Name: `/${container.name}`,
+    RestartCount: state.restartCount,
+    Driver: "overlay2",
+    Platform: "linux",
+    MountLabel: "",
+    ProcessLabel: "",
+    AppArmorProfile: "",
+    ExecIDs: null,
+    HostConfig: describeHostConfig(container.hostConfig),
+    GraphDriver: {
+      Data: { UpperDir: containerPath(id, "diff"), WorkDir: containerPath(id, "work") },
+      Name: "overlay2",
+    },
+    Mounts: container.mounts.map(describeMount),
+    Config: { ...config, OnBuild: null },
+    NetworkSettings: describeNetworkSettings(container, state),
+  };
+}

@@ -1,0 +1,122 @@
+// containers/ID/container.json says what a container is. container-names/NAME, a symlink to the id, is an index of it.
+import { readlinkSync, rmSync, symlinkSync } from "node:fs";
+import { join } from "node:path";
+import type { Digest } from "../../image/oci.ts";
+import { recordEvent } from "../../store/events.ts";
+import { acquireLock, type Lock } from "../../store/locks.ts";
+import { storeDirectory, storePath } from "../../store/paths.ts";
+import { readEach, readRecord, recordNames, writeRecord } from "../../store/records.ts";
+import { CubbyError, unlessMissing } from "../../sys/errors.ts";
+import type { MountPoint } from "../volumes/mount-points.ts";
+import type { ContainerConfig, HostConfig } from "./config.ts";
+
+export interface Container {
+  id: string;
+  name: string;
+  created: string;
+  imageId: Digest;
+  /** With the image's defaults filled in. */
+  config: ContainerConfig;
+  hostConfig: HostConfig;
+  mounts: MountPoint[];
+}
+
+const NAME = /^[a-zA-Z0-9][a-zA-Z0-9_.-]{0,254}$/;
+
+export function containerPath(id: string, ...parts: string[]): string {
+  return storePath("containers", id, ...parts);
+}
+
+/** Guards every change to container.json, to names, and to which volumes exist. It is held only briefly. */
+export function lockContainers(): Promise<Lock> {
+  return acquireLock("containers");
+}
+
+export function readContainer(id: string): Container | undefined {
+  return readRecord<Container>(containerPath(id, "container.json"));
+}
+
+export function writeContainer(container: Container, directory = containerPath(container.id)): void {
+  writeRecord(join(directory, "container.json"), container, { durable: !container.hostConfig.AutoRemove });
+}
+
+export async function updateContainer(id: string, change: (container: Container) => void): Promise<Container> {
+  using _lock = await lockContainers();
+  const container = requireContainer(id);
+  change(container);
+  writeContainer(container);
+  return container;
+}
+
+/** Newest first. */
+export function listContainers(): Container[] {
+  return readEach(storePath("containers"), readContainer).sort((one, other) => (one.created < other.created ? 1 : -1));
+}
+
+export function checkName(name: string): string {
+  const bare = name.replace(/^\//, "");
+  if (NAME.test(bare)) return bare;
+  throw new CubbyError("BAD_NAME", `Invalid container name (${name}), only [a-zA-Z0-9][a-zA-Z0-9_.-] are allowed`, {
+    hint: "Choose another, of at most 255 characters.",
+  });
+}
+
+function linkedId(name: string): string | undefined {
+  return NAME.test(name) ? unlessMissing(() => readlinkSync(storePath("container-names", name))) : undefined;
+}
+
+/** A link whose container is gone or renamed is what a crash left, and counts for nothing. */
+export function findByName(name: string): Container | undefined {
+  const id = linkedId(name);
+  const container = id ? readContainer(id) : undefined;
+  return container?.name === name ? container : undefined;
+}
+
+/** Under `lockContainers`, before the record gets the name. */
+export function claimName(name: string, id: string): void {
+  const holder = findByName(name);
+  if (holder) {
+    const message = `Conflict. The container name "/${name}" is already in use by container "${holder.id}"`;
+    throw new CubbyError("NAME_IN_USE", message, { hint: "Remove or rename that container first." });
+  }
+  const link = join(storeDirectory("container-names"), name);
+  rmSync(link, { force: true });
+  symlinkSync(id, link);
+}
+
+/** Under `lockContainers`, after the record has lost the name. */
+export function releaseName(name: string, id: string): void {
+  if (linkedId(name) === id) rmSync(storePath("container-names", name));
+}
+
+/** By id, name or the start of an id, in that order. */
+export function findContainer(text: string): Container | undefined {
+  const exact = (/^[0-9a-f]{64}$/.test(text) && readContainer(text)) || findByName(text.replace(/^\//, ""));
+  if (exact || !/^[0-9a-f]+$/.test(text)) return exact;
+  const ids = recordNames(storePath("containers")).filter((id) => id.startsWith(text));
+  if (ids.length > 1) {
+    throw new CubbyError("AMBIGUOUS_ID", `multiple IDs found with provided prefix: ${text}`, {
+      hint: "Give more digits.",
+    });
+  }
+  return ids[0] ? readContainer(ids[0]) : undefined;
+}
+
+export function noSuchContainer(text: string): CubbyError {
+  return new CubbyError("NO_SUCH_CONTAINER", `No such container: ${text}`, { hint: "See 'cubby ps -a'." });
+}
+
+export function requireContainer(text: string): Container {
+  const container = findContainer(text);
+  if (!container) throw noSuchContainer(text);
+  return container;
+}
+
+export function recordContainerEvent(
+  container: Container,
+  action: string,
+  attributes: Record<string, string> = {},
+): void {
+  const { config, name } = container;
+  recordEvent("container", action, container.id, { ...config.Labels, ...attributes, image: config.Image, name });
+}

@@ -1,0 +1,19 @@
+import { readImage } from "../../image/images.ts";
+import { CubbyError } from "../../sys/errors.ts";
+import type { RootfsOptions } from "../rootfs.ts";
+import { type Container, containerPath } from "./records.ts";
+
+export function rootfsOptions({ id, name, imageId, hostConfig }: Container): RootfsOptions {
+  const image = readImage(imageId);
+  if (!image) {
+    throw new CubbyError("NO_SUCH_IMAGE", `the image ${imageId} of container ${name} is gone`, {
+      hint: "Pull or load that image again, or remove the container.",
+    });
+  }
+  return {
+    layers: image.layers,
+    directory: containerPath(id),
+    scaffold: "container",
+    volatile: hostConfig.AutoRemove ?? false,
+  };
+}

@@ -1,0 +1,106 @@
+// containers/ID/state.json says how a container is doing. Only the holder of the container's lock writes it.
+import { isLockHeld, type Lock, tryLock } from "../../store/locks.ts";
+import { readRecord, writeRecord } from "../../store/records.ts";
+import { tolerate } from "../../sys/errors.ts";
+import { processIdentity, sendSignal } from "../../sys/processes.ts";
+import { SIGKILL } from "../../sys/signals.ts";
+import { NEVER, timestamp } from "../../sys/units.ts";
+import { type Container, containerPath } from "./records.ts";
+
+export interface HealthProbe {
+  Start: string;
+  End: string;
+  ExitCode: number;
+  Output: string;
+}
+
+export interface Health {
+  Status: "starting" | "healthy" | "unhealthy";
+  FailingStreak: number;
+  Log: HealthProbe[];
+}
+
+export interface ContainerState {
+  status: "created" | "running" | "paused" | "restarting" | "exited";
+  /** Of the first process, as the host sees it, or 0. */
+  pid: number;
+  /** See `processIdentity`. */
+  pidIdentity?: string;
+  exitCode: number;
+  error: string;
+  oomKilled: boolean;
+  startedAt: string;
+  finishedAt: string;
+  restartCount: number;
+  /** By `stop` or `kill`, which is what "unless-stopped" asks about. */
+  stoppedByUser: boolean;
+  health?: Health;
+}
+
+const CREATED: ContainerState = {
+  status: "created",
+  pid: 0,
+  exitCode: 0,
+  error: "",
+  oomKilled: false,
+  startedAt: NEVER,
+  finishedAt: NEVER,
+  restartCount: 0,
+  stoppedByUser: false,
+};
+
+/** Docker's status for a container whose end nobody saw. */
+const UNWATCHED_EXIT = 255;
+
+export function isActive({ status }: ContainerState): boolean {
+  return status === "running" || status === "paused" || status === "restarting";
+}
+
+function lockName(id: string): string {
+  return `container-${id}`;
+}
+
+function storedState(id: string): ContainerState {
+  const read = (): ContainerState => readRecord<ContainerState>(containerPath(id, "state.json")) ?? { ...CREATED };
+  return tolerate(["DAMAGED_RECORD"], read) ?? abandoned(CREATED);
+}
+
+function abandoned(state: ContainerState): ContainerState {
+  const finishedAt = state.startedAt;
+  return {
+    ...state,
+    status: "exited",
+    pid: 0,
+    exitCode: UNWATCHED_EXIT,
+    error: "its supervisor ended first",
+    finishedAt,
+  };
+}
+
+/** A container is active only while its supervisor holds the lock, so a crash or a reboot needs no repair. */
+export function readState(id: string): ContainerState {
+  const state = storedState(id);
+  if (!isActive(state) || isLockHeld(lockName(id))) return state;
+  const again = storedState(id); // it may have ended in good order in between
+  return isActive(again) && again.startedAt === state.startedAt ? abandoned(again) : again;
+}
+
+export function writeState(container: Container, state: ContainerState): void {
+  // After a power cut, only `system resume` needs more of a state than that the container is not running.
+  const durable = container.hostConfig.RestartPolicy?.Name === "unless-stopped" && !isActive(state);
+  writeRecord(containerPath(container.id, "state.json"), state, { durable });
+}
+
+/** Takes the container's lock if it is free, and ends what a dead supervisor left running. */
+export function tryClaim(id: string): Lock | undefined {
+  const lock = tryLock(lockName(id));
+  const state = lock && storedState(id);
+  if (state && isActive(state)) {
+    // The first process dies with its supervisor, unless it has changed its own ids since it started.
+    if (state.pid && processIdentity(state.pid) === state.pidIdentity)
+      tolerate(["EPERM"], () => sendSignal(state.pid, SIGKILL));
+    const ended = { ...abandoned(state), finishedAt: timestamp() };
+    tolerate(["ENOSPC", "EDQUOT"], () => writeRecord(containerPath(id, "state.json"), ended, { durable: false }));
+  }
+  return lock;
+}

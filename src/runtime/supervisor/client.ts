@@ -1,0 +1,111 @@
+// The calling side of protocol.ts.
+import { connect, Socket } from "node:net";
+import { spawnInsideNamespace } from "../../store/namespace.ts";
+import { close, fdPath, scoped, socketPair } from "../../sys/descriptors.ts";
+import { warn } from "../../sys/diagnostics.ts";
+import { errorFromData, unlessMissing } from "../../sys/errors.ts";
+import { openPath } from "../../sys/files.ts";
+import { containerPath } from "../container/records.ts";
+import { tryClaim } from "../container/state.ts";
+import { FRAME, FRAME_HEADER_BYTES, type Reply, type Request, SOCKET_NAME, SUPERVISOR_ARGUMENT } from "./protocol.ts";
+
+export type OutputSink = (stream: "stdout" | "stderr", chunk: Buffer) => Promise<void>;
+
+export class SupervisorConnection {
+  /** Takes stdin once the request is answered. Ending it ends only that direction. */
+  readonly socket: Socket;
+  readonly #chunks: AsyncIterator<Buffer>;
+  #held: Buffer = Buffer.alloc(0);
+
+  constructor(socket: Socket) {
+    this.socket = socket.on("error", () => {});
+    this.#chunks = socket[Symbol.asyncIterator]();
+  }
+
+  close(): void {
+    this.socket.destroy();
+  }
+
+  /** Up to `most` bytes. Undefined when the supervisor has gone. */
+  async #some(most: number): Promise<Buffer | undefined> {
+    if (this.#held.length === 0) {
+      const next = await this.#chunks.next().catch(() => undefined);
+      if (!next || next.done) return undefined;
+      this.#held = next.value;
+    }
+    const taken = this.#held.subarray(0, most);
+    this.#held = this.#held.subarray(taken.length);
+    return taken;
+  }
+
+  async #forward(size: number, take: (chunk: Buffer) => unknown): Promise<boolean> {
+    for (let left = size; left > 0; ) {
+      const chunk = await this.#some(left);
+      if (!chunk) return false;
+      left -= chunk.length;
+      await take(chunk);
+    }
+    return true;
+  }
+
+  async #whole(size: number): Promise<Buffer | undefined> {
+    const chunks: Buffer[] = [];
+    return (await this.#forward(size, (chunk) => chunks.push(chunk))) ? Buffer.concat(chunks) : undefined;
+  }
+
+  /** The next message, after any output before it. Undefined when the supervisor has gone. An error is thrown. */
+  async receive(sink?: OutputSink): Promise<Reply | undefined> {
+    for (;;) {
+      const header = await this.#whole(FRAME_HEADER_BYTES);
+      if (!header) return undefined;
+      const [kind, size] = [header.readUInt8(0), header.readUInt32LE(1)];
+      if (kind !== FRAME.message) {
+        await this.#forward(size, (chunk) => sink?.(kind === FRAME.stdout ? "stdout" : "stderr", chunk));
+        continue;
+      }
+      const payload = await this.#whole(size);
+      const reply = payload && (JSON.parse(payload.toString()) as Reply);
+      reply?.warnings?.forEach(warn);
+      if (reply?.error) throw errorFromData(reply.error);
+      return reply;
+    }
+  }
+
+  ask(request: Request): Promise<Reply | undefined> {
+    this.socket.write(`${JSON.stringify(request)}\n`);
+    return this.receive();
+  }
+}
+
+/** A supervisor with no container yet. It ends by itself if the connection closes before a request. */
+export async function spawnSupervisor(): Promise<SupervisorConnection> {
+  const [ours, theirs] = socketPair("stream");
+  await spawnInsideNamespace(["cubby", SUPERVISOR_ARGUMENT], [theirs]).finally(() => close(theirs));
+  return new SupervisorConnection(new Socket({ fd: ours, allowHalfOpen: true }));
+}
+
+async function connectToSupervisor(id: string): Promise<SupervisorConnection | undefined> {
+  // Through the folder's descriptor, the path fits the 108 bytes of a socket address.
+  using folder = unlessMissing(() => scoped(openPath(containerPath(id))));
+  if (!folder) return undefined;
+  return await new Promise((resolve) => {
+    const socket = connect({ path: fdPath(folder.fd, SOCKET_NAME), allowHalfOpen: true });
+    socket.once("error", () => resolve(undefined)).once("connect", () => resolve(new SupervisorConnection(socket)));
+  });
+}
+
+/** A container's supervisor or, when it has none, its lock. Disposing of it gives up either. */
+export interface Reached extends Disposable {
+  supervisor?: SupervisorConnection;
+}
+
+export async function reach(id: string): Promise<Reached> {
+  for (let pause = 2; ; pause = Math.min(2 * pause, 100)) {
+    const claim = tryClaim(id);
+    if (claim) return claim;
+    const supervisor = await connectToSupervisor(id);
+    if (supervisor) return { supervisor, [Symbol.dispose]: () => supervisor.close() };
+    // Another command holds the lock, or a supervisor is about to listen or to end.
+    await new Promise((resolve) => setTimeout(resolve, pause));
+  }
+}

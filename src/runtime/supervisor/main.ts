@@ -1,0 +1,66 @@
+// The supervisor process. It owns one container, from the request that names it until it will not run again.
+import { rmSync } from "node:fs";
+import { createServer, Socket } from "node:net";
+import { sharedNamespace } from "../../store/namespace.ts";
+import { fdPath } from "../../sys/descriptors.ts";
+import { onDiagnostic } from "../../sys/diagnostics.ts";
+import { errorToData } from "../../sys/errors.ts";
+import { openPath } from "../../sys/files.ts";
+import { setProcessName } from "../../sys/processes.ts";
+import { containerPath, requireContainer } from "../container/records.ts";
+import { reach } from "./client.ts";
+import { LifeCycle } from "./life-cycle.ts";
+import { Peer } from "./peer.ts";
+import { type AttachOptions, FIRST_CONNECTION_FD, SOCKET_NAME } from "./protocol.ts";
+import { serve } from "./requests.ts";
+
+/** Resolves when the container is over and every client has had its answer. */
+async function superviseContainer(id: string, attach: AttachOptions | undefined, first: Peer): Promise<void> {
+  using claim = await reach(id);
+  if (claim.supervisor) return first.finish({ taken: true });
+  const container = requireContainer(id);
+  const warnings: string[] = [];
+  onDiagnostic((level, message) => level === "warning" && warnings.length < 100 && warnings.push(message));
+
+  const over = Promise.withResolvers<void>();
+  const life = new LifeCycle(container, () => {
+    server.close();
+    claim[Symbol.dispose]();
+    over.resolve();
+  });
+  const peers = new Set<Peer>();
+  const server = createServer({ allowHalfOpen: true }, (socket) => {
+    const peer = new Peer(socket);
+    peers.add(peer);
+    peer.closed.then(() => peers.delete(peer));
+    serve(life, peer);
+  });
+  const socketPath = fdPath(openPath(containerPath(id)), SOCKET_NAME);
+  rmSync(socketPath, { force: true });
+  server.listen(socketPath);
+  // At logout or shutdown the container stops in good order, and `system resume` may start it again.
+  for (const signal of ["SIGTERM", "SIGINT", "SIGHUP"]) process.on(signal, () => life.shutDown());
+
+  if (attach) life.event("attach");
+  await life
+    .start(attach?.size, (run) => {
+      if (!attach) return first.finish({ warnings });
+      first.send({ warnings });
+      run.streams.attach(first, attach);
+    })
+    .catch((error: unknown) => first.finish({ warnings, error: errorToData(error) }));
+  await over.promise;
+  await Promise.all([...peers].map((peer) => peer.closed));
+}
+
+export async function supervise(): Promise<void> {
+  setProcessName("cubby");
+  await sharedNamespace();
+  const first = new Peer(new Socket({ fd: FIRST_CONNECTION_FD, allowHalfOpen: true }));
+  const request = await first.readRequest();
+  if (request?.op !== "supervise") return;
+  await superviseContainer(request.id, request.attach, first).catch((error: unknown) =>
+    first.finish({ error: errorToData(error) }),
+  );
+  await first.closed;
+}

@@ -1,0 +1,58 @@
+import { CubbyError, errorToData } from "../../sys/errors.ts";
+import { exec, refuseIfPaused, runningExecs } from "./exec.ts";
+import type { LifeCycle } from "./life-cycle.ts";
+import type { Peer } from "./peer.ts";
+import type { Reply, Request } from "./protocol.ts";
+
+/** Resolves with the last reply, or with nothing when the connection has been handed on. */
+async function perform(life: LifeCycle, request: Request, peer: Peer): Promise<Reply | undefined> {
+  switch (request.op) {
+    case "attach": {
+      const { streams } = life.requireRun();
+      refuseIfPaused(life);
+      life.event("attach");
+      peer.send({});
+      return void streams.attach(peer, request);
+    }
+    case "exec":
+      return void (await exec(life, request, peer));
+    case "wait":
+      return { exitCode: await life.wait() };
+    case "start":
+      refuseIfPaused(life);
+      return {};
+    case "stop":
+      await life.stop(request);
+      return {};
+    case "restart":
+      await life.restart(request);
+      return {};
+    case "kill":
+      await life.kill(request.signal);
+      return {};
+    case "resize":
+      (request.execId ? runningExecs.get(request.execId) : life.run?.streams)?.resize(request.size);
+      return {};
+    case "reload":
+      life.reload();
+      return {};
+    case "status":
+      return {};
+    default:
+      throw new CubbyError("OLD_SUPERVISOR", `the container's supervisor does not know "${request.op}"`, {
+        hint: "An older Cubby started it. Stop the container and start it again.",
+      });
+  }
+}
+
+/** A connection that closes with no reply tells the client to look again: this supervisor has ended. */
+export async function serve(life: LifeCycle, peer: Peer): Promise<void> {
+  const request = await peer.readRequest();
+  for (let awaited: unknown; awaited !== life.settled(); ) {
+    awaited = life.settled();
+    await awaited;
+  }
+  if (!request || (life.over && request.op !== "wait")) return void peer.socket.destroy();
+  const reply = await perform(life, request, peer).catch((error: unknown) => ({ error: errorToData(error) }));
+  if (reply) peer.finish(reply);
+}

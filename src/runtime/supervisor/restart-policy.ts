@@ -1,0 +1,18 @@
+import type { RestartPolicy } from "../container/config.ts";
+import type { ContainerState } from "../container/state.ts";
+
+const FIRST_DELAY_MS = 100;
+const LONGEST_DELAY_MS = 60_000;
+/** A run that lasts this long resets the delay. */
+const STABLE_RUN_MS = 10_000;
+
+export function shouldRestart(policy: RestartPolicy | undefined, state: ContainerState): boolean {
+  if (!policy || policy.Name === "no" || state.stoppedByUser) return false;
+  if (policy.Name !== "on-failure") return true;
+  return state.exitCode !== 0 && (policy.MaximumRetryCount === 0 || state.restartCount < policy.MaximumRetryCount);
+}
+
+/** `previous` is 0 before the first restart. */
+export function nextDelay(previous: number, runMilliseconds: number): number {
+  return previous === 0 || runMilliseconds >= STABLE_RUN_MS ? FIRST_DELAY_MS : Math.min(2 * previous, LONGEST_DELAY_MS);
+}

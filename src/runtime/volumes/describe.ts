@@ -1,0 +1,41 @@
+// Volumes and mounts as Docker's API describes them.
+import type { MountPoint } from "./mount-points.ts";
+import { type Volume, volumePath } from "./records.ts";
+
+function orNull(pairs: Record<string, string>): Record<string, string> | null {
+  return Object.keys(pairs).length > 0 ? pairs : null;
+}
+
+export function describeVolume({ name, created, labels, options }: Volume): object {
+  return {
+    CreatedAt: `${created.slice(0, 19)}Z`,
+    Driver: "local",
+    Labels: orNull(labels),
+    Mountpoint: volumePath(name, "_data"),
+    Name: name,
+    Options: orNull(options),
+    Scope: "local",
+  };
+}
+
+export function describeMount({
+  Type,
+  Name,
+  Source,
+  Target,
+  ReadOnly,
+  BindOptions,
+  mode,
+  anonymous,
+}: MountPoint): object {
+  return {
+    Type,
+    Name,
+    Source: Name ? volumePath(Name, "_data") : (Source ?? ""),
+    Destination: Target,
+    Driver: Name && "local",
+    Mode: mode || (Name && !anonymous ? "z" : ""),
+    RW: !ReadOnly,
+    Propagation: Type === "bind" ? (BindOptions?.Propagation ?? "rprivate") : "",
+  };
+}

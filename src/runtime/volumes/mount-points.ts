@@ -1,0 +1,94 @@
+// Every way of asking for a mount becomes a MountPoint when the container is created.
+import { existsSync, mkdirSync } from "node:fs";
+import { posix } from "node:path";
+import { toBytes } from "../../sys/bytes.ts";
+import { CubbyError, reasonOf } from "../../sys/errors.ts";
+import type { ContainerConfig, HostConfig, MountRequest } from "../container/config.ts";
+import { requireContainer } from "../container/records.ts";
+import { checkTarget, parseBind } from "./bind-syntax.ts";
+import { checkVolumeRequest, ensureVolume, type VolumeRequest } from "./records.ts";
+
+export interface MountPoint extends MountRequest {
+  /** The volume's, once it exists. */
+  Name?: string;
+  /** The options of -v as they were typed. */
+  mode?: string;
+  /** Its volume was made for a container and not named by the user, so `rm -v` may remove it. */
+  anonymous?: boolean;
+}
+
+function inherited(text: string): MountPoint[] {
+  const [name = "", mode, ...rest] = text.split(":");
+  if (rest.length > 0 || (mode !== undefined && !/^(ro|rw|[zZ])(,(ro|rw|[zZ]))?$/.test(mode))) {
+    throw new CubbyError("BAD_MOUNT", `invalid mode in --volumes-from ${text}`, { hint: "Write CONTAINER[:ro|:rw]." });
+  }
+  const mounts = requireContainer(name).mounts.filter((mount) => mount.Type !== "tmpfs");
+  return mounts.map((mount) => ({
+    ...mount,
+    ReadOnly: mount.ReadOnly || mode?.includes("ro"),
+    ...(mount.Type === "volume" && { VolumeOptions: { ...mount.VolumeOptions, NoCopy: true } }),
+  }));
+}
+
+function volumeRequest({ Name, Source, VolumeOptions }: MountPoint): VolumeRequest {
+  const driver = VolumeOptions?.DriverConfig;
+  return {
+    name: Name ?? (Source || undefined),
+    driver: driver?.Name,
+    labels: VolumeOptions?.Labels,
+    options: driver?.Options,
+  };
+}
+
+function checkSource(mount: MountPoint): void {
+  if (mount.Type === "volume") checkVolumeRequest(volumeRequest(mount));
+  if (mount.Type !== "bind" || mount.BindOptions?.CreateMountpoint || existsSync(toBytes(mount.Source ?? ""))) return;
+  throw new CubbyError(
+    "BAD_MOUNT",
+    `invalid mount config for type "bind": bind source path does not exist: ${mount.Source}`,
+    {
+      hint: "Make it first, or use -v, which makes a missing folder.",
+    },
+  );
+}
+
+/** Checks all and makes nothing. The user's own mounts win over --volumes-from, and those over the image's volumes. */
+export function planMountPoints(config: ContainerConfig, hostConfig: HostConfig): MountPoint[] {
+  const own: MountPoint[] = [...(hostConfig.Binds ?? []).map(parseBind), ...(hostConfig.Mounts ?? [])];
+  const tmpfs = Object.keys(hostConfig.Tmpfs ?? {}).map(checkTarget);
+  const targets = [...own.map((mount) => checkTarget(mount.Target)), ...tmpfs];
+  const twice = targets.find((target, index) => targets.indexOf(target) !== index);
+  if (twice)
+    throw new CubbyError("BAD_MOUNT", `Duplicate mount point: ${twice}`, { hint: "Give each path one mount." });
+
+  const declared = Object.keys(config.Volumes ?? {}).map(
+    (path): MountPoint => ({ Type: "volume", Target: posix.resolve("/", path) }),
+  );
+  const all = [...declared, ...(hostConfig.VolumesFrom ?? []).flatMap(inherited), ...own];
+  const byTarget = new Map(all.map((mount) => [checkTarget(mount.Target), mount]));
+  const mounts = [...byTarget]
+    .filter(([Target]) => !tmpfs.includes(Target))
+    .map(([Target, mount]) => ({ ...mount, Target }));
+  checkVolumeRequest({ driver: hostConfig.VolumeDriver });
+  mounts.forEach(checkSource);
+  return mounts;
+}
+
+/** Makes the folder that a -v names, if it is missing. */
+export function ensureBindSource({ Source = "", BindOptions }: MountPoint): void {
+  try {
+    if (BindOptions?.CreateMountpoint && !existsSync(toBytes(Source))) mkdirSync(toBytes(Source), { recursive: true });
+  } catch (cause) {
+    throw new CubbyError("BAD_MOUNT", `cannot make the mount source ${Source}: ${reasonOf(cause)}`, {
+      hint: "Check the path, or make the folder first.",
+    });
+  }
+}
+
+/** Under `lockContainers`: makes the volumes that are missing. */
+export function createMountSources(mounts: MountPoint[]): MountPoint[] {
+  return mounts.map((mount) => {
+    if (mount.Type !== "volume" || mount.Name) return mount;
+    return { ...mount, Name: ensureVolume(volumeRequest(mount)).name, anonymous: !mount.Source };
+  });
+}

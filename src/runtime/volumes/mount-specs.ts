@@ -1,0 +1,78 @@
+// A container's mount points as the sandbox takes them.
+import { scoped } from "../../sys/descriptors.ts";
+import { CubbyError, reasonOf } from "../../sys/errors.ts";
+import { currentIdMap, isMapped } from "../../sys/id-map.ts";
+import { Root } from "../../sys/root.ts";
+import type { Container } from "../container/records.ts";
+import { sharedMemory } from "../sandbox/filesystem-steps.ts";
+import type { MountSpec, Propagation } from "../sandbox/spec.ts";
+import { checkTarget } from "./bind-syntax.ts";
+import { ensureBindSource, type MountPoint } from "./mount-points.ts";
+import { requireVolume, volumeData } from "./records.ts";
+import { parseTmpfsOptions } from "./tmpfs-options.ts";
+
+/** With one uid, a tmpfs cannot have another owner, and every process may write to it anyway. */
+function isPossible(word: string): boolean {
+  const [, kind, id] = /^([ug])id=(\d+)$/.exec(word) ?? [];
+  return !kind || isMapped(kind === "u" ? currentIdMap().uids : currentIdMap().gids, Number(id));
+}
+
+/** Without a mode of its own it takes that of the folder it covers, as in Docker. */
+function tmpfs(target: string, options: string, root: Root): MountSpec {
+  const { flags, data } = parseTmpfsOptions(options);
+  const covered = root.stat(target);
+  const mode = covered?.kind === "directory" ? [`mode=${covered.mode.toString(8)}`] : [];
+  return { kind: "tmpfs", target, flags, data: [...mode, ...data.filter(isPossible)].join(",") };
+}
+
+function openSubpath(data: string, subpath: string): number {
+  try {
+    using volume = Root.at(data);
+    return volume.open(subpath);
+  } catch (cause) {
+    throw new CubbyError("BAD_MOUNT", `cannot access path ${subpath} of the volume: ${reasonOf(cause)}`, {
+      hint: "Make it in the volume first.",
+    });
+  }
+}
+
+function specOf(mount: MountPoint, root: Root, held: DisposableStack): MountSpec {
+  const { Target: target, ReadOnly: readOnly, BindOptions, TmpfsOptions } = mount;
+  if (mount.Type === "tmpfs") {
+    const { SizeBytes, Mode } = TmpfsOptions ?? {};
+    const words = [
+      readOnly && "ro",
+      SizeBytes && `size=${SizeBytes}`,
+      Mode !== undefined && `mode=${Mode.toString(8)}`,
+    ];
+    return tmpfs(target, words.filter(Boolean).join(","), root);
+  }
+  if (mount.Type === "bind") {
+    ensureBindSource(mount);
+    return {
+      kind: "bind",
+      source: mount.Source ?? "",
+      target,
+      readOnly,
+      writableBeneath: BindOptions?.ReadOnlyNonRecursive,
+      recursive: !BindOptions?.NonRecursive,
+      propagation: BindOptions?.Propagation as Propagation | undefined,
+    };
+  }
+  const volume = requireVolume(mount.Name ?? "");
+  const data = volumeData(volume);
+  if (!data) return tmpfs(target, `exec,${volume.options.o ?? ""},${readOnly ? "ro" : ""}`, root);
+  const subpath = mount.VolumeOptions?.Subpath;
+  const source = subpath ? held.use(scoped(openSubpath(data, subpath))).fd : data;
+  return { kind: "bind", source, target, readOnly: readOnly || volume.options.o?.split(",").includes("ro") };
+}
+
+/** Descriptors that the mounts need go into `held`, which must last until the sandbox has started. */
+export function mountSpecs({ mounts, hostConfig }: Container, root: Root, held: DisposableStack): MountSpec[] {
+  const specs = [
+    ...mounts.map((mount) => specOf(mount, root, held)),
+    ...Object.entries(hostConfig.Tmpfs ?? {}).map(([target, options]) => tmpfs(checkTarget(target), options, root)),
+  ];
+  const ownShm = hostConfig.ShmSize && !specs.some(({ target }) => target === "/dev/shm");
+  return ownShm ? [sharedMemory(hostConfig.ShmSize ?? 0), ...specs] : specs;
+}

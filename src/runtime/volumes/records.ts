@@ -1,0 +1,93 @@
+// volumes/NAME/volume.json, beside the data in volumes/NAME/_data.
+import { mkdirSync, renameSync } from "node:fs";
+import { isAbsolute, join } from "node:path";
+import { recordEvent } from "../../store/events.ts";
+import { storeDirectory, storePath } from "../../store/paths.ts";
+import { readEach, readRecord, syncDirectory, writeRecord } from "../../store/records.ts";
+import { Scratch } from "../../store/scratch.ts";
+import { CubbyError } from "../../sys/errors.ts";
+import { randomHex } from "../../sys/syscall.ts";
+import { timestamp } from "../../sys/units.ts";
+
+export interface Volume {
+  name: string;
+  created: string;
+  labels: Record<string, string>;
+  /** Those of Docker's "local" driver: type, device and o. */
+  options: Record<string, string>;
+}
+
+export interface VolumeRequest {
+  /** Without one, the volume is anonymous. */
+  name?: string;
+  driver?: string;
+  labels?: Record<string, string>;
+  options?: Record<string, string>;
+}
+
+export const ANONYMOUS_LABEL = "com.docker.volume.anonymous";
+const NAME = /^[a-zA-Z0-9][a-zA-Z0-9_.-]{0,254}$/;
+
+export function volumePath(name: string, ...parts: string[]): string {
+  return storePath("volumes", name, ...parts);
+}
+
+export function findVolume(name: string): Volume | undefined {
+  return NAME.test(name) ? readRecord<Volume>(volumePath(name, "volume.json")) : undefined;
+}
+
+export function requireVolume(name: string): Volume {
+  const volume = findVolume(name);
+  if (!volume)
+    throw new CubbyError("NO_SUCH_VOLUME", `get ${name}: no such volume`, { hint: "See 'cubby volume ls'." });
+  return volume;
+}
+
+export function listVolumes(): Volume[] {
+  return readEach(storePath("volumes"), findVolume).sort((one, other) => (one.name < other.name ? -1 : 1));
+}
+
+/** The host's folder that a volume stands for. Undefined for one of type tmpfs. */
+export function volumeData({ name, options }: Volume): string | undefined {
+  if (options.type === "tmpfs") return undefined;
+  return options.device ?? volumePath(name, "_data");
+}
+
+export function checkVolumeRequest({ name, driver, options = {} }: VolumeRequest): void {
+  const refuse = (message: string, hint: string): never => {
+    throw new CubbyError("BAD_VOLUME", message, { hint });
+  };
+  if (name !== undefined && !NAME.test(name)) {
+    refuse(
+      `"${name}" includes invalid characters for a local volume name, only "[a-zA-Z0-9][a-zA-Z0-9_.-]" are allowed`,
+      "For a folder of the host, give a path that starts with / or ./",
+    );
+  }
+  if (driver && driver !== "local") refuse(`volume driver "${driver}" not found`, 'Cubby has only the driver "local".');
+  const unknown = Object.keys(options).find((key) => !["type", "device", "o"].includes(key));
+  if (unknown) refuse(`invalid option: "${unknown}"`, "The options are type, device and o.");
+  const isBind = options.o?.split(",").some((word) => /^r?bind$/.test(word)) && isAbsolute(options.device ?? "");
+  if (Object.keys(options).length > 0 && options.type !== "tmpfs" && !isBind) {
+    refuse(
+      `cannot make a volume of type "${options.type ?? ""}" without root`,
+      "Mount it on the host, then use -o type=none -o o=bind -o device=PATH.",
+    );
+  }
+}
+
+/** Under `lockContainers`. A volume that has the name already is returned as it is. */
+export function ensureVolume(request: VolumeRequest): Volume {
+  checkVolumeRequest(request);
+  const existing = request.name ? findVolume(request.name) : undefined;
+  if (existing) return existing;
+  const labels = { ...request.labels, ...(!request.name && { [ANONYMOUS_LABEL]: "" }) };
+  const volume = { name: request.name ?? randomHex(32), created: timestamp(), labels, options: request.options ?? {} };
+  using draft = new Scratch();
+  mkdirSync(join(draft.path, "_data"), 0o755);
+  writeRecord(join(draft.path, "volume.json"), volume);
+  const parent = storeDirectory("volumes");
+  renameSync(draft.path, volumePath(volume.name));
+  syncDirectory(parent);
+  recordEvent("volume", "create", volume.name, { driver: "local" });
+  return volume;
+}

@@ -1,0 +1,57 @@
+import { renameSync } from "node:fs";
+import { join } from "node:path";
+import { recordEvent } from "../../store/events.ts";
+import { Scratch } from "../../store/scratch.ts";
+import { CubbyError } from "../../sys/errors.ts";
+import { treeSize } from "../../sys/tree-size.ts";
+import { listContainers, lockContainers } from "../container/records.ts";
+import { findVolume, listVolumes, requireVolume, type Volume, volumePath } from "./records.ts";
+
+/** The ids of the containers, running or not, that use each volume. */
+export function volumeUsers(): Map<string, string[]> {
+  const users = new Map<string, string[]>();
+  for (const { id, mounts } of listContainers()) {
+    for (const { Name } of mounts) if (Name) users.set(Name, [...(users.get(Name) ?? []), id]);
+  }
+  return users;
+}
+
+function moveToTrash(name: string, trash: Scratch): void {
+  renameSync(volumePath(name), join(trash.path, `volume-${name.slice(0, 240)}`));
+  recordEvent("volume", "destroy", name, { driver: "local" });
+}
+
+/** Under `lockContainers`. The files go with `trash`, after the lock is free. Returns the names that went. */
+export function detachUnusedVolumes(names: string[], trash: Scratch): string[] {
+  const users = volumeUsers();
+  const unused = [...new Set(names)].filter((name) => !users.has(name) && findVolume(name));
+  for (const name of unused) moveToTrash(name, trash);
+  return unused;
+}
+
+export async function removeVolume(name: string): Promise<void> {
+  using trash = new Scratch();
+  using _lock = await lockContainers();
+  requireVolume(name);
+  const users = volumeUsers().get(name);
+  if (users) {
+    throw new CubbyError("VOLUME_IN_USE", `remove ${name}: volume is in use - [${users.join(", ")}]`, {
+      hint: "Remove those containers first.",
+    });
+  }
+  moveToTrash(name, trash);
+}
+
+export function volumeSize(volume: Volume): number {
+  return treeSize(volumePath(volume.name, "_data"));
+}
+
+export async function pruneVolumes(wanted: (volume: Volume) => boolean): Promise<{ removed: string[]; bytes: number }> {
+  const users = volumeUsers();
+  const candidates = listVolumes().filter((volume) => !users.has(volume.name) && wanted(volume));
+  const sizes = new Map(candidates.map((volume) => [volume.name, volumeSize(volume)]));
+  using trash = new Scratch();
+  using _lock = await lockContainers();
+  const removed = detachUnusedVolumes([...sizes.keys()], trash);
+  return { removed, bytes: removed.reduce((sum, name) => sum + (sizes.get(name) ?? 0), 0) };
+}
