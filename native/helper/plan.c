@@ -76,9 +76,11 @@ int report(const char *kind, long value, int fd) {
 
 _Noreturn static void fail(int error) {
   // With no channel the helper has replaced the command that the user typed, so it speaks for itself.
-  if (report("error", error, -1) < 0 && channel < 0)
+  if (channel < 0)
     dprintf(2, "cubby: cannot enter the user namespace (step %d): %s. Run 'cubby doctor'.\n", step_index,
             strerror(error));
+  // The mounts stay while the planner looks for the cause. It then kills this process, or closes the channel.
+  else if (report("error", error, -1) == 0) recv(channel, &error, 1, 0);
   _exit(FAILED);
 }
 

@@ -17,7 +17,7 @@ const KINDS = {
   },
   async image(name: string): Promise<object | undefined> {
     const image = tolerate(["BAD_REFERENCE"], () => findImage(name));
-    return image && { Id: image.id };
+    return image && (await import("../image/describe.ts")).describeImage(image);
   },
   async volume(name: string): Promise<object | undefined> {
     const volume = findVolume(name);

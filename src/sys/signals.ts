@@ -1,8 +1,15 @@
 import { constants } from "node:os";
 import { CubbyError } from "./errors.ts";
+import { syscall } from "./syscall.ts";
 
 export const { SIGKILL, SIGTERM } = constants.signals;
 const REAL_TIME = { MIN: 34, MAX: 64 };
+
+/** Node blocks SIGUSR1 when its inspector is off, so a handler for it also needs this. */
+export function unblockSignal(signal: NodeJS.Signals): void {
+  const SIG_UNBLOCK = 1;
+  syscall("rt_sigprocmask", SIG_UNBLOCK, BigUint64Array.of(1n << BigInt(constants.signals[signal] - 1)), null, 8);
+}
 
 function numberOf(name: string): number | undefined {
   if (/^\d+$/.test(name)) return Number(name);

@@ -10,7 +10,7 @@ import type { Container } from "../../runtime/container/records.ts";
 import { warn } from "../../sys/diagnostics.ts";
 import { CubbyError, hasCode, reasonOf } from "../../sys/errors.ts";
 import type { FlagValues } from "../cli/command.ts";
-import { tell } from "../cli/output.ts";
+import { STDERR, tell } from "../cli/output.ts";
 import { optional } from "../cli/values.ts";
 
 export const IMAGE_FLAGS = {
@@ -36,7 +36,7 @@ async function fetchImage(name: string, flags: ImageFlags): Promise<Image> {
   const options = obtainOptions(flags);
   if (!flags.quiet && needsPull(name, options)) {
     if (!findImage(name)) tell(`Unable to find image '${familiarName(withDefaultTag(parseReference(name)))}' locally`);
-    options.report = ({ status }) => tell(status);
+    options.report = (await import("../image/progress.ts")).transferPrinter(STDERR);
   }
   const image = await obtainImage(name, options);
   const [own, host] = [readConfig(image), hostPlatform()];

@@ -5,6 +5,7 @@ import type { Container } from "../../../runtime/container/records.ts";
 import type { SupervisorConnection } from "../../../runtime/supervisor/client.ts";
 import type { AttachOptions, Request } from "../../../runtime/supervisor/protocol.ts";
 import { CubbyError } from "../../../sys/errors.ts";
+import { unblockSignal } from "../../../sys/signals.ts";
 import { makeRaw, type TerminalSize, terminalSize } from "../../../sys/terminal.ts";
 import { STDERR, STDOUT, writeWithoutBlocking } from "../../cli/output.ts";
 import { DetachWatcher, parseDetachKeys } from "./detach-keys.ts";
@@ -73,6 +74,7 @@ export class Session {
       if (proxySignals) process.on(signal, () => send(() => ({ op: "kill", signal })));
       else if (tty) process.on(signal, leave);
     }
+    if (proxySignals) unblockSignal("SIGUSR1");
     if (!tty) return;
     process.on("SIGWINCH", () => {
       const size = ownSize();
