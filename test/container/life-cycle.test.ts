@@ -5,10 +5,9 @@ import { startScript, stateOf, untilState, waitsForSignals } from "../support/co
 import { suite } from "../support/suite.ts";
 import { eventually } from "../support/workspace.ts";
 
-const test = suite({ shared: true });
+const test = suite({ shared: (ws) => ws.image() });
 
 test("a detached container is listed, logged, stopped, started again and removed", async (ws) => {
-  await ws.image();
   const id = await startScript(ws, "web", `echo x >> /runs; wc -l < /runs; ${waitsForSignals}`);
   assert.match(id, /^[0-9a-f]{64}$/);
   assert.match(await ws.ok(["ps"]), new RegExp(`^CONTAINER ID .*NAMES\n${id.slice(0, 12)} +busybox .* Up .* web$`));

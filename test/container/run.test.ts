@@ -7,11 +7,10 @@ import { assertRefused } from "../support/assertions.ts";
 import { suite } from "../support/suite.ts";
 import { eventually } from "../support/workspace.ts";
 
-const test = suite({ shared: true });
+const test = suite({ shared: (ws) => ws.image() });
 const run = (...args) => ["run", "--rm", ...args];
 
 test("results go to stdout, complaints to stderr, and the status is the command's", async (ws) => {
-  await ws.image();
   const result = await ws.cubby(run("busybox", "sh", "-c", "echo out; echo err >&2; exit 7"));
   assert.equal([result.stdout, result.stderr, result.status], ["out\n", "err\n", 7]);
 });

@@ -14,6 +14,7 @@ import {
 import { join } from "node:path";
 import { promisify } from "node:util";
 import { CACHE, requirePrograms, staticBusybox } from "../../scripts/debian-packages.ts";
+import { Skipped } from "./skip.ts";
 
 /** Debian's package for each program that tests run. */
 const PROGRAMS = {
@@ -31,6 +32,12 @@ export const ROOTS = {
   /** Debian with PostgreSQL, nginx, Redis, gosu and sudo. */
   services: join(CACHE, "services.tar"),
 };
+
+/** The path of one of ROOTS. Skips the test if it could not be made. */
+export function rootArchive(name) {
+  if (!existsSync(ROOTS[name])) throw new Skipped(`mmdebstrap could not make the ${name} root`);
+  return ROOTS[name];
+}
 
 function makeBusyboxRoot() {
   const root = mkdtempSync(join(CACHE, "busybox-"));

@@ -21,21 +21,26 @@ async function withDeadline(work, seconds) {
 
 /**
  * `const test = suite()`, then `test(name, async (workspace) => …, { seconds, needsRoot })`, then `test.run()`.
- * With `shared`, one workspace serves the whole file, for a set-up that is costly.
+ * With `shared`, one workspace serves the whole file. If it is a function, it sets that workspace up.
  */
 export function suite({ shared = false } = {}) {
   const tests = uvuSuite();
   let kept: Workspace | undefined;
+  let prepared: Promise<unknown> | undefined;
 
   function test(name, body, { seconds = 90, needsRoot = false } = {}) {
     if (!name.includes(process.env.TEST_NAME ?? "")) return;
     report({ outcome: "declared" });
     tests(name, async () => {
       const workspace = kept ?? new Workspace();
+      const work = async () => {
+        if (typeof shared === "function") await (prepared ??= shared(workspace));
+        await body(workspace);
+      };
       if (shared) kept = workspace;
       try {
         if (needsRoot && !isRoot) throw new Skipped("only root can stage this host");
-        await withDeadline(() => body(workspace), seconds).finally(() => shared || workspace.dispose());
+        await withDeadline(work, seconds).finally(() => shared || workspace.dispose());
         report({ outcome: "passed" });
       } catch (error) {
         if (!(error instanceof Skipped)) throw error;

@@ -3,10 +3,9 @@ import { spawn } from "node:child_process";
 import { existsSync, lchownSync, mkdirSync, mkdtempSync, readFileSync, rmSync, writeFileSync } from "node:fs";
 import { dirname, join } from "node:path";
 import { setTimeout as sleep } from "node:timers/promises";
-import { ROOTS } from "./fixtures.ts";
+import { rootArchive } from "./fixtures.ts";
 import { isRoot, testUser } from "./host.ts";
 import { currentMode, MODES } from "./modes.ts";
-import { Skipped } from "./skip.ts";
 
 const RUN = process.env.TEST_RUN ?? "";
 export const CUBBY = join(RUN, "cubby");
@@ -129,8 +128,7 @@ export class Workspace {
 
   /** Imports one of ROOTS as the image of that name. */
   async image(name = "busybox") {
-    if (!existsSync(ROOTS[name])) throw new Skipped(`mmdebstrap could not make the ${name} root`);
-    return this.ok(["import", "-", name], { input: readFileSync(ROOTS[name]) });
+    return this.ok(["import", "-", name], { input: readFileSync(rootArchive(name)) });
   }
 
   async dispose() {
