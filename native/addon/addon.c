@@ -23,6 +23,7 @@ NAPI_MODULE_INIT() {
       {.utf8name = "syscallNumber", .method = addon_syscall_number},
       {.utf8name = "address", .method = addon_address},
       {.utf8name = "spawn", .method = addon_spawn},
+      {.utf8name = "jsonLines", .method = addon_json_lines},
       {.utf8name = "watch", .method = addon_watch},
       {.utf8name = "unwatch", .method = addon_unwatch},
   };

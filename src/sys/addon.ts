@@ -13,6 +13,7 @@ interface Addon {
   address(buffer: ArrayBufferView): bigint;
   spawn(program: number, argv: Word, envp: Word, fds: Int32Array, count: number): number;
   watch(fd: number, events: number, callback: () => void): bigint | number;
+  jsonLines(input: Buffer, output: Buffer, before: Buffer, after: Buffer, keepBytes: number, counts: Uint32Array): void;
   unwatch(handle: bigint): void;
 }
 

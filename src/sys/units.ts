@@ -1,15 +1,15 @@
 // Sizes, durations and times, spelt as Docker reads and prints them.
 import { CubbyError } from "./errors.ts";
 
-/** "512m", "1.5GiB": powers of 1024. `what` names the value in the error. */
-export function parseSize(text: string, what: string): number {
+/** "512m", "1.5GiB": powers of 1024 unless told. `what` names the value in the error. */
+export function parseSize(text: string, what: string, base = 1024): number {
   const match = /^(\d+(?:\.\d*)?|\.\d+) ?(?:([kmgtp])i?)?b?$/i.exec(text);
   if (!match) {
     throw new CubbyError("BAD_VALUE", `invalid size "${text}" for ${what}`, {
       hint: "Give a number with an optional unit: b, k, m or g.",
     });
   }
-  return Math.floor(Number(match[1]) * 1024 ** " kmgtp".indexOf(match[2]?.toLowerCase() ?? " "));
+  return Math.floor(Number(match[1]) * base ** " kmgtp".indexOf(match[2]?.toLowerCase() ?? " "));
 }
 
 const NANOSECONDS: Record<string, number> = { ns: 1, us: 1e3, µs: 1e3, ms: 1e6, s: 1e9, m: 6e10, h: 3.6e12 };

@@ -20,7 +20,10 @@ import { Skipped } from "./skip.ts";
 const PROGRAMS = {
   "docker-registry": "docker-registry",
   ip: "iproute2",
+  journalctl: "systemd",
   mmdebstrap: "mmdebstrap",
+  openssl: "openssl",
+  rsyslogd: "rsyslog",
   skopeo: "skopeo",
 };
 

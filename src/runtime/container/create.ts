@@ -40,6 +40,18 @@ export async function createContainer(request: ContainerRequest, image: Image): 
     });
   }
   const chosenName = request.name ? checkName(request.name) : undefined;
+  if (hostConfig.LogConfig) {
+    const draft = {
+      id,
+      name: chosenName ?? id,
+      created: timestamp(),
+      imageId: image.id,
+      config,
+      hostConfig,
+      mounts: [],
+    };
+    await (await import("../logs/settings.ts")).checkLogConfig(draft);
+  }
 
   using _lock = await lockContainers();
   const planned = planMountPoints(config, hostConfig);

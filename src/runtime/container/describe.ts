@@ -1,5 +1,5 @@
 // A container as Docker's API describes it.
-import { logPath } from "../logs/json-file.ts";
+import { jsonFileOf } from "../logs/files/names.ts";
 import { describeMount } from "../volumes/describe.ts";
 import { commandOf } from "./config.ts";
 import { describeHostConfig } from "./describe-host-config.ts";
@@ -39,7 +39,7 @@ export function describeContainer(container: Container): Record<string, unknown>
     ResolvConfPath: onceStarted(containerPath(id, "resolv.conf")),
     HostnamePath: onceStarted(containerPath(id, "hostname")),
     HostsPath: onceStarted(containerPath(id, "hosts")),
-    LogPath: onceStarted(logPath(id)),
+    LogPath: onceStarted(jsonFileOf(container) ?? ""),
     Name: `/${container.name}`,
     RestartCount: state.restartCount,
     Driver: "overlay2",

@@ -1,11 +1,35 @@
 import type { Container } from "../container/records.ts";
+import { JsonLog } from "./files/json-log.ts";
+import { LineSplitter, type Lines, type StreamName } from "./lines.ts";
+import { logSettingsOf } from "./settings.ts";
 
-/** Neither method may throw or wait for long: a log must never hang or kill its container. */
+/** Neither method throws, and every wait is bounded: a log must never hang or kill its container. */
 export interface LogDriver {
-  write(stream: "stdout" | "stderr", chunk: Buffer): void;
+  /** A promise asks for no more output until it settles. */
+  write(stream: StreamName, chunk: Buffer): Promise<void> | undefined;
   close(): Promise<void>;
 }
 
 export async function openLog(container: Container): Promise<LogDriver> {
-  return (await import("./json-file.ts")).openJsonFile(container);
+  const { file, remote } = await logSettingsOf(container);
+  if (!file && !remote) return { write: () => undefined, close: async () => {} };
+  const local = file && new JsonLog(file);
+  const sender = remote && (await (await import("./remote/sender.ts")).openSender(remote.receiver, remote.buffering));
+  const take = (lines: Lines): void => {
+    local?.write(lines);
+    sender?.write(lines);
+  };
+  const splitters = { stdout: new LineSplitter("stdout", take), stderr: new LineSplitter("stderr", take) };
+  return {
+    write(stream, chunk) {
+      splitters[stream].write(chunk);
+      local?.flush();
+      return sender?.room();
+    },
+    async close() {
+      splitters.stdout.end();
+      splitters.stderr.end();
+      await Promise.all([local?.close(), sender?.close()]);
+    },
+  };
 }

@@ -1,13 +1,12 @@
 // A process's stdio, shared between its log and any number of attached clients.
 import type { Readable, Writable } from "node:stream";
 import type { TerminalSize } from "../../sys/terminal.ts";
+import type { StreamName } from "../logs/lines.ts";
 import { StdioPipes } from "../pipes.ts";
 import type { StartedProcess, Stdio } from "../sandbox/spec.ts";
 import type { Peer } from "./peer.ts";
 import { type AttachOptions, FRAME } from "./protocol.ts";
 import { Terminal } from "./terminal.ts";
-
-export type StreamName = "stdout" | "stderr";
 
 export interface StreamOptions {
   tty: boolean;
@@ -15,8 +14,8 @@ export interface StreamOptions {
   /** The end of a client's stdin ends the process's. Otherwise it only detaches that client. */
   stdinOnce: boolean;
   size?: TerminalSize;
-  /** Sees all output. */
-  onOutput?: (stream: StreamName, chunk: Buffer) => void;
+  /** Sees all output. A promise holds the rest back until it settles. */
+  onOutput?: (stream: StreamName, chunk: Buffer) => Promise<void> | void;
 }
 
 /** How long, and for how much, to wait for output that a process's children write after it has ended. */
@@ -26,7 +25,7 @@ export class ProcessStreams {
   readonly #options: StreamOptions;
   readonly #outputs = new Map<StreamName, Readable>();
   readonly #clients = new Map<Peer, AttachOptions>();
-  readonly #lagging = new Set<Peer>();
+  readonly #lagging = new Set<Peer | Promise<void>>();
   #input: Writable | undefined;
   #terminal: Terminal | undefined;
   #onLateOutput: ((bytes: number) => void) | undefined;
@@ -62,7 +61,9 @@ export class ProcessStreams {
   }
 
   #deliver(name: StreamName, chunk: Buffer): void {
-    this.#options.onOutput?.(name, chunk);
+    const taken = this.#options.onOutput?.(name, chunk);
+    if (taken) this.#lagging.add(taken);
+    taken?.then(() => this.#caughtUp(taken));
     for (const [peer, wanted] of this.#clients) {
       if (wanted[name] && !peer.sendFrame(FRAME[name], chunk)) this.#lagging.add(peer);
     }
@@ -70,8 +71,8 @@ export class ProcessStreams {
     else if (this.#lagging.size > 0) for (const output of this.#outputs.values()) output.pause();
   }
 
-  #caughtUp(peer: Peer): void {
-    if (this.#lagging.delete(peer) && this.#lagging.size === 0)
+  #caughtUp(reader: Peer | Promise<void>): void {
+    if (this.#lagging.delete(reader) && this.#lagging.size === 0)
       for (const output of this.#outputs.values()) output.resume();
   }
 

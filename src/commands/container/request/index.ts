@@ -3,6 +3,7 @@ import { type ContainerRequest, emptyRequest } from "../../../runtime/container/
 import type { Flags, FlagValues } from "../../cli/command.ts";
 import { healthSection } from "./health.ts";
 import { lifeCycleSection } from "./life-cycle.ts";
+import { loggingSection } from "./logging.ts";
 import { mountsSection } from "./mounts.ts";
 import { networkSection } from "./network.ts";
 import { processSection } from "./process.ts";
@@ -16,6 +17,7 @@ const SECTIONS: Section[] = [
   mountsSection,
   networkSection,
   healthSection,
+  loggingSection,
   unsupportedSection,
 ];
 

@@ -1,0 +1,115 @@
+// Reads a container's log, to its end or for as long as the container runs.
+import { type FSWatcher, watch } from "node:fs";
+import { dirname } from "node:path";
+import { CubbyError, tolerate } from "../../sys/errors.ts";
+import { nowNs, timestamp } from "../../sys/units.ts";
+import type { Container } from "../container/records.ts";
+import { readState } from "../container/state.ts";
+import type { LogEntry } from "./files/json-log.ts";
+import { openSegments, type Segment } from "./files/segments.ts";
+import { logFileOf } from "./settings.ts";
+
+export interface LogQuery {
+  follow?: boolean;
+  /** As in Docker, it counts back from the end before `since` and `until` apply. */
+  tail?: number;
+  since?: bigint;
+  until?: bigint;
+}
+
+/** A supervisor that is killed changes no file, and inotify may be used up or blind to a network file system. */
+const POLL_MS = 500;
+const LAST_TIME = 253_402_300_799_000_000_000n;
+
+class Follower implements Disposable {
+  readonly #id: string;
+  readonly #startedAt: string;
+  readonly #until: bigint;
+  readonly #watcher: FSWatcher | undefined;
+  readonly #timer: NodeJS.Timeout;
+  #change = Promise.withResolvers<void>();
+
+  constructor(id: string, path: string, until: bigint) {
+    const wake = (): void => this.#change.resolve();
+    this.#id = id;
+    this.#startedAt = readState(id).startedAt;
+    this.#until = until;
+    this.#watcher = tolerate(["ENOENT", "ENOSPC", "EMFILE"], () => watch(dirname(path), wake).on("error", wake));
+    this.#timer = setInterval(wake, POLL_MS);
+  }
+
+  /** Ask before reading: when it says no, that read gets the last line. */
+  expectsMore(): boolean {
+    const { status, startedAt } = readState(this.#id);
+    return (status === "running" || status === "paused") && startedAt === this.#startedAt && nowNs() <= this.#until;
+  }
+
+  async changed(): Promise<void> {
+    await this.#change.promise;
+    this.#change = Promise.withResolvers();
+  }
+
+  [Symbol.dispose](): void {
+    this.#watcher?.close();
+    clearInterval(this.#timer);
+  }
+}
+
+async function lastOf(segments: Segment[], count: number): Promise<Segment[]> {
+  let missing = count;
+  for (const [index, segment] of [...segments.entries()].reverse()) {
+    missing = await segment.keepLast(missing);
+    if (missing === 0) return segments.slice(index);
+  }
+  return segments;
+}
+
+async function* linesOf(path: string, tail: number | undefined, follower?: Follower): AsyncGenerator<string[]> {
+  for (let after = -1n, count = tail; ; count = undefined) {
+    let more = follower?.expectsMore() ?? false;
+    using files = openSegments(path, after);
+    const { rotated, current } = files;
+    const all = current ? [...rotated, current] : rotated;
+    for (const segment of count === undefined ? all : await lastOf(all, count)) yield* segment.lines(segment.size);
+    if (!follower) return;
+    while (more && current?.isAt(path)) {
+      await follower.changed();
+      more = follower.expectsMore();
+      yield* current.lines();
+    }
+    if (current ? current.isAt(path) : !more) return;
+    if (current) yield* current.lines();
+    else await follower.changed();
+    after = all.at(-1)?.modified ?? after;
+  }
+}
+
+/** A line that a crash tore is left out. */
+function parseEntry(line: string): LogEntry | undefined {
+  try {
+    const entry = JSON.parse(line) as LogEntry;
+    return typeof entry.log === "string" && typeof entry.time === "string" ? entry : undefined;
+  } catch {
+    return undefined;
+  }
+}
+
+/** Entries in batches, so that a flood costs few writes. */
+export async function* readLog(container: Container, query: LogQuery): AsyncGenerator<LogEntry[]> {
+  const path = logFileOf(container);
+  if (!path) {
+    throw new CubbyError("NO_LOGS", "configured logging driver does not support reading", {
+      hint: "Use a --log-driver other than none, and leave out --log-opt cache-disabled.",
+    });
+  }
+  const [since = 0n, until = LAST_TIME] = [query.since, query.until].map((time) =>
+    time === undefined ? time : time < 0n ? 0n : time > LAST_TIME ? LAST_TIME : time,
+  );
+  const [first, last] = [timestamp(since), timestamp(until)];
+  using follower = query.follow ? new Follower(container.id, path, until) : undefined;
+  for await (const lines of linesOf(path, query.tail, follower)) {
+    const entries = lines.map(parseEntry).filter((entry) => entry !== undefined);
+    yield entries.filter(({ time }) => time >= first && time <= last);
+    if (entries.some(({ time }) => time > last)) return;
+  }
+}

@@ -1,0 +1,40 @@
+// Unix datagram sockets, which Node lacks.
+import { constants } from "node:os";
+import { close, O_CLOEXEC, watch } from "./descriptors.ts";
+import { SystemError } from "./errors.ts";
+import { cString, rawSyscall, syscall } from "./syscall.ts";
+
+const AF_UNIX = 1;
+const SOCK_DGRAM = 2;
+const MSG_DONTWAIT = 0x40;
+
+export class UnixDatagrams {
+  readonly #fd = syscall("socket", AF_UNIX, SOCK_DGRAM | O_CLOEXEC, 0);
+  #stopWaiting: (() => void) | undefined;
+
+  constructor(path: string) {
+    const address = Buffer.concat([Buffer.of(AF_UNIX, 0), cString(path)]);
+    const result = rawSyscall("connect", this.#fd, address, address.length);
+    if (result === 0) return;
+    close(this.#fd);
+    throw new SystemError(-result, `connect to ${path}`);
+  }
+
+  /** Waits while the receiver's queue is full. One send at a time; it never settles if `close` comes first. */
+  async send(datagram: Buffer): Promise<void> {
+    for (;;) {
+      const result = rawSyscall("sendto", this.#fd, datagram, datagram.length, MSG_DONTWAIT, null, 0);
+      if (result >= 0) return;
+      if (result !== -constants.errno.EAGAIN) throw new SystemError(-result, "send a datagram");
+      await new Promise<void>((resolve) => {
+        this.#stopWaiting = watch(this.#fd, "write", resolve);
+      });
+      this.#stopWaiting?.();
+    }
+  }
+
+  close(): void {
+    this.#stopWaiting?.();
+    close(this.#fd);
+  }
+}
