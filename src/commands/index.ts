@@ -1,11 +1,12 @@
 // Every command of Cubby. A group's own index lists its commands.
-import { builderGroup } from "./builder/index.ts";
+import { builderGroup, buildxGroup } from "./builder/index.ts";
 import type { CommandGroup, CommandLoader } from "./cli/command.ts";
 import { containerGroup } from "./container/index.ts";
 import { imageGroup } from "./image/index.ts";
 
 export const GROUPS: Record<string, CommandGroup> = {
   builder: builderGroup,
+  buildx: buildxGroup,
   container: containerGroup,
   image: imageGroup,
 };

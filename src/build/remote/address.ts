@@ -13,3 +13,7 @@ export function isGitAddress(text: string): boolean {
 export function withoutCredentials(text: string): string {
   return text.replace(/(https?:\/\/)[^/@\s]+@/g, "$1xxxxx@");
 }
+
+export function isRemote(text: string): boolean {
+  return isWebAddress(text) || isGitAddress(text);
+}

@@ -9,6 +9,7 @@ const LIMITS = {
   "characters in one expanded word": 4 << 20,
   "characters of expanded text in one build": 32 << 20,
   "characters in a pattern": 1024,
+  "readings of a pattern with ** inside its names": 64,
   "patterns in an ignore file": 20_000,
   "layers in an image": 127,
 };

@@ -1,4 +1,5 @@
 // What else in the store needs images and layers. src/image/ cannot know, so it is told from here.
+import { buildCacheRoots } from "../../build/cache/records.ts";
 import { collectGarbage } from "../../image/collect.ts";
 import type { ImageUser } from "../../image/remove.ts";
 
@@ -8,5 +9,5 @@ export function imageUsers(): ImageUser[] {
 
 /** Resolves with the bytes freed. */
 export function freeSpace(options?: { measure: boolean }): Promise<number> {
-  return collectGarbage(() => imageUsers().map(({ imageId }) => imageId), options);
+  return collectGarbage(() => [...imageUsers().map(({ imageId }) => imageId), ...buildCacheRoots()], options);
 }

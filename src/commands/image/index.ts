@@ -3,6 +3,7 @@ import type { CommandGroup } from "../cli/command.ts";
 export const imageGroup: CommandGroup = {
   summary: "Manage images",
   commands: {
+    build: () => import("../builder/build.ts"),
     history: () => import("./history.ts"),
     import: () => import("./import.ts"),
     inspect: () => import("./inspect.ts"),

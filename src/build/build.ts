@@ -1,0 +1,65 @@
+// A whole build: text → instructions → stages → graph → layers → image.
+import { statSync } from "node:fs";
+import { debug } from "../sys/diagnostics.ts";
+import { reasonOf } from "../sys/errors.ts";
+import { assemble } from "./assemble.ts";
+import { openBuildInput } from "./context.ts";
+import type { BuildOptions, Input } from "./options.ts";
+import { type BuildResult, deliver } from "./outputs.ts";
+import { planBuild } from "./plan.ts";
+import type { BuildEvent } from "./progress.ts";
+import { Session } from "./session.ts";
+import { Solver } from "./solve.ts";
+import { Sources } from "./sources.ts";
+import { parseDockerfile } from "./stages.ts";
+import { isStandardSyntax } from "./syntax/directives.ts";
+
+async function runSession(session: Session): Promise<BuildResult> {
+  const { options } = session;
+  const { tree, dockerfile: file } = await openBuildInput(session);
+  const dockerfile = parseDockerfile(file.name, file.text);
+  if (dockerfile.syntax && !isStandardSyntax(dockerfile.syntax))
+    session.progress.warn(
+      `the frontend ${dockerfile.syntax} is not run: ${file.name} is read as a standard Dockerfile`,
+    );
+  const stage = await planBuild(session, new Sources(session, tree), dockerfile);
+  const sharesCache = options.inlineCache || options.cacheFrom.length + options.cacheTo.length > 0;
+  const shared = sharesCache ? new (await import("./cache/shared.ts")).SharedCache(session) : undefined;
+  const solver = new Solver(session, (await shared?.import()) ?? []);
+  const assembly = assemble(stage, await solver.solve(stage.top), options);
+  Object.assign(assembly.config, await shared?.export(stage.top, (step) => solver.trustedRecipeKey(step)));
+  return deliver(session, assembly);
+}
+
+/** Belongs inside the user namespace, where the host allows one. */
+export async function build(options: BuildOptions): Promise<BuildResult> {
+  using session = new Session(options, false);
+  return await runSession(session).catch((error) => session.fail(error));
+}
+
+function canBeReadTwice(input: Input | undefined): boolean {
+  if (typeof input !== "string") return input === undefined;
+  const status = statSync(input, { throwIfNoEntry: false });
+  return status !== undefined && (status.isFile() || status.isDirectory());
+}
+
+/**
+ * Does the build if the cache holds all of it, which needs no user namespace. Otherwise it reports nothing and gives
+ * undefined, also after an error, which `build` will meet again and report in its place.
+ */
+export async function replayBuild(options: BuildOptions): Promise<BuildResult | undefined> {
+  const { context, dockerfile, noCache, cacheFrom, cacheTo, outputs } = options;
+  const onlyTags = cacheFrom.length + cacheTo.length === 0 && outputs.every((to) => to.type === "image" && !to.push);
+  const events: BuildEvent[] = [];
+  let result: BuildResult;
+  try {
+    if (noCache === true || !onlyTags || !canBeReadTwice(context) || !canBeReadTwice(dockerfile)) return undefined;
+    using session = new Session({ ...options, report: (event) => events.push(event) }, true);
+    result = await runSession(session);
+  } catch (error) {
+    debug(`building in full: ${reasonOf(error)}`);
+    return undefined;
+  }
+  for (const event of events) options.report(event);
+  return result;
+}

@@ -1,0 +1,122 @@
+// --cache-from and --cache-to. A cache that cannot be read costs only time, so that is a warning and never a failure.
+import { writeBlob } from "../../image/blob-writer.ts";
+import { allEnded, limiter } from "../../image/concurrency.ts";
+import { verified } from "../../image/digest.ts";
+import { isIndex, LARGEST_CONFIG } from "../../image/manifest.ts";
+import { type Manifest, MEDIA_TYPE, shortId } from "../../image/oci.ts";
+import { familiarName } from "../../image/reference.ts";
+import { CubbyError, reasonOf } from "../../sys/errors.ts";
+import { type BuiltLayer, dependenciesOf, type ImageNode, type Step, stepsUpTo } from "../graph.ts";
+import type { CacheLocation, CacheTarget } from "../options.ts";
+import type { Session } from "../session.ts";
+import { findRecord, type ImportedCache } from "./lookup.ts";
+import { CACHE_CONFIG_TYPE, cacheConfig, portableRecords, readPortableRecords } from "./portable.ts";
+import type { CacheRecord } from "./records.ts";
+import { openShelf, type Shelf } from "./shelves.ts";
+
+const TRANSFERS_AT_ONCE = 4;
+
+function nameOf(location: CacheLocation): string {
+  return location.type === "local" ? location.folder : familiarName(location.reference);
+}
+
+async function readRecords(shelf: Shelf): Promise<Map<string, CacheRecord>> {
+  const { content } = await shelf.readManifest();
+  if (!isIndex(content) && content.config.size <= LARGEST_CONFIG) {
+    const config = Buffer.concat(await Array.fromAsync(verified(shelf.readBlob(content.config), content.config)));
+    const records = readPortableRecords(config, content.layers);
+    if (records) return records;
+  }
+  throw new CubbyError("NOT_A_CACHE", "it holds no cache that Cubby wrote");
+}
+
+async function writeRecords(shelf: Shelf, records: Map<string, CacheRecord>): Promise<void> {
+  const layers = new Map(
+    [...records.values()].flatMap((record) => record.layers.map((layer) => [layer.diffId, layer])),
+  );
+  const limit = limiter(TRANSFERS_AT_ONCE);
+  const blobs = await allEnded([...layers.values()].map((layer) => limit(() => shelf.writeLayer(layer))));
+  const config = await writeBlob([cacheConfig(records, [...layers.keys()])]);
+  await shelf.writeBlob(config);
+  const manifest: Manifest = {
+    schemaVersion: 2,
+    mediaType: MEDIA_TYPE.manifest,
+    config: { mediaType: CACHE_CONFIG_TYPE, ...config },
+    layers: blobs.map(({ mediaType, digest, size }) => ({ mediaType, digest, size })),
+  };
+  await shelf.writeManifest(Buffer.from(JSON.stringify(manifest)));
+}
+
+export class SharedCache {
+  readonly #session: Session;
+  readonly #imported: ImportedCache[] = [];
+
+  constructor(session: Session) {
+    this.#session = session;
+  }
+
+  #warn(what: string, error: unknown): void {
+    this.#session.signal.throwIfAborted();
+    this.#session.progress.warn(`${what}: ${reasonOf(error)}`);
+  }
+
+  #fetcher(shelf: Shelf, name: string): ImportedCache["fetch"] {
+    const limit = limiter(TRANSFERS_AT_ONCE);
+    const fetches = new Map<string, Promise<boolean>>();
+    const fetchOne = (layer: BuiltLayer): Promise<boolean> =>
+      this.#session.progress
+        .task(`fetching cached layer ${shortId(layer.diffId)}`, () => writeBlob(shelf.readBlob(layer), layer))
+        .then(Boolean, (error) => Boolean(this.#warn(`a layer of the cache ${name} is built again`, error)));
+    return async (layers) => {
+      for (const layer of layers)
+        if (!fetches.has(layer.digest))
+          fetches.set(
+            layer.digest,
+            limit(() => fetchOne(layer)),
+          );
+      return (await allEnded(layers.map(({ digest }) => fetches.get(digest) as Promise<boolean>))).every(Boolean);
+    };
+  }
+
+  async import(): Promise<ImportedCache[]> {
+    const { options, progress, signal } = this.#session;
+    for (const location of options.cacheFrom) {
+      const name = nameOf(location);
+      await progress.task(`importing cache manifest from ${name}`, async () => {
+        try {
+          const shelf = openShelf(location, "pull", signal);
+          this.#imported.push({ records: await readRecords(shelf), fetch: this.#fetcher(shelf, name) });
+        } catch (error) {
+          this.#warn(`building without the cache ${name}`, error);
+        }
+      });
+    }
+    return this.#imported;
+  }
+
+  /** Writes each --cache-to, and resolves with what an inline cache adds to the image's configuration. */
+  async export(top: ImageNode | Step, keyOf: (step: Step) => string | undefined): Promise<object> {
+    const { options, progress, signal } = this.#session;
+    const recordsFor = async (mode: CacheTarget["mode"]): Promise<Map<string, CacheRecord>> => {
+      const records = new Map<string, CacheRecord>();
+      for (const key of stepsUpTo(top, mode === "max" ? dependenciesOf : ({ parent }) => [parent]).map(keyOf)) {
+        const record = key && (await findRecord(key, this.#imported));
+        if (record) records.set(key, record);
+      }
+      return records;
+    };
+    for (const { location, mode, ignoreErrors } of options.cacheTo) {
+      const name = nameOf(location);
+      try {
+        const shelf = openShelf(location, "push", signal);
+        await progress.task(`exporting cache to ${name}`, async () => writeRecords(shelf, await recordsFor(mode)));
+      } catch (cause) {
+        const hint = "Check the destination, or add ignore-error=true to --cache-to.";
+        if (ignoreErrors) this.#warn(`the cache ${name} was not written`, cause);
+        else
+          throw new CubbyError("CACHE_FAILED", `cannot write the cache ${name}: ${reasonOf(cause)}`, { hint, cause });
+      }
+    }
+    return options.inlineCache ? portableRecords(await recordsFor("min")) : {};
+  }
+}

@@ -1,0 +1,100 @@
+// The two places where a shared cache is kept: a tag of a registry, and an OCI layout in a folder.
+import {
+  createReadStream,
+  createWriteStream,
+  mkdirSync,
+  readFileSync,
+  renameSync,
+  rmSync,
+  statSync,
+  writeFileSync,
+} from "node:fs";
+import { dirname, join } from "node:path";
+import { pipeline } from "node:stream/promises";
+import { streamBlob } from "../../image/blobs.ts";
+import { digestOf, type Measure, verified } from "../../image/digest.ts";
+import type { Layer } from "../../image/images.ts";
+import { type Document, isIndex, parseDocument } from "../../image/manifest.ts";
+import { type Descriptor, hexOf, MEDIA_TYPE } from "../../image/oci.ts";
+import { pushLayer } from "../../image/push-layer.ts";
+import { type Reference, withDefaultTag } from "../../image/reference.ts";
+import { Repository } from "../../image/registry/repository.ts";
+import { CubbyError, tolerate, unlessMissing } from "../../sys/errors.ts";
+import { randomHex } from "../../sys/syscall.ts";
+import type { CacheLocation } from "../options.ts";
+
+const TAG_ANNOTATION = "org.opencontainers.image.ref.name";
+
+export interface Shelf {
+  readManifest(): Promise<Document>;
+  /** Not checked. */
+  readBlob(blob: Measure): AsyncIterable<Buffer>;
+  /** Takes a blob of the store. Resolves with it as it is kept, which may be compressed. */
+  writeLayer(layer: Layer): Promise<Descriptor>;
+  writeBlob(blob: Measure): Promise<unknown>;
+  /** Comes last, and replaces the cache in one move. */
+  writeManifest(bytes: Buffer): Promise<unknown>;
+}
+
+function registryShelf(reference: Reference, access: "pull" | "push", signal: AbortSignal): Shelf {
+  const repository = new Repository(reference, { access, signal });
+  const selector = reference.digest ?? (withDefaultTag(reference).tag as string);
+  return {
+    readManifest: () => repository.getManifest(selector),
+    readBlob: (blob) => repository.streamBlob(blob),
+    writeLayer: (layer) => pushLayer(repository, layer, { signal }),
+    writeBlob: (blob) => repository.putBlob({ ...blob, open: () => streamBlob(blob.digest) }),
+    writeManifest: (bytes) => repository.putManifest(selector, MEDIA_TYPE.manifest, bytes),
+  };
+}
+
+/** Other machines may be reading the folder, so a file appears whole or not at all. */
+async function placeFile(path: string, content: AsyncIterable<Buffer> | Buffer[], signal: AbortSignal): Promise<void> {
+  const draft = join(dirname(path), `.draft-${randomHex(8)}`);
+  mkdirSync(dirname(path), { recursive: true });
+  try {
+    await pipeline(content, createWriteStream(draft, { flush: true }), { signal });
+    renameSync(draft, path);
+  } finally {
+    rmSync(draft, { force: true });
+  }
+}
+
+function folderShelf(folder: string, tag: string, signal: AbortSignal): Shelf {
+  const indexPath = join(folder, "index.json");
+  const pathOf = ({ digest }: Measure): string => join(folder, "blobs/sha256", hexOf(digest));
+  const isOurs = ({ annotations }: Descriptor): boolean => annotations?.[TAG_ANNOTATION] === tag;
+  const entries = (): Descriptor[] => {
+    const bytes = unlessMissing(() => readFileSync(indexPath));
+    const index = bytes && parseDocument(bytes, indexPath).content;
+    return index && isIndex(index) ? index.manifests : [];
+  };
+  const writeBlob = async (blob: Measure): Promise<void> => {
+    if (statSync(pathOf(blob), { throwIfNoEntry: false })?.size === blob.size) return;
+    await placeFile(pathOf(blob), verified(streamBlob(blob.digest), blob), signal);
+  };
+  return {
+    async readManifest() {
+      const entry = entries().find(isOurs);
+      if (!entry) throw new CubbyError("MANIFEST_UNKNOWN", `there is no cache with the tag ${tag} yet`);
+      return parseDocument(readFileSync(pathOf(entry)), folder);
+    },
+    readBlob: (blob) => createReadStream(pathOf(blob), { highWaterMark: 1 << 20, signal }),
+    writeLayer: (layer) => writeBlob(layer).then(() => layer),
+    writeBlob,
+    async writeManifest(bytes) {
+      const entry = { mediaType: MEDIA_TYPE.manifest, digest: digestOf(bytes), size: bytes.length };
+      await placeFile(pathOf(entry), [bytes], signal);
+      writeFileSync(join(folder, "oci-layout"), '{"imageLayoutVersion":"1.0.0"}');
+      const others = tolerate(["BAD_IMAGE"], entries)?.filter((other) => !isOurs(other)) ?? [];
+      const manifests = [...others, { ...entry, annotations: { [TAG_ANNOTATION]: tag } }];
+      const index = { schemaVersion: 2, mediaType: MEDIA_TYPE.index, manifests };
+      await placeFile(indexPath, [Buffer.from(JSON.stringify(index))], signal);
+    },
+  };
+}
+
+export function openShelf(location: CacheLocation, access: "pull" | "push", signal: AbortSignal): Shelf {
+  if (location.type === "registry") return registryShelf(location.reference, access, signal);
+  return folderShelf(location.folder, location.tag, signal);
+}

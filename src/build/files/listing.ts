@@ -1,0 +1,115 @@
+// The files beneath a folder that some patterns let through. It moves by descriptor and follows no symlink.
+import { close, scoped } from "../../sys/descriptors.ts";
+import { CubbyError, reasonOf } from "../../sys/errors.ts";
+import { type FileStatus, listDirectory, openDirectoryAt, statIfExists } from "../../sys/files.ts";
+import type { Root } from "../../sys/root.ts";
+import type { DigestIndex } from "./digest-index.ts";
+import type { PathMatcher } from "./patterns.ts";
+
+/** Something that COPY reads from. */
+export interface SourceTree {
+  root: Root;
+  ignore?: PathMatcher;
+  /** True of a stage or an image. The files of a context become root's. */
+  keepsOwners: boolean;
+  /** For a folder that outlives the build. */
+  digests?: DigestIndex;
+}
+
+export interface ListedFile {
+  /** Relative to the top of the listing, which is "". */
+  path: string;
+  status: FileStatus;
+  /** A folder that is listed only because something beneath it is. */
+  implied?: boolean;
+}
+
+export interface Listing {
+  tree: SourceTree;
+  /** Absolute in the tree, with no symlink in it. */
+  top: string;
+  /** The top first, and each folder before its content. */
+  files: ListedFile[];
+}
+
+/** Lets through the paths for which `matcher.matches` is `wanted`. */
+export interface Filter {
+  matcher: PathMatcher;
+  wanted: boolean;
+}
+
+export function unreadable(path: string, cause: unknown): unknown {
+  if (cause instanceof CubbyError || !(cause instanceof Error && "errno" in cause)) return cause;
+  return new CubbyError("UNREADABLE_FILE", `cannot read ${path}: ${reasonOf(cause)}`, {
+    hint: "Make it readable, or name it in .dockerignore.",
+    cause,
+  });
+}
+
+function listInto(files: ListedFile[], dir: number, prefix: string, outer: Filter[]): void {
+  for (const name of listDirectory(dir)) {
+    const filters = outer.map(({ matcher, wanted }) => ({ matcher: matcher.child(name), wanted }));
+    const against = filters.filter(({ matcher, wanted }) => matcher.matches !== wanted);
+    if (against.some(({ matcher }) => !matcher.mayDifferBelow)) continue;
+    const path = prefix + name;
+    const implied = against.length > 0;
+    try {
+      const status = statIfExists(dir, name);
+      if (!status || status.kind === "socket" || (implied && status.kind !== "directory")) continue;
+      const count = files.push({ path, status, implied });
+      if (status.kind !== "directory") continue;
+      using folder = scoped(openDirectoryAt(dir, name));
+      listInto(files, folder.fd, `${path}/`, filters);
+      if (implied && files.length === count) files.pop();
+    } catch (cause) {
+      throw unreadable(path, cause);
+    }
+  }
+}
+
+/** `path`, with its symlinks followed inside the tree. Undefined when it is missing or ignored. */
+export function listPath(tree: SourceTree, path: string, filters: Filter[]): Listing | undefined {
+  const { root, ignore } = tree;
+  const top = root.resolve(path);
+  const status = root.stat(top);
+  const matcher = ignore?.descend(top);
+  if (!status || (matcher?.matches && !matcher.mayDifferBelow)) return undefined;
+  if (top !== path && ignore?.descend(path).matches) return undefined;
+  const files = [{ path: "", status }];
+  if (status.kind === "directory") {
+    using folder = scoped(root.openDirectory(top));
+    listInto(files, folder.fd, "", matcher ? [{ matcher, wanted: false }, ...filters] : filters);
+  }
+  return matcher?.matches && files.length === 1 ? undefined : { tree, top, files };
+}
+
+/** Finds listed files again, with one descriptor for each run of them that share a folder. */
+export class Locator implements Disposable {
+  readonly #listing: Listing;
+  #folder: { path: string; fd: number } | undefined;
+
+  constructor(listing: Listing) {
+    this.#listing = listing;
+  }
+
+  [Symbol.dispose](): void {
+    if (this.#folder) close(this.#folder.fd);
+    this.#folder = undefined;
+  }
+
+  pathOf({ path }: ListedFile): string {
+    const { top } = this.#listing;
+    return path ? `${top === "/" ? "" : top}/${path}` : top;
+  }
+
+  locate(file: ListedFile): { dir: number; name: string } {
+    const whole = this.pathOf(file);
+    const slash = whole.lastIndexOf("/");
+    const path = whole.slice(0, slash);
+    if (this.#folder?.path !== path) {
+      this[Symbol.dispose]();
+      this.#folder = { path, fd: this.#listing.tree.root.openDirectory(path) };
+    }
+    return { dir: this.#folder.fd, name: whole.slice(slash + 1) || "." };
+  }
+}

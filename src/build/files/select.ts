@@ -1,0 +1,92 @@
+// From a source of COPY, as written, to the files that it means.
+import { posix } from "node:path";
+import { scoped } from "../../sys/descriptors.ts";
+import { CubbyError, unlessMissing } from "../../sys/errors.ts";
+import { listDirectory } from "../../sys/files.ts";
+import { nearestSpelling } from "../../sys/spelling.ts";
+import { shown } from "../syntax/location.ts";
+import { type Filter, type Listing, listPath, type SourceTree, unreadable } from "./listing.ts";
+import { compileName, hasWildcards, PathMatcher } from "./patterns.ts";
+
+export interface Selection extends Listing {
+  /** What a single file is called in a destination folder: a symlink keeps its own name. */
+  name: string;
+}
+
+export interface SelectOptions {
+  parents: boolean;
+  exclude: string[];
+}
+
+function namesIn({ root }: SourceTree, path: string): string[] {
+  using folder = unlessMissing(() => scoped(root.openDirectory(path)));
+  return folder ? listDirectory(folder.fd) : [];
+}
+
+function hintFor(tree: SourceTree, path: string, written: string): string {
+  if (tree.ignore && tree.root.stat(path)) return "It is excluded by .dockerignore.";
+  if (tree.root.stat(path, "nofollow")) return "It is a symlink to something that is not in the source.";
+  if (posix.normalize(written).startsWith("../")) return "Nothing outside the build context can be read.";
+  const near = nearestSpelling(posix.basename(path), namesIn(tree, posix.dirname(path)));
+  if (near) return `Did you mean ${shown(near)}?`;
+  return `Paths start at the root of the ${tree.keepsOwners ? "stage or image" : "build context"}.`;
+}
+
+function notFound(tree: SourceTree, path: string, written: string): CubbyError {
+  return new CubbyError("NOT_FOUND", `"${shown(path)}": not found`, { hint: hintFor(tree, path, written) });
+}
+
+/** One path without wildcards, which has to exist. */
+export function selectPath(tree: SourceTree, written: string, filters: Filter[] = []): Selection {
+  const path = posix.resolve("/", written);
+  const listing = listPath(tree, path, filters);
+  if (!listing) throw notFound(tree, path, written);
+  return { ...listing, name: posix.basename(path) };
+}
+
+async function expandWildcards(tree: SourceTree, pattern: string): Promise<string[]> {
+  let paths = ["/"];
+  for (const part of pattern.split("/").filter(Boolean)) {
+    const matches = await compileName(part);
+    paths = paths.flatMap((folder) => {
+      const ignore = tree.ignore?.descend(folder);
+      if (ignore?.matches && !ignore.mayDifferBelow) return [];
+      return namesIn(tree, folder)
+        .filter(matches)
+        .map((name) => posix.join(folder, name));
+    });
+  }
+  return paths;
+}
+
+/** The folder before any "/./", with only what the rest of the pattern matches in it. */
+async function selectWithParents(tree: SourceTree, written: string, filters: Filter[]): Promise<Selection> {
+  const [, top = "/", rest = written] = /^(.*?)\/\.\/(.*)$/s.exec(written) ?? [];
+  const pattern = posix.resolve("/", rest);
+  if (!hasWildcards(pattern) && !tree.root.stat(posix.join(top, pattern), "nofollow"))
+    throw notFound(tree, posix.join(top, pattern), written);
+  if (pattern === "/") return selectPath(tree, top, filters);
+  return selectPath(tree, top, [...filters, { matcher: await PathMatcher.compile([pattern]), wanted: true }]);
+}
+
+async function selectAll(tree: SourceTree, written: string, { parents, exclude }: SelectOptions): Promise<Selection[]> {
+  const excluded = await PathMatcher.compile(exclude);
+  const filters = exclude.length > 0 ? [{ matcher: excluded, wanted: false }] : [];
+  if (parents) return [await selectWithParents(tree, written, filters)];
+  if (!hasWildcards(written)) {
+    const selection = selectPath(tree, written, filters);
+    return selection.files[0]?.status.kind !== "directory" && excluded.child(selection.name).matches ? [] : [selection];
+  }
+  return (await expandWildcards(tree, posix.resolve("/", written))).flatMap((path) => {
+    const name = posix.basename(path);
+    const listing = excluded.child(name).matches ? undefined : listPath(tree, path, filters);
+    return listing ? [{ ...listing, name }] : [];
+  });
+}
+
+/** A wildcard may match nothing. */
+export function selectFiles(tree: SourceTree, written: string, options: SelectOptions): Promise<Selection[]> {
+  return selectAll(tree, written, options).catch((cause: unknown) => {
+    throw unreadable(written, cause);
+  });
+}

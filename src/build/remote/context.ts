@@ -1,0 +1,35 @@
+// A context that comes as a stream, a download or a repository, laid out in a folder that ends with the build.
+import { createReadStream, createWriteStream, mkdirSync, renameSync, rmSync } from "node:fs";
+import { join } from "node:path";
+import { pipeline } from "node:stream/promises";
+import { extractEntries } from "../../image/tar/extract.ts";
+import { Scratch } from "../../store/scratch.ts";
+import { Root } from "../../sys/root.ts";
+import { archiveEntries, isArchive } from "../files/archive.ts";
+import type { SourceTree } from "../files/listing.ts";
+import type { Input } from "../options.ts";
+import type { Session } from "../session.ts";
+import { isGitAddress, withoutCredentials } from "./address.ts";
+
+async function layOut({ options, pacer, resources, signal }: Session, input: Input, loneName: string): Promise<Root> {
+  const scratch = resources.use(new Scratch()).path;
+  const [folder, file] = [join(scratch, "context"), join(scratch, "input")];
+  mkdirSync(folder);
+  if (typeof input !== "string") await pipeline(input, createWriteStream(file), { signal });
+  else if (!isGitAddress(input)) await (await import("./download.ts")).download(input, file, undefined, signal);
+  else {
+    const keepGitDir = /^(1|true)$/i.test(options.args.get("BUILDKIT_CONTEXT_KEEP_GIT_DIR") ?? "");
+    return resources.use((await (await import("./git.ts")).checkOut(input, folder, keepGitDir, signal)).root);
+  }
+  const root = resources.use(Root.at(folder));
+  const content = (): AsyncIterable<Buffer> => createReadStream(file, { highWaterMark: 1 << 20 });
+  if (await isArchive(content)) await extractEntries(pacer.through(archiveEntries(content)), root);
+  else renameSync(file, join(folder, loneName));
+  rmSync(file, { force: true });
+  return root;
+}
+
+export async function fetchContext(session: Session, input: Input, loneName = "context"): Promise<SourceTree> {
+  const title = `loading the context from ${typeof input === "string" ? withoutCredentials(input) : "stdin"}`;
+  return { root: await session.progress.task(title, () => layOut(session, input, loneName)), keepsOwners: false };
+}

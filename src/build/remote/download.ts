@@ -1,0 +1,43 @@
+// A URL to a file.
+import { createHash } from "node:crypto";
+import { createReadStream, createWriteStream, utimesSync } from "node:fs";
+import { pipeline } from "node:stream/promises";
+import { send } from "../../image/registry/transport.ts";
+import { CubbyError, reasonOf } from "../../sys/errors.ts";
+import { withoutCredentials } from "./address.ts";
+
+/** The file gets mode 0600 and the server's time, as in Docker. `checksum` is ALGORITHM:HEX. */
+export async function download(
+  address: string,
+  path: string,
+  checksum: string | undefined,
+  signal: AbortSignal,
+): Promise<void> {
+  const name = withoutCredentials(address);
+  try {
+    const url = new URL(address);
+    const login = Buffer.from(decodeURIComponent(`${url.username}:${url.password}`)).toString("base64");
+    const authorization = url.username ? { origin: url.origin, value: `Basic ${login}` } : undefined;
+    const reply = await send(url, { authorization, signal });
+    if (!reply.ok) throw new Error(`invalid response status ${reply.status}`);
+    await pipeline(reply.stream(), createWriteStream(path, { mode: 0o600 }));
+    const modified = new Date(Date.parse(reply.header("last-modified") ?? "") || 0);
+    utimesSync(path, modified, modified);
+  } catch (cause) {
+    signal.throwIfAborted();
+    throw new CubbyError("DOWNLOAD_FAILED", `cannot download ${name}: ${reasonOf(cause)}`, {
+      hint: "Check the address, and any proxy settings.",
+      cause,
+    });
+  }
+  if (!checksum) return;
+  const [algorithm = ""] = checksum.split(":");
+  const hash = createHash(algorithm);
+  for await (const chunk of createReadStream(path)) hash.update(chunk);
+  const found = `${algorithm}:${hash.digest("hex")}`;
+  if (found !== checksum) {
+    throw new CubbyError("DIGEST_MISMATCH", `digest mismatch: ${name} has the checksum ${found}, not ${checksum}`, {
+      hint: "If the file was meant to change, update --checksum.",
+    });
+  }
+}

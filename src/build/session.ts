@@ -1,0 +1,41 @@
+import { CubbyError } from "../sys/errors.ts";
+import type { BuildOptions } from "./options.ts";
+import { Pacer } from "./pacing.ts";
+import { Progress } from "./progress.ts";
+
+/** What the parts of one build share. */
+export class Session implements Disposable {
+  readonly options: BuildOptions;
+  readonly signal: AbortSignal;
+  readonly progress: Progress;
+  readonly pacer: Pacer;
+  /** Whatever has to last until the build ends. */
+  readonly resources = new DisposableStack();
+  readonly #failure = new AbortController();
+  readonly #replaying: boolean;
+
+  /** A replay may use only the cache. */
+  constructor(options: BuildOptions, replaying: boolean) {
+    this.options = options;
+    this.signal = AbortSignal.any([options.signal, this.#failure.signal]);
+    this.progress = new Progress(options.report, this.signal);
+    this.pacer = new Pacer(this.signal);
+    this.#replaying = replaying;
+  }
+
+  [Symbol.dispose](): void {
+    this.resources.dispose();
+  }
+
+  /** Comes before anything that downloads, unpacks or runs. */
+  beginWork(): void {
+    this.signal.throwIfAborted();
+    if (this.#replaying) throw new CubbyError("NOT_CACHED", "the cache does not hold this build");
+  }
+
+  /** Stops all other work, and throws the first failure of the build. */
+  fail(error: unknown): never {
+    this.#failure.abort(error);
+    throw this.signal.reason;
+  }
+}

@@ -1,0 +1,131 @@
+// The graph to layers. A step starts as soon as what it needs is there, so independent stages run side by side.
+
+import { allEnded } from "../image/concurrency.ts";
+import type { Layer } from "../image/images.ts";
+import { chainIds } from "../image/layers/cache.ts";
+import { layersKey, stepKey } from "./cache/keys.ts";
+import { findRecord, type ImportedCache } from "./cache/lookup.ts";
+import { markUsed, saveCacheRecord } from "./cache/records.ts";
+import { type BuiltLayer, baseOf, dependenciesOf, type ImageNode, type Step, stepsUpTo } from "./graph.ts";
+import type { Session } from "./session.ts";
+import { InputFinder, type StepInput } from "./steps/inputs.ts";
+import { located } from "./syntax/location.ts";
+
+interface Task {
+  inputs: StepInput[];
+  recipeKey: string;
+  /** It, or something that it needs, is to be built without the cache. */
+  isFresh: boolean;
+  isReported?: boolean;
+  result?: Promise<BuiltLayer[]>;
+}
+
+export class Solver {
+  readonly #session: Session;
+  readonly #imported: ImportedCache[];
+  readonly #tasks = new Map<Step, Task>();
+  /** A file changed between its digest and its copy, so the recipe keys no longer describe what was built. */
+  #recipesAreStale = false;
+
+  constructor(session: Session, imported: ImportedCache[]) {
+    this.#session = session;
+    this.#imported = imported;
+  }
+
+  /** The layers that the build puts on the base image of `top`. */
+  async solve(top: ImageNode | Step): Promise<BuiltLayer[]> {
+    const finder = new InputFinder(this.#session, (node) => this.#layersOf(node));
+    for (const step of stepsUpTo(top)) {
+      const task = await this.#prepare(step, finder.inputsOf(step)).catch((error) => this.#fail(step, error));
+      this.#tasks.set(step, task);
+    }
+    return this.#builtLayersOf(top);
+  }
+
+  /** Undefined when it does not describe what was built. */
+  trustedRecipeKey(step: Step): string | undefined {
+    return this.#recipesAreStale ? undefined : this.#recipeKeyOf(step);
+  }
+
+  #task(step: Step): Task {
+    return this.#tasks.get(step) as Task;
+  }
+
+  #fail(step: Step, error: unknown): never {
+    return this.#session.fail(located(error, step.location));
+  }
+
+  #recipeKeyOf(node: ImageNode | Step): string {
+    return node.kind === "step" ? this.#task(node).recipeKey : layersKey(node.layers);
+  }
+
+  async #prepare(step: Step, inputs: StepInput[]): Promise<Task> {
+    const keys = inputs.map(async ({ node, knownKey, digest }) =>
+      node ? this.#recipeKeyOf(node) : (knownKey ?? digest()),
+    );
+    const { epoch } = this.#session.options;
+    return {
+      inputs,
+      recipeKey: stepKey("recipe", step, this.#recipeKeyOf(step.parent), await allEnded(keys), epoch),
+      isFresh: step.noCache || dependenciesOf(step).some((node) => node.kind === "step" && this.#task(node).isFresh),
+    };
+  }
+
+  async #builtLayersOf(node: ImageNode | Step): Promise<BuiltLayer[]> {
+    if (node.kind === "image") return [];
+    const task = this.#task(node);
+    task.result ??= this.#obtain(node, task).catch((error) => this.#fail(node, error));
+    return task.result;
+  }
+
+  async #layersOf(node: ImageNode | Step): Promise<Layer[]> {
+    return [...baseOf(node).layers, ...(await this.#builtLayersOf(node))];
+  }
+
+  #reportCached(step: Step): void {
+    const task = this.#task(step);
+    if (!task.isReported) this.#session.progress.cached(step.title);
+    task.isReported = true;
+  }
+
+  async #obtain(step: Step, task: Task): Promise<BuiltLayer[]> {
+    const record = await (task.isFresh ? undefined : findRecord(task.recipeKey, this.#imported));
+    if (!record) return this.#obtainByContent(step, task);
+    for (const skipped of stepsUpTo(step).filter((other) => !this.#task(other).isReported)) {
+      markUsed(this.#recipeKeyOf(skipped));
+      this.#reportCached(skipped);
+    }
+    return record.layers;
+  }
+
+  async #obtainByContent(step: Step, task: Task): Promise<BuiltLayer[]> {
+    const session = this.#session;
+    session.beginWork();
+    const needed = dependenciesOf(step).filter((node) => node.kind === "step");
+    await allEnded(needed.map((node) => this.#builtLayersOf(node)));
+    const parent = await this.#layersOf(step.parent);
+    const below = step.operation.kind === "copy" && step.operation.link ? [] : parent;
+    const digests = await allEnded(task.inputs.map(async (input) => input.knownKey ?? input.digest()));
+    const contentKey = stepKey("content", step, layersKey(below), digests, session.options.epoch);
+    let layer = step.noCache ? undefined : (await findRecord(contentKey, this.#imported))?.layers.at(-1);
+    let sourceChanged = false;
+    if (layer) this.#reportCached(step);
+    else {
+      task.isReported = true;
+      const { executeStep } = await import("./steps/execute.ts");
+      const onChange = (): void => {
+        sourceChanged = true;
+        this.#recipesAreStale = true;
+      };
+      layer = await session.progress.task(step.title, (log) =>
+        executeStep({ session, step, below, inputs: task.inputs, log, onChange }),
+      );
+    }
+    const layers = [...(await this.#builtLayersOf(step.parent)), layer];
+    const chains = chainIds([...parent, layer]).slice(-layers.length);
+    const record = { layers, chains, contentKey, description: step.title };
+    if (!sourceChanged) saveCacheRecord(contentKey, record);
+    if (!this.#recipesAreStale) saveCacheRecord(task.recipeKey, record);
+    return layers;
+  }
+}

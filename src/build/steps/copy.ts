@@ -1,0 +1,136 @@
+// Puts the files of COPY and ADD in their places.
+import { posix } from "node:path";
+import type { Entries, Entry } from "../../image/tar/entry.ts";
+import { extractEntries } from "../../image/tar/extract.ts";
+import { resolveUser } from "../../runtime/users.ts";
+import { toBytes } from "../../sys/bytes.ts";
+import { close } from "../../sys/descriptors.ts";
+import { CubbyError, hasCode } from "../../sys/errors.ts";
+import { type Owner, setOwner } from "../../sys/ownership.ts";
+import type { Root } from "../../sys/root.ts";
+import { nowNs } from "../../sys/units.ts";
+import { archiveEntries, isArchive } from "../files/archive.ts";
+import { entriesOf, type SourceEntry } from "../files/content.ts";
+import { type ModeChange, parseMode } from "../files/mode.ts";
+import type { Selection } from "../files/select.ts";
+import type { CopyOperation, MakeFolderOperation } from "../operations.ts";
+import { filesFor, type Job } from "./job.ts";
+
+/** A number without a group stands for both, and a name brings its own group. */
+function ownerNamed(root: Root, text: string): Owner {
+  const numeric = text.replace(/(?<=^|:)root(?=$|:)/g, "0");
+  const { uid, gid } = resolveUser(root, /^\d+$/.test(numeric) ? `${numeric}:${numeric}` : numeric);
+  return { uid, gid };
+}
+
+function conflict(message: string): CubbyError {
+  return new CubbyError("COPY_CONFLICT", message, { hint: "Remove it first, or choose another destination." });
+}
+
+function makeFolder(root: Root, path: string, owner: () => Owner | undefined): void {
+  try {
+    close(
+      root.makeDirectories(path, (parent, name) => {
+        const ids = owner();
+        if (ids) setOwner(parent, name, ids);
+      }),
+    );
+  } catch (error) {
+    throw hasCode(error, "ENOTDIR") ? conflict(`cannot make the folder ${path}: not a directory`) : error;
+  }
+}
+
+export function makeWorkingFolder({ path, user }: MakeFolderOperation, root: Root): void {
+  makeFolder(root, path, () => (user ? ownerNamed(root, user) : undefined));
+}
+
+class Placement {
+  readonly #job: Job;
+  readonly #root: Root;
+  readonly #destination: string;
+  readonly #owner: Owner | undefined;
+  readonly #chmod: ModeChange | undefined;
+
+  constructor(job: Job, { destination, chown, chmod }: CopyOperation, root: Root) {
+    this.#job = job;
+    this.#root = root;
+    this.#destination = destination;
+    this.#owner = chown ? ownerNamed(root, chown) : undefined;
+    this.#chmod = chmod ? parseMode(chmod) : undefined;
+    if (destination.endsWith("/")) makeFolder(root, destination, () => this.#owner);
+  }
+
+  async *#adjusted(entries: Entries, chmod: ModeChange | undefined): AsyncGenerator<Entry> {
+    const { pacer } = this.#job.session;
+    for await (const entry of entries) {
+      if (pacer.isDue) await pacer.pause();
+      if (chmod && entry.kind !== "symlink") entry.mode = chmod(entry.mode, entry.kind === "directory");
+      if (entry.content && entry.size > 1 << 20) entry.content = pacer.through(entry.content);
+      yield Object.assign(entry, this.#owner);
+    }
+  }
+
+  #extract(entries: Entries, into: string, chmod: ModeChange | undefined): Promise<void> {
+    makeFolder(this.#root, into, () => this.#owner);
+    return extractEntries(this.#adjusted(entries, chmod), this.#root, { into });
+  }
+
+  /** Refuses to put a file in the place of a folder, or the reverse. Only folders that were there can hold either. */
+  *#merging(entries: Iterable<SourceEntry>, into: string): Generator<Entry> {
+    const existing = new Set(["."]);
+    for (const entry of entries) {
+      if (!entry.path) continue;
+      const path = existing.has(posix.dirname(entry.path)) ? posix.join(into, entry.path) : undefined;
+      const found = path && this.#root.stat(path, entry.implied ? "follow" : "nofollow");
+      if (found && found.kind !== "directory" && entry.kind === "directory")
+        throw conflict(`cannot copy to non-directory: ${path}`);
+      if (found && found.kind === "directory") {
+        if (entry.kind !== "directory") throw conflict(`cannot replace directory ${path} with a file`);
+        existing.add(entry.path);
+      }
+      if (!(found && entry.implied)) yield entry;
+    }
+  }
+
+  placeFile(name: string, entries: Iterable<Entry>): Promise<void> {
+    const resolved = this.#root.resolve(this.#destination);
+    const path = this.#root.stat(resolved)?.kind === "directory" ? posix.join(resolved, name) : resolved;
+    const renamed = Iterator.from(entries).map((entry) => ({ ...entry, path: posix.basename(path) }));
+    return this.#extract(this.#merging(renamed, posix.dirname(path)), posix.dirname(path), this.#chmod);
+  }
+
+  async place(selection: Selection, unpack: boolean): Promise<void> {
+    const entries = (): Iterable<SourceEntry> => entriesOf(selection, this.#job.onChange);
+    async function* content(): AsyncGenerator<Buffer> {
+      for (const entry of entries()) yield* entry.content ?? [];
+    }
+    const into = this.#destination;
+    if (selection.files[0]?.status.kind === "directory")
+      await this.#extract(this.#merging(entries(), into), into, this.#chmod);
+    else if (unpack && (await isArchive(content))) await this.#extract(archiveEntries(content), into, undefined);
+    else await this.placeFile(selection.name, entries());
+  }
+}
+
+function inlineEntry(text: string): Entry {
+  const bytes = toBytes(text);
+  return {
+    path: "",
+    kind: "file",
+    mode: 0o644,
+    uid: 0,
+    gid: 0,
+    size: bytes.length,
+    mtimeNs: nowNs(),
+    content: [bytes],
+  };
+}
+
+export async function copyFiles(job: Job, operation: CopyOperation, root: Root): Promise<void> {
+  const placement = new Placement(job, operation, root);
+  for (const source of operation.sources) {
+    if (source.kind === "inline") await placement.placeFile(posix.basename(source.name), [inlineEntry(source.content)]);
+    for (const selection of await filesFor(job, source))
+      await placement.place(selection, "unpack" in source && source.unpack);
+  }
+}

@@ -1,0 +1,97 @@
+// What a step reads besides its parent: files of contexts and stages, downloads and repositories.
+import type { Layer } from "../../image/images.ts";
+import { digestOfListing } from "../files/content.ts";
+import type { SourceTree } from "../files/listing.ts";
+import { type Selection, selectFiles, selectPath } from "../files/select.ts";
+import type { GraphNode, ImageNode, Step } from "../graph.ts";
+import type { CopyOperation, CopySource, RunMount } from "../operations.ts";
+import type { Session } from "../session.ts";
+
+export interface StepInput {
+  /** The part of the operation that reads it. */
+  reader: CopySource | RunMount;
+  /** Set when the files come from layers, which may first have to be built. */
+  node?: ImageNode | Step;
+  /** Stands for the content, where that is known without a look at the files. */
+  knownKey?: string;
+  select(): Promise<Selection[]>;
+  digest(): Promise<string>;
+}
+
+function once<T>(make: () => Promise<T>): () => Promise<T> {
+  let made: Promise<T> | undefined;
+  return () => {
+    made ??= make();
+    return made;
+  };
+}
+
+export class InputFinder {
+  readonly #session: Session;
+  readonly #layersOf: (node: ImageNode | Step) => Promise<Layer[]>;
+  readonly #views = new Map<GraphNode, Promise<SourceTree>>();
+
+  constructor(session: Session, layersOf: (node: ImageNode | Step) => Promise<Layer[]>) {
+    this.#session = session;
+    this.#layersOf = layersOf;
+  }
+
+  async #view(node: ImageNode | Step): Promise<SourceTree> {
+    const layers = await this.#layersOf(node);
+    const { viewLayers } = await import("../../runtime/rootfs.ts");
+    return { root: this.#session.resources.use(await viewLayers(layers)), keepsOwners: true };
+  }
+
+  async #treeOf(node: GraphNode): Promise<SourceTree> {
+    if (node.kind === "folder") return node.tree;
+    const view = this.#views.get(node) ?? this.#view(node);
+    this.#views.set(node, view);
+    return view;
+  }
+
+  #input(reader: StepInput["reader"], find: () => Promise<Selection[]>): StepInput {
+    const select = once(find);
+    const digest = once(async () => {
+      const parts: string[] = [];
+      for (const selection of await select())
+        parts.push(
+          selection.name,
+          selection.files[0]?.status.kind ?? "",
+          await digestOfListing(selection, this.#session.pacer),
+        );
+      return JSON.stringify(parts);
+    });
+    return { reader, select, digest };
+  }
+
+  #fromNode(reader: StepInput["reader"], node: GraphNode, find: (tree: SourceTree) => Promise<Selection[]>): StepInput {
+    const input = this.#input(reader, async () => find(await this.#treeOf(node)));
+    return node.kind === "folder" ? input : { ...input, node };
+  }
+
+  #copyInput(step: Step, operation: CopyOperation, source: CopySource): StepInput[] {
+    if (source.kind === "inline") return [];
+    if (source.kind === "path") {
+      const node = step.inputs.get(operation.from) as GraphNode;
+      return [this.#fromNode(source, node, (tree) => selectFiles(tree, source.pattern, operation))];
+    }
+    const input = this.#input(source, async () => {
+      this.#session.beginWork();
+      return (await import("../remote/sources.ts")).fetchSource(this.#session, source, operation);
+    });
+    if (source.kind === "url") return [{ ...input, knownKey: source.checksum }];
+    const commit = async (): Promise<string> => (await input.select())[0]?.name ?? "";
+    return [{ ...input, digest: commit }];
+  }
+
+  inputsOf(step: Step): StepInput[] {
+    const { operation } = step;
+    if (operation.kind === "copy")
+      return operation.sources.flatMap((source) => this.#copyInput(step, operation, source));
+    return (operation.kind === "run" ? operation.mounts : []).flatMap((mount) => {
+      if (!("from" in mount) || mount.from === undefined) return [];
+      const node = step.inputs.get(mount.from) as GraphNode;
+      return [this.#fromNode(mount, node, async (tree) => [selectPath(tree, mount.source)])];
+    });
+  }
+}

@@ -1,0 +1,71 @@
+import { stripVTControlCharacters } from "node:util";
+import { createImage } from "../../image/create.ts";
+import { hexOf } from "../../image/oci.ts";
+import { runOneShot } from "../../runtime/one-shot.ts";
+import { CubbyError } from "../../sys/errors.ts";
+import { timestamp } from "../../sys/units.ts";
+import { storedLayer } from "../assemble.ts";
+import type { RunOperation } from "../operations.ts";
+import { shown } from "../syntax/location.ts";
+import { proxyEnvironment } from "../variables.ts";
+import type { Job } from "./job.ts";
+import { StepMounts } from "./mounts.ts";
+
+const TAIL_BYTES = 4096;
+const TAIL_LINES = 10;
+
+/** An image without a name, of the files and settings that the command started with. */
+async function imageBefore({ step, below }: Job, { env, cwd, user }: RunOperation): Promise<string> {
+  const config = { Env: env, WorkingDir: cwd, User: user };
+  const { id } = await createImage({ ...step.platform, created: timestamp(), config }, below.map(storedLayer), []);
+  return hexOf(id).slice(0, 12);
+}
+
+async function commandFailure(job: Job, operation: RunOperation, exitCode: number, tail: Buffer): Promise<CubbyError> {
+  const lines = tail.toString().trimEnd().split("\n").slice(-TAIL_LINES);
+  const output =
+    tail.length > 0
+      ? ["Last output:", ...lines.map((line) => `  ${shown(stripVTControlCharacters(line.trimEnd()))}`)]
+      : [];
+  const shell = `  cubby run --rm -it ${await imageBefore(job, operation)} sh`;
+  const command = JSON.stringify(operation.argv.join(" ").slice(0, 1000));
+  return new CubbyError("RUN_FAILED", `process ${command} did not complete successfully: exit code: ${exitCode}`, {
+    excerpt: [...output, "To open a shell in the state just before this step:", shell].join("\n"),
+  });
+}
+
+/** A command that cannot start fails the build like any other, not with the status of `cubby run`. */
+function asBuildFailure(cause: unknown): never {
+  if (!(cause instanceof CubbyError)) throw cause;
+  throw new CubbyError(cause.code, cause.message, { hint: cause.hint, cause });
+}
+
+/** Returns the folder of the command's changes. */
+export async function runCommand(job: Job, operation: RunOperation, directory: string): Promise<string> {
+  const { options, signal } = job.session;
+  const { argv, cwd, user } = operation;
+  await using mounts = new StepMounts(job);
+  await mounts.addAll(operation.mounts);
+  let tail = Buffer.alloc(0);
+  const { exitCode, changes } = await runOneShot({
+    layers: job.below,
+    directory,
+    argv,
+    env: [...proxyEnvironment(options.args), ...mounts.defaultEnv, ...operation.env, ...mounts.secretEnv],
+    cwd,
+    user,
+    hostname: options.args.get("BUILDKIT_SANDBOX_HOSTNAME") || "buildkitsandbox",
+    mounts: [...options.run.mounts, ...mounts.specs],
+    rlimits: options.run.rlimits,
+    network: operation.network ?? options.run.network,
+    extraHosts: options.run.extraHosts,
+    signal,
+    onOutput(chunk) {
+      tail = Buffer.concat([tail, chunk.subarray(-TAIL_BYTES)]).subarray(-TAIL_BYTES);
+      job.log(chunk);
+    },
+  }).catch(asBuildFailure);
+  signal.throwIfAborted();
+  if (exitCode !== 0) throw await commandFailure(job, operation, exitCode, tail);
+  return changes;
+}

@@ -1,0 +1,41 @@
+import { readFileSync } from "node:fs";
+import { toBytes } from "../../sys/bytes.ts";
+import { environmentEntries, valueIn } from "../../sys/environment.ts";
+import { CubbyError, reasonOf } from "../../sys/errors.ts";
+import { MOUNT } from "../../sys/mounts.ts";
+import { syscall } from "../../sys/syscall.ts";
+import type { Secret } from "../options.ts";
+
+/** A pipe can be read only once. */
+const values = new WeakMap<Secret, Buffer>();
+
+function readSecret(id: string, secret: Secret): Buffer {
+  if ("variable" in secret) return toBytes(valueIn(environmentEntries(), secret.variable) ?? "");
+  try {
+    return readFileSync(toBytes(secret.file));
+  } catch (cause) {
+    throw new CubbyError("UNREADABLE_FILE", `cannot read secret ${id} from ${secret.file}: ${reasonOf(cause)}`, {
+      hint: "Check the path and its permissions.",
+      cause,
+    });
+  }
+}
+
+/** Undefined for a secret that was not given and is not required. */
+export function secretValue(
+  secrets: ReadonlyMap<string, Secret>,
+  { id, required }: { id: string; required: boolean },
+): Buffer | undefined {
+  const secret = secrets.get(id);
+  if (!secret && required)
+    throw new CubbyError("NO_SECRET", `secret ${id}: not found`, { hint: `Give it with --secret id=${id},src=FILE.` });
+  if (secret && !values.has(secret)) values.set(secret, readSecret(id, secret));
+  return secret && values.get(secret);
+}
+
+/** Covers a folder with a tmpfs that only this process sees, so that a secret never reaches the disk. */
+export function inMemoryFolder(path: string): { path: string } & Disposable {
+  const MNT_DETACH = 2;
+  syscall("mount", "tmpfs", path, "tmpfs", MOUNT.noSuid | MOUNT.noDev, "mode=700");
+  return { path, [Symbol.dispose]: () => syscall("umount2", path, MNT_DETACH) };
+}

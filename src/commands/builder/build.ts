@@ -1,0 +1,79 @@
+import { rmSync, statSync, writeFileSync } from "node:fs";
+import { constants } from "node:os";
+import { build, replayBuild } from "../../build/build.ts";
+import type { BuildOptions } from "../../build/options.ts";
+import type { BuildResult } from "../../build/outputs.ts";
+import { fullName, withDefaultTag } from "../../image/reference.ts";
+import { isInsideNamespace } from "../../store/namespace.ts";
+import { CubbyError, reasonOf } from "../../sys/errors.ts";
+import { defineCommand } from "../cli/command.ts";
+import { print } from "../cli/output.ts";
+import { enterNamespace } from "../cli/process-arguments.ts";
+import { BUILD_FLAGS } from "./flags.ts";
+import { openDisplay } from "./progress/index.ts";
+import { buildRequest } from "./request.ts";
+
+/** The first signal lets the build clear up after itself, and a second one does not wait. */
+function cancelOnSignals(controller: AbortController): void {
+  for (const name of ["SIGINT", "SIGTERM", "SIGHUP"] as const) {
+    const exitCode = 128 + constants.signals[name];
+    process.on(name, () => {
+      if (controller.signal.aborted) process.exit(exitCode);
+      controller.abort(new CubbyError("CANCELED", "the build was canceled", { exitCode }));
+    });
+  }
+}
+
+function metadataOf({ imageId, manifest }: BuildResult, { tags }: BuildOptions): object {
+  return {
+    "containerimage.config.digest": imageId,
+    "containerimage.descriptor": manifest,
+    "containerimage.digest": manifest?.digest ?? imageId,
+    "image.name": tags.map((tag) => fullName(withDefaultTag(tag))).join() || undefined,
+  };
+}
+
+/** Tries the file before the build, and leaves none, so that a failed build cannot be mistaken for an earlier one. */
+function checkResultFile(path: string | undefined): void {
+  try {
+    if (!path || statSync(path, { throwIfNoEntry: false })?.isFile() === false || /^\/(dev|proc)\//.test(path)) return;
+    writeFileSync(path, "");
+    rmSync(path);
+  } catch (cause) {
+    throw new CubbyError("OUTPUT_FAILED", `cannot write ${path}: ${reasonOf(cause)}`, {
+      hint: "Check the path.",
+      cause,
+    });
+  }
+}
+
+export const command = defineCommand({
+  summary: "Build an image from a Dockerfile",
+  usage: "PATH|URL|-",
+  example: "build -t app:1 .",
+  args: [1, 1],
+  flags: BUILD_FLAGS,
+  async run(flags, [context = ""]) {
+    const request = buildRequest(flags, context);
+    for (const path of [flags.iidfile, flags["metadata-file"]]) checkResultFile(path);
+    const style = flags.quiet ? "quiet" : (flags.progress ?? process.env.BUILDKIT_PROGRESS);
+    const controller = new AbortController();
+    const display = openDisplay(style);
+    const options: BuildOptions = { ...request, report: display.show, signal: controller.signal };
+    let result: BuildResult | undefined;
+    try {
+      // Entering starts the process again, which a build that is all in the cache can do without.
+      result = isInsideNamespace() ? undefined : await replayBuild(options);
+      if (!result) await enterNamespace("preferred");
+      cancelOnSignals(controller);
+      for (const message of request.warnings) display.show({ type: "warning", message });
+      result ??= await build(options);
+    } finally {
+      display.close(result !== undefined);
+    }
+    if (flags.iidfile) writeFileSync(flags.iidfile, result.imageId);
+    if (flags["metadata-file"])
+      writeFileSync(flags["metadata-file"], JSON.stringify(metadataOf(result, options), null, 2));
+    if (style === "quiet" && !request.writesToStdout) print(result.imageId);
+  },
+});

@@ -1,0 +1,57 @@
+import type { BuildOptions, CacheLocation } from "../../build/options.ts";
+import { parseReference } from "../../image/reference.ts";
+import { Fields } from "./fields.ts";
+import type { BuildFlags } from "./flags.ts";
+
+const OTHER_SERVICES = ["gha", "s3", "azblob"];
+const OTHER_SETTINGS = ["compression", "compression-level", "force-compression", "digest", "registry.insecure"];
+/** The cache is always one OCI manifest. */
+const FORMAT_KEYS = ["image-manifest", "oci-mediatypes"];
+
+type Warn = (message: string) => void;
+
+/** A bare name is one in a registry. */
+function readCaches(flag: string, texts: string[], warn: Warn): Fields[] {
+  const spelt = texts.flatMap((text) =>
+    text.includes("=")
+      ? [text]
+      : text
+          .split(",")
+          .filter(Boolean)
+          .map((name) => `ref=${name}`),
+  );
+  return spelt
+    .map((text) => new Fields(flag, text))
+    .filter((fields) => {
+      const type = fields.get("type") ?? "";
+      if (OTHER_SERVICES.includes(type)) warn(`${flag} type=${type} is skipped: use type=registry or type=local.`);
+      return !OTHER_SERVICES.includes(type);
+    });
+}
+
+function locationOf(fields: Fields, folderKey: "src" | "dest", warn: Warn): CacheLocation {
+  const type = fields.choice("type", ["registry", "local"], "registry");
+  const place = type === "local" ? [folderKey, "tag"] : ["ref"];
+  fields.allow(["type", ...place, "mode", "ignore-error", ...FORMAT_KEYS], OTHER_SETTINGS, warn);
+  if (type === "registry") return { type, reference: parseReference(fields.required("ref")) };
+  return { type, folder: fields.required(folderKey), tag: fields.get("tag") ?? "latest" };
+}
+
+export function cacheOptions(
+  flags: BuildFlags,
+  args: ReadonlyMap<string, string>,
+  warn: Warn,
+): Pick<BuildOptions, "noCache" | "cacheFrom" | "cacheTo" | "inlineCache"> {
+  const targets = readCaches("--cache-to", flags["cache-to"], warn);
+  const apart = targets.filter((fields) => fields.get("type") !== "inline");
+  return {
+    noCache: flags["no-cache"] || flags["no-cache-filter"].flatMap((names) => names.split(",")),
+    cacheFrom: readCaches("--cache-from", flags["cache-from"], warn).map((fields) => locationOf(fields, "src", warn)),
+    cacheTo: apart.map((fields) => ({
+      location: locationOf(fields, "dest", warn),
+      mode: fields.choice("mode", ["min", "max"], "min"),
+      ignoreErrors: fields.isOn("ignore-error"),
+    })),
+    inlineCache: apart.length < targets.length || /^(1|true)$/i.test(args.get("BUILDKIT_INLINE_CACHE") ?? ""),
+  };
+}

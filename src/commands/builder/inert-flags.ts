@@ -1,0 +1,44 @@
+// Flags of Docker's builders for what Cubby does not have. One that would have changed something says so.
+import type { Flags, FlagValues } from "../cli/command.ts";
+
+const group = "Accepted for Docker's sake";
+const NO_LIMITS = { type: "string", group, help: "Steps run without limits, as in BuildKit" } as const;
+const NO_ATTESTATIONS = { type: "string", group, help: "Cubby makes no attestations" } as const;
+
+export const INERT_FLAGS = {
+  rm: { type: "boolean", group, help: "Steps never leave containers" },
+  "force-rm": { type: "boolean", group, help: "Steps never leave containers" },
+  compress: { type: "boolean", group, help: "The context is not sent anywhere" },
+  squash: { type: "boolean", group, help: "Layers stay apart, as in BuildKit" },
+  "disable-content-trust": { type: "boolean", group, help: "Signatures are never checked" },
+  builder: { type: "string", group, help: "There is only one builder" },
+  allow: { type: "list", group, help: "RUN --network=host needs no permission, and nothing else can be allowed" },
+  annotation: { type: "list", group, help: "Cubby writes no annotations" },
+  attest: { ...NO_ATTESTATIONS, type: "list" },
+  provenance: NO_ATTESTATIONS,
+  sbom: NO_ATTESTATIONS,
+  isolation: { type: "string", group, help: 'Only "default" exists on Linux' },
+  "security-opt": { type: "list", group, help: "Steps have the default confinement, as in BuildKit" },
+  "cgroup-parent": NO_LIMITS,
+  "cpu-period": NO_LIMITS,
+  "cpu-quota": NO_LIMITS,
+  "cpu-shares": { ...NO_LIMITS, short: "c" },
+  "cpuset-cpus": NO_LIMITS,
+  "cpuset-mems": NO_LIMITS,
+  memory: { ...NO_LIMITS, short: "m" },
+  "memory-swap": NO_LIMITS,
+} as const satisfies Flags;
+
+type Name = keyof typeof INERT_FLAGS;
+
+/** The values that ask for what happens anyway. */
+function isFulfilled(name: Name, value: string): boolean {
+  if (name === "rm" || name === "disable-content-trust") return value === "true";
+  return name === "force-rm" || /^(false|0|default|network\.host|.*disabled=true)$/.test(value);
+}
+
+export function inertFlagWarnings(flags: FlagValues<typeof INERT_FLAGS>): string[] {
+  return (Object.keys(INERT_FLAGS) as Name[])
+    .filter((name) => [flags[name] ?? []].flat().some((value) => !isFulfilled(name, String(value))))
+    .map((name) => `--${name} has no effect. ${INERT_FLAGS[name].help}.`);
+}

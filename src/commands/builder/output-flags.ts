@@ -1,0 +1,66 @@
+// --output, --push and --load.
+import type { BuildOptions, Output } from "../../build/options.ts";
+import { parseReference, type Reference } from "../../image/reference.ts";
+import { CubbyError } from "../../sys/errors.ts";
+import { isTerminal, STDOUT } from "../cli/output.ts";
+import { badValue } from "../cli/values.ts";
+import { Fields } from "./fields.ts";
+import type { BuildFlags } from "./flags.ts";
+
+const OTHER_SETTINGS = [
+  ...["compression", "compression-level", "force-compression", "oci-mediatypes", "platform-split"],
+  ...["registry.insecure", "name-canonical", "store", "unpack", "dangling-name-prefix"],
+];
+
+function parseTag(text: string): Reference {
+  const reference = parseReference(text);
+  if (reference.digest) throw badValue("--tag", text, "A build cannot choose its digest: give NAME[:TAG].");
+  return reference;
+}
+
+/** A bare path is a folder, and "-" a tar archive on stdout. */
+function readOutput(text: string): Fields {
+  const spelt =
+    text === "-" ? "type=tar" : text.includes("=") ? text : `type=local,"dest=${text.replaceAll('"', '""')}"`;
+  return new Fields("--output", spelt);
+}
+
+function usesStdout(fields: Fields): boolean {
+  const type = fields.get("type");
+  return (fields.get("dest") ?? (type === "tar" || type === "oci" ? "-" : "")) === "-";
+}
+
+function outputsOf(fields: Fields): Output[] {
+  const type = fields.choice("type", ["local", "tar", "oci", "docker", "image", "registry", "cacheonly"]);
+  if (type === "cacheonly") return [];
+  if (type === "local") {
+    if (usesStdout(fields)) throw fields.invalid("A folder cannot go to stdout: use type=tar.");
+    return [{ type, folder: fields.required("dest") }];
+  }
+  if (type === "image" || type === "registry" || (type === "docker" && !fields.get("dest")))
+    return [{ type: "image", push: fields.isOn("push", type === "registry") }];
+  if (usesStdout(fields) && isTerminal(STDOUT))
+    throw fields.invalid("An archive cannot go to a terminal: add dest=FILE.");
+  const path = fields.get("dest") ?? "-";
+  const asFolder = type !== "tar" && !fields.isOn("tar", true);
+  if (asFolder && path === "-") throw fields.invalid("With tar=false, add dest=DIR.");
+  return [
+    { type, write: async (archive) => (await import("./archive-file.ts")).writeArchive(archive, path, asFolder) },
+  ];
+}
+
+export function outputOptions(
+  flags: BuildFlags,
+  warn: (message: string) => void,
+): Pick<BuildOptions, "tags" | "outputs"> & { writesToStdout: boolean } {
+  const given = flags.output.map(readOutput);
+  // Times in layers are always rewritten.
+  for (const fields of given)
+    fields.allow(["type", "dest", "name", "push", "tar", "rewrite-timestamp"], OTHER_SETTINGS, warn);
+  const outputs = given.flatMap(outputsOf);
+  if (given.length === 0 || flags.load || flags.push) outputs.push({ type: "image", push: flags.push ?? false });
+  const tags = [...flags.tag, ...given.flatMap((fields) => fields.get("name")?.split(",") ?? [])].map(parseTag);
+  if (tags.length === 0 && outputs.some((output) => output.type === "image" && output.push))
+    throw new CubbyError("USAGE", "tag is needed when pushing to registry", { hint: "Add -t REGISTRY/NAME:TAG." });
+  return { tags, outputs, writesToStdout: given.some(usesStdout) };
+}

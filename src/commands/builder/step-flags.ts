@@ -1,0 +1,50 @@
+// The flags that apply to each RUN.
+import { existsSync } from "node:fs";
+import { resolve } from "node:path";
+import type { RunSettings, Secret } from "../../build/options.ts";
+import { sharedMemory } from "../../runtime/sandbox/filesystem-steps.ts";
+import { CubbyError } from "../../sys/errors.ts";
+import { parseSize } from "../../sys/units.ts";
+import { splitPair } from "../cli/values.ts";
+import { Fields } from "./fields.ts";
+import type { BuildFlags } from "./flags.ts";
+
+function requirePath(path: string, what: string): string {
+  if (existsSync(path)) return resolve(path);
+  throw new CubbyError("UNREADABLE_FILE", `cannot read ${what}: ${path}: no such file or directory`, {
+    hint: "Check the path.",
+  });
+}
+
+/** With only an id, it is the variable of that name, or else the file. */
+function parseSecret(text: string): [string, Secret] {
+  const fields = new Fields("--secret", text);
+  fields.allow(["type", "id", "src", "source", "env"]);
+  const id = fields.required("id");
+  const source = fields.get("src") ?? fields.get("source");
+  const isVariable = fields.get("env") !== undefined || (source === undefined && id in process.env);
+  if (fields.choice("type", ["file", "env"], isVariable ? "env" : "file") === "env")
+    return [id, { variable: fields.get("env") ?? source ?? id }];
+  return [id, { file: requirePath(source ?? id, `the secret ${id}`) }];
+}
+
+function parseAgent(text: string): [string, string[]] {
+  const [id, paths] = splitPair(text);
+  const given = paths ? paths.split(",") : [process.env.SSH_AUTH_SOCK ?? ""].filter(Boolean);
+  if (given.length > 0) return [id, given.map((path) => requirePath(path, `--ssh ${id}`))];
+  throw new CubbyError("NO_SSH", `invalid empty ssh agent socket for --ssh ${id}: SSH_AUTH_SOCK is not set`, {
+    hint: `Start an agent, or give a key with --ssh ${id}=FILE.`,
+  });
+}
+
+export function runSettings(flags: BuildFlags): RunSettings {
+  const shmBytes = flags["shm-size"] && parseSize(flags["shm-size"], "--shm-size");
+  return {
+    network: flags.network || "default",
+    extraHosts: flags["add-host"].flatMap((text) => text.split(",")).map((text) => text.replace("=", ":")),
+    rlimits: [],
+    mounts: shmBytes ? [sharedMemory(shmBytes)] : [],
+    secrets: new Map(flags.secret.map(parseSecret)),
+    ssh: new Map(flags.ssh.map(parseAgent)),
+  };
+}
