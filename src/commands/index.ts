@@ -3,17 +3,23 @@ import { builderGroup, buildxGroup } from "./builder/index.ts";
 import type { CommandGroup, CommandLoader } from "./cli/command.ts";
 import { containerGroup } from "./container/index.ts";
 import { imageGroup } from "./image/index.ts";
+import { manifestGroup } from "./manifest/index.ts";
+import { systemGroup } from "./system/index.ts";
 
 export const GROUPS: Record<string, CommandGroup> = {
   builder: builderGroup,
   buildx: buildxGroup,
   container: containerGroup,
   image: imageGroup,
+  manifest: manifestGroup,
+  system: systemGroup,
 };
 
 /** Commands that belong to no group. */
 const UNGROUPED: Record<string, CommandLoader> = {
   inspect: () => import("./inspect.ts"),
+  login: () => import("./registry/login.ts"),
+  logout: () => import("./registry/logout.ts"),
 };
 
 export function topLevelCommands(): Record<string, CommandLoader> {

@@ -1,53 +1,72 @@
-import { closeSync, fsync, openSync, renameSync, writeFileSync } from "node:fs";
+import { closeSync, openSync, renameSync } from "node:fs";
 import { join } from "node:path";
-import { promisify } from "node:util";
 import { storeDirectory } from "../store/paths.ts";
 import { syncDirectory } from "../store/records.ts";
 import { Scratch } from "../store/scratch.ts";
-import { rawSyscall } from "../sys/syscall.ts";
+import { scoped } from "../sys/descriptors.ts";
+import { openPath } from "../sys/files.ts";
+import { blockingSyscall, rawSyscall } from "../sys/syscall.ts";
 import { blobPath, hasBlob } from "./blobs.ts";
 import { Digester, type Measure, verified } from "./digest.ts";
+import { extendFile } from "./holes.ts";
 import { pin } from "./lease.ts";
+import type { Digest } from "./oci.ts";
 
 export type { Measure };
+
+/** Hears how far a draft has come, for a reader that follows it. */
+type Written = (fd: number, size: number) => void;
 
 const WRITE_BACK_BYTES = 8 << 20;
 const SYNC_FILE_RANGE_WRITE = 2;
 
-/**
- * Stores and pins a blob. With `expected`, content of any other size or digest is refused and leaves nothing.
- * `written` hears how far the draft has come, for a reader that follows it.
- */
-export async function writeBlob(
-  source: AsyncIterable<Buffer> | Iterable<Buffer>,
-  expected?: Measure,
-  written?: (fd: number, size: number) => void,
-): Promise<Measure> {
-  using scratch = new Scratch();
-  const draft = join(scratch.path, "blob");
-  const digester = new Digester();
-  const fd = openSync(draft, "wx+", 0o600);
+/** Passes bytes on, and saves them in a new file of a Scratch. */
+export async function* drafting(
+  path: string,
+  source: AsyncIterable<Buffer>,
+  written?: Written,
+): AsyncGenerator<Buffer> {
+  const fd = openSync(path, "wx+", 0o600);
   try {
     let [size, flushed] = [0, 0];
-    for await (const chunk of expected ? verified(source, expected) : digester.through(source)) {
-      writeFileSync(fd, chunk);
+    for await (const chunk of source) {
+      extendFile(fd, chunk, size);
       size += chunk.length;
       written?.(fd, size);
-      if (size - flushed < WRITE_BACK_BYTES) continue;
-      // The disk starts now, so that little is left for the sync at the end.
-      rawSyscall("sync_file_range", fd, flushed, size - flushed, SYNC_FILE_RANGE_WRITE);
-      flushed = size;
+      if (size - flushed >= WRITE_BACK_BYTES) {
+        // The disk starts now, so that little is left for the sync at the end.
+        rawSyscall("sync_file_range", fd, flushed, size - flushed, SYNC_FILE_RANGE_WRITE);
+        flushed = size;
+      }
+      yield chunk;
     }
-    const digest = expected?.digest ?? digester.digest();
-    await pin(digest);
-    if (!hasBlob(digest)) {
-      await promisify(fsync)(fd);
-      const directory = storeDirectory("blobs/sha256");
-      renameSync(draft, blobPath(digest));
-      syncDirectory(directory);
-    }
-    return { digest, size };
   } finally {
     closeSync(fd);
   }
+}
+
+/** Moves a draft, whose digest the caller has measured, into the store, and pins it. */
+export async function keepDraft(path: string, digest: Digest): Promise<void> {
+  await pin(digest);
+  if (hasBlob(digest)) return;
+  using draft = scoped(openPath(path, 0));
+  await blockingSyscall("fsync", draft.fd);
+  const directory = storeDirectory("blobs/sha256");
+  renameSync(path, blobPath(digest));
+  syncDirectory(directory);
+}
+
+/** Stores and pins a blob. With `expected`, content of any other size or digest is refused and leaves nothing. */
+export async function writeBlob(
+  source: AsyncIterable<Buffer> | Iterable<Buffer>,
+  expected?: Measure,
+  written?: Written,
+): Promise<Measure> {
+  using scratch = new Scratch();
+  const path = join(scratch.path, "blob");
+  const digester = new Digester();
+  for await (const _chunk of drafting(path, expected ? verified(source, expected) : digester.through(source), written));
+  const { digest, size } = expected ?? { digest: digester.digest(), size: digester.size };
+  await keepDraft(path, digest);
+  return { digest, size };
 }

@@ -1,30 +1,46 @@
+import { join } from "node:path";
 import { recordEvent } from "../store/events.ts";
+import { Scratch } from "../store/scratch.ts";
 import { timestamp } from "../sys/units.ts";
-import { writeBlob } from "./blob-writer.ts";
+import { drafting, keepDraft } from "./blob-writer.ts";
 import { decompress } from "./compression.ts";
 import { createImage } from "./create.ts";
-import type { Image } from "./images.ts";
-import { unpackLayers } from "./layers/unpack.ts";
-import { MEDIA_TYPE } from "./oci.ts";
+import { Digester } from "./digest.ts";
+import type { Image, Layer } from "./images.ts";
+import { extractLayer, placeLayer } from "./layers/unpack.ts";
+import { MEDIA_TYPE, type Platform, type RunDefaults } from "./oci.ts";
 import { hostPlatform } from "./platform.ts";
 import type { Reference } from "./reference.ts";
 
 export interface ImportOptions {
-  /** Where the archive came from, for the history. */
-  source: string;
+  /** For the history. */
+  comment: string;
   references: Reference[];
+  config?: RunDefaults;
+  platform?: Platform;
 }
 
-export async function importImage(
-  archive: AsyncIterable<Buffer>,
-  { source, references }: ImportOptions,
-): Promise<Image> {
-  const { digest, size } = await writeBlob(decompress(archive));
-  const layers = [{ mediaType: MEDIA_TYPE.layer, digest, size, diffId: digest, diffSize: size }];
-  await unpackLayers(layers);
+/** Hashes, saves and unpacks in one pass. */
+async function importLayer(archive: AsyncIterable<Buffer>): Promise<Layer> {
+  using scratch = new Scratch();
+  const [draft, folder] = [join(scratch.path, "blob"), join(scratch.path, "layer")];
+  const digester = new Digester();
+  await extractLayer(drafting(draft, digester.through(decompress(archive))), folder, async () => []);
+  const [digest, size] = [digester.digest(), digester.size];
+  await keepDraft(draft, digest);
+  await placeLayer(folder, digest);
+  return { mediaType: MEDIA_TYPE.layer, digest, size, diffId: digest, diffSize: size };
+}
+
+export async function importImage(archive: AsyncIterable<Buffer>, options: ImportOptions): Promise<Image> {
+  const { comment, references, config = {}, platform = hostPlatform() } = options;
+  const layer = await importLayer(archive);
   const created = timestamp();
-  const history = [{ created, comment: `Imported from ${source}` }];
-  const image = await createImage({ ...hostPlatform(), created, config: {}, history }, layers, references);
+  const image = await createImage(
+    { ...platform, created, config, history: [{ created, comment }] },
+    [layer],
+    references,
+  );
   recordEvent("image", "import", image.id, { name: image.id });
   return image;
 }

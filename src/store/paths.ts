@@ -1,9 +1,11 @@
-import { chmodSync, linkSync, mkdirSync, readFileSync, rmSync, writeFileSync } from "node:fs";
+import { chmodSync, existsSync, linkSync, mkdirSync, readdirSync, readFileSync, rmSync, writeFileSync } from "node:fs";
 import { isAbsolute, join, resolve } from "node:path";
 import { caller, handover } from "../sys/caller.ts";
 import { CubbyError, reasonOf, tolerate, unlessMissing } from "../sys/errors.ts";
 
 export const STORE_FORMAT = 1;
+/** Lists what was in the folder before it became a store, which a reset must leave. */
+export const FOREIGN_FILE = ".not-cubby.json";
 
 /** Where the store is, or will be. */
 export function storeLocation(): string {
@@ -19,6 +21,9 @@ export function storeLocation(): string {
 function createStore(root: string): string {
   mkdirSync(root, { recursive: true, mode: 0o700 });
   chmodSync(root, 0o700);
+  const found = readdirSync(root).filter((name) => !name.startsWith(".format.") && name !== FOREIGN_FILE);
+  if (found.length > 0 && !existsSync(join(root, "format")))
+    writeFileSync(join(root, FOREIGN_FILE), JSON.stringify(found), { flush: true });
   const draft = join(root, `.format.${process.pid}`);
   writeFileSync(draft, `${STORE_FORMAT}\n`, { flush: true });
   tolerate(["EEXIST"], () => linkSync(draft, join(root, "format")));

@@ -25,6 +25,13 @@ const PROGRAMS = {
   openssl: "openssl",
   rsyslogd: "rsyslog",
   skopeo: "skopeo",
+  bzip2: "bzip2",
+  script: "bsdutils",
+  setfattr: "attr",
+  time: "time",
+  umoci: "umoci",
+  xz: "xz-utils",
+  zstd: "zstd",
 };
 
 /** Tar archives of root file systems. */

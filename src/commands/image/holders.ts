@@ -2,9 +2,11 @@
 import { buildCacheRoots } from "../../build/cache/records.ts";
 import { collectGarbage } from "../../image/collect.ts";
 import type { ImageUser } from "../../image/remove.ts";
+import { listContainers } from "../../runtime/container/records.ts";
+import { isActive, readState } from "../../runtime/container/state.ts";
 
 export function imageUsers(): ImageUser[] {
-  return [];
+  return listContainers().map(({ id, imageId }) => ({ id, imageId, running: isActive(readState(id)) }));
 }
 
 /** Resolves with the bytes freed. */

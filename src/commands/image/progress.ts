@@ -1,4 +1,5 @@
 import type { TransferEvent } from "../../image/transfer-events.ts";
+import { terminalSize } from "../../sys/terminal.ts";
 import { formatSize } from "../../sys/units.ts";
 import { isTerminal, print, printable, STDERR, write } from "../cli/output.ts";
 
@@ -31,12 +32,12 @@ function terminalPrinter(fd: number): (event: TransferEvent) => void {
     const index = rows.findLastIndex(({ id }) => id === event.id);
     const row = rows[index];
     if (row && event.progress && Date.now() - row.drawnAt < REDRAW_MS) return;
-    const size = fd === STDERR ? process.stderr : process.stdout;
-    const line = lineWithBar(event, size.columns || 80);
+    const size = terminalSize(fd);
+    const line = lineWithBar(event, size?.columns || 80);
     const drawnAt = event.progress ? Date.now() : 0;
     const up = rows.length - index;
     // A line that has scrolled off the screen cannot be reached.
-    if (!row || up >= (size.rows || 24)) {
+    if (!row || up >= (size?.rows || 24)) {
       rows.push({ id: event.id, drawnAt });
       return write(fd, `${line}\n`);
     }

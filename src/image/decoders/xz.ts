@@ -17,12 +17,20 @@ async function* nextStream(reader: ByteReader): AsyncGenerator<Buffer> {
   }
 }
 
+/** By the decoder's error code. */
+const FAULTS: Record<string, string> = {
+  6: "it uses a SHA-256 check or a filter other than LZMA2, which Cubby cannot read",
+  8: "unexpected end of file",
+};
+
 export async function* decodeXz(source: AsyncIterable<Buffer>): AsyncGenerator<Buffer> {
   const reader = new ByteReader(source);
-  while ((await reader.peek(6)).toString("latin1") === "\xfd7zXZ\0") {
-    for await (const chunk of new XzReadableStream(
-      ReadableStream.from(nextStream(reader)),
-    ) as AsyncIterable<Uint8Array>)
-      yield Buffer.from(chunk.buffer, chunk.byteOffset, chunk.length);
+  try {
+    while ((await reader.peek(6)).toString("latin1") === "\xfd7zXZ\0") {
+      const chunks: AsyncIterable<Uint8Array> = new XzReadableStream(ReadableStream.from(nextStream(reader)));
+      for await (const chunk of chunks) yield Buffer.from(chunk.buffer, chunk.byteOffset, chunk.length);
+    }
+  } catch (cause) {
+    throw new Error(FAULTS[/code (\d+)$/.exec(String(cause))?.[1] ?? ""] ?? "it is corrupt", { cause });
   }
 }

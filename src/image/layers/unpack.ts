@@ -11,10 +11,10 @@ import { Digester } from "../digest.ts";
 import type { Layer } from "../images.ts";
 import { pin } from "../lease.ts";
 import type { Digest } from "../oci.ts";
+import { extractEntries } from "../tar/extract.ts";
 import { readTar } from "../tar/read.ts";
 import { chainIds, isUnpacked, layerDirectory } from "./cache.ts";
 import { markUnsynced } from "./durability.ts";
-import { extractLayer } from "./extract.ts";
 
 const AT_ONCE = 3;
 
@@ -32,6 +32,17 @@ export async function placeLayer(folder: string, chainId: Digest): Promise<void>
   await pin(chainId);
   using _lock = await acquireLock(`unpack-${chainId}`);
   if (!isUnpacked(chainId)) await moveIntoCache(folder, chainId);
+}
+
+/** Makes `folder`, and fills it from an uncompressed archive. */
+export async function extractLayer(
+  tar: AsyncIterable<Buffer>,
+  folder: string,
+  lower: () => Promise<string[]>,
+): Promise<void> {
+  mkdirSync(folder, 0o755);
+  using root = Root.at(folder);
+  await extractEntries(readTar(tar), root, { layer: true, lower });
 }
 
 /** A layer whose blob may still be on its way. */
@@ -63,9 +74,7 @@ async function unpackLayer(source: LayerSource, chainId: Digest, lower: () => Pr
   }
   using scratch = new Scratch();
   const folder = join(scratch.path, "layer");
-  mkdirSync(folder, 0o755);
-  using root = Root.at(folder);
-  const size = await checkedRead(source, (tar) => extractLayer(readTar(tar), root, lower));
+  const size = await checkedRead(source, (tar) => extractLayer(tar, folder, lower));
   await moveIntoCache(folder, chainId);
   return size;
 }

@@ -1,3 +1,5 @@
+import { damaged } from "./entry.ts";
+
 /** Reads a stream of chunks in pieces of the caller's choosing. */
 export class ByteReader implements AsyncDisposable {
   /** How many bytes have been taken. */
@@ -50,6 +52,15 @@ export class ByteReader implements AsyncDisposable {
   async readSome(most: number): Promise<Buffer> {
     if (this.#held.length === 0) await this.peek(1);
     return this.#take(most);
+  }
+
+  /** The bytes of an archive's file that ends at the position `end`. */
+  async *upTo(end: number): AsyncGenerator<Buffer> {
+    while (this.position < end) {
+      const chunk = await this.readSome(end - this.position);
+      if (chunk.length === 0) throw damaged("it ends in the middle of a file");
+      yield chunk;
+    }
   }
 
   async *rest(): AsyncGenerator<Buffer> {

@@ -1,3 +1,4 @@
+import { CubbyError } from "../../sys/errors.ts";
 import type { Owner } from "../../sys/ownership.ts";
 
 export type EntryKind = "file" | "directory" | "symlink" | "hardlink" | "fifo" | "character" | "block";
@@ -16,6 +17,8 @@ export interface Entry extends Owner {
   xattrs?: Map<string, Buffer>;
   /** A file's bytes. Valid until the next entry is asked for. */
   content?: AsyncIterable<Buffer> | Iterable<Buffer>;
+  /** For a file with holes, its data alone. Read either this or `content`. */
+  extents?: AsyncIterable<{ offset: number; bytes: Buffer }>;
 }
 
 export type Entries = AsyncIterable<Entry> | Iterable<Entry>;
@@ -41,4 +44,16 @@ export const XATTR_RECORD = "SCHILY.xattr.";
 
 export function paddingAfter(size: number): number {
   return (BLOCK - (size % BLOCK)) % BLOCK;
+}
+
+export function damaged(reason: string): CubbyError {
+  return new CubbyError("BAD_ARCHIVE", `invalid tar archive: ${reason}`, {
+    hint: "Check that the file is a whole tar archive.",
+  });
+}
+
+/** File capabilities of version 3 hold only for one user namespace's root. An image's must hold for any. */
+export function portableXattr(key: string, value: Buffer): Buffer {
+  if (key !== "security.capability" || value.length !== 24 || value[3] !== 3) return value;
+  return Buffer.concat([value.subarray(0, 3), Buffer.of(2), value.subarray(4, 20)]);
 }

@@ -2,20 +2,16 @@
 import { posix } from "node:path";
 import { Header } from "tar/core/raw";
 import { fromBytes } from "../../sys/bytes.ts";
-import { CubbyError } from "../../sys/errors.ts";
 import { ByteReader } from "./byte-reader.ts";
-import { BLOCK, type Entry, type EntryKind, paddingAfter, TYPE_FLAGS, XATTR_RECORD } from "./entry.ts";
+import { BLOCK, damaged, type Entry, type EntryKind, paddingAfter, TYPE_FLAGS, XATTR_RECORD } from "./entry.ts";
 import { type PaxRecords, parsePax } from "./pax.ts";
+import { expandSparse, readGnuMap, readPaxMap } from "./sparse.ts";
 
 const LARGEST_EXTENDED_HEADER = 1 << 20;
+const LONGEST_PATH = 4096;
+const MOST_EXTENDED_HEADERS = 16;
 const KINDS = new Map(Object.entries(TYPE_FLAGS).map(([kind, flag]) => [flag, kind as EntryKind]));
 const GNU_LONG_FIELDS: Record<string, string> = { L: "path", K: "linkpath" };
-
-function damaged(reason: string): CubbyError {
-  return new CubbyError("BAD_ARCHIVE", `invalid tar archive: ${reason}`, {
-    hint: "Check that the file is a whole tar archive.",
-  });
-}
 
 function untilNul(bytes: Buffer): string {
   const end = bytes.indexOf(0);
@@ -23,6 +19,7 @@ function untilNul(bytes: Buffer): string {
 }
 
 function cleanPath(name: string): string {
+  if (name.length > LONGEST_PATH) throw damaged(`a name is longer than ${LONGEST_PATH} bytes`);
   const path = posix.normalize(name.replace(/^\/+/, "") || ".").replace(/\/$/, "");
   if (path === ".." || path.startsWith("../")) throw damaged(`${JSON.stringify(name)} is outside the archive's root`);
   return path === "." ? "" : path;
@@ -43,10 +40,11 @@ function entryOf(block: Buffer, header: Header, flag: string, pax: PaxRecords): 
     pax.get(key)?.length ? untilNul(pax.get(key) as Buffer) : undefined;
   const number = (key: "uid" | "gid" | "size"): number => {
     const value = Number(text(key) ?? header[key] ?? 0);
-    if (!Number.isSafeInteger(value) || value < 0) throw damaged(`a header has a bad ${key}`);
+    if (!Number.isSafeInteger(value) || value < 0 || (key !== "size" && value >= 2 ** 32))
+      throw damaged(`a header has a bad ${key}`);
     return value;
   };
-  const name = text("path") ?? nameIn(block);
+  const name = text("GNU.sparse.name") ?? text("path") ?? nameIn(block);
   const flagged = KINDS.get(flag) ?? "file";
   const kind = flagged === "file" && name.endsWith("/") ? "directory" : flagged;
   const entry: Entry = {
@@ -55,7 +53,7 @@ function entryOf(block: Buffer, header: Header, flag: string, pax: PaxRecords): 
     mode: (header.mode ?? 0) & 0o7777,
     uid: number("uid"),
     gid: number("gid"),
-    size: kind === "file" ? number("size") : 0,
+    size: flagged === "file" ? number("size") : 0,
     mtimeNs: paxTime(text("mtime") ?? "") ?? BigInt(header.mtime?.getTime() || 0) * 1_000_000n,
   };
   if (kind === "symlink" || kind === "hardlink") {
@@ -70,16 +68,9 @@ function entryOf(block: Buffer, header: Header, flag: string, pax: PaxRecords): 
   return entry;
 }
 
-async function* bytesUpTo(reader: ByteReader, end: number): AsyncGenerator<Buffer> {
-  while (reader.position < end) {
-    const chunk = await reader.readSome(end - reader.position);
-    if (chunk.length === 0) throw damaged("it ends in the middle of a file");
-    yield chunk;
-  }
-}
-
 async function readExtendedHeader(reader: ByteReader, flag: string, size: number): Promise<PaxRecords> {
-  if (size > LARGEST_EXTENDED_HEADER) throw damaged(`a header is larger than ${LARGEST_EXTENDED_HEADER} bytes`);
+  if (!(size >= 0 && size <= LARGEST_EXTENDED_HEADER))
+    throw damaged(`a header is larger than ${LARGEST_EXTENDED_HEADER} bytes`);
   const body = (await reader.read(size + paddingAfter(size))).subarray(0, size);
   const field = GNU_LONG_FIELDS[flag];
   const records = field ? new Map([[field, Buffer.from(body)]]) : parsePax(body);
@@ -87,28 +78,49 @@ async function readExtendedHeader(reader: ByteReader, flag: string, size: number
   return records;
 }
 
+function decodeHeader(block: Buffer, position: number): Header {
+  try {
+    const header = new Header(block);
+    if (header.cksumValid) return header;
+  } catch {}
+  throw damaged(`no valid header at byte ${position}`);
+}
+
+/** The next entry's header, with the extended ones before it. Undefined at the end of the archive. */
+async function readHeaders(reader: ByteReader): Promise<[Buffer, Header, string, PaxRecords] | undefined> {
+  const pax: PaxRecords = new Map();
+  for (let count = 0; count <= MOST_EXTENDED_HEADERS; count++) {
+    const block = await reader.read(BLOCK);
+    if (block.every((byte) => byte === 0)) {
+      if (pax.size > 0) throw damaged("it ends in the middle of a header");
+      return undefined;
+    }
+    const header = decodeHeader(block, reader.position - block.length);
+    const flag = block.toString("latin1", 156, 157);
+    // "g" holds defaults that Docker ignores too, and "V" is the archive's label.
+    if (!"xgLKV".includes(flag)) return [block, header, flag, pax];
+    const records = await readExtendedHeader(reader, flag, header.size || 0);
+    if (flag !== "g") for (const [key, value] of records) pax.set(key, value);
+  }
+  throw damaged(`an entry has more than ${MOST_EXTENDED_HEADERS} extended headers`);
+}
+
 /** Reads an uncompressed archive, and its source to the very end, so that a digest of the source is complete. */
 export async function* readTar(source: AsyncIterable<Buffer>): AsyncGenerator<Entry> {
   await using reader = new ByteReader(source);
-  let pax: PaxRecords = new Map();
-  for (;;) {
-    const block = await reader.read(BLOCK);
-    if (block.every((byte) => byte === 0)) break;
-    const header = block.length === BLOCK ? new Header(block) : undefined;
-    if (!header?.cksumValid) throw damaged(`no valid header at byte ${reader.position - block.length}`);
-    const flag = block.toString("latin1", 156, 157);
-    if ("xgLK".includes(flag)) {
-      const records = await readExtendedHeader(reader, flag, header.size ?? 0);
-      if (flag !== "g") pax = new Map([...pax, ...records]);
-      continue;
-    }
-    const entry = entryOf(block, header, flag, pax);
-    pax = new Map();
-    const end = reader.position + entry.size;
-    if (entry.size > 0) entry.content = bytesUpTo(reader, end);
+  for (let headers = await readHeaders(reader); headers; headers = await readHeaders(reader)) {
+    const [block, , flag, pax] = headers;
+    const entry = entryOf(...headers);
+    const gnuMap = flag === "S" ? await readGnuMap(block, reader) : undefined;
+    const stored = entry.size;
+    const end = reader.position + stored;
+    const map = gnuMap ?? (pax.size > 0 && entry.kind === "file" ? await readPaxMap(pax, reader) : undefined);
+    if (map) Object.assign(entry, expandSparse(map, reader, end));
+    else if (entry.kind !== "file") entry.size = 0;
+    else if (stored > 0) entry.content = reader.upTo(end);
     yield entry;
-    if (reader.position < end) for await (const _unread of bytesUpTo(reader, end));
-    await reader.read(paddingAfter(entry.size));
+    if (reader.position < end) for await (const _unread of reader.upTo(end));
+    await reader.read(paddingAfter(stored));
   }
   for await (const _trailer of reader.rest());
 }

@@ -12,7 +12,7 @@ import {
 } from "../../sys/files.ts";
 import { getOwner, isPrivateXattr } from "../../sys/ownership.ts";
 import { getXattr, listXattrs } from "../../sys/xattrs.ts";
-import { type Entry, OPAQUE_MARKER, OPAQUE_XATTR, WHITEOUT_PREFIX } from "./entry.ts";
+import { type Entry, OPAQUE_MARKER, OPAQUE_XATTR, portableXattr, WHITEOUT_PREFIX } from "./entry.ts";
 
 export interface WalkOptions {
   /** The tree is an overlay's upper folder: its whiteouts and opaque folders become a layer's markers. */
@@ -38,7 +38,7 @@ export function* readContent(dir: number, name: string, size: number): Generator
 function xattrsOf(dir: number, name: string): Entry["xattrs"] {
   const keys = listXattrs(dir, name).filter((key) => !isPrivateXattr(key) && key !== "security.selinux");
   if (keys.length === 0) return undefined;
-  return new Map(keys.sort().map((key) => [key, getXattr(dir, name, key) ?? Buffer.alloc(0)]));
+  return new Map(keys.sort().map((key) => [key, portableXattr(key, getXattr(dir, name, key) ?? Buffer.alloc(0))]));
 }
 
 /** Undefined for a socket, which an archive cannot hold. */
@@ -81,7 +81,7 @@ export function walkTree(dir: number, name: string, path: string, options: WalkO
     if (entry.kind !== "directory") return;
     using folder = scoped(openDirectoryAt(dir, name));
     const prefix = path && `${path}/`;
-    if (options.layer && getXattr(folder.fd, "", OPAQUE_XATTR)?.toString() === "y")
+    if (options.layer && path && getXattr(folder.fd, "", OPAQUE_XATTR)?.toString() === "y")
       yield marker(prefix + OPAQUE_MARKER);
     for (const child of listDirectory(folder.fd)) yield* visit(folder.fd, child, prefix + child);
   }

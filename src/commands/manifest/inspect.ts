@@ -1,0 +1,43 @@
+import { isIndex } from "../../image/manifest.ts";
+import { findList, indexOf, memberKey } from "../../image/manifest-lists.ts";
+import { MEDIA_TYPE } from "../../image/oci.ts";
+import { fullName, parseReference, type Reference, withDefaultTag } from "../../image/reference.ts";
+import { fetchManifest, fetchPlatformManifests } from "../../image/remote-manifests.ts";
+import { CubbyError } from "../../sys/errors.ts";
+import { defineCommand } from "../cli/command.ts";
+import { print } from "../cli/output.ts";
+import { allowInsecure, INSECURE_FLAG } from "./insecure.ts";
+
+async function inDetail(reference: Reference): Promise<object | undefined> {
+  const { top, manifests } = await fetchPlatformManifests(reference);
+  const isList = isIndex(top.content);
+  const details = manifests.map(({ descriptor, platform, bytes, content }) => ({
+    Ref: fullName({ ...withDefaultTag(reference), ...(isList && { digest: descriptor.digest }) }),
+    Descriptor: { ...descriptor, platform },
+    Raw: bytes.toString("base64"),
+    [descriptor.mediaType === MEDIA_TYPE.dockerManifest ? "SchemaV2Manifest" : "OCIManifest"]: content,
+  }));
+  return isList ? details : details[0];
+}
+
+export const command = defineCommand({
+  summary: "Show a manifest or a list of manifests",
+  usage: "[MANIFEST_LIST] MANIFEST",
+  example: "manifest inspect debian:bookworm",
+  args: [1, 2],
+  flags: {
+    insecure: INSECURE_FLAG,
+    verbose: { type: "boolean", short: "v", help: "Show each platform's manifest and digest" },
+  },
+  async run({ insecure, verbose }, names) {
+    const [first, member] = names.map(parseReference) as [Reference, Reference?];
+    const local = findList(first);
+    if (member && !local?.[memberKey(member)])
+      throw new CubbyError("NO_SUCH_MANIFEST", `No such manifest: ${names[1]} in the local list ${names[0]}`);
+    const wanted = local && !member ? Object.keys(local).map(parseReference) : [member ?? first];
+    if (insecure) allowInsecure(wanted);
+    const show = (value: unknown): void => print(JSON.stringify(value, null, "\t"));
+    if (local && !member) show(verbose ? (await Promise.all(wanted.map(inDetail))).flat() : indexOf(local));
+    else show(verbose ? await inDetail(member ?? first) : (await fetchManifest(member ?? first)).content);
+  },
+});

@@ -1,0 +1,13 @@
+import { removeList } from "../../image/manifest-lists.ts";
+import { parseTag } from "../../image/names.ts";
+import { defineCommand } from "../cli/command.ts";
+import { attemptEach } from "../cli/failure.ts";
+
+export const command = defineCommand({
+  summary: "Remove local lists",
+  usage: "MANIFEST_LIST [MANIFEST_LIST...]",
+  example: "manifest rm localhost:5000/app:1",
+  args: [1, Infinity],
+  flags: {},
+  run: (_flags, names) => attemptEach(names, (name) => removeList(parseTag(name))),
+});

@@ -1,0 +1,10 @@
+import { DOCKER_HUB } from "../../image/reference.ts";
+import { registryOfAddress } from "../../image/registry/credentials.ts";
+import { CubbyError } from "../../sys/errors.ts";
+
+/** The registry that the argument of `login` or `logout` means. */
+export function parseServer(address: string | undefined): string {
+  const registry = address ? registryOfAddress(address) : DOCKER_HUB;
+  if (/^[\w.:[\]-]+$/.test(registry) && URL.canParse(`https://${registry}`)) return registry;
+  throw new CubbyError("BAD_VALUE", "the registry's address is malformed", { hint: "Write HOST or HOST:PORT." });
+}

@@ -1,0 +1,105 @@
+// The four parts of `system df`, each with its totals and its table.
+import { imageSize } from "../../image/describe.ts";
+import { listImagesInFull } from "../../image/list.ts";
+import { sharedSizes, totalSize } from "../../image/usage.ts";
+import { type Container, listContainers } from "../../runtime/container/records.ts";
+import { containerSize } from "../../runtime/container/size.ts";
+import { isActive, readState } from "../../runtime/container/state.ts";
+import { listVolumes, volumePath } from "../../runtime/volumes/records.ts";
+import { volumeSize, volumeUsers } from "../../runtime/volumes/remove.ts";
+import { formatSize } from "../../sys/units.ts";
+import { containerView } from "../container/ps-view.ts";
+import { labelFields } from "../format/labels.ts";
+import { IMAGE_HEADERS, imageFields, rowsOf } from "../image/rows.ts";
+
+export interface UsageSection {
+  type: string;
+  /** Its field in templates. */
+  key: string;
+  title: string;
+  active: number;
+  bytes: number;
+  reclaimable: number;
+  /** Titles by field, in the table's order. */
+  columns: Record<string, string>;
+  rows: Record<string, unknown>[];
+}
+
+function totals(items: { bytes: number; inUse: boolean }[]): Pick<UsageSection, "active" | "bytes" | "reclaimable"> {
+  const sum = (some: typeof items): number => some.reduce((total, { bytes }) => total + bytes, 0);
+  const idle = items.filter(({ inUse }) => !inUse);
+  return { active: items.length - idle.length, bytes: sum(items), reclaimable: sum(idle) };
+}
+
+function imageUsage(containers: Container[]): UsageSection {
+  const listed = listImagesInFull();
+  const images = listed.map(({ image }) => image);
+  const users = Map.groupBy(containers, ({ imageId }) => imageId);
+  const used = images.filter(({ id }) => users.has(id));
+  const sharedOf = sharedSizes(images);
+  const { Repository, Tag, ID, CreatedSince, Size, SharedSize, UniqueSize, Containers } = IMAGE_HEADERS;
+  const rows = listed.flatMap((item) =>
+    rowsOf(item, item.references, false)
+      .slice(0, 1)
+      .map((row) => ({
+        ...imageFields(row, false),
+        SharedSize: formatSize(sharedOf(item.image), 4),
+        UniqueSize: formatSize(imageSize(item.image) - sharedOf(item.image), 4),
+        Containers: String(users.get(item.image.id)?.length ?? 0),
+      })),
+  );
+  return {
+    type: "Images",
+    key: "Images",
+    title: "Images space usage:",
+    active: used.length,
+    bytes: totalSize(images),
+    reclaimable: totalSize(images) - totalSize(used),
+    columns: { Repository, Tag, ID, CreatedSince, Size, SharedSize, UniqueSize, Containers },
+    rows,
+  };
+}
+
+async function containerUsage(containers: Container[]): Promise<UsageSection> {
+  const view = containerView(true, true);
+  const items = [];
+  for (const container of containers) {
+    const { SizeRw: bytes } = await containerSize(container);
+    items.push({ container, state: readState(container.id), bytes });
+  }
+  const fields = ["ID", "Image", "Command", "LocalVolumes", "Size", "RunningFor", "Status", "Names"];
+  return {
+    type: "Containers",
+    key: "Containers",
+    title: "Containers space usage:",
+    ...totals(items.map(({ bytes, state }) => ({ bytes, inUse: isActive(state) }))),
+    columns: Object.fromEntries(fields.map((field) => [field, view.headers[field] as string])),
+    rows: items.map((item) => ({ ...view.fields(item), Size: formatSize(item.bytes) })),
+  };
+}
+
+function volumeUsage(): UsageSection {
+  const users = volumeUsers();
+  const items = listVolumes().map((volume) => ({ volume, bytes: volumeSize(volume), inUse: users.has(volume.name) }));
+  return {
+    type: "Local Volumes",
+    key: "Volumes",
+    title: "Local Volumes space usage:",
+    ...totals(items),
+    columns: { Name: "VOLUME NAME", Links: "LINKS", Size: "SIZE" },
+    rows: items.map(({ volume: { name, labels }, bytes }) => ({
+      Driver: "local",
+      ...labelFields(labels),
+      Links: String(users.get(name)?.length ?? 0),
+      Mountpoint: volumePath(name, "_data"),
+      Name: name,
+      Scope: "local",
+      Size: formatSize(bytes, 4),
+    })),
+  };
+}
+
+export async function diskUsage(): Promise<UsageSection[]> {
+  const containers = listContainers();
+  return [imageUsage(containers), await containerUsage(containers), volumeUsage()];
+}

@@ -1,0 +1,46 @@
+import { setTimeout as sleep } from "node:timers/promises";
+import { COLLECTOR_LOCK, pinnedDigests } from "../../image/lease.ts";
+import { listContainers } from "../../runtime/container/records.ts";
+import { removeContainer } from "../../runtime/container/remove.ts";
+import { eraseStore } from "../../store/erase.ts";
+import { acquireLock } from "../../store/locks.ts";
+import { storePath } from "../../store/paths.ts";
+import { CubbyError, hasCode } from "../../sys/errors.ts";
+import { defineCommand } from "../cli/command.ts";
+import { confirm } from "../cli/confirm.ts";
+
+const PATIENCE_MS = 5000;
+
+/** The `run` commands of the containers that were just killed need a moment to end. */
+async function othersHaveEnded(): Promise<void> {
+  const deadline = Date.now() + PATIENCE_MS;
+  while (pinnedDigests().size > 0) {
+    if (Date.now() > deadline) {
+      const hint = "Let it end, and reset again.";
+      throw new CubbyError("STORE_IN_USE", "a build, a pull or another command is using the store", { hint });
+    }
+    await sleep(50);
+  }
+}
+
+export const command = defineCommand({
+  summary: "Stop every container and delete the whole store",
+  usage: "",
+  example: "system reset -f",
+  args: [0, 0],
+  flags: { force: { type: "boolean", short: "f", help: "Do not ask first" } },
+  namespace: "preferred",
+  async run({ force }) {
+    const what = "all containers, images, volumes, networks and build cache";
+    if (!force && !(await confirm(`WARNING! This will remove ${storePath()}, with ${what}.`))) return;
+    const removals = listContainers().map((container) =>
+      removeContainer(container, { force: true }).catch((error: unknown) => {
+        if (!hasCode(error, "NO_SUCH_CONTAINER", "ENOSPC", "EDQUOT")) throw error;
+      }),
+    );
+    await Promise.all(removals);
+    await othersHaveEnded();
+    using _lock = await acquireLock(COLLECTOR_LOCK);
+    eraseStore();
+  },
+});

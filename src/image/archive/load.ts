@@ -1,0 +1,82 @@
+import { createReadStream } from "node:fs";
+import { recordEvent } from "../../store/events.ts";
+import { keepDraft, writeBlob } from "../blob-writer.ts";
+import { hasBlob, streamBlob } from "../blobs.ts";
+import { decompress } from "../compression.ts";
+import { addImage, type Image, type Layer } from "../images.ts";
+import { unpackStack } from "../layers/unpack.ts";
+import { pin } from "../lease.ts";
+import { LARGEST_CONFIG, noSuchPlatform, parseConfig } from "../manifest.ts";
+import { type Digest, MEDIA_TYPE, type Platform } from "../oci.ts";
+import { platformRank } from "../platform.ts";
+import type { Reference } from "../reference.ts";
+import type { Entries } from "../tar/entry.ts";
+import { imagesIn, type StagedImage } from "./contents.ts";
+import { readStaged, type StagedFile, StagedFiles } from "./staged-files.ts";
+
+export interface LoadedImage {
+  image: Image;
+  references: Reference[];
+}
+
+/** An earlier image of the archive may have moved the file into the store. */
+function open({ path, digest }: StagedFile): AsyncIterable<Buffer> {
+  return hasBlob(digest) ? streamBlob(digest) : createReadStream(path, { highWaterMark: 1 << 20 });
+}
+
+async function keepLayer(file: StagedFile, diffId: Digest, diffSize: number): Promise<Layer> {
+  const { path, digest, size, compression } = file;
+  // No manifest can name these two, so the layer is kept as the archive inside.
+  if (compression === "bzip2" || compression === "xz")
+    return { mediaType: MEDIA_TYPE.layer, ...(await writeBlob(decompress(open(file)))), diffId, diffSize };
+  await keepDraft(path, digest);
+  const mediaType = { gzip: MEDIA_TYPE.layerGzip, zstd: MEDIA_TYPE.layerZstd, none: MEDIA_TYPE.layer }[
+    compression ?? "none"
+  ];
+  return { mediaType, digest, size, diffId, diffSize };
+}
+
+async function storeImage({ config, layers: files, manifest }: StagedImage, diffIds: Digest[]): Promise<Image> {
+  await pin(config.digest, ...files.map(({ digest }) => digest));
+  const sources = files.map((file, index) => ({
+    digest: file.digest,
+    diffId: diffIds[index] as Digest,
+    open: () => open(file),
+  }));
+  const sizes = await unpackStack(sources);
+  const layers: Layer[] = [];
+  for (const [index, file] of files.entries())
+    layers.push(await keepLayer(file, diffIds[index] as Digest, sizes[index] as number));
+  await keepDraft(config.path, config.digest);
+  // Keeping a manifest means pushing its layers as they are, which is not worth it for uncompressed ones.
+  if (!manifest || layers.some(({ mediaType }) => mediaType === MEDIA_TYPE.layer)) return { id: config.digest, layers };
+  await writeBlob([manifest.bytes]);
+  return { id: config.digest, layers, manifest: manifest.descriptor };
+}
+
+/** Takes the entries of an archive or a folder. No name changes until every image in it has proved whole. */
+export async function loadImages(entries: Entries, platform?: Platform): Promise<LoadedImage[]> {
+  using files = new StagedFiles();
+  await files.addAll(entries);
+  const all = (await imagesIn(files, platform)).map((staged) => {
+    return {
+      staged,
+      config: parseConfig(readStaged(staged.config, LARGEST_CONFIG), staged.layers.length, "the archive"),
+    };
+  });
+  const chosen = all.filter(({ config }) => !platform || platformRank(config, platform) >= 0);
+  if (platform && chosen.length === 0)
+    throw noSuchPlatform(
+      "the archive",
+      platform,
+      all.map(({ config }) => config),
+    );
+  const loaded: LoadedImage[] = [];
+  for (const { staged, config } of chosen)
+    loaded.push({ image: await storeImage(staged, config.rootfs.diff_ids), references: staged.references });
+  for (const { image, references } of loaded) {
+    await addImage(image, references);
+    recordEvent("image", "load", image.id, { name: image.id });
+  }
+  return loaded;
+}

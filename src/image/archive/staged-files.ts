@@ -1,0 +1,76 @@
+// The files of an archive, set down in the store's scratch space: what they are is told only by files at its end.
+import { readFileSync } from "node:fs";
+import { join, posix } from "node:path";
+import { Scratch } from "../../store/scratch.ts";
+import { CubbyError } from "../../sys/errors.ts";
+import { drafting } from "../blob-writer.ts";
+import { type Compression, compressionOf, MAGIC_BYTES } from "../compression.ts";
+import { Digester, type Measure } from "../digest.ts";
+import type { Entries } from "../tar/entry.ts";
+import { blobName } from "./layout.ts";
+
+export interface StagedFile extends Measure {
+  path: string;
+  compression: Compression | undefined;
+}
+
+const MOST_FILES = 100_000;
+const MOST_LINKS = 8;
+
+export function badArchive(fault: string): CubbyError {
+  return new CubbyError("BAD_ARCHIVE", `invalid image archive: ${fault}`, {
+    hint: "Give what 'save' wrote, or an OCI layout. For an archive of a root file system, use 'cubby import'.",
+  });
+}
+
+export class StagedFiles implements Disposable {
+  readonly #scratch = new Scratch();
+  /** A link is the name that it leads to. */
+  readonly #files = new Map<string, StagedFile | string>();
+
+  [Symbol.dispose](): void {
+    this.#scratch[Symbol.dispose]();
+  }
+
+  async addAll(entries: Entries): Promise<void> {
+    let count = 0;
+    for await (const { path: name, kind, target = "", content } of entries) {
+      if (++count > MOST_FILES) throw badArchive(`it has more than ${MOST_FILES} files`);
+      if (kind === "hardlink") this.#files.set(name, target);
+      if (kind === "symlink") this.#files.set(name, posix.join(posix.dirname(name), target));
+      if (kind !== "file") continue;
+      const path = join(this.#scratch.path, String(count));
+      const digester = new Digester();
+      let head = Buffer.alloc(0);
+      for await (const chunk of drafting(path, digester.through(content ?? [])))
+        if (head.length < MAGIC_BYTES) head = Buffer.concat([head, chunk.subarray(0, MAGIC_BYTES)]);
+      this.#files.set(name, { path, digest: digester.digest(), size: digester.size, compression: compressionOf(head) });
+    }
+  }
+
+  find(name: string): StagedFile | undefined {
+    let found = this.#files.get(posix.normalize(name));
+    for (let links = 0; typeof found === "string" && links < MOST_LINKS; links++) found = this.#files.get(found);
+    return typeof found === "string" ? undefined : found;
+  }
+
+  /** A file that is named by a digest must have it. */
+  require(name: string): StagedFile {
+    const file = this.find(name);
+    if (!file) throw badArchive(`it lacks ${name}`);
+    const [, hex] = /^(?:blobs\/sha256\/|(?=\w+\.json$))([0-9a-f]{64})\b/.exec(name) ?? [];
+    if (!hex || file.digest === `sha256:${hex}`) return file;
+    throw new CubbyError("DIGEST_MISMATCH", `${name} in the archive is corrupt: its digest is ${file.digest}`, {
+      hint: "Copy the archive again, or save it anew.",
+    });
+  }
+
+  requireBlob({ digest }: Measure): StagedFile {
+    return this.require(blobName(digest));
+  }
+}
+
+export function readStaged(file: StagedFile, mostBytes: number): Buffer {
+  if (file.size > mostBytes) throw badArchive(`a manifest or configuration is larger than ${mostBytes} bytes`);
+  return readFileSync(file.path);
+}

@@ -1,0 +1,90 @@
+// Lists that join the images of several platforms under one name. They are put together here, and then pushed.
+import { existsSync, rmSync } from "node:fs";
+import { acquireLock } from "../store/locks.ts";
+import { storeDirectory, storePath } from "../store/paths.ts";
+import { readRecord, writeRecord } from "../store/records.ts";
+import { CubbyError } from "../sys/errors.ts";
+import { digestOf, verified } from "./digest.ts";
+import { isSameRepository } from "./names.ts";
+import { type Descriptor, type Digest, hexOf, type Index, type Manifest, MEDIA_TYPE } from "./oci.ts";
+import { familiarName, fullName, parseReference, type Reference, withDefaultTag } from "./reference.ts";
+import { Repository } from "./registry/repository.ts";
+import { fetchPlatformManifests } from "./remote-manifests.ts";
+
+/** By the full name that they were added under. */
+export type Members = Record<string, Descriptor[]>;
+
+export function memberKey(reference: Reference): string {
+  return fullName(withDefaultTag(reference));
+}
+
+function listPath(list: Reference): string {
+  return storePath("manifest-lists", hexOf(digestOf(memberKey(list))));
+}
+
+export function findList(list: Reference): Members | undefined {
+  return readRecord<Members>(listPath(list));
+}
+
+function noSuchList(list: Reference): CubbyError {
+  return new CubbyError("NO_SUCH_MANIFEST", `No such manifest: ${familiarName(withDefaultTag(list))}`, {
+    hint: "Make the list with 'cubby manifest create'.",
+  });
+}
+
+export function removeList(list: Reference): void {
+  if (!existsSync(listPath(list))) throw noSuchList(list);
+  rmSync(listPath(list), { force: true });
+}
+
+export async function updateList(list: Reference, change: (members: Members) => void): Promise<void> {
+  using _lock = await acquireLock("manifest-lists");
+  const members = findList(list) ?? {};
+  change(members);
+  storeDirectory("manifest-lists");
+  writeRecord(listPath(list), members);
+}
+
+export async function addToList(list: Reference, images: Reference[]): Promise<void> {
+  const added: Members = {};
+  for (const image of images) {
+    const { manifests } = await fetchPlatformManifests(image);
+    added[memberKey(image)] = manifests.map(({ descriptor, platform }) => ({ ...descriptor, platform }));
+  }
+  await updateList(list, (members) => Object.assign(members, added));
+}
+
+export function indexOf(members: Members): Index & { mediaType: string } {
+  const manifests = Object.values(members).flat();
+  const isDocker = manifests.every(({ mediaType }) => mediaType === MEDIA_TYPE.dockerManifest);
+  return { schemaVersion: 2, mediaType: isDocker ? MEDIA_TYPE.dockerIndex : MEDIA_TYPE.index, manifests };
+}
+
+/** A registry takes a list only when its own repository has every image. */
+async function copyMember(
+  member: Reference,
+  entries: Descriptor[],
+  list: Reference,
+  target: Repository,
+): Promise<void> {
+  const source = new Repository(member, { access: "pull" });
+  const mountFrom = member.registry === list.registry ? member.repository : undefined;
+  for (const { digest, mediaType } of entries) {
+    const { content, bytes } = await source.getManifest(digest);
+    for (const blob of [(content as Manifest).config, ...(content as Manifest).layers])
+      await target.putBlob({ ...blob, open: () => verified(source.streamBlob(blob), blob), mountFrom });
+    await target.putManifest(digest, mediaType, bytes);
+  }
+}
+
+export async function pushList(list: Reference): Promise<Digest> {
+  const members = findList(list);
+  if (!members) throw noSuchList(list);
+  const target = new Repository(list, { access: "push" });
+  for (const [name, entries] of Object.entries(members)) {
+    const member = parseReference(name);
+    if (!isSameRepository(member, list)) await copyMember(member, entries, list, target);
+  }
+  const index = indexOf(members);
+  return target.putManifest(list.tag ?? "latest", index.mediaType, Buffer.from(JSON.stringify(index, null, 3)));
+}

@@ -1,0 +1,41 @@
+// What a registry has under a name, without its layers.
+import { badImage, type Document, isIndex, LARGEST_CONFIG, parseConfig } from "./manifest.ts";
+import type { Manifest, Platform } from "./oci.ts";
+import { familiarName, type Reference } from "./reference.ts";
+import { readFromRegistry } from "./registry/mirrors.ts";
+import type { Repository } from "./registry/repository.ts";
+
+export interface PlatformManifest extends Document<Manifest> {
+  platform: Platform;
+}
+
+function selectorOf({ digest, tag }: Reference): string {
+  return digest ?? tag ?? "latest";
+}
+
+export function fetchManifest(reference: Reference): Promise<Document> {
+  return readFromRegistry(reference, {}, (repository) => repository.getManifest(selectorOf(reference)));
+}
+
+async function platformOf(repository: Repository, { config, layers }: Manifest, subject: string): Promise<Platform> {
+  if (config.size > LARGEST_CONFIG) throw badImage(subject, `its configuration is larger than ${LARGEST_CONFIG} bytes`);
+  const { architecture, os, variant } = parseConfig(await repository.readBlob(config), layers.length, subject);
+  return { architecture, os, variant };
+}
+
+/** The manifest of a name, or for an index those that it lists. */
+export function fetchPlatformManifests(
+  reference: Reference,
+): Promise<{ top: Document; manifests: PlatformManifest[] }> {
+  const subject = familiarName(reference);
+  return readFromRegistry(reference, {}, async (repository) => {
+    const top = await repository.getManifest(selectorOf(reference));
+    const manifests: PlatformManifest[] = [];
+    for (const { digest, platform } of isIndex(top.content) ? top.content.manifests : [top.descriptor]) {
+      const { content, ...rest } = digest === top.descriptor.digest ? top : await repository.getManifest(digest);
+      if (isIndex(content)) throw badImage(subject, "its index lists another index");
+      manifests.push({ ...rest, content, platform: platform ?? (await platformOf(repository, content, subject)) });
+    }
+    return { top, manifests };
+  });
+}

@@ -1,0 +1,145 @@
+// Entries to files. Parents are opened through a Root and last names are never followed, so nothing lands outside it.
+import { constants, fchmodSync } from "node:fs";
+import { posix } from "node:path";
+import { close, scoped } from "../../sys/descriptors.ts";
+import { hasCode, tolerate, unlessMissing } from "../../sys/errors.ts";
+import {
+  chmodAt,
+  linkAt,
+  makeDirectoryAt,
+  makeFifoAt,
+  openAt,
+  setModifiedAt,
+  statIfExists,
+  symlinkAt,
+} from "../../sys/files.ts";
+import { isPrivateXattr, setOwner } from "../../sys/ownership.ts";
+import { removeTreeAt } from "../../sys/remove-tree.ts";
+import type { Root } from "../../sys/root.ts";
+import { setXattr } from "../../sys/xattrs.ts";
+import { extendFile } from "../holes.ts";
+import { damaged, type Entry, portableXattr } from "./entry.ts";
+
+export interface Placement {
+  /** The folder of the root that entries are relative to. */
+  into?: string;
+  /** Sees each folder that had to be made because no entry named it. */
+  madeParent?: (parent: number, name: string, path: string) => void;
+}
+
+function setOwnerAndXattrs(dir: number, name: string, entry: Entry): void {
+  setOwner(dir, name, entry);
+  for (const [key, value] of entry.xattrs ?? []) {
+    // As in Docker, an attribute that this user or file system cannot set is left out.
+    if (isPrivateXattr(key) || key === "security.selinux") continue;
+    tolerate(["EPERM", "EACCES", "ENOTSUP", "EINVAL", "E2BIG", "ERANGE"], () =>
+      setXattr(dir, name, key, portableXattr(key, value)),
+    );
+  }
+}
+
+/** Makes a name, replacing whatever has it. */
+function replacing<T>(dir: number, name: string, make: () => T): T {
+  try {
+    return make();
+  } catch (error) {
+    if (!hasCode(error, "EEXIST")) throw error;
+    removeTreeAt(dir, name);
+    return make();
+  }
+}
+
+export class Extraction implements Disposable {
+  readonly #root: Root;
+  readonly #options: Placement;
+  readonly #folders = new Map<string, Entry>();
+  readonly #devices = new Set<string>();
+  #parent: { path: string; fd: number } | undefined;
+
+  constructor(root: Root, options: Placement) {
+    this.#root = root;
+    this.#options = options;
+  }
+
+  [Symbol.dispose](): void {
+    if (this.#parent) close(this.#parent.fd);
+    this.#parent = undefined;
+  }
+
+  #locate(path: string): string {
+    return posix.join("/", this.#options.into ?? "", path);
+  }
+
+  protected openParent(path: string): number {
+    if (this.#parent?.path !== path) {
+      this[Symbol.dispose]();
+      this.#parent = { path, fd: this.#root.makeDirectories(path, this.#options.madeParent) };
+    }
+    return this.#parent.fd;
+  }
+
+  async add(entry: Entry): Promise<void> {
+    const path = this.#locate(entry.path);
+    if (entry.path === "" && entry.kind !== "directory") return;
+    const dir = this.openParent(entry.path ? posix.dirname(path) : path);
+    const name = entry.path ? posix.basename(path) : ".";
+    this.#folders.delete(path);
+    if (entry.kind === "file") await this.#addFile(dir, name, entry);
+    else if (entry.kind === "directory") this.#addFolder(dir, name, path, entry);
+    else if (entry.kind === "hardlink") this.#addHardLink(dir, name, entry);
+    else if (entry.kind === "symlink" || entry.kind === "fifo") this.#addSpecial(dir, name, entry);
+    else this.#devices.add(path); // skipped, since no user namespace may make one
+  }
+
+  async #addFile(dir: number, name: string, entry: Entry): Promise<void> {
+    const flags = constants.O_WRONLY | constants.O_CREAT | constants.O_EXCL;
+    using file = scoped(replacing(dir, name, () => openAt(dir, name, flags, 0o600)));
+    let size = 0;
+    if (entry.extents) for await (const { offset, bytes } of entry.extents) extendFile(file.fd, bytes, offset);
+    else {
+      for await (const chunk of entry.content ?? []) {
+        extendFile(file.fd, chunk, size);
+        size += chunk.length;
+      }
+    }
+    setOwnerAndXattrs(file.fd, "", entry);
+    fchmodSync(file.fd, entry.mode);
+    setModifiedAt(file.fd, "", entry.mtimeNs);
+  }
+
+  #addFolder(dir: number, name: string, path: string, entry: Entry): void {
+    if (statIfExists(dir, name)?.kind !== "directory") replacing(dir, name, () => makeDirectoryAt(dir, name, 0o700));
+    this.#folders.set(path, entry);
+  }
+
+  #addHardLink(dir: number, name: string, entry: Entry): void {
+    if (entry.target === entry.path) return;
+    const target = this.#locate(entry.target ?? "");
+    using from = unlessMissing(() => scoped(this.#root.openDirectory(posix.dirname(target))));
+    const kind = from && statIfExists(from.fd, posix.basename(target) || ".")?.kind;
+    if (!from || !kind || kind === "directory") {
+      if (this.#devices.has(target)) return;
+      throw damaged(`the hard link ${entry.path} leads to ${entry.target}, which is not a file in it`);
+    }
+    replacing(dir, name, () => linkAt(from.fd, posix.basename(target), dir, name));
+  }
+
+  #addSpecial(dir: number, name: string, entry: Entry): void {
+    const isLink = entry.kind === "symlink";
+    replacing(dir, name, () => (isLink ? symlinkAt(entry.target ?? "", dir, name) : makeFifoAt(dir, name, 0o600)));
+    setOwnerAndXattrs(dir, name, entry);
+    if (!isLink) chmodAt(dir, name, entry.mode);
+    setModifiedAt(dir, name, entry.mtimeNs);
+  }
+
+  /** Folders get their metadata last: their content changes their time, and they may be read-only. */
+  async finish(): Promise<void> {
+    for (const [path, entry] of [...this.#folders].sort(([one], [other]) => other.length - one.length)) {
+      using folder = tolerate(["ENOENT", "ENOTDIR", "ELOOP"], () => scoped(this.#root.openDirectory(path)));
+      if (!folder) continue;
+      setOwnerAndXattrs(folder.fd, "", entry);
+      chmodAt(folder.fd, "", entry.mode);
+      setModifiedAt(folder.fd, "", entry.mtimeNs);
+    }
+  }
+}

@@ -1,0 +1,108 @@
+// A layer's entries to a folder that overlayfs can stack on the layers beneath it.
+import { posix } from "node:path";
+import { scoped } from "../../sys/descriptors.ts";
+import { tolerate } from "../../sys/errors.ts";
+import { makeWhiteoutAt, statIfExists } from "../../sys/files.ts";
+import type { Root } from "../../sys/root.ts";
+import { setXattr } from "../../sys/xattrs.ts";
+import { type Entry, OPAQUE_MARKER, OPAQUE_XATTR, WHITEOUT_PREFIX } from "./entry.ts";
+import { Extraction } from "./extraction.ts";
+import { LowerTree } from "./lower-tree.ts";
+
+const YES = Buffer.from("y");
+/** Outside the user namespace, a folder of a lower layer can be closed even to its owner. */
+const CLOSED = ["EACCES"];
+
+export class LayerExtraction extends Extraction {
+  readonly #root: Root;
+  readonly #findLower: (() => Promise<string[]>) | undefined;
+  /** Folders that were made because entries lie in them, and that have had no entry of their own. */
+  readonly #implied: Set<string>;
+  /** Markers hide only what is beneath this layer, wherever they stand in it, so they wait for its end. */
+  readonly #deleted = new Set<string>();
+  readonly #opaque = new Set<string>();
+  #lower: LowerTree | undefined;
+
+  constructor(root: Root, findLower?: () => Promise<string[]>) {
+    const implied = new Set<string>();
+    super(root, { madeParent: (_parent, _name, path) => implied.add(path) });
+    this.#root = root;
+    this.#findLower = findLower;
+    this.#implied = implied;
+  }
+
+  async #lowerTree(): Promise<LowerTree> {
+    this.#lower ??= new LowerTree((await this.#findLower?.()) ?? []);
+    return this.#lower;
+  }
+
+  override async add(entry: Entry): Promise<void> {
+    // The top folder's own metadata is never seen in a container, as in Docker.
+    if (entry.path === "") return;
+    const path = `/${entry.path}`;
+    if (path.includes(`/${WHITEOUT_PREFIX}`) && this.#addMarker(path)) return;
+    if (entry.kind === "hardlink") await this.#copyUp(`/${entry.target}`);
+    await super.add(entry);
+    this.#implied.delete(path);
+  }
+
+  /** False for a path that only passes through a folder with a marker's name. */
+  #addMarker(path: string): boolean {
+    const [folder, name] = [posix.dirname(path), posix.basename(path)];
+    if (!name.startsWith(WHITEOUT_PREFIX)) return false;
+    const hidden = name.slice(WHITEOUT_PREFIX.length);
+    this.openParent(folder);
+    if (name === OPAQUE_MARKER) this.#opaque.add(folder);
+    else if (!["", ".", ".."].includes(hidden) && !hidden.startsWith(WHITEOUT_PREFIX))
+      this.#deleted.add(posix.join(folder, hidden));
+    return true;
+  }
+
+  /** A link cannot span layers, so a target from beneath is brought into this one, as overlayfs would do. */
+  async #copyUp(target: string): Promise<void> {
+    if (this.#root.stat(target, "nofollow")) return;
+    const entry = (await this.#lowerTree()).entry(target);
+    if (entry && entry.kind !== "directory") await super.add(entry);
+  }
+
+  #hidesLower(path: string): boolean {
+    const parent = posix.dirname(path);
+    return path !== "/" && (this.#deleted.has(path) || this.#opaque.has(parent) || this.#hidesLower(parent));
+  }
+
+  #withFolder(path: string, action: (fd: number) => void): void {
+    using folder = tolerate(["ENOENT", "ENOTDIR", "ELOOP"], () => scoped(this.#root.openDirectory(path)));
+    if (folder) action(folder.fd);
+  }
+
+  #hide(path: string, lower: LowerTree): void {
+    // In a folder that merges with no other, overlayfs would list a needless whiteout as a broken file.
+    const isNeedless = this.#opaque.has(posix.dirname(path)) && posix.dirname(path) !== "/";
+    if (isNeedless || (this.#findLower && tolerate(CLOSED, () => !lower.has(path)))) return;
+    this.#withFolder(posix.dirname(path), (folder) => {
+      const name = posix.basename(path);
+      const own = statIfExists(folder, name);
+      if (!own) makeWhiteoutAt(folder, name);
+      else if (own.kind === "directory") setXattr(folder, name, OPAQUE_XATTR, YES);
+    });
+  }
+
+  async #settleWithLower(): Promise<void> {
+    const lower = await this.#lowerTree();
+    for (const path of [...this.#implied].filter((path) => !this.#hidesLower(path))) {
+      const entry = tolerate(CLOSED, () => lower.entry(path));
+      if (entry?.kind === "directory" && this.#root.stat(path, "nofollow")?.kind === "directory")
+        await super.add(entry);
+    }
+    // Overlayfs does not honour the opaque mark on a layer's top folder.
+    const topNames = this.#opaque.has("/") ? lower.topNames().map((name) => `/${name}`) : [];
+    for (const path of new Set([...this.#deleted, ...topNames])) this.#hide(path, lower);
+  }
+
+  override async finish(): Promise<void> {
+    if (this.#implied.size > 0 || this.#deleted.size > 0 || this.#opaque.has("/")) await this.#settleWithLower();
+    for (const path of this.#opaque)
+      if (path !== "/") this.#withFolder(path, (fd) => setXattr(fd, "", OPAQUE_XATTR, YES));
+    await super.finish();
+  }
+}
