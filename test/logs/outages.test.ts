@@ -1,3 +1,4 @@
+import { execFileSync } from "node:child_process";
 import { createServer } from "node:net";
 import * as assert from "uvu/assert";
 import { assertRefused } from "../support/assertions.ts";
@@ -66,5 +67,23 @@ test("lines wait for a receiver that starts late, and go on after it hangs up", 
   await eventually(() => sockets[1]?.bytesRead > 0);
   assertRefused(await workspace.cubby(["logs", "late"]), 1, /does not support reading/);
 });
+
+test(
+  "a full disk loses lines, and neither the container nor the rest of its log",
+  async (shared) => {
+    const workspace = shared.another();
+    const id = await workspace.ok(["create", ...(await runArguments(workspace, [], {}, FLOOD)).slice(1)]);
+    const log = `${workspace.store}/containers/${id}/${id}-json.log`;
+    const small = workspace.mkdir("small");
+    execFileSync("mount", ["-t", "tmpfs", "-o", "size=1m", "tmpfs", small]);
+    workspace.defer(() => execFileSync("umount", ["-l", small]));
+    await workspace.shell(`ln -s ${small}/log ${log}`);
+    assert.ok((await workspace.ok(["start", "-a", id])).endsWith("0\ndone"));
+    const lines = (await workspace.ok(["logs", id])).split("\n");
+    assert.ok(lines.length > 1000 && lines.length < 2000, `${lines.length} lines`);
+    assert.is(workspace.read("small/log").split("\n").length, lines.length + 1);
+  },
+  { needsRoot: true },
+);
 
 test.run();

@@ -84,6 +84,11 @@ async function* linesOf(path: string, tail: number | undefined, follower?: Follo
   }
 }
 
+/** An entry ends with its time, so the early ones can be passed over unparsed. */
+function timeOf(line: string): string {
+  return line.slice(line.lastIndexOf('"', line.length - 3) + 1, -2);
+}
+
 /** A line that a crash tore is left out. */
 function parseEntry(line: string): LogEntry | undefined {
   try {
@@ -108,8 +113,9 @@ export async function* readLog(container: Container, query: LogQuery): AsyncGene
   const [first, last] = [timestamp(since), timestamp(until)];
   using follower = query.follow ? new Follower(container.id, path, until) : undefined;
   for await (const lines of linesOf(path, query.tail, follower)) {
-    const entries = lines.map(parseEntry).filter((entry) => entry !== undefined);
-    yield entries.filter(({ time }) => time >= first && time <= last);
+    const recent = query.since === undefined ? lines : lines.filter((line) => timeOf(line) >= first);
+    const entries = recent.map(parseEntry).filter((entry) => entry !== undefined);
+    yield entries.filter(({ time }) => time <= last);
     if (entries.some(({ time }) => time > last)) return;
   }
 }

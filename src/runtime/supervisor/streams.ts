@@ -14,12 +14,17 @@ export interface StreamOptions {
   /** The end of a client's stdin ends the process's. Otherwise it only detaches that client. */
   stdinOnce: boolean;
   size?: TerminalSize;
-  /** Sees all output. A promise holds the rest back until it settles. */
+  /** Sees all output, and must copy what it keeps. A promise holds the rest back until it settles. */
   onOutput?: (stream: StreamName, chunk: Buffer) => Promise<void> | void;
 }
 
 /** How long, and for how much, to wait for output that a process's children write after it has ended. */
 const LINGER = { milliseconds: 2000, bytes: 4 << 20 };
+
+/** Left to the collector, the chunks of a flood pile up to tens of megabytes. */
+function free({ buffer, length }: Buffer): void {
+  if (buffer instanceof ArrayBuffer && buffer.byteLength === length) buffer.transfer(0);
+}
 
 export class ProcessStreams {
   readonly #options: StreamOptions;
@@ -69,6 +74,7 @@ export class ProcessStreams {
     }
     if (this.#onLateOutput) this.#onLateOutput(chunk.length);
     else if (this.#lagging.size > 0) for (const output of this.#outputs.values()) output.pause();
+    if (this.#clients.keys().every((peer) => peer.socket.writableLength === 0)) free(chunk);
   }
 
   #caughtUp(reader: Peer | Promise<void>): void {
