@@ -19,6 +19,7 @@ import { openRootfs, rootfsChanges } from "./rootfs.ts";
 import { DEFAULT_CAPABILITIES } from "./sandbox/capabilities.ts";
 import type { MountSpec, ResourceLimit, SandboxSpec } from "./sandbox/spec.ts";
 import { startSandbox } from "./sandbox/start.ts";
+import { defaultFilter } from "./seccomp/default-filter.ts";
 import { resolveUser } from "./users.ts";
 
 export interface OneShot {
@@ -83,6 +84,7 @@ async function runToEnd(job: OneShot, sandbox: Omit<SandboxSpec, "process">): Pr
       user,
       capabilities: DEFAULT_CAPABILITIES,
       noNewPrivileges: false,
+      seccomp: defaultFilter(DEFAULT_CAPABILITIES),
       rlimits: withDefaultLimits(job.rlimits ?? []),
       stdio: { fds: pipes.theirs },
     },

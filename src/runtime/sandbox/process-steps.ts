@@ -62,7 +62,7 @@ export function processSteps(
   );
   if (spec.noNewPrivileges) steps.push({ kind: "no-new-privileges" });
   // Without no-new-privileges a filter needs CAP_SYS_ADMIN, so it comes before the last capabilities go.
-  const filter: Step[] = spec.seccomp ? [{ kind: "seccomp", flags: 0, program: spec.seccomp }] : [];
+  const filter: Step[] = spec.seccomp ? [{ kind: "seccomp", ...spec.seccomp }] : [];
   const drop: Step[] = [{ kind: "capabilities", mask: spec.user.uid === 0 ? mask : 0n }];
   if (role.init) drop.push({ kind: "init" });
   return [...steps, ...(spec.noNewPrivileges ? [...drop, ...filter] : [...filter, ...drop]), execStep(spec, root)];

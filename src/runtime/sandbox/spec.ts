@@ -16,6 +16,13 @@ export interface ResourceLimit {
   hard: number;
 }
 
+export interface SeccompFilter {
+  /** Compiled BPF. */
+  program: Buffer;
+  /** SECCOMP_FILTER_FLAG_*. */
+  flags: number;
+}
+
 /** Three descriptors, which the caller still closes, or a new pty. */
 export type Stdio = { fds: [number, number, number] } | { terminal: TerminalSize };
 
@@ -28,8 +35,7 @@ export interface ProcessSpec {
   /** Names without "CAP_". */
   capabilities: string[];
   noNewPrivileges: boolean;
-  /** A compiled BPF program. */
-  seccomp?: Buffer;
+  seccomp?: SeccompFilter;
   rlimits: ResourceLimit[];
   stdio: Stdio;
   /** Runs with the pid before the process does anything: the moment to put it in a cgroup. */

@@ -18,6 +18,7 @@ import { openRootfs } from "../rootfs.ts";
 import { DEFAULT_CAPABILITIES } from "../sandbox/capabilities.ts";
 import type { ProcessSpec, SandboxSpec, StartedProcess, Stdio } from "../sandbox/spec.ts";
 import { enterSandbox, startSandbox } from "../sandbox/start.ts";
+import { defaultFilter } from "../seccomp/default-filter.ts";
 import { resolveUser } from "../users.ts";
 import { mountSpecs } from "../volumes/mount-specs.ts";
 import { seedVolumes } from "../volumes/seed.ts";
@@ -35,6 +36,7 @@ function processSpec({ config, hostConfig }: Container, root: Root, options: Exe
     user,
     capabilities: DEFAULT_CAPABILITIES,
     noNewPrivileges: false,
+    seccomp: defaultFilter(DEFAULT_CAPABILITIES),
     rlimits: withDefaultLimits([]),
     stdio,
   };
