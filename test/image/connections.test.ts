@@ -33,7 +33,11 @@ test("a registry with TLS and a password works end to end", async (shared) => {
     auth: { htpasswd: { realm: "test", path: workspace.path("htpasswd") } },
   });
   const login = (input) => workspace.cubby(["login", "-u", "ada", "--password-stdin", host], { input });
-  assertRefused(await login("open sesame"), 1, new RegExp(`certificate of ${host} is not trusted.*certs.d/${host}/ca.crt`));
+  assertRefused(
+    await login("open sesame"),
+    1,
+    new RegExp(`certificate of ${host} is not trusted.*certs.d/${host}/ca.crt`),
+  );
   workspace.write({ [`.config/cubby/certs.d/${host}/ca.crt`]: `\ufeff${tls.ca.replaceAll("\n", "\r\n")}` });
   assertRefused(await login("open barley"), 1, /incorrect username or password/);
   assert.is((await login("open sesame")).status, 0);
@@ -48,7 +52,8 @@ test("the system's authorities are trusted, and a client certificate is shown", 
   const { workspace, registry, tls } = await setUp(shared);
   const { host } = await startFront(workspace, registry, undefined, { tls: { ...tls, requestCert: true } });
   workspace.write({ "bundle.pem": tls.ca });
-  const pull = () => workspace.cubby(["pull", `${host}/library/app:1`], { env: { SSL_CERT_FILE: workspace.path("bundle.pem") } });
+  const pull = () =>
+    workspace.cubby(["pull", `${host}/library/app:1`], { env: { SSL_CERT_FILE: workspace.path("bundle.pem") } });
   assertRefused(await pull(), 1, /client certificate/);
   workspace.write({ [`.docker/certs.d/${host}/client.cert`]: tls.cert });
   assertRefused(await pull(), 1, /client.key: no such file/);
@@ -56,37 +61,54 @@ test("the system's authorities are trusted, and a client certificate is shown", 
   assert.is((await pull()).status, 0);
 });
 
-test("away from loopback, plain HTTP and unknown certificates need a setting", async (shared) => {
-  const { workspace, registry, tls } = await setUp(shared);
-  const address = "192.0.2.7";
-  execFileSync("ip", ["address", "add", `${address}/32`, "dev", "lo"]);
-  appendFileSync("/etc/hosts", `${address} registry.test\n`);
-  const plain = await startFront(workspace, registry, undefined, { address });
-  const secure = await startFront(workspace, registry, undefined, { address, tls });
-  const pull = (host) => workspace.cubby(["pull", `${host}/library/app:1`]);
-  assertRefused(await pull(plain.host), 1, /server gave HTTP response to HTTPS client.*insecure-registries/);
-  assertRefused(await pull(`registry.test:${secure.port}`), 1, /is not trusted/);
-  workspace.write({ [SETTINGS]: JSON.stringify({ "insecure-registries": ["192.0.2.0/24", `registry.test:${secure.port}`] }) });
-  for (const host of [plain.host, `registry.test:${secure.port}`]) assert.is((await pull(host)).status, 0);
+test(
+  "away from loopback, plain HTTP and unknown certificates need a setting",
+  async (shared) => {
+    const { workspace, registry, tls } = await setUp(shared);
+    const address = "192.0.2.7";
+    execFileSync("ip", ["address", "add", `${address}/32`, "dev", "lo"]);
+    appendFileSync("/etc/hosts", `${address} registry.test\n`);
+    const plain = await startFront(workspace, registry, undefined, { address });
+    const secure = await startFront(workspace, registry, undefined, { address, tls });
+    const pull = (host) => workspace.cubby(["pull", `${host}/library/app:1`]);
+    assertRefused(await pull(plain.host), 1, /server gave HTTP response to HTTPS client.*insecure-registries/);
+    assertRefused(await pull(`registry.test:${secure.port}`), 1, /is not trusted/);
+    workspace.write({
+      [SETTINGS]: JSON.stringify({ "insecure-registries": ["192.0.2.0/24", `registry.test:${secure.port}`] }),
+    });
+    for (const host of [plain.host, `registry.test:${secure.port}`]) assert.is((await pull(host)).status, 0);
 
-  const dead = `127.0.0.1:${await freePort()}`;
-  const through = (env) => workspace.cubby(["pull", `${plain.host}/library/app:1`], { env: { http_proxy: dead, https_proxy: dead, ...env } });
-  assertRefused(await through({}), 1, /through the proxy/);
-  assert.is((await through({ NO_PROXY: "example.com, 192.0.2.0/24" })).status, 0);
-}, { needsRoot: true });
+    const dead = `127.0.0.1:${await freePort()}`;
+    const through = (env) =>
+      workspace.cubby(["pull", `${plain.host}/library/app:1`], {
+        env: { http_proxy: dead, https_proxy: dead, ...env },
+      });
+    assertRefused(await through({}), 1, /through the proxy/);
+    assert.is((await through({ NO_PROXY: "example.com, 192.0.2.0/24" })).status, 0);
+  },
+  { needsRoot: true },
+);
 
 test("short names reach Docker Hub through HTTPS_PROXY, with Hub's credentials", async (shared) => {
   const { workspace, registry, tls } = await setUp(shared);
-  const hub = await startFront(workspace, registry, (request, response, pass) => {
-    if (request.headers.authorization === basic("ada", "pw")) pass();
-    else response.writeHead(401, { "www-authenticate": "Basic" }).end();
-  }, { tls });
+  const hub = await startFront(
+    workspace,
+    registry,
+    (request, response, pass) => {
+      if (request.headers.authorization === basic("ada", "pw")) pass();
+      else response.writeHead(401, { "www-authenticate": "Basic" }).end();
+    },
+    { tls },
+  );
   const proxy = await startFront(workspace, registry);
   const tunnels = new Set();
   proxy.server.on("connect", (request, socket) => {
     tunnels.add(`${request.url} ${request.headers["proxy-authorization"]}`);
     const onward = connect(hub.port, "127.0.0.1", () => socket.write("HTTP/1.1 200 OK\r\n\r\n"));
-    socket.on("error", () => {}).pipe(onward.on("error", () => {})).pipe(socket);
+    socket
+      .on("error", () => {})
+      .pipe(onward.on("error", () => {}))
+      .pipe(socket);
   });
   workspace.write({ [`.config/cubby/certs.d/${HUB}/ca.crt`]: tls.ca });
   Object.assign(workspace.env, { HTTPS_PROXY: `http://me:p%40ss@${proxy.host}`, HTTP_PROXY: proxy.host });
@@ -109,7 +131,10 @@ test("mirrors are tried in order, and then the registry", async (shared) => {
   assert.match(stderr, `the mirror ${dead} is passed over`);
   assert.equal((await workspace.inspect("app:1")).RepoDigests, [`app@${APP.digest}`]);
   await workspace.ok(["pull", `${registry}/library/app:1`]);
-  assert.equal(empty.seen.map(({ url }) => url), ["/v2/cache/library/app/manifests/1"]);
+  assert.equal(
+    empty.seen.map(({ url }) => url),
+    ["/v2/cache/library/app/manifests/1"],
+  );
   workspace.write({ [SETTINGS]: '{"registry-mirrors": "x"}' });
   assertRefused(await workspace.cubby(["pull", `${registry}/library/app:1`]), 1, /registry-mirrors must be a list/);
 });

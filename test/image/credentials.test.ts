@@ -17,7 +17,13 @@ let registry;
 
 function basicHabit(request, response, pass) {
   if (request.headers.authorization === ADA) pass();
-  else reply(response, 401, { errors: [{ message: "authentication required" }] }, { "www-authenticate": 'Basic realm="r"' });
+  else
+    reply(
+      response,
+      401,
+      { errors: [{ message: "authentication required" }] },
+      { "www-authenticate": 'Basic realm="r"' },
+    );
 }
 
 /** A token serves `uses` requests, within its scopes. Anyone may pull; only Ada may push. */
@@ -29,10 +35,14 @@ function bearerHabit({ uses = Infinity, refreshToken = undefined } = {}) {
     if (url.pathname === "/token") {
       const query = request.method === "POST" ? new URLSearchParams(await text(request)) : url.searchParams;
       const isAda = authorization === ADA || query.get("refresh_token") === refreshToken;
-      if (query.get("service") !== "a, b" || (!isAda && (authorization || request.method === "POST"))) return reply(response, 401);
+      if (query.get("service") !== "a, b" || (!isAda && (authorization || request.method === "POST")))
+        return reply(response, 401);
       const token = `token-${tokens.size}`;
       tokens.set(`Bearer ${token}`, { uses, isAda, scopes: query.getAll("scope").join(" ") });
-      return reply(response, 200, { [request.method === "POST" ? "access_token" : "token"]: token, refresh_token: refreshToken });
+      return reply(response, 200, {
+        [request.method === "POST" ? "access_token" : "token"]: token,
+        refresh_token: refreshToken,
+      });
     }
     const grant = tokens.get(authorization);
     const repositories = [/^\/v2\/(\w+)\//.exec(url.pathname)?.[1], url.searchParams.get("from")].filter(Boolean);
@@ -59,7 +69,10 @@ test("login keeps a checked password in a private file, beside what was there, u
   assertRefused(await login("wrong"), 1, /incorrect username or password/);
   assert.is((await login()).stdout, "Login Succeeded\n");
   const kept = { psFormat: "x", auths: { other: { auth: "YTpi" } } };
-  assert.equal(JSON.parse(workspace.read(CONFIG)), { ...kept, auths: { ...kept.auths, [host]: { auth: ADA.slice(6) } } });
+  assert.equal(JSON.parse(workspace.read(CONFIG)), {
+    ...kept,
+    auths: { ...kept.auths, [host]: { auth: ADA.slice(6) } },
+  });
   assert.is(statSync(workspace.path(CONFIG)).mode & 0o777, 0o600);
   const { status, stderr } = await workspace.cubby(["--debug", "pull", name]);
   assert.is(status, 0);
@@ -73,7 +86,10 @@ test("login keeps a checked password in a private file, beside what was there, u
 test("login asks on a terminal, and does not show the password", async (shared) => {
   const { workspace, host } = await setUp(shared, basicHabit);
   const session = workspace.spawn("script", ["-qec", `cubby login ${host}`, "/dev/null"]);
-  for (const [question, answer] of [["Username: ", "adx\x7fa"], ["Password: ", PASSWORD]]) {
+  for (const [question, answer] of [
+    ["Username: ", "adx\x7fa"],
+    ["Password: ", PASSWORD],
+  ]) {
     await eventually(() => session.output().includes(question));
     session.stdin.write(`${answer}\r`);
   }
@@ -84,7 +100,10 @@ test("login asks on a terminal, and does not show the password", async (shared) 
 
 test("config.json works as people save it, and a broken one is named and left alone", async (shared) => {
   const { workspace, login, host, name } = await setUp(shared, basicHabit);
-  const json = JSON.stringify({ auths: { [`https://${host}/v1/`]: { auth: ADA.slice(6) } } }, null, 2).replaceAll("\n", "\r\n");
+  const json = JSON.stringify({ auths: { [`https://${host}/v1/`]: { auth: ADA.slice(6) } } }, null, 2).replaceAll(
+    "\n",
+    "\r\n",
+  );
   const env = { DOCKER_CONFIG: workspace.path("elsewhere") };
   for (const saved of [`\ufeff${json}\r\n\r\n`, Buffer.from(`\ufeff${json}`, "utf16le")]) {
     workspace.write({ "elsewhere/config.json": saved });
@@ -134,14 +153,19 @@ test("tokens that run out in mid-pull and mid-push are renewed", async (shared) 
   const { workspace, login, host, name } = await setUp(shared, bearerHabit({ uses: 1 }));
   await login();
   await workspace.ok(["pull", name]);
-  await workspace.ok(["load"], { input: layout({ [`${host}/fresh`]: image([1, 2, 3, 4].map((n) => tar({ [n]: "" }))) }) });
+  await workspace.ok(["load"], {
+    input: layout({ [`${host}/fresh`]: image([1, 2, 3, 4].map((n) => tar({ [n]: "" }))) }),
+  });
   await workspace.ok(["push", `${host}/fresh`]);
 });
 
 test("an identity token stands in for the password", async (shared) => {
   const { workspace, front, login, host, name } = await setUp(shared, bearerHabit({ refreshToken: "long-lived" }));
   await login();
-  assert.equal(JSON.parse(workspace.read(CONFIG)).auths[host], { auth: basic("ada", "").slice(6), identitytoken: "long-lived" });
+  assert.equal(JSON.parse(workspace.read(CONFIG)).auths[host], {
+    auth: basic("ada", "").slice(6),
+    identitytoken: "long-lived",
+  });
   await workspace.ok(["pull", name]);
   await workspace.ok(["push", name]);
   front.habit = bearerHabit({ refreshToken: "rotated" });

@@ -20,7 +20,14 @@ async function inLayers(workspace, layers, script) {
 }
 
 test("whiteouts and opaque folders hide what is beneath, wherever they stand in a layer", async (workspace) => {
-  const lower = tar({ "t/gone": "", "t/tree/a": "", "t/opaque/old": "", "t/again/old": "", "t/late/old": "", "t/kept": "" });
+  const lower = tar({
+    "t/gone": "",
+    "t/tree/a": "",
+    "t/opaque/old": "",
+    "t/again/old": "",
+    "t/late/old": "",
+    "t/kept": "",
+  });
   const upper = tar({
     "t/.wh.gone": "",
     "t/.wh.tree": "",
@@ -79,8 +86,13 @@ test("names, modes and special files arrive as they are, and devices are skipped
 
 test("file capabilities take effect, whichever namespace wrote them", async (workspace) => {
   const data = execFileSync("tar", ["-xOf", ROOTS.busybox, "./bin/busybox"], { maxBuffer: 1 << 26 });
-  const bindService = (version, rootId) => Buffer.from(`010000${version}00040000${"00".repeat(12)}${rootId}`, "hex").toString("latin1");
-  const file = (value) => ({ data, mode: 0o755, pax: { "SCHILY.xattr.security.capability": value, "SCHILY.xattr.user.note": "n" } });
+  const bindService = (version, rootId) =>
+    Buffer.from(`010000${version}00040000${"00".repeat(12)}${rootId}`, "hex").toString("latin1");
+  const file = (value) => ({
+    data,
+    mode: 0o755,
+    pax: { "SCHILY.xattr.security.capability": value, "SCHILY.xattr.user.note": "n" },
+  });
   const layer = tar({ "two/grep": file(bindService("02", "")), "three/grep": file(bindService("03", "a0860100")) });
   await workspace.ok(["load"], { input: layout({ caps: image([BASE, layer]) }) });
   for (const program of ["/two/grep", "/three/grep"]) {
@@ -92,11 +104,19 @@ test("file capabilities take effect, whichever namespace wrote them", async (wor
 test("plain, zstd, repeated and empty layers stack 127 deep", async (workspace) => {
   const [same, packed] = [tar({ "t/same": "same" }), tar({ "t/zstd": "zstd" })];
   const skippable = Buffer.from("502a4d1802000000abcd", "hex");
-  const frames = [skippable, zstdCompressSync(packed.subarray(0, 514)), zstdCompressSync(packed.subarray(514)), skippable];
+  const frames = [
+    skippable,
+    zstdCompressSync(packed.subarray(0, 514)),
+    zstdCompressSync(packed.subarray(514)),
+    skippable,
+  ];
   const zstd = { blob: Buffer.concat(frames), diffId: sha256(packed), type: "tar+zstd" };
   const odd = [same, tar({ "t/.wh.same": "" }), same, tar({}), tar({}), Buffer.alloc(0), zstd];
   const numbered = Array.from({ length: 126 - odd.length }, (_, n) => tar({ [`n/${n}`]: "", "n/top": String(n) }));
-  assert.is(await inLayers(workspace, [...odd, ...numbered], "cat /t/same /t/zstd /n/top; echo; ls /n | wc -l"), "samezstd118\n120");
+  assert.is(
+    await inLayers(workspace, [...odd, ...numbered], "cat /t/same /t/zstd /n/top; echo; ls /n | wc -l"),
+    "samezstd118\n120",
+  );
 });
 
 test("sparse files of every GNU format keep their holes, past 8 GiB", async (workspace) => {
@@ -105,12 +125,20 @@ test("sparse files of every GNU format keep their holes, past 8 GiB", async (wor
   writeSync(fd, "far", 9 * 2 ** 30);
   ftruncateSync(fd, 10 * 2 ** 30);
   closeSync(fd);
-  const formats = [["--format=gnu"], ...["0.0", "0.1", "1.0"].map((version) => ["--format=pax", `--sparse-version=${version}`])];
-  const layers = formats.map((format, n) => execFileSync("tar", ["-C", workspace.dir, "-cS", ...format, `--transform=s,^,s/${n},`, "holes"]));
+  const formats = [
+    ["--format=gnu"],
+    ...["0.0", "0.1", "1.0"].map((version) => ["--format=pax", `--sparse-version=${version}`]),
+  ];
+  const layers = formats.map((format, n) =>
+    execFileSync("tar", ["-C", workspace.dir, "-cS", ...format, `--transform=s,^,s/${n},`, "holes"]),
+  );
   rmSync(workspace.path("holes"));
   const at = (megabytes) => `dd if=$f bs=1M skip=${megabytes} count=1 2>/dev/null | tr -d '\\0'`;
   const script = `for f in /s/*; do ${at(29)}; ${at(9216)}; echo " $f $(stat -c %s $f) $(($(stat -c %b $f) < 2000))"; done`;
-  assert.is(await inLayers(workspace, layers, script), [0, 1, 2, 3].map((n) => `piece 29far /s/${n}holes ${10 * 2 ** 30} 1`).join("\n"));
+  assert.is(
+    await inLayers(workspace, layers, script),
+    [0, 1, 2, 3].map((n) => `piece 29far /s/${n}holes ${10 * 2 ** 30} 1`).join("\n"),
+  );
 });
 
 test("a huge layer unpacks in little memory", async (workspace) => {
@@ -132,11 +160,12 @@ test("no entry reaches outside the layer", async (first) => {
   const workspace = first.another();
   workspace.write({ "outside/secret": "secret" });
   const outside = workspace.path("outside");
-  const escape = { type: "2", link: outside };
-  await workspace.ok(["import", "-"], { input: tar({ out: escape, "out/new": "", "out/.wh.secret": "" }) });
-  const refused = async (files, pattern) => assertRefused(await workspace.cubby(["import", "-"], { input: tar(files) }), 1, pattern);
+  const way = { type: "2", link: outside };
+  await workspace.ok(["import", "-"], { input: tar({ out: way, "out/new": "", "out/.wh.secret": "" }) });
+  const refused = async (files, pattern) =>
+    assertRefused(await workspace.cubby(["import", "-"], { input: tar(files) }), 1, pattern);
   await refused({ "../../up": "" }, /outside the archive's root/);
-  await refused({ out: escape, stolen: { type: "1", link: "out/secret" } }, /hard link stolen leads to out\/secret/);
+  await refused({ out: way, stolen: { type: "1", link: "out/secret" } }, /hard link stolen leads to out\/secret/);
   assert.equal(readdirSync(outside), ["secret"]);
 });
 
@@ -159,7 +188,10 @@ test("a damaged archive is refused and leaves nothing", async (first) => {
 test("a layer that was not synced before the machine restarted is unpacked again", async (first) => {
   const workspace = first.another();
   await workspace.image();
-  const layer = join(workspace.store, storeContents(workspace).find((path) => path.startsWith("layers/")));
+  const layer = join(
+    workspace.store,
+    storeContents(workspace).find((path) => path.startsWith("layers/")),
+  );
   rmSync(join(layer, "etc/group"));
   execFileSync("setfattr", ["-n", "user.cubby.unsynced", "-v", "an earlier boot", layer]);
   assert.match(await workspace.ok(["run", "--rm", "--network=none", "busybox", "cat", "/etc/group"]), "staff");

@@ -26,19 +26,38 @@ const fetchesOf = (front, digest) => front.seen.filter(({ url, method }) => meth
 
 test("an index gives the image for the platform, passing over attestations", async (shared) => {
   const { workspace } = await setUp(shared);
-  const entry = (architecture, variant, os = "linux") => [image([], { os, architecture, variant }), { platform: { os, architecture, variant } }];
-  const entries = [entry("unknown", undefined, "unknown"), entry(ARCH, "v9"), entry(ARCH), entry("arm", "v5"), entry("arm", "v6")];
+  const entry = (architecture, variant, os = "linux") => [
+    image([], { os, architecture, variant }),
+    { platform: { os, architecture, variant } },
+  ];
+  const entries = [
+    entry("unknown", undefined, "unknown"),
+    entry(ARCH, "v9"),
+    entry(ARCH),
+    entry("arm", "v5"),
+    entry("arm", "v6"),
+  ];
   const list = index(entries);
   await publish(registry, "multi:1", list);
   const name = `${registry}/multi:1`;
-  for (const [flags, chosen] of [[[], 2], [["--platform", "linux/arm/v5"], 3], [["--platform", "linux/arm/v7"], 4]]) {
+  for (const [flags, chosen] of [
+    [[], 2],
+    [["--platform", "linux/arm/v5"], 3],
+    [["--platform", "linux/arm/v7"], 4],
+  ]) {
     await workspace.ok(["pull", ...flags, name]);
     const { Id, RepoDigests } = await workspace.inspect(name);
     assert.equal([Id, RepoDigests], [entries[chosen][0].id, [`${registry}/multi@${list.digest}`]]);
   }
-  const offered = new RegExp(`no matching manifest for linux/s390x .* has: linux/${ARCH}/v9, linux/${ARCH}, linux/arm/v5, linux/arm/v6\\.`);
+  const offered = new RegExp(
+    `no matching manifest for linux/s390x .* has: linux/${ARCH}/v9, linux/${ARCH}, linux/arm/v5, linux/arm/v6\\.`,
+  );
   assertRefused(await workspace.cubby(["pull", "--platform", "linux/s390x", name]), 1, offered);
-  assertRefused(await workspace.cubby(["pull", "--platform", "linux/s390x", `${registry}/app:1`]), 1, /no matching manifest/);
+  assertRefused(
+    await workspace.cubby(["pull", "--platform", "linux/s390x", `${registry}/app:1`]),
+    1,
+    /no matching manifest/,
+  );
 });
 
 test("a pull by digest gives no tag, and checks the manifest", async (shared) => {
@@ -57,7 +76,10 @@ test("what is not an image is refused with its reason", async (shared) => {
     ["<html>", /not JSON/],
     [" ".repeat(5 << 20), /larger than 4194304 bytes/],
     [JSON.stringify({ schemaVersion: 1 }), /retired schema 1/],
-    [JSON.stringify({ ...manifest, config: { ...manifest.config, digest: "sha256:../../x" } }), /valid size or sha256 digest/],
+    [
+      JSON.stringify({ ...manifest, config: { ...manifest.config, digest: "sha256:../../x" } }),
+      /valid size or sha256 digest/,
+    ],
     [JSON.stringify({ ...manifest, config: { ...manifest.config, mediaType: "application/x-chart" } }), /artifact/],
     [JSON.stringify({ ...manifest, layers: [] }), /list different layers/],
   ]) {
@@ -69,7 +91,12 @@ test("what is not an image is refused with its reason", async (shared) => {
 test("a corrupt blob is refused, and the next pull succeeds", async (shared) => {
   const { workspace, front, name } = await setUp(shared);
   const flipped = (at) => Buffer.from(APP.blobs[1]).fill("!", at, at + 4);
-  for (const body of [flipped(10), flipped(2 << 20), Buffer.concat([APP.blobs[1], Buffer.alloc(9)]), APP.blobs[1].subarray(0, 99)]) {
+  for (const body of [
+    flipped(10),
+    flipped(2 << 20),
+    Buffer.concat([APP.blobs[1], Buffer.alloc(9)]),
+    APP.blobs[1].subarray(0, 99),
+  ]) {
     front.habit = (request, response, pass) => (request.url.endsWith(BIG) ? response.end(body) : pass());
     assertRefused(await workspace.cubby(["pull", name]), 1, new RegExp(`blob ${BIG} is corrupt`));
     assert.not.match(storeContents(workspace).join(), new RegExp(`${BIG.slice(7)}|images/|tmp/`));
@@ -87,7 +114,8 @@ test("429 and 5xx are tried again, after the wait that the registry asks for", a
   });
   await workspace.ok(["pull", name]);
   assert.ok(times[1] - times[0] >= 990);
-  front.habit = (_request, response) => reply(response, 429, { errors: [{ message: "pull rate limit" }] }, { "retry-after": "21600" });
+  front.habit = (_request, response) =>
+    reply(response, 429, { errors: [{ message: "pull rate limit" }] }, { "retry-after": "21600" });
   assertRefused(await workspace.cubby(["pull", name]), 1, /toomanyrequests: .*pull rate limit/);
   front.habit = (_request, response) => reply(response, 500, {}, { "retry-after": "0" });
   assertRefused(await workspace.cubby(["pull", name]), 1, /answered 500/);
@@ -102,26 +130,39 @@ test("a broken or stalled download resumes, with or without ranges", async (shar
     response.write(blob.subarray(0, attempt << 20), () => attempt === 1 && response.socket.end());
   });
   await workspace.ok(["pull", name], { env: { CUBBY_REGISTRY_TIMEOUT: "2s" } });
-  const [first, second, third] = fetchesOf(front, BIG).map(({ headers }) => Number(/\d+/.exec(headers.range ?? "0")[0]));
+  const [first, second, third] = fetchesOf(front, BIG).map(({ headers }) =>
+    Number(/\d+/.exec(headers.range ?? "0")[0]),
+  );
   assert.ok(first === 0 && second <= 1 << 20 && third > 1 << 20, `the downloads began at ${[first, second, third]}`);
 });
 
 test("layers download side by side, two pulls fetch each once, and a prune meanwhile takes nothing", async (shared) => {
   const held = [];
-  const { workspace, front, name } = await setUp(shared, (request, _response, pass) => (request.url.endsWith(BIG) ? held.push(pass) : pass()));
+  const { workspace, front, name } = await setUp(shared, (request, _response, pass) =>
+    request.url.endsWith(BIG) ? held.push(pass) : pass(),
+  );
   const pulls = [1, 2].map(() => workspace.start(["pull", name]));
   const said = (pull, text) => pull.output("stderr").includes(text);
-  await eventually(() => held.length > 0 && pulls.every((pull) => said(pull, "Pulling fs")) && pulls.some((pull) => said(pull, "Download complete")));
+  await eventually(
+    () =>
+      held.length > 0 &&
+      pulls.every((pull) => said(pull, "Pulling fs")) &&
+      pulls.some((pull) => said(pull, "Download complete")),
+  );
   await workspace.ok(["system", "prune", "-af"]);
   held[0]();
   for (const pull of pulls) assert.is((await pull.result).status, 0, pull.output("stderr"));
-  assert.equal(APP.blobs.slice(1).map((blob) => fetchesOf(front, sha256(blob)).length), [1, 1]);
+  assert.equal(
+    APP.blobs.slice(1).map((blob) => fetchesOf(front, sha256(blob)).length),
+    [1, 1],
+  );
   assert.is((await workspace.cubby(["save", name])).status, 0);
 });
 
 test("--all-tags follows a paged list", async (shared) => {
   const { workspace, front } = await setUp(shared, (request, response, pass) => {
-    if (request.url.endsWith("/tags/list")) reply(response, 200, { tags: ["a"] }, { link: '</v2/paged/tags/list?last=a>; rel="next"' });
+    if (request.url.endsWith("/tags/list"))
+      reply(response, 200, { tags: ["a"] }, { link: '</v2/paged/tags/list?last=a>; rel="next"' });
     else if (request.url.endsWith("?last=a")) reply(response, 200, { tags: ["b", `sha256-${"0".repeat(64)}.sig`] });
     else pass();
   });
@@ -134,7 +175,8 @@ test("run pulls always, when missing, or never", async (shared) => {
   const { workspace } = await setUp(shared);
   const base = readFileSync(ROOTS.busybox);
   const release = (text) => publish(registry, "moving:1", image([base, tar({ text })]));
-  const run = (policy) => workspace.cubby(["run", "--rm", "--network=none", `--pull=${policy}`, `${registry}/moving:1`, "cat", "/text"]);
+  const run = (policy) =>
+    workspace.cubby(["run", "--rm", "--network=none", `--pull=${policy}`, `${registry}/moving:1`, "cat", "/text"]);
   await release("old");
   assertRefused(await run("never"), 125, /No such image/);
   assert.is((await run("missing")).stdout, "old");
@@ -152,16 +194,27 @@ test("a terminal gets progress bars", async (shared) => {
   assert.match(stdout, "\x1b[2K");
 });
 
-test("a full disk is named, and the pull succeeds once there is room", async (shared) => {
-  const { workspace, name } = await setUp(shared);
-  const disk = workspace.mkdir("disk");
-  execFileSync("mount", ["-t", "tmpfs", "-o", `size=4m,uid=${workspace.user.uid},gid=${workspace.user.gid}`, "tmpfs", disk]);
-  workspace.defer(() => execFileSync("umount", ["-l", disk]));
-  const env = { CUBBY_HOME: disk };
-  assertRefused(await workspace.cubby(["pull", name], { env }), 1, /no space left on device.*Free some space/);
-  execFileSync("mount", ["-o", "remount,size=16m", disk]);
-  await workspace.ok(["pull", name], { env });
-}, { needsRoot: true });
+test(
+  "a full disk is named, and the pull succeeds once there is room",
+  async (shared) => {
+    const { workspace, name } = await setUp(shared);
+    const disk = workspace.mkdir("disk");
+    execFileSync("mount", [
+      "-t",
+      "tmpfs",
+      "-o",
+      `size=4m,uid=${workspace.user.uid},gid=${workspace.user.gid}`,
+      "tmpfs",
+      disk,
+    ]);
+    workspace.defer(() => execFileSync("umount", ["-l", disk]));
+    const env = { CUBBY_HOME: disk };
+    assertRefused(await workspace.cubby(["pull", name], { env }), 1, /no space left on device.*Free some space/);
+    execFileSync("mount", ["-o", "remount,size=16m", disk]);
+    await workspace.ok(["pull", name], { env });
+  },
+  { needsRoot: true },
+);
 
 test("images travel where user namespaces are forbidden", async (shared) => {
   const { workspace } = await setUp(shared);

@@ -2,6 +2,7 @@ import { readdirSync } from "node:fs";
 import { join } from "node:path";
 import * as assert from "uvu/assert";
 import { assertRefused } from "../support/assertions.ts";
+import { ARCH, image, publish, tar } from "../support/images.ts";
 import { freePort, skopeo, startRegistry } from "../support/registry.ts";
 import { suite } from "../support/suite.ts";
 
@@ -30,6 +31,30 @@ test("an image goes to a registry and comes back with its id and digest", async 
   assert.equal(readdirSync(join(other.store, "blobs/sha256")), []);
   assertRefused(await other.cubby(["pull", `${host}/a:2`]), 1, /manifest for .*a:2 not found: manifest unknown/);
   assertRefused(await other.cubby(["pull", `127.0.0.1:${await freePort()}/a:2`]), 1, /cannot reach .*refused/);
+});
+
+test("manifest inspects what a registry has, and joins images into a list", async (workspace) => {
+  const { host } = await startRegistry(workspace);
+  const [native, foreign] = [image([tar({ a: "" })]), image([tar({ b: "" })], { architecture: "arm" })];
+  await publish(host, "app:native", native);
+  await publish(host, "parts:arm", foreign);
+  const inspect = async (...args) => JSON.parse(await workspace.ok(["manifest", "inspect", ...args]));
+  assert.equal(await inspect(`${host}/app:native`), JSON.parse(native.manifest));
+  assert.equal((await inspect("-v", `${host}/parts:arm`)).Descriptor.platform, { architecture: "arm", os: "linux" });
+  const list = `${host}/app:1`;
+  assertRefused(await workspace.cubby(["manifest", "inspect", list]), 1, /manifest unknown/);
+
+  await workspace.ok(["manifest", "create", list, `${host}/app:native`, `${host}/parts:arm`]);
+  assertRefused(await workspace.cubby(["manifest", "create", list, `${host}/app:native`]), 1, /--amend/);
+  await workspace.ok(["manifest", "annotate", "--variant", "v6", list, `${host}/parts:arm`]);
+  const digest = await workspace.ok(["manifest", "push", "--purge", list]);
+  assertRefused(await workspace.cubby(["manifest", "rm", list]), 1, /No such manifest/);
+  assert.equal(
+    (await inspect(list)).manifests.map(({ platform }) => platform.variant ?? platform.architecture),
+    [ARCH, "v6"],
+  );
+  assert.match(await workspace.ok(["pull", "--platform", "linux/arm/v6", list]), `Digest: ${digest}`);
+  assert.is((await workspace.inspect(list)).Id, foreign.id);
 });
 
 test.run();

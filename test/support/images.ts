@@ -24,7 +24,11 @@ export function header({ name, type = "0", mode = 0o644, uid = 0, gid = 0, size 
   block.write(`        ${type}`, 148);
   latin1(link).copy(block, 157, 0, 100);
   block.write("ustar\x0000", 257);
-  octal(block.reduce((sum, byte) => sum + byte, 0), 148, 7);
+  octal(
+    block.reduce((sum, byte) => sum + byte, 0),
+    148,
+    7,
+  );
   return block;
 }
 
@@ -56,7 +60,9 @@ export function describe(mediaType, bytes) {
 
 /** A layer is an archive, which is gzipped, or `{ blob, diffId, type }`. */
 export function image(layers, fields = {}) {
-  const parts = layers.map((layer) => (layer.blob ? layer : { blob: gzipSync(layer, { level: 1 }), diffId: sha256(layer) }));
+  const parts = layers.map((layer) =>
+    layer.blob ? layer : { blob: gzipSync(layer, { level: 1 }), diffId: sha256(layer) },
+  );
   const rootfs = { type: "layers", diff_ids: parts.map(({ diffId }) => diffId) };
   const config = Buffer.from(JSON.stringify({ os: "linux", architecture: ARCH, config: {}, rootfs, ...fields }));
   const mediaType = `${OCI}.manifest.v1+json`;
@@ -68,7 +74,12 @@ export function image(layers, fields = {}) {
       layers: parts.map(({ blob, type = "tar+gzip" }) => describe(`${OCI}.layer.v1.${type}`, blob)),
     }),
   );
-  return { id: sha256(config), manifest, ...describe(mediaType, manifest), blobs: [config, ...parts.map(({ blob }) => blob)] };
+  return {
+    id: sha256(config),
+    manifest,
+    ...describe(mediaType, manifest),
+    blobs: [config, ...parts.map(({ blob }) => blob)],
+  };
 }
 
 /** From pairs of an image and the extra fields of its entry. */
@@ -81,10 +92,19 @@ export function index(entries) {
 
 /** An OCI archive of `{ name: image }`. */
 export function layout(images) {
-  const named = Object.entries(images).map(([name, one]) => [one, { annotations: { "io.containerd.image.name": name } }]);
+  const named = Object.entries(images).map(([name, one]) => [
+    one,
+    { annotations: { "io.containerd.image.name": name } },
+  ]);
   const blobsOf = ({ manifest, blobs, children = [] }) => [manifest, ...blobs, ...children.flatMap(blobsOf)];
-  const blobs = Object.values(images).flatMap(blobsOf).map((blob) => [`blobs/${sha256(blob).replace(":", "/")}`, blob]);
-  return tar({ ...Object.fromEntries(blobs), "index.json": index(named).manifest, "oci-layout": '{"imageLayoutVersion":"1.0.0"}' });
+  const blobs = Object.values(images)
+    .flatMap(blobsOf)
+    .map((blob) => [`blobs/${sha256(blob).replace(":", "/")}`, blob]);
+  return tar({
+    ...Object.fromEntries(blobs),
+    "index.json": index(named).manifest,
+    "oci-layout": '{"imageLayoutVersion":"1.0.0"}',
+  });
 }
 
 /** Puts an image or an index into a registry, by plain HTTP calls. */
@@ -105,6 +125,7 @@ export async function publish(host, name, { manifest, mediaType, blobs, children
 
 /** The blobs, unpacked layers, image records and drafts that a store holds. */
 export function storeContents({ store }) {
-  const names = (folder) => (existsSync(join(store, folder)) ? readdirSync(join(store, folder)).map((name) => `${folder}/${name}`) : []);
+  const names = (folder) =>
+    existsSync(join(store, folder)) ? readdirSync(join(store, folder)).map((name) => `${folder}/${name}`) : [];
   return [...names("blobs/sha256"), ...names("layers").flatMap(names), ...names("images"), ...names("tmp")];
 }

@@ -40,11 +40,24 @@ export function makeCertificates(workspace, names = []) {
   const cwd = mkdtempSync(workspace.path("certificates-"));
   const make = (name, ...more) => {
     const key = ["-newkey", "ec", "-pkeyopt", "ec_paramgen_curve:P-256", "-nodes", "-keyout", `${name}.key`];
-    execFileSync("openssl", ["req", "-x509", ...key, "-subj", `/CN=${name}`, "-out", `${name}.crt`, ...more], { cwd, stdio: "pipe" });
+    execFileSync("openssl", ["req", "-x509", ...key, "-subj", `/CN=${name}`, "-out", `${name}.crt`, ...more], {
+      cwd,
+      stdio: "pipe",
+    });
   };
   const alternatives = ["IP:127.0.0.1", ...names.map((name) => `DNS:${name}`)].join();
   make("ca");
-  make("leaf", "-CA", "ca.crt", "-CAkey", "ca.key", "-addext", `subjectAltName=${alternatives}`, "-addext", "basicConstraints=CA:FALSE");
+  make(
+    "leaf",
+    "-CA",
+    "ca.crt",
+    "-CAkey",
+    "ca.key",
+    "-addext",
+    `subjectAltName=${alternatives}`,
+    "-addext",
+    "basicConstraints=CA:FALSE",
+  );
   const read = (name) => readFileSync(join(cwd, name), "utf8");
   return { ca: read("ca.crt"), cert: read("leaf.crt"), key: read("leaf.key"), folder: cwd };
 }

@@ -11,5 +11,5 @@ export function imageUsers(): ImageUser[] {
 
 /** Resolves with the bytes freed. */
 export function freeSpace(options?: { measure: boolean }): Promise<number> {
-  return collectGarbage(() => [...imageUsers().map(({ imageId }) => imageId), ...buildCacheRoots()], options);
+  return collectGarbage(() => [...listContainers().map(({ imageId }) => imageId), ...buildCacheRoots()], options);
 }

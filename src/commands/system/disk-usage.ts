@@ -1,4 +1,5 @@
 // The four parts of `system df`, each with its totals and its table.
+import { buildCacheUsage } from "../../build/cache/usage.ts";
 import { imageSize } from "../../image/describe.ts";
 import { listImagesInFull } from "../../image/list.ts";
 import { sharedSizes, totalSize } from "../../image/usage.ts";
@@ -8,8 +9,10 @@ import { isActive, readState } from "../../runtime/container/state.ts";
 import { listVolumes, volumePath } from "../../runtime/volumes/records.ts";
 import { volumeSize, volumeUsers } from "../../runtime/volumes/remove.ts";
 import { formatSize } from "../../sys/units.ts";
+import { printable } from "../cli/output.ts";
 import { containerView } from "../container/ps-view.ts";
 import { labelFields } from "../format/labels.ts";
+import { formatAgo } from "../format/time.ts";
 import { IMAGE_HEADERS, imageFields, rowsOf } from "../image/rows.ts";
 
 export interface UsageSection {
@@ -99,7 +102,36 @@ function volumeUsage(): UsageSection {
   };
 }
 
+function cacheUsage(): UsageSection {
+  const entries = buildCacheUsage();
+  const sums = totals(entries.map(({ size, shared, inUse }) => ({ bytes: shared ? 0 : size, inUse })));
+  return {
+    type: "Build Cache",
+    key: "BuildCache",
+    title: `Build cache usage: ${formatSize(sums.bytes, 4)}`,
+    ...sums,
+    columns: {
+      ID: "CACHE ID",
+      CacheType: "CACHE TYPE",
+      Size: "SIZE",
+      CreatedSince: "CREATED",
+      LastUsedSince: "LAST USED",
+      Shared: "SHARED",
+    },
+    rows: entries.map((entry) => ({
+      CacheType: entry.type,
+      CreatedSince: formatAgo(entry.created),
+      Description: printable(entry.description),
+      ID: entry.id.slice(0, 12),
+      InUse: String(entry.inUse),
+      LastUsedSince: formatAgo(entry.lastUsed),
+      Shared: String(entry.shared),
+      Size: formatSize(entry.size),
+    })),
+  };
+}
+
 export async function diskUsage(): Promise<UsageSection[]> {
   const containers = listContainers();
-  return [imageUsage(containers), await containerUsage(containers), volumeUsage()];
+  return [imageUsage(containers), await containerUsage(containers), volumeUsage(), cacheUsage()];
 }

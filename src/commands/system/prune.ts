@@ -1,3 +1,4 @@
+import { pruneBuildCache } from "../../build/cache/usage.ts";
 import { pruneContainers } from "../../runtime/container/prune.ts";
 import { ANONYMOUS_LABEL } from "../../runtime/volumes/records.ts";
 import { pruneVolumes } from "../../runtime/volumes/remove.ts";
@@ -74,6 +75,10 @@ export const command = defineCommand({
       bytes += printRemoved("Deleted Volumes", pruned);
     }
     await pruneImages();
+    const cache = pruneBuildCache({ all, passes: ({ lastUsed }) => passes({ created: lastUsed }) });
+    printRemoved("Deleted build cache objects", { removed: cache.map(({ id }) => id) });
+    // The layers among them are counted as they are collected.
+    for (const { type, size } of cache) if (type !== "regular") bytes += size;
     print(`Total reclaimed space: ${formatSize(bytes + (await freeSpace({ measure: true })), 4)}`);
   },
 });

@@ -111,7 +111,8 @@ export class Session {
       if (challenge.scheme === "basic" && grant?.header?.startsWith("Basic ")) throw wrongCredentials(this.registry);
       this.#challenge = challenge;
       for (const scope of challenge.parameters.get("scope")?.split(" ") ?? []) if (scope) this.addScope(scope);
-      grant = await this.#currentGrant(base, grant);
+      // A shared token may have run out again by the time it is sent, so the last try has one of its own.
+      grant = await (refusals === 0 ? this.#currentGrant(base, grant) : this.#answer(challenge, base));
     }
   }
 }
