@@ -5,6 +5,7 @@ import { containerGroup } from "./container/index.ts";
 import { imageGroup } from "./image/index.ts";
 import { manifestGroup } from "./manifest/index.ts";
 import { systemGroup } from "./system/index.ts";
+import { volumeGroup } from "./volume/index.ts";
 
 export const GROUPS: Record<string, CommandGroup> = {
   builder: builderGroup,
@@ -13,6 +14,7 @@ export const GROUPS: Record<string, CommandGroup> = {
   image: imageGroup,
   manifest: manifestGroup,
   system: systemGroup,
+  volume: volumeGroup,
 };
 
 /** Commands that belong to no group. */
@@ -20,6 +22,7 @@ const UNGROUPED: Record<string, CommandLoader> = {
   inspect: () => import("./inspect.ts"),
   login: () => import("./registry/login.ts"),
   logout: () => import("./registry/logout.ts"),
+  version: () => import("./system/version.ts"),
 };
 
 export function topLevelCommands(): Record<string, CommandLoader> {

@@ -73,6 +73,12 @@ export async function openRootfs({ layers, directory, scaffold, volatile }: Root
   return overlay({ lower, upper, volatile });
 }
 
+/** What `openRootfs` gives, read-only, and also while another process has that open. */
+export async function viewRootfs(options: RootfsOptions): Promise<Root> {
+  const scaffold = scaffoldDirectory(options.scaffold, SCAFFOLDS[options.scaffold]);
+  return overlay({ lower: [scaffold, ...(await unpackedLayers(options.layers)), await rootfsChanges(options)] });
+}
+
 /** A folder that holds, as an overlay's upper folder does, what was changed in a tree from `openRootfs`. */
 export async function rootfsChanges({ directory }: Pick<RootfsOptions, "layers" | "directory">): Promise<string> {
   const upper = join(directory, "diff");

@@ -25,6 +25,7 @@ const PROGRAMS = {
   openssl: "openssl",
   rsyslogd: "rsyslog",
   skopeo: "skopeo",
+  tmux: "tmux",
   bzip2: "bzip2",
   script: "bsdutils",
   setfattr: "attr",

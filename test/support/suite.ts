@@ -28,7 +28,7 @@ export function suite({ shared = false } = {}) {
   let kept: Workspace | undefined;
   let prepared: Promise<unknown> | undefined;
 
-  function test(name, body, { seconds = 90, needsRoot = false } = {}) {
+  function test(name, body, { seconds = Number(process.env.TEST_SECONDS ?? 90), needsRoot = false } = {}) {
     if (!name.includes(process.env.TEST_NAME ?? "")) return;
     report({ outcome: "declared" });
     tests(name, async () => {

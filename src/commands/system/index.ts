@@ -4,7 +4,11 @@ export const systemGroup: CommandGroup = {
   summary: "Manage Cubby and its store",
   commands: {
     df: () => import("./df.ts"),
+    events: () => import("./events.ts"),
+    info: () => import("./info.ts"),
     prune: () => import("./prune.ts"),
     reset: () => import("./reset.ts"),
+    resume: () => import("./resume.ts"),
   },
+  shortcuts: { events: "events", info: "info" },
 };

@@ -1,12 +1,62 @@
 // A container's files, for commands that run inside the user namespace.
-import { viewLayers } from "../rootfs.ts";
+import { existsSync } from "node:fs";
+import { setTimeout as sleep } from "node:timers/promises";
+import { walkTree } from "../../image/tar/walk.ts";
+import { writeTar } from "../../image/tar/write.ts";
+import { tolerate } from "../../sys/errors.ts";
+import { processIdentity } from "../../sys/processes.ts";
+import { Root } from "../../sys/root.ts";
+import { nameMounts } from "../name-mounts.ts";
+import { openRootfs, viewLayers, viewRootfs } from "../rootfs.ts";
+import { visitMounted } from "../sandbox/visit.ts";
+import { reach } from "../supervisor/client.ts";
+import { mountSpecs } from "../volumes/mount-specs.ts";
 import { seedVolumes } from "../volumes/seed.ts";
-import type { Container } from "./records.ts";
+import { type Container, containerPath, recordContainerEvent, requireContainer } from "./records.ts";
 import { rootfsOptions } from "./rootfs-options.ts";
+import { readState } from "./state.ts";
 
 /** A start does this too. It is for a container that may only ever lend its volumes to others. */
 export async function seedContainerVolumes(container: Container): Promise<void> {
   if (!container.mounts.some((mount) => mount.Name)) return;
   using image = await viewLayers(rootfsOptions(container).layers);
   await seedVolumes(container.mounts, image);
+}
+
+/** Undefined between two runs. */
+function runningRoot(id: string): Root | undefined {
+  const { pid, pidIdentity } = readState(id);
+  const root = pid ? tolerate(["ENOENT", "ESRCH"], () => Root.at(`/proc/${pid}/root`)) : undefined;
+  if (root && processIdentity(pid) === pidIdentity) return root;
+  root?.[Symbol.dispose]();
+  return undefined;
+}
+
+async function visitStopped(container: Container, visit: (tree: Root) => Promise<void>): Promise<void> {
+  using root = await openRootfs(rootfsOptions(container));
+  using sources = new DisposableStack();
+  const readOnlyRoot = container.hostConfig.ReadonlyRootfs ?? false;
+  const own = mountSpecs(container, root, sources).filter((mount) => mount.kind === "bind");
+  const names = existsSync(containerPath(container.id, "hosts"))
+    ? nameMounts(containerPath(container.id), own, readOnlyRoot)
+    : [];
+  await visitMounted({ root, mounts: [...names, ...own], readOnlyRoot }, visit);
+}
+
+/** Shows `visit` the tree that the container sees, volumes included, whether it is running or not. */
+export async function visitFiles({ id }: Container, visit: (tree: Root) => Promise<void>): Promise<void> {
+  for (; ; await sleep(20)) {
+    using reached = await reach(id);
+    if (!reached.supervisor) return await visitStopped(requireContainer(id), visit);
+    reached.supervisor.close();
+    using root = runningRoot(id);
+    if (root) return await visit(root);
+  }
+}
+
+/** The container's own files as a tar archive, without its volumes. */
+export async function* exportContainer(container: Container): AsyncGenerator<Buffer> {
+  using root = await viewRootfs(rootfsOptions(container));
+  yield* writeTar(walkTree(root.fd, ".", "").filter((entry) => entry.path !== ""));
+  recordContainerEvent(container, "export");
 }

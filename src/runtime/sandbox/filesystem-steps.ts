@@ -1,11 +1,12 @@
 // The steps from a bare root to one with /proc, /dev, /sys and the user's mounts.
-import { CubbyError, hasCode, reasonOf } from "../../sys/errors.ts";
+import { CubbyError } from "../../sys/errors.ts";
 import { statAt } from "../../sys/files.ts";
 import { currentIdMap, isMapped } from "../../sys/id-map.ts";
 import { cloneTree, MOUNT } from "../../sys/mounts.ts";
 import type { Step } from "../../sys/plan.ts";
+import { bindSteps, mountSteps } from "./mount-steps.ts";
 import type { PlanContext } from "./plan-context.ts";
-import type { MountSpec, Propagation, SandboxSpec } from "./spec.ts";
+import type { MountSpec, SandboxSpec } from "./spec.ts";
 
 const INERT = MOUNT.noSuid | MOUNT.noDev | MOUNT.noExec;
 
@@ -87,54 +88,9 @@ function kernelSteps(spec: SandboxSpec, context: PlanContext): Step[] {
   ];
 }
 
-function propagationFlags(propagation: Propagation): number {
-  const kind = propagation.replace(/^r/, "") as "private" | "shared" | "slave";
-  return MOUNT[kind] | (kind === propagation ? 0 : MOUNT.recursive);
-}
-
-function mountFailure(spec: MountSpec, cause: unknown): CubbyError {
-  const source = spec.kind === "tmpfs" ? "a tmpfs" : typeof spec.source === "string" ? spec.source : "a source";
-  const mismatch = hasCode(cause, "ENOTDIR", "EISDIR");
-  return new CubbyError("MOUNT_FAILED", `cannot mount ${source} at ${spec.target}: ${reasonOf(cause)}`, {
-    hint: mismatch ? "Mount a folder on a folder, and a file on a file." : "Check both paths and the mount's options.",
-    cause,
-  });
-}
-
-function bindSteps(spec: MountSpec & { kind: "bind" }, target: string, context: PlanContext): Step[] {
-  const tree = context.give(cloneTree(spec.source, spec.recursive));
-  return [
-    { kind: "attach", tree, target, follow: !spec.coverSymlink },
-    { kind: "propagation", tree, flags: propagationFlags(spec.propagation ?? "rprivate") },
-    ...(spec.readOnly
-      ? [{ kind: "restrict", tree, attributes: MOUNT.readOnly, recursive: !spec.writableBeneath } satisfies Step]
-      : []),
-  ];
-}
-
-function userMountSteps(sandbox: SandboxSpec, context: PlanContext): Step[] {
-  const hasShm = sandbox.mounts.some((spec) => spec.target === "/dev/shm" || spec.target === "/dev");
-  const mounts = hasShm ? sandbox.mounts : [sharedMemory(DEFAULT_SHM_BYTES), ...sandbox.mounts];
-  const depth = (spec: MountSpec): number => spec.target.split("/").length;
-  const earlier: string[] = [];
-  return mounts
-    .toSorted((one, other) => depth(one) - depth(other))
-    .flatMap((spec) => {
-      const explain = (cause: unknown): Error => mountFailure(spec, cause);
-      try {
-        // A dangling symlink of the image is followed here, so that the helper makes what it points to.
-        const literal =
-          (spec.kind === "bind" && spec.coverSymlink) || earlier.some((path) => spec.target.startsWith(`${path}/`));
-        const target = literal ? spec.target : sandbox.root.resolve(spec.target);
-        if (target === "/" || target === "/proc") throw new Error(`it would hide ${target}`);
-        earlier.push(spec.target);
-        const steps =
-          spec.kind === "bind" ? bindSteps(spec, target, context) : [mount("tmpfs", target, spec.flags, spec.data)];
-        return steps.map((step) => ({ ...step, explain }));
-      } catch (cause) {
-        throw explain(cause);
-      }
-    });
+function withSharedMemory(mounts: MountSpec[]): MountSpec[] {
+  const hasOwn = mounts.some(({ target }) => target === "/dev/shm" || target === "/dev");
+  return hasOwn ? mounts : [sharedMemory(DEFAULT_SHM_BYTES), ...mounts];
 }
 
 function checkKernelFolders(spec: SandboxSpec): void {
@@ -160,7 +116,7 @@ export function filesystemSteps(spec: SandboxSpec, context: PlanContext): Step[]
     ...kernelSteps(spec, context),
     ...deviceSteps(spec, context, devNull),
     ...(spec.unmasked ? [] : masks),
-    ...userMountSteps(spec, context),
+    ...mountSteps(spec.root, withSharedMemory(spec.mounts), context),
     ...(spec.readOnlyRoot
       ? [{ kind: "restrict", tree: root, attributes: MOUNT.readOnly, recursive: false } satisfies Step]
       : []),

@@ -1,0 +1,14 @@
+import { exportContainer } from "../../runtime/container/files.ts";
+import { requireContainer } from "../../runtime/container/records.ts";
+import { writeArchiveTo } from "../cli/archive-output.ts";
+import { defineCommand } from "../cli/command.ts";
+
+export const command = defineCommand({
+  summary: "Write a container's files, without its volumes, as a tar archive",
+  usage: "CONTAINER",
+  example: "export -o rootfs.tar web",
+  args: [1, 1],
+  namespace: "required",
+  flags: { output: { type: "string", short: "o", value: "FILE", help: "Write to a file instead of stdout" } },
+  run: ({ output }, [name = ""]) => writeArchiveTo(output, exportContainer(requireContainer(name))),
+});

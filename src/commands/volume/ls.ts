@@ -1,0 +1,54 @@
+import { listVolumes, type Volume, volumePath } from "../../runtime/volumes/records.ts";
+import { volumeUsers } from "../../runtime/volumes/remove.ts";
+import { defineCommand } from "../cli/command.ts";
+import { compileFilters, hasLabel, parseBooleanFilter, patternFilter } from "../format/filters.ts";
+import { FILTER_FLAG, FORMAT_FLAG } from "../format/flags.ts";
+import { labelFields } from "../format/labels.ts";
+import { type ListView, printList } from "../format/list.ts";
+
+const VIEW: ListView<Volume> = {
+  table: "table {{.Driver}}\t{{.Name}}",
+  headers: {
+    Driver: "DRIVER",
+    Name: "VOLUME NAME",
+    Scope: "SCOPE",
+    Mountpoint: "MOUNTPOINT",
+    Labels: "LABELS",
+    Links: "LINKS",
+    Size: "SIZE",
+  },
+  fields: ({ name, labels }) => ({
+    Driver: "local",
+    ...labelFields(labels),
+    Links: "N/A",
+    Mountpoint: volumePath(name, "_data"),
+    Name: name,
+    Scope: "local",
+    Size: "N/A",
+  }),
+};
+
+function volumeFilter(texts: string[]): (volume: Volume) => boolean {
+  return compileFilters<Volume>(texts, {
+    dangling(value) {
+      const [wanted, users] = [parseBooleanFilter("dangling", value), volumeUsers()];
+      return ({ name }) => users.has(name) !== wanted;
+    },
+    driver: (value) => () => value === "local",
+    label: (value) => (volume) => hasLabel(volume.labels, value),
+    name(value) {
+      const matches = patternFilter(value);
+      return ({ name }) => matches(name);
+    },
+  });
+}
+
+export const command = defineCommand({
+  summary: "List volumes",
+  usage: "",
+  example: "volume ls -q --filter dangling=true",
+  args: [0, 0],
+  flags: { filter: FILTER_FLAG, format: FORMAT_FLAG, quiet: { type: "boolean", short: "q", help: "Print only names" } },
+  run: ({ filter, format, quiet }) =>
+    printList(listVolumes().filter(volumeFilter(filter)), VIEW, format ?? (quiet ? "{{.Name}}" : undefined)),
+});

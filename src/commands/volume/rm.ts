@@ -1,0 +1,19 @@
+import { findVolume } from "../../runtime/volumes/records.ts";
+import { removeVolume } from "../../runtime/volumes/remove.ts";
+import { defineCommand } from "../cli/command.ts";
+import { attemptEach } from "../cli/failure.ts";
+import { print } from "../cli/output.ts";
+
+export const command = defineCommand({
+  summary: "Remove volumes that no container uses",
+  usage: "VOLUME...",
+  example: "volume rm pgdata",
+  args: [1, Infinity],
+  namespace: "preferred",
+  flags: { force: { type: "boolean", short: "f", help: "Count a missing volume as removed" } },
+  run: ({ force }, names) =>
+    attemptEach(names, async (name) => {
+      if (!force || findVolume(name)) await removeVolume(name);
+      print(name);
+    }),
+});

@@ -1,0 +1,67 @@
+import { createImage } from "../../image/create.ts";
+import { type Image, readConfig } from "../../image/images.ts";
+import { changesIn, storeLayer } from "../../image/layers/commit.ts";
+import { obtainImage } from "../../image/obtain.ts";
+import type { RunDefaults } from "../../image/oci.ts";
+import type { Reference } from "../../image/reference.ts";
+import { timestamp } from "../../sys/units.ts";
+import { rootfsChanges } from "../rootfs.ts";
+import { reach } from "../supervisor/client.ts";
+import { commandOf } from "./config.ts";
+import { type Container, recordContainerEvent, requireContainer } from "./records.ts";
+import { rootfsOptions } from "./rootfs-options.ts";
+import { readState } from "./state.ts";
+
+export interface CommitOptions {
+  references: Reference[];
+  author?: string;
+  comment?: string;
+  /** Holds a running container still while its files are read. */
+  pause: boolean;
+  change(config: RunDefaults): RunDefaults;
+}
+
+function runDefaults({ config }: Container, image: RunDefaults): RunDefaults {
+  const { User, Env, Entrypoint, Cmd, WorkingDir, Labels, ExposedPorts, Volumes, StopSignal, Healthcheck } = config;
+  const set = Env?.filter((entry) => entry.includes("="));
+  return {
+    User,
+    Env: set,
+    Entrypoint,
+    Cmd,
+    WorkingDir,
+    Labels,
+    ExposedPorts,
+    Volumes,
+    StopSignal,
+    Healthcheck,
+    Shell: image.Shell,
+  };
+}
+
+/** Runs inside the user namespace. */
+export async function commitContainer(container: Container, options: CommitOptions): Promise<Image> {
+  const { author, comment } = options;
+  const base = await obtainImage(container.imageId, { pull: "never" });
+  const { rootfs: _, ...baseConfig } = readConfig(base);
+  const config = options.change(runDefaults(container, baseConfig.config ?? {}));
+
+  // A stopped container is held by its lock, so that it is neither started nor removed meanwhile.
+  using reached = await reach(container.id);
+  requireContainer(container.id);
+  if (reached.supervisor && options.pause && readState(container.id).status === "running") {
+    await reached.supervisor.ask({ op: "status" });
+  }
+  const layer = await storeLayer(changesIn(await rootfsChanges(rootfsOptions(container))));
+
+  const created = timestamp();
+  const entry = { created, created_by: commandOf(container.config).join(" "), author, comment };
+  const history = [...(baseConfig.history ?? base.layers.map(() => ({}))), entry];
+  const image = await createImage(
+    { ...baseConfig, created, author, config, history },
+    [...base.layers, layer],
+    options.references,
+  );
+  recordContainerEvent(container, "commit", { comment: comment ?? "", imageID: image.id });
+  return image;
+}

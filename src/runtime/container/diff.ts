@@ -1,0 +1,41 @@
+import { posix } from "node:path";
+import { changesIn } from "../../image/layers/commit.ts";
+import { OPAQUE_MARKER, WHITEOUT_PREFIX } from "../../image/tar/entry.ts";
+import { scoped } from "../../sys/descriptors.ts";
+import { listDirectory } from "../../sys/files.ts";
+import { rootfsChanges, viewLayers } from "../rootfs.ts";
+import type { Container } from "./records.ts";
+import { rootfsOptions } from "./rootfs-options.ts";
+
+/** Added, changed or deleted, by absolute path. */
+export type Changes = Map<string, "A" | "C" | "D">;
+
+/** What a container has done to its image's files. Runs inside the user namespace. */
+export async function diffContainer(container: Container): Promise<Changes> {
+  const options = rootfsOptions(container);
+  using image = await viewLayers(options.layers);
+  const changes: Changes = new Map();
+  /** Folders that are folders in the image too, and whether the container has made them afresh. */
+  const kept = new Map([["/", false]]);
+  const deleteContents = (folder: string): void => {
+    using opened = scoped(image.openDirectory(folder));
+    for (const name of listDirectory(opened.fd)) changes.set(posix.join(folder, name), "D"); // unless it is seen later
+    kept.set(folder, true);
+  };
+  for (const entry of changesIn(await rootfsChanges(options))) {
+    const path = `/${entry.path}`;
+    const [folder, name] = [posix.dirname(path), posix.basename(path)];
+    if (name === OPAQUE_MARKER) {
+      if (kept.get(folder) === false) deleteContents(folder);
+    } else if (name.startsWith(WHITEOUT_PREFIX))
+      changes.set(posix.join(folder, name.slice(WHITEOUT_PREFIX.length)), "D");
+    else {
+      const before = kept.has(folder) ? image.stat(path, "nofollow") : undefined;
+      changes.set(path, before ? "C" : "A");
+      if (before?.kind !== "directory" || entry.kind !== "directory") continue;
+      if (kept.get(folder)) deleteContents(path);
+      else kept.set(path, false);
+    }
+  }
+  return changes;
+}
