@@ -169,7 +169,7 @@ test("awslogs makes its group and stream, signs each call and joins lines", asyn
 
   workspace.write({
     ".aws/credentials":
-      "\ufeff[default]\r\naws_access_key_id=WRONG\r\n[ci]\r\naws_access_key_id = FILED\r\naws_secret_access_key = made-up",
+      "\ufeff[default]\r\naws_access_key_id=WRONG\r\n[ci]\r\naws_access_key_id = 'FILED'\r\naws_secret_access_key = made-up",
   });
   await run(workspace, options, "echo plain", { env: { AWS_PROFILE: "ci" } });
   assert.match(requests.at(-1).headers.authorization, /Credential=FILED\/\d{8}\/eu-west-1\/logs\/aws4_request/);

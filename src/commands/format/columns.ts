@@ -5,7 +5,7 @@ const LEAST_WIDTH = 10;
 const GAP = 3;
 
 /** How many cells of a terminal the text takes. */
-export function displayWidth(text: string): number {
+function displayWidth(text: string): number {
   if (/^[ -~…]*$/.test(text)) return text.length;
   let width = 0;
   for (const character of text.replace(/[\p{Mn}\p{Me}\p{Cc}\p{Cf}]/gu, ""))

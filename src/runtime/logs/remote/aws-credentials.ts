@@ -17,7 +17,7 @@ function profileIn(text: string, profile: string): Record<string, string> {
   let section: string | undefined;
   for (const line of text.split("\n").map((line) => line.trim())) {
     section = /^\[([^\]]*)\]/.exec(line)?.[1]?.trim() ?? section;
-    const [, name, value] = /^(\w+)\s*=\s*(\S+)/.exec(line) ?? [];
+    const [, name, value] = /^(\w+)\s*=\s*["']?([^\s"']+)/.exec(line) ?? [];
     if (section === profile && name && value) values[name.toUpperCase()] = value;
   }
   return values;
