@@ -51,7 +51,6 @@ export interface HostConfig {
   Init?: boolean;
   GroupAdd?: string[];
   Annotations?: Record<string, string>;
-  ConsoleSize?: [rows: number, columns: number];
 
   Binds?: string[];
   Mounts?: MountRequest[];

@@ -1,5 +1,5 @@
 // The supervisor process. It owns one container, from the request that names it until it will not run again.
-import { rmSync } from "node:fs";
+import { rmSync, writeFileSync } from "node:fs";
 import { createServer, Socket } from "node:net";
 import { sharedNamespace } from "../../store/namespace.ts";
 import { fdPath } from "../../sys/descriptors.ts";
@@ -19,6 +19,8 @@ async function superviseContainer(id: string, attach: AttachOptions | undefined,
   using claim = await reach(id);
   if (claim.supervisor) return first.finish({ taken: true });
   const container = requireContainer(id);
+  // Its stderr is /dev/null, and a crash must leave its cause somewhere.
+  process.on("uncaughtExceptionMonitor", (error) => writeFileSync(containerPath(id, "crash.txt"), `${error.stack}\n`));
   const warnings: string[] = [];
   onDiagnostic((level, message) => level === "warning" && warnings.length < 100 && warnings.push(message));
 

@@ -1,5 +1,6 @@
 // A container's mount points as the sandbox takes them.
 import { scoped } from "../../sys/descriptors.ts";
+import { warn } from "../../sys/diagnostics.ts";
 import { CubbyError, reasonOf } from "../../sys/errors.ts";
 import { currentIdMap, isMapped } from "../../sys/id-map.ts";
 import { Root } from "../../sys/root.ts";
@@ -49,6 +50,9 @@ function specOf(mount: MountPoint, root: Root, held: DisposableStack): MountSpec
   }
   if (mount.Type === "bind") {
     ensureBindSource(mount);
+    if (BindOptions?.Propagation?.endsWith("shared")) {
+      warn(`mounts that the container makes under ${target} will not reach the host: that needs root.`);
+    }
     return {
       kind: "bind",
       source: mount.Source ?? "",
