@@ -79,8 +79,10 @@ async function selectAll(tree: SourceTree, written: string, { parents, exclude }
   }
   return (await expandWildcards(tree, posix.resolve("/", written))).flatMap((path) => {
     const name = posix.basename(path);
-    const listing = excluded.child(name).matches ? undefined : listPath(tree, path, filters);
-    return listing ? [{ ...listing, name }] : [];
+    if (excluded.child(name).matches) return [];
+    if (!tree.ignore?.descend(path).matches) return [selectPath(tree, path, filters)];
+    const exceptions = listPath(tree, path, filters);
+    return exceptions ? [{ ...exceptions, name }] : [];
   });
 }
 

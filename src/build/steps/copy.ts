@@ -57,7 +57,6 @@ class Placement {
     this.#destination = destination;
     this.#owner = chown ? ownerNamed(root, chown) : undefined;
     this.#chmod = chmod ? parseMode(chmod) : undefined;
-    if (destination.endsWith("/")) makeFolder(root, destination, () => this.#owner);
   }
 
   async *#adjusted(entries: Entries, chmod: ModeChange | undefined): AsyncGenerator<Entry> {
@@ -94,7 +93,8 @@ class Placement {
 
   placeFile(name: string, entries: Iterable<Entry>): Promise<void> {
     const resolved = this.#root.resolve(this.#destination);
-    const path = this.#root.stat(resolved)?.kind === "directory" ? posix.join(resolved, name) : resolved;
+    const isFolder = this.#destination.endsWith("/") || this.#root.stat(resolved)?.kind === "directory";
+    const path = isFolder ? posix.join(resolved, name) : resolved;
     const renamed = Iterator.from(entries).map((entry) => ({ ...entry, path: posix.basename(path) }));
     return this.#extract(this.#merging(renamed, posix.dirname(path)), posix.dirname(path), this.#chmod);
   }

@@ -1,0 +1,14 @@
+ARG BASE=scratch
+ARG GLOBAL=global DERIVED=$BASE
+ARG LATER=${GLOBAL}-2
+ARG UNSET
+FROM $BASE AS first
+LABEL before=$GLOBAL
+ARG GLOBAL
+ARG LATER
+ARG UNSET
+ARG OWN=own
+ARG GIVEN=default
+LABEL after=$GLOBAL later=$LATER unset=${UNSET:-none} given=$GIVEN undeclared=$UNDECLARED
+FROM first
+LABEL inherited=$OWN

@@ -1,0 +1,5 @@
+FROM scratch AS base
+ENTRYPOINT ["inherited"]
+FROM base
+CMD ["own", "$HOME"]
+ENTRYPOINT []

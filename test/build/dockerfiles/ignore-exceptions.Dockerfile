@@ -1,0 +1,4 @@
+FROM scratch
+COPY . /all
+COPY *.txt /wild/
+COPY dir /dir

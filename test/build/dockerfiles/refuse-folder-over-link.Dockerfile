@@ -1,0 +1,3 @@
+FROM busybox
+RUN mkdir -p /real /d && ln -s /real /d/sub
+COPY dir /d
