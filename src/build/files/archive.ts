@@ -6,10 +6,16 @@ type Content = () => AsyncIterable<Buffer>;
 
 /** By content: it has to unpack to at least one entry. A compressed file that holds no tar is not an archive. */
 export async function isArchive(content: Content): Promise<boolean> {
+  const entries = readTar(decompress(content()));
   try {
-    for await (const _first of readTar(decompress(content()))) return true;
-  } catch {}
-  return false;
+    return !(await entries.next()).done;
+  } catch (error) {
+    // Docker would unpack a variant that no decoder here knows, so copying it would give a wrong image in silence.
+    if (error instanceof Error && error.message.includes("Cubby cannot read")) throw error;
+    return false;
+  } finally {
+    await entries.return(undefined).catch(() => {}); // the xz decoder objects to being stopped early
+  }
 }
 
 /** The entry for the archive's own top folder is left out, so that the destination keeps its mode. */
