@@ -1,6 +1,7 @@
 // --output to a folder or an archive.
 import { mkdirSync } from "node:fs";
 import { posix } from "node:path";
+import { writeArchive } from "../image/archive/write.ts";
 import type { Image } from "../image/images.ts";
 import type { Entry } from "../image/tar/entry.ts";
 import { extractEntries } from "../image/tar/extract.ts";
@@ -59,5 +60,9 @@ export function exportImage(session: Session, image: Image, output: Exclude<Outp
   const { progress } = session;
   if (output.type === "local")
     return progress.task("exporting to client directory", () => writeFolder(filesOf(session, image), output.folder));
-  return progress.task("exporting to client tarball", () => output.write(writeTar(filesOf(session, image))));
+  const { type, write } = output;
+  if (type === "tar")
+    return progress.task("exporting to client tarball", () => write(writeTar(filesOf(session, image))));
+  const archive = writeArchive([{ image, references: session.options.tags }], type);
+  return progress.task(`exporting to ${type} image format`, () => write(session.pacer.through(archive)));
 }

@@ -50,6 +50,10 @@ export class Sources {
     const [, scheme, rest = ""] = /^(docker-image|oci-layout):\/\/(.*)$/s.exec(value) ?? [];
     if (scheme === "docker-image") return this.image(rest, platform, `[context ${name}] FROM ${rest}`);
     return this.#once(`context ${value}`, async () => {
+      if (scheme) {
+        this.#session.beginWork();
+        return nodeOf(await (await import("./layout-context.ts")).imageOfLayout(rest, platform));
+      }
       const tree = await openTree(this.#session, value);
       return { kind: "folder", tree: { ...tree, ignore: await ignoreRulesOf(tree) } };
     });

@@ -11,19 +11,18 @@ import {
 } from "node:fs";
 import { dirname, join } from "node:path";
 import { pipeline } from "node:stream/promises";
+import { blobName, TAG_ANNOTATION } from "../../image/archive/layout.ts";
 import { streamBlob } from "../../image/blobs.ts";
 import { digestOf, type Measure, verified } from "../../image/digest.ts";
 import type { Layer } from "../../image/images.ts";
 import { type Document, isIndex, parseDocument } from "../../image/manifest.ts";
-import { type Descriptor, hexOf, MEDIA_TYPE } from "../../image/oci.ts";
+import { type Descriptor, MEDIA_TYPE } from "../../image/oci.ts";
 import { pushLayer } from "../../image/push-layer.ts";
 import { type Reference, withDefaultTag } from "../../image/reference.ts";
 import { Repository } from "../../image/registry/repository.ts";
 import { CubbyError, tolerate, unlessMissing } from "../../sys/errors.ts";
 import { randomHex } from "../../sys/syscall.ts";
 import type { CacheLocation } from "../options.ts";
-
-const TAG_ANNOTATION = "org.opencontainers.image.ref.name";
 
 export interface Shelf {
   readManifest(): Promise<Document>;
@@ -62,7 +61,7 @@ async function placeFile(path: string, content: AsyncIterable<Buffer> | Buffer[]
 
 function folderShelf(folder: string, tag: string, signal: AbortSignal): Shelf {
   const indexPath = join(folder, "index.json");
-  const pathOf = ({ digest }: Measure): string => join(folder, "blobs/sha256", hexOf(digest));
+  const pathOf = ({ digest }: Measure): string => join(folder, blobName(digest));
   const isOurs = ({ annotations }: Descriptor): boolean => annotations?.[TAG_ANNOTATION] === tag;
   const entries = (): Descriptor[] => {
     const bytes = unlessMissing(() => readFileSync(indexPath));

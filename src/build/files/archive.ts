@@ -19,6 +19,6 @@ export async function isArchive(content: Content): Promise<boolean> {
 }
 
 /** The entry for the archive's own top folder is left out, so that the destination keeps its mode. */
-export async function* archiveEntries(content: Content): AsyncGenerator<Entry> {
+export async function* unpackedEntries(content: Content): AsyncGenerator<Entry> {
   for await (const entry of readTar(decompress(content()))) if (entry.path) yield entry;
 }

@@ -5,7 +5,7 @@ import { pipeline } from "node:stream/promises";
 import { extractEntries } from "../../image/tar/extract.ts";
 import { Scratch } from "../../store/scratch.ts";
 import { Root } from "../../sys/root.ts";
-import { archiveEntries, isArchive } from "../files/archive.ts";
+import { isArchive, unpackedEntries } from "../files/archive.ts";
 import type { SourceTree } from "../files/listing.ts";
 import type { Input } from "../options.ts";
 import type { Session } from "../session.ts";
@@ -23,7 +23,7 @@ async function layOut({ options, pacer, resources, signal }: Session, input: Inp
   }
   const root = resources.use(Root.at(folder));
   const content = (): AsyncIterable<Buffer> => createReadStream(file, { highWaterMark: 1 << 20 });
-  if (await isArchive(content)) await extractEntries(pacer.through(archiveEntries(content)), root);
+  if (await isArchive(content)) await extractEntries(pacer.through(unpackedEntries(content)), root);
   else renameSync(file, join(folder, loneName));
   rmSync(file, { force: true });
   return root;

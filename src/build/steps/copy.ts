@@ -9,7 +9,7 @@ import { CubbyError, hasCode } from "../../sys/errors.ts";
 import { type Owner, setOwner } from "../../sys/ownership.ts";
 import type { Root } from "../../sys/root.ts";
 import { nowNs } from "../../sys/units.ts";
-import { archiveEntries, isArchive } from "../files/archive.ts";
+import { isArchive, unpackedEntries } from "../files/archive.ts";
 import { entriesOf, type SourceEntry } from "../files/content.ts";
 import { type ModeChange, parseMode } from "../files/mode.ts";
 import type { Selection } from "../files/select.ts";
@@ -107,7 +107,7 @@ class Placement {
     const into = this.#destination;
     if (selection.files[0]?.status.kind === "directory")
       await this.#extract(this.#merging(entries(), into), into, this.#chmod);
-    else if (unpack && (await isArchive(content))) await this.#extract(archiveEntries(content), into, undefined);
+    else if (unpack && (await isArchive(content))) await this.#extract(unpackedEntries(content), into, undefined);
     else await this.placeFile(selection.name, entries());
   }
 }

@@ -54,8 +54,8 @@ async function storeImage({ config, layers: files, manifest }: StagedImage, diff
   return { id: config.digest, layers, manifest: manifest.descriptor };
 }
 
-/** Takes the entries of an archive or a folder. No name changes until every image in it has proved whole. */
-export async function loadImages(entries: Entries, platform?: Platform): Promise<LoadedImage[]> {
+/** Takes the entries of an archive or a folder. The images are pinned, and nothing lists them yet. */
+export async function draftImages(entries: Entries, platform?: Platform): Promise<LoadedImage[]> {
   using files = new StagedFiles();
   await files.addAll(entries);
   const all = (await imagesIn(files, platform)).map((staged) => {
@@ -74,6 +74,12 @@ export async function loadImages(entries: Entries, platform?: Platform): Promise
   const loaded: LoadedImage[] = [];
   for (const { staged, config } of chosen)
     loaded.push({ image: await storeImage(staged, config.rootfs.diff_ids), references: staged.references });
+  return loaded;
+}
+
+/** No name changes until every image has proved whole. */
+export async function loadImages(entries: Entries, platform?: Platform): Promise<LoadedImage[]> {
+  const loaded = await draftImages(entries, platform);
   for (const { image, references } of loaded) {
     await addImage(image, references);
     recordEvent("image", "load", image.id, { name: image.id });
