@@ -17,5 +17,5 @@ export function readBlob(digest: Digest): Buffer {
 }
 
 export function streamBlob(digest: Digest, start = 0): AsyncIterable<Buffer> {
-  return createReadStream(blobPath(digest), { start, highWaterMark: 1 << 20 });
+  return createReadStream(blobPath(digest), { start, highWaterMark: 1 << 19 });
 }

@@ -6,7 +6,7 @@ import { ByteReader } from "./tar/byte-reader.ts";
 export type Compression = "gzip" | "zstd" | "bzip2" | "xz";
 
 /** With room for several chunks, the decoder's thread works ahead while this one writes files. */
-const STREAM = { chunkSize: 1 << 20, highWaterMark: 4 << 20 };
+const STREAM = { chunkSize: 1 << 19, highWaterMark: 1 << 20 };
 
 /** Against the first bytes in hex. A zstd file may open with a frame that is to be skipped. */
 const MAGIC: [Compression, RegExp][] = [

@@ -1,5 +1,6 @@
 import { createHash, hash } from "node:crypto";
 import { CubbyError } from "../sys/errors.ts";
+import { noteSpentBuffer } from "../sys/spent-buffers.ts";
 import type { Digest } from "./oci.ts";
 
 export interface Measure {
@@ -19,6 +20,7 @@ export class Digester {
   add(chunk: Uint8Array): void {
     this.#hash.update(chunk);
     this.size += chunk.length;
+    noteSpentBuffer(chunk.length);
   }
 
   async *through(source: AsyncIterable<Buffer> | Iterable<Buffer>): AsyncGenerator<Buffer> {

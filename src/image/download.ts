@@ -7,7 +7,7 @@ import { hasBlob, streamBlob } from "./blobs.ts";
 import type { Limiter } from "./concurrency.ts";
 import type { Measure } from "./digest.ts";
 
-const CHUNK = 1 << 20;
+const CHUNK = 1 << 19;
 
 export class Download {
   /** Resolves with false when the store had the blob, or another process fetched it meanwhile. */

@@ -165,7 +165,8 @@ export function setModifiedAt(dir: number, name: string, mtimeNs: bigint): void 
   const seconds = (mtimeNs - nanoseconds) / BILLION;
   const times = BigInt64Array.of(seconds, nanoseconds, seconds, nanoseconds);
   if (name) syscall("utimensat", dir, name, times, AT_SYMLINK_NOFOLLOW);
-  else syscall("utimensat", AT_FDCWD, fdPath(dir), times, 0);
+  // The short way does not take a descriptor opened with O_PATH.
+  else if (rawSyscall("utimensat", dir, null, times, 0) < 0) syscall("utimensat", AT_FDCWD, fdPath(dir), times, 0);
 }
 
 /** Copies the rest of one open file into another, sharing blocks where the file system can. */

@@ -1,5 +1,6 @@
 // One HTTP exchange, through undici, and the redirects that follow from it.
 import { Readable } from "node:stream";
+import { setFlagsFromString } from "node:v8";
 import { Agent, type Dispatcher, ProxyAgent } from "undici";
 import { debug } from "../../sys/diagnostics.ts";
 import { CubbyError } from "../../sys/errors.ts";
@@ -18,6 +19,9 @@ export interface Request {
   authorization?: { origin: string; value: string };
   signal?: AbortSignal;
 }
+
+// V8 would optimise undici's HTTP parser after a few replies, at more cost than all the parsing of a pull.
+setFlagsFromString("--wasm-tiering-budget=2000000000");
 
 const MOST_REDIRECTS = 10;
 /** A registry may take minutes to check and move a large blob before it answers. */

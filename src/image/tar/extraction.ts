@@ -23,12 +23,13 @@ import { damaged, type Entry, portableXattr } from "./entry.ts";
 export interface Placement {
   /** The folder of the root that entries are relative to. */
   into?: string;
+  /** The root was empty and is in root's group, so whatever is made in it is root's already. */
+  fresh?: boolean;
   /** Sees each folder that had to be made because no entry named it. */
   madeParent?: (parent: number, name: string, path: string) => void;
 }
 
-function setOwnerAndXattrs(dir: number, name: string, entry: Entry): void {
-  setOwner(dir, name, entry);
+function setXattrs(dir: number, name: string, entry: Entry): void {
   for (const [key, value] of entry.xattrs ?? []) {
     // As in Docker, an attribute that this user or file system cannot set is left out.
     if (isPrivateXattr(key) || key === "security.selinux") continue;
@@ -78,6 +79,11 @@ export class Extraction implements Disposable {
     return this.#parent.fd;
   }
 
+  #setOwnerAndXattrs(dir: number, name: string, entry: Entry): void {
+    if (!this.#options.fresh || entry.uid !== 0 || entry.gid !== 0) setOwner(dir, name, entry);
+    setXattrs(dir, name, entry);
+  }
+
   async add(entry: Entry): Promise<void> {
     const path = this.#locate(entry.path);
     if (entry.path === "" && entry.kind !== "directory") return;
@@ -102,7 +108,7 @@ export class Extraction implements Disposable {
         size += chunk.length;
       }
     }
-    setOwnerAndXattrs(file.fd, "", entry);
+    this.#setOwnerAndXattrs(file.fd, "", entry);
     fchmodSync(file.fd, entry.mode);
     setModifiedAt(file.fd, "", entry.mtimeNs);
   }
@@ -127,7 +133,7 @@ export class Extraction implements Disposable {
   #addSpecial(dir: number, name: string, entry: Entry): void {
     const isLink = entry.kind === "symlink";
     replacing(dir, name, () => (isLink ? symlinkAt(entry.target ?? "", dir, name) : makeFifoAt(dir, name, 0o600)));
-    setOwnerAndXattrs(dir, name, entry);
+    this.#setOwnerAndXattrs(dir, name, entry);
     if (!isLink) chmodAt(dir, name, entry.mode);
     setModifiedAt(dir, name, entry.mtimeNs);
   }
@@ -137,7 +143,7 @@ export class Extraction implements Disposable {
     for (const [path, entry] of [...this.#folders].sort(([one], [other]) => other.length - one.length)) {
       using folder = tolerate(["ENOENT", "ENOTDIR", "ELOOP"], () => scoped(this.#root.openDirectory(path)));
       if (!folder) continue;
-      setOwnerAndXattrs(folder.fd, "", entry);
+      this.#setOwnerAndXattrs(folder.fd, "", entry);
       chmodAt(folder.fd, "", entry.mode);
       setModifiedAt(folder.fd, "", entry.mtimeNs);
     }

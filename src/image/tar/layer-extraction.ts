@@ -2,7 +2,7 @@
 import { posix } from "node:path";
 import { scoped } from "../../sys/descriptors.ts";
 import { tolerate } from "../../sys/errors.ts";
-import { makeWhiteoutAt, statIfExists } from "../../sys/files.ts";
+import { makeWhiteoutAt, statAt, statIfExists } from "../../sys/files.ts";
 import type { Root } from "../../sys/root.ts";
 import { setXattr } from "../../sys/xattrs.ts";
 import { type Entry, OPAQUE_MARKER, OPAQUE_XATTR, WHITEOUT_PREFIX } from "./entry.ts";
@@ -25,7 +25,7 @@ export class LayerExtraction extends Extraction {
 
   constructor(root: Root, findLower?: () => Promise<string[]>) {
     const implied = new Set<string>();
-    super(root, { madeParent: (_parent, _name, path) => implied.add(path) });
+    super(root, { fresh: statAt(root.fd).gid === 0, madeParent: (_parent, _name, path) => implied.add(path) });
     this.#root = root;
     this.#findLower = findLower;
     this.#implied = implied;
