@@ -4,6 +4,7 @@ import { join } from "node:path";
 import { acquireLock, sweepLocks } from "../store/locks.ts";
 import { storePath } from "../store/paths.ts";
 import { recordNames } from "../store/records.ts";
+import { keepReserve } from "../store/reserve.ts";
 import { Scratch, sweepScratch } from "../store/scratch.ts";
 import { warn } from "../sys/diagnostics.ts";
 import { hasCode, tolerate } from "../sys/errors.ts";
@@ -73,6 +74,7 @@ export async function collectGarbage(roots: Roots, { measure = false } = {}): Pr
     const bytes = await sweep(roots, measure);
     sweepScratch();
     sweepLocks();
+    if (recordNames(storePath("images")).length > 0) keepReserve();
     return bytes;
   } catch (error) {
     if (!hasCode(error, "EACCES", "EPERM")) throw error;

@@ -20,7 +20,12 @@ export async function* gzip(source: AsyncIterable<Buffer>): AsyncGenerator<Buffe
   for (let block = await reader.read(BLOCK_BYTES); block.length > 0; block = await reader.read(BLOCK_BYTES)) {
     // A sync flush ends on a whole byte without ending the stream, so the blocks can simply be joined.
     pending.push(
-      promisify(deflateRaw)(block, { level: LEVEL, dictionary, finishFlush: constants.Z_SYNC_FLUSH, chunkSize: BLOCK_BYTES }),
+      promisify(deflateRaw)(block, {
+        level: LEVEL,
+        dictionary,
+        finishFlush: constants.Z_SYNC_FLUSH,
+        chunkSize: BLOCK_BYTES,
+      }),
     );
     dictionary = block.subarray(-WINDOW_BYTES);
     checksum = crc32(block, checksum);

@@ -4,6 +4,7 @@ import { recordEvent } from "../store/events.ts";
 import { acquireLock } from "../store/locks.ts";
 import { storeDirectory, storePath } from "../store/paths.ts";
 import { readEach, readRecord, recordNames, writeRecord } from "../store/records.ts";
+import { keepReserve } from "../store/reserve.ts";
 import { CubbyError, tolerate } from "../sys/errors.ts";
 import { readBlob } from "./blobs.ts";
 import { type Descriptor, type Digest, hexOf, type ImageConfig } from "./oci.ts";
@@ -79,6 +80,7 @@ export async function addImage(image: Image, references: Reference[]): Promise<v
       writeRecord(join(storeDirectory("images"), hexOf(image.id)), { ...image, removed: undefined });
     for (const reference of references) names[fullName(withDefaultTag(reference))] = image.id;
   });
+  keepReserve();
   for (const reference of references.filter(({ digest }) => !digest)) {
     recordEvent("image", "tag", image.id, { name: familiarName(withDefaultTag(reference)) });
   }

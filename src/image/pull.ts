@@ -48,7 +48,9 @@ async function fetchImage(
   checkPlatform(config, options.platform, subject);
   const known = readImage(id);
   // An image that was made here and pushed has the same layers in another form, so there is nothing to fetch.
-  const isKnown = known && (!known.manifest || known.manifest.digest === descriptor.digest);
+  const wasPushed = (): boolean =>
+    Object.entries(readNames()).some(([name, named]) => named === id && name.endsWith(descriptor.digest));
+  const isKnown = known && (known.manifest ? known.manifest.digest === descriptor.digest : wasPushed());
   if (isKnown && known.layers.every(({ digest }) => hasBlob(digest)) && hasBlob(id)) {
     await unpackedLayers(known.layers);
     return known;

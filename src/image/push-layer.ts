@@ -5,7 +5,7 @@ import { pipeline } from "node:stream/promises";
 import { storeDirectory, storePath } from "../store/paths.ts";
 import { readRecord, writeRecord } from "../store/records.ts";
 import { Scratch } from "../store/scratch.ts";
-import { tolerate } from "../sys/errors.ts";
+import { hasCode, tolerate } from "../sys/errors.ts";
 import { streamBlob } from "./blobs.ts";
 import { GZIP_NOTES } from "./collect.ts";
 import { Digester, type Measure, verified } from "./digest.ts";
@@ -54,9 +54,14 @@ export async function pushLayer(
     return { mediaType: layer.mediaType, digest: layer.digest, size: layer.size };
   }
   const noted = tolerate(["DAMAGED_RECORD"], () => readRecord<Measure>(storePath(GZIP_NOTES, hexOf(layer.digest))));
-  if (noted && (await repository.hasBlob(noted.digest))) {
-    options.report?.({ id, status: "Layer already exists" });
-    return { mediaType: MEDIA_TYPE.layerGzip, ...noted };
+  try {
+    if (noted) {
+      await send(repository, id, noted, () => verified(gzip(streamBlob(layer.digest)), noted), options);
+      return { mediaType: MEDIA_TYPE.layerGzip, ...noted };
+    }
+  } catch (error) {
+    // Another version of zlib may have made the note.
+    if (!hasCode(error, "DIGEST_MISMATCH")) throw error;
   }
   using scratch = new Scratch();
   const path = join(scratch.path, "layer.gz");

@@ -1,6 +1,7 @@
 // Taking names and images away, by Docker's rules. Their bytes go later, in collect.ts.
 import { recordEvent } from "../store/events.ts";
 import { writeRecord } from "../store/records.ts";
+import { releaseReserve } from "../store/reserve.ts";
 import { CubbyError } from "../sys/errors.ts";
 import { type Image, imagePath, listImages, type Names, readImage, requireImage, updateNames } from "./images.ts";
 import { pinnedDigests } from "./lease.ts";
@@ -81,6 +82,7 @@ function markRemoved(image: Image): void {
 
 /** `text` is a name or an id. */
 export async function removeImage(text: string, force: boolean, containers: ImageUser[]): Promise<Removal> {
+  releaseReserve();
   const removal = await updateNames((names) => {
     const image = requireImage(text);
     const all = referencesById(names).get(image.id) ?? [];
@@ -110,6 +112,7 @@ export async function pruneImages(
   wanted: (image: Image, isDangling: boolean) => boolean,
   containers: () => ImageUser[],
 ): Promise<Removal[]> {
+  releaseReserve();
   const removals = await updateNames((names) => {
     const used = new Set([...pinnedDigests(), ...containers().map(({ imageId }) => imageId)]);
     const references = referencesById(names);

@@ -48,6 +48,32 @@ test("a registry with TLS and a password works end to end", async (shared) => {
   assert.is((await workspace.inspect(`${host}/app`)).Id, id);
 });
 
+test("a registry's authority also vouches for its token service", async (shared) => {
+  const { workspace, registry, tls } = await setUp(shared);
+  const service = await startFront(
+    workspace,
+    registry,
+    (request, response) => {
+      response.writeHead(request.url.includes("user%2Fimage") ? 403 : 200).end('{"token": "t"}');
+    },
+    { tls },
+  );
+  const { host } = await startFront(
+    workspace,
+    registry,
+    (request, response, pass) => {
+      if (request.headers.authorization === "Bearer t") return pass();
+      const scope = request.url === "/v2/" ? ',scope="repository:user/image:pull"' : "";
+      response.writeHead(401, { "www-authenticate": `Bearer realm="https://${service.host}/auth"${scope}` }).end();
+    },
+    { tls },
+  );
+  workspace.write({ [`.config/cubby/certs.d/${host}/ca.crt`]: tls.ca });
+  await workspace.ok(["login", "-u", "ada", "-p", "pw", host]);
+  await workspace.ok(["pull", `${host}/library/app:1`]);
+  assert.ok(service.seen.every(({ headers }) => headers.authorization === basic("ada", "pw")));
+});
+
 test("the system's authorities are trusted, and a client certificate is shown", async (shared) => {
   const { workspace, registry, tls } = await setUp(shared);
   const { host } = await startFront(workspace, registry, undefined, { tls: { ...tls, requestCert: true } });

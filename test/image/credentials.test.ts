@@ -109,6 +109,7 @@ test("config.json works as people save it, and a broken one is named and left al
     workspace.write({ "elsewhere/config.json": saved });
     await workspace.ok(["pull", name], { env });
   }
+  await workspace.ok(["pull", name], { env: { DOCKER_AUTH_CONFIG: json } });
   workspace.write({ "elsewhere/config.json": json.slice(0, -3) });
   const refused = await login(PASSWORD, { env });
   assertRefused(refused, 1, /elsewhere\/config.json: it is not a valid JSON object/);

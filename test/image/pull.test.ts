@@ -65,8 +65,9 @@ test("a pull by digest gives no tag, and checks the manifest", async (shared) =>
   const name = `${front.host}/app@${APP.digest}`;
   assert.is(await workspace.ok(["pull", "-q", name]), name);
   assert.is(await workspace.ok(["images", "--format", "{{.Tag}} {{.Digest}}"]), `<none> ${APP.digest}`);
-  front.habit = (_request, response) => response.end(`${APP.manifest} `);
-  assertRefused(await workspace.cubby(["pull", name]), 1, /manifest .* is corrupt/);
+  front.habit = (_request, response) => response.setHeader("docker-content-digest", APP.digest).end(`${APP.manifest} `);
+  for (const wanted of [name, `${front.host}/app:1`])
+    assertRefused(await workspace.cubby(["pull", wanted]), 1, /manifest .* is corrupt/);
 });
 
 test("what is not an image is refused with its reason", async (shared) => {
@@ -212,6 +213,9 @@ test(
     assertRefused(await workspace.cubby(["pull", name], { env }), 1, /no space left on device.*Free some space/);
     execFileSync("mount", ["-o", "remount,size=16m", disk]);
     await workspace.ok(["pull", name], { env });
+    assert.match((await workspace.shell("cat /dev/zero > disk/filler")).stderr, "No space left");
+    assert.match(await workspace.ok(["rmi", name], { env }), "Deleted");
+    assert.equal(storeContents({ store: disk }), []);
   },
   { needsRoot: true },
 );

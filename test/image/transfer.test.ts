@@ -17,6 +17,10 @@ test("an image goes to a registry and comes back with its id and digest", async 
   assert.match((await workspace.cubby(["push", `${host}/a:1`])).stderr, "Layer already exists");
   assert.match(await workspace.ok(["pull", `${host}/a:1`]), "Image is up to date");
 
+  const second = await startRegistry(workspace);
+  await workspace.ok(["tag", "busybox", `${second.host}/a:1`]);
+  assert.match(await workspace.ok(["push", `${second.host}/a:1`]), digest);
+
   const other = workspace.another();
   const pulled = await other.cubby(["pull", `${host}/a:1`]);
   assert.is(pulled.stdout, `Digest: ${digest}\nStatus: Downloaded newer image for ${host}/a:1\n${host}/a:1\n`);

@@ -2,6 +2,7 @@ import { pruneBuildCache } from "../../build/cache/usage.ts";
 import { pruneContainers } from "../../runtime/container/prune.ts";
 import { ANONYMOUS_LABEL } from "../../runtime/volumes/records.ts";
 import { pruneVolumes } from "../../runtime/volumes/remove.ts";
+import { releaseReserve } from "../../store/reserve.ts";
 import { CubbyError } from "../../sys/errors.ts";
 import { defineCommand } from "../cli/command.ts";
 import { confirm } from "../cli/confirm.ts";
@@ -41,6 +42,7 @@ export const command = defineCommand({
     }
     const pruneImages = imagePruner(all, filter);
     if (!force && !(await confirm(warning(all, volumes, filter)))) return;
+    releaseReserve();
     const containers = await pruneContainers(({ created, config }) => passes({ created, labels: config.Labels }));
     let bytes = printRemoved("Deleted Containers", containers);
     if (volumes) {

@@ -7,7 +7,7 @@ import type { Descriptor, Index, Manifest, Platform } from "../oci.ts";
 import { hostPlatform } from "../platform.ts";
 import { parseReference, type Reference, withDefaultTag } from "../reference.ts";
 import { blobName, NAME_ANNOTATION, TAG_ANNOTATION } from "./layout.ts";
-import { badArchive, readStaged, type StagedFile, type StagedFiles } from "./staged-files.ts";
+import { badArchive, type StagedFile, type StagedFiles } from "./staged-files.ts";
 
 export interface StagedImage {
   config: StagedFile;
@@ -19,7 +19,7 @@ export interface StagedImage {
 const SUBJECT = "the archive";
 
 function readDocument(files: StagedFiles, name: string): Document {
-  return parseDocument(readStaged(files.require(name), LARGEST_MANIFEST), SUBJECT);
+  return parseDocument(files.read(files.require(name), LARGEST_MANIFEST), SUBJECT);
 }
 
 /** The entries whose blobs are there: Docker saves an index whole, and only the platforms that it has. */
@@ -32,7 +32,7 @@ function isTextList(value: unknown): value is string[] {
 }
 
 function dockerImages(files: StagedFiles): StagedImage[] {
-  const list = parseJson(readStaged(files.require("manifest.json"), LARGEST_MANIFEST));
+  const list = parseJson(files.read(files.require("manifest.json"), LARGEST_MANIFEST));
   if (!Array.isArray(list)) throw badArchive("its manifest.json is not a list");
   const indexed = files.find("index.json") ? presentEntries(files, readDocument(files, "index.json")) : [];
   const documents = indexed.map(({ digest }) => readDocument(files, blobName(digest)));

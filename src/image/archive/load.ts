@@ -12,7 +12,7 @@ import { platformRank } from "../platform.ts";
 import type { Reference } from "../reference.ts";
 import type { Entries } from "../tar/entry.ts";
 import { imagesIn, type StagedImage } from "./contents.ts";
-import { readStaged, type StagedFile, StagedFiles } from "./staged-files.ts";
+import { type StagedFile, StagedFiles } from "./staged-files.ts";
 
 export interface LoadedImage {
   image: Image;
@@ -61,7 +61,7 @@ export async function draftImages(entries: Entries, platform?: Platform): Promis
   const all = (await imagesIn(files, platform)).map((staged) => {
     return {
       staged,
-      config: parseConfig(readStaged(staged.config, LARGEST_CONFIG), staged.layers.length, "the archive"),
+      config: parseConfig(files.read(staged.config, LARGEST_CONFIG), staged.layers.length, "the archive"),
     };
   });
   const chosen = all.filter(({ config }) => !platform || platformRank(config, platform) >= 0);

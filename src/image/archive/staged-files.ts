@@ -15,6 +15,7 @@ export interface StagedFile extends Measure {
 }
 
 const MOST_FILES = 100_000;
+const MOST_READ = 64 << 20;
 const MOST_LINKS = 8;
 
 export function badArchive(fault: string): CubbyError {
@@ -27,6 +28,7 @@ export class StagedFiles implements Disposable {
   readonly #scratch = new Scratch();
   /** A link is the name that it leads to. */
   readonly #files = new Map<string, StagedFile | string>();
+  #bytesRead = 0;
 
   [Symbol.dispose](): void {
     this.#scratch[Symbol.dispose]();
@@ -68,9 +70,13 @@ export class StagedFiles implements Disposable {
   requireBlob({ digest }: Measure): StagedFile {
     return this.require(blobName(digest));
   }
-}
 
-export function readStaged(file: StagedFile, mostBytes: number): Buffer {
-  if (file.size > mostBytes) throw badArchive(`a manifest or configuration is larger than ${mostBytes} bytes`);
-  return readFileSync(file.path);
+  /** For manifests and configurations. */
+  read(file: StagedFile, mostBytes: number): Buffer {
+    this.#bytesRead += file.size;
+    if (file.size > mostBytes) throw badArchive(`a manifest or configuration is larger than ${mostBytes} bytes`);
+    if (this.#bytesRead > MOST_READ)
+      throw badArchive(`its manifests and configurations come to over ${MOST_READ} bytes`);
+    return readFileSync(file.path);
+  }
 }

@@ -47,8 +47,8 @@ function systemAuthorities(): string[] {
 }
 
 /** As in Docker's certs.d: NAME.crt is an authority, and NAME.cert with NAME.key a client's certificate. */
-export function secureContextFor(host: string): SecureContext {
-  const files = filesFor(host);
+export function secureContextFor(hosts: string[]): SecureContext {
+  const files = [...new Set(hosts)].flatMap(filesFor);
   const ca = [...systemAuthorities(), ...files.filter((path) => path.endsWith(".crt")).map(readPem)];
   const client = files.find((path) => /\.(cert|key)$/.test(path))?.replace(/\.\w+$/, "");
   if (!client) return createSecureContext({ ca });

@@ -6,6 +6,7 @@ import { askHelper } from "./credential-helper.ts";
 import {
   type DockerConfig,
   dockerConfigPath,
+  environmentAuths,
   readDockerConfig,
   type StoredAuth,
   updateDockerConfig,
@@ -69,6 +70,12 @@ function fromStored(stored: StoredAuth, key: string): Credentials | undefined {
   return { username: pair.slice(0, colon), password: pair.slice(colon + 1), ...tokens };
 }
 
+function fromAuths(auths: DockerConfig["auths"], registry: string): Credentials | undefined {
+  return keysFor(registry, auths)
+    .map((key) => fromStored(auths?.[key] ?? {}, key))
+    .find(Boolean);
+}
+
 async function fromHelper(helper: string, registry: string): Promise<Credentials | undefined> {
   const answer = parseJson((await askHelper(helper, "get", serverKey(registry))) ?? "");
   if (!isObject(answer) || typeof answer.Secret !== "string" || !answer.Secret) return undefined;
@@ -77,13 +84,12 @@ async function fromHelper(helper: string, registry: string): Promise<Credentials
 }
 
 export async function findCredentials(registry: string): Promise<Credentials | undefined> {
+  const given = fromAuths(environmentAuths(), registry);
+  if (given) return given;
   const config = readDockerConfig();
   const helper = helperFor(registry, config);
   const helped = helper && (await fromHelper(helper, registry));
-  if (helped) return helped;
-  return keysFor(registry, config.auths)
-    .map((key) => fromStored(config.auths?.[key] ?? {}, key))
-    .find(Boolean);
+  return helped || fromAuths(config.auths, registry);
 }
 
 /** Resolves with true when they went into the file, unencrypted, for want of a helper. */

@@ -5,7 +5,7 @@ import { acquireLock } from "../../store/locks.ts";
 import { writeFileAtomically } from "../../store/records.ts";
 import { caller } from "../../sys/caller.ts";
 import { CubbyError, reasonOf, unlessMissing } from "../../sys/errors.ts";
-import { isObject, readJsonFile } from "../json.ts";
+import { isObject, parseJson, readJsonFile } from "../json.ts";
 
 export interface StoredAuth {
   /** USER:PASSWORD in base64. */
@@ -36,6 +36,15 @@ export function readDockerConfig(): DockerConfig {
   const misshapen = ["auths", "credHelpers"].find((key) => !isObject(config[key] ?? {}));
   if (!misshapen) return config;
   throw new CubbyError("BAD_SETTING", `"${misshapen}" in ${path} is not an object`, { hint: "Correct the file." });
+}
+
+/** CI systems pass credentials this way. */
+export function environmentAuths(): DockerConfig["auths"] {
+  const config = parseJson(process.env.DOCKER_AUTH_CONFIG?.trim() || "{}");
+  if (isObject(config) && isObject(config.auths ?? {})) return config.auths as DockerConfig["auths"];
+  throw new CubbyError("BAD_SETTING", "DOCKER_AUTH_CONFIG is not a valid JSON object", {
+    hint: 'Give it "auths" as in config.json, or unset it.',
+  });
 }
 
 export async function updateDockerConfig(change: (config: DockerConfig) => void): Promise<void> {

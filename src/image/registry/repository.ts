@@ -56,7 +56,8 @@ export class Repository {
       if (!reply.ok) throw await this.#lookupFailure(reply, subject);
       const document = parseDocument(await reply.read(LARGEST_MANIFEST), subject);
       const { digest } = document.descriptor;
-      if (!isDigest(selector) || digest === selector) return document;
+      const promised = [selector, reply.header("docker-content-digest")].find(isDigest);
+      if (!promised || digest === promised) return document;
       throw new CubbyError("DIGEST_MISMATCH", `manifest ${subject} is corrupt: its content has the digest ${digest}`, {
         hint: "Try again; if it fails the same way, the copy in the registry is damaged.",
       });
@@ -82,36 +83,39 @@ export class Repository {
     });
   }
 
-  async *#bytesFrom(digest: Digest, offset: number, signal: AbortSignal): AsyncGenerator<Buffer> {
+  async *#bytesFrom({ digest, size }: Measure, offset: number, signal: AbortSignal): AsyncGenerator<Buffer> {
     const headers = offset > 0 ? { range: `bytes=${offset}-` } : undefined;
     const reply = await this.#session.send(`${this.#path}/blobs/${digest}`, { headers, signal });
     if (!reply.ok) throw await replyFailure(reply, `fetch the blob ${digest} of ${this.name}`);
     // A server that ignores the range starts from the top.
     const start = reply.status === 206 ? Number(/\d+/.exec(reply.header("content-range") ?? "")?.[0] ?? offset) : 0;
-    let surplus = offset - start;
-    let received = 0;
+    let position = start;
     for await (const chunk of reply.stream()) {
-      if (surplus < chunk.length) yield chunk.subarray(Math.max(0, surplus));
-      surplus -= chunk.length;
-      received += chunk.length;
+      if (position + chunk.length > offset) yield chunk.subarray(Math.max(0, offset - position));
+      position += chunk.length;
     }
-    if (received === 0 && offset > 0) throw new PassingFailure("CONNECTION_LOST", `${reply.url.host} sent no data`);
+    // A server may send less than the range asked for, and a body with no length ends wherever its connection does.
+    const isFramed = reply.header("content-length") ?? reply.header("transfer-encoding");
+    if (position < size && (reply.status === 206 || !isFramed))
+      throw new PassingFailure("CONNECTION_LOST", `${reply.url.host} sent only a part of ${digest}`, {
+        hint: "Try again.",
+      });
   }
 
   /** Resumes where a connection breaks. The caller checks the digest, as `writeBlob` does. */
-  async *streamBlob({ digest, size }: Measure, stop?: AbortSignal): AsyncGenerator<Buffer> {
+  async *streamBlob(blob: Measure, stop?: AbortSignal): AsyncGenerator<Buffer> {
     const signal = AbortSignal.any([stop, this.#options.signal].filter((given) => given !== undefined));
     const backoff = new Backoff({ ...this.#options, signal });
     for (let offset = 0; ; ) {
       const before = offset;
       try {
-        for await (const chunk of this.#bytesFrom(digest, offset, signal)) {
+        for await (const chunk of this.#bytesFrom(blob, offset, signal)) {
           offset += chunk.length;
           yield chunk;
         }
         return;
       } catch (failure) {
-        if (offset >= size && offset > before) return;
+        if (offset >= blob.size && offset > before) return;
         if (offset > before) backoff.reset();
         // A registry that refuses connections in mid-download is probably restarting.
         const isRestarting = offset > 0 && failure instanceof CubbyError && failure.code === "UNREACHABLE";

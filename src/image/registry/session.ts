@@ -103,14 +103,16 @@ export class Session {
     let grant = await this.#currentGrant(base);
     for (let refusals = 0; ; refusals++) {
       const authorization = grant?.header ? { origin: base.origin, value: grant.header } : undefined;
-      const reply = await sendOrDefer(url, { signal, ...request, authorization });
+      const reply = await sendOrDefer(url, { signal, ...request, authorization, registry: base });
       const isOwn = reply.status === 401 && reply.url.origin === base.origin;
       const challenge = isOwn ? parseChallenge(reply.header("www-authenticate")) : undefined;
       if (!challenge || refusals === 2 || (grant && !grant.header)) return reply;
       await reply.discard();
       if (challenge.scheme === "basic" && grant?.header?.startsWith("Basic ")) throw wrongCredentials(this.registry);
       this.#challenge = challenge;
-      for (const scope of challenge.parameters.get("scope")?.split(" ") ?? []) if (scope) this.addScope(scope);
+      // GHCR's challenge to a login names a repository that does not exist.
+      const scopes = this.#scopes.size > 0 ? challenge.parameters.get("scope")?.split(" ") : undefined;
+      for (const scope of scopes ?? []) if (scope) this.addScope(scope);
       // A shared token may have run out again by the time it is sent, so the last try has one of its own.
       grant = await (refusals === 0 ? this.#currentGrant(base, grant) : this.#answer(challenge, base));
     }

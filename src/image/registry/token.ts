@@ -46,7 +46,7 @@ function realmOf({ registry, base, challenge, credentials }: TokenRequest): URL 
 }
 
 function ask(request: TokenRequest): Promise<Reply> {
-  const { challenge, scopes, credentials, signal } = request;
+  const { base: registry, challenge, scopes, credentials, signal } = request;
   const realm = realmOf(request);
   const service = challenge.parameters.get("service");
   const query = credentials?.identityToken ? new URLSearchParams() : realm.searchParams;
@@ -57,14 +57,14 @@ function ask(request: TokenRequest): Promise<Reply> {
     query.set("refresh_token", credentials.identityToken);
     if (scopes.length > 0) query.set("scope", scopes.join(" "));
     const headers = { "content-type": "application/x-www-form-urlencoded" };
-    return sendOrDefer(realm, { method: "POST", headers, body: Buffer.from(query.toString()), signal });
+    return sendOrDefer(realm, { method: "POST", headers, body: Buffer.from(query.toString()), registry, signal });
   }
   for (const scope of scopes) query.append("scope", scope);
   if (credentials) query.set("account", credentials.username);
   // Only a login asks for no scope, and it would rather keep a refresh token than the password.
   if (credentials && scopes.length === 0) query.set("offline_token", "true");
   const authorization = credentials && { origin: realm.origin, value: `Basic ${basicToken(credentials)}` };
-  return sendOrDefer(realm, { authorization, signal });
+  return sendOrDefer(realm, { authorization, registry, signal });
 }
 
 /** Undefined when the service will give this user none for these scopes. */

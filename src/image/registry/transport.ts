@@ -17,6 +17,8 @@ export interface Request {
   body?: Buffer | (() => AsyncIterable<Buffer>);
   /** Goes to this origin only, wherever redirects lead. */
   authorization?: { origin: string; value: string };
+  /** The registry that the request is for. As in Docker, its TLS settings also serve its token service and storage. */
+  registry?: URL;
   signal?: AbortSignal;
 }
 
@@ -86,22 +88,28 @@ export class Reply {
 
 const dispatchers = new Map<string, Dispatcher>();
 
-function createDispatcher(url: URL): Dispatcher {
+function createDispatcher(url: URL, registry: URL): Dispatcher {
   const { timeoutMs: timeout } = registrySettings();
-  const tlsFor = (target: URL): object =>
+  const tlsFor = (target: URL, owner = target): object =>
     target.protocol === "https:"
-      ? { timeout, secureContext: secureContextFor(target.host), rejectUnauthorized: !isInsecure(target) }
+      ? {
+          timeout,
+          secureContext: secureContextFor([target.host, owner.host]),
+          rejectUnauthorized: !isInsecure(target) && !isInsecure(owner),
+        }
       : { timeout };
   // HTTP/1.1 gives each layer a connection of its own, which is faster than sharing one.
   const options = { allowH2: false, headersTimeout: timeout, bodyTimeout: timeout };
   const proxy = proxyFor(url);
-  if (!proxy) return new Agent({ ...options, connect: tlsFor(url) });
-  return new ProxyAgent({ ...options, uri: proxy.href, requestTls: tlsFor(url), proxyTls: tlsFor(proxy) });
+  if (!proxy) return new Agent({ ...options, connect: tlsFor(url, registry) });
+  return new ProxyAgent({ ...options, uri: proxy.href, requestTls: tlsFor(url, registry), proxyTls: tlsFor(proxy) });
 }
 
-async function exchange(url: URL, { method = "GET", headers, body, authorization, signal }: Request): Promise<Reply> {
-  const dispatcher = dispatchers.get(url.origin) ?? createDispatcher(url);
-  dispatchers.set(url.origin, dispatcher);
+async function exchange(url: URL, request: Request): Promise<Reply> {
+  const { method = "GET", headers, body, authorization, registry = url, signal } = request;
+  const key = `${url.origin} ${registry.origin}`;
+  const dispatcher = dispatchers.get(key) ?? createDispatcher(url, registry);
+  dispatchers.set(key, dispatcher);
   try {
     const response = await dispatcher.request({
       origin: url.origin,
