@@ -14,7 +14,8 @@
 
 enum { MOUNT_SETATTR = 442, RECURSIVE = 0x8000, DETACH = 2 };
 
-static int root = -1;
+// Without a "root" step it is the working directory, which entering a mount namespace sets to that one's root.
+static int root = AT_FDCWD;
 
 static int open_in_root(const char *path, int flags) {
   struct open_how how = {.flags = O_PATH | O_CLOEXEC | flags, .resolve = RESOLVE_IN_ROOT | RESOLVE_NO_MAGICLINKS};
@@ -119,6 +120,13 @@ int op_protect(const struct step *step) {
   if (target < 0) return errno == ENOENT ? 0 : -1;
   int tree = clone_tree(target);
   return attach_tree(tree, target) < 0 ? -1 : restrict_mount(tree, MOUNT_ATTR_RDONLY, true);
+}
+
+// send-tree PATH: gives the planner a detached bind mount of a path.
+int op_send_tree(const struct step *step) {
+  int source = open_in_root(step->text[0], 0);
+  int tree = source < 0 ? -1 : clone_tree(source);
+  return tree < 0 ? -1 : report("tree", 0, tree);
 }
 
 // symlink TARGET PATH

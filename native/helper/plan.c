@@ -41,6 +41,7 @@ static const struct {
     {"restrict", 3, op_restrict},
     {"mask", 2, op_mask},
     {"protect", 1, op_protect},
+    {"send-tree", 1, op_send_tree},
     {"symlink", 2, op_symlink},
     {"pivot", 0, op_pivot},
     {"bounding-set", 1, op_bounding_set},

@@ -1,5 +1,7 @@
+import { warn } from "../sys/diagnostics.ts";
 import { syscall } from "../sys/syscall.ts";
 import type { ResourceLimit } from "./sandbox/spec.ts";
+import type { Ulimit } from "./security/config.ts";
 
 /** In the order of their numbers. */
 export const RLIMIT_NAMES: string[] =
@@ -9,10 +11,23 @@ const NOFILE = RLIMIT_NAMES.indexOf("nofile");
 const USUAL_OPEN_FILES = 1024;
 
 /** This process's ceiling for a resource, or -1 when there is none. */
-export function hardLimit(resource: number): number {
+function hardLimit(resource: number): number {
   const limits = new BigInt64Array(2);
   syscall("prlimit64", 0, resource, null, limits);
   return Number(limits[1]);
+}
+
+/** What lies above the caller's own ceiling is lowered to it, since only the host's root can raise one. */
+export function resourceLimits(ulimits: Ulimit[]): ResourceLimit[] {
+  return ulimits.map(({ Name, Soft, Hard }) => {
+    const resource = RLIMIT_NAMES.indexOf(Name);
+    const ceiling = hardLimit(resource);
+    const capped = (value: number): number => (ceiling >= 0 && (value < 0 || value > ceiling) ? ceiling : value);
+    if (capped(Hard) !== Hard) {
+      warn(`--ulimit ${Name} is lowered to ${ceiling}, your own hard limit. Ask the administrator to raise it.`);
+    }
+    return { resource, soft: capped(Soft), hard: capped(Hard) };
+  });
 }
 
 /** Node raises its own soft limit on open files. A container starts from the usual one, which select(2) relies on. */

@@ -10,7 +10,7 @@ export interface User extends Identity {
   home: string;
 }
 
-function readTable(root: Root, path: string): string[][] {
+export function readTable(root: Root, path: string): string[][] {
   const lines = root.readFile(path, LARGEST_FILE)?.toString().split("\n") ?? [];
   return lines
     .map((line) => line.trim().split(":"))

@@ -13,6 +13,15 @@ export function warn(message: string): void {
   listener("warning", message);
 }
 
+/** Keeps the warnings given while `action` runs from the listener, and returns them. */
+export async function warningsOf(action: () => Promise<void>): Promise<string[]> {
+  const before = listener;
+  const warnings: string[] = [];
+  listener = (level, message) => (level === "warning" ? warnings.push(message) : before(level, message));
+  await action().finally(() => onDiagnostic(before));
+  return warnings;
+}
+
 /** Shown with --debug. Never pass it a secret. */
 export function debug(message: string): void {
   listener("debug", message);

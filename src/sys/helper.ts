@@ -96,7 +96,7 @@ async function answer({ kind, step, value, fd }: Report, pid: number, channel: n
   if (step.kind === "pause") {
     await step.action(pid);
     sendMessage(channel, Buffer.of(1));
-  } else if (step.kind === "terminal" || step.kind === "seccomp") step.receive?.(fd, pid);
+  } else if ("receive" in step) step.receive?.(fd, pid);
 }
 
 /** Replaces this process with the helper. Steps use this process's own numbers, for stdio and `inherited` alone. */

@@ -76,6 +76,11 @@ export function isMapped(ranges: IdRange[], id: number): boolean {
   return ranges.some((range) => id >= range.inside && id < range.inside + range.count);
 }
 
+export function outsideId(ranges: IdRange[], id: number): number | undefined {
+  const range = ranges.find((range) => isMapped([range], id));
+  return range && range.outside + id - range.inside;
+}
+
 export function isSingleId(map: IdMap = currentIdMap()): boolean {
   return map.uids.length === 1 && map.uids[0]?.count === 1;
 }

@@ -16,6 +16,9 @@ export const MOUNT = {
   shared: 0x100000,
 } as const;
 
+/** For a file system that holds neither programs nor devices. */
+export const INERT: number = MOUNT.noSuid | MOUNT.noDev | MOUNT.noExec;
+
 const OPEN_TREE_CLONE = 1;
 const AT_RECURSIVE = 0x8000;
 const MNT_DETACH = 2;

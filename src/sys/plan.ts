@@ -31,6 +31,7 @@ type Operation =
   | { kind: "attach"; tree: number; target: string; follow: boolean }
   | { kind: "restrict"; tree: number; attributes: number; recursive: boolean }
   | { kind: "mask"; path: string; devNull: number }
+  | { kind: "send-tree"; path: string; receive: (tree: number) => void }
   | { kind: "symlink"; target: string; path: string }
   | { kind: "bounding-set" | "capabilities"; mask: bigint }
   /** With no `groups`, the supplementary groups stay as they are. */
@@ -78,6 +79,7 @@ function fieldsOf(step: Step): Field[] {
       return [step.mask];
     case "chdir":
     case "protect":
+    case "send-tree":
       return [step.path];
     case "propagation":
       return [step.tree === "all" ? -1 : step.tree, step.flags];

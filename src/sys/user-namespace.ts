@@ -25,13 +25,14 @@ async function runMapTool(path: string, pid: number, ranges: IdRange[]): Promise
   if ((await waitForExit(child)) !== 0) throw new CubbyError("ID_MAP", readFileSync(complaints.fd, "utf8").trim());
 }
 
+function writeMapDirectly(pid: number, map: IdMap): void {
+  if (isSingleId(map)) writeFileSync(`/proc/${pid}/setgroups`, "deny");
+  writeFileSync(`/proc/${pid}/uid_map`, formatRanges(map.uids));
+  writeFileSync(`/proc/${pid}/gid_map`, formatRanges(map.gids));
+}
+
 async function writeMap(pid: number, map: IdMap): Promise<void> {
-  if (isSingleId(map) || caller().uid === 0) {
-    if (isSingleId(map)) writeFileSync(`/proc/${pid}/setgroups`, "deny");
-    writeFileSync(`/proc/${pid}/uid_map`, formatRanges(map.uids));
-    writeFileSync(`/proc/${pid}/gid_map`, formatRanges(map.gids));
-    return;
-  }
+  if (isSingleId(map) || caller().uid === 0) return writeMapDirectly(pid, map);
   const [uidTool, gidTool] = [findTool("newuidmap"), findTool("newgidmap")];
   if (!uidTool || !gidTool) throw new CubbyError("ID_MAP", "newuidmap and newgidmap are not installed");
   await Promise.all([runMapTool(uidTool, pid, map.uids), runMapTool(gidTool, pid, map.gids)]);
@@ -44,10 +45,10 @@ function forbidden(cause: unknown): Error {
   });
 }
 
-async function createWith(map: IdMap): Promise<number> {
+async function createWith(map: IdMap, write: (pid: number, map: IdMap) => unknown = writeMap): Promise<number> {
   let fd = -1;
   const action = async (pid: number): Promise<void> => {
-    await writeMap(pid, map);
+    await write(pid, map);
     fd = openPath(`/proc/${pid}/ns/user`, constants.O_RDONLY);
   };
   const child = await runPlan(
@@ -72,4 +73,9 @@ export async function createUserNamespace(): Promise<number> {
   return createWith(singleIdMap()).catch((error: unknown) => {
     throw hasCode(error, "EPERM", "EACCES") ? forbidden(error) : error;
   });
+}
+
+/** For a process inside the user namespace, which may map any of its own ids. */
+export function createNestedNamespace(map: IdMap): Promise<number> {
+  return createWith(map, writeMapDirectly);
 }

@@ -2,9 +2,11 @@
 import { existsSync } from "node:fs";
 import { resolve } from "node:path";
 import type { RunSettings, Secret } from "../../build/options.ts";
+import { resourceLimits } from "../../runtime/rlimits.ts";
 import { sharedMemory } from "../../runtime/sandbox/filesystem-steps.ts";
 import { CubbyError } from "../../sys/errors.ts";
 import { parseSize } from "../../sys/units.ts";
+import { parseUlimits } from "../cli/ulimits.ts";
 import { splitPair } from "../cli/values.ts";
 import { Fields } from "./fields.ts";
 import type { BuildFlags } from "./flags.ts";
@@ -42,7 +44,7 @@ export function runSettings(flags: BuildFlags): RunSettings {
   return {
     network: flags.network || "default",
     extraHosts: flags["add-host"].flatMap((text) => text.split(",")).map((text) => text.replace("=", ":")),
-    rlimits: [],
+    rlimits: resourceLimits(parseUlimits(flags.ulimit)),
     mounts: shmBytes ? [sharedMemory(shmBytes)] : [],
     secrets: new Map(flags.secret.map(parseSecret)),
     ssh: new Map(flags.ssh.map(parseAgent)),

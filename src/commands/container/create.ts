@@ -1,4 +1,6 @@
 import { seedContainerVolumes } from "../../runtime/container/files.ts";
+import { needsCgroup } from "../../runtime/limits/config.ts";
+import { warnOfMissingControllers } from "../../runtime/limits/host.ts";
 import { defineCommand } from "../cli/command.ts";
 import { print } from "../cli/output.ts";
 import { IMAGE_FLAGS, newContainer } from "./new-container.ts";
@@ -15,6 +17,7 @@ export const command = defineCommand({
   flags: { ...(REQUEST_FLAGS as object), ...IMAGE_FLAGS },
   async run(flags, args) {
     const container = await newContainer(await buildRequest(flags, args), flags);
+    if (needsCgroup(container.hostConfig)) warnOfMissingControllers(container.hostConfig);
     await seedContainerVolumes(container);
     print(container.id);
   },

@@ -1,5 +1,7 @@
 // What a user asks of a container, in the shape of Docker's API, so that `inspect` prints it as it is.
 import type { RunDefaults } from "../../image/oci.ts";
+import type { Limits } from "../limits/config.ts";
+import type { Confinement } from "../security/config.ts";
 
 export interface ContainerConfig extends RunDefaults {
   Hostname: string;
@@ -44,7 +46,7 @@ export interface MountRequest {
 }
 
 /** A record holds only the fields that were asked for. `inspect` fills in the rest. */
-export interface HostConfig {
+export interface HostConfig extends Confinement, Limits {
   AutoRemove?: boolean;
   RestartPolicy?: RestartPolicy;
   ContainerIDFile?: string;

@@ -1,4 +1,5 @@
 import { DEFAULT_SHM_BYTES, MASKED_PATHS, READ_ONLY_PATHS } from "../sandbox/filesystem-steps.ts";
+import { parseSecurityOptions } from "../security/options.ts";
 import type { HostConfig } from "./config.ts";
 
 function all(value: unknown, names: string): Record<string, unknown> {
@@ -41,5 +42,6 @@ const DEFAULTS = {
 };
 
 export function describeHostConfig(hostConfig: HostConfig): object {
-  return { ...DEFAULTS, ...hostConfig };
+  const unmasked = hostConfig.Privileged || parseSecurityOptions(hostConfig.SecurityOpt).unmasked;
+  return { ...DEFAULTS, ...(unmasked ? all(null, "MaskedPaths ReadonlyPaths") : {}), ...hostConfig };
 }

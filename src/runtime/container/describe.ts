@@ -1,5 +1,6 @@
 // A container as Docker's API describes it.
 import { jsonFileOf } from "../logs/files/names.ts";
+import { parseSecurityOptions } from "../security/options.ts";
 import { describeMount } from "../volumes/describe.ts";
 import { commandOf } from "./config.ts";
 import { describeHostConfig } from "./describe-host-config.ts";
@@ -46,7 +47,7 @@ export function describeContainer(container: Container): Record<string, unknown>
     Platform: "linux",
     MountLabel: "",
     ProcessLabel: "",
-    AppArmorProfile: "",
+    AppArmorProfile: parseSecurityOptions(container.hostConfig.SecurityOpt).apparmor ?? "",
     ExecIDs: null,
     HostConfig: describeHostConfig(container.hostConfig),
     GraphDriver: {

@@ -2,6 +2,7 @@ import { renameSync } from "node:fs";
 import { join } from "node:path";
 import { Scratch } from "../../store/scratch.ts";
 import { CubbyError } from "../../sys/errors.ts";
+import { clearDebris } from "../limits/debris.ts";
 import { reach } from "../supervisor/client.ts";
 import { detachUnusedVolumes } from "../volumes/remove.ts";
 import {
@@ -16,6 +17,7 @@ import { isActive, readState } from "./state.ts";
 
 /** For the holder of the container's lock, inside the user namespace. The files go after all can see it is gone. */
 export async function destroyContainer(id: string, withVolumes: boolean): Promise<void> {
+  await clearDebris(id);
   using trash = new Scratch();
   using _lock = await lockContainers();
   const container = readContainer(id);

@@ -26,6 +26,8 @@ export interface ContainerState {
   pid: number;
   /** See `processIdentity`. */
   pidIdentity?: string;
+  /** Tells its processes from all others. It stays on record after a run whose end nobody saw. */
+  mountNamespace?: string;
   exitCode: number;
   error: string;
   oomKilled: boolean;

@@ -2,13 +2,12 @@
 import { CubbyError } from "../../sys/errors.ts";
 import { statAt } from "../../sys/files.ts";
 import { currentIdMap, isMapped } from "../../sys/id-map.ts";
-import { cloneTree, MOUNT } from "../../sys/mounts.ts";
+import { cloneTree, INERT, MOUNT } from "../../sys/mounts.ts";
 import type { Step } from "../../sys/plan.ts";
+import { cgroupSteps } from "./cgroup-steps.ts";
 import { bindSteps, mountSteps } from "./mount-steps.ts";
 import type { PlanContext } from "./plan-context.ts";
 import type { MountSpec, SandboxSpec } from "./spec.ts";
-
-const INERT = MOUNT.noSuid | MOUNT.noDev | MOUNT.noExec;
 
 const DEVICES = { null: "1:3", zero: "1:5", full: "1:7", random: "1:8", urandom: "1:9", tty: "5:0" };
 const DEVICE_LINKS = {
@@ -82,9 +81,7 @@ function kernelSteps(spec: SandboxSpec, context: PlanContext): Step[] {
   return [
     ...(spec.namespaces.pid === "host" ? host("/proc", false) : [mount("proc", "/proc", INERT)]),
     ...(spec.namespaces.net === "host" ? host("/sys", true) : [mount("sysfs", "/sys", sysFlags)]),
-    ...(spec.namespaces.cgroup === "host"
-      ? host("/sys/fs/cgroup", true)
-      : [mount("cgroup2", "/sys/fs/cgroup", sysFlags)]),
+    ...cgroupSteps(spec, context),
   ];
 }
 
@@ -116,7 +113,7 @@ export function filesystemSteps(spec: SandboxSpec, context: PlanContext): Step[]
     ...kernelSteps(spec, context),
     ...deviceSteps(spec, context, devNull),
     ...(spec.unmasked ? [] : masks),
-    ...mountSteps(spec.root, withSharedMemory(spec.mounts), context),
+    ...mountSteps(spec.root, spec.noSharedMemory ? spec.mounts : withSharedMemory(spec.mounts), context),
     ...(spec.readOnlyRoot
       ? [{ kind: "restrict", tree: root, attributes: MOUNT.readOnly, recursive: false } satisfies Step]
       : []),

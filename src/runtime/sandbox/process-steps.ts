@@ -3,7 +3,7 @@ import { posix } from "node:path";
 import { DEFAULT_PATH } from "../../image/oci.ts";
 import { valueIn } from "../../sys/environment.ts";
 import { CubbyError, reasonOf } from "../../sys/errors.ts";
-import { currentIdMap, isMapped, isSingleId } from "../../sys/id-map.ts";
+import { currentIdMap, isMapped, isSingleId, outsideId } from "../../sys/id-map.ts";
 import type { Step } from "../../sys/plan.ts";
 import type { Root } from "../../sys/root.ts";
 import { capabilityMask } from "./capabilities.ts";
@@ -11,8 +11,7 @@ import { explainExecFailure } from "./exec-failure.ts";
 import type { PlanContext } from "./plan-context.ts";
 import type { Identity, ProcessSpec } from "./spec.ts";
 
-function identityStep({ uid, gid, groups }: Identity): Step {
-  const map = currentIdMap();
+function identityStep({ uid, gid, groups }: Identity, map = currentIdMap()): Step {
   if (!isMapped(map.uids, uid) || ![gid, ...(isSingleId() ? [] : groups)].every((id) => isMapped(map.gids, id))) {
     throw new CubbyError("UNMAPPED_ID", `cannot run as ${uid}:${gid}: your subordinate ids do not reach that far`, {
       hint: "Ask for a larger range in /etc/subuid and /etc/subgid, or choose another user.",
@@ -43,20 +42,23 @@ export function processSteps(
   context: PlanContext,
   role: { first: boolean; init: boolean },
 ): Step[] {
+  const { userNamespace } = spec;
   const mask = capabilityMask(spec.capabilities);
   const steps: Step[] = [{ kind: "setsid" }];
   if ("terminal" in spec.stdio) {
     const receive = (master: number): void => {
       context.terminal = master;
     };
-    const uid = isSingleId() ? 0 : spec.user.uid;
+    const owner = userNamespace ? (outsideId(userNamespace.map.uids, spec.user.uid) ?? 0) : spec.user.uid;
+    const uid = isSingleId() ? 0 : owner;
     steps.push({ kind: "terminal", uid, ...spec.stdio.terminal, console: role.first, receive });
   }
+  if (userNamespace) steps.push({ kind: "setns", fd: context.lend(userNamespace.fd), namespaces: ["user"] });
   steps.push(
     { kind: "umask", mask: 0o022 },
     { kind: "chdir", path: spec.cwd, explain: (cause) => chdirFailure(spec.cwd, cause) },
     { kind: "bounding-set", mask },
-    identityStep(spec.user),
+    identityStep(spec.user, userNamespace?.map),
     { kind: "die-with-parent" },
     ...spec.rlimits.map((limit): Step => ({ kind: "rlimit", ...limit })),
   );

@@ -1,4 +1,5 @@
 // A sandbox is a process in new namespaces. It knows nothing of containers, images or flags.
+import type { IdMap } from "../../sys/id-map.ts";
 import type { Root } from "../../sys/root.ts";
 import type { TerminalSize } from "../../sys/terminal.ts";
 
@@ -23,6 +24,21 @@ export interface SeccompFilter {
   flags: number;
 }
 
+/** What a security module is asked to apply at exec. */
+export interface ExecLabel {
+  /** Beneath /proc/self/attr. */
+  path: string;
+  text: string;
+  /** For messages. */
+  name: string;
+}
+
+/** A user namespace inside the store's. It owns none of the sandbox's other namespaces. */
+export interface NestedNamespace {
+  fd: number;
+  map: IdMap;
+}
+
 /** Three descriptors, which the caller still closes, or a new pty. */
 export type Stdio = { fds: [number, number, number] } | { terminal: TerminalSize };
 
@@ -32,10 +48,13 @@ export interface ProcessSpec {
   env: string[];
   cwd: string;
   user: Identity;
+  /** Entered after the mounts. The ids of `user` are then its own. */
+  userNamespace?: NestedNamespace;
   /** Names without "CAP_". */
   capabilities: string[];
   noNewPrivileges: boolean;
   seccomp?: SeccompFilter;
+  labels?: ExecLabel[];
   rlimits: ResourceLimit[];
   stdio: Stdio;
   /** Runs with the pid before the process does anything: the moment to put it in a cgroup. */
@@ -49,6 +68,8 @@ export type MountSpec =
       kind: "bind";
       /** A host path, or a descriptor that the caller still closes. */
       source: string | number;
+      /** The descriptor is a detached mount already. */
+      detached?: boolean;
       target: string;
       readOnly?: boolean;
       /** Leaves mounts beneath a read-only source as they are. */
@@ -64,12 +85,17 @@ export type MountSpec =
 /** A new namespace, the host's, or a descriptor of one to join. */
 export type NamespaceChoice = "new" | "host" | number;
 
+/** The host's folder of a v2 cgroup, or one for each v1 hierarchy with the names that it goes by. */
+export type CgroupView = string | { source: string; name: string; aliases: string[] }[];
+
 export interface SandboxSpec {
   /** A detached mount. It can serve one sandbox only, and shows that sandbox's mounts from then on. */
   root: Root;
   readOnlyRoot: boolean;
   /** In any order. One at /dev/shm replaces the default. */
   mounts: MountSpec[];
+  /** Leaves out that default. */
+  noSharedMemory?: boolean;
   namespaces: Record<"net" | "pid" | "ipc" | "uts" | "cgroup", NamespaceChoice>;
   hostname: string;
   domainname: string;
@@ -77,6 +103,9 @@ export interface SandboxSpec {
   sysctls: Record<string, string>;
   /** Leaves out the masked and read-only paths of /proc and /sys. */
   unmasked: boolean;
+  /** What /sys/fs/cgroup shows in a cgroup namespace. Without it, the caller's v2 cgroup. */
+  cgroupView?: CgroupView;
+  writableCgroups?: boolean;
   /** Puts a reaper in front of the command. */
   init: boolean;
   process: ProcessSpec;

@@ -14,6 +14,20 @@ function placeSteps({ place }: ProcessSpec): Step[] {
   return place ? [{ kind: "pause", action: place }] : [];
 }
 
+/** Written first, through the host's /proc. A child inherits the request, and it takes hold at exec. */
+function labelSteps({ labels = [] }: ProcessSpec): Step[] {
+  return labels.map(({ path, text, name }) => ({
+    kind: "write",
+    dir: AT_FDCWD,
+    path: `/proc/self/attr/${path}`,
+    text,
+    explain: (cause) =>
+      new CubbyError("BAD_LABEL", `cannot apply ${name}: ${reasonOf(cause)}`, {
+        hint: "Ask the administrator to load it, and to let you enter it.",
+      }),
+  }));
+}
+
 function namespaceSteps(spec: SandboxSpec, context: PlanContext): Step[] {
   const steps: Step[] = [];
   const fresh: NamespaceKind[] = ["mnt"];
@@ -49,6 +63,7 @@ function sysctlSteps(sysctls: Record<string, string>): Step[] {
 export async function startSandbox(spec: SandboxSpec): Promise<StartedProcess> {
   using context = new PlanContext(spec.process.stdio);
   return await context.run([
+    ...labelSteps(spec.process),
     ...namespaceSteps(spec, context),
     ...sysctlSteps(spec.sysctls),
     ...filesystemSteps(spec, context),
@@ -71,6 +86,7 @@ export async function enterSandbox(
   });
   const kinds = OPTIONAL_NAMESPACES.filter((kind) => sandbox.namespaces[kind] !== "host");
   return await context.run([
+    ...labelSteps(spec),
     ...kinds.map(join),
     join("mnt"),
     { kind: "fork", namespaces: [] },

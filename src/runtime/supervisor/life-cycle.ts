@@ -9,6 +9,7 @@ import { type Container, recordContainerEvent, requireContainer } from "../conta
 import { destroyContainer } from "../container/remove.ts";
 import { type ContainerState, type Health, readState, writeState } from "../container/state.ts";
 import { monitorHealth } from "./health.ts";
+import { unpause } from "./pause.ts";
 import type { StopOptions } from "./protocol.ts";
 import { nextDelay, shouldRestart } from "./restart-policy.ts";
 import { Run } from "./run.ts";
@@ -16,6 +17,7 @@ import { Run } from "./run.ts";
 const DEFAULT_STOP_SECONDS = 10;
 /** What Docker records for a container that could not be set up. */
 const SETUP_FAILED = 128;
+const NO_PROCESS = { pid: 0, pidIdentity: undefined, mountNamespace: undefined };
 
 export class LifeCycle {
   container: Container;
@@ -71,16 +73,15 @@ export class LifeCycle {
 
   /** `beforeOutput` is where a first client attaches. */
   start(size?: TerminalSize, beforeOutput?: (run: Run) => void): Promise<void> {
-    const started = this.#startRun(size, beforeOutput);
-    this.#starting = started.catch(() => {});
-    return started;
+    return this.exclusively(this.#startRun(size, beforeOutput));
   }
 
   async #startRun(size?: TerminalSize, beforeOutput?: (run: Run) => void): Promise<void> {
     const startedAt = timestamp();
+    this.state.oomKilled = false;
     let run: Run;
     try {
-      run = await Run.start(this.container, size);
+      run = await Run.start(this.container, () => this.#onOom(), size);
     } catch (error) {
       const { message, exitCode = SETUP_FAILED } = errorToData(error);
       this.update({ status: this.state.status === "created" ? "created" : "exited", exitCode, error: message });
@@ -93,14 +94,25 @@ export class LifeCycle {
       onChange: (next: Health) => this.#onHealth(next),
     };
     const health = monitorHealth(run, this.container.config, this.state.health, watcher);
-    const process = { pid: run.pid, pidIdentity: processIdentity(run.pid) };
-    this.update({ status: "running", ...process, exitCode: 0, error: "", oomKilled: false, startedAt, health });
+    const process = { ...run.enclosure.family, pidIdentity: processIdentity(run.pid) };
+    this.update({ status: "running", ...process, exitCode: 0, error: "", startedAt, health });
     this.event("start");
     beforeOutput?.(run);
     run.streams.flow();
     run.ended.then((exitCode) => {
       this.#starting = this.#afterRun(run, exitCode);
     });
+  }
+
+  #onOom(): void {
+    this.update({ oomKilled: true });
+    this.event("oom");
+  }
+
+  /** Every other request waits until `move` has settled. */
+  exclusively<T>(move: Promise<T>): Promise<T> {
+    this.#starting = move.catch(() => {});
+    return move;
   }
 
   #onHealth(health: Health): void {
@@ -112,7 +124,7 @@ export class LifeCycle {
   async #afterRun(run: Run, exitCode: number): Promise<void> {
     const lasted = Date.now() - Date.parse(this.state.startedAt);
     const health = this.state.health && { ...this.state.health, Status: "unhealthy" as const };
-    const ended = { ...this.state, pid: 0, pidIdentity: undefined, exitCode, finishedAt: timestamp(), health };
+    const ended = { ...this.state, ...NO_PROCESS, exitCode, finishedAt: timestamp(), health };
     const again = !this.#stopping && shouldRestart(this.container.hostConfig.RestartPolicy, ended);
     this.run = undefined;
     this.update({
@@ -167,6 +179,8 @@ export class LifeCycle {
   #send(run: Run, signal: number): void {
     this.event("kill", { signal: String(signal) });
     run.signal(signal);
+    // A paused process could not act on it.
+    if (this.state.status === "paused" && (this.#stopping || signal === this.#stopSignal())) unpause(this);
   }
 
   /** For the end of a login session or of the host, which is not the user's wish to have the container stopped. */

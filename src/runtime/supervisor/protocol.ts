@@ -3,6 +3,7 @@
 // Supervisors outlive upgrades of the executable, so requests and replies may gain fields but never change meaning.
 import type { ErrorData } from "../../sys/errors.ts";
 import type { TerminalSize } from "../../sys/terminal.ts";
+import type { Limits } from "../limits/config.ts";
 
 /** The hidden first argument that makes Cubby a supervisor, and the descriptor of its first connection. */
 export const SUPERVISOR_ARGUMENT = "__supervise";
@@ -39,6 +40,7 @@ export type Request =
   | ({ op: "exec" } & ExecOptions)
   | ({ op: "stop" | "restart" } & StopOptions)
   | { op: "kill"; signal: string }
+  | { op: "limit"; limits: Limits }
   | { op: "resize"; size: TerminalSize; execId?: string }
   /** "start" finds it started, "status" does nothing, and "reload" reads container.json again. */
   | { op: "start" | "status" | "wait" | "pause" | "unpause" | "reload" };

@@ -1,6 +1,8 @@
+import { warningsOf } from "../../sys/diagnostics.ts";
 import { CubbyError, errorToData } from "../../sys/errors.ts";
 import { exec, refuseIfPaused, runningExecs } from "./exec.ts";
 import type { LifeCycle } from "./life-cycle.ts";
+import { pause, unpause } from "./pause.ts";
 import type { Peer } from "./peer.ts";
 import type { Reply, Request } from "./protocol.ts";
 
@@ -33,6 +35,16 @@ async function perform(life: LifeCycle, request: Request, peer: Peer): Promise<R
     case "resize":
       (request.execId ? runningExecs.get(request.execId) : life.run?.streams)?.resize(request.size);
       return {};
+    case "pause":
+      await life.exclusively(pause(life));
+      return {};
+    case "unpause":
+      unpause(life);
+      return {};
+    case "limit": {
+      const { run } = life;
+      return run?.alive ? { warnings: await life.exclusively(warningsOf(() => run.limit(request.limits))) } : {};
+    }
     case "reload":
       life.reload();
       return {};

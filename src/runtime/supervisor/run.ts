@@ -1,5 +1,4 @@
 // One run of a container: from mounting its root to the end of its first process.
-import { posix } from "node:path";
 import { releasePins } from "../../image/lease.ts";
 import { scoped } from "../../sys/descriptors.ts";
 import { CubbyError, reasonOf } from "../../sys/errors.ts";
@@ -10,37 +9,20 @@ import type { TerminalSize } from "../../sys/terminal.ts";
 import { commandOf } from "../container/config.ts";
 import { type Container, containerPath } from "../container/records.ts";
 import { rootfsOptions } from "../container/rootfs-options.ts";
+import type { Limits } from "../limits/config.ts";
+import { clearDebris } from "../limits/debris.ts";
+import { Enclosure } from "../limits/enclosure.ts";
 import { openLog } from "../logs/driver.ts";
-import { nameMounts, writeNameFiles } from "../name-mounts.ts";
-import { processEnvironment } from "../process-environment.ts";
-import { withDefaultLimits } from "../rlimits.ts";
+import { writeNameFiles } from "../name-mounts.ts";
 import { openRootfs } from "../rootfs.ts";
-import { DEFAULT_CAPABILITIES } from "../sandbox/capabilities.ts";
-import type { ProcessSpec, SandboxSpec, StartedProcess, Stdio } from "../sandbox/spec.ts";
+import { showCgroup } from "../sandbox/cgroup-steps.ts";
+import type { StartedProcess, Stdio } from "../sandbox/spec.ts";
 import { enterSandbox, startSandbox } from "../sandbox/start.ts";
-import { defaultFilter } from "../seccomp/default-filter.ts";
-import { resolveUser } from "../users.ts";
-import { mountSpecs } from "../volumes/mount-specs.ts";
 import { seedVolumes } from "../volumes/seed.ts";
 import { joinNetworks } from "./network.ts";
 import type { ExecOptions } from "./protocol.ts";
+import { type ProcessMaker, processMaker, type Sandbox, sandboxSpec } from "./sandbox-spec.ts";
 import { ProcessStreams } from "./streams.ts";
-
-function processSpec({ config, hostConfig }: Container, root: Root, options: ExecOptions, stdio: Stdio): ProcessSpec {
-  const user = resolveUser(root, options.user || config.User || "", hostConfig.GroupAdd);
-  const defaults = { home: user.home, hostname: config.Hostname, terminal: options.tty };
-  return {
-    argv: options.argv,
-    env: processEnvironment([...(config.Env ?? []), ...(options.env ?? [])], defaults),
-    cwd: posix.resolve("/", options.cwd || config.WorkingDir || ""),
-    user,
-    capabilities: DEFAULT_CAPABILITIES,
-    noNewPrivileges: false,
-    seccomp: defaultFilter(DEFAULT_CAPABILITIES),
-    rlimits: withDefaultLimits([]),
-    stdio,
-  };
-}
 
 function makeWorkingDirectory(root: Root, path: string): void {
   try {
@@ -52,37 +34,46 @@ function makeWorkingDirectory(root: Root, path: string): void {
   }
 }
 
+interface Parts {
+  sandbox: Sandbox;
+  makeProcess: ProcessMaker;
+  enclosure: Enclosure;
+  streams: ProcessStreams;
+}
+
 export class Run {
   readonly streams: ProcessStreams;
+  readonly enclosure: Enclosure;
   readonly pid: number;
   /** Settles when the process has ended, its output is logged, and what the run held is free. */
   readonly ended: Promise<number>;
-  readonly #container: Container;
-  readonly #sandbox: Omit<SandboxSpec, "process">;
+  readonly #sandbox: Sandbox;
+  readonly #makeProcess: ProcessMaker;
   #alive = true;
 
   private constructor(
-    container: Container,
-    sandbox: Omit<SandboxSpec, "process">,
-    streams: ProcessStreams,
+    { sandbox, makeProcess, enclosure, streams }: Parts,
     started: StartedProcess,
     held: AsyncDisposableStack,
   ) {
-    this.#container = container;
     this.#sandbox = sandbox;
+    this.#makeProcess = makeProcess;
+    this.enclosure = enclosure;
     this.streams = streams;
     this.pid = started.pid;
     this.ended = started.exited.then(async (exitCode) => {
       this.#alive = false;
+      await enclosure.empty();
       await streams.drain();
       await held.disposeAsync();
       return exitCode;
     });
   }
 
-  static async start(container: Container, size?: TerminalSize): Promise<Run> {
+  static async start(container: Container, onOom: () => void, size?: TerminalSize): Promise<Run> {
     const { config, hostConfig } = container;
     await using held = new AsyncDisposableStack();
+    await clearDebris(container.id);
     const root = await openRootfs(rootfsOptions(container));
     // The last close unmounts, and that syncs the whole file system. Nobody needs to wait for it.
     held.defer(() => void blockingSyscall("close", root.fd));
@@ -93,20 +84,12 @@ export class Run {
     const network = held.use(await joinNetworks(container));
     const folder = containerPath(container.id);
     writeNameFiles(folder, config.Hostname, network);
-    const readOnlyRoot = hostConfig.ReadonlyRootfs ?? false;
+    const enclosure = new Enclosure(container, onOom);
+    held.defer(() => enclosure.empty());
+    await enclosure.limit(hostConfig);
     using sources = new DisposableStack();
-    const mounts = mountSpecs(container, root, sources);
-    const sandbox: Omit<SandboxSpec, "process"> = {
-      root,
-      readOnlyRoot,
-      mounts: [...nameMounts(folder, mounts, readOnlyRoot), ...mounts],
-      namespaces: { net: network.namespace, pid: "new", ipc: "new", uts: "new", cgroup: "new" },
-      hostname: config.Hostname,
-      domainname: config.Domainname,
-      sysctls: {},
-      unmasked: false,
-      init: hostConfig.Init ?? false,
-    };
+    const sandbox = { ...(await sandboxSpec(container, root, network.namespace, sources)), cgroupView: enclosure.view };
+    const makeProcess = await processMaker(container, root, (pid) => enclosure.admit(pid), held);
 
     const log = await openLog(container);
     held.defer(() => log.close());
@@ -118,10 +101,8 @@ export class Run {
       onOutput: (stream, chunk) => log.write(stream, chunk),
     });
     const command = { argv: commandOf(config), tty: config.Tty };
-    const started = await streams.start((stdio) =>
-      startSandbox({ ...sandbox, process: processSpec(container, root, command, stdio) }),
-    );
-    return new Run(container, sandbox, streams, started, held.move());
+    const started = await streams.start((stdio) => startSandbox({ ...sandbox, process: makeProcess(command, stdio) }));
+    return new Run({ sandbox, makeProcess, enclosure, streams }, started, held.move());
   }
 
   /** False from the moment that the pid is free for another process. */
@@ -133,8 +114,16 @@ export class Run {
     if (this.#alive) sendSignal(this.pid, number);
   }
 
+  async limit(limits: Limits): Promise<void> {
+    await this.enclosure.limit(limits);
+    const cgroupView = this.enclosure.view;
+    if (this.#sandbox.cgroupView || !cgroupView || !this.#alive) return;
+    this.#sandbox.cgroupView = cgroupView;
+    await showCgroup(this.#sandbox, this.pid);
+  }
+
   exec(options: ExecOptions, stdio: Stdio): Promise<StartedProcess> {
     const { root } = this.#sandbox;
-    return enterSandbox(this.#sandbox, this.pid, root, processSpec(this.#container, root, options, stdio));
+    return enterSandbox(this.#sandbox, this.pid, root, this.#makeProcess(options, stdio));
   }
 }

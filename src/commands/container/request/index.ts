@@ -1,13 +1,17 @@
 // From the flags that `run` and `create` share to a request for a container.
 import { type ContainerRequest, emptyRequest } from "../../../runtime/container/config.ts";
 import type { Flags, FlagValues } from "../../cli/command.ts";
+import { devicesSection } from "./devices.ts";
 import { healthSection } from "./health.ts";
 import { lifeCycleSection } from "./life-cycle.ts";
+import { limitsSection } from "./limits.ts";
 import { loggingSection } from "./logging.ts";
 import { mountsSection } from "./mounts.ts";
+import { namespacesSection } from "./namespaces.ts";
 import { networkSection } from "./network.ts";
 import { processSection } from "./process.ts";
 import type { Section } from "./section.ts";
+import { securitySection } from "./security.ts";
 import { unsupportedSection } from "./unsupported.ts";
 
 /** In the order that they are applied, and shown in help. */
@@ -16,6 +20,10 @@ const SECTIONS: Section[] = [
   lifeCycleSection,
   mountsSection,
   networkSection,
+  limitsSection,
+  namespacesSection,
+  securitySection,
+  devicesSection,
   healthSection,
   loggingSection,
   unsupportedSection,

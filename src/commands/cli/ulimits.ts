@@ -1,0 +1,26 @@
+import { RLIMIT_NAMES } from "../../runtime/rlimits.ts";
+import type { Ulimit } from "../../runtime/security/config.ts";
+import { badValue } from "./values.ts";
+
+function amount(text: string): number {
+  return Number.isSafeInteger(Number(text)) ? Number(text) : -1;
+}
+
+function parseUlimit(text: string): Ulimit {
+  const [, Name, soft = "", hard = soft] = /^([^=]*)=(-1|\d+)(?::(-1|\d+))?$/.exec(text) ?? [];
+  if (Name === undefined) throw badValue("--ulimit", text, "Write NAME=SOFT[:HARD], with -1 for no limit.");
+  if (!RLIMIT_NAMES.includes(Name)) {
+    throw badValue("--ulimit", text, `That is an invalid ulimit type. Give one of ${RLIMIT_NAMES.join(", ")}.`);
+  }
+  const [Soft, Hard] = [amount(soft), amount(hard)];
+  if (Hard !== -1 && (Soft === -1 || Soft > Hard)) {
+    throw badValue("--ulimit", text, "The soft limit must be less than or equal to the hard limit.");
+  }
+  return { Name, Hard, Soft };
+}
+
+/** The last of each name counts. */
+export function parseUlimits(texts: string[]): Ulimit[] {
+  const byName = new Map(texts.map(parseUlimit).map((limit) => [limit.Name, limit]));
+  return [...byName.values()].sort((one, other) => (one.Name < other.Name ? -1 : 1));
+}

@@ -1,0 +1,92 @@
+// What `ps` would say of a container's processes.
+import { readFileSync } from "node:fs";
+import { uptime } from "node:os";
+import { tolerate } from "../../sys/errors.ts";
+import { outsideId } from "../../sys/id-map.ts";
+import { Root } from "../../sys/root.ts";
+import { keepIdMap, keptId } from "../security/keep-id.ts";
+import { readTable } from "../users.ts";
+import { notRunning } from "./control.ts";
+import { fromProcess, generationsOf, type HostProcess, TICKS_PER_SECOND } from "./processes.ts";
+import type { Container } from "./records.ts";
+import { readState } from "./state.ts";
+
+/** Process ids are the host's. Users and groups are the container's. */
+export interface ProcessRow {
+  pid: number;
+  parent: number;
+  processGroup: number;
+  session: number;
+  uid: number;
+  gid: number;
+  user: string;
+  group: string;
+  /** One letter. */
+  state: string;
+  /** Whether its group has the terminal. */
+  foreground: boolean;
+  /** The device number of its terminal, or 0. */
+  terminal: number;
+  nice: number;
+  threads: number;
+  cpuSeconds: number;
+  ageSeconds: number;
+  virtualKiB: number;
+  residentKiB: number;
+  name: string;
+  /** Empty for a zombie. */
+  argv: string[];
+}
+
+type Namer = (id: number) => [id: number, name: string];
+
+/** Turns an id of the store's user namespace into the container's, and names it from the container's own files. */
+function namer({ hostConfig }: Container, root: Root | undefined, kind: "uids" | "gids"): Namer {
+  const path = kind === "uids" ? "/etc/passwd" : "/etc/group";
+  const rows = (root && tolerate(["FILE_TOO_LARGE", "ELOOP"], () => readTable(root, path))) ?? [];
+  const kept = keptId(hostConfig.UsernsMode);
+  const inward =
+    kept && keepIdMap(kept)[kind].map(({ inside, outside, count }) => ({ inside: outside, outside: inside, count }));
+  return (outer) => {
+    const id = (inward && outsideId(inward, outer)) ?? outer;
+    return [id, rows.find((row) => Number(row[2]) === id)?.[0] ?? String(id)];
+  };
+}
+
+function rowOf({ pid, parent, status }: HostProcess, nameUser: Namer, nameGroup: Namer): ProcessRow {
+  const read = (file: string): string => readFileSync(`/proc/${pid}/${file}`, "utf8");
+  const details = read("status");
+  const detail = (pattern: RegExp): number => Number(pattern.exec(details)?.[1] ?? 0);
+  const field = (index: number): number => Number(status[index]);
+  const [uid, user] = nameUser(detail(/^Uid:\s+\d+\s+(\d+)/m));
+  const [gid, group] = nameGroup(detail(/^Gid:\s+\d+\s+(\d+)/m));
+  const line = read("cmdline").replace(/(?<!\0)\0+$/, "");
+  return {
+    ...{ pid, parent, uid, user, gid, group },
+    processGroup: field(2),
+    session: field(3),
+    state: status[0] ?? "?",
+    foreground: field(5) === field(2),
+    terminal: field(4),
+    nice: field(16),
+    threads: field(17),
+    cpuSeconds: (field(11) + field(12)) / TICKS_PER_SECOND,
+    ageSeconds: Math.max(0, uptime() - field(19) / TICKS_PER_SECOND),
+    virtualKiB: detail(/^VmSize:\s+(\d+)/m),
+    residentKiB: detail(/^VmRSS:\s+(\d+)/m),
+    name: read("comm").trimEnd(),
+    argv: line ? line.split("\0") : [],
+  };
+}
+
+/** In the order of their ids. Runs inside the user namespace. */
+export function processTable(container: Container): ProcessRow[] {
+  const state = readState(container.id);
+  if (!state.pid) throw notRunning(container);
+  using root = fromProcess(() => Root.at(`/proc/${state.pid}/root`));
+  const namers = [namer(container, root, "uids"), namer(container, root, "gids")] as const;
+  return generationsOf(state)
+    .flat()
+    .flatMap((member) => fromProcess(() => rowOf(member, ...namers)) ?? [])
+    .sort((one, other) => one.pid - other.pid);
+}

@@ -1,0 +1,61 @@
+// Which processes of the host are a container's. This needs neither a cgroup nor a pid namespace of its own.
+import { readdirSync, readlinkSync } from "node:fs";
+import { tolerate } from "../../sys/errors.ts";
+import { processStatus } from "../../sys/processes.ts";
+
+/** The unit of times in /proc. */
+export const TICKS_PER_SECOND = 100;
+
+export interface HostProcess {
+  pid: number;
+  parent: number;
+  /** As from `processStatus`. */
+  status: string[];
+  /** Undefined for a zombie, and for another user's process. */
+  mountNamespace: string | undefined;
+}
+
+/** Undefined when the process has ended, or is not ours to look into. */
+export function fromProcess<T>(read: () => T): T | undefined {
+  return tolerate(["ENOENT", "ESRCH", "EACCES", "EPERM"], read);
+}
+
+export function mountNamespaceOf(pid: number): string | undefined {
+  return fromProcess(() => readlinkSync(`/proc/${pid}/ns/mnt`));
+}
+
+export function hostProcesses(): HostProcess[] {
+  return readdirSync("/proc").flatMap((name) => {
+    const pid = Number(name);
+    const status = pid > 0 ? fromProcess(() => processStatus(pid)) : undefined;
+    return status ? [{ pid, parent: Number(status[1]), status, mountNamespace: mountNamespaceOf(pid) }] : [];
+  });
+}
+
+/** What a container's processes are known by. The first may have left the namespace. */
+export interface Family {
+  pid?: number;
+  mountNamespace?: string;
+}
+
+/** The first process, those in the mount namespace, and all their descendants, parents before children. */
+export function generationsOf(family: Family, all: HostProcess[] = hostProcesses()): HostProcess[][] {
+  const inside = all.filter(
+    ({ pid, mountNamespace }) => pid === family.pid || (mountNamespace && mountNamespace === family.mountNamespace),
+  );
+  const pids = new Set(inside.map(({ pid }) => pid));
+  const children = Map.groupBy(all, ({ parent }) => parent);
+  const seen = new Set<HostProcess>();
+  const generations: HostProcess[][] = [];
+  for (let next = inside.filter(({ parent }) => !pids.has(parent)); next.length > 0; ) {
+    generations.push(next);
+    for (const member of next) seen.add(member);
+    next = next.flatMap(({ pid }) => children.get(pid) ?? []).filter((child) => !seen.has(child));
+  }
+  return generations;
+}
+
+export function isZombie({ status }: HostProcess): boolean {
+  const threads = Number(status[17]);
+  return status[0] === "X" || (status[0] === "Z" && threads <= 1);
+}

@@ -1,0 +1,106 @@
+// Gives one run of a container a cgroup, if the host allows it, and says what it cannot enforce.
+import { warn } from "../../sys/diagnostics.ts";
+import { CubbyError, reasonOf, tolerate } from "../../sys/errors.ts";
+import type { Container } from "../container/records.ts";
+import type { CgroupView } from "../sandbox/spec.ts";
+import { freeze, joinCgroup, moveIntoCgroup, setFrozen, warnOfUnsupported, writeLimits } from "./cgroup.ts";
+import { askedLimits, type Limits, needsCgroup } from "./config.ts";
+import { createCgroup } from "./create.ts";
+import { type CgroupRecord, folderWith, removeCgroup } from "./folders.ts";
+import { type CgroupHost, findCgroupHost, warnDiscarded, warnOfMissingControllers } from "./host.ts";
+import { watchOom } from "./oom.ts";
+import { viewOf } from "./view.ts";
+
+export class Governor {
+  readonly #host: CgroupHost = findCgroupHost();
+  readonly #container: Container;
+  readonly #listProcesses: () => number[];
+  readonly #onOom: () => void;
+  #cgroup: CgroupRecord | undefined;
+  #inForce: Limits = {};
+  #stopWatching: (() => void) | undefined;
+
+  constructor(container: Container, listProcesses: () => number[], onOom: () => void) {
+    this.#container = container;
+    this.#listProcesses = listProcesses;
+    this.#onOom = onOom;
+  }
+
+  get view(): CgroupView | undefined {
+    return this.#cgroup && viewOf(this.#cgroup);
+  }
+
+  /** Resolves with the reason, when it fails. */
+  async #create(parent: string): Promise<string | undefined> {
+    if (this.#cgroup) return undefined;
+    try {
+      const cgroup = await createCgroup(this.#host, this.#container.id, parent, this.#listProcesses());
+      if (!cgroup) return "you cannot write to that cgroup";
+      this.#cgroup = cgroup;
+      const memory = folderWith(cgroup, "memory");
+      if (memory) this.#stopWatching = watchOom(cgroup.version, memory, this.#onOom);
+      if (cgroup.late) await moveIntoCgroup(cgroup, this.#listProcesses);
+      return undefined;
+    } catch (error) {
+      if (!this.#cgroup) await removeCgroup(this.#container.id);
+      return reasonOf(error);
+    }
+  }
+
+  /** A parent that cannot be had does not cost the container its other limits. */
+  async #createFor(limits: Limits): Promise<string | undefined> {
+    if (limits.CgroupParent) {
+      const failure = await this.#create(limits.CgroupParent);
+      if (!failure) return undefined;
+      warnDiscarded(
+        "--cgroup-parent",
+        failure,
+        this.#host.driver === "none" ? this.#host.remedy : "Name one that is yours.",
+      );
+    }
+    return this.#host.driver === "none" || askedLimits(limits).length === 0 ? undefined : this.#create("");
+  }
+
+  async limit(limits: Limits): Promise<void> {
+    const failure = needsCgroup(limits) ? await this.#createFor(limits) : undefined;
+    if (failure) warn(`cannot give the container a cgroup: ${failure}. Its next start will try again.`);
+    const cgroup = this.#cgroup;
+    const controllers = cgroup?.folders.flatMap((folder) => folder.controllers) ?? [];
+    warnOfMissingControllers(limits, { ...this.#host, controllers, ...(failure ? { remedy: undefined } : {}) });
+    if (!cgroup) return;
+    try {
+      warnOfUnsupported(cgroup, limits, writeLimits(cgroup, limits));
+      this.#inForce = limits;
+    } catch (error) {
+      tolerate(["LIMIT_REFUSED"], () => writeLimits(cgroup, this.#inForce));
+      throw error;
+    }
+  }
+
+  admit(pid: number): void {
+    try {
+      if (this.#cgroup) joinCgroup(this.#cgroup, pid);
+    } catch (cause) {
+      throw new CubbyError("CGROUP_REFUSED", `cannot move the process into its cgroup: ${reasonOf(cause)}`, {
+        hint: "Run Cubby from inside the cgroup that was delegated to you.",
+        cause,
+      });
+    }
+  }
+
+  /** Resolves with the function that thaws, or with nothing where there is no freezer. */
+  async freeze(): Promise<(() => void) | undefined> {
+    // systemd takes over a running container only in some cases, and a pause is no reason to find out.
+    if (this.#host.driver === "cgroupfs" && (await this.#create(""))) return undefined;
+    const cgroup = this.#cgroup;
+    const folder = cgroup && folderWith(cgroup, "freezer");
+    if (!folder) return undefined;
+    await freeze(cgroup.version, folder);
+    return () => setFrozen(cgroup.version, folder, false);
+  }
+
+  async close(): Promise<void> {
+    this.#stopWatching?.();
+    await removeCgroup(this.#container.id);
+  }
+}

@@ -1,0 +1,68 @@
+// The host's cgroup file systems, and where this process stands in them.
+import { accessSync, constants, readFileSync } from "node:fs";
+import { posix } from "node:path";
+import { tolerate } from "../../sys/errors.ts";
+
+export interface Hierarchy {
+  /** By their names in cgroup v2, where they have one. Empty for cgroup v2 itself. */
+  controllers: string[];
+  mountPoint: string;
+  /** The folder of this process's cgroup. */
+  own: string;
+}
+
+export interface Hierarchies {
+  /** A host that mounts both kinds keeps its controllers in version 1. */
+  version: 1 | 2;
+  list: Hierarchy[];
+}
+
+const USED_CONTROLLERS = ["memory", "cpu", "cpuacct", "cpuset", "pids", "io", "freezer"];
+
+/** Empty for a file that this kernel lacks, or whose cgroup has gone. */
+export function readControl(folder: string, file: string): string {
+  const read = (): string => readFileSync(posix.join(folder, file), "utf8");
+  return tolerate(["ENOENT", "ENODEV", "EACCES", "EOPNOTSUPP", "ENOTSUP"], read)?.trim() ?? "";
+}
+
+export function readWords(folder: string, file: string): string[] {
+  return readControl(folder, file).split(/\s+/).filter(Boolean);
+}
+
+/** From a file with lines of "KEY NUMBER". */
+export function readCounter(folder: string, file: string, key: string): number {
+  return Number(new RegExp(`^${key} (\\d+)`, "m").exec(readControl(folder, file))?.[1] ?? 0);
+}
+
+export function isWritable(path: string): boolean {
+  return tolerate(["EACCES", "EROFS", "ENOENT", "EPERM"], () => accessSync(path, constants.W_OK) ?? true) ?? false;
+}
+
+function cgroupMounts(): { root: string; mountPoint: string; words: string[] }[] {
+  const unescaped = (field = ""): string =>
+    field.replace(/\\([0-7]{3})/g, (_, octal: string) => String.fromCharCode(Number.parseInt(octal, 8)));
+  const lines = readControl("/proc/self", "mountinfo").matchAll(/^(?:\S+ ){3}(\S+) (\S+) .* - (cgroup2?) \S* (\S+)$/gm);
+  return [...lines].map(([, root, mountPoint, type, options = ""]) => ({
+    root: unescaped(root),
+    mountPoint: unescaped(mountPoint),
+    words: type === "cgroup2" ? [""] : options.split(","),
+  }));
+}
+
+export function findHierarchies(): Hierarchies {
+  const mounts = cgroupMounts();
+  const memberships = readControl("/proc/self", "cgroup").matchAll(/^\d+:([^:]*):(.*)$/gm);
+  const all = [...memberships].flatMap(([, list = "", path = ""]): Hierarchy[] => {
+    const names = list.split(",");
+    const mount = mounts.find(
+      ({ root, words }) => words.includes(names[0] ?? "") && `${path}/`.startsWith(root === "/" ? root : `${root}/`),
+    );
+    if (!mount || path.startsWith("/..")) return [];
+    const own = posix.resolve(mount.mountPoint, `./${path.slice(mount.root.length)}`);
+    const controllers = names.filter(Boolean).map((name) => (name === "blkio" ? "io" : name));
+    return [{ controllers, mountPoint: mount.mountPoint, own }];
+  });
+  const old = all.filter(({ controllers }) => controllers.some((name) => USED_CONTROLLERS.includes(name)));
+  if (old.length > 0) return { version: 1, list: old };
+  return { version: 2, list: all.filter(({ controllers }) => controllers.length === 0) };
+}

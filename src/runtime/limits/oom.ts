@@ -1,0 +1,44 @@
+// Hearing that a cgroup has run out of memory.
+import { constants, readSync, watch as watchFile } from "node:fs";
+import { close, O_CLOEXEC, scoped, watch } from "../../sys/descriptors.ts";
+import { tolerate } from "../../sys/errors.ts";
+import { openPath } from "../../sys/files.ts";
+import { syscall } from "../../sys/syscall.ts";
+import { writeControl } from "./folders.ts";
+import { readCounter } from "./hierarchies.ts";
+
+/** The kernel signals an eventfd just before it looks for a process to kill. */
+function watchVersion1(folder: string, notify: () => void): () => void {
+  const events = syscall("eventfd2", 0, O_CLOEXEC);
+  using control = scoped(openPath(`${folder}/memory.oom_control`, constants.O_RDONLY));
+  tolerate(["ENOENT", "EACCES", "ENOTSUP"], () =>
+    writeControl(folder, "cgroup.event_control", `${events} ${control.fd}`),
+  );
+  const stop = watch(events, "read", () => {
+    if (tolerate(["EAGAIN"], () => readSync(events, Buffer.alloc(8)))) notify();
+  });
+  return () => {
+    stop();
+    close(events);
+  };
+}
+
+/** Returns the function that ends the watch, which reports a kill that was not heard of yet. */
+export function watchOom(version: 1 | 2, folder: string, onOom: () => void): () => void {
+  let reported = 0;
+  const report = (count: number): void => {
+    if (count > reported) onOom();
+    reported = Math.max(count, reported);
+  };
+  const look = (): void =>
+    report(readCounter(folder, version === 1 ? "memory.oom_control" : "memory.events", "oom_kill"));
+  const stopOld = version === 1 ? watchVersion1(folder, () => report(reported + 1)) : undefined;
+  const watcher = stopOld
+    ? undefined
+    : tolerate(["EMFILE", "ENOSPC"], () => watchFile(`${folder}/memory.events`, look));
+  return () => {
+    stopOld?.();
+    watcher?.close();
+    look();
+  };
+}

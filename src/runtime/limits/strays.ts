@@ -1,0 +1,26 @@
+// The kernel ends a pid namespace with its first process. A container that has none of its own needs that done for it.
+import { readFileSync } from "node:fs";
+import { setTimeout as sleep } from "node:timers/promises";
+import { tolerate } from "../../sys/errors.ts";
+import { sendSignal } from "../../sys/processes.ts";
+import { SIGKILL } from "../../sys/signals.ts";
+import { fromProcess, generationsOf, hostProcesses, isZombie } from "../container/processes.ts";
+
+const PATIENCE_MS = 5000;
+
+export async function killAllIn(namespace: string | undefined): Promise<void> {
+  for (const deadline = Date.now() + PATIENCE_MS; Date.now() < deadline; await sleep(5)) {
+    const alive = generationsOf({ mountNamespace: namespace })
+      .flat()
+      .filter((member) => !isZombie(member));
+    if (alive.length === 0) return;
+    for (const { pid } of alive) tolerate(["EPERM"], () => sendSignal(pid, SIGKILL));
+  }
+}
+
+/** After a supervisor's death the namespace's number may be another's, so its mounts must name the container too. */
+export async function killAbandoned(id: string, namespace: string): Promise<void> {
+  const witness = hostProcesses().find(({ mountNamespace }) => mountNamespace === namespace);
+  const mounts = witness && fromProcess(() => readFileSync(`/proc/${witness.pid}/mountinfo`, "latin1"));
+  if (mounts?.includes(`/${id}/`)) await killAllIn(namespace);
+}

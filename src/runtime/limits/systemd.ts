@@ -1,0 +1,43 @@
+// Where systemd owns the cgroups, the supervisor moves into a scope of its own, which systemd delegates to it and
+// removes when it is empty.
+import { setTimeout as sleep } from "node:timers/promises";
+import { array, callPeer, string, struct, uint32, type Value, variant } from "../../sys/dbus.ts";
+import { CubbyError } from "../../sys/errors.ts";
+import { readControl } from "./hierarchies.ts";
+
+const PATIENCE_MS = 25_000;
+
+function property(name: string, type: string, value: Value): Value {
+  return struct(string(name), variant(type, value));
+}
+
+function isInScope(id: string): boolean {
+  return readControl("/proc/self", "cgroup").includes(`/cubby-${id}-${process.pid}.scope`);
+}
+
+/** Takes this process and `others` along. The name has the pid, since an earlier scope may not have gone yet. */
+export async function enterScope(
+  socket: string,
+  id: string,
+  slice: string | undefined,
+  others: number[],
+): Promise<void> {
+  if (isInScope(id)) return;
+  const properties = [
+    property("Description", "s", string(`Cubby container ${id.slice(0, 12)}`)),
+    property("Delegate", "b", uint32(1)),
+    property("CollectMode", "s", string("inactive-or-failed")),
+    property("PIDs", "au", array(4, [process.pid, ...others].map(uint32))),
+    ...(slice ? [property("Slice", "s", string(slice))] : []),
+  ];
+  await callPeer(socket, {
+    path: "/org/freedesktop/systemd1",
+    interface: "org.freedesktop.systemd1.Manager",
+    member: "StartTransientUnit",
+    signature: "ssa(sv)a(sa(sv))",
+    body: [string(`cubby-${id}-${process.pid}.scope`), string("fail"), array(8, properties), array(8, [])],
+  });
+  for (const deadline = Date.now() + PATIENCE_MS; !isInScope(id); await sleep(2)) {
+    if (Date.now() > deadline) throw new CubbyError("NO_SCOPE", "it did not start the scope");
+  }
+}

@@ -1,0 +1,84 @@
+// What a container uses now. Its cgroup knows best, and /proc stands in for each controller that it lacks.
+import { readFileSync } from "node:fs";
+import { totalmem } from "node:os";
+import { fromProcess, generationsOf, type HostProcess, TICKS_PER_SECOND } from "../container/processes.ts";
+import type { Container } from "../container/records.ts";
+import type { ContainerState } from "../container/state.ts";
+import { type CgroupRecord, folderWith, readCgroupRecord } from "./folders.ts";
+import { readControl, readCounter } from "./hierarchies.ts";
+
+type Traffic = [inward: number, outward: number];
+
+export interface Usage {
+  /** Since it started. */
+  cpuSeconds: number;
+  memory: number;
+  memoryLimit: number;
+  network: Traffic;
+  disk: Traffic;
+  /** Processes and their threads. */
+  tasks: number;
+}
+
+function procFile(pid: number, name: string): string {
+  return fromProcess(() => readFileSync(`/proc/${pid}/${name}`, "latin1")) ?? "";
+}
+
+function sum(numbers: (number | string | undefined)[]): number {
+  return numbers.reduce<number>((total, number) => total + Number(number ?? 0), 0);
+}
+
+/** Adds up the pattern's group wherever it matches. */
+function total(text: string, pattern: RegExp): number {
+  return sum([...text.matchAll(pattern)].map((match) => match[1]));
+}
+
+function cpuSeconds(cgroup: CgroupRecord | undefined, members: HostProcess[]): number {
+  const folder = cgroup && folderWith(cgroup, "cpuacct");
+  // A process's own time, and that of the children which it has collected.
+  if (!folder) return sum(members.flatMap(({ status }) => status.slice(11, 15))) / TICKS_PER_SECOND;
+  if (cgroup.version === 1) return Number(readControl(folder, "cpuacct.usage")) / 1e9;
+  return readCounter(folder, "cpu.stat", "usage_usec") / 1e6;
+}
+
+/** As in Docker, cache that nothing has touched of late is left out. Without a cgroup, sharers split a page. */
+function memory(cgroup: CgroupRecord | undefined, members: HostProcess[]): number {
+  const folder = cgroup && folderWith(cgroup, "memory");
+  if (!folder) return 1024 * sum(members.map(({ pid }) => total(procFile(pid, "smaps_rollup"), /^Pss: +(\d+)/gm)));
+  const [file, idle] =
+    cgroup.version === 1 ? ["memory.usage_in_bytes", "total_inactive_file"] : ["memory.current", "inactive_file"];
+  return Math.max(0, Number(readControl(folder, file)) - readCounter(folder, "memory.stat", idle));
+}
+
+function memoryLimit(cgroup: CgroupRecord | undefined): number {
+  const folder = cgroup && folderWith(cgroup, "memory");
+  const text = folder && readControl(folder, cgroup.version === 1 ? "memory.limit_in_bytes" : "memory.max");
+  return Math.min(Number(text) || Infinity, totalmem());
+}
+
+function disk(cgroup: CgroupRecord | undefined, members: HostProcess[]): Traffic {
+  // Only cgroup v2 charges a buffered write to the one who made it.
+  const folder = cgroup?.version === 2 && folderWith(cgroup, "io");
+  const text = folder ? readControl(folder, "io.stat") : members.map(({ pid }) => procFile(pid, "io")).join("");
+  return [total(text, /(?:rbytes=|^read_bytes: )(\d+)/gm), total(text, /(?:wbytes=|^write_bytes: )(\d+)/gm)];
+}
+
+function network(pid: number): Traffic {
+  const text = procFile(pid, "net/dev").replace(/^ *lo:.*/m, "");
+  return [total(text, /: *(\d+)/g), total(text, /: *(?:\d+ +){8}(\d+)/g)];
+}
+
+/** `all` is one look at the host's processes, which can serve many containers. */
+export function measureUsage({ id, hostConfig }: Container, state: ContainerState, all: HostProcess[]): Usage {
+  const members = generationsOf(state, all).flat();
+  const cgroup = readCgroupRecord(id);
+  const counting = cgroup?.late ? undefined : cgroup;
+  return {
+    cpuSeconds: cpuSeconds(counting, members),
+    memory: memory(counting, members),
+    memoryLimit: memoryLimit(cgroup),
+    network: hostConfig.NetworkMode === "host" ? [0, 0] : network(state.pid),
+    disk: disk(counting, members),
+    tasks: sum(members.map(({ status }) => status[17])),
+  };
+}

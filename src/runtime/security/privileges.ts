@@ -1,0 +1,40 @@
+// What the processes of a container may do.
+import { writeFileSync } from "node:fs";
+import { warn } from "../../sys/diagnostics.ts";
+import { hasCode } from "../../sys/errors.ts";
+import { resourceLimits, withDefaultLimits } from "../rlimits.ts";
+import type { ProcessSpec, SeccompFilter } from "../sandbox/spec.ts";
+import { defaultFilter } from "../seccomp/default-filter.ts";
+import { capabilitiesOf } from "./capabilities.ts";
+import type { Confinement } from "./config.ts";
+import { execLabels } from "./labels.ts";
+import { parseSecurityOptions } from "./options.ts";
+
+export type Privileges = Pick<ProcessSpec, "capabilities" | "noNewPrivileges" | "seccomp" | "rlimits" | "labels">;
+
+async function filterFor(choice: string, capabilities: string[]): Promise<SeccompFilter | undefined> {
+  if (choice === "unconfined") return undefined;
+  if (choice === "builtin") return defaultFilter(capabilities);
+  return (await import("../seccomp/profile.ts")).profileFilter(choice, capabilities);
+}
+
+export async function privilegesOf(confinement: Confinement): Promise<Privileges> {
+  const options = parseSecurityOptions(confinement.SecurityOpt);
+  const capabilities = capabilitiesOf(confinement);
+  return {
+    capabilities,
+    noNewPrivileges: options.noNewPrivileges ?? false,
+    seccomp: await filterFor(options.seccomp ?? (confinement.Privileged ? "unconfined" : "builtin"), capabilities),
+    rlimits: withDefaultLimits(resourceLimits(confinement.Ulimits ?? [])),
+    labels: execLabels(options),
+  };
+}
+
+export function adjustOomScore(pid: number, adjustment: number): void {
+  try {
+    writeFileSync(`/proc/${pid}/oom_score_adj`, String(adjustment));
+  } catch (error) {
+    if (!hasCode(error, "EACCES", "EPERM")) throw error;
+    warn(`--oom-score-adj ${adjustment} is discarded: going below your own score needs the host's root.`);
+  }
+}

@@ -1,0 +1,49 @@
+// --pid, --ipc and --uts: namespaces that are the host's or another container's.
+import { constants, existsSync, statSync } from "node:fs";
+import { scoped } from "../../sys/descriptors.ts";
+import { CubbyError, tolerate } from "../../sys/errors.ts";
+import { openPath, statAt } from "../../sys/files.ts";
+import { cloneTreeIn } from "../../sys/foreign-mounts.ts";
+import { processIdentity } from "../../sys/processes.ts";
+import { requireContainer } from "../container/records.ts";
+import { readState } from "../container/state.ts";
+import type { MountSpec, NamespaceChoice } from "../sandbox/spec.ts";
+
+/** The container that a mode such as "container:db" names. */
+export function lenderOf(mode: string | undefined): string | undefined {
+  return /^container:(.+)$/s.exec(mode ?? "")?.[1];
+}
+
+function openNamespace(lender: string, kind: string, held: DisposableStack): number {
+  const { id, name } = requireContainer(lender);
+  const { pid, pidIdentity, status } = readState(id);
+  const fd = tolerate(["ENOENT", "ESRCH"], () => openPath(`/proc/${pid}/ns/${kind}`, constants.O_RDONLY));
+  if (fd !== undefined) held.use(scoped(fd));
+  if (fd !== undefined && processIdentity(pid) === pidIdentity) return fd;
+  const message = `cannot join ${kind.toUpperCase()} namespace of a non running container: ${name} is ${status}`;
+  throw new CubbyError("NOT_RUNNING", message, { hint: "Start that container first." });
+}
+
+/** Descriptors go into `held`, which must last until the sandbox has started. */
+export function chooseNamespace(
+  kind: "pid" | "ipc" | "uts",
+  mode: string | undefined,
+  held: DisposableStack,
+): NamespaceChoice {
+  const lender = lenderOf(mode);
+  if (!lender) return mode === "host" ? "host" : "new";
+  const fd = openNamespace(lender, kind, held);
+  // The lender may have the host's, which nobody may enter from a user namespace, not even again.
+  return statAt(fd).inode === statSync(`/proc/self/ns/${kind}`, { bigint: true }).ino ? "host" : fd;
+}
+
+/** POSIX shared memory is a folder and no part of the IPC namespace. Nor can the host's queues be mounted afresh. */
+export async function ipcMounts(mode: string | undefined, held: DisposableStack): Promise<MountSpec[]> {
+  const choice = chooseNamespace("ipc", mode, held);
+  if (choice === "new") return [];
+  if (choice === "host") {
+    return ["/dev/shm", "/dev/mqueue"].filter(existsSync).map((path) => ({ kind: "bind", source: path, target: path }));
+  }
+  const tree = await cloneTreeIn(openNamespace(lenderOf(mode) ?? "", "mnt", held), "/dev/shm");
+  return [{ kind: "bind", source: held.use(scoped(tree)).fd, detached: true, target: "/dev/shm" }];
+}

@@ -1,0 +1,99 @@
+// From a container's record to the sandbox and the processes that it asks for.
+import { posix } from "node:path";
+import { scoped } from "../../sys/descriptors.ts";
+import type { Root } from "../../sys/root.ts";
+import { type Container, containerPath } from "../container/records.ts";
+import { nameMounts } from "../name-mounts.ts";
+import { processEnvironment } from "../process-environment.ts";
+import { CAPABILITIES } from "../sandbox/capabilities.ts";
+import type { NamespaceChoice, NestedNamespace, ProcessSpec, SandboxSpec, Stdio } from "../sandbox/spec.ts";
+import { deviceMounts } from "../security/devices.ts";
+import { addKeptUser, keepIdMap, keptId } from "../security/keep-id.ts";
+import { parseSecurityOptions } from "../security/options.ts";
+import { privilegesOf } from "../security/privileges.ts";
+import { chooseNamespace, ipcMounts } from "../security/sharing.ts";
+import { resolveUser } from "../users.ts";
+import { mountSpecs } from "../volumes/mount-specs.ts";
+import type { ExecOptions } from "./protocol.ts";
+
+export type Sandbox = Omit<SandboxSpec, "process">;
+
+/** Descriptors that only the start needs go into `sources`. */
+export async function sandboxSpec(
+  container: Container,
+  root: Root,
+  net: NamespaceChoice,
+  sources: DisposableStack,
+): Promise<Sandbox> {
+  const { config, hostConfig } = container;
+  const readOnlyRoot = hostConfig.ReadonlyRootfs ?? false;
+  const options = parseSecurityOptions(hostConfig.SecurityOpt);
+  const asked = mountSpecs(container, root, sources);
+  const shared = await ipcMounts(hostConfig.IpcMode, sources);
+  return {
+    root,
+    readOnlyRoot,
+    mounts: [
+      ...nameMounts(containerPath(container.id), asked, readOnlyRoot),
+      ...shared.filter((mount) => !asked.some(({ target }) => target === mount.target)),
+      ...asked,
+      ...deviceMounts(hostConfig, asked),
+    ],
+    noSharedMemory: hostConfig.IpcMode === "none",
+    namespaces: {
+      net,
+      pid: chooseNamespace("pid", hostConfig.PidMode, sources),
+      ipc: chooseNamespace("ipc", hostConfig.IpcMode, sources),
+      uts: chooseNamespace("uts", hostConfig.UTSMode, sources),
+      cgroup: hostConfig.CgroupnsMode === "host" ? "host" : "new",
+    },
+    hostname: config.Hostname,
+    domainname: config.Domainname,
+    sysctls: hostConfig.Sysctls ?? {},
+    unmasked: Boolean(hostConfig.Privileged || options.unmasked),
+    writableCgroups: options.writableCgroups ?? hostConfig.Privileged,
+    init: hostConfig.Init ?? false,
+  };
+}
+
+async function nestedNamespace(
+  mode: string | undefined,
+  root: Root,
+  held: AsyncDisposableStack,
+): Promise<NestedNamespace | undefined> {
+  const kept = keptId(mode);
+  if (!kept || (kept.uid === 0 && kept.gid === 0)) return undefined;
+  addKeptUser(root, kept);
+  const map = keepIdMap(kept);
+  const { createNestedNamespace } = await import("../../sys/user-namespace.ts");
+  return { map, fd: held.use(scoped(await createNestedNamespace(map))).fd };
+}
+
+export type ProcessMaker = (options: ExecOptions, stdio: Stdio) => ProcessSpec;
+
+/** Works out once what all the processes of a run have in common. `held` must last as long as the run. */
+export async function processMaker(
+  { config, hostConfig }: Container,
+  root: Root,
+  place: ProcessSpec["place"],
+  held: AsyncDisposableStack,
+): Promise<ProcessMaker> {
+  const privileges = await privilegesOf(hostConfig);
+  const userNamespace = await nestedNamespace(hostConfig.UsernsMode, root, held);
+  return (options, stdio) => {
+    const user = resolveUser(root, options.user || config.User || "", hostConfig.GroupAdd);
+    const defaults = { home: user.home, hostname: config.Hostname, terminal: options.tty };
+    return {
+      argv: options.argv,
+      env: processEnvironment([...(config.Env ?? []), ...(options.env ?? [])], defaults),
+      cwd: posix.resolve("/", options.cwd || config.WorkingDir || ""),
+      user,
+      userNamespace,
+      ...privileges,
+      // As in Docker, the container's seccomp filter stays.
+      capabilities: options.privileged ? CAPABILITIES : privileges.capabilities,
+      stdio,
+      place,
+    };
+  };
+}
