@@ -46,7 +46,7 @@ export async function compileNative(
       const kind =
         folder === "addon"
           ? ["-shared", "-fPIC", "-fvisibility=hidden", "-isystem", nodeHeaders]
-          : ["-static", "-ffunction-sections", "-Wl,--gc-sections", ...shared];
+          : ["-static", "-pthread", "-ffunction-sections", "-Wl,--gc-sections", ...shared];
       return compile(compiler, [...FLAGS, "-I", outDir, ...kind, ...sourcesIn(folder), "-o", join(outDir, folder)]);
     }),
   );

@@ -1,16 +1,18 @@
 // The user namespace that all processes of one store share. In it the caller is root and owns every file of the store.
 // No process exists to keep it: each user of it advertises its descriptor through a lock, and a newcomer borrows one.
-import { constants } from "node:fs";
+import { constants, existsSync } from "node:fs";
 import { caller, HANDOVER_VARIABLE, type Handover, handover } from "../sys/caller.ts";
 import { close, scoped, setInheritable } from "../sys/descriptors.ts";
 import { environmentEntries } from "../sys/environment.ts";
 import { tolerate } from "../sys/errors.ts";
 import { openPath, statAt } from "../sys/files.ts";
 import { becomeHelper, DescriptorTable, runPlan } from "../sys/helper.ts";
+import { isSingleId } from "../sys/id-map.ts";
 import { MOUNT } from "../sys/mounts.ts";
 import type { Step } from "../sys/plan.ts";
+import { noteIdMap } from "./id-history.ts";
 import { acquireLock, isLockHeld, Lock, lockNames, tryLock } from "./locks.ts";
-import { storePath } from "./paths.ts";
+import { MIGRATION_DUE, storePath } from "./paths.ts";
 
 const HOLDER = "userns-holder-";
 
@@ -48,10 +50,12 @@ async function findOrCreate(): Promise<number> {
   if (handover) {
     setInheritable(handover.namespaceFd, false);
     advertise(handover.namespaceFd);
+    if (existsSync(storePath(MIGRATION_DUE)) && !isSingleId())
+      await (await import("./owner-migration.ts")).migrateOwners();
     return handover.namespaceFd;
   }
   using _lock = await acquireLock("userns");
-  const fd = borrow() ?? (await (await import("../sys/user-namespace.ts")).createUserNamespace());
+  const fd = borrow() ?? (await (await import("../sys/user-namespace.ts")).createUserNamespace(noteIdMap));
   advertise(fd);
   return fd;
 }

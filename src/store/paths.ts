@@ -4,6 +4,8 @@ import { caller, handover } from "../sys/caller.ts";
 import { CubbyError, reasonOf, tolerate, unlessMissing } from "../sys/errors.ts";
 
 export const STORE_FORMAT = 1;
+/** A file that exists from when the store gains ids until owner-migration.ts is done. */
+export const MIGRATION_DUE = "owner-migration.json";
 /** Lists what was in the folder before it became a store, which a reset must leave. */
 export const FOREIGN_FILE = ".not-cubby.json";
 

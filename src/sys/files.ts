@@ -42,6 +42,7 @@ export interface FileStatus {
   /** Of a device node. */
   major: number;
   minor: number;
+  atimeNs: bigint;
   mtimeNs: bigint;
   ctimeNs: bigint;
 }
@@ -71,6 +72,7 @@ export function statIfExists(dir: number, name: string): FileStatus | undefined 
     device: statx.readUInt32LE(136) * 2 ** 20 + statx.readUInt32LE(140),
     major: statx.readUInt32LE(128),
     minor: statx.readUInt32LE(132),
+    atimeNs: timeAt(64),
     mtimeNs: timeAt(112),
     ctimeNs: timeAt(96),
   };
@@ -159,14 +161,24 @@ export function chmodAt(dir: number, name: string, mode: number): void {
   syscall("fchmodat", AT_FDCWD, fdPath(file?.fd ?? dir), mode);
 }
 
-export function setModifiedAt(dir: number, name: string, mtimeNs: bigint): void {
+function setTimeAt(dir: number, name: string, which: "accessed" | "modified", timeNs: bigint): void {
   const BILLION = 1_000_000_000n;
-  const nanoseconds = ((mtimeNs % BILLION) + BILLION) % BILLION;
-  const seconds = (mtimeNs - nanoseconds) / BILLION;
-  const times = BigInt64Array.of(seconds, nanoseconds, seconds, nanoseconds);
+  const UTIME_OMIT = 2n ** 30n - 2n;
+  const nanoseconds = ((timeNs % BILLION) + BILLION) % BILLION;
+  const times = BigInt64Array.of(0n, UTIME_OMIT, 0n, UTIME_OMIT);
+  times.set([(timeNs - nanoseconds) / BILLION, nanoseconds], which === "accessed" ? 0 : 2);
   if (name) syscall("utimensat", dir, name, times, AT_SYMLINK_NOFOLLOW);
   // The short way does not take a descriptor opened with O_PATH.
   else if (rawSyscall("utimensat", dir, null, times, 0) < 0) syscall("utimensat", AT_FDCWD, fdPath(dir), times, 0);
+}
+
+/** Leaves the access time, which may hold the owner (owner-marks.ts). */
+export function setModifiedAt(dir: number, name: string, mtimeNs: bigint): void {
+  setTimeAt(dir, name, "modified", mtimeNs);
+}
+
+export function setAccessedAt(dir: number, name: string, atimeNs: bigint): void {
+  setTimeAt(dir, name, "accessed", atimeNs);
 }
 
 /** Copies the rest of one open file into another, sharing blocks where the file system can. */

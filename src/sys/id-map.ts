@@ -3,6 +3,7 @@ import { readFileSync } from "node:fs";
 import { userInfo } from "node:os";
 import { caller, handover } from "./caller.ts";
 import { tolerate } from "./errors.ts";
+import { rawSyscall } from "./syscall.ts";
 
 export interface IdRange {
   inside: number;
@@ -46,14 +47,25 @@ function withSubordinateRanges(own: number, file: string, owners: unknown[]): Id
   return ranges;
 }
 
+let emulated: boolean | undefined;
+
+/** Whether this Cubby runs in a container whose ids another Cubby emulates. That one then serves our containers too. */
+export function isUnderEmulation(): boolean {
+  const PR_IS_EMULATED = 0x43554259; // native/ids/ids.h
+  emulated ??= rawSyscall("prctl", PR_IS_EMULATED, 0, 0, 0, 0) === 1;
+  return emulated;
+}
+
 export function singleIdMap(): IdMap {
-  const { uid, gid } = caller();
+  const real = (file: "uid_map" | "gid_map"): number => readOwnRanges(file)[0]?.inside ?? 0;
+  const { uid, gid } = isUnderEmulation() ? { uid: real("uid_map"), gid: real("gid_map") } : caller();
   return { uids: [{ inside: 0, outside: uid, count: 1 }], gids: [{ inside: 0, outside: gid, count: 1 }] };
 }
 
 /** The widest map that the host's files promise the caller. Root keeps every id that it has. */
 export function entitledIdMap(): IdMap {
   const { uid, gid } = caller();
+  if (isUnderEmulation()) return singleIdMap();
   if (uid === 0) {
     const unchanged = (range: IdRange): IdRange => ({ ...range, outside: range.inside });
     return { uids: readOwnRanges("uid_map").map(unchanged), gids: readOwnRanges("gid_map").map(unchanged) };

@@ -22,7 +22,8 @@ async function runMapTool(path: string, pid: number, ranges: IdRange[]): Promise
   const argv = [path, String(pid), ...formatRanges(ranges).trim().split(/\s/)];
   const child = spawn(program.fd, argv, [], [-1, output.write, output.write]);
   close(output.write);
-  if ((await waitForExit(child)) !== 0) throw new CubbyError("ID_MAP", readFileSync(complaints.fd, "utf8").trim());
+  if ((await waitForExit(child)) === 0) return;
+  throw new CubbyError("ID_MAP", readFileSync(complaints.fd, "utf8").trim() || `${path} failed`);
 }
 
 function writeMapDirectly(pid: number, map: IdMap): void {
@@ -34,7 +35,11 @@ function writeMapDirectly(pid: number, map: IdMap): void {
 async function writeMap(pid: number, map: IdMap): Promise<void> {
   if (isSingleId(map) || caller().uid === 0) return writeMapDirectly(pid, map);
   const [uidTool, gidTool] = [findTool("newuidmap"), findTool("newgidmap")];
-  if (!uidTool || !gidTool) throw new CubbyError("ID_MAP", "newuidmap and newgidmap are not installed");
+  if (!uidTool || !gidTool)
+    throw new CubbyError(
+      "ID_MAP",
+      "newuidmap and newgidmap are not installed (they are in the package uidmap or shadow-utils)",
+    );
   await Promise.all([runMapTool(uidTool, pid, map.uids), runMapTool(gidTool, pid, map.gids)]);
 }
 
@@ -62,17 +67,26 @@ async function createWith(map: IdMap, write: (pid: number, map: IdMap) => unknow
   return fd;
 }
 
-/** Returns a descriptor of a new user namespace in which the caller is root, with subordinate ids if they work. */
-export async function createUserNamespace(): Promise<number> {
-  const map = entitledIdMap();
+/**
+ * Returns a descriptor of a new user namespace in which the caller is root, with subordinate ids if they work.
+ * `onMapped` learns its map and, if they did not work, why.
+ */
+export async function createUserNamespace(onMapped?: (map: IdMap, problem?: string) => void): Promise<number> {
+  let map = entitledIdMap();
+  let problem: string | undefined;
+  let fd: number | undefined;
   try {
-    if (!isSingleId(map)) return await createWith(map);
+    if (!isSingleId(map)) fd = await createWith(map);
   } catch (error) {
-    if (!hasCode(error, "ID_MAP", "EPERM")) throw error;
+    if (!hasCode(error, "ID_MAP", "EPERM", "EACCES", "ENOEXEC")) throw error;
+    problem = reasonOf(error).split("\n")[0];
   }
-  return createWith(singleIdMap()).catch((error: unknown) => {
+  if (fd === undefined) map = singleIdMap();
+  fd ??= await createWith(map).catch((error: unknown) => {
     throw hasCode(error, "EPERM", "EACCES") ? forbidden(error) : error;
   });
+  onMapped?.(map, problem);
+  return fd;
 }
 
 /** For a process inside the user namespace, which may map any of its own ids. */

@@ -13,7 +13,7 @@ import {
   statIfExists,
   symlinkAt,
 } from "../../sys/files.ts";
-import { isPrivateXattr, setOwner } from "../../sys/ownership.ts";
+import { forgetOwner, isPrivateXattr, setOwner } from "../../sys/ownership.ts";
 import { removeTreeAt } from "../../sys/remove-tree.ts";
 import type { Root } from "../../sys/root.ts";
 import { setXattr } from "../../sys/xattrs.ts";
@@ -143,6 +143,7 @@ export class Extraction implements Disposable {
     for (const [path, entry] of [...this.#folders].sort(([one], [other]) => other.length - one.length)) {
       using folder = tolerate(["ENOENT", "ENOTDIR", "ELOOP"], () => scoped(this.#root.openDirectory(path)));
       if (!folder) continue;
+      if (!this.#options.fresh) forgetOwner(folder.fd, "");
       this.#setOwnerAndXattrs(folder.fd, "", entry);
       chmodAt(folder.fd, "", entry.mode);
       setModifiedAt(folder.fd, "", entry.mtimeNs);

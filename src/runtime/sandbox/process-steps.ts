@@ -3,22 +3,13 @@ import { posix } from "node:path";
 import { DEFAULT_PATH } from "../../image/oci.ts";
 import { valueIn } from "../../sys/environment.ts";
 import { CubbyError, reasonOf } from "../../sys/errors.ts";
-import { currentIdMap, isMapped, isSingleId, outsideId } from "../../sys/id-map.ts";
+import { outsideId } from "../../sys/id-map.ts";
 import type { Step } from "../../sys/plan.ts";
 import type { Root } from "../../sys/root.ts";
 import { capabilityMask } from "./capabilities.ts";
 import { explainExecFailure } from "./exec-failure.ts";
 import type { PlanContext } from "./plan-context.ts";
-import type { Identity, ProcessSpec } from "./spec.ts";
-
-function identityStep({ uid, gid, groups }: Identity, map = currentIdMap()): Step {
-  if (!isMapped(map.uids, uid) || ![gid, ...(isSingleId() ? [] : groups)].every((id) => isMapped(map.gids, id))) {
-    throw new CubbyError("UNMAPPED_ID", `cannot run as ${uid}:${gid}: your subordinate ids do not reach that far`, {
-      hint: "Ask for a larger range in /etc/subuid and /etc/subgid, or choose another user.",
-    });
-  }
-  return { kind: "identity", uid, gid, groups: isSingleId() ? undefined : groups };
-}
+import type { ProcessSpec } from "./spec.ts";
 
 function execStep({ argv, env, cwd }: ProcessSpec, root: Root): Step {
   const [command = ""] = argv;
@@ -49,8 +40,7 @@ export function processSteps(
     const receive = (master: number): void => {
       context.terminal = master;
     };
-    const owner = userNamespace ? (outsideId(userNamespace.map.uids, spec.user.uid) ?? 0) : spec.user.uid;
-    const uid = isSingleId() ? 0 : owner;
+    const uid = userNamespace ? (outsideId(userNamespace.map.uids, spec.user.uid) ?? 0) : spec.user.uid;
     steps.push({ kind: "terminal", uid, ...spec.stdio.terminal, console: role.first, receive });
   }
   if (userNamespace) steps.push({ kind: "setns", fd: context.lend(userNamespace.fd), namespaces: ["user"] });
@@ -58,7 +48,7 @@ export function processSteps(
     { kind: "umask", mask: 0o022 },
     { kind: "chdir", path: spec.cwd, explain: (cause) => chdirFailure(spec.cwd, cause) },
     { kind: "bounding-set", mask },
-    identityStep(spec.user, userNamespace?.map),
+    { kind: "identity", ...spec.user },
     { kind: "die-with-parent" },
     ...spec.rlimits.map((limit): Step => ({ kind: "rlimit", ...limit })),
   );

@@ -1,5 +1,6 @@
 // A sandbox is a process in new namespaces. It knows nothing of containers, images or flags.
 import type { IdMap } from "../../sys/id-map.ts";
+import type { Owner } from "../../sys/ownership.ts";
 import type { Root } from "../../sys/root.ts";
 import type { TerminalSize } from "../../sys/terminal.ts";
 
@@ -80,7 +81,8 @@ export type MountSpec =
       /** Covers a symlink at `target` rather than following it. */
       coverSymlink?: boolean;
     }
-  | { kind: "tmpfs"; target: string; flags: number; data: string };
+  /** `owner` is for one that the user namespace does not map, and that `data` therefore cannot name. */
+  | { kind: "tmpfs"; target: string; flags: number; data: string; owner?: Owner };
 
 /** A new namespace, the host's, or a descriptor of one to join. */
 export type NamespaceChoice = "new" | "host" | number;

@@ -3,6 +3,7 @@ import { CubbyError, reasonOf } from "../../sys/errors.ts";
 import { AT_FDCWD, openPath } from "../../sys/files.ts";
 import type { NamespaceKind, Step } from "../../sys/plan.ts";
 import type { Root } from "../../sys/root.ts";
+import { launchFirst, launchLater } from "../ids/emulation.ts";
 import { filesystemSteps } from "./filesystem-steps.ts";
 import { PlanContext } from "./plan-context.ts";
 import { processSteps } from "./process-steps.ts";
@@ -62,13 +63,14 @@ function sysctlSteps(sysctls: Record<string, string>): Step[] {
 /** Resolves when the command is running. It is a child of this process, and is killed if this process dies. */
 export async function startSandbox(spec: SandboxSpec): Promise<StartedProcess> {
   using context = new PlanContext(spec.process.stdio);
-  return await context.run([
+  const before = [
     ...labelSteps(spec.process),
     ...namespaceSteps(spec, context),
     ...sysctlSteps(spec.sysctls),
     ...filesystemSteps(spec, context),
-    ...processSteps(spec.process, spec.root, context, { first: true, init: spec.init }),
-  ]);
+  ];
+  const steps = processSteps(spec.process, spec.root, context, { first: true, init: spec.init });
+  return await launchFirst(spec, { before, steps, process: spec.process, context });
 }
 
 /** Starts one more process in the sandbox that `sandbox` made and whose first process is `pid`. */
@@ -85,12 +87,13 @@ export async function enterSandbox(
     namespaces: [kind],
   });
   const kinds = OPTIONAL_NAMESPACES.filter((kind) => sandbox.namespaces[kind] !== "host");
-  return await context.run([
+  const before: Step[] = [
     ...labelSteps(spec),
     ...kinds.map(join),
     join("mnt"),
     { kind: "fork", namespaces: [] },
     ...placeSteps(spec),
-    ...processSteps(spec, root, context, { first: false, init: false }),
-  ]);
+  ];
+  const steps = processSteps(spec, root, context, { first: false, init: false });
+  return await launchLater(root, { before, steps, process: spec, context });
 }

@@ -2,7 +2,7 @@
 import { scoped } from "../../sys/descriptors.ts";
 import { warn } from "../../sys/diagnostics.ts";
 import { CubbyError, reasonOf } from "../../sys/errors.ts";
-import { currentIdMap, isMapped } from "../../sys/id-map.ts";
+import { mapsOwner } from "../../sys/ownership.ts";
 import { Root } from "../../sys/root.ts";
 import type { Container } from "../container/records.ts";
 import { sharedMemory } from "../sandbox/filesystem-steps.ts";
@@ -12,18 +12,17 @@ import { ensureBindSource, type MountPoint } from "./mount-points.ts";
 import { requireVolume, volumeData } from "./records.ts";
 import { parseTmpfsOptions } from "./tmpfs-options.ts";
 
-/** With one uid, a tmpfs cannot have another owner, and every process may write to it anyway. */
-function isPossible(word: string): boolean {
-  const [, kind, id] = /^([ug])id=(\d+)$/.exec(word) ?? [];
-  return !kind || isMapped(kind === "u" ? currentIdMap().uids : currentIdMap().gids, Number(id));
-}
-
 /** Without a mode of its own it takes that of the folder it covers, as in Docker. */
 function tmpfs(target: string, options: string, root: Root): MountSpec {
   const { flags, data } = parseTmpfsOptions(options);
   const covered = root.stat(target);
   const mode = covered?.kind === "directory" ? [`mode=${covered.mode.toString(8)}`] : [];
-  return { kind: "tmpfs", target, flags, data: [...mode, ...data.filter(isPossible)].join(",") };
+  const id = (key: string): number => Number(data.findLast((word) => word.startsWith(key))?.slice(key.length) ?? 0);
+  const owner = { uid: id("uid="), gid: id("gid=") };
+  const words = [...mode, ...data];
+  if (!(owner.uid >= 0 && owner.gid >= 0) || mapsOwner(owner))
+    return { kind: "tmpfs", target, flags, data: words.join(",") };
+  return { kind: "tmpfs", target, flags, data: words.filter((word) => !/^[ug]id=/.test(word)).join(","), owner };
 }
 
 function openSubpath(data: string, subpath: string): number {

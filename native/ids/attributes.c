@@ -1,0 +1,88 @@
+// Calls that change a file's owner, mode, times or extended attributes.
+#include "ids.h"
+#include <string.h>
+#include <sys/xattr.h>
+
+static int find_subject(const struct call *call, int flags, struct file *file) {
+  if (flags & ~(AT_SYMLINK_NOFOLLOW | AT_EMPTY_PATH)) return KERNEL;
+  return find_file(call, call->arg[0], call->arg[1], flags, CHECK_SEARCH, file);
+}
+
+// DIR PATH UID GID FLAGS
+long on_chown(struct call *call) {
+  const struct identity *self = &call->self;
+  struct file file;
+  uint32_t uid = call->arg[2], gid = call->arg[3];
+  SCOPED int fd = find_subject(call, call->arg[4], &file);
+  if (fd < 0) return fd;
+  if (uid == UNCHANGED && gid == UNCHANGED) return KERNEL;
+  struct owner owner = {uid == UNCHANGED ? file.owner.uid : uid, gid == UNCHANGED ? file.owner.gid : gid};
+  bool stays_own = owner.uid == self->uid.files && (file.owner.uid == owner.uid || !file.guarded);
+  bool own_group = owner.gid == file.owner.gid || in_group(self, owner.gid);
+  return capable(self, CAP_CHOWN) || (stays_own && own_group) ? change_owner(call, &file, owner) : -EPERM;
+}
+
+// DIR PATH MODE FLAGS
+long on_chmod(struct call *call) {
+  const struct identity *self = &call->self;
+  struct file file;
+  if (capable(self, CAP_FOWNER) && capable(self, CAP_FSETID)) return KERNEL;
+  SCOPED int fd = find_subject(call, call->arg[3], &file);
+  if (fd < 0 || !owns(self, &file)) return fd < 0 ? fd : -EPERM;
+  if (!(call->arg[2] & S_ISGID) || !file.guarded || in_group(self, file.owner.gid) || capable(self, CAP_FSETID))
+    return KERNEL;
+  return result_of(chmod(name_of(fd).text, call->arg[2] & ~S_ISGID));
+}
+
+static int read_times(const struct call *call, struct timespec *times) {
+  enum time_format format = call->arg[4];
+  size_t size = format == TIMESPEC64 ? 8 : word_size(call), count = format == UTIMBUF ? 2 : 4;
+  int64_t wide[4];
+  int32_t narrow[4];
+  times[0] = times[1] = (struct timespec){.tv_nsec = UTIME_NOW};
+  if (!call->arg[2]) return 0;
+  if (read_memory(call, call->arg[2], size == 8 ? (void *)wide : narrow, count * size) < 0) return -EFAULT;
+  for (size_t i = 0; i < count && size == 4; i++) wide[i] = narrow[i];
+  for (int i = 0; i < 2; i++)
+    times[i] = format == UTIMBUF ? (struct timespec){wide[i], 0}
+                                 : (struct timespec){wide[2 * i], (int32_t)wide[2 * i + 1] * (format == TIMEVAL ? 1000L : 1)};
+  return 0;
+}
+
+// DIR PATH *TIMES FLAGS FORMAT: a stamp must outlive it.
+long on_set_times(struct call *call) {
+  struct file file;
+  struct timespec times[2];
+  SCOPED int fd = find_subject(call, call->arg[3] | (call->arg[1] ? 0 : AT_EMPTY_PATH), &file);
+  if (fd < 0) return fd;
+  bool is_owner = owns(&call->self, &file);
+  if ((is_owner && !file.stamped) || read_times(call, times) < 0) return KERNEL;
+  if (!is_owner && (times[0].tv_nsec != UTIME_NOW || times[1].tv_nsec != UTIME_NOW)) return -EPERM;
+  if (!is_owner && !permits(&call->self, &file, W_OK)) return -EACCES;
+  times[0].tv_nsec = UTIME_OMIT;
+  return file.stamped ? result_of(utimensat(AT_FDCWD, name_of(fd).text, times, 0)) : KERNEL;
+}
+
+static bool is_private(const char *name) { return strncmp(name, "user.cubby.", strlen("user.cubby.")) == 0; }
+
+// DIR PATH *LIST SIZE FLAGS: what is not listed, cp -a and tar do not copy.
+long on_list_xattrs(struct call *call) {
+  struct file file;
+  char names[XATTR_LIST_MAX];
+  SCOPED int fd = find_subject(call, call->arg[4], &file);
+  if (fd < 0 || !file.marked) return fd < 0 ? fd : KERNEL;
+  ssize_t size = listxattr(name_of(fd).text, names, sizeof names), kept = 0;
+  if (size < 0) return KERNEL;
+  for (ssize_t at = 0, length; at < size; at += length) {
+    length = strlen(names + at) + 1;
+    if (!is_private(names + at)) memmove(names + kept, names + at, length), kept += length;
+  }
+  if (call->arg[3] == 0) return kept;
+  return (size_t)kept > call->arg[3] ? -ERANGE : write_memory(call, call->arg[2], names, kept) ?: kept;
+}
+
+// NAME
+long on_change_xattr(struct call *call) {
+  char name[XATTR_NAME_MAX + 1];
+  return read_string(call, call->arg[0], name, sizeof name) >= 0 && is_private(name) ? -ENOTSUP : KERNEL;
+}

@@ -1,0 +1,65 @@
+// New names. What needs no mark the kernel makes; the rest is made here, and has its mark before the caller goes on.
+#include "ids.h"
+
+// Finds who will own a new name, and takes the caller's umask. Returns 0 if the name is to be made here.
+int prepare_creation(const struct call *call, int parent, const char *name, struct owner *owner) {
+  const struct identity *self = &call->self;
+  struct file folder;
+  struct stat existing;
+  if (examine(call, parent, &folder) < 0) return KERNEL;
+  if (!permits(self, &folder, W_OK | X_OK))
+    return name && fstatat(parent, name, &existing, AT_SYMLINK_NOFOLLOW) == 0 ? -EEXIST : -EACCES;
+  bool inherits = folder.status.stx_mode & S_ISGID;
+  *owner = (struct owner){self->uid.files, inherits ? folder.owner.gid : self->gid.files};
+  struct owner kept = translate(self, *owner);
+  if (kept.uid == 0 && kept.gid == (inherits ? folder.status.stx_gid : 0)) return KERNEL;
+  umask(status_field(call->proc, "\nUmask:", 8));
+  return 0;
+}
+
+int claim(const struct call *call, int fd, struct owner owner) {
+  struct file file;
+  if (examine(call, fd, &file) < 0) return -errno;
+  if (file.status.stx_uid != 0) return 0; // a file system that picks owners by itself
+  int result = change_owner(call, &file, owner);
+  mode_t mode = file.status.stx_mode;
+  if (result == 0 && S_ISREG(mode) && mode & (S_ISUID | S_ISGID)) chmod(name_of(fd).text, mode);
+  return result == -EPERM ? 0 : result;
+}
+
+// A name that cannot get its owner, as on a full disk, is removed again.
+int claim_name(const struct call *call, int parent, const char *name, struct owner owner) {
+  SCOPED int fd = openat(parent, name, O_PATH | O_NOFOLLOW);
+  int result = fd < 0 ? 0 : claim(call, fd, owner);
+  if (result < 0 && unlinkat(parent, name, 0) < 0) unlinkat(parent, name, AT_REMOVEDIR);
+  return result;
+}
+
+static long create(const struct call *call, mode_t mode, const char *target) {
+  char path[PATH_MAX], *name;
+  struct owner owner;
+  int length = read_string(call, call->arg[1], path, sizeof path);
+  if (length <= 0 || (path[length - 1] == '/' && !S_ISDIR(mode))) return KERNEL;
+  SCOPED int start = open_start(call, call->arg[0], path, 0);
+  SCOPED int parent = start < 0 ? start : resolve_parent(call, start, path, CHECK_SEARCH, &name);
+  int result = parent < 0 ? parent : prepare_creation(call, parent, name, &owner);
+  if (result < 0) return result;
+  if (target) result = symlinkat(target, parent, name);
+  else result = S_ISDIR(mode) ? mkdirat(parent, name, mode & 07777) : mknodat(parent, name, mode, 0);
+  return result < 0 ? -errno : claim_name(call, parent, name, owner);
+}
+
+// DIR PATH MODE
+long on_mkdir(struct call *call) { return create(call, S_IFDIR | (call->arg[2] & 07777), NULL); }
+
+// DIR PATH MODE
+long on_mknod(struct call *call) {
+  mode_t mode = (uint16_t)call->arg[2];
+  return !(mode & S_IFMT) || S_ISREG(mode) || S_ISFIFO(mode) || S_ISSOCK(mode) ? create(call, mode, NULL) : KERNEL;
+}
+
+// DIR PATH TARGET
+long on_symlink(struct call *call) {
+  char target[PATH_MAX];
+  return read_string(call, call->arg[2], target, sizeof target) < 0 ? KERNEL : create(call, S_IFLNK, target);
+}

@@ -1,0 +1,120 @@
+// Which thread is who. Each thread carries the number of its identity in its timer slack, a few nanoseconds above the
+// usual 50 µs. The kernel keeps that per thread, copies it at fork and clone, and leaves it alone at exec, just as it
+// does real ids. So no fork has to be followed, and neither orphans nor reused pids can be mistaken.
+#include "ids.h"
+#include <pthread.h>
+#include <stdio.h>
+#include <stdlib.h>
+#include <string.h>
+
+enum { FIRST_EXEC = 50001, EXECS = 4096, FIRST_IDENTITY = FIRST_EXEC + EXECS, MOST_IDENTITIES = 1 << 18 };
+
+static pthread_mutex_t lock = PTHREAD_MUTEX_INITIALIZER;
+
+// Equal identities share an entry, which never changes.
+static struct entry {
+  struct identity identity;
+  struct entry *same_hash;
+} entries[MOST_IDENTITIES], *by_hash[1024];
+static atomic_long entry_count;
+
+// Nothing tells whether an exec worked, so the thread's next call looks whether it still runs the same image.
+static struct exec {
+  struct identity before, after;
+  uint64_t image;
+  bool secure;
+} execs[EXECS];
+static long exec_count;
+
+static const struct groups no_groups;
+
+const struct groups *intern_groups(const uint32_t *list, uint32_t count) {
+  static const struct groups *all = &no_groups;
+  size_t size = count * sizeof *list;
+  pthread_mutex_lock(&lock);
+  const struct groups *found = all;
+  while (found && (found->count != count || (count && memcmp(found->list, list, size) != 0))) found = found->next;
+  struct groups *made = found ? NULL : malloc(sizeof *made + size);
+  if (made) {
+    *made = (struct groups){all, count};
+    memcpy(made->list, list, size);
+    found = all = made;
+  }
+  pthread_mutex_unlock(&lock);
+  return found;
+}
+
+static long intern(const struct identity *identity) {
+  uint32_t hash = 0;
+  for (size_t i = 0; i < sizeof *identity; i++) hash = hash * 31 + ((const uint8_t *)identity)[i];
+  pthread_mutex_lock(&lock);
+  struct entry **first = &by_hash[hash % COUNT(by_hash)], *entry = *first;
+  while (entry && memcmp(&entry->identity, identity, sizeof *identity) != 0) entry = entry->same_hash;
+  if (!entry && entry_count < MOST_IDENTITIES) {
+    entry = &entries[entry_count];
+    *entry = (struct entry){*identity, *first};
+    *first = entry;
+    entry_count++;
+  }
+  pthread_mutex_unlock(&lock);
+  return entry ? FIRST_IDENTITY + (entry - entries) : -1;
+}
+
+static int carry(const struct call *call, long token) {
+  char text[24];
+  return token >= 0 && write(call->slack, text, snprintf(text, sizeof text, "%ld", token)) > 0 ? 0 : -EAGAIN;
+}
+
+int become(struct call *call, const struct identity *identity) {
+  int result = carry(call, intern(identity));
+  if (result == 0) call->self = *identity;
+  return result;
+}
+
+int become_after_exec(struct call *call, const struct identity *identity, bool secure) {
+  struct exec exec = {call->self, *identity, image_mark(call), secure};
+  pthread_mutex_lock(&lock);
+  long index = exec_count++ % EXECS;
+  execs[index] = exec;
+  pthread_mutex_unlock(&lock);
+  return carry(call, FIRST_EXEC + index);
+}
+
+static bool find_exec(long token, struct exec *exec) {
+  if (token < FIRST_EXEC || token >= FIRST_IDENTITY) return false;
+  pthread_mutex_lock(&lock);
+  *exec = execs[token - FIRST_EXEC];
+  pthread_mutex_unlock(&lock);
+  return exec->before.groups != NULL;
+}
+
+static bool find_identity(long token, struct identity *identity) {
+  if (token < FIRST_IDENTITY || token >= FIRST_IDENTITY + entry_count) return false;
+  *identity = entries[token - FIRST_IDENTITY].identity;
+  return true;
+}
+
+void load_identity(struct call *call, long token) {
+  struct exec exec;
+  if (find_identity(token, &call->self)) return;
+  if (find_exec(token, &exec)) {
+    bool done = image_mark(call) != exec.image;
+    call->self = done ? exec.after : exec.before;
+    become(call, &call->self);
+    if (done) correct_auxiliary_vector(call, exec.secure);
+    return;
+  }
+  // The thread has overwritten its slack through /proc.
+  struct ids nobody = {NOBODY, NOBODY, NOBODY, NOBODY};
+  call->self = (struct identity){.uid = nobody, .gid = nobody, .groups = &no_groups};
+}
+
+// The identity of any thread. False for one that this notifier does not serve.
+bool identity_at(int dir, const char *slack_path, struct identity *identity) {
+  char text[24];
+  struct exec exec;
+  read_text(dir, slack_path, text, sizeof text);
+  if (!find_exec(atol(text), &exec)) return find_identity(atol(text), identity);
+  *identity = exec.before;
+  return true;
+}

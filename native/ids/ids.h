@@ -1,0 +1,161 @@
+// The notifier answers the calls that a seccomp filter holds back, so that processes which all have one real id seem
+// to have many. docs/one-uid.md describes the model.
+#pragma once
+#include <errno.h>
+#include <fcntl.h>
+#include <limits.h>
+#include <linux/capability.h>
+#include <linux/filter.h>
+#include <linux/seccomp.h>
+#include <stdatomic.h>
+#include <stdbool.h>
+#include <stdint.h>
+#include <sys/stat.h>
+#include <unistd.h>
+
+#define COUNT(array) (sizeof(array) / sizeof *(array))
+#define BIT(number) (UINT64_C(1) << (number))
+#define UNCHANGED UINT32_MAX
+
+// Closes the descriptor at the end of its block.
+#define SCOPED __attribute__((cleanup(close_scoped)))
+static inline void close_scoped(const int *fd) {
+  if (*fd >= 0) close(*fd);
+}
+
+// A result is a value, -errno, or one of these.
+enum { KERNEL = -4096 /* the call goes on to the kernel */, ANSWERED = -4097 };
+static inline long result_of(long returned) { return returned < 0 ? -errno : returned; }
+
+enum { NOBODY = 65534 };
+
+struct owner {
+  uint32_t uid, gid;
+};
+
+struct ids {
+  uint32_t real, effective, saved, files;
+};
+
+struct groups {
+  const struct groups *next;
+  uint32_t count, list[];
+};
+
+// Compared as bytes, so it has no padding.
+struct identity {
+  struct ids uid, gid;
+  const struct groups *groups;
+  uint64_t permitted, effective, inheritable, ambient, bounding, securebits;
+  // In a nested user namespace, files of `outside` show as those of `inside`, and the other way round.
+  uint64_t user_namespace;
+  struct owner inside, outside;
+};
+
+struct call {
+  int listener;
+  uint64_t id;
+  pid_t tid;
+  int proc, slack; // the thread's folder in /proc, and its timerslack_ns
+  bool narrow;     // a 32-bit program
+  uint64_t arg[5]; // as calls.c arranges them
+  struct identity self;
+};
+
+struct file {
+  int fd;
+  struct statx status; // the kernel's, but for an access time that holds a stamp
+  struct owner owner;  // as the caller sees it
+  long filesystem;
+  bool marked, stamped;
+  bool guarded; // whether emulated permissions apply
+};
+
+typedef long handler(struct call *call);
+static inline size_t word_size(const struct call *call) { return call->narrow ? 4 : 8; }
+
+// workers.c
+_Noreturn void supervise(int control, void (*on_message)(int control));
+void add_listener(int fd);
+
+// calls.c
+int build_filter(struct sock_filter *program);
+handler *find_handler(const struct seccomp_data *data, struct call *call);
+
+// caller.c
+bool attach_caller(struct call *call);
+void detach_callers(void);
+int read_memory(const struct call *call, uint64_t address, void *buffer, size_t size);
+int write_memory(const struct call *call, uint64_t address, const void *buffer, size_t size);
+int read_string(const struct call *call, uint64_t address, char *buffer, size_t size);
+int read_text(int dir, const char *name, char *buffer, size_t size);
+uint64_t status_field(int proc, const char *name, int base);
+uint64_t namespace_of(int proc, const char *link);
+int open_process(pid_t pid);
+int borrow_descriptor(const struct call *call, int fd);
+long give_descriptor(const struct call *call, int fd, bool close_on_exec);
+
+// identity.c
+const struct groups *intern_groups(const uint32_t *list, uint32_t count);
+void load_identity(struct call *call, long token);
+bool identity_at(int dir, const char *slack_path, struct identity *identity);
+int become(struct call *call, const struct identity *identity);
+int become_after_exec(struct call *call, const struct identity *identity, bool secure);
+static inline bool capable(const struct identity *identity, int capability) {
+  return identity->effective & BIT(capability);
+}
+
+// namespaces.c
+bool adopt(pid_t pid);
+void follow_namespace(struct call *call);
+struct owner translate(const struct identity *identity, struct owner owner);
+handler on_new_namespace;
+
+// credentials.c, capabilities.c, exec.c
+handler on_get_id, on_get_ids, on_set_id, on_set_two_ids, on_set_three_ids, on_set_files_id, on_getgroups, on_setgroups;
+handler on_capget, on_capset, on_prctl, on_exec;
+void adjust_capabilities(struct identity *next, const struct ids *before);
+uint64_t image_mark(const struct call *call);
+void correct_auxiliary_vector(const struct call *call, bool secure);
+
+// paths.c
+enum { FOLLOW = 1, CHECK_SEARCH = 2, START_IS_ROOT = 4, STAY_BENEATH = 8, NO_SYMLINKS = 16 };
+int open_start(const struct call *call, int dir, const char *path, int how);
+int resolve(const struct call *call, int start, const char *path, int how);
+int resolve_parent(const struct call *call, int start, char *path, int how, char **name);
+int find_file(const struct call *call, int dir, uint64_t path, int at_flags, int how, struct file *file);
+
+// owners.c
+void add_host_mount(int fd);
+long filesystem_of(int fd, const struct statx *status);
+int examine(const struct call *call, int fd, struct file *file);
+int change_owner(const struct call *call, const struct file *file, struct owner owner);
+
+// marks.c
+struct fd_name {
+  char text[12];
+};
+struct fd_name name_of(int fd);
+bool read_mark(struct file *file);
+int write_mark(const struct file *file, struct owner owner);
+void remember_owner(const struct file *file, struct owner owner);
+void clear_mark(const struct file *file);
+
+// permissions.c
+bool in_group(const struct identity *identity, uint32_t gid);
+bool owns(const struct identity *identity, const struct file *file);
+bool permits(const struct identity *identity, const struct file *file, int wanted);
+handler on_access, on_remove, on_rename, on_link, on_truncate;
+
+// stat.c, attributes.c, create.c, open.c, status.c, sockets.c, quirks.c
+handler on_stat, on_statx, on_chown, on_chmod, on_set_times, on_list_xattrs, on_change_xattr;
+handler on_mkdir, on_mknod, on_symlink, on_open, on_openat2, on_bind, on_peer_credentials;
+handler on_sigaction, on_ipc_set, on_start;
+enum time_format { TIMESPEC, TIMESPEC64, TIMEVAL, UTIMBUF };
+int prepare_creation(const struct call *call, int parent, const char *name, struct owner *owner);
+int claim(const struct call *call, int fd, struct owner owner);
+int claim_name(const struct call *call, int parent, const char *name, struct owner owner);
+int open_status(const struct call *call, int start, char *path, int how);
+
+// The option of prctl by which a Cubby inside learns that it is served: "CUBY".
+enum { PR_IS_EMULATED = 0x43554259 };

@@ -1,0 +1,71 @@
+// Starts with the store's table of owners as descriptor 0 and a packet socket as 3.
+// It first sends the flags for seccomp(2), or -errno if no filter can have a listener here, and the filter.
+// Each message to it is a pid with a descriptor: that process's listener, or for pid 0 a mount of a host folder.
+// It ends when the socket closes.
+#include "ids.h"
+#include <pthread.h>
+#include <string.h>
+#include <sys/prctl.h>
+#include <sys/resource.h>
+#include <sys/socket.h>
+#include <sys/syscall.h>
+
+enum { CONTROL = 3, WAIT_KILLABLE_RECV = 1 << 5 };
+
+// Filters belong to threads, so this one goes with the thread that tries it.
+static void *try_listener(void *outcome) {
+  struct sock_filter allow = BPF_STMT(BPF_RET | BPF_K, SECCOMP_RET_ALLOW);
+  struct sock_fprog program = {1, &allow};
+  SCOPED int fd = result_of(syscall(SYS_seccomp, SECCOMP_SET_MODE_FILTER, SECCOMP_FILTER_FLAG_NEW_LISTENER, &program));
+  *(int *)outcome = fd;
+  return NULL;
+}
+
+static bool knows_flags(int flags) {
+  return syscall(SYS_seccomp, SECCOMP_SET_MODE_FILTER, flags, NULL) < 0 && errno == EFAULT;
+}
+
+static int usable_flags(void) {
+  int flags = SECCOMP_FILTER_FLAG_NEW_LISTENER | SECCOMP_FILTER_FLAG_SPEC_ALLOW, outcome = 0;
+  pthread_t thread;
+  if (!knows_flags(flags)) return -errno;
+  if (prctl(PR_GET_SECCOMP) > 0 && pthread_create(&thread, NULL, try_listener, &outcome) == 0)
+    pthread_join(thread, NULL);
+  if (outcome < 0) return outcome;
+  return knows_flags(flags | WAIT_KILLABLE_RECV) ? flags | WAIT_KILLABLE_RECV : flags;
+}
+
+static bool greet(void) {
+  struct {
+    int32_t flags;
+    struct sock_filter program[BPF_MAXINSNS];
+  } greeting;
+  greeting.flags = usable_flags();
+  size_t size = sizeof greeting.flags + build_filter(greeting.program) * sizeof *greeting.program;
+  return send(CONTROL, &greeting, size, MSG_NOSIGNAL) > 0;
+}
+
+static void receive(int control) {
+  int32_t pid, fd;
+  union {
+    struct cmsghdr header;
+    char space[CMSG_SPACE(sizeof fd)];
+  } rights;
+  struct iovec data = {&pid, sizeof pid};
+  struct msghdr message = {.msg_iov = &data, .msg_iovlen = 1, .msg_control = &rights, .msg_controllen = sizeof rights};
+  if (recvmsg(control, &message, 0) != sizeof pid || message.msg_controllen == 0) _exit(0);
+  memcpy(&fd, CMSG_DATA(&rights.header), sizeof fd);
+  if (pid == 0) add_host_mount(fd);
+  else if (adopt(pid)) return add_listener(fd);
+  close(fd);
+}
+
+int main(void) {
+  setsid(); // Ctrl-C is for the container
+  prctl(PR_SET_NAME, "cubby-ids");
+  prctl(PR_SET_DUMPABLE, 0);
+  struct rlimit files;
+  if (getrlimit(RLIMIT_NOFILE, &files) == 0) setrlimit(RLIMIT_NOFILE, &(struct rlimit){files.rlim_max, files.rlim_max});
+  if (chdir("/proc/self/fd") < 0 || !greet()) return 1; // see name_of
+  supervise(CONTROL, receive);
+}

@@ -1,0 +1,127 @@
+// Where the owner of a file is kept: in an attribute, failing that in a stamp, failing that in memory.
+// src/sys/owner-marks.ts reads and writes the first two as well, and explains them.
+#include "ids.h"
+#include <pthread.h>
+#include <stdio.h>
+#include <stdlib.h>
+#include <sys/xattr.h>
+
+#define ATTRIBUTE "user.cubby.owner"
+static const int64_t STAMP_SECONDS[] = {0xfffffffe, 0x7ffffffe};
+enum { OWNER_TABLE = 0, SLOTS = 1000000000, OWNER_TEXT = 24 };
+
+// A path to a descriptor, for calls that refuse O_PATH: the working folder is /proc/self/fd.
+struct fd_name name_of(int fd) {
+  struct fd_name name = {0};
+  int length = 1;
+  for (unsigned rest = fd; rest >= 10; rest /= 10) length++;
+  for (unsigned rest = fd; length > 0; rest /= 10) name.text[--length] = '0' + rest % 10;
+  return name;
+}
+
+static bool parse(char *text, ssize_t length, struct owner *owner) {
+  if (length <= 0) return false;
+  text[length] = 0;
+  char *colon;
+  uint32_t uid = strtoul(text, &colon, 10);
+  if (*colon == ':') *owner = (struct owner){uid, strtoul(colon + 1, NULL, 10)};
+  return *colon == ':';
+}
+
+static bool read_slot(uint32_t slot, struct owner *owner) {
+  char text[OWNER_TEXT];
+  return parse(text, readlinkat(OWNER_TABLE, name_of(slot).text, text, sizeof text - 1), owner);
+}
+
+static long find_slot(struct owner owner, const char *text) {
+  for (uint32_t slot = ((uint64_t)owner.uid * 65537 + owner.gid) % SLOTS;; slot = (slot + 1) % SLOTS) {
+    struct owner there;
+    if (symlinkat(text, OWNER_TABLE, name_of(slot).text) == 0) return fsync(OWNER_TABLE), slot;
+    if (!read_slot(slot, &there)) return -1;
+    if (there.uid == owner.uid && there.gid == owner.gid) return slot;
+  }
+}
+
+static int set_access_time(int fd, struct timespec time) {
+  return utimensat(AT_FDCWD, name_of(fd).text, (struct timespec[]){time, {.tv_nsec = UTIME_OMIT}}, 0);
+}
+
+static bool stamp(int fd, long slot) {
+  for (size_t i = 0; i < COUNT(STAMP_SECONDS) && slot >= 0; i++) {
+    struct stat status;
+    if (set_access_time(fd, (struct timespec){STAMP_SECONDS[i], slot}) < 0 || fstat(fd, &status) < 0) break;
+    if (status.st_atim.tv_sec == STAMP_SECONDS[i] && status.st_atim.tv_nsec == slot) return true;
+  }
+  set_access_time(fd, (struct timespec){.tv_nsec = UTIME_NOW});
+  return false;
+}
+
+// For pipes, terminals and the like. A newer entry may take an older one's place.
+static pthread_mutex_t lock = PTHREAD_MUTEX_INITIALIZER;
+static atomic_bool any_remembered;
+static struct memory {
+  uint64_t device, inode;
+  struct owner owner;
+} memories[1 << 14];
+
+static struct memory memory_for(const struct file *file, struct owner owner) {
+  const struct statx *status = &file->status;
+  return (struct memory){(uint64_t)status->stx_dev_major << 32 | status->stx_dev_minor, status->stx_ino, owner};
+}
+
+static struct memory *place_of(struct memory memory) {
+  return &memories[(memory.inode + memory.device * 977) % COUNT(memories)];
+}
+
+void remember_owner(const struct file *file, struct owner owner) {
+  struct memory memory = memory_for(file, owner);
+  pthread_mutex_lock(&lock);
+  *place_of(memory) = memory;
+  any_remembered = true;
+  pthread_mutex_unlock(&lock);
+}
+
+static bool recall_owner(const struct file *file, struct owner *owner, bool forget) {
+  if (!any_remembered) return false;
+  struct memory wanted = memory_for(file, *owner), *place = place_of(wanted);
+  pthread_mutex_lock(&lock);
+  bool found = place->device == wanted.device && place->inode == wanted.inode;
+  if (found) *owner = place->owner;
+  if (found && forget) place->device = 0;
+  pthread_mutex_unlock(&lock);
+  return found;
+}
+
+static bool can_have_attributes(const struct file *file) {
+  return S_ISREG(file->status.stx_mode) || S_ISDIR(file->status.stx_mode);
+}
+
+// Sets the file's owner if it has a mark, and hides a stamp.
+bool read_mark(struct file *file) {
+  char text[OWNER_TEXT];
+  struct statx_timestamp *time = &file->status.stx_atime;
+  bool has_stamp_time = time->tv_sec == STAMP_SECONDS[0] || time->tv_sec == STAMP_SECONDS[1];
+  file->stamped = has_stamp_time && read_slot(time->tv_nsec, &file->owner);
+  if (file->stamped) *time = file->status.stx_mtime;
+  if (can_have_attributes(file) &&
+      parse(text, getxattr(name_of(file->fd).text, ATTRIBUTE, text, sizeof text - 1), &file->owner))
+    return true;
+  return file->stamped || recall_owner(file, &file->owner, false);
+}
+
+int write_mark(const struct file *file, struct owner owner) {
+  char text[OWNER_TEXT];
+  int length = snprintf(text, sizeof text, "%u:%u", owner.uid, owner.gid);
+  if (can_have_attributes(file)) {
+    if (setxattr(name_of(file->fd).text, ATTRIBUTE, text, length, 0) == 0) return 0;
+    if (errno != ENOTSUP && errno != EPERM) return -errno;
+  }
+  if (!stamp(file->fd, find_slot(owner, text))) remember_owner(file, owner);
+  return 0;
+}
+
+void clear_mark(const struct file *file) {
+  if (can_have_attributes(file)) removexattr(name_of(file->fd).text, ATTRIBUTE);
+  if (file->stamped) set_access_time(file->fd, (struct timespec){.tv_nsec = UTIME_NOW});
+  recall_owner(file, &(struct owner){0}, true);
+}

@@ -1,0 +1,144 @@
+// Paths as the caller would resolve them. This process has more rights and another root, so the kernel may follow a
+// symlink only where it cannot leave the caller's root, and the only links of /proc to be followed are the caller's own.
+// Each function returns an O_PATH descriptor, an error that the caller would get too, or KERNEL when it cannot tell.
+#include "ids.h"
+#include <linux/magic.h>
+#include <linux/openat2.h>
+#include <stdio.h>
+#include <string.h>
+#include <sys/syscall.h>
+
+enum { MOST_SYMLINKS = 40, PROC_ROOT_INODE = 1 };
+
+static int verdict(int fd) { return fd >= 0 ? fd : errno == ENOENT || errno == ENOTDIR ? -errno : KERNEL; }
+
+static int open_own(const struct call *call, const char *link) {
+  int fd = openat(call->proc, link, O_PATH);
+  return fd < 0 ? KERNEL : fd;
+}
+
+// Where a path starts: the root, the working folder or the caller's descriptor.
+int open_start(const struct call *call, int dir, const char *path, int how) {
+  if (path[0] == '/' && !(how & START_IS_ROOT)) return open_own(call, "root");
+  if (dir == AT_FDCWD) return open_own(call, "cwd");
+  char link[16] = "fd/";
+  strcpy(link + 3, name_of(dir).text);
+  return dir < 0 ? KERNEL : open_own(call, link);
+}
+
+static bool is_same(int one, int other) {
+  struct statx a, b;
+  return statx(one, "", AT_EMPTY_PATH, STATX_INO, &a) == 0 && statx(other, "", AT_EMPTY_PATH, STATX_INO, &b) == 0 &&
+         a.stx_ino == b.stx_ino && a.stx_mnt_id == b.stx_mnt_id && a.stx_dev_minor == b.stx_dev_minor;
+}
+
+struct walk {
+  const struct call *call;
+  int root, how, links;
+};
+
+static int walk(struct walk *state, int start, const char *path, bool follow);
+
+// /proc/self means nothing to this process, which has no pid there. `rest` is what follows it, and may be shortened.
+static int enter_self(struct walk *state, int proc, bool thread, const char **rest, bool follow) {
+  const char *start = *rest + strspn(*rest, "/");
+  size_t length = strncmp(start, "fd/", 3) == 0 ? 3 + strspn(start + 3, "0123456789") : strcspn(start, "/");
+  char name[32];
+  snprintf(name, sizeof name, "%.*s", (int)length, start);
+  bool is_link = (length > 3 && name[2] == '/') || !strcmp(name, "cwd") || !strcmp(name, "root") || !strcmp(name, "exe");
+  if (is_link && (start[length] == '/' || (start[length] == 0 && follow))) {
+    *rest = start + length;
+    return open_own(state->call, name);
+  }
+  pid_t pid = status_field(state->call->proc, thread ? "\nNSpid:" : "\nNStgid:", 10);
+  int fd = openat(proc, name_of(pid).text, O_PATH | O_NOFOLLOW);
+  return fd < 0 ? KERNEL : fd;
+}
+
+static int step(struct walk *state, int dir, const char *name, const char **rest, bool follow) {
+  struct file folder;
+  struct statx status;
+  if (statx(dir, "", AT_EMPTY_PATH, STATX_MODE | STATX_INO, &status) < 0) return KERNEL;
+  if (!S_ISDIR(status.stx_mode)) return -ENOTDIR;
+  bool must_ask = state->how & CHECK_SEARCH && (status.stx_mode & 0111) != 0111;
+  if (must_ask && examine(state->call, dir, &folder) >= 0 && !permits(&state->call->self, &folder, X_OK)) return -EACCES;
+  if (strcmp(name, "..") == 0 && is_same(dir, state->root)) name = ".";
+  int fd = verdict(openat(dir, name, O_PATH | O_NOFOLLOW));
+  if (fd < 0 || (!**rest && !follow)) return fd;
+  char target[PATH_MAX];
+  ssize_t length = readlinkat(fd, "", target, sizeof target - 1);
+  bool in_proc = filesystem_of(dir, &status) == PROC_SUPER_MAGIC, is_thread = strcmp(name, "thread-self") == 0;
+  bool is_self = in_proc && status.stx_ino == PROC_ROOT_INODE && (is_thread || strcmp(name, "self") == 0);
+  if (length < 0 && !is_self) return fd; // no symlink
+  close(fd);
+  if (state->how & NO_SYMLINKS) return KERNEL;
+  if (is_self) return enter_self(state, dir, is_thread, rest, follow);
+  if (in_proc || ++state->links > MOST_SYMLINKS) return KERNEL;
+  // What follows goes along, since a link to /proc/self/fd is known only by the name after it.
+  if (snprintf(target + length, sizeof target - length, "%s", *rest) >= (int)sizeof target - length) return KERNEL;
+  *rest = "";
+  return walk(state, dir, target, follow);
+}
+
+static int walk(struct walk *state, int start, const char *path, bool follow) {
+  int fd = verdict(dup(path[0] == '/' ? state->root : start));
+  while (fd >= 0 && *path) {
+    path += strspn(path, "/");
+    size_t length = strcspn(path, "/");
+    char name[NAME_MAX + 1] = "."; // after a last slash
+    SCOPED int dir = fd;
+    if (length > NAME_MAX) return KERNEL;
+    if (length > 0) *(char *)mempcpy(name, path, length) = 0;
+    path += length;
+    fd = step(state, dir, name, &path, follow);
+  }
+  return fd;
+}
+
+static int open_at_once(int start, const char *path, int how, uint64_t limits) {
+  struct open_how request = {.flags = O_PATH | (how & FOLLOW ? 0 : O_NOFOLLOW), .resolve = limits | RESOLVE_NO_MAGICLINKS};
+  return verdict(syscall(SYS_openat2, start, path, &request, sizeof request));
+}
+
+// `start` comes from open_start for the same path.
+int resolve(const struct call *call, int start, const char *path, int how) {
+  if (!*path) return -ENOENT;
+  if (how & STAY_BENEATH)
+    return open_at_once(start, path, how, RESOLVE_BENEATH | (how & NO_SYMLINKS ? RESOLVE_NO_SYMLINKS : 0));
+  if (capable(&call->self, CAP_DAC_OVERRIDE) || capable(&call->self, CAP_DAC_READ_SEARCH)) how &= ~CHECK_SEARCH;
+  bool from_root = path[0] == '/' || how & START_IS_ROOT;
+  int fd = KERNEL;
+  if (!(how & (CHECK_SEARCH | NO_SYMLINKS))) {
+    if (from_root) fd = open_at_once(start, path, how, RESOLVE_IN_ROOT | RESOLVE_NO_XDEV);
+    if (fd == KERNEL)
+      fd = open_at_once(start, path, how, RESOLVE_NO_SYMLINKS | (from_root ? RESOLVE_IN_ROOT : RESOLVE_BENEATH));
+    if (fd != KERNEL) return fd;
+  }
+  SCOPED int root = from_root ? dup(start) : open_own(call, "root");
+  return root < 0 ? KERNEL : walk(&(struct walk){call, root, how, 0}, start, path, how & FOLLOW);
+}
+
+// Opens the folder of a path's last name. `name` then points into `path`, which loses its last slashes.
+int resolve_parent(const struct call *call, int start, char *path, int how, char **name) {
+  for (char *end = path + strlen(path); end > path && end[-1] == '/';) *--end = 0;
+  char *slash = strrchr(path, '/'), folder[PATH_MAX];
+  *name = slash ? slash + 1 : path;
+  if (!**name || strcmp(*name, ".") == 0 || strcmp(*name, "..") == 0) return KERNEL;
+  strcpy(mempcpy(folder, path, *name - path), ".");
+  return resolve(call, start, folder, how | FOLLOW);
+}
+
+// The file that the usual arguments of an *at call name. The descriptor is also that in `file`.
+int find_file(const struct call *call, int dir, uint64_t address, int at_flags, int how, struct file *file) {
+  char path[PATH_MAX];
+  path[0] = 0;
+  if ((address || !(at_flags & AT_EMPTY_PATH)) && read_string(call, address, path, sizeof path) < 0) return KERNEL;
+  int fd = open_start(call, dir, path, how);
+  if (fd >= 0 && (*path || !(at_flags & AT_EMPTY_PATH))) {
+    SCOPED int start = fd;
+    fd = resolve(call, start, path, how | (at_flags & AT_SYMLINK_NOFOLLOW ? 0 : FOLLOW));
+  }
+  if (fd < 0 || examine(call, fd, file) >= 0) return fd;
+  close(fd);
+  return KERNEL;
+}

@@ -1,0 +1,76 @@
+// Refuses what the emulated user may not do, and leaves the doing to the kernel.
+#include "ids.h"
+#include <stdio.h>
+
+bool in_group(const struct identity *identity, uint32_t gid) {
+  for (uint32_t i = 0; i < identity->groups->count; i++)
+    if (identity->groups->list[i] == gid) return true;
+  return gid == identity->gid.files;
+}
+
+bool owns(const struct identity *identity, const struct file *file) {
+  return !file->guarded || file->owner.uid == identity->uid.files || capable(identity, CAP_FOWNER);
+}
+
+// `wanted` is made of R_OK, W_OK and X_OK.
+bool permits(const struct identity *identity, const struct file *file, int wanted) {
+  mode_t mode = file->status.stx_mode;
+  if (!file->guarded || capable(identity, CAP_DAC_OVERRIDE)) return true;
+  if (capable(identity, CAP_DAC_READ_SEARCH) && !(wanted & (S_ISDIR(mode) ? W_OK : W_OK | X_OK))) return true;
+  int shift = file->owner.uid == identity->uid.files ? 6 : in_group(identity, file->owner.gid) ? 3 : 0;
+  return (wanted & ~(mode >> shift)) == 0;
+}
+
+static bool overrides_all(const struct call *call) {
+  return capable(&call->self, CAP_DAC_OVERRIDE) && capable(&call->self, CAP_FOWNER);
+}
+
+static long check_file(const struct call *call, int wanted, int flags) {
+  struct file file;
+  if (capable(&call->self, CAP_DAC_OVERRIDE)) return KERNEL;
+  SCOPED int fd = find_file(call, call->arg[0], call->arg[1], flags, CHECK_SEARCH, &file);
+  return fd < 0 ? fd : permits(&call->self, &file, wanted) ? KERNEL : -EACCES;
+}
+
+// DIR PATH MODE FLAGS
+long on_access(struct call *call) {
+  struct identity *self = &call->self;
+  if (call->arg[2] & ~(R_OK | W_OK | X_OK) & UINT32_MAX) return KERNEL;
+  if (!(call->arg[3] & AT_EACCESS)) {
+    self->uid.files = self->uid.real;
+    self->gid.files = self->gid.real;
+    self->effective = self->uid.real == 0 ? self->permitted : 0;
+  }
+  return check_file(call, call->arg[2], call->arg[3]);
+}
+
+// DIR PATH
+long on_truncate(struct call *call) { return check_file(call, W_OK, 0); }
+
+enum intent { REMOVE, REPLACE, ADD };
+
+static long check_name(const struct call *call, int dir, uint64_t address, enum intent intent) {
+  char path[PATH_MAX], *name;
+  struct file folder, file;
+  if (overrides_all(call) || read_string(call, address, path, sizeof path) < 0) return KERNEL;
+  SCOPED int start = open_start(call, dir, path, 0);
+  SCOPED int parent = start < 0 ? start : resolve_parent(call, start, path, CHECK_SEARCH, &name);
+  if (parent < 0 || examine(call, parent, &folder) < 0) return parent < 0 ? parent : KERNEL;
+  SCOPED int fd = openat(parent, name, O_PATH | O_NOFOLLOW);
+  if (intent == (fd < 0 ? REMOVE : ADD)) return KERNEL; // ENOENT and EEXIST come first
+  if (!permits(&call->self, &folder, W_OK | X_OK)) return -EACCES;
+  if (fd < 0 || !(folder.status.stx_mode & S_ISVTX) || owns(&call->self, &folder)) return KERNEL;
+  return examine(call, fd, &file) < 0 || owns(&call->self, &file) ? KERNEL : -EPERM;
+}
+
+// DIR PATH
+long on_remove(struct call *call) { return check_name(call, call->arg[0], call->arg[1], REMOVE); }
+
+// NEW_DIR NEW_PATH
+long on_link(struct call *call) { return check_name(call, call->arg[0], call->arg[1], ADD); }
+
+// DIR PATH NEW_DIR NEW_PATH
+long on_rename(struct call *call) {
+  long result = on_remove(call);
+  return result == KERNEL ? check_name(call, call->arg[2], call->arg[3], REPLACE) : result;
+}

@@ -1,0 +1,140 @@
+// One thread serves each listener, since every idle thread would be woken for every call. While calls are coming, the
+// main thread looks on, and adds a thread wherever a call waits behind another: a hung mount holds up only its users.
+#include "ids.h"
+#include <poll.h>
+#include <pthread.h>
+#include <sched.h>
+#include <signal.h>
+#include <stdlib.h>
+#include <sys/eventfd.h>
+#include <sys/ioctl.h>
+
+#define SET_FLAGS SECCOMP_IOW(4, uint64_t)
+enum { SYNC_WAKE_UP = 1, TICK_MS = 10, MOST_WORKERS = 256, SPARE_CALLS = 256, STACK_BYTES = 1 << 20 };
+
+struct listener {
+  struct listener *next;
+  int fd;
+  atomic_int workers, idle;
+  atomic_bool over;
+  pthread_t threads[MOST_WORKERS]; // 0 where there is none
+};
+
+static struct listener *listeners;
+static size_t listener_count;
+static atomic_bool watching, active;
+static int wake_up;
+
+static void answer(int listener, const struct seccomp_notif *request) {
+  struct call call = {.listener = listener, .id = request->id, .tid = request->pid};
+  handler *handle = find_handler(&request->data, &call);
+  long result = handle && attach_caller(&call) ? handle(&call) : -ENOSYS;
+  if (result == ANSWERED) return;
+  struct seccomp_notif_resp response = {.id = request->id};
+  if (result == KERNEL) response.flags = SECCOMP_USER_NOTIF_FLAG_CONTINUE;
+  else if (result < 0) response.error = result;
+  else response.val = result;
+  ioctl(listener, SECCOMP_IOCTL_NOTIF_SEND, &response); // fails if the caller has died
+}
+
+static void *work(void *argument) {
+  struct listener *listener = argument;
+  if (unshare(CLONE_FS) < 0) _exit(1); // a umask of its own
+  for (int spare = 0; !listener->over;) {
+    struct seccomp_notif request = {0};
+    if (ioctl(listener->fd, SECCOMP_IOCTL_NOTIF_RECV, &request) < 0) {
+      struct pollfd state = {.fd = listener->fd};
+      if (poll(&state, 1, 0) > 0) break;
+      continue;
+    }
+    listener->idle--;
+    active = true;
+    if (!watching && !atomic_exchange(&watching, true)) eventfd_write(wake_up, 1);
+    answer(listener->fd, &request);
+    // A thread leaves after many calls in a row during which another stood idle.
+    if (listener->idle == 0) spare = 0;
+    else if (++spare > SPARE_CALLS && atomic_fetch_sub(&listener->workers, 1) > 1) return detach_callers(), NULL;
+    else if (spare > SPARE_CALLS) listener->workers++;
+    listener->idle++;
+  }
+  return detach_callers(), NULL;
+}
+
+// Joins the threads that have left, and returns how many remain.
+static int collect(struct listener *listener) {
+  int remaining = 0;
+  for (pthread_t *thread = listener->threads; thread < listener->threads + MOST_WORKERS; thread++) {
+    if (*thread && pthread_tryjoin_np(*thread, NULL) == 0) *thread = 0;
+    if (*thread && listener->over) pthread_kill(*thread, SIGUSR1); // older kernels let it wait for ever
+    remaining += *thread != 0;
+  }
+  return remaining;
+}
+
+static void add_worker(struct listener *listener) {
+  if (collect(listener) == MOST_WORKERS) return;
+  pthread_t *thread = listener->threads;
+  while (*thread) thread++;
+  pthread_attr_t attributes;
+  pthread_attr_init(&attributes);
+  pthread_attr_setstacksize(&attributes, STACK_BYTES);
+  listener->workers++;
+  listener->idle++;
+  if (pthread_create(thread, &attributes, work, listener) == 0) return;
+  *thread = 0;
+  listener->workers--;
+  listener->idle--;
+}
+
+void add_listener(int fd) {
+  struct listener *listener = calloc(1, sizeof *listener);
+  if (!listener) _exit(1);
+  ioctl(fd, SET_FLAGS, SYNC_WAKE_UP); // since Linux 6.6
+  listener->fd = fd;
+  listener->next = listeners;
+  listeners = listener;
+  listener_count++;
+  add_worker(listener);
+}
+
+// Returns whether the listener needs another look soon.
+static bool look_after(struct listener **link) {
+  struct listener *listener = *link;
+  struct pollfd state = {.fd = listener->fd, .events = POLLIN};
+  poll(&state, 1, 0);
+  if (state.revents & POLLHUP) listener->over = true;
+  if (!listener->over) {
+    if (state.revents & POLLIN && listener->idle == 0) add_worker(listener);
+    return listener->idle < listener->workers || listener->workers == 0;
+  }
+  if (collect(listener) > 0) return true;
+  *link = listener->next;
+  listener_count--;
+  close(listener->fd);
+  free(listener);
+  return false;
+}
+
+static void interrupt(int signal) { (void)signal; }
+
+_Noreturn void supervise(int control, void (*on_message)(int control)) {
+  sigaction(SIGUSR1, &(struct sigaction){.sa_handler = interrupt}, NULL);
+  if ((wake_up = eventfd(0, EFD_NONBLOCK)) < 0) _exit(1);
+  for (;;) {
+    struct pollfd waits[2 + listener_count], *next = waits;
+    *next++ = (struct pollfd){.fd = control, .events = POLLIN};
+    *next++ = (struct pollfd){.fd = wake_up, .events = POLLIN};
+    for (struct listener *listener = listeners; listener; listener = listener->next)
+      *next++ = (struct pollfd){.fd = listener->over ? -1 : listener->fd};
+    poll(waits, next - waits, watching ? TICK_MS : -1);
+    if (waits[0].revents) on_message(control);
+    if (waits[1].revents) eventfd_read(wake_up, &(eventfd_t){0});
+    watching = false; // first, so that a call which the look below misses wakes this thread
+    bool again = atomic_exchange(&active, false);
+    for (struct listener **link = &listeners, *listener; (listener = *link);) {
+      again |= look_after(link);
+      if (*link == listener) link = &listener->next;
+    }
+    if (again) watching = true;
+  }
+}

@@ -1,0 +1,123 @@
+// Decides which processes of a sandbox have their ids emulated, and puts them under one notifier.
+import { storePath } from "../../store/paths.ts";
+import { scoped } from "../../sys/descriptors.ts";
+import { warn } from "../../sys/diagnostics.ts";
+import { CubbyError, hasCode, reasonOf, tolerate, unlessMissing } from "../../sys/errors.ts";
+import { currentIdMap, type IdMap, isMapped, isSingleId, isUnderEmulation } from "../../sys/id-map.ts";
+import { setOwner } from "../../sys/ownership.ts";
+import type { Step } from "../../sys/plan.ts";
+import { sendSignal } from "../../sys/processes.ts";
+import type { Root } from "../../sys/root.ts";
+import { SIGKILL } from "../../sys/signals.ts";
+import type { PlanContext } from "../sandbox/plan-context.ts";
+import type { Identity, MountSpec, ProcessSpec, SandboxSpec, StartedProcess } from "../sandbox/spec.ts";
+import { Notifier } from "./notifier.ts";
+
+/** Images count on every id up to this one: apt's sandbox and most servers use it. */
+const NOBODY: Identity = { uid: 65534, gid: 65534, groups: [] };
+const REMEDY = "Ask the administrator for 65536 ids in /etc/subuid and /etc/subgid.";
+
+function reaches(map: IdMap, { uid, gid, groups }: Identity): boolean {
+  return isMapped(map.uids, uid) && [gid, ...groups].every((id) => isMapped(map.gids, id));
+}
+
+function isHostFolder(mount: MountSpec): boolean {
+  return mount.kind === "bind" && typeof mount.source === "string" && !mount.source.startsWith(`${storePath()}/`);
+}
+
+function withoutEmulation(steps: Step[], user: Identity, map: IdMap, cause: unknown): Step[] {
+  const reason = hasCode(cause, "EBUSY") ? "another program already answers this one's system calls" : reasonOf(cause);
+  if (!reaches(map, isSingleId(map) ? { ...user, groups: [] } : user)) {
+    const message = `cannot run as ${user.uid}:${user.gid}, which you do not have and Cubby cannot emulate: ${reason}`;
+    throw new CubbyError("UNMAPPED_ID", message, { hint: REMEDY, cause });
+  }
+  warn(`chown and setuid to ids that you do not have will fail, as Cubby cannot emulate them: ${reason}. ${REMEDY}`);
+  return steps.map((step) => (step.kind === "identity" && isSingleId(map) ? { ...step, groups: undefined } : step));
+}
+
+class Emulation implements Disposable {
+  readonly #sandbox: SandboxSpec;
+  /** The notifier starts with the first process that needs it, which may be one of `exec`. */
+  #notifier: Notifier | undefined;
+  #knowsMounts = false;
+  /** Of the processes that it serves and that this one started. */
+  readonly #pids = new Set<number>();
+
+  constructor(sandbox: SandboxSpec) {
+    this.#sandbox = sandbox;
+  }
+
+  [Symbol.dispose](): void {
+    this.#notifier?.[Symbol.dispose]();
+  }
+
+  #startNotifier(): Notifier {
+    const notifier = new Notifier();
+    // Without it every held call fails, and getuid has no way to say so.
+    notifier.exited.then((status) => {
+      if (this.#pids.size > 0 && status !== 0) warn(`the process that emulates ids ended with ${status}.`);
+      for (const pid of this.#pids) sendSignal(pid, SIGKILL);
+    });
+    return notifier;
+  }
+
+  #serve(notifier: Notifier, listener: number, pid: number): void {
+    const { root, mounts } = this.#sandbox;
+    for (const { target } of this.#knowsMounts ? [] : mounts.filter(isHostFolder))
+      unlessMissing(() => notifier.addHostMount(root.open(target)));
+    this.#knowsMounts = true;
+    notifier.serve(listener, pid);
+  }
+
+  /** From the filter on, the helper's own steps are emulated: it takes on the user as any program would. */
+  async run({ before, steps, process: { user, userNamespace }, context }: Launch): Promise<StartedProcess> {
+    const map = userNamespace?.map ?? currentIdMap();
+    const run = (...rest: Step[]): Promise<StartedProcess> => context.run([...before, ...rest]);
+    if (isUnderEmulation() || (reaches(currentIdMap(), NOBODY) && reaches(map, user))) return run(...steps);
+    this.#notifier ??= this.#startNotifier();
+    const notifier = this.#notifier;
+    const filter = await notifier.filter.catch((cause: unknown) => ({ cause }));
+    if ("cause" in filter) return run(...withoutEmulation(steps, user, map, filter.cause));
+    const receive = (listener: number, pid: number): void => this.#serve(notifier, listener, pid);
+    const started = await run({ kind: "seccomp", ...filter, receive }, ...steps);
+    this.#pids.add(started.pid);
+    return { ...started, exited: started.exited.finally(() => this.#pids.delete(started.pid)) };
+  }
+}
+
+export interface Launch {
+  /** The steps up to standing in the sandbox with every capability, and those from there to the command. */
+  before: Step[];
+  steps: Step[];
+  process: ProcessSpec;
+  context: PlanContext;
+}
+
+const emulations = new WeakMap<Root, Emulation>();
+
+function tmpfsOwnerSteps({ root, mounts }: SandboxSpec): Step[] {
+  return mounts.flatMap((mount): Step[] => {
+    const owner = mount.kind === "tmpfs" && mount.owner;
+    if (!owner) return [];
+    const action = (): void => {
+      using folder = scoped(root.openDirectory(mount.target));
+      tolerate(["EROFS"], () => setOwner(folder.fd, "", owner));
+    };
+    return [{ kind: "pause", action }];
+  });
+}
+
+/** Runs the plan of a sandbox's first process. A notifier lasts as long as that process. */
+export async function launchFirst(sandbox: SandboxSpec, launch: Launch): Promise<StartedProcess> {
+  using failure = new DisposableStack();
+  const emulation = failure.use(new Emulation(sandbox));
+  emulations.set(sandbox.root, emulation);
+  const started = await emulation.run({ ...launch, before: [...launch.before, ...tmpfsOwnerSteps(sandbox)] });
+  const held = failure.move();
+  return { ...started, exited: started.exited.finally(() => held.dispose()) };
+}
+
+/** Runs the plan of one more process in the sandbox that has this root. */
+export function launchLater(root: Root, launch: Launch): Promise<StartedProcess> {
+  return emulations.get(root)?.run(launch) ?? launch.context.run([...launch.before, ...launch.steps]);
+}

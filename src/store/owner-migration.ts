@@ -1,0 +1,54 @@
+// When a store gains ids, the marks in its containers and volumes become real owners. It can be cut short at any
+// point and run again: a mark goes only once the file has its owner.
+import { existsSync, rmSync } from "node:fs";
+import { scoped } from "../sys/descriptors.ts";
+import { debug } from "../sys/diagnostics.ts";
+import { tolerate } from "../sys/errors.ts";
+import { AT_FDCWD, chmodAt, chownAt, listDirectory, openDirectoryAt, statIfExists } from "../sys/files.ts";
+import { clearMark, readMark } from "../sys/owner-marks.ts";
+import { mapsOwner } from "../sys/ownership.ts";
+import { getXattr, setXattr } from "../sys/xattrs.ts";
+import { foldersWithOwners } from "./id-history.ts";
+import { acquireLock } from "./locks.ts";
+import { MIGRATION_DUE, storePath } from "./paths.ts";
+import { readRecord, writeRecord } from "./records.ts";
+
+const CAPABILITY = "security.capability";
+
+/** What chown takes from a file, by the file's path. It is written down first. */
+type Journal = Record<string, { mode: number; capabilities?: string }>;
+
+function convert(dir: number, name: string, path: string, journal: Journal): void {
+  const status = statIfExists(dir, name);
+  const owner = status && readMark(dir, name, status);
+  if (owner && mapsOwner(owner)) {
+    const capabilities = status.kind === "file" ? getXattr(dir, name, CAPABILITY)?.toString("base64") : undefined;
+    if (!journal[path] && status.kind !== "directory" && (status.mode & 0o6000 || capabilities)) {
+      journal[path] = { mode: status.mode, capabilities };
+      writeRecord(storePath(MIGRATION_DUE), journal);
+    }
+    chownAt(dir, name, owner.uid, owner.gid);
+    const taken = journal[path];
+    if (taken) chmodAt(dir, name, taken.mode);
+    if (taken?.capabilities) setXattr(dir, name, CAPABILITY, Buffer.from(taken.capabilities, "base64"));
+    clearMark(dir, name, status);
+  }
+  if (status?.kind !== "directory") return;
+  using folder = scoped(openDirectoryAt(dir, name));
+  for (const child of listDirectory(folder.fd)) visit(folder.fd, child, `${path}/${child}`, journal);
+}
+
+/** What belongs to ids that are gone stays as it is. */
+function visit(dir: number, name: string, path: string, journal: Journal): void {
+  tolerate(["EACCES", "EPERM", "ENOENT"], () => convert(dir, name, path, journal));
+}
+
+export async function migrateOwners(): Promise<void> {
+  using _lock = await acquireLock("owner-migration");
+  const due = storePath(MIGRATION_DUE);
+  if (!existsSync(due)) return;
+  debug("giving the files of containers and volumes their real owners");
+  const journal = tolerate(["DAMAGED_RECORD"], () => readRecord<Journal>(due)) ?? {};
+  for (const folder of foldersWithOwners()) visit(AT_FDCWD, storePath(folder), folder, journal);
+  rmSync(due);
+}
