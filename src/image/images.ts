@@ -1,4 +1,5 @@
 // Images in the store, and the names that lead to them.
+import { readFileSync } from "node:fs";
 import { join } from "node:path";
 import { recordEvent } from "../store/events.ts";
 import { acquireLock } from "../store/locks.ts";
@@ -6,7 +7,7 @@ import { storeDirectory, storePath } from "../store/paths.ts";
 import { readEach, readRecord, recordNames, writeRecord } from "../store/records.ts";
 import { keepReserve } from "../store/reserve.ts";
 import { CubbyError, tolerate } from "../sys/errors.ts";
-import { readBlob } from "./blobs.ts";
+import { blobPath } from "./blobs.ts";
 import { type Descriptor, type Digest, hexOf, type ImageConfig } from "./oci.ts";
 import { familiarName, fullName, parseReference, type Reference, withDefaultTag } from "./reference.ts";
 
@@ -55,7 +56,7 @@ export function blobsOf({ id, layers, manifest }: Image): Digest[] {
 }
 
 export function readConfig(image: Image): ImageConfig {
-  return JSON.parse(readBlob(image.id).toString()) as ImageConfig;
+  return JSON.parse(readFileSync(blobPath(image.id), "utf8")) as ImageConfig;
 }
 
 export function readNames(): Names {

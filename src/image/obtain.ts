@@ -1,4 +1,5 @@
 // The way from a name that a user typed to an image, for `run` and FROM.
+import { hasCode } from "../sys/errors.ts";
 import { blobsOf, findImage, type Image, readConfig, readImage, requireImage } from "./images.ts";
 import { pin } from "./lease.ts";
 import type { Platform } from "./oci.ts";
@@ -37,6 +38,13 @@ export async function pinImage(name: string): Promise<Image> {
 
 /** The image stays in the store until this process ends. A pull unpacks, so it belongs inside the user namespace. */
 export async function obtainImage(name: string, options: ObtainOptions): Promise<Image> {
-  if (needsPull(name, options)) return (await import("./pull.ts")).pullImage(parseReference(name), options);
-  return pinImage(name);
+  while (!needsPull(name, options)) {
+    try {
+      return await pinImage(name);
+    } catch (error) {
+      // Another command may have removed it a moment ago.
+      if (!hasCode(error, "NO_SUCH_IMAGE") || options.pull === "never" || isImageId(name)) throw error;
+    }
+  }
+  return (await import("./pull.ts")).pullImage(parseReference(name), options);
 }

@@ -95,6 +95,11 @@ test("file capabilities take effect, whichever namespace wrote them", async (wor
   });
   const layer = tar({ "two/grep": file(bindService("02", "")), "three/grep": file(bindService("03", "a0860100")) });
   await workspace.ok(["load"], { input: layout({ caps: image([BASE, layer]) }) });
+  const input = "FROM caps\nRUN mv /two/grep /moved";
+  await workspace.ok(["build", "--network=none", "-t", "rebuilt", "-"], { input });
+  const { bytes } = await workspace.cubby(["save", "rebuilt"]);
+  assert.ok(bytes.includes(`security.capability=${bindService("02", "")}\n`, "latin1"));
+  assert.ok(bytes.includes("SCHILY.xattr.user.note=n\n"));
   for (const program of ["/two/grep", "/three/grep"]) {
     const args = ["run", "--rm", "--network=none", "-u", "app", "caps", program, "CapEff", "/proc/self/status"];
     assert.match(await workspace.ok(args), /\t0+400$/);

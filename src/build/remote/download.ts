@@ -2,7 +2,7 @@
 import { createHash } from "node:crypto";
 import { createReadStream, createWriteStream, utimesSync } from "node:fs";
 import { pipeline } from "node:stream/promises";
-import { send } from "../../image/registry/transport.ts";
+import { requestUrl } from "../../image/fetch-url.ts";
 import { CubbyError, reasonOf } from "../../sys/errors.ts";
 import { withoutCredentials } from "./address.ts";
 
@@ -15,10 +15,7 @@ export async function download(
 ): Promise<void> {
   const name = withoutCredentials(address);
   try {
-    const url = new URL(address);
-    const login = Buffer.from(decodeURIComponent(`${url.username}:${url.password}`)).toString("base64");
-    const authorization = url.username ? { origin: url.origin, value: `Basic ${login}` } : undefined;
-    const reply = await send(url, { authorization, signal });
+    const reply = await requestUrl(new URL(address), signal);
     if (!reply.ok) throw new Error(`invalid response status ${reply.status}`);
     await pipeline(reply.stream(), createWriteStream(path, { mode: 0o600 }));
     const modified = new Date(Date.parse(reply.header("last-modified") ?? "") || 0);

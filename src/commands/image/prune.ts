@@ -1,10 +1,8 @@
 import { listed } from "../../image/list.ts";
 import { pruneImages } from "../../image/remove.ts";
-import { formatSize } from "../../sys/units.ts";
 import { defineCommand } from "../cli/command.ts";
 import { confirm } from "../cli/confirm.ts";
-import { print } from "../cli/output.ts";
-import { FILTER_FLAG } from "../format/flags.ts";
+import { PRUNE_FLAGS, printReclaimed, printRemoved } from "../format/prune.ts";
 import { pruneFilter } from "./filters.ts";
 import { freeSpace, imageUsers } from "./holders.ts";
 
@@ -21,7 +19,7 @@ export function imagePruner(all: boolean | undefined, filters: string[]): () => 
       ...untagged.map((name) => `untagged: ${name}`),
       ...(deleted ? [`deleted: ${id}`] : []),
     ]);
-    if (lines.length > 0) print(`Deleted Images:\n${lines.join("\n")}\n`);
+    printRemoved("Deleted Images", { removed: lines });
   };
 }
 
@@ -32,8 +30,7 @@ export const command = defineCommand({
   args: [0, 0],
   flags: {
     all: { type: "boolean", short: "a", help: "Remove every image that no container uses, tagged or not" },
-    filter: { ...FILTER_FLAG, short: undefined },
-    force: { type: "boolean", short: "f", help: "Do not ask first" },
+    ...PRUNE_FLAGS,
   },
   namespace: "preferred",
   async run({ all, filter, force }) {
@@ -41,6 +38,6 @@ export const command = defineCommand({
     const what = all ? "images without at least one container associated to them" : "dangling images";
     if (!force && !(await confirm(`WARNING! This will remove all ${what}.`))) return;
     await prune();
-    print(`Total reclaimed space: ${formatSize(await freeSpace({ measure: true }), 4)}`);
+    printReclaimed(await freeSpace({ measure: true }));
   },
 });
