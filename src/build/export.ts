@@ -7,7 +7,7 @@ import type { Entry } from "../image/tar/entry.ts";
 import { extractEntries } from "../image/tar/extract.ts";
 import { walkTree } from "../image/tar/walk.ts";
 import { writeTar } from "../image/tar/write.ts";
-import { viewLayers } from "../runtime/rootfs.ts";
+import { viewLayers } from "../runtime/rootfs/index.ts";
 import { toBytes } from "../sys/bytes.ts";
 import { CubbyError, reasonOf } from "../sys/errors.ts";
 import { Root } from "../sys/root.ts";
@@ -53,7 +53,7 @@ async function writeFolder(files: AsyncIterable<Entry>, folder: string): Promise
       };
     }
   }
-  await extractEntries(owned(), root);
+  await extractEntries(owned(), root, { delivered: true });
 }
 
 export function exportImage(session: Session, image: Image, output: Exclude<Output, { type: "image" }>): Promise<void> {

@@ -1,5 +1,7 @@
 // An image as `docker image inspect` and `docker history` tell of it.
+
 import { statSync } from "node:fs";
+import { reportedDriver } from "../store/storage-driver.ts";
 import { NEVER } from "../sys/units.ts";
 import { type Image, imagePath, readConfig } from "./images.ts";
 import { referencesById } from "./names.ts";
@@ -40,7 +42,7 @@ export function describeImage(image: Image): Record<string, unknown> {
     ...(config.variant && { Variant: config.variant }),
     Os: config.os,
     Size: imageSize(image),
-    GraphDriver: { Data: null, Name: "overlay2" },
+    GraphDriver: { Data: null, Name: reportedDriver() },
     RootFS: { Type: "layers", Layers: image.layers.map(({ diffId }) => diffId) },
     Metadata: { LastTagTime: statSync(imagePath(image.id), { throwIfNoEntry: false })?.mtime.toISOString() ?? NEVER },
   };

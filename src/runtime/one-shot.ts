@@ -15,7 +15,7 @@ import { nameMounts, writeNameFiles } from "./name-mounts.ts";
 import { StdioPipes } from "./pipes.ts";
 import { processEnvironment } from "./process-environment.ts";
 import { withDefaultLimits } from "./rlimits.ts";
-import { openRootfs, rootfsChanges } from "./rootfs.ts";
+import { openRootfs, rootfsChanges } from "./rootfs/index.ts";
 import { DEFAULT_CAPABILITIES } from "./sandbox/capabilities.ts";
 import type { MountSpec, ResourceLimit, SandboxSpec } from "./sandbox/spec.ts";
 import { startSandbox } from "./sandbox/start.ts";

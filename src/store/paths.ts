@@ -2,6 +2,7 @@ import { chmodSync, existsSync, linkSync, mkdirSync, readdirSync, readFileSync, 
 import { isAbsolute, join, resolve } from "node:path";
 import { caller, handover } from "../sys/caller.ts";
 import { CubbyError, reasonOf, tolerate, unlessMissing } from "../sys/errors.ts";
+import { type MountEntry, mountOf } from "../sys/mount-table.ts";
 
 export const STORE_FORMAT = 1;
 /** A file that exists from when the store gains ids until owner-migration.ts is done. */
@@ -67,4 +68,8 @@ export function storeDirectory(...parts: string[]): string {
   const path = storePath(...parts);
   mkdirSync(path, { recursive: true, mode: 0o700 });
   return path;
+}
+
+export function storeMount(): MountEntry | undefined {
+  return mountOf(storePath());
 }

@@ -19,6 +19,9 @@ export const MOUNT = {
 /** For a file system that holds neither programs nor devices. */
 export const INERT: number = MOUNT.noSuid | MOUNT.noDev | MOUNT.noExec;
 
+/** On a folder of a layer, it hides all that lower layers have in that folder. */
+export const OPAQUE_XATTR = "user.overlay.opaque";
+
 const OPEN_TREE_CLONE = 1;
 const AT_RECURSIVE = 0x8000;
 const MNT_DETACH = 2;

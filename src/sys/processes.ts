@@ -58,11 +58,19 @@ export function processStatus(pid: number): string[] | undefined {
   return text?.slice(text.lastIndexOf(")") + 2).split(" ");
 }
 
+let boot: string | undefined;
+
+/** Undefined where /proc/sys is hidden. */
+export function bootId(): string | undefined {
+  boot ??= tolerate(["ENOENT", "EACCES"], () => readFileSync("/proc/sys/kernel/random/boot_id", "latin1").trim());
+  return boot;
+}
+
 /** Tells a process from any other that has had or will have its pid. Undefined when it has ended. */
 export function processIdentity(pid: number): string | undefined {
   const status = processStatus(pid);
   if (!status || status[0] === "Z") return undefined;
-  return `${readFileSync("/proc/sys/kernel/random/boot_id", "latin1").trim()}/${status[19]}`;
+  return `${bootId()}/${status[19]}`;
 }
 
 export function setProcessName(name: string): void {

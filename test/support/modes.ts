@@ -6,6 +6,8 @@ export const MODES = {
   range: { user: "range", env: {} },
   /** A user with none. */
   single: { user: "single", env: {} },
+  /** A range, and no overlayfs. */
+  copy: { user: "range", env: { CUBBY_STORAGE_DRIVER: "copy" } },
   root: { user: "root", env: {} },
 };
 

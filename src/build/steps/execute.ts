@@ -1,6 +1,6 @@
 // Carries out one step, and stores what it changed as a layer.
 import { adoptLayer } from "../../image/layers/commit.ts";
-import { openRootfs, rootfsChanges } from "../../runtime/rootfs.ts";
+import { openRootfs, rootfsChanges } from "../../runtime/rootfs/index.ts";
 import { Scratch } from "../../store/scratch.ts";
 import { scoped } from "../../sys/descriptors.ts";
 import { AT_FDCWD, listDirectory, openDirectoryAt, setModifiedAt, statAt } from "../../sys/files.ts";

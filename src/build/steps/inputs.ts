@@ -38,7 +38,7 @@ export class InputFinder {
 
   async #view(node: ImageNode | Step): Promise<SourceTree> {
     const layers = await this.#layersOf(node);
-    const { viewLayers } = await import("../../runtime/rootfs.ts");
+    const { viewLayers } = await import("../../runtime/rootfs/index.ts");
     return { root: this.#session.resources.use(await viewLayers(layers)), keepsOwners: true };
   }
 

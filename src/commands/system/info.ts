@@ -3,12 +3,14 @@ import { availableParallelism, hostname, machine, release, totalmem } from "node
 import { listImages } from "../../image/images.ts";
 import { listContainers } from "../../runtime/container/records.ts";
 import { readState } from "../../runtime/container/state.ts";
-import { storePath } from "../../store/paths.ts";
+import { storeMount, storePath } from "../../store/paths.ts";
+import { isStorageProbed, reportedDriver } from "../../store/storage-driver.ts";
 import { tolerate } from "../../sys/errors.ts";
 import { timestamp } from "../../sys/units.ts";
 import { VERSION } from "../../sys/version.ts";
 import { defineCommand } from "../cli/command.ts";
 import { print } from "../cli/output.ts";
+import { enterNamespace } from "../cli/process-arguments.ts";
 import { FORMAT_FLAG } from "../format/flags.ts";
 import { printObject } from "../format/inspect.ts";
 
@@ -47,8 +49,8 @@ function describeSystem(): Record<string, unknown> {
     ContainersPaused: count("paused"),
     ContainersStopped: count("created", "exited"),
     Images: listImages().length,
-    Driver: "overlay2",
-    DriverStatus: [],
+    Driver: reportedDriver(),
+    DriverStatus: [["Backing Filesystem", storeMount()?.type ?? "unknown"]],
     Plugins: { Volume: ["local"], Network: ["bridge", "host", "null"] },
     Debug: false,
     SystemTime: timestamp(),
@@ -81,6 +83,7 @@ export const command = defineCommand({
   args: [0, 0],
   flags: { format: { ...FORMAT_FLAG, short: "f" } },
   async run({ format }) {
+    if (!isStorageProbed()) await enterNamespace("preferred");
     const info = describeSystem();
     if (format) return printObject(info, format);
     const shown: typeof info = { ...info, MemTotal: `${Number((totalmem() / 2 ** 30).toPrecision(4))}GiB` };

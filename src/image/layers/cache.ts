@@ -1,5 +1,7 @@
-// Unpacked layers: a cache of the blobs, in the form that overlayfs stacks, kept apart for each id map.
+// Unpacked layers: a cache of the blobs, kept apart for each id map and for each form that their metadata takes.
 import { storePath } from "../../store/paths.ts";
+import { storageFacts } from "../../store/storage-driver.ts";
+import { handover } from "../../sys/caller.ts";
 import { idMapKey } from "../../sys/id-map.ts";
 import type { Layer } from "../images.ts";
 import { type Digest, hexOf } from "../oci.ts";
@@ -17,7 +19,8 @@ export function chainIds(layers: Pick<Layer, "diffId">[]): Digest[] {
 }
 
 export function layerDirectory(chainId: Digest): string {
-  return storePath("layers", idMapKey(), hexOf(chainId));
+  const form = !handover ? "-outside" : storageFacts().marks ? "" : "-plain";
+  return storePath("layers", idMapKey() + form, hexOf(chainId));
 }
 
 export function isUnpacked(chainId: Digest): boolean {

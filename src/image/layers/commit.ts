@@ -3,6 +3,7 @@ import { writeBlob } from "../blob-writer.ts";
 import type { Layer } from "../images.ts";
 import { type Digest, MEDIA_TYPE } from "../oci.ts";
 import type { Entries, Entry } from "../tar/entry.ts";
+import { layerMarks, OVERLAY_MARKS } from "../tar/marks.ts";
 import { walkTree } from "../tar/walk.ts";
 import { writeTar } from "../tar/write.ts";
 import { chainIds } from "./cache.ts";
@@ -16,12 +17,12 @@ export async function storeLayer(entries: Entries): Promise<Layer> {
 
 /** The entries of an overlay's upper folder. */
 export function changesIn(upper: string): Iterable<Entry> {
-  return walkTree(AT_FDCWD, upper, "", { layer: true });
+  return walkTree(AT_FDCWD, upper, "", { marks: OVERLAY_MARKS });
 }
 
 /** Stores an upper folder that is no longer mounted as the layer above `parents`, and takes it as its unpacked form. */
 export async function adoptLayer(upper: string, parents: Layer[]): Promise<Layer> {
-  const layer = await storeLayer(changesIn(upper));
+  const layer = await storeLayer(walkTree(AT_FDCWD, upper, "", { marks: layerMarks() }));
   await placeLayer(upper, chainIds([...parents, layer]).at(-1) as Digest);
   return layer;
 }

@@ -1,22 +1,16 @@
 // An unpacked layer does not wait for the disk, since its blob can make it again. Until a sync has covered it, it bears
 // the id of the boot that wrote it. Only a power cut or a kernel crash loses written data, and both change that id.
-import { constants, readFileSync } from "node:fs";
+import { constants } from "node:fs";
 import { scoped } from "../../sys/descriptors.ts";
 import { tolerate, unlessMissing } from "../../sys/errors.ts";
 import { AT_FDCWD, openPath, statIfExists } from "../../sys/files.ts";
+import { bootId } from "../../sys/processes.ts";
 import { blockingSyscall } from "../../sys/syscall.ts";
 import { getXattr, removeXattr, setXattr } from "../../sys/xattrs.ts";
 
 const UNSYNCED_XATTR = "user.cubby.unsynced";
 /** By then the kernel has written the files on its own, and a sync has little to do. */
 const SETTLED_MS = 120_000;
-
-let boot: string | undefined;
-
-function bootId(): string | undefined {
-  boot ??= tolerate(["ENOENT", "EACCES"], () => readFileSync("/proc/sys/kernel/random/boot_id", "latin1").trim());
-  return boot;
-}
 
 function markOf(folder: string): string | undefined {
   return tolerate(["EACCES"], () => getXattr(AT_FDCWD, folder, UNSYNCED_XATTR)?.toString());

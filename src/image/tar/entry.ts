@@ -19,6 +19,8 @@ export interface Entry extends Owner {
   content?: AsyncIterable<Buffer> | Iterable<Buffer>;
   /** For a file with holes, its data alone. Read either this or `content`. */
   extents?: AsyncIterable<{ offset: number; bytes: Buffer }>;
+  /** Where the same bytes lie, for a reader that can have the kernel copy or share them. Valid as long as `content`. */
+  origin?: { dir: number; name: string };
 }
 
 export type Entries = AsyncIterable<Entry> | Iterable<Entry>;
@@ -26,8 +28,6 @@ export type Entries = AsyncIterable<Entry> | Iterable<Entry>;
 /** In a layer, an empty file ".wh.NAME" deletes NAME, and ".wh..wh..opq" hides all that lower layers put beside it. */
 export const WHITEOUT_PREFIX = ".wh.";
 export const OPAQUE_MARKER = ".wh..wh..opq";
-/** How overlayfs marks the same in an unpacked layer. */
-export const OPAQUE_XATTR = "user.overlay.opaque";
 
 export const TYPE_FLAGS: Record<EntryKind, string> = {
   file: "0",

@@ -5,6 +5,7 @@ import { close, scoped } from "../../sys/descriptors.ts";
 import { hasCode, tolerate, unlessMissing } from "../../sys/errors.ts";
 import {
   chmodAt,
+  copyContent,
   linkAt,
   makeDirectoryAt,
   makeFifoAt,
@@ -19,6 +20,7 @@ import type { Root } from "../../sys/root.ts";
 import { setXattr } from "../../sys/xattrs.ts";
 import { extendFile } from "../holes.ts";
 import { damaged, type Entry, portableXattr } from "./entry.ts";
+import { withhold } from "./withheld.ts";
 
 export interface Placement {
   /** The folder of the root that entries are relative to. */
@@ -27,6 +29,8 @@ export interface Placement {
   fresh?: boolean;
   /** Sees each folder that had to be made because no entry named it. */
   madeParent?: (parent: number, name: string, path: string) => void;
+  /** The files leave Cubby, so they get their modes even where those lock their owner out. */
+  delivered?: boolean;
 }
 
 function setXattrs(dir: number, name: string, entry: Entry): void {
@@ -71,6 +75,10 @@ export class Extraction implements Disposable {
     return posix.join("/", this.#options.into ?? "", path);
   }
 
+  #modeFor(fd: number, entry: Entry): number {
+    return this.#options.delivered ? entry.mode : withhold(fd, "", entry);
+  }
+
   protected openParent(path: string): number {
     if (this.#parent?.path !== path) {
       this[Symbol.dispose]();
@@ -101,7 +109,10 @@ export class Extraction implements Disposable {
     const flags = constants.O_WRONLY | constants.O_CREAT | constants.O_EXCL;
     using file = scoped(replacing(dir, name, () => openAt(dir, name, flags, 0o600)));
     let size = 0;
-    if (entry.extents) for await (const { offset, bytes } of entry.extents) extendFile(file.fd, bytes, offset);
+    if (entry.origin) {
+      using origin = scoped(openAt(entry.origin.dir, entry.origin.name, constants.O_RDONLY | constants.O_NONBLOCK));
+      copyContent(origin.fd, file.fd);
+    } else if (entry.extents) for await (const { offset, bytes } of entry.extents) extendFile(file.fd, bytes, offset);
     else {
       for await (const chunk of entry.content ?? []) {
         extendFile(file.fd, chunk, size);
@@ -109,7 +120,7 @@ export class Extraction implements Disposable {
       }
     }
     this.#setOwnerAndXattrs(file.fd, "", entry);
-    fchmodSync(file.fd, entry.mode);
+    fchmodSync(file.fd, this.#modeFor(file.fd, entry));
     setModifiedAt(file.fd, "", entry.mtimeNs);
   }
 
@@ -145,7 +156,7 @@ export class Extraction implements Disposable {
       if (!folder) continue;
       if (!this.#options.fresh) forgetOwner(folder.fd, "");
       this.#setOwnerAndXattrs(folder.fd, "", entry);
-      chmodAt(folder.fd, "", entry.mode);
+      chmodAt(folder.fd, "", this.#modeFor(folder.fd, entry));
       setModifiedAt(folder.fd, "", entry.mtimeNs);
     }
   }

@@ -2,14 +2,13 @@
 import { posix } from "node:path";
 import { scoped } from "../../sys/descriptors.ts";
 import { tolerate } from "../../sys/errors.ts";
-import { makeWhiteoutAt, statAt, statIfExists } from "../../sys/files.ts";
+import { statAt, statIfExists } from "../../sys/files.ts";
 import type { Root } from "../../sys/root.ts";
-import { setXattr } from "../../sys/xattrs.ts";
-import { type Entry, OPAQUE_MARKER, OPAQUE_XATTR, WHITEOUT_PREFIX } from "./entry.ts";
+import { type Entry, OPAQUE_MARKER, WHITEOUT_PREFIX } from "./entry.ts";
 import { Extraction } from "./extraction.ts";
 import { LowerTree } from "./lower-tree.ts";
+import { layerMarks } from "./marks.ts";
 
-const YES = Buffer.from("y");
 /** Outside the user namespace, a folder of a lower layer can be closed even to its owner. */
 const CLOSED = ["EACCES"];
 
@@ -82,8 +81,8 @@ export class LayerExtraction extends Extraction {
     this.#withFolder(posix.dirname(path), (folder) => {
       const name = posix.basename(path);
       const own = statIfExists(folder, name);
-      if (!own) makeWhiteoutAt(folder, name);
-      else if (own.kind === "directory") setXattr(folder, name, OPAQUE_XATTR, YES);
+      if (!own) layerMarks().markDeleted(folder, name);
+      else if (own.kind === "directory") layerMarks().markOpaque(folder, name);
     });
   }
 
@@ -95,14 +94,13 @@ export class LayerExtraction extends Extraction {
         await super.add(entry);
     }
     // Overlayfs does not honour the opaque mark on a layer's top folder.
-    const topNames = this.#opaque.has("/") ? lower.topNames().map((name) => `/${name}`) : [];
+    const topNames = this.#opaque.has("/") ? lower.names("/").map((name) => `/${name}`) : [];
     for (const path of new Set([...this.#deleted, ...topNames])) this.#hide(path, lower);
   }
 
   override async finish(): Promise<void> {
     if (this.#implied.size > 0 || this.#deleted.size > 0 || this.#opaque.has("/")) await this.#settleWithLower();
-    for (const path of this.#opaque)
-      if (path !== "/") this.#withFolder(path, (fd) => setXattr(fd, "", OPAQUE_XATTR, YES));
+    for (const path of this.#opaque) if (path !== "/") this.#withFolder(path, (fd) => layerMarks().markOpaque(fd, ""));
     await super.finish();
   }
 }

@@ -1,9 +1,10 @@
 // Unpacked layers as overlayfs would merge them, without a mount. No symlink is followed.
 import { posix } from "node:path";
 import { scoped } from "../../sys/descriptors.ts";
-import { AT_FDCWD, isWhiteout, listDirectory, openDirectoryAt, statIfExists } from "../../sys/files.ts";
-import { getXattr } from "../../sys/xattrs.ts";
-import { type Entry, OPAQUE_XATTR } from "./entry.ts";
+import { tolerate } from "../../sys/errors.ts";
+import { AT_FDCWD, listDirectory, openDirectoryAt, statIfExists } from "../../sys/files.ts";
+import type { Entry } from "./entry.ts";
+import { layerMarks } from "./marks.ts";
 import { entryAt } from "./walk.ts";
 
 /** Paths are absolute within the tree. */
@@ -11,26 +12,34 @@ export class LowerTree {
   /** For each path, the layers that have a part in it, top first. Only a folder can have several. */
   readonly #holders = new Map<string, string[]>();
   readonly #files = new Set<string>();
+  readonly #marks = layerMarks();
 
   constructor(layers: string[]) {
     this.#holders.set("/", layers.toReversed());
+  }
+
+  #isDeletedIn(folder: string, name: string): boolean {
+    const mark = this.#marks.nameFor(name);
+    const status = tolerate(["ENAMETOOLONG"], () => statIfExists(AT_FDCWD, `${folder}/${mark}`));
+    return status !== undefined && this.#marks.deletedBy(mark, status) === name;
   }
 
   #holdersOf(path: string): string[] {
     const known = this.#holders.get(path);
     if (known) return known;
     const holders: string[] = [];
-    const parent = posix.dirname(path);
+    const [parent, name] = [posix.dirname(path), posix.basename(path)];
     const candidates = this.#holdersOf(parent);
     for (const layer of this.#files.has(parent) ? [] : candidates) {
+      if (this.#isDeletedIn(layer + parent, name)) break;
       const status = statIfExists(AT_FDCWD, layer + path);
       if (!status) continue;
       if (status.kind === "directory") holders.push(layer);
-      else if (holders.length === 0 && !isWhiteout(status)) {
+      else if (holders.length === 0 && this.#marks.deletedBy(name, status) === undefined) {
         holders.push(layer);
         this.#files.add(path);
       }
-      if (status.kind !== "directory" || getXattr(AT_FDCWD, layer + path, OPAQUE_XATTR)?.toString() === "y") break;
+      if (status.kind !== "directory" || this.#marks.isOpaque(AT_FDCWD, layer + path)) break;
     }
     this.#holders.set(path, holders);
     return holders;
@@ -46,11 +55,12 @@ export class LowerTree {
     return status && entryAt(AT_FDCWD, layer + path, path.slice(1), status);
   }
 
-  /** The names at the top, deleted ones among them. */
-  topNames(): string[] {
-    return this.#holdersOf("/").flatMap((layer) => {
-      using folder = scoped(openDirectoryAt(AT_FDCWD, layer));
+  /** The names in a folder. */
+  names(path: string): string[] {
+    const names = this.#holdersOf(path).flatMap((layer) => {
+      using folder = scoped(openDirectoryAt(AT_FDCWD, layer + path));
       return listDirectory(folder.fd);
     });
+    return [...new Set(names)].filter((name) => this.has(posix.join(path, name)));
   }
 }

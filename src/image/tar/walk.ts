@@ -1,22 +1,16 @@
 // A folder to entries. It moves by descriptor and follows no symlink, so a tree that changes cannot lead it elsewhere.
 import { constants, readSync } from "node:fs";
 import { scoped } from "../../sys/descriptors.ts";
-import {
-  type FileStatus,
-  isWhiteout,
-  listDirectory,
-  openAt,
-  openDirectoryAt,
-  readLinkAt,
-  statIfExists,
-} from "../../sys/files.ts";
+import { type FileStatus, listDirectory, openAt, openDirectoryAt, readLinkAt, statIfExists } from "../../sys/files.ts";
 import { getOwner, isPrivateXattr } from "../../sys/ownership.ts";
 import { getXattr, listXattrs } from "../../sys/xattrs.ts";
-import { type Entry, OPAQUE_MARKER, OPAQUE_XATTR, portableXattr, WHITEOUT_PREFIX } from "./entry.ts";
+import { type Entry, OPAQUE_MARKER, portableXattr, WHITEOUT_PREFIX } from "./entry.ts";
+import type { Marks } from "./marks.ts";
+import { restoreWithheld } from "./withheld.ts";
 
 export interface WalkOptions {
-  /** The tree is an overlay's upper folder: its whiteouts and opaque folders become a layer's markers. */
-  layer?: boolean;
+  /** The tree is an unpacked layer or an upper folder with these marks, which become an archive's markers. */
+  marks?: Marks;
   /** Leaves out a name and all beneath it. */
   skip?: (path: string, status: FileStatus) => boolean;
 }
@@ -49,41 +43,60 @@ export function entryAt(dir: number, name: string, path: string, status: FileSta
   const entry: Entry = { path, kind, mode, mtimeNs, size, ...getOwner(dir, name, status) };
   if (kind === "symlink") entry.target = readLinkAt(dir, name);
   else entry.xattrs = xattrsOf(dir, name);
+  restoreWithheld(dir, name, entry);
   if (kind === "character" || kind === "block") entry.device = { major, minor };
   if (size > 0) entry.content = readContent(dir, name, size);
   return entry;
 }
 
-function marker(path: string): Entry {
+export function marker(path: string): Entry {
   return { path, kind: "file", mode: 0, uid: 0, gid: 0, size: 0, mtimeNs: 0n };
 }
 
+/** Tells a marker from a file that a container gave a marker's name. */
+export function isMarker({ path, mode, mtimeNs }: Entry): boolean {
+  return mode === 0 && mtimeNs === 0n && path.startsWith(WHITEOUT_PREFIX, path.lastIndexOf("/") + 1);
+}
+
+/** Turns each further name of a file into a link to its first. */
+export class HardLinks {
+  readonly #firstNames = new Map<string, string>();
+
+  link(entry: Entry, status: FileStatus, origin?: Entry["origin"]): Entry {
+    if (entry.kind !== "file") return entry;
+    if (status.links > 1) {
+      const identity = `${status.device}:${status.inode}`;
+      const target = this.#firstNames.get(identity);
+      if (target !== undefined) return { ...entry, kind: "hardlink", target, size: 0, content: undefined };
+      this.#firstNames.set(identity, entry.path);
+    }
+    // A copy by the kernel may fill holes.
+    if (origin && entry.size > 0 && status.allocated * 2 >= status.size) entry.origin = origin;
+    return entry;
+  }
+}
+
 /** `name` in `dir` as the entry `path`, then all beneath it, sorted. The name "." is `dir` itself. */
-export function walkTree(dir: number, name: string, path: string, options: WalkOptions = {}): Generator<Entry> {
-  const firstNames = new Map<string, string>();
+export function walkTree(dir: number, name: string, path: string, { marks, skip }: WalkOptions = {}): Generator<Entry> {
+  const links = new HardLinks();
 
   function* visit(dir: number, name: string, path: string): Generator<Entry> {
     const status = statIfExists(dir, name);
-    if (!status || options.skip?.(path, status)) return;
-    if (options.layer && isWhiteout(status)) {
-      yield marker(path.slice(0, -name.length) + WHITEOUT_PREFIX + name);
+    if (!status || skip?.(path, status)) return;
+    const deleted = marks?.deletedBy(name, status);
+    if (deleted !== undefined) {
+      if (name !== OPAQUE_MARKER) yield marker(path.slice(0, -name.length) + WHITEOUT_PREFIX + deleted);
       return;
     }
     const entry = entryAt(dir, name, path, status);
     if (!entry) return;
-    if (entry.kind === "file" && status.links > 1) {
-      const identity = `${status.device}:${status.inode}`;
-      const target = firstNames.get(identity);
-      if (target === undefined) firstNames.set(identity, path);
-      else Object.assign(entry, { kind: "hardlink", target, size: 0, content: undefined });
-    }
-    if (path || !options.layer) yield entry;
+    if (path || !marks) yield links.link(entry, status);
     if (entry.kind !== "directory") return;
     using folder = scoped(openDirectoryAt(dir, name));
     const prefix = path && `${path}/`;
-    if (options.layer && path && getXattr(folder.fd, "", OPAQUE_XATTR)?.toString() === "y")
-      yield marker(prefix + OPAQUE_MARKER);
-    for (const child of listDirectory(folder.fd)) yield* visit(folder.fd, child, prefix + child);
+    if (path && marks?.isOpaque(folder.fd, "")) yield marker(prefix + OPAQUE_MARKER);
+    const children = listDirectory(folder.fd);
+    for (const child of marks?.inOrder(children) ?? children) yield* visit(folder.fd, child, prefix + child);
   }
 
   return visit(dir, name, path);

@@ -1,11 +1,11 @@
 import { createImage } from "../../image/create.ts";
 import { type Image, readConfig } from "../../image/images.ts";
-import { changesIn, storeLayer } from "../../image/layers/commit.ts";
+import { storeLayer } from "../../image/layers/commit.ts";
 import { obtainImage } from "../../image/obtain.ts";
 import type { RunDefaults } from "../../image/oci.ts";
 import type { Reference } from "../../image/reference.ts";
 import { timestamp } from "../../sys/units.ts";
-import { rootfsChanges } from "../rootfs.ts";
+import { changedEntries } from "../rootfs/index.ts";
 import { reach } from "../supervisor/client.ts";
 import { commandOf } from "./config.ts";
 import { type Container, recordContainerEvent, requireContainer } from "./records.ts";
@@ -52,7 +52,7 @@ export async function commitContainer(container: Container, options: CommitOptio
   if (reached.supervisor && options.pause && readState(container.id).status === "running") {
     await reached.supervisor.ask({ op: "status" });
   }
-  const layer = await storeLayer(changesIn(await rootfsChanges(rootfsOptions(container))));
+  const layer = await storeLayer(await changedEntries(rootfsOptions(container)));
 
   const created = timestamp();
   const entry = { created, created_by: commandOf(container.config).join(" "), author, comment };

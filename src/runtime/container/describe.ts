@@ -1,5 +1,6 @@
 // A container as Docker's API describes it.
 import { jsonFileOf } from "../logs/files/names.ts";
+import { describeRootfs } from "../rootfs/folders.ts";
 import { parseSecurityOptions } from "../security/options.ts";
 import { describeMount } from "../volumes/describe.ts";
 import { commandOf } from "./config.ts";
@@ -29,6 +30,7 @@ export function describeContainer(container: Container): Record<string, unknown>
   const { id, config } = container;
   const state = readState(id);
   const [Path, ...Args] = commandOf(config);
+  const GraphDriver = describeRootfs(containerPath(id));
   const onceStarted = (path: string): string => (state.status === "created" ? "" : path);
   return {
     Id: id,
@@ -43,17 +45,14 @@ export function describeContainer(container: Container): Record<string, unknown>
     LogPath: onceStarted(jsonFileOf(container) ?? ""),
     Name: `/${container.name}`,
     RestartCount: state.restartCount,
-    Driver: "overlay2",
+    Driver: GraphDriver.Name,
     Platform: "linux",
     MountLabel: "",
     ProcessLabel: "",
     AppArmorProfile: parseSecurityOptions(container.hostConfig.SecurityOpt).apparmor ?? "",
     ExecIDs: null,
     HostConfig: describeHostConfig(container.hostConfig),
-    GraphDriver: {
-      Data: { UpperDir: containerPath(id, "diff"), WorkDir: containerPath(id, "work") },
-      Name: "overlay2",
-    },
+    GraphDriver,
     Mounts: container.mounts.map(describeMount),
     Config: { ...config, OnBuild: null },
     NetworkSettings: describeNetworkSettings(container, state),

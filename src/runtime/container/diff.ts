@@ -1,9 +1,8 @@
 import { posix } from "node:path";
-import { changesIn } from "../../image/layers/commit.ts";
+import { unpackedLayers } from "../../image/layers/cache.ts";
 import { OPAQUE_MARKER, WHITEOUT_PREFIX } from "../../image/tar/entry.ts";
-import { scoped } from "../../sys/descriptors.ts";
-import { listDirectory } from "../../sys/files.ts";
-import { rootfsChanges, viewLayers } from "../rootfs.ts";
+import { LowerTree } from "../../image/tar/lower-tree.ts";
+import { changedEntries } from "../rootfs/index.ts";
 import type { Container } from "./records.ts";
 import { rootfsOptions } from "./rootfs-options.ts";
 
@@ -13,16 +12,15 @@ export type Changes = Map<string, "A" | "C" | "D">;
 /** What a container has done to its image's files. Runs inside the user namespace. */
 export async function diffContainer(container: Container): Promise<Changes> {
   const options = rootfsOptions(container);
-  using image = await viewLayers(options.layers);
+  const image = new LowerTree(await unpackedLayers(options.layers));
   const changes: Changes = new Map();
   /** Folders that are folders in the image too, and whether the container has made them afresh. */
   const kept = new Map([["/", false]]);
   const deleteContents = (folder: string): void => {
-    using opened = scoped(image.openDirectory(folder));
-    for (const name of listDirectory(opened.fd)) changes.set(posix.join(folder, name), "D"); // unless it is seen later
+    for (const name of image.names(folder)) changes.set(posix.join(folder, name), "D"); // unless it is seen later
     kept.set(folder, true);
   };
-  for (const entry of changesIn(await rootfsChanges(options))) {
+  for (const entry of await changedEntries(options)) {
     const path = `/${entry.path}`;
     const [folder, name] = [posix.dirname(path), posix.basename(path)];
     if (name === OPAQUE_MARKER) {
@@ -30,7 +28,7 @@ export async function diffContainer(container: Container): Promise<Changes> {
     } else if (name.startsWith(WHITEOUT_PREFIX))
       changes.set(posix.join(folder, name.slice(WHITEOUT_PREFIX.length)), "D");
     else {
-      const before = kept.has(folder) ? image.stat(path, "nofollow") : undefined;
+      const before = kept.has(folder) ? image.entry(path) : undefined;
       changes.set(path, before ? "C" : "A");
       if (before?.kind !== "directory" || entry.kind !== "directory") continue;
       if (kept.get(folder)) deleteContents(path);

@@ -7,7 +7,7 @@ import { tolerate } from "../../sys/errors.ts";
 import { processIdentity } from "../../sys/processes.ts";
 import { Root } from "../../sys/root.ts";
 import { nameMounts } from "../name-mounts.ts";
-import { openRootfs, viewLayers, viewRootfs } from "../rootfs.ts";
+import { openRootfs, viewLayers, viewRootfs } from "../rootfs/index.ts";
 import { visitMounted } from "../sandbox/visit.ts";
 import { reach } from "../supervisor/client.ts";
 import { mountSpecs } from "../volumes/mount-specs.ts";

@@ -1,11 +1,16 @@
-import { treeSize } from "../../sys/tree-size.ts";
-import { rootfsChanges } from "../rootfs.ts";
+import { tolerate } from "../../sys/errors.ts";
+import { changedEntries } from "../rootfs/index.ts";
 import type { Container } from "./records.ts";
 import { rootfsOptions } from "./rootfs-options.ts";
 
 /** The bytes that the container has written, and those together with its image's. Exact inside the user namespace. */
 export async function containerSize(container: Container): Promise<{ SizeRw: number; SizeRootFs: number }> {
   const options = rootfsOptions(container);
-  const SizeRw = treeSize(await rootfsChanges(options));
+  let SizeRw = 0;
+  const entries = await changedEntries(options);
+  // A running container can delete what was just listed, and outside the namespace some files are closed.
+  tolerate(["EACCES", "ENOENT", "ENOTDIR"], () => {
+    for (const { size, kind, target = "" } of entries) SizeRw += kind === "symlink" ? target.length : size;
+  });
   return { SizeRw, SizeRootFs: options.layers.reduce((sum, layer) => sum + layer.diffSize, SizeRw) };
 }

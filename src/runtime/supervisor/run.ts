@@ -14,7 +14,7 @@ import { clearDebris } from "../limits/debris.ts";
 import { Enclosure } from "../limits/enclosure.ts";
 import { openLog } from "../logs/driver.ts";
 import { writeNameFiles } from "../name-mounts.ts";
-import { openRootfs } from "../rootfs.ts";
+import { openRootfs } from "../rootfs/index.ts";
 import { showCgroup } from "../sandbox/cgroup-steps.ts";
 import type { StartedProcess, Stdio } from "../sandbox/spec.ts";
 import { enterSandbox, startSandbox } from "../sandbox/start.ts";

@@ -1,0 +1,55 @@
+// Every entry of a stack of unpacked layers, as overlayfs would show it.
+import { scoped } from "../../sys/descriptors.ts";
+import { AT_FDCWD, type FileStatus, listDirectory, openDirectoryAt, statAt } from "../../sys/files.ts";
+import type { Entry } from "./entry.ts";
+import { layerMarks } from "./marks.ts";
+import { entryAt, HardLinks } from "./walk.ts";
+
+interface Shown {
+  status: FileStatus;
+  /** The open folders that have a part in the name, top first. Only a folder can have several. */
+  holders: number[];
+}
+
+/** `folders` are one folder of several layers, top first. */
+function shownIn(folders: number[]): Map<string, Shown> {
+  const marks = layerMarks();
+  const shown = new Map<string, Shown>();
+  const hidden = new Set<string>();
+  for (const dir of folders) {
+    for (const name of listDirectory(dir).filter((name) => !hidden.has(name))) {
+      const status = statAt(dir, name);
+      const deleted = marks.deletedBy(name, status);
+      const isFolder = status.kind === "directory";
+      if (deleted === undefined && !shown.has(name)) shown.set(name, { status, holders: [dir] });
+      else if (isFolder) shown.get(name)?.holders.push(dir);
+      if (!isFolder || marks.isOpaque(dir, name)) hidden.add(deleted ?? name);
+    }
+  }
+  return shown;
+}
+
+/** `layers` are folders, lowest first. The top folder has no entry. */
+export function* mergedEntries(layers: string[]): Generator<Entry> {
+  const links = new HardLinks();
+
+  function* visit(places: [dir: number, name: string][], prefix: string): Generator<Entry> {
+    using stack = new DisposableStack();
+    const folders = places.map(([dir, name]) => stack.use(scoped(openDirectoryAt(dir, name))).fd);
+    for (const [name, { status, holders }] of shownIn(folders)) {
+      const dir = holders[0] as number;
+      const entry = entryAt(dir, name, prefix + name, status);
+      if (entry) yield links.link(entry, status, { dir, name });
+      if (status.kind === "directory")
+        yield* visit(
+          holders.map((holder) => [holder, name]),
+          `${prefix}${name}/`,
+        );
+    }
+  }
+
+  yield* visit(
+    layers.toReversed().map((layer) => [AT_FDCWD, layer]),
+    "",
+  );
+}

@@ -1,0 +1,67 @@
+// What each file of a fresh copy looked like. No program can set a ctime, so whatever is done to a file shows there.
+import { join } from "node:path";
+import { setTimeout as sleep } from "node:timers/promises";
+import { readRecord, writeRecord } from "../../store/records.ts";
+import { scoped } from "../../sys/descriptors.ts";
+import { CubbyError } from "../../sys/errors.ts";
+import {
+  AT_FDCWD,
+  birthTimeAt,
+  chmodAt,
+  type FileStatus,
+  listDirectory,
+  openDirectoryAt,
+  statAt,
+} from "../../sys/files.ts";
+import { treeIn } from "./folders.ts";
+
+export type Noted = [name: string, identity: string, stamp: string, links: number, children?: Noted[]];
+
+/** FAT's two seconds are the coarsest. A longer wait means that the clock was set back, which changes ctimes as well. */
+const LONGEST_TICK_MS = 2500;
+
+/** A new folder often gets the inode number of the one that it replaces. */
+export function identityOf(dir: number, name: string, { inode, kind }: FileStatus): string {
+  return kind === "directory" ? `${inode}@${birthTimeAt(dir, name)}` : String(inode);
+}
+
+export function stampOf({ ctimeNs, size }: FileStatus): string {
+  return `${ctimeNs}+${size}`;
+}
+
+function baselinePath(copy: string): string {
+  return join(copy, "baseline.json");
+}
+
+/** A change within the tick of the file system's clock in which a file was made would leave its ctime as it is. */
+async function untilClockPasses(ctimeNs: bigint, file: string): Promise<void> {
+  const deadline = performance.now() + LONGEST_TICK_MS;
+  for (let pause = 1; statAt(AT_FDCWD, file).ctimeNs <= ctimeNs && performance.now() < deadline; pause++) {
+    await sleep(pause);
+    chmodAt(AT_FDCWD, file, 0o600);
+  }
+}
+
+export async function recordBaseline(copy: string): Promise<void> {
+  let latestNs = 0n;
+  const note = (dir: number, name: string): Noted => {
+    const status = statAt(dir, name);
+    if (status.ctimeNs > latestNs) latestNs = status.ctimeNs;
+    const noted: Noted = [name, identityOf(dir, name, status), stampOf(status), status.links];
+    if (status.kind !== "directory") return noted;
+    using folder = scoped(openDirectoryAt(dir, name));
+    noted[4] = listDirectory(folder.fd).map((child) => note(folder.fd, child));
+    return noted;
+  };
+  using parent = scoped(openDirectoryAt(AT_FDCWD, copy));
+  writeRecord(baselinePath(copy), note(parent.fd, treeIn(".")), { durable: false });
+  await untilClockPasses(latestNs, baselinePath(copy));
+}
+
+export function readBaseline(copy: string): Noted {
+  const top = readRecord<Noted>(baselinePath(copy));
+  if (top) return top;
+  throw new CubbyError("DAMAGED_RECORD", `the record ${baselinePath(copy)} is missing`, {
+    hint: "'cubby export' and 'cubby cp' still reach the container's files.",
+  });
+}

@@ -1,0 +1,96 @@
+// The copy driver: each tree is a copy of its layers. It shares blocks with them where the file system can, and never
+// an inode, so nothing that a container does reaches the cache.
+import { constants, mkdirSync, renameSync } from "node:fs";
+import { posix } from "node:path";
+import { type Entry, OPAQUE_MARKER, WHITEOUT_PREFIX } from "../../image/tar/entry.ts";
+import { extractEntries } from "../../image/tar/extract.ts";
+import { OVERLAY_MARKS } from "../../image/tar/marks.ts";
+import { mergedEntries } from "../../image/tar/merge.ts";
+import { isMarker, walkTree } from "../../image/tar/walk.ts";
+import { syncDirectory } from "../../store/records.ts";
+import { Scratch } from "../../store/scratch.ts";
+import { handover } from "../../sys/caller.ts";
+import { scoped } from "../../sys/descriptors.ts";
+import { AT_FDCWD, listDirectory, openPath } from "../../sys/files.ts";
+import { cloneTree } from "../../sys/mounts.ts";
+import { removeTree, removeTreeAt } from "../../sys/remove-tree.ts";
+import { Root } from "../../sys/root.ts";
+import { blockingSyscall } from "../../sys/syscall.ts";
+import { recordBaseline } from "./baseline.ts";
+import { copyOf, treeIn, upperOf, workOf } from "./folders.ts";
+
+const ENTRIES_PER_TURN = 256;
+
+/** Lets signals and other steps have their turn during a long copy. */
+async function* paced(entries: Iterable<Entry>): AsyncGenerator<Entry> {
+  let count = 0;
+  for (const entry of entries) {
+    if (++count % ENTRIES_PER_TURN === 0) await new Promise(setImmediate);
+    yield entry;
+  }
+}
+
+async function copyLayers(lower: string[], tree: string): Promise<void> {
+  mkdirSync(tree, 0o755);
+  using root = Root.at(tree);
+  await extractEntries(paced(mergedEntries(lower)), root);
+}
+
+/** Does to a tree what an overlay's upper folder, if there is one, says was done. */
+async function replay(upper: string, tree: string): Promise<void> {
+  using root = Root.at(tree);
+  function* additions(): Generator<Entry> {
+    for (const entry of walkTree(AT_FDCWD, upper, "", { marks: OVERLAY_MARKS })) {
+      if (!isMarker(entry)) {
+        yield entry;
+        continue;
+      }
+      using folder = scoped(root.openDirectory(posix.dirname(entry.path)));
+      const name = posix.basename(entry.path);
+      for (const deleted of name === OPAQUE_MARKER ? listDirectory(folder.fd) : [name.slice(WHITEOUT_PREFIX.length)])
+        removeTreeAt(folder.fd, deleted);
+    }
+  }
+  await extractEntries(paced(additions()), root);
+}
+
+class ScratchRoot extends Root {
+  readonly #scratch: Disposable;
+
+  constructor(tree: string, scratch: Disposable) {
+    super(openPath(tree));
+    this.#scratch = scratch;
+  }
+
+  override [Symbol.dispose](): void {
+    using _scratch = this.#scratch;
+    super[Symbol.dispose]();
+  }
+}
+
+/** A copy that is deleted with its Root. */
+export async function viewCopy(lower: string[], upper?: string): Promise<Root> {
+  using held = new DisposableStack();
+  const tree = treeIn(held.use(new Scratch()).path);
+  await copyLayers(lower, tree);
+  if (upper) await replay(upper, tree);
+  return new ScratchRoot(tree, held.move());
+}
+
+/** The copy appears whole or not at all. It takes over the changes that were made under the overlay driver. */
+export async function makeCopy(lower: string[], directory: string, volatile: boolean): Promise<void> {
+  using draft = new Scratch();
+  await copyLayers(lower, treeIn(draft.path));
+  await recordBaseline(draft.path);
+  await replay(upperOf(directory), treeIn(draft.path));
+  using folder = scoped(openPath(draft.path, constants.O_RDONLY));
+  if (!volatile) await blockingSyscall("syncfs", folder.fd);
+  renameSync(draft.path, copyOf(directory));
+  if (!volatile) syncDirectory(directory);
+  for (const superseded of [upperOf(directory), workOf(directory)]) removeTree(superseded);
+}
+
+export function openCopy(directory: string): Root {
+  const tree = treeIn(copyOf(directory));
+  return handover ? new Root(cloneTree(tree, false)) : Root.at(tree);
+}

@@ -1,0 +1,20 @@
+// What a writable tree keeps in its folder. A tree that has a copy goes on using it, whatever the host can do later.
+import { existsSync } from "node:fs";
+import { join } from "node:path";
+import { reportedDriver, type StorageDriver } from "../../store/storage-driver.ts";
+
+export const upperOf = (directory: string): string => join(directory, "diff");
+export const workOf = (directory: string): string => join(directory, "work");
+export const copyOf = (directory: string): string => join(directory, "copy");
+export const treeIn = (copy: string): string => join(copy, "tree");
+
+export function hasCopy(directory: string): boolean {
+  return existsSync(copyOf(directory));
+}
+
+/** As `GraphDriver` in Docker's API. */
+export function describeRootfs(directory: string): { Data: Record<string, string>; Name: StorageDriver } {
+  const isOverlay = !hasCopy(directory) && (existsSync(upperOf(directory)) || reportedDriver() === "overlay2");
+  if (isOverlay) return { Data: { UpperDir: upperOf(directory), WorkDir: workOf(directory) }, Name: "overlay2" };
+  return { Data: { MergedDir: treeIn(copyOf(directory)) }, Name: "copy" };
+}

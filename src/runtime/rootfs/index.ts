@@ -1,0 +1,69 @@
+// Layers, and a folder for changes, as one tree: an overlay where the host allows one, and otherwise a copy.
+import { existsSync, mkdirSync } from "node:fs";
+import type { Layer } from "../../image/images.ts";
+import { unpackedLayers } from "../../image/layers/cache.ts";
+import type { Entry } from "../../image/tar/entry.ts";
+import { storageDriver } from "../../store/storage-driver.ts";
+import { Root } from "../../sys/root.ts";
+import { copyOf, hasCopy, treeIn, upperOf } from "./folders.ts";
+import { openOverlay, viewOverlay } from "./overlay.ts";
+import { type Scaffold, scaffoldDirectory } from "./scaffold.ts";
+
+export interface RootfsOptions {
+  layers: Layer[];
+  /** Holds the changes. It is empty at first, and may be opened again later, by one process at a time. */
+  directory: string;
+  scaffold: Scaffold;
+  /** For changes that need not survive a power cut: nothing waits for the disk. */
+  volatile: boolean;
+}
+
+async function lowerFolders(layers: Layer[], scaffold: Scaffold): Promise<string[]> {
+  return [scaffoldDirectory(scaffold), ...(await unpackedLayers(layers))];
+}
+
+async function view(lower: string[], upper?: string): Promise<Root> {
+  if (storageDriver() === "copy") return (await import("./copy.ts")).viewCopy(lower, upper);
+  return viewOverlay(upper ? [...lower, upper] : lower);
+}
+
+/** The merged tree of some layers, to read. */
+export async function viewLayers(layers: Layer[]): Promise<Root> {
+  return view(await lowerFolders(layers, "none"));
+}
+
+/** The merged tree of some layers, writable. Inside the user namespace it is a detached mount. */
+export async function openRootfs({ layers, directory, scaffold, volatile }: RootfsOptions): Promise<Root> {
+  if (!hasCopy(directory)) {
+    const lower = await lowerFolders(layers, scaffold);
+    if (storageDriver() === "overlay2") return openOverlay(lower, directory, volatile);
+    await (await import("./copy.ts")).makeCopy(lower, directory, volatile);
+  }
+  return (await import("./copy.ts")).openCopy(directory);
+}
+
+/** What `openRootfs` gives, to read, and also while another process has that open. */
+export async function viewRootfs({ layers, directory, scaffold }: RootfsOptions): Promise<Root> {
+  if (hasCopy(directory)) return Root.at(treeIn(copyOf(directory)));
+  return view(await lowerFolders(layers, scaffold), existsSync(upperOf(directory)) ? upperOf(directory) : undefined);
+}
+
+type Changed = Pick<RootfsOptions, "layers" | "directory">;
+
+/** What was changed in a tree from `openRootfs`, as the entries of a layer. The tree may still be in use. */
+export async function changedEntries({ layers, directory }: Changed): Promise<Iterable<Entry>> {
+  if (hasCopy(directory))
+    return (await import("./changes.ts")).changesInCopy(copyOf(directory), await unpackedLayers(layers));
+  return (await import("../../image/layers/commit.ts")).changesIn(upperOf(directory));
+}
+
+/** The same as an unpacked layer, for a tree that will not be opened again. */
+export async function rootfsChanges(options: Changed): Promise<string> {
+  const upper = upperOf(options.directory);
+  mkdirSync(upper, { recursive: true });
+  if (!hasCopy(options.directory)) return upper;
+  const { extractEntries } = await import("../../image/tar/extract.ts");
+  using root = Root.at(upper);
+  await extractEntries(await changedEntries(options), root, { layer: true });
+  return upper;
+}

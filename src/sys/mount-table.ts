@@ -1,0 +1,29 @@
+import { readFileSync } from "node:fs";
+import { fromBytes } from "./bytes.ts";
+import { scoped } from "./descriptors.ts";
+import { openPath } from "./files.ts";
+
+export interface MountEntry {
+  id: number;
+  point: string;
+  type: string;
+  /** Of the mount, not of its file system: "rw,nosuid,relatime". */
+  options: string;
+}
+
+/** The mounts that a process sees, in the order in which they were made. */
+export function mountTable(pid: number | "self" = "self"): MountEntry[] {
+  const lines = fromBytes(readFileSync(`/proc/${pid}/mountinfo`)).split("\n");
+  return lines.slice(0, -1).map((line) => {
+    const fields = line.split(" ");
+    const point = (fields[4] ?? "").replace(/\\(\d{3})/g, (_, octal) => String.fromCharCode(Number.parseInt(octal, 8)));
+    return { id: Number(fields[0]), point, type: fields[fields.indexOf("-") + 1] ?? "", options: fields[5] ?? "" };
+  });
+}
+
+/** The mount on which a path lies. Undefined in a chroot that lies inside that mount. */
+export function mountOf(path: string): MountEntry | undefined {
+  using file = scoped(openPath(path));
+  const id = Number(/^mnt_id:\s*(\d+)/m.exec(readFileSync(`/proc/self/fdinfo/${file.fd}`, "latin1"))?.[1]);
+  return mountTable().find((mount) => mount.id === id);
+}
