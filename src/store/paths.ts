@@ -3,6 +3,7 @@ import { isAbsolute, join, resolve } from "node:path";
 import { caller, handover } from "../sys/caller.ts";
 import { CubbyError, reasonOf, tolerate, unlessMissing } from "../sys/errors.ts";
 import { type MountEntry, mountOf } from "../sys/mount-table.ts";
+import { keepOwnersIn } from "../sys/owner-marks.ts";
 
 export const STORE_FORMAT = 1;
 /** A file that exists from when the store gains ids until owner-migration.ts is done. */
@@ -48,6 +49,7 @@ function readFormat(root: string): string {
 function openStore(): string {
   const root = storeLocation();
   const format = readFormat(root);
+  keepOwnersIn(root);
   if (format === String(STORE_FORMAT)) return root;
   const found = JSON.stringify(format.slice(0, 20));
   throw new CubbyError("STORE_FORMAT", `the store ${root} has format ${found}, and this Cubby reads ${STORE_FORMAT}`, {

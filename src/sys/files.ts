@@ -188,11 +188,10 @@ export function setAccessedAt(dir: number, name: string, atimeNs: bigint): void 
   setTimeAt(dir, name, "accessed", atimeNs);
 }
 
-/** Copies the rest of one open file into another, sharing blocks where the file system can. */
-export function copyContent(from: number, to: number): void {
-  const CHUNK = 1 << 30;
-  let copied: number;
-  do copied = rawSyscall("copy_file_range", from, null, to, null, CHUNK, 0);
-  while (copied > 0);
-  if (copied < 0) while (syscall("sendfile", to, from, null, CHUNK) > 0);
+/** Copies the next bytes of one open file into another, sharing blocks where the file system can. */
+export function copyContent(from: number, to: number, size: number): void {
+  for (let left = size, copied = 1; left > 0 && copied > 0; left -= copied) {
+    copied = rawSyscall("copy_file_range", from, null, to, null, left, 0);
+    if (copied <= 0) copied = syscall("sendfile", to, from, null, left);
+  }
 }

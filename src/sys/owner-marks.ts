@@ -23,9 +23,16 @@ const ATTRIBUTE = "user.cubby.owner";
 const STAMP_SECONDS = [0xfffffffen, 0x7ffffffen];
 const SLOTS = 1_000_000_000n;
 
-/** Each slot is a symlink to "UID:GID", and never changes. Only a process in the user namespace has the table. */
+let store = handover?.store;
+
+/** Outside the user namespace, there is no table until the store is open. */
+export function keepOwnersIn(folder: string): void {
+  store = folder;
+}
+
+/** Each slot is a symlink to "UID:GID", and never changes. */
 function tablePath(slot: bigint | "" = ""): string {
-  return join(handover?.store ?? "/dev/null", "owners", String(slot));
+  return join(store ?? "/dev/null", "owners", String(slot));
 }
 
 export function openOwnerTable(): number {
@@ -74,7 +81,7 @@ export function writeMark(dir: number, name: string, owner: Owner): void {
     setXattr(dir, name, ATTRIBUTE, Buffer.from(`${owner.uid}:${owner.gid}`));
   } catch (error) {
     if (!hasCode(error, "EPERM", "ENOTSUP")) throw error;
-    if (handover) stamp(dir, name, owner);
+    if (store) stamp(dir, name, owner);
   }
 }
 

@@ -99,10 +99,11 @@ test("info and version answer templates", async (ws) => {
 });
 
 test("prune removes only what has stopped and passes its filter", async (ws) => {
-  const { Id } = await ws.inspect("failed");
-  assert.is(
+  const { Id, Driver } = await ws.inspect("failed");
+  const size = Driver === "copy" ? "[\\d.]+MB" : "4B";
+  assert.match(
     await ws.ok(["container", "prune", "-f", "--filter", "label=tier"]),
-    `Deleted Containers:\n${Id}\n\nTotal reclaimed space: 4B`,
+    new RegExp(`^Deleted Containers:\n${Id}\n\nTotal reclaimed space: ${size}$`),
   );
   await ws.ok(["container", "prune"], { input: "n\n" });
   assert.is(await ws.ok(["ps", "-a", "--format", "{{.Names}}"]), "web\nfresh");

@@ -5,7 +5,6 @@ import { close, scoped } from "../../sys/descriptors.ts";
 import { hasCode, tolerate, unlessMissing } from "../../sys/errors.ts";
 import {
   chmodAt,
-  copyContent,
   linkAt,
   makeDirectoryAt,
   makeFifoAt,
@@ -18,7 +17,7 @@ import { forgetOwner, isPrivateXattr, setOwner } from "../../sys/ownership.ts";
 import { removeTreeAt } from "../../sys/remove-tree.ts";
 import type { Root } from "../../sys/root.ts";
 import { setXattr } from "../../sys/xattrs.ts";
-import { extendFile } from "../holes.ts";
+import { copyWithHoles, extendFile } from "../holes.ts";
 import { damaged, type Entry, portableXattr } from "./entry.ts";
 import { withhold } from "./withheld.ts";
 
@@ -111,7 +110,7 @@ export class Extraction implements Disposable {
     let size = 0;
     if (entry.origin) {
       using origin = scoped(openAt(entry.origin.dir, entry.origin.name, constants.O_RDONLY | constants.O_NONBLOCK));
-      copyContent(origin.fd, file.fd);
+      copyWithHoles(origin.fd, file.fd, entry.size);
     } else if (entry.extents) for await (const { offset, bytes } of entry.extents) extendFile(file.fd, bytes, offset);
     else {
       for await (const chunk of entry.content ?? []) {

@@ -70,8 +70,7 @@ export class HardLinks {
       if (target !== undefined) return { ...entry, kind: "hardlink", target, size: 0, content: undefined };
       this.#firstNames.set(identity, entry.path);
     }
-    // A copy by the kernel may fill holes.
-    if (origin && entry.size > 0 && status.allocated * 2 >= status.size) entry.origin = origin;
+    if (origin && entry.size > 0) entry.origin = origin;
     return entry;
   }
 }

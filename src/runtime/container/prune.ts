@@ -1,4 +1,5 @@
 import { treeSize } from "../../sys/tree-size.ts";
+import { ownFilesOf } from "../rootfs/folders.ts";
 import { type Container, containerPath, listContainers } from "./records.ts";
 import { destroyContainer } from "./remove.ts";
 import { readState, tryClaim } from "./state.ts";
@@ -22,7 +23,7 @@ export async function pruneContainers(
   for (const container of listContainers().filter(wanted)) {
     using claim = isAboutToStart(container) ? undefined : tryClaim(container.id);
     if (!claim) continue;
-    result.bytes += treeSize(containerPath(container.id, "diff"));
+    result.bytes += treeSize(ownFilesOf(containerPath(container.id)));
     await destroyContainer(container.id, container.hostConfig.AutoRemove ?? false);
     result.removed.push(container.id);
   }

@@ -11,7 +11,7 @@ import { syncDirectory } from "../../store/records.ts";
 import { Scratch } from "../../store/scratch.ts";
 import { handover } from "../../sys/caller.ts";
 import { scoped } from "../../sys/descriptors.ts";
-import { AT_FDCWD, listDirectory, openPath } from "../../sys/files.ts";
+import { AT_FDCWD, listDirectory, openPath, statAt } from "../../sys/files.ts";
 import { cloneTree } from "../../sys/mounts.ts";
 import { removeTree, removeTreeAt } from "../../sys/remove-tree.ts";
 import { Root } from "../../sys/root.ts";
@@ -33,7 +33,7 @@ async function* paced(entries: Iterable<Entry>): AsyncGenerator<Entry> {
 async function copyLayers(lower: string[], tree: string): Promise<void> {
   mkdirSync(tree, 0o755);
   using root = Root.at(tree);
-  await extractEntries(paced(mergedEntries(lower)), root);
+  await extractEntries(paced(mergedEntries(lower)), root, { fresh: statAt(root.fd).gid === 0 });
 }
 
 /** Does to a tree what an overlay's upper folder, if there is one, says was done. */

@@ -12,6 +12,11 @@ export function hasCopy(directory: string): boolean {
   return existsSync(copyOf(directory));
 }
 
+/** The folder whose room comes free when the tree goes. */
+export function ownFilesOf(directory: string): string {
+  return hasCopy(directory) ? treeIn(copyOf(directory)) : upperOf(directory);
+}
+
 /** As `GraphDriver` in Docker's API. */
 export function describeRootfs(directory: string): { Data: Record<string, string>; Name: StorageDriver } {
   const isOverlay = !hasCopy(directory) && (existsSync(upperOf(directory)) || reportedDriver() === "overlay2");
