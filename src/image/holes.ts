@@ -23,7 +23,10 @@ export function extendFile(fd: number, bytes: Buffer, offset: number): void {
 /** Has the kernel copy a whole file into an empty one. Holes stay holes. */
 export function copyWithHoles(from: number, to: number, size: number): void {
   const [SEEK_SET, SEEK_DATA, SEEK_HOLE] = [0, 3, 4];
-  if (size < ZEROS.length) return copyContent(from, to, size);
+  if (size < ZEROS.length) {
+    copyContent(from, to, size);
+    return;
+  }
   for (let end = 0; end < size; ) {
     const start = rawSyscall("lseek", from, end, SEEK_DATA);
     if (start === -constants.errno.ENXIO) break;
