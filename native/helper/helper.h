@@ -24,7 +24,7 @@ operation op_setns, op_unshare, op_fork, op_pause, op_setsid, op_die_with_parent
 void close_all_but_stdio_and_channel(void);
 
 // mounts.c
-operation op_propagation, op_root, op_mount, op_attach, op_restrict, op_mask, op_protect, op_symlink, op_pivot,
+operation op_propagation, op_root, op_mount, op_attach, op_restrict, op_mask, op_protect, op_symlink, op_pivot, op_chroot,
     op_send_tree;
 int attach_tree(int tree, int target);
 int clone_tree(int source);

@@ -44,6 +44,7 @@ static const struct {
     {"send-tree", 1, op_send_tree},
     {"symlink", 2, op_symlink},
     {"pivot", 0, op_pivot},
+    {"chroot", 0, op_chroot},
     {"bounding-set", 1, op_bounding_set},
     {"identity", 3, op_identity},
     {"capabilities", 1, op_capabilities},

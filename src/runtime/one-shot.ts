@@ -112,7 +112,7 @@ export async function runOneShot(job: OneShot): Promise<OneShotResult> {
   let mountPoints: string[];
   let exitCode: number;
   {
-    using root = await openRootfs({ layers, directory, scaffold: "step", volatile: true });
+    using root = await openRootfs({ layers, directory, scaffold: "step", volatile: true, executable: true });
     close(root.makeDirectories(job.cwd));
     mountPoints = missingMountPoints(root, mounts);
     exitCode = await runToEnd(job, {

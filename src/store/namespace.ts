@@ -8,6 +8,7 @@ import { tolerate } from "../sys/errors.ts";
 import { openPath, statAt } from "../sys/files.ts";
 import { becomeHelper, DescriptorTable, runPlan } from "../sys/helper.ts";
 import { isSingleId } from "../sys/id-map.ts";
+import { requireKernel } from "../sys/kernel.ts";
 import { MOUNT } from "../sys/mounts.ts";
 import type { Step } from "../sys/plan.ts";
 import { noteIdMap } from "./id-history.ts";
@@ -54,6 +55,7 @@ async function findOrCreate(): Promise<number> {
       await (await import("./owner-migration.ts")).migrateOwners();
     return handover.namespaceFd;
   }
+  requireKernel();
   using _lock = await acquireLock("userns");
   const fd = borrow() ?? (await (await import("../sys/user-namespace.ts")).createUserNamespace(noteIdMap));
   advertise(fd);

@@ -1,6 +1,7 @@
 import { chmodSync, existsSync, linkSync, mkdirSync, readdirSync, readFileSync, rmSync, writeFileSync } from "node:fs";
 import { isAbsolute, join, resolve } from "node:path";
 import { caller, handover } from "../sys/caller.ts";
+import { variable } from "../sys/environment.ts";
 import { CubbyError, reasonOf, tolerate, unlessMissing } from "../sys/errors.ts";
 import { type MountEntry, mountOf } from "../sys/mount-table.ts";
 import { keepOwnersIn } from "../sys/owner-marks.ts";
@@ -13,7 +14,7 @@ export const FOREIGN_FILE = ".not-cubby.json";
 
 /** Where the store is, or will be. */
 export function storeLocation(): string {
-  const { CUBBY_HOME, XDG_DATA_HOME } = process.env;
+  const [CUBBY_HOME, XDG_DATA_HOME] = [variable("CUBBY_HOME"), variable("XDG_DATA_HOME")];
   if (handover) return handover.store;
   if (CUBBY_HOME) return resolve(CUBBY_HOME);
   if (XDG_DATA_HOME && isAbsolute(XDG_DATA_HOME)) return join(XDG_DATA_HOME, "cubby");

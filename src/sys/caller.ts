@@ -1,4 +1,5 @@
-import { homedir } from "node:os";
+import { userInfo } from "node:os";
+import { variable } from "./environment.ts";
 
 /** The user who typed the command. Inside the user namespace `process.getuid()` is 0 and says nothing of them. */
 export interface Caller {
@@ -30,7 +31,7 @@ export const handover: Handover | undefined = takeHandover();
 
 function findHome(): string {
   try {
-    return homedir();
+    return variable("HOME") || userInfo().homedir;
   } catch {
     return "";
   }

@@ -44,10 +44,10 @@ export function socketPair(kind: "stream" | "packets"): [number, number] {
 }
 
 /** A file in memory whose content can never change again. */
-export function sealedFile(name: string, content: Uint8Array): number {
+export function sealedFile(name: string, content: Uint8Array, flags = 0): number {
   const CLOEXEC_AND_SEALABLE = 3;
   const ALL_SEALS = 15;
-  const fd = syscall("memfd_create", name, CLOEXEC_AND_SEALABLE);
+  const fd = syscall("memfd_create", name, CLOEXEC_AND_SEALABLE | flags);
   writeFileSync(fd, content);
   syscall("fcntl", fd, F_ADD_SEALS, ALL_SEALS);
   return fd;

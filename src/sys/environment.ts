@@ -16,3 +16,9 @@ export function nameOf(entry: string): string {
 export function valueIn(entries: readonly string[], name: string): string | undefined {
   return entries.findLast((entry) => entry.startsWith(`${name}=`))?.slice(name.length + 1);
 }
+
+/** One of the caller's variables, byte for byte. */
+export function variable(name: string): string | undefined {
+  const value = process.env[name];
+  return value?.includes("\ufffd") ? valueIn(environmentEntries(), name) : value;
+}

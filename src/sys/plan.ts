@@ -19,7 +19,7 @@ type Operation =
   | { kind: "unshare" | "fork"; namespaces: NamespaceKind[] }
   /** Calls `action` in the planner, with the pid of the process, and goes on when it has settled. */
   | { kind: "pause"; action: (pid: number) => void | Promise<void> }
-  | { kind: "setsid" | "die-with-parent" | "loopback" | "pivot" | "no-new-privileges" | "init" }
+  | { kind: "setsid" | "die-with-parent" | "loopback" | "pivot" | "chroot" | "no-new-privileges" | "init" }
   | { kind: "write"; dir: number; path: string; text: string }
   | { kind: "hostname" | "domainname"; name: string }
   | { kind: "rlimit"; resource: number; soft: number; hard: number }

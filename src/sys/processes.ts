@@ -1,16 +1,32 @@
-import { readFileSync } from "node:fs";
+import { accessSync, constants, openSync, readFileSync } from "node:fs";
 import { addon, nativeAsset } from "./addon.ts";
 import { close, ready, sealedFile } from "./descriptors.ts";
-import { SystemError, tolerate } from "./errors.ts";
-import { cStringArray, syscall } from "./syscall.ts";
+import { hasCode, SystemError, tolerate } from "./errors.ts";
+import { withProgramFile } from "./program-file.ts";
+import { blockingSyscall, cStringArray, rawSyscall, syscall } from "./syscall.ts";
 
 const programs = new Map<string, number>();
+
+function executableFile(name: string, content: Uint8Array): number {
+  const MFD_EXEC = 0x10;
+  try {
+    // Kernels before 6.3 neither know the flag nor need it.
+    return tolerate(["EINVAL"], () => sealedFile(name, content, MFD_EXEC)) ?? sealedFile(name, content);
+  } catch (error) {
+    if (!hasCode(error, "EACCES")) throw error;
+  }
+  // vm.memfd_noexec forbids it. This file has no seal, but no name either, and it serves only this process.
+  return withProgramFile(content, (path) => {
+    accessSync(path, constants.X_OK);
+    return openSync(path, "r");
+  });
+}
 
 /** A descriptor of a program from native/. It is sealed, so a container that reaches it cannot overwrite it. */
 export function nativeProgram(name: string): number {
   let fd = programs.get(name);
   if (fd === undefined) {
-    fd = sealedFile(`cubby-${name}`, nativeAsset(name));
+    fd = executableFile(`cubby-${name}`, nativeAsset(name));
     programs.set(name, fd);
   }
   return fd;
@@ -36,10 +52,18 @@ export function collectChild(pid: number): number {
 
 /** Resolves when any process, child or not, has ended. */
 export async function processEnded(pid: number): Promise<void> {
-  const pidfd = tolerate(["ESRCH"], () => syscall("pidfd_open", pid, 0));
-  if (pidfd === undefined) return;
-  await ready(pidfd, "read");
-  close(pidfd);
+  const pidfd = rawSyscall("pidfd_open", pid, 0);
+  if (pidfd >= 0) {
+    await ready(pidfd, "read");
+    close(pidfd);
+    return;
+  }
+  // It has gone, or a seccomp filter hides the call. Only a child can then be waited for.
+  const [P_PID, EXITED_AND_NOWAIT] = [1, 0x1000004];
+  await blockingSyscall("waitid", P_PID, pid, Buffer.alloc(128), EXITED_AND_NOWAIT, null).catch(async () => {
+    const identity = processIdentity(pid);
+    while (identity && processIdentity(pid) === identity) await new Promise((resolve) => setTimeout(resolve, 20));
+  });
 }
 
 export async function waitForExit(child: number): Promise<number> {

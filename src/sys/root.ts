@@ -4,6 +4,7 @@ import { posix } from "node:path";
 import { close, fdPath, O_CLOEXEC, scoped } from "./descriptors.ts";
 import { CubbyError, SystemError, tolerate, unlessMissing } from "./errors.ts";
 import { type FileStatus, makeDirectoryAt, O_PATH, openPath, readLinkAt, statAt } from "./files.ts";
+import { missingCall } from "./kernel.ts";
 import { rawSyscall } from "./syscall.ts";
 
 const RESOLVE_NO_MAGICLINKS = 0x02;
@@ -35,6 +36,7 @@ export class Root implements Disposable {
     for (;;) {
       const result = rawSyscall("openat2", this.fd, path || "/", how, how.byteLength);
       if (result >= 0) return result;
+      if (result === -os.errno.ENOSYS) throw missingCall("openat2");
       // EAGAIN: a rename or mount elsewhere raced with "..".
       if (result !== -os.errno.EAGAIN || flags & constants.O_NONBLOCK) throw new SystemError(-result, `open ${path}`);
     }

@@ -6,6 +6,9 @@ import { CubbyError, hasCode, reasonOf, tolerate } from "./errors.ts";
 import { openPath } from "./files.ts";
 import { DescriptorTable, runPlan } from "./helper.ts";
 import { entitledIdMap, formatRanges, type IdMap, type IdRange, isSingleId, singleIdMap } from "./id-map.ts";
+import { hasCall, missingCall } from "./kernel.ts";
+import { MOUNT } from "./mounts.ts";
+import { userNamespaceRefusal } from "./namespace-refusal.ts";
 import { collectChild, spawn, waitForExit } from "./processes.ts";
 
 function findTool(name: string): string | undefined {
@@ -43,12 +46,8 @@ async function writeMap(pid: number, map: IdMap): Promise<void> {
   await Promise.all([runMapTool(uidTool, pid, map.uids), runMapTool(gidTool, pid, map.gids)]);
 }
 
-function forbidden(cause: unknown): Error {
-  return new CubbyError("USER_NAMESPACE_FORBIDDEN", `cannot create a user namespace: ${reasonOf(cause)}`, {
-    hint: "Ask the administrator to allow unprivileged user namespaces.",
-    cause,
-  });
-}
+const forbidden = (cause: unknown): Error => userNamespaceRefusal("create", cause);
+const powerless = (cause: unknown): Error => userNamespaceRefusal("use", cause);
 
 async function createWith(map: IdMap, write: (pid: number, map: IdMap) => unknown = writeMap): Promise<number> {
   let fd = -1;
@@ -59,6 +58,9 @@ async function createWith(map: IdMap, write: (pid: number, map: IdMap) => unknow
   const child = await runPlan(
     [
       { kind: "unshare", namespaces: ["user"], explain: forbidden },
+      // Ubuntu's AppArmor rule lets the namespace be made and withholds its capabilities. Docker's forbids mounts.
+      { kind: "unshare", namespaces: ["mnt"], explain: powerless },
+      { kind: "propagation", tree: "all", flags: MOUNT.slave, explain: powerless },
       { kind: "pause", action },
     ],
     new DescriptorTable(-1, -1, -1),
@@ -72,6 +74,8 @@ async function createWith(map: IdMap, write: (pid: number, map: IdMap) => unknow
  * `onMapped` learns its map and, if they did not work, why.
  */
 export async function createUserNamespace(onMapped?: (map: IdMap, problem?: string) => void): Promise<number> {
+  const missing = ["open_tree", "move_mount"].find((call) => !hasCall(call));
+  if (missing) throw missingCall(missing, "USER_NAMESPACE_FORBIDDEN");
   let map = entitledIdMap();
   let problem: string | undefined;
   let fd: number | undefined;
@@ -83,7 +87,7 @@ export async function createUserNamespace(onMapped?: (map: IdMap, problem?: stri
   }
   if (fd === undefined) map = singleIdMap();
   fd ??= await createWith(map).catch((error: unknown) => {
-    throw hasCode(error, "EPERM", "EACCES") ? forbidden(error) : error;
+    throw hasCode(error, "EPERM", "EACCES") ? powerless(error) : error;
   });
   onMapped?.(map, problem);
   return fd;

@@ -115,7 +115,7 @@ export class StepMounts implements AsyncDisposable {
       const data = mount.size ? `size=${mount.size}` : "";
       this.specs.push({ kind: "tmpfs", target, flags: MOUNT.noSuid | MOUNT.noDev, data });
     } else if (mount.type === "script") {
-      const path = join(this.#folder(), "script");
+      const path = join(this.#held.use(inMemoryFolder(this.#folder())).path, "script"); // the store may be noexec
       writeFileSync(path, toBytes(mount.content), { mode: 0o755 });
       this.#bind(path, target);
     } else if (mount.type === "cache") {

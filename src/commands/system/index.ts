@@ -4,11 +4,12 @@ export const systemGroup: CommandGroup = {
   summary: "Manage Cubby and its store",
   commands: {
     df: () => import("./df.ts"),
+    doctor: () => import("./doctor.ts"),
     events: () => import("./events.ts"),
     info: () => import("./info.ts"),
     prune: () => import("./prune.ts"),
     reset: () => import("./reset.ts"),
     resume: () => import("./resume.ts"),
   },
-  shortcuts: { events: "events", info: "info" },
+  shortcuts: { doctor: "doctor", events: "events", info: "info" },
 };

@@ -1,7 +1,9 @@
 // What a writable tree keeps in its folder. A tree that has a copy goes on using it, whatever the host can do later.
 import { existsSync } from "node:fs";
 import { join } from "node:path";
+import { storeMount, storePath } from "../../store/paths.ts";
 import { reportedDriver, type StorageDriver } from "../../store/storage-driver.ts";
+import { CubbyError } from "../../sys/errors.ts";
 
 export const upperOf = (directory: string): string => join(directory, "diff");
 export const workOf = (directory: string): string => join(directory, "work");
@@ -15,6 +17,14 @@ export function hasCopy(directory: string): boolean {
 /** The folder whose room comes free when the tree goes. */
 export function ownFilesOf(directory: string): string {
   return hasCopy(directory) ? treeIn(copyOf(directory)) : upperOf(directory);
+}
+
+/** An overlay has flags of its own, but a copy is mounted with those of the store. */
+export function requireExecutableStore(): void {
+  if (!storeMount()?.options.includes("noexec")) return;
+  throw new CubbyError("STORE_NOEXEC", `no program can run from a copy in ${storePath()}, which is mounted noexec`, {
+    hint: "Set CUBBY_HOME to a folder that is not, or to one where overlayfs works.",
+  });
 }
 
 /** As `GraphDriver` in Docker's API. */

@@ -5,7 +5,7 @@ import { unpackedLayers } from "../../image/layers/cache.ts";
 import type { Entry } from "../../image/tar/entry.ts";
 import { storageDriver } from "../../store/storage-driver.ts";
 import { Root } from "../../sys/root.ts";
-import { copyOf, hasCopy, treeIn, upperOf } from "./folders.ts";
+import { copyOf, hasCopy, requireExecutableStore, treeIn, upperOf } from "./folders.ts";
 import { openOverlay, viewOverlay } from "./overlay.ts";
 import { type Scaffold, scaffoldDirectory } from "./scaffold.ts";
 
@@ -16,6 +16,8 @@ export interface RootfsOptions {
   scaffold: Scaffold;
   /** For changes that need not survive a power cut: nothing waits for the disk. */
   volatile: boolean;
+  /** Programs in it will be run. */
+  executable?: boolean;
 }
 
 async function lowerFolders(layers: Layer[], scaffold: Scaffold): Promise<string[]> {
@@ -33,7 +35,8 @@ export async function viewLayers(layers: Layer[]): Promise<Root> {
 }
 
 /** The merged tree of some layers, writable. Inside the user namespace it is a detached mount. */
-export async function openRootfs({ layers, directory, scaffold, volatile }: RootfsOptions): Promise<Root> {
+export async function openRootfs({ layers, directory, scaffold, volatile, executable }: RootfsOptions): Promise<Root> {
+  if (executable && (hasCopy(directory) || storageDriver() === "copy")) requireExecutableStore();
   if (!hasCopy(directory)) {
     const lower = await lowerFolders(layers, scaffold);
     if (storageDriver() === "overlay2") return openOverlay(lower, directory, volatile);

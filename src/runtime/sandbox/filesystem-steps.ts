@@ -1,9 +1,11 @@
 // The steps from a bare root to one with /proc, /dev, /sys and the user's mounts.
+import { existsSync } from "node:fs";
 import { CubbyError } from "../../sys/errors.ts";
 import { statAt } from "../../sys/files.ts";
 import { currentIdMap, isMapped } from "../../sys/id-map.ts";
 import { cloneTree, INERT, MOUNT } from "../../sys/mounts.ts";
 import type { Step } from "../../sys/plan.ts";
+import { type Feature, rootStep } from "../host/features.ts";
 import { cgroupSteps } from "./cgroup-steps.ts";
 import { bindSteps, mountSteps } from "./mount-steps.ts";
 import type { PlanContext } from "./plan-context.ts";
@@ -58,7 +60,7 @@ function hostDevice(name: keyof typeof DEVICES, context: PlanContext): number {
   });
 }
 
-function deviceSteps(spec: SandboxSpec, context: PlanContext, devNull: number): Step[] {
+function deviceSteps(spec: SandboxSpec, context: PlanContext, devNull: number, refused: Feature[]): Step[] {
   const devices = (Object.keys(DEVICES) as (keyof typeof DEVICES)[]).map((name): Step => {
     const tree = name === "null" ? devNull : hostDevice(name, context);
     return { kind: "attach", tree, target: `/dev/${name}`, follow: false };
@@ -69,19 +71,23 @@ function deviceSteps(spec: SandboxSpec, context: PlanContext, devNull: number): 
     ...devices,
     ...Object.entries(DEVICE_LINKS).map(([name, target]): Step => ({ kind: "symlink", target, path: `/dev/${name}` })),
     mount("devpts", "/dev/pts", MOUNT.noSuid | MOUNT.noExec, `newinstance,ptmxmode=0666,mode=0620${ttyGroup}`),
-    ...(spec.namespaces.ipc === "host" ? [] : [mount("mqueue", "/dev/mqueue", INERT)]),
+    ...(spec.namespaces.ipc === "host" || refused.includes("mqueue") ? [] : [mount("mqueue", "/dev/mqueue", INERT)]),
   ];
 }
 
-/** proc and sysfs can be mounted only for a pid or network namespace of our own. Otherwise the host's are bound. */
-function kernelSteps(spec: SandboxSpec, context: PlanContext): Step[] {
+/** proc and sysfs can be mounted only for a pid or network namespace of our own, if at all. Else the host's are bound. */
+function kernelSteps(spec: SandboxSpec, context: PlanContext, refused: Feature[]): Step[] {
   const host = (path: string, readOnly: boolean): Step[] =>
-    bindSteps({ kind: "bind", source: path, target: path, readOnly }, path, context);
-  const sysFlags = INERT | (spec.unmasked ? 0 : MOUNT.readOnly);
+    existsSync(path) ? bindSteps({ kind: "bind", source: path, target: path, readOnly }, path, context) : [];
+  const { pid, net, cgroup } = spec.namespaces;
+  const sysFlags = INERT | (spec.unmasked && !refused.includes("writable sysfs") ? 0 : MOUNT.readOnly);
+  const bindsSys = net === "host" || refused.includes("sysfs");
+  const lacksPlace = (bindsSys || cgroup === "host") && !existsSync("/sys/fs/cgroup");
+  const lacksType = cgroup !== "host" && !spec.cgroupView && refused.includes("cgroup2");
   return [
-    ...(spec.namespaces.pid === "host" ? host("/proc", false) : [mount("proc", "/proc", INERT)]),
-    ...(spec.namespaces.net === "host" ? host("/sys", true) : [mount("sysfs", "/sys", sysFlags)]),
-    ...cgroupSteps(spec, context),
+    ...(pid === "host" || refused.includes("proc") ? host("/proc", false) : [mount("proc", "/proc", INERT)]),
+    ...(bindsSys ? host("/sys", true) : [mount("sysfs", "/sys", sysFlags)]),
+    ...(lacksPlace || lacksType ? [] : cgroupSteps(spec, context)),
   ];
 }
 
@@ -100,7 +106,7 @@ function checkKernelFolders(spec: SandboxSpec): void {
     });
 }
 
-export function filesystemSteps(spec: SandboxSpec, context: PlanContext): Step[] {
+export function filesystemSteps(spec: SandboxSpec, context: PlanContext, refused: Feature[]): Step[] {
   checkKernelFolders(spec);
   const root = context.lend(spec.root.fd);
   const devNull = hostDevice("null", context);
@@ -110,13 +116,13 @@ export function filesystemSteps(spec: SandboxSpec, context: PlanContext): Step[]
   ];
   return [
     { kind: "root", tree: root },
-    ...kernelSteps(spec, context),
-    ...deviceSteps(spec, context, devNull),
+    ...kernelSteps(spec, context, refused),
+    ...deviceSteps(spec, context, devNull, refused),
     ...(spec.unmasked ? [] : masks),
     ...mountSteps(spec.root, spec.noSharedMemory ? spec.mounts : withSharedMemory(spec.mounts), context),
     ...(spec.readOnlyRoot
       ? [{ kind: "restrict", tree: root, attributes: MOUNT.readOnly, recursive: false } satisfies Step]
       : []),
-    { kind: "pivot" },
+    rootStep(refused),
   ];
 }

@@ -1,8 +1,11 @@
 import { constants } from "node:fs";
-import { CubbyError, reasonOf } from "../../sys/errors.ts";
+import { CubbyError, hasCode, reasonOf } from "../../sys/errors.ts";
 import { AT_FDCWD, openPath } from "../../sys/files.ts";
+import { namespaceRefusal } from "../../sys/namespace-refusal.ts";
 import type { NamespaceKind, Step } from "../../sys/plan.ts";
 import type { Root } from "../../sys/root.ts";
+import { refusedFeatures } from "../host/features.ts";
+import { warnOfLostIsolation } from "../host/losses.ts";
 import { launchFirst, launchLater } from "../ids/emulation.ts";
 import { filesystemSteps } from "./filesystem-steps.ts";
 import { PlanContext } from "./plan-context.ts";
@@ -37,9 +40,13 @@ function namespaceSteps(spec: SandboxSpec, context: PlanContext): Step[] {
     if (typeof choice === "number") steps.push({ kind: "setns", fd: context.lend(choice), namespaces: [kind] });
     else if (choice === "new" && kind !== "cgroup") fresh.push(kind);
   }
-  steps.push({ kind: "fork", namespaces: fresh }, ...placeSteps(spec.process));
+  steps.push(
+    { kind: "fork", namespaces: fresh, explain: (cause) => namespaceRefusal(fresh, cause) },
+    ...placeSteps(spec.process),
+  );
   // A cgroup namespace is rooted where its maker stands, so it comes after the placing.
-  if (spec.namespaces.cgroup === "new") steps.push({ kind: "unshare", namespaces: ["cgroup"] });
+  if (spec.namespaces.cgroup === "new")
+    steps.push({ kind: "unshare", namespaces: ["cgroup"], explain: (cause) => namespaceRefusal(["cgroup"], cause) });
   if (spec.namespaces.net === "new") steps.push({ kind: "loopback" });
   if (spec.namespaces.uts === "new") steps.push({ kind: "hostname", name: spec.hostname });
   if (spec.namespaces.uts === "new" && spec.domainname) steps.push({ kind: "domainname", name: spec.domainname });
@@ -55,19 +62,23 @@ function sysctlSteps(sysctls: Record<string, string>): Step[] {
     text,
     explain: (cause) =>
       new CubbyError("BAD_SYSCTL", `cannot set ${name} to ${JSON.stringify(text)}: ${reasonOf(cause)}`, {
-        hint: "Check its name and value.",
+        hint: hasCode(cause, "EROFS")
+          ? "/proc/sys is read-only on this host: see 'cubby doctor'."
+          : "Check its name and value.",
       }),
   }));
 }
 
 /** Resolves when the command is running. It is a child of this process, and is killed if this process dies. */
 export async function startSandbox(spec: SandboxSpec): Promise<StartedProcess> {
+  const refused = await refusedFeatures();
+  warnOfLostIsolation(refused, spec.namespaces);
   using context = new PlanContext(spec.process.stdio);
   const before = [
     ...labelSteps(spec.process),
     ...namespaceSteps(spec, context),
     ...sysctlSteps(spec.sysctls),
-    ...filesystemSteps(spec, context),
+    ...filesystemSteps(spec, context, refused),
   ];
   const steps = processSteps(spec.process, spec.root, context, { first: true, init: spec.init });
   return await launchFirst(spec, { before, steps, process: spec.process, context });

@@ -1,6 +1,7 @@
 import { MOUNT } from "../../sys/mounts.ts";
 import type { Step } from "../../sys/plan.ts";
 import { Root } from "../../sys/root.ts";
+import { refusedFeatures, rootStep } from "../host/features.ts";
 import { mountSteps } from "./mount-steps.ts";
 import { PlanContext } from "./plan-context.ts";
 import type { SandboxSpec } from "./spec.ts";
@@ -24,6 +25,6 @@ export async function visitMounted(
     visited = visit(mounted).finally(() => mounted[Symbol.dispose]());
     return visited.catch(() => {}); // its failure is not the sandbox's
   };
-  await (await context.run([...steps, { kind: "pivot" }, { kind: "pause", action }])).exited;
+  await (await context.run([...steps, rootStep(await refusedFeatures()), { kind: "pause", action }])).exited;
   await visited;
 }

@@ -21,13 +21,14 @@ export async function exec(life: LifeCycle, options: ExecOptions, peer: Peer): P
   const execId = randomHex(32);
   const streams = new ProcessStreams({ tty, stdin: attach?.stdin ?? false, stdinOnce: true, size: attach?.size });
   life.event(`exec_create: ${options.argv.join(" ")}`, { execID: execId });
+  const warnings = await run.lostIsolation();
   const { exited } = await streams.start((stdio) => run.exec(options, stdio));
   life.event(`exec_start: ${options.argv.join(" ")}`, { execID: execId });
   runningExecs.set(execId, streams);
   if (attach) {
-    peer.send({ execId });
+    peer.send({ execId, warnings });
     streams.attach(peer, attach);
-  } else peer.finish({ execId });
+  } else peer.finish({ execId, warnings });
   streams.flow();
   const exitCode = await exited;
   await streams.drain();

@@ -9,6 +9,8 @@ import type { TerminalSize } from "../../sys/terminal.ts";
 import { commandOf } from "../container/config.ts";
 import { type Container, containerPath } from "../container/records.ts";
 import { rootfsOptions } from "../container/rootfs-options.ts";
+import { refusedFeatures } from "../host/features.ts";
+import { lostIsolation } from "../host/losses.ts";
 import type { Limits } from "../limits/config.ts";
 import { clearDebris } from "../limits/debris.ts";
 import { Enclosure } from "../limits/enclosure.ts";
@@ -74,7 +76,7 @@ export class Run {
     const { config, hostConfig } = container;
     await using held = new AsyncDisposableStack();
     await clearDebris(container.id);
-    const root = await openRootfs(rootfsOptions(container));
+    const root = await openRootfs({ ...rootfsOptions(container), executable: true });
     // The last close unmounts, and that syncs the whole file system. Nobody needs to wait for it.
     held.defer(() => void blockingSyscall("close", root.fd));
     releasePins();
@@ -108,6 +110,10 @@ export class Run {
   /** False from the moment that the pid is free for another process. */
   get alive(): boolean {
     return this.#alive;
+  }
+
+  async lostIsolation(): Promise<string[]> {
+    return lostIsolation(await refusedFeatures(), this.#sandbox.namespaces);
   }
 
   signal(number: number): void {
