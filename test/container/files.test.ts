@@ -117,6 +117,9 @@ test("commit keeps files, deletions, owners and settings", async (ws) => {
     assert.equal([Id, Author, Config.Labels], [id, "tests", { k: "v" }]);
   }
   assert.is((await ws.inspect("up")).State.Status, "running");
+  await ws.ok(["commit", "--pause=false", "up"]);
+  const events = await ws.ok(["events", "--until=0s", "-f", "container=up", "--format", "{{.Action}}"]);
+  assert.match(events, /\npause\nunpause\ncommit\ncommit$/);
   assertRefused(await ws.cubby(["commit", "-c", "RUN true", "up"]), 1, /not a valid change/);
 });
 

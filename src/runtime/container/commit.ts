@@ -10,7 +10,6 @@ import { reach } from "../supervisor/client.ts";
 import { commandOf } from "./config.ts";
 import { type Container, recordContainerEvent, requireContainer } from "./records.ts";
 import { rootfsOptions } from "./rootfs-options.ts";
-import { readState } from "./state.ts";
 
 export interface CommitOptions {
   references: Reference[];
@@ -49,10 +48,11 @@ export async function commitContainer(container: Container, options: CommitOptio
   // A stopped container is held by its lock, so that it is neither started nor removed meanwhile.
   using reached = await reach(container.id);
   requireContainer(container.id);
-  if (reached.supervisor && options.pause && readState(container.id).status === "running") {
-    await reached.supervisor.ask({ op: "status" });
-  }
+  const holder = options.pause ? reached.supervisor : undefined;
+  await holder?.ask({ op: "hold" });
   const layer = await storeLayer(await changedEntries(rootfsOptions(container)));
+  holder?.socket.end();
+  await holder?.receive();
 
   const created = timestamp();
   const entry = { created, created_by: commandOf(container.config).join(" "), author, comment };

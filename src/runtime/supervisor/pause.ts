@@ -1,5 +1,6 @@
 import { CubbyError } from "../../sys/errors.ts";
 import type { LifeCycle } from "./life-cycle.ts";
+import type { Peer } from "./peer.ts";
 
 export async function pause(life: LifeCycle): Promise<void> {
   const run = life.requireRun();
@@ -18,4 +19,14 @@ export function unpause(life: LifeCycle): void {
   life.run?.enclosure.resume();
   life.update({ status: "running" });
   life.event("unpause");
+}
+
+/** Pauses a running container until the peer ends its side, so that a client that dies leaves nothing frozen. */
+export async function hold(life: LifeCycle, peer: Peer): Promise<void> {
+  const released = Promise.race([peer.closed, new Promise((resolve) => peer.socket.once("end", resolve).resume())]);
+  const pauses = life.run?.alive && life.state.status === "running";
+  if (pauses) await life.exclusively(pause(life));
+  peer.send({});
+  await released;
+  if (pauses && life.state.status === "paused") unpause(life);
 }

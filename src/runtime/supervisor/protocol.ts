@@ -42,6 +42,8 @@ export type Request =
   | { op: "kill"; signal: string }
   | { op: "limit"; limits: Limits }
   | { op: "resize"; size: TerminalSize; execId?: string }
+  /** Pauses until the client ends its side of the connection, and answers again then. */
+  | { op: "hold" }
   /** "start" finds it started, "status" does nothing, and "reload" reads container.json again. */
   | { op: "start" | "status" | "wait" | "pause" | "unpause" | "reload" };
 

@@ -2,7 +2,7 @@ import { warningsOf } from "../../sys/diagnostics.ts";
 import { CubbyError, errorToData } from "../../sys/errors.ts";
 import { exec, refuseIfPaused, runningExecs } from "./exec.ts";
 import type { LifeCycle } from "./life-cycle.ts";
-import { pause, unpause } from "./pause.ts";
+import { hold, pause, unpause } from "./pause.ts";
 import type { Peer } from "./peer.ts";
 import type { Reply, Request } from "./protocol.ts";
 
@@ -37,6 +37,9 @@ async function perform(life: LifeCycle, request: Request, peer: Peer): Promise<R
       return {};
     case "pause":
       await life.exclusively(pause(life));
+      return {};
+    case "hold":
+      await hold(life, peer);
       return {};
     case "unpause":
       unpause(life);
