@@ -20,6 +20,7 @@ NAPI_MODULE_INIT() {
   static const napi_property_descriptor functions[] = {
       {.utf8name = "syscall", .method = addon_syscall},
       {.utf8name = "syscallAsync", .method = addon_syscall_async},
+      {.utf8name = "syscallsOnThread", .method = addon_syscalls_on_thread},
       {.utf8name = "syscallNumber", .method = addon_syscall_number},
       {.utf8name = "address", .method = addon_address},
       {.utf8name = "spawn", .method = addon_spawn},

@@ -5,6 +5,7 @@
 
 napi_value addon_syscall(napi_env env, napi_callback_info info);
 napi_value addon_syscall_async(napi_env env, napi_callback_info info);
+napi_value addon_syscalls_on_thread(napi_env env, napi_callback_info info);
 napi_value addon_syscall_number(napi_env env, napi_callback_info info);
 napi_value addon_address(napi_env env, napi_callback_info info);
 napi_value addon_spawn(napi_env env, napi_callback_info info);

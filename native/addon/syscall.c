@@ -29,6 +29,21 @@ napi_value addon_syscall(napi_env env, napi_callback_info info) {
   return from_word(env, invoke(words));
 }
 
+static void run_list(void *data) {
+  const long *request = data;
+  long *calls = (long *)request[0];
+  for (long i = 0; i < request[1] && (i == 0 || calls[0] >= 0); i++) calls[i * WORDS] = invoke(calls + i * WORDS);
+}
+
+// syscallsOnThread(calls, count): each call's result replaces its number. If the first fails, the rest are not made.
+napi_value addon_syscalls_on_thread(napi_env env, napi_callback_info info) {
+  long request[WORDS];
+  uv_thread_t thread;
+  read_words(env, info, request);
+  int failure = uv_thread_create(&thread, run_list, request);
+  return from_word(env, failure ? failure : uv_thread_join(&thread));
+}
+
 napi_value addon_address(napi_env env, napi_callback_info info) {
   long words[WORDS];
   read_words(env, info, words);

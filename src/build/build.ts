@@ -1,5 +1,6 @@
 // A whole build: text → instructions → stages → graph → layers → image.
 import { statSync } from "node:fs";
+import { releaseStepNetworks } from "../runtime/one-shot.ts";
 import { debug } from "../sys/diagnostics.ts";
 import { reasonOf } from "../sys/errors.ts";
 import { assemble } from "./assemble.ts";
@@ -34,7 +35,9 @@ async function runSession(session: Session): Promise<BuildResult> {
 /** Belongs inside the user namespace, where the host allows one. */
 export async function build(options: BuildOptions): Promise<BuildResult> {
   using session = new Session(options, false);
-  return await runSession(session).catch((error) => session.fail(error));
+  return await runSession(session)
+    .catch((error) => session.fail(error))
+    .finally(releaseStepNetworks);
 }
 
 function canBeReadTwice(input: Input | undefined): boolean {

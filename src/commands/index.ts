@@ -4,6 +4,7 @@ import type { CommandGroup, CommandLoader } from "./cli/command.ts";
 import { containerGroup } from "./container/index.ts";
 import { imageGroup } from "./image/index.ts";
 import { manifestGroup } from "./manifest/index.ts";
+import { networkGroup } from "./network/index.ts";
 import { systemGroup } from "./system/index.ts";
 import { volumeGroup } from "./volume/index.ts";
 
@@ -13,6 +14,7 @@ export const GROUPS: Record<string, CommandGroup> = {
   container: containerGroup,
   image: imageGroup,
   manifest: manifestGroup,
+  network: networkGroup,
   system: systemGroup,
   volume: volumeGroup,
 };

@@ -1,4 +1,5 @@
 import { findImage } from "../image/images.ts";
+import { findNetwork } from "../net/networks.ts";
 import { findContainer } from "../runtime/container/records.ts";
 import { describeVolume } from "../runtime/volumes/describe.ts";
 import { findVolume } from "../runtime/volumes/records.ts";
@@ -18,6 +19,10 @@ const KINDS = {
   async image(name: string): Promise<object | undefined> {
     const image = tolerate(["BAD_REFERENCE"], () => findImage(name));
     return image && (await import("../image/describe.ts")).describeImage(image);
+  },
+  async network(name: string): Promise<object | undefined> {
+    const network = findNetwork(name);
+    return network && (await import("../net/describe.ts")).describeNetwork(network);
   },
   async volume(name: string): Promise<object | undefined> {
     const volume = findVolume(name);

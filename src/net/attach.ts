@@ -1,30 +1,58 @@
-// What the runtime asks of networking, for a container or a build step.
-import { hostsFile, resolverFile } from "./name-files.ts";
-
-export interface NetworkRequest {
-  /** The id of the container or step. */
-  id: string;
-  /** "host", "none", "default", "bridge" or a network's name. */
-  mode: string;
-  hostname: string;
-  /** NAME:ADDRESS */
-  extraHosts: string[];
-}
+// The one door to networking, for containers and build steps. It is used inside the user namespace.
+import { Attachment } from "./attachment.ts";
+import { explainFailure } from "./endpoint.ts";
+import { hostsFile, type NameFiles, resolverFile } from "./name-files.ts";
+import { requireNetwork } from "./networks.ts";
+import type { NetworkRequest } from "./request.ts";
 
 export interface NetworkAttachment extends AsyncDisposable {
-  /** A descriptor of a namespace that is ready for use, a new one with only loopback, or the host's. */
-  namespace: number | "new" | "host";
-  /** The texts of /etc/hosts and /etc/resolv.conf. */
-  hosts: string;
-  resolvConf: string;
+  /** A descriptor of a namespace that is ready for use, or the host's. */
+  namespace: number | "host";
+  /** Absent on the host's network. */
+  own?: Attachment;
+  nameFiles(): NameFiles;
 }
 
-/** Runs inside the user namespace, before the process starts. Disposing of the result frees what it took. */
+/** Disposing of the result frees what it took. */
 export async function attachNetwork(request: NetworkRequest): Promise<NetworkAttachment> {
+  const [first = "none"] = request.endpoints.map(({ network }) => network);
+  await using undo = new AsyncDisposableStack();
+  let own: Attachment | undefined;
+  try {
+    if (requireNetwork(first).driver !== "host") own = undo.use(new Attachment(request));
+    await own?.update(request);
+  } catch (cause) {
+    throw explainFailure(cause, first);
+  }
+  const held = undo.move();
   return {
-    namespace: request.mode === "host" ? "host" : "new",
-    hosts: hostsFile(request),
-    resolvConf: resolverFile(),
-    [Symbol.asyncDispose]: async () => {},
+    namespace: own?.namespace.fd ?? "host",
+    own,
+    nameFiles: () => ({ hosts: hostsFile(request, own), resolvConf: resolverFile(request, own) }),
+    [Symbol.asyncDispose]: () => held.disposeAsync(),
   };
+}
+
+const LINGER_MS = 2000;
+const lingering = new Map<NetworkAttachment, NodeJS.Timeout>();
+
+async function endLingering(attachment: NetworkAttachment): Promise<void> {
+  clearTimeout(lingering.get(attachment));
+  lingering.delete(attachment);
+  await attachment[Symbol.asyncDispose]();
+}
+
+/** Lets go of what finished build steps still hold. */
+export async function releaseStepNetworks(): Promise<void> {
+  await Promise.all([...lingering.keys()].map(endLingering));
+}
+
+/** A step that has ended stays on its network until the next one has joined, so that the relay is started only once. */
+export async function attachStepNetwork(request: NetworkRequest): Promise<NetworkAttachment> {
+  const attachment = await attachNetwork(request);
+  await releaseStepNetworks();
+  const linger = async (): Promise<void> => {
+    lingering.set(attachment, setTimeout(endLingering, LINGER_MS, attachment));
+  };
+  return { ...attachment, [Symbol.asyncDispose]: linger };
 }

@@ -2,7 +2,7 @@
 import { posix } from "node:path";
 import { finished } from "node:stream/promises";
 import type { Layer } from "../image/images.ts";
-import { attachNetwork } from "../net/attach.ts";
+import { attachStepNetwork } from "../net/attach.ts";
 import { Scratch } from "../store/scratch.ts";
 import { close, scoped } from "../sys/descriptors.ts";
 import { tolerate, unlessMissing } from "../sys/errors.ts";
@@ -21,6 +21,8 @@ import type { MountSpec, ResourceLimit, SandboxSpec } from "./sandbox/spec.ts";
 import { startSandbox } from "./sandbox/start.ts";
 import { defaultFilter } from "./seccomp/default-filter.ts";
 import { resolveUser } from "./users.ts";
+
+export { releaseStepNetworks } from "../net/attach.ts";
 
 export interface OneShot {
   layers: Layer[];
@@ -101,13 +103,13 @@ async function runToEnd(job: OneShot, sandbox: Omit<SandboxSpec, "process">): Pr
 export async function runOneShot(job: OneShot): Promise<OneShotResult> {
   const { layers, directory, hostname } = job;
   using files = new Scratch();
-  await using network = await attachNetwork({
+  await using network = await attachStepNetwork({
     id: randomHex(32),
-    mode: job.network,
+    endpoints: [{ network: job.network }],
     hostname,
     extraHosts: job.extraHosts,
   });
-  writeNameFiles(files.path, hostname, network);
+  writeNameFiles(files.path, hostname, network.nameFiles());
   const mounts = [...nameMounts(files.path, job.mounts, false), ...job.mounts];
   let mountPoints: string[];
   let exitCode: number;

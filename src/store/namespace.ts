@@ -1,50 +1,27 @@
 // The user namespace that all processes of one store share. In it the caller is root and owns every file of the store.
-// No process exists to keep it: each user of it advertises its descriptor through a lock, and a newcomer borrows one.
 import { constants, existsSync } from "node:fs";
 import { caller, HANDOVER_VARIABLE, type Handover, handover } from "../sys/caller.ts";
-import { close, scoped, setInheritable } from "../sys/descriptors.ts";
+import { close, setInheritable } from "../sys/descriptors.ts";
 import { environmentEntries } from "../sys/environment.ts";
-import { tolerate } from "../sys/errors.ts";
-import { openPath, statAt } from "../sys/files.ts";
+import { openPath } from "../sys/files.ts";
 import { becomeHelper, DescriptorTable, runPlan } from "../sys/helper.ts";
 import { isSingleId } from "../sys/id-map.ts";
 import { requireKernel } from "../sys/kernel.ts";
 import { MOUNT } from "../sys/mounts.ts";
 import type { Step } from "../sys/plan.ts";
 import { noteIdMap } from "./id-history.ts";
-import { acquireLock, isLockHeld, Lock, lockNames, tryLock } from "./locks.ts";
+import { acquireLock, Lock, tryLock } from "./locks.ts";
 import { MIGRATION_DUE, storePath } from "./paths.ts";
+import { advertisementOf, borrowDescriptor } from "./shared-descriptors.ts";
 
 const HOLDER = "userns-holder-";
 
 let advertisement: Lock | undefined;
 
 function advertise(fd: number): void {
-  const name = `${HOLDER}${process.pid}-${fd}-${statAt(fd).inode}`;
+  const name = advertisementOf(HOLDER, fd);
   advertisement = handover?.holderFd === undefined ? tryLock(name) : new Lock(name, handover.holderFd);
   process.on("exit", () => advertisement?.release());
-}
-
-function borrowFrom(holder: string): number | undefined {
-  if (!isLockHeld(holder)) {
-    tryLock(holder)?.release();
-    return undefined;
-  }
-  const [pid, fd, inode] = holder.slice(HOLDER.length).split("-");
-  // The holder may end at any moment, or be in another pid namespace: look before opening.
-  return tolerate(["ENOENT", "ESRCH", "EACCES", "EPERM"], () => {
-    using handle = scoped(openPath(`/proc/${pid}/fd/${fd}`));
-    if (String(statAt(handle.fd).inode) !== inode) return undefined;
-    return openPath(`/proc/self/fd/${handle.fd}`, constants.O_RDONLY);
-  });
-}
-
-function borrow(): number | undefined {
-  for (const holder of lockNames(HOLDER)) {
-    const fd = borrowFrom(holder);
-    if (fd !== undefined) return fd;
-  }
-  return undefined;
 }
 
 async function findOrCreate(): Promise<number> {
@@ -57,7 +34,8 @@ async function findOrCreate(): Promise<number> {
   }
   requireKernel();
   using _lock = await acquireLock("userns");
-  const fd = borrow() ?? (await (await import("../sys/user-namespace.ts")).createUserNamespace(noteIdMap));
+  const fd =
+    borrowDescriptor(HOLDER) ?? (await (await import("../sys/user-namespace.ts")).createUserNamespace(noteIdMap));
   advertise(fd);
   return fd;
 }

@@ -7,6 +7,7 @@ export type Word = number | bigint | ArrayBufferView | null;
 interface Addon {
   syscall(number: number, ...args: Word[]): number;
   syscallAsync(number: number, ...args: Word[]): Promise<number>;
+  syscallsOnThread(calls: BigInt64Array, count: number): number;
   syscallNumber(name: string): number;
   address(buffer: ArrayBufferView): bigint;
   spawn(program: number, argv: Word, envp: Word, fds: Int32Array, count: number): number;

@@ -2,9 +2,9 @@
 import { constants } from "node:os";
 import { close, O_CLOEXEC, watch } from "./descriptors.ts";
 import { SystemError } from "./errors.ts";
-import { cString, rawSyscall, syscall } from "./syscall.ts";
+import { AF_UNIX, unixAddress } from "./sockets.ts";
+import { rawSyscall, syscall } from "./syscall.ts";
 
-const AF_UNIX = 1;
 const SOCK_DGRAM = 2;
 const MSG_DONTWAIT = 0x40;
 
@@ -13,7 +13,7 @@ export class UnixDatagrams {
   #stopWaiting: (() => void) | undefined;
 
   constructor(path: string) {
-    const address = Buffer.concat([Buffer.of(AF_UNIX, 0), cString(path)]);
+    const address = unixAddress(path);
     const result = rawSyscall("connect", this.#fd, address, address.length);
     if (result === 0) return;
     close(this.#fd);

@@ -55,6 +55,22 @@ export async function blockingSyscall(name: string, ...args: Argument[]): Promis
   return checked(result, name, args);
 }
 
+export type Call = [name: string, ...args: Argument[]];
+
+/**
+ * Makes the calls on a thread that then ends, so that the first may move it to another namespace. Gives each result,
+ * or -errno. If the first fails, the other results mean nothing.
+ */
+export function syscallsOnThread(calls: Call[]): number[] {
+  const WORDS = 7;
+  const lists = calls.map(([name, ...args]) => [syscallNumber(name), ...args.map(toWord)]);
+  const table = new BigInt64Array(WORDS * calls.length);
+  const toNumber = (word: Word): bigint => (ArrayBuffer.isView(word) ? addressOf(word) : BigInt(word ?? 0));
+  for (const [index, words] of lists.entries()) table.set(words.map(toNumber), WORDS * index);
+  checked(addon().syscallsOnThread(table, calls.length), "start a thread", []);
+  return lists.map((_, index) => Number(table[WORDS * index]));
+}
+
 /** For a pointer inside a structure. Point into the structure's own buffer, so that both live equally long. */
 export function addressOf(buffer: ArrayBufferView): bigint {
   return addon().address(buffer);

@@ -19,6 +19,7 @@ import { Skipped } from "./skip.ts";
 /** Debian's package for each program that tests run. */
 const PROGRAMS = {
   "docker-registry": "docker-registry",
+  ethtool: "ethtool",
   ip: "iproute2",
   journalctl: "systemd",
   mmdebstrap: "mmdebstrap",

@@ -1,8 +1,11 @@
 import { findImage, type Image, readImage } from "../../image/images.ts";
+import { findNetwork } from "../../net/networks.ts";
+import { endpointsOf } from "../../runtime/container/network-status.ts";
 import { requireContainer } from "../../runtime/container/records.ts";
 import { CubbyError, tolerate } from "../../sys/errors.ts";
 import { parseInteger } from "../cli/values.ts";
 import { compileFilters, hasLabel, parseBooleanFilter, patternFilter } from "../format/filters.ts";
+import { portFilter } from "./ps-ports.ts";
 import type { Row } from "./ps-view.ts";
 
 type Test = (row: Row) => boolean;
@@ -59,7 +62,12 @@ const TESTS: Record<string, (value: string) => Test> = {
   },
   volume: (value) => (row) =>
     row.container.mounts.some(({ Name, Source, Target }) => [Name, Source, Target].includes(value)),
-  network: (value) => (row) => row.container.hostConfig.NetworkMode === value,
+  network(value) {
+    const name = findNetwork(value)?.name ?? value;
+    return ({ container }) => endpointsOf(container).some(({ network }) => network === name);
+  },
+  publish: (value) => portFilter("publish", value),
+  expose: (value) => portFilter("expose", value),
   "is-task": (value) => () => !parseBooleanFilter("is-task", value),
 };
 

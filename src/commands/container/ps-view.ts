@@ -2,6 +2,7 @@ import { readNames } from "../../image/images.ts";
 import { hexOf } from "../../image/oci.ts";
 import { familiarName, fullName, parseReference, withDefaultTag } from "../../image/reference.ts";
 import { commandOf } from "../../runtime/container/config.ts";
+import { endpointsOf, portMapOf } from "../../runtime/container/network-status.ts";
 import type { Container } from "../../runtime/container/records.ts";
 import type { ContainerState } from "../../runtime/container/state.ts";
 import { tolerate } from "../../sys/errors.ts";
@@ -10,6 +11,7 @@ import { printable } from "../cli/output.ts";
 import { labelFields } from "../format/labels.ts";
 import type { ListView } from "../format/list.ts";
 import { formatAgo, formatCreatedAt } from "../format/time.ts";
+import { portsText } from "./ps-ports.ts";
 
 export interface Row {
   container: Container;
@@ -82,8 +84,12 @@ export function containerView(truncate: boolean, withSize: boolean): ListView<Ro
       LocalVolumes: String(container.mounts.filter((mount) => mount.Name).length),
       Mounts: printable(container.mounts.map((mount) => shorten(mount.Name ?? mount.Source ?? "", 15)).join(",")),
       Names: container.name,
-      Networks: container.hostConfig.NetworkMode ?? "",
-      Ports: "",
+      Networks: endpointsOf(container)
+        .map(({ network }) => network)
+        .join(","),
+      get Ports() {
+        return portsText(portMapOf(container, state));
+      },
       RunningFor: formatAgo(container.created),
       Size: size ? `${formatSize(size.SizeRw)} (virtual ${formatSize(size.SizeRootFs)})` : "0B",
       State: state.status,

@@ -101,7 +101,7 @@ export function typed(value: unknown, name = "", holder = ""): Value {
   if (value !== null) {
     return zero === undefined
       ? new JsonStruct(value, name)
-      : mapOf(value, (item) => typed(item ?? zero, "entry"), zero);
+      : mapOf(value, (item) => (item === null ? zero : typed(item, "entry")), zero);
   }
   if (zero !== undefined) return asNil(new GoMap([], zero));
   return LISTS.has(name) || LISTS.has(path) ? NIL_LIST : null;

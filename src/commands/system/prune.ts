@@ -1,4 +1,5 @@
 import { pruneBuildCache } from "../../build/cache/usage.ts";
+import { pruneNetworks } from "../../net/manage.ts";
 import { pruneContainers } from "../../runtime/container/prune.ts";
 import { ANONYMOUS_LABEL } from "../../runtime/volumes/records.ts";
 import { pruneVolumes } from "../../runtime/volumes/remove.ts";
@@ -45,6 +46,7 @@ export const command = defineCommand({
     releaseReserve();
     const containers = await pruneContainers(({ created, config }) => passes({ created, labels: config.Labels }));
     let bytes = printRemoved("Deleted Containers", containers);
+    printRemoved("Deleted Networks", { removed: await pruneNetworks(passes) });
     if (volumes) {
       const pruned = await pruneVolumes((volume) => ANONYMOUS_LABEL in volume.labels && passes(volume));
       bytes += printRemoved("Deleted Volumes", pruned);

@@ -1,5 +1,6 @@
 import { setTimeout as sleep } from "node:timers/promises";
 import { COLLECTOR_LOCK, pinnedDigests } from "../../image/lease.ts";
+import { pruneNetworks } from "../../net/manage.ts";
 import { listContainers } from "../../runtime/container/records.ts";
 import { removeContainer } from "../../runtime/container/remove.ts";
 import { eraseStore } from "../../store/erase.ts";
@@ -40,6 +41,7 @@ export const command = defineCommand({
     );
     await Promise.all(removals);
     await othersHaveEnded();
+    await pruneNetworks(() => true);
     using _lock = await acquireLock(COLLECTOR_LOCK);
     eraseStore();
   },

@@ -1,5 +1,6 @@
 // What a user asks of a container, in the shape of Docker's API, so that `inspect` prints it as it is.
 import type { RunDefaults } from "../../image/oci.ts";
+import type { EndpointRequest } from "../../net/request.ts";
 import type { Limits } from "../limits/config.ts";
 import type { Confinement } from "../security/config.ts";
 
@@ -45,6 +46,11 @@ export interface MountRequest {
   TmpfsOptions?: { SizeBytes?: number; Mode?: number };
 }
 
+export interface PortBinding {
+  HostIp: string;
+  HostPort: string;
+}
+
 /** A record holds only the fields that were asked for. `inspect` fills in the rest. */
 export interface HostConfig extends Confinement, Limits {
   AutoRemove?: boolean;
@@ -62,8 +68,17 @@ export interface HostConfig extends Confinement, Limits {
   ReadonlyRootfs?: boolean;
   ShmSize?: number;
 
+  /** A network's name, or "container:ID". */
   NetworkMode?: string;
   ExtraHosts?: string[];
+  /** By the container's port, as in "80/tcp". `HostPort` may be empty, or a range. */
+  PortBindings?: Record<string, PortBinding[]>;
+  PublishAllPorts?: boolean;
+  /** CONTAINER:ALIAS, on the default network. */
+  Links?: string[];
+  Dns?: string[];
+  DnsSearch?: string[];
+  DnsOptions?: string[];
 
   LogConfig?: { Type: string; Config: Record<string, string> };
 }
@@ -72,6 +87,7 @@ export interface ContainerRequest {
   name?: string;
   config: ContainerConfig;
   hostConfig: HostConfig;
+  endpoints?: EndpointRequest[];
 }
 
 export function emptyRequest(image: string): ContainerRequest {

@@ -30,7 +30,7 @@ function newId(): string {
 
 /** Everything is checked before anything is made. `image` must be pinned. */
 export async function createContainer(request: ContainerRequest, image: Image): Promise<Container> {
-  const { hostConfig } = request;
+  const { hostConfig, endpoints } = request;
   const id = newId();
   const config = withImageDefaults(request.config, readConfig(image).config ?? {});
   config.Hostname ||= hostConfig.NetworkMode === "host" ? hostname() : id.slice(0, 12);
@@ -58,7 +58,16 @@ export async function createContainer(request: ContainerRequest, image: Image): 
   const name = chosenName ?? randomName((candidate) => findByName(candidate) !== undefined);
   claimName(name, id);
   const mounts = createMountSources(planned);
-  const container: Container = { id, name, created: timestamp(), imageId: image.id, config, hostConfig, mounts };
+  const container: Container = {
+    id,
+    name,
+    created: timestamp(),
+    imageId: image.id,
+    config,
+    hostConfig,
+    mounts,
+    endpoints,
+  };
   using draft = new Scratch();
   writeContainer(container, draft.path);
   const parent = storeDirectory("containers");

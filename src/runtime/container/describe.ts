@@ -5,7 +5,7 @@ import { parseSecurityOptions } from "../security/options.ts";
 import { describeMount } from "../volumes/describe.ts";
 import { commandOf } from "./config.ts";
 import { describeHostConfig } from "./describe-host-config.ts";
-import { describeNetworkSettings } from "./describe-network.ts";
+import { describeLinks, describeNetworkSettings } from "./describe-network.ts";
 import { type Container, containerPath } from "./records.ts";
 import { type ContainerState, isActive, readState } from "./state.ts";
 
@@ -51,7 +51,7 @@ export function describeContainer(container: Container): Record<string, unknown>
     ProcessLabel: "",
     AppArmorProfile: parseSecurityOptions(container.hostConfig.SecurityOpt).apparmor ?? "",
     ExecIDs: null,
-    HostConfig: describeHostConfig(container.hostConfig),
+    HostConfig: describeHostConfig({ ...container.hostConfig, ...describeLinks(container) }),
     GraphDriver,
     Mounts: container.mounts.map(describeMount),
     Config: { ...config, OnBuild: null },

@@ -2,6 +2,7 @@
 import { readlinkSync, rmSync, symlinkSync } from "node:fs";
 import { join } from "node:path";
 import type { Digest } from "../../image/oci.ts";
+import type { EndpointRequest } from "../../net/request.ts";
 import { recordEvent } from "../../store/events.ts";
 import { acquireLock, type Lock } from "../../store/locks.ts";
 import { storeDirectory, storePath } from "../../store/paths.ts";
@@ -19,6 +20,8 @@ export interface Container {
   config: ContainerConfig;
   hostConfig: HostConfig;
   mounts: MountPoint[];
+  /** The networks that it is on. See `endpointsOf`. */
+  endpoints?: EndpointRequest[];
 }
 
 const NAME = /^[a-zA-Z0-9][a-zA-Z0-9_.-]{0,254}$/;

@@ -1,4 +1,4 @@
-// --pid, --ipc and --uts: namespaces that are the host's or another container's.
+// --pid, --ipc, --uts and --network: namespaces that are the host's or another container's.
 import { constants, existsSync, statSync } from "node:fs";
 import { scoped } from "../../sys/descriptors.ts";
 import { CubbyError, tolerate } from "../../sys/errors.ts";
@@ -20,13 +20,13 @@ function openNamespace(lender: string, kind: string, held: DisposableStack): num
   const fd = tolerate(["ENOENT", "ESRCH"], () => openPath(`/proc/${pid}/ns/${kind}`, constants.O_RDONLY));
   if (fd !== undefined) held.use(scoped(fd));
   if (fd !== undefined && processIdentity(pid) === pidIdentity) return fd;
-  const message = `cannot join ${kind.toUpperCase()} namespace of a non running container: ${name} is ${status}`;
+  const message = `cannot join ${kind === "net" ? "network" : kind.toUpperCase()} namespace of a non running container: ${name} is ${status}`;
   throw new CubbyError("NOT_RUNNING", message, { hint: "Start that container first." });
 }
 
 /** Descriptors go into `held`, which must last until the sandbox has started. */
 export function chooseNamespace(
-  kind: "pid" | "ipc" | "uts",
+  kind: "pid" | "ipc" | "uts" | "net",
   mode: string | undefined,
   held: DisposableStack,
 ): NamespaceChoice {

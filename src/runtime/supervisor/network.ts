@@ -1,7 +1,107 @@
-import { attachNetwork, type NetworkAttachment } from "../../net/attach.ts";
-import type { Container } from "../container/records.ts";
+// The network of one run of a container: a namespace, and the name files that go with it.
+import { watch } from "node:fs";
+import { attachNetwork } from "../../net/attach.ts";
+import { DEFAULT_NETWORK, networkPath } from "../../net/networks.ts";
+import type { PortRequest } from "../../net/ports.ts";
+import type { NetworkRequest } from "../../net/request.ts";
+import { warn } from "../../sys/diagnostics.ts";
+import { tolerate } from "../../sys/errors.ts";
+import { endpointsOf, exposedPortsOf, networkOwnerOf, writeNetworkStatus } from "../container/network-status.ts";
+import { type Container, containerPath, requireContainer } from "../container/records.ts";
+import { updateNameFiles, writeNameFiles } from "../name-mounts.ts";
+import type { NamespaceChoice } from "../sandbox/spec.ts";
+import { chooseNamespace } from "../security/sharing.ts";
+import { type Links, resolveLinks } from "./links.ts";
 
-export function joinNetworks({ id, config, hostConfig }: Container): Promise<NetworkAttachment> {
-  const mode = hostConfig.NetworkMode ?? "bridge";
-  return attachNetwork({ id, mode, hostname: config.Hostname, extraHosts: hostConfig.ExtraHosts ?? [] });
+export interface ContainerNetwork extends AsyncDisposable {
+  namespace: NamespaceChoice;
+  /** Where hostname, hosts and resolv.conf are. */
+  folder: string;
+  /** What links add to the environment. */
+  variables: string[];
+  /** Follows a change of the container's name or networks. */
+  update(container: Container): Promise<void>;
+}
+
+function portRequests(container: Container): PortRequest[] {
+  const { PortBindings = {}, PublishAllPorts } = container.hostConfig;
+  return exposedPortsOf(container).flatMap((port) => {
+    const bindings = PortBindings[port] ?? (PublishAllPorts ? [{ HostIp: "", HostPort: "" }] : []);
+    const [, number, transport] = /^(\d+)\/(tcp|udp)$/.exec(port) ?? [];
+    if (!transport && bindings.length > 0) warn(`Port ${port} is not published: only TCP and UDP can be`);
+    if (transport !== "tcp" && transport !== "udp") return [];
+    return bindings.map(({ HostIp, HostPort }): PortRequest => {
+      const [first = 0, last = first] = HostPort.split("-").map(Number);
+      return { containerPort: Number(number), transport, hostAddress: HostIp, hostPorts: [first, last] };
+    });
+  });
+}
+
+function requestOf(container: Container, links: Links): NetworkRequest {
+  const { id, name, config, hostConfig } = container;
+  return {
+    id,
+    name,
+    hostname: config.Hostname,
+    domainname: config.Domainname,
+    endpoints: endpointsOf(container),
+    extraHosts: hostConfig.ExtraHosts ?? [],
+    linkedHosts: links.hosts,
+    dns: { servers: hostConfig.Dns, search: hostConfig.DnsSearch, options: hostConfig.DnsOptions },
+    ports: portRequests(container),
+    servesDns: exposedPortsOf(container).some((port) => port.startsWith("53/")),
+  };
+}
+
+function shareNetwork(container: Container): ContainerNetwork {
+  using undo = new DisposableStack();
+  const namespace = chooseNamespace("net", container.hostConfig.NetworkMode, undo);
+  let owner = container;
+  for (let next = networkOwnerOf(owner); next; next = networkOwnerOf(owner)) owner = requireContainer(next);
+  const held = undo.move();
+  return {
+    namespace,
+    folder: containerPath(owner.id),
+    variables: [],
+    update: async () => {},
+    [Symbol.asyncDispose]: async () => held.dispose(),
+  };
+}
+
+export async function joinNetworks(container: Container): Promise<ContainerNetwork> {
+  if (networkOwnerOf(container)) return shareNetwork(container);
+  const links = resolveLinks(container);
+  const folder = containerPath(container.id);
+  await using undo = new AsyncDisposableStack();
+  const { namespace, own, nameFiles } = undo.use(await attachNetwork(requestOf(container, links)));
+  const report = (): void =>
+    writeNetworkStatus(container.id, {
+      members: own?.endpoints.map(({ network, member }) => ({ ...member, network: network.name })) ?? [],
+      ports: own?.ports.map(({ fd, ...port }) => port) ?? [],
+    });
+  let files = nameFiles();
+  writeNameFiles(folder, container.config.Hostname, files);
+  report();
+
+  const held = undo.move();
+  let changes: Promise<unknown> = Promise.resolve();
+  const change = (next?: Container): Promise<void> => {
+    const done = changes.then(async () => {
+      if (held.disposed) return;
+      if (next) await own?.update(requestOf(next, links)).finally(report);
+      const before = files;
+      files = nameFiles();
+      updateNameFiles(folder, before, files);
+    });
+    changes = done.catch(() => {});
+    return done;
+  };
+  if (links.hosts.length > 0) {
+    // A linked container may come back with another address.
+    const members = networkPath(DEFAULT_NETWORK.id, "members");
+    const watcher = tolerate(["EMFILE", "ENOSPC"], () => watch(members, () => change().catch(() => {})));
+    held.defer(() => watcher?.close());
+  }
+  const leave = (): Promise<void> => changes.then(() => held.disposeAsync());
+  return { namespace, folder, variables: links.variables, update: change, [Symbol.asyncDispose]: leave };
 }

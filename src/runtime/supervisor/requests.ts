@@ -50,6 +50,7 @@ async function perform(life: LifeCycle, request: Request, peer: Peer): Promise<R
     }
     case "reload":
       life.reload();
+      await life.run?.network.update(life.container);
       return {};
     case "status":
       return {};

@@ -7,7 +7,7 @@ import type { Root } from "../../sys/root.ts";
 import { blockingSyscall } from "../../sys/syscall.ts";
 import type { TerminalSize } from "../../sys/terminal.ts";
 import { commandOf } from "../container/config.ts";
-import { type Container, containerPath } from "../container/records.ts";
+import type { Container } from "../container/records.ts";
 import { rootfsOptions } from "../container/rootfs-options.ts";
 import { refusedFeatures } from "../host/features.ts";
 import { lostIsolation } from "../host/losses.ts";
@@ -15,13 +15,12 @@ import type { Limits } from "../limits/config.ts";
 import { clearDebris } from "../limits/debris.ts";
 import { Enclosure } from "../limits/enclosure.ts";
 import { openLog } from "../logs/driver.ts";
-import { writeNameFiles } from "../name-mounts.ts";
 import { openRootfs } from "../rootfs/index.ts";
 import { showCgroup } from "../sandbox/cgroup-steps.ts";
 import type { StartedProcess, Stdio } from "../sandbox/spec.ts";
 import { enterSandbox, startSandbox } from "../sandbox/start.ts";
 import { seedVolumes } from "../volumes/seed.ts";
-import { joinNetworks } from "./network.ts";
+import { type ContainerNetwork, joinNetworks } from "./network.ts";
 import type { ExecOptions } from "./protocol.ts";
 import { type ProcessMaker, processMaker, type Sandbox, sandboxSpec } from "./sandbox-spec.ts";
 import { ProcessStreams } from "./streams.ts";
@@ -40,6 +39,7 @@ interface Parts {
   sandbox: Sandbox;
   makeProcess: ProcessMaker;
   enclosure: Enclosure;
+  network: ContainerNetwork;
   streams: ProcessStreams;
 }
 
@@ -47,6 +47,7 @@ export class Run {
   readonly streams: ProcessStreams;
   readonly enclosure: Enclosure;
   readonly pid: number;
+  readonly network: ContainerNetwork;
   /** Settles when the process has ended, its output is logged, and what the run held is free. */
   readonly ended: Promise<number>;
   readonly #sandbox: Sandbox;
@@ -54,13 +55,14 @@ export class Run {
   #alive = true;
 
   private constructor(
-    { sandbox, makeProcess, enclosure, streams }: Parts,
+    { sandbox, makeProcess, enclosure, network, streams }: Parts,
     started: StartedProcess,
     held: AsyncDisposableStack,
   ) {
     this.#sandbox = sandbox;
     this.#makeProcess = makeProcess;
     this.enclosure = enclosure;
+    this.network = network;
     this.streams = streams;
     this.pid = started.pid;
     this.ended = started.exited.then(async (exitCode) => {
@@ -84,14 +86,13 @@ export class Run {
     makeWorkingDirectory(root, config.WorkingDir || "/");
 
     const network = held.use(await joinNetworks(container));
-    const folder = containerPath(container.id);
-    writeNameFiles(folder, config.Hostname, network);
     const enclosure = new Enclosure(container, onOom);
     held.defer(() => enclosure.empty());
     await enclosure.limit(hostConfig);
     using sources = new DisposableStack();
-    const sandbox = { ...(await sandboxSpec(container, root, network.namespace, sources)), cgroupView: enclosure.view };
-    const makeProcess = await processMaker(container, root, (pid) => enclosure.admit(pid), held);
+    const sandbox = { ...(await sandboxSpec(container, root, network, sources)), cgroupView: enclosure.view };
+    const linked = { ...container, config: { ...config, Env: [...network.variables, ...(config.Env ?? [])] } };
+    const makeProcess = await processMaker(linked, root, (pid) => enclosure.admit(pid), held);
 
     const log = await openLog(container);
     held.defer(() => log.close());
@@ -104,7 +105,7 @@ export class Run {
     });
     const command = { argv: commandOf(config), tty: config.Tty };
     const started = await streams.start((stdio) => startSandbox({ ...sandbox, process: makeProcess(command, stdio) }));
-    return new Run({ sandbox, makeProcess, enclosure, streams }, started, held.move());
+    return new Run({ sandbox, makeProcess, enclosure, network, streams }, started, held.move());
   }
 
   /** False from the moment that the pid is free for another process. */

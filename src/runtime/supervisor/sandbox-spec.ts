@@ -2,11 +2,11 @@
 import { posix } from "node:path";
 import { scoped } from "../../sys/descriptors.ts";
 import type { Root } from "../../sys/root.ts";
-import { type Container, containerPath } from "../container/records.ts";
+import type { Container } from "../container/records.ts";
 import { nameMounts } from "../name-mounts.ts";
 import { processEnvironment } from "../process-environment.ts";
 import { CAPABILITIES } from "../sandbox/capabilities.ts";
-import type { NamespaceChoice, NestedNamespace, ProcessSpec, SandboxSpec, Stdio } from "../sandbox/spec.ts";
+import type { NestedNamespace, ProcessSpec, SandboxSpec, Stdio } from "../sandbox/spec.ts";
 import { deviceMounts } from "../security/devices.ts";
 import { addKeptUser, keepIdMap, keptId } from "../security/keep-id.ts";
 import { parseSecurityOptions } from "../security/options.ts";
@@ -14,6 +14,7 @@ import { privilegesOf } from "../security/privileges.ts";
 import { chooseNamespace, ipcMounts } from "../security/sharing.ts";
 import { resolveUser } from "../users.ts";
 import { mountSpecs } from "../volumes/mount-specs.ts";
+import type { ContainerNetwork } from "./network.ts";
 import type { ExecOptions } from "./protocol.ts";
 
 export type Sandbox = Omit<SandboxSpec, "process">;
@@ -22,7 +23,7 @@ export type Sandbox = Omit<SandboxSpec, "process">;
 export async function sandboxSpec(
   container: Container,
   root: Root,
-  net: NamespaceChoice,
+  network: ContainerNetwork,
   sources: DisposableStack,
 ): Promise<Sandbox> {
   const { config, hostConfig } = container;
@@ -34,14 +35,14 @@ export async function sandboxSpec(
     root,
     readOnlyRoot,
     mounts: [
-      ...nameMounts(containerPath(container.id), asked, readOnlyRoot),
+      ...nameMounts(network.folder, asked, readOnlyRoot),
       ...shared.filter((mount) => !asked.some(({ target }) => target === mount.target)),
       ...asked,
       ...deviceMounts(hostConfig, asked),
     ],
     noSharedMemory: hostConfig.IpcMode === "none",
     namespaces: {
-      net,
+      net: network.namespace,
       pid: chooseNamespace("pid", hostConfig.PidMode, sources),
       ipc: chooseNamespace("ipc", hostConfig.IpcMode, sources),
       uts: chooseNamespace("uts", hostConfig.UTSMode, sources),

@@ -1,0 +1,32 @@
+import { portMapOf } from "../../runtime/container/network-status.ts";
+import { requireContainer } from "../../runtime/container/records.ts";
+import { readState } from "../../runtime/container/state.ts";
+import { CubbyError } from "../../sys/errors.ts";
+import { defineCommand } from "../cli/command.ts";
+import { print } from "../cli/output.ts";
+import { formatBinding } from "./port-ranges.ts";
+
+export const command = defineCommand({
+  summary: "List a container's published ports, or where one of them is on the host",
+  usage: "CONTAINER [PORT[/PROTOCOL]]",
+  example: "port web 80",
+  args: [1, 2],
+  flags: {},
+  async run(_flags, [name = "", port]) {
+    const container = requireContainer(name);
+    const map = portMapOf(container, readState(container.id));
+    if (!port) {
+      for (const [key, bindings] of Object.entries(map))
+        for (const binding of bindings ?? []) print(`${key} -> ${formatBinding(binding)}`);
+      return;
+    }
+    const key = port.includes("/") ? port.toLowerCase() : `${port}/tcp`;
+    const bindings = map[key];
+    if (!bindings) {
+      throw new CubbyError("NOT_PUBLISHED", `No public port '${key}' published for ${name}`, {
+        hint: "Check that the container runs, and was given -p or -P.",
+      });
+    }
+    print(bindings.map(formatBinding).join("\n"));
+  },
+});

@@ -1,0 +1,17 @@
+import { describeNetwork } from "../../net/describe.ts";
+import { requireNetwork } from "../../net/networks.ts";
+import { defineCommand } from "../cli/command.ts";
+import { FORMAT_FLAG } from "../format/flags.ts";
+import { printInspected } from "../format/inspect.ts";
+
+export const command = defineCommand({
+  summary: "Show networks as JSON",
+  usage: "NETWORK...",
+  example: "network inspect -f '{{(index .IPAM.Config 0).Gateway}}' bridge",
+  args: [1, Infinity],
+  flags: {
+    format: { ...FORMAT_FLAG, short: "f" },
+    verbose: { type: "boolean", short: "v", help: "Adds nothing for a local network, as in Docker" },
+  },
+  run: ({ format }, names) => printInspected(names, (name) => describeNetwork(requireNetwork(name)), format),
+});

@@ -1,0 +1,19 @@
+import { removeNetwork } from "../../net/manage.ts";
+import { findNetwork } from "../../net/networks.ts";
+import { defineCommand } from "../cli/command.ts";
+import { attemptEach } from "../cli/failure.ts";
+import { print } from "../cli/output.ts";
+
+export const command = defineCommand({
+  summary: "Remove networks that no running container is on",
+  usage: "NETWORK...",
+  example: "network rm backend",
+  args: [1, Infinity],
+  flags: { force: { type: "boolean", short: "f", help: "Pass over a missing network" } },
+  run: ({ force }, names) =>
+    attemptEach(names, async (name) => {
+      if (force && !findNetwork(name)) return;
+      await removeNetwork(name);
+      print(name);
+    }),
+});

@@ -1,0 +1,144 @@
+// A container's place on one bridge: its addresses, its veth pair, and its connection to the relay.
+import { CubbyError, hasCode, reasonOf, tolerate } from "../sys/errors.ts";
+import { addressToNumber, familyOf, subnetOf } from "../sys/ip.ts";
+import type { NetworkNamespace } from "../sys/network-namespace.ts";
+import { randomHex } from "../sys/syscall.ts";
+import { BRIDGE_INDEX, type Gateway, macFor, mtuOf, openGateway } from "./gateway.ts";
+import { leaseAddress, leaseFreeAddress, type Member, removeMember, writeMember } from "./members.ts";
+import type { NameService } from "./name-service.ts";
+import {
+  type Bridge,
+  isBridge,
+  lockNetworks,
+  noSuchNetwork,
+  OPTION,
+  type Pool,
+  readNetwork,
+  recordNetworkEvent,
+} from "./networks.ts";
+import { RelayLink } from "./relay.ts";
+import { dnsNames, type EndpointRequest, type NetworkRequest } from "./request.ts";
+import { ipv6PoolOf } from "./subnets.ts";
+
+export interface Endpoint extends AsyncDisposable {
+  network: Bridge;
+  request: EndpointRequest;
+  member: Member;
+  relay: RelayLink;
+  /** In the container. */
+  device: { name: string; index: number };
+}
+
+/** The container that joins. */
+export interface Joiner {
+  request: NetworkRequest;
+  namespace: NetworkNamespace;
+  names: NameService;
+}
+
+const CARRIER_TRIES = 3000;
+
+function enrol(network: Bridge, joiner: NetworkRequest, request: EndpointRequest, held: AsyncDisposableStack): Member {
+  // Steps follow each other faster than the kernel clears the last one's link away, so they do not reuse addresses.
+  const skip = joiner.name === undefined ? BigInt(`0x${joiner.id.slice(0, 8)}`) : 0n;
+  const lease = (pool: Pool, fixed?: string): string =>
+    held.use(fixed ? leaseAddress(network, pool, fixed) : leaseFreeAddress(network, pool, skip)).address;
+  const ipv4 = lease(network.ipv4, request.ipv4);
+  const pool6 = ipv6PoolOf(network);
+  const member = {
+    containerId: joiner.id,
+    endpointId: randomHex(32),
+    names: dnsNames(joiner, request),
+    ipv4,
+    ipv6: pool6 && lease(pool6, request.ipv6),
+    mac: request.mac ?? macFor(ipv4),
+  };
+  writeMember(network, member);
+  held.defer(() => removeMember(network, ipv4));
+  return member;
+}
+
+/** A port's index follows from its address, so a link that the address's last holder left behind is found and cut. */
+function addPort({ network, namespace: { netlink } }: Gateway, member: Member, name: string, inside: number): number {
+  const offset = Number((addressToNumber(member.ipv4) - subnetOf(network.ipv4.Subnet).first) % 2n ** 30n);
+  const [index, mtu] = [BRIDGE_INDEX + offset, mtuOf(network)];
+  const add = (): void =>
+    netlink.addVeth(index, { name: `veth${offset}`, mtu }, BRIDGE_INDEX, { name, mtu, mac: member.mac }, inside);
+  if (!tolerate(["EEXIST", "EBUSY"], () => add() ?? true)) {
+    tolerate(["ENODEV"], () => netlink.deleteLink(index));
+    add();
+  }
+  if (network.options[OPTION.betweenContainers] === "false") netlink.isolatePort(index);
+  return index;
+}
+
+async function plugIn(
+  gateway: Gateway,
+  namespace: NetworkNamespace,
+  endpoint: Omit<Endpoint, "device" | symbol>,
+  name: string,
+): Promise<number> {
+  const { network, member, request } = endpoint;
+  const { netlink } = namespace;
+  const outside = gateway.namespace.netlink;
+  const port = addPort(gateway, member, name, namespace.fd);
+  const { index } = netlink.readLink(name);
+  const linkLocal = request.linkLocal ?? [];
+  if (member.ipv6 || linkLocal.some((address) => familyOf(address) === 6))
+    namespace.configure({ [`ipv6/conf/${name}/disable_ipv6`]: 0 });
+  namespace.disableFeature(name, "tx-udp-segmentation"); // the relay could not tell the datagrams apart
+  netlink.setUp(index);
+
+  // The first packet must not be lost: its repeat would come a second later.
+  const carries = (): boolean =>
+    netlink.readLink(index).carries && outside.readLink(port).carries && outside.readLink(BRIDGE_INDEX).carries;
+  for (let tries = 0; tries < CARRIER_TRIES && !carries(); tries++) await new Promise((done) => setTimeout(done, 1));
+
+  netlink.addAddress(index, member.ipv4, subnetOf(network.ipv4.Subnet).prefixLength);
+  if (member.ipv6 && network.ipv6) netlink.addAddress(index, member.ipv6, subnetOf(network.ipv6.Subnet).prefixLength);
+  for (const address of linkLocal) netlink.addAddress(index, address, familyOf(address) === 4 ? 16 : 64);
+  if (!gateway.fresh) netlink.setMac(index, member.mac); // which announces it to neighbours that knew another
+  return index;
+}
+
+export function explainFailure(cause: unknown, network: string): unknown {
+  if (cause instanceof CubbyError || !(cause instanceof Error)) return cause;
+  const hint = hasCode(cause, "ENOTSUP", "EAFNOSUPPORT")
+    ? "The kernel lacks it: have root run 'modprobe -a bridge veth', or use --network host."
+    : "Run 'cubby doctor', or use --network host.";
+  const reason = "syscall" in cause ? reasonOf(cause) : cause.message;
+  return new CubbyError("NETWORK_FAILED", `cannot set up network ${network}: ${reason}`, { hint, cause });
+}
+
+export async function joinBridge(
+  found: Bridge,
+  joiner: Joiner,
+  request: EndpointRequest,
+  device: string,
+): Promise<Endpoint> {
+  await using held = new AsyncDisposableStack();
+  using lock = await lockNetworks();
+  const current = readNetwork(found.id);
+  if (!current || !isBridge(current)) throw noSuchNetwork(found.name);
+  const gateway = openGateway(current, held);
+  const { network } = gateway;
+  const member = enrol(network, joiner.request, request, held);
+  const relay = held.use(new RelayLink(gateway, member, joiner.names));
+  lock.release();
+
+  const index = await plugIn(gateway, joiner.namespace, { network, request, member, relay }, device);
+  await relay.ready();
+  if (joiner.request.name !== undefined) {
+    recordNetworkEvent(network, "connect", member.containerId);
+    held.defer(() => recordNetworkEvent(network, "disconnect", member.containerId));
+  }
+  const kept = held.move();
+  return {
+    network,
+    request,
+    member,
+    relay,
+    device: { name: device, index },
+    [Symbol.asyncDispose]: () => kept.disposeAsync(),
+  };
+}

@@ -1,0 +1,91 @@
+// A network in use is a namespace with a bridge. Its containers' supervisors hold it, so it outlasts its relay.
+import { isLockHeld, lockNames, tryLock } from "../store/locks.ts";
+import { advertisementOf, borrowDescriptor } from "../store/shared-descriptors.ts";
+import { tolerate } from "../sys/errors.ts";
+import { addressBytes, numberToAddress, subnetOf } from "../sys/ip.ts";
+import { LOOPBACK_INDEX, type Netlink } from "../sys/netlink.ts";
+import { NetworkNamespace } from "../sys/network-namespace.ts";
+import { type Bridge, DEFAULT_NETWORK, type Network, OPTION, type Pool } from "./networks.ts";
+import { movedClearOfHost } from "./subnets.ts";
+
+export const BRIDGE_INDEX = 1000;
+const BRIDGE_NAME = "br0";
+/** No packet leaves the machine as it is, so they may be as large as IP allows. */
+const LARGEST_MTU = 65520;
+const TABLE = 100;
+/** MARK in native/relay/relay.h. */
+const RELAY_MARK = 1;
+
+const SYSCTLS = {
+  // These look for a route without the mark, and would find none.
+  "ipv4/conf/all/rp_filter": 0,
+  "ipv4/conf/default/rp_filter": 0,
+  "ipv4/conf/all/arp_filter": 0,
+  "ipv4/conf/default/arp_filter": 0,
+  "ipv4/tcp_max_tw_buckets": 0,
+  "ipv4/ip_local_port_range": "1024 65535",
+  "ipv6/conf/default/disable_ipv6": 1,
+  "ipv6/conf/default/accept_dad": 0,
+  "ipv6/conf/default/accept_ra": 0,
+};
+
+export interface Gateway {
+  network: Bridge;
+  namespace: NetworkNamespace;
+  /** This process has just made it. */
+  fresh: boolean;
+}
+
+export function mtuOf(network: Network): number {
+  return Number(network.options[OPTION.mtu] ?? 0) || LARGEST_MTU;
+}
+
+/** The same address always has the same MAC, so neighbours' caches stay true when it is used again. */
+export function macFor(ipv4: string): string {
+  return `0242${addressBytes(ipv4).toString("hex")}`.replace(/(..)(?!$)/g, "$1:");
+}
+
+/** What comes from the bridge is for the relay, wherever it is bound. Only the relay's sockets can answer. */
+function addPool(netlink: Netlink, pool: Pool): void {
+  const { family, first, prefixLength } = subnetOf(pool.Subnet);
+  const address = numberToAddress(first, family);
+  netlink.addAddress(BRIDGE_INDEX, pool.Gateway, prefixLength, false);
+  netlink.setRoute({ kind: "link", family, address, prefixLength, device: BRIDGE_INDEX, table: TABLE });
+  netlink.setRoute({ kind: "local", family, device: LOOPBACK_INDEX, table: TABLE });
+  netlink.addRule(family, { device: BRIDGE_NAME }, TABLE);
+  netlink.addRule(family, { mark: RELAY_MARK }, TABLE);
+}
+
+function layOut(namespace: NetworkNamespace, network: Bridge): void {
+  const { netlink } = namespace;
+  const { ipv4, ipv6 } = network;
+  netlink.setUp(LOOPBACK_INDEX);
+  netlink.addBridge(BRIDGE_INDEX, { name: BRIDGE_NAME, mtu: mtuOf(network), mac: macFor(ipv4.Gateway) });
+  netlink.setUp(BRIDGE_INDEX);
+  addPool(netlink, ipv4);
+  if (!ipv6) return;
+  namespace.configure({ [`ipv6/conf/${BRIDGE_NAME}/disable_ipv6`]: 0 });
+  // The default network must also start on a kernel without IPv6.
+  tolerate(network.id === DEFAULT_NETWORK.id ? ["ENOTSUP", "EAFNOSUPPORT", "EACCES"] : [], () =>
+    addPool(netlink, ipv6),
+  );
+}
+
+function holderPrefix({ id }: Network): string {
+  return `network-holder-${id}-`;
+}
+
+/** Under `lockNetworks`. The namespace is held, and offered to others, until `held` is disposed of. */
+export function openGateway(found: Bridge, held: AsyncDisposableStack): Gateway {
+  const borrowed = borrowDescriptor(holderPrefix(found));
+  const fresh = borrowed === undefined;
+  const network = fresh && found.id === DEFAULT_NETWORK.id ? movedClearOfHost(found) : found;
+  const namespace = held.use(fresh ? NetworkNamespace.create(SYSCTLS) : NetworkNamespace.adopt(borrowed));
+  if (fresh) layOut(namespace, network);
+  held.use(tryLock(advertisementOf(holderPrefix(network), namespace.fd)));
+  return { network, namespace, fresh };
+}
+
+export function isInUse(network: Network): boolean {
+  return lockNames(holderPrefix(network)).some(isLockHeld);
+}

@@ -1,0 +1,103 @@
+// Where a container's DNS queries arrive: at its gateways, through the relay, and at Docker's address inside it.
+import { createServer, Socket } from "node:net";
+import { close, watch } from "../sys/descriptors.ts";
+import { tolerate } from "../sys/errors.ts";
+import { bind, enableOption, listen, socketAddress, type Transport } from "../sys/sockets.ts";
+import { rawSyscall } from "../sys/syscall.ts";
+import type { Attachment } from "./attachment.ts";
+
+const EMBEDDED_ADDRESS = "127.0.0.11";
+const LARGEST_QUERY = 4096;
+const MOST_STREAMS = 128;
+const MOST_QUERIES = 1024;
+const IDLE_STREAM_MS = 10_000;
+
+export class NameService implements Disposable {
+  readonly #attachment: Attachment;
+  readonly #held = new DisposableStack();
+  readonly #streams = new Set<Socket>();
+  #embedded = false;
+  #queries = 0;
+
+  constructor(attachment: Attachment) {
+    this.#attachment = attachment;
+  }
+
+  /** For resolv.conf. A socket inside would keep the container from binding port 53, and a gateway does not. */
+  address(): string | undefined {
+    const { request, endpoints, userEndpoints } = this.#attachment;
+    if (userEndpoints.length > 0 && !request.servesDns)
+      this.#embedded ||= tolerate(["EADDRINUSE"], () => this.#listenInside()) ?? false;
+    return this.#embedded ? EMBEDDED_ADDRESS : endpoints[0]?.network.ipv4.Gateway;
+  }
+
+  #listenInside(): true {
+    using undo = new DisposableStack();
+    const open = (transport: Transport): number => {
+      const fd = undo.adopt(this.#attachment.namespace.openSocket(4, transport), close);
+      enableOption(fd, "reuseAddress");
+      bind(fd, socketAddress(EMBEDDED_ADDRESS, 53));
+      return fd;
+    };
+    const [udp, tcp] = [open("udp"), open("tcp")];
+    listen(tcp);
+    undo.move();
+    const server = createServer({ allowHalfOpen: true }, (socket) => this.#serve(socket));
+    this.#held.adopt(server.on("error", () => {}).listen({ fd: tcp }), () => server.close());
+    this.#held.adopt(udp, close);
+    this.#held.defer(watch(udp, "read", () => this.#receive(udp)));
+    return true;
+  }
+
+  #receive(fd: number): void {
+    const [query, sender] = [Buffer.alloc(LARGEST_QUERY), Buffer.alloc(16)];
+    const size = rawSyscall("recvfrom", fd, query, query.length, 0, sender, Int32Array.of(sender.length));
+    if (size < 0) return;
+    this.answerDatagram(query.subarray(0, size), (answer) =>
+      rawSyscall("sendto", fd, answer, answer.length, 0, sender, sender.length),
+    );
+  }
+
+  /** Never rejects: nothing that a container sends may end its supervisor. */
+  async #answer(query: Buffer, transport: Transport): Promise<Buffer | undefined> {
+    if (this.#queries >= MOST_QUERIES) return undefined;
+    this.#queries++;
+    const answer = await import("./dns/resolve.ts")
+      .then(({ resolve }) => resolve(query, transport, this.#attachment))
+      .catch(() => undefined);
+    this.#queries--;
+    return this.#held.disposed ? undefined : answer;
+  }
+
+  answerDatagram(query: Buffer, reply: (answer: Buffer) => void): void {
+    void this.#answer(query, "udp").then((answer) => answer && reply(answer));
+  }
+
+  /** Takes over the descriptor. */
+  answerStream(fd: number): void {
+    void this.#serve(new Socket({ fd, allowHalfOpen: true }));
+  }
+
+  async #serve(socket: Socket): Promise<void> {
+    if (this.#streams.size >= MOST_STREAMS) return void socket.destroy();
+    this.#streams.add(socket);
+    socket.on("error", () => {}).on("close", () => this.#streams.delete(socket));
+    socket.setTimeout(IDLE_STREAM_MS, () => socket.destroy());
+    const { framed, readMessages } = await import("./dns/message.ts");
+    try {
+      for await (const query of readMessages(socket)) {
+        const answer = await this.#answer(query, "tcp");
+        if (!answer) break;
+        await new Promise((resolve) => socket.write(framed(answer), resolve));
+      }
+    } catch {
+      // The client has gone.
+    }
+    socket.destroy();
+  }
+
+  [Symbol.dispose](): void {
+    for (const socket of this.#streams) socket.destroy();
+    this.#held.dispose();
+  }
+}

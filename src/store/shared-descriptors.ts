@@ -1,0 +1,34 @@
+// A namespace that several processes share needs none to keep it: each user advertises its descriptor through a lock,
+// and a newcomer borrows one.
+import { constants } from "node:fs";
+import { scoped } from "../sys/descriptors.ts";
+import { tolerate } from "../sys/errors.ts";
+import { openPath, statAt } from "../sys/files.ts";
+import { isLockHeld, lockNames, tryLock } from "./locks.ts";
+
+/** The name of the lock to hold while `fd` is on offer. */
+export function advertisementOf(prefix: string, fd: number): string {
+  return `${prefix}${process.pid}-${fd}-${statAt(fd).inode}`;
+}
+
+function borrowFrom(holder: string, prefix: string): number | undefined {
+  if (!isLockHeld(holder)) {
+    tryLock(holder)?.release();
+    return undefined;
+  }
+  const [pid, fd, inode] = holder.slice(prefix.length).split("-");
+  // The holder may end at any moment, or be in another pid namespace: look before opening.
+  return tolerate(["ENOENT", "ESRCH", "EACCES", "EPERM"], () => {
+    using handle = scoped(openPath(`/proc/${pid}/fd/${fd}`));
+    if (String(statAt(handle.fd).inode) !== inode) return undefined;
+    return openPath(`/proc/self/fd/${handle.fd}`, constants.O_RDONLY);
+  });
+}
+
+export function borrowDescriptor(prefix: string): number | undefined {
+  for (const holder of lockNames(prefix)) {
+    const fd = borrowFrom(holder, prefix);
+    if (fd !== undefined) return fd;
+  }
+  return undefined;
+}

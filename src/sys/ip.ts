@@ -1,0 +1,68 @@
+// IP addresses and subnets. They travel as text, and are numbers only for arithmetic.
+import { isIP, SocketAddress } from "node:net";
+
+export type Family = 4 | 6;
+
+export interface Subnet {
+  family: Family;
+  first: bigint;
+  last: bigint;
+  prefixLength: number;
+}
+
+export function familyOf(address: string): Family {
+  return address.includes(":") ? 6 : 4;
+}
+
+/** The usual spelling of an address, or undefined when the text is none. */
+export function canonicalAddress(text: string): string | undefined {
+  const family = text.includes("%") ? 0 : isIP(text);
+  if (family === 6) return new SocketAddress({ address: text, family: "ipv6" }).address;
+  return family === 4 ? text : undefined;
+}
+
+export function addressBytes(address: string): Buffer {
+  if (familyOf(address) === 4) return Buffer.from(address.split(".").map(Number));
+  const hex = (group: string): string =>
+    group.includes(".") ? addressBytes(group).toString("hex") : group.padStart(group ? 4 : 0, "0");
+  const [head = "", tail = ""] = address.split("::").map((part) => part.split(":").map(hex).join(""));
+  return Buffer.from(head + tail.padStart(32 - head.length, "0"), "hex");
+}
+
+export function addressToNumber(address: string): bigint {
+  return BigInt(`0x${addressBytes(address).toString("hex")}`);
+}
+
+export function numberToAddress(number: bigint, family: Family): string {
+  const hex = number.toString(16).padStart(family === 4 ? 8 : 32, "0");
+  if (family === 4) return Buffer.from(hex, "hex").join(".");
+  return new SocketAddress({ address: hex.replace(/(.{4})(?!$)/g, "$1:"), family: "ipv6" }).address;
+}
+
+/** The subnet that ADDRESS/LENGTH lies in. The text must be well formed. */
+export function subnetOf(cidr: string): Subnet {
+  const [address = "", length] = cidr.split("/");
+  const family = familyOf(address);
+  const prefixLength = Number(length);
+  const hostMask = (1n << BigInt((family === 4 ? 32 : 128) - prefixLength)) - 1n;
+  const first = addressToNumber(address) & ~hostMask;
+  return { family, first, last: first | hostMask, prefixLength };
+}
+
+export function parseSubnet(text: string): Subnet | undefined {
+  const [, address = "", length] = /^([^/]+)\/(\d{1,3})$/.exec(text) ?? [];
+  return canonicalAddress(address) && Number(length) <= 8 * addressBytes(address).length ? subnetOf(text) : undefined;
+}
+
+export function formatSubnet({ first, family, prefixLength }: Subnet): string {
+  return `${numberToAddress(first, family)}/${prefixLength}`;
+}
+
+export function contains(subnet: Subnet, address: string): boolean {
+  const number = addressToNumber(address);
+  return familyOf(address) === subnet.family && number >= subnet.first && number <= subnet.last;
+}
+
+export function overlaps(one: Subnet, other: Subnet): boolean {
+  return one.family === other.family && one.first <= other.last && other.first <= one.last;
+}

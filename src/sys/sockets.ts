@@ -1,0 +1,58 @@
+// Bare sockets, for those that are made in another namespace or handed to another process.
+import { O_CLOEXEC } from "./descriptors.ts";
+import { addressBytes, type Family, familyOf } from "./ip.ts";
+import { cString, syscall } from "./syscall.ts";
+
+export type Transport = "tcp" | "udp";
+
+export const AF_UNIX = 1;
+export const ADDRESS_FAMILY = { 4: 2, 6: 10 } as const;
+export const SOCKET_OPTION = {
+  reuseAddress: [1, 2],
+  onlyIPv6: [41, 26],
+  packetInfo4: [0, 8],
+  packetInfo6: [41, 49],
+} as const;
+
+const O_NONBLOCK = 0o4000;
+const BACKLOG = 65535;
+
+/** What `socket` takes to make one that does not block. */
+export function socketArguments(family: Family, transport: Transport): [number, number, number] {
+  return [ADDRESS_FAMILY[family], (transport === "tcp" ? 1 : 2) | O_CLOEXEC | O_NONBLOCK, 0];
+}
+
+export function enableOption(fd: number, option: keyof typeof SOCKET_OPTION): void {
+  syscall("setsockopt", fd, ...SOCKET_OPTION[option], Int32Array.of(1), 4);
+}
+
+export function socketAddress(address: string, port: number): Buffer {
+  const family = familyOf(address);
+  const name = Buffer.alloc(family === 4 ? 16 : 28);
+  name.writeUInt16LE(ADDRESS_FAMILY[family]);
+  name.writeUInt16BE(port, 2);
+  addressBytes(address).copy(name, family === 4 ? 4 : 8);
+  return name;
+}
+
+export function unixAddress(path: string): Buffer {
+  return Buffer.concat([Buffer.of(AF_UNIX, 0), cString(path)]);
+}
+
+export function bind(fd: number, name: Buffer): void {
+  syscall("bind", fd, name, name.length);
+}
+
+export function connect(fd: number, name: Buffer): void {
+  syscall("connect", fd, name, name.length);
+}
+
+export function listen(fd: number): void {
+  syscall("listen", fd, BACKLOG);
+}
+
+export function boundPort(fd: number): number {
+  const name = Buffer.alloc(28);
+  syscall("getsockname", fd, name, Int32Array.of(name.length));
+  return name.readUInt16BE(2);
+}
