@@ -1,3 +1,4 @@
+import { readFileSync } from "node:fs";
 import { eventually } from "./workspace.ts";
 
 /** A script that prints "ready", and on TERM or USR1 prints that name and exits with that number. */
@@ -20,4 +21,33 @@ export function untilState(workspace, name, check) {
     const state = await stateOf(workspace, name);
     return check(state) && state;
   });
+}
+
+/** The output of a busybox script, which must succeed. */
+export function runScript(workspace, script, ...flags) {
+  return workspace.ok(["run", "--rm", ...flags, "busybox", "sh", "-c", script]);
+}
+
+/** The host's pids of a container's processes. */
+export async function pidsOf(workspace, name) {
+  return (await workspace.ok(["top", name, "-o", "pid"])).split("\n").slice(1).map(Number);
+}
+
+/** The state and what follows it in /proc/PID/stat, or nothing when the process has ended. */
+export function liveStatus(pid) {
+  try {
+    const fields = readFileSync(`/proc/${pid}/stat`, "utf8")
+      .replace(/^.*\) /s, "")
+      .split(" ");
+    return fields[0] === "Z" ? undefined : fields;
+  } catch {
+    return undefined;
+  }
+}
+
+/** Kills a container's supervisor outright, and waits until it is gone. */
+export async function killSupervisor(workspace, name) {
+  const supervisor = Number(liveStatus((await stateOf(workspace, name)).Pid)[1]);
+  process.kill(supervisor, "SIGKILL");
+  await untilState(workspace, name, (state) => !state.Running);
 }

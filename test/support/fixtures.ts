@@ -22,6 +22,7 @@ const PROGRAMS = {
   ethtool: "ethtool",
   ip: "iproute2",
   journalctl: "systemd",
+  losetup: "mount",
   mmdebstrap: "mmdebstrap",
   openssl: "openssl",
   rsyslogd: "rsyslog",

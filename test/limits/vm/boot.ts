@@ -1,0 +1,79 @@
+// Boots Debian's kernel with systemd and cgroup v2 in qemu, and runs guest.sh there. The machine has no network.
+// TEST_ROUND=text picks rounds of that script, and TEST_NAME=text single tests.
+import { execFileSync, spawn } from "node:child_process";
+import { once } from "node:events";
+import { chmodSync, cpSync, existsSync, mkdirSync, mkdtempSync, renameSync, rmSync, writeFileSync } from "node:fs";
+import { tmpdir } from "node:os";
+import { join } from "node:path";
+import { CACHE, requirePrograms } from "../../../scripts/debian-packages.ts";
+import { prepareFixtures, ROOTS } from "../../support/fixtures.ts";
+
+const PROJECT = join(import.meta.dirname, "../../..");
+const GUEST_ROOT = join(CACHE, "cgroup2-guest.tar");
+const PACKAGES =
+  "linux-image-cloud-amd64,systemd,systemd-sysv,dbus,libpam-systemd,uidmap,apparmor,libstdc++6,libatomic1";
+const DEADLINE_MS = 60 * 60_000;
+
+const SERVICE = `[Unit]
+After=multi-user.target
+SuccessAction=poweroff-force
+FailureAction=poweroff-force
+[Service]
+ExecStart=/cubby/test/limits/vm/guest.sh
+Environment="TEST_NAME=${process.env.TEST_NAME ?? ""}" "TEST_ROUND=${process.env.TEST_ROUND ?? ""}"
+StandardOutput=tty
+`;
+
+const run = (program, ...args) => execFileSync(program, args, { stdio: "inherit" });
+
+function stageRoot(root) {
+  if (!existsSync(GUEST_ROOT)) {
+    run("mmdebstrap", "--variant=minbase", `--include=${PACKAGES}`, "--format=tar", "bookworm", `${GUEST_ROOT}.draft`);
+    renameSync(`${GUEST_ROOT}.draft`, GUEST_ROOT);
+  }
+  mkdirSync(root);
+  run("tar", "-xf", GUEST_ROOT, "-C", root);
+  const copy = (from, to) => cpSync(from, join(root, "cubby", to), { recursive: true, dereference: true });
+  const modules = ["uvu", "kleur", "dequal", "diff"].map((name) => `node_modules/${name}`);
+  for (const path of ["package.json", "scripts", "test/limits", "test/support", ...modules])
+    copy(join(PROJECT, path), path);
+  copy(process.execPath, "node");
+  copy(join(PROJECT, "dist/cubby"), "run/cubby");
+  copy(ROOTS.busybox, "cache/busybox.tar");
+  for (const path of ["cubby", "cubby/run"]) chmodSync(join(root, path), 0o755);
+  writeFileSync(join(root, "etc/systemd/system/cubby-test.service"), SERVICE);
+}
+
+async function boot(root, disk) {
+  const kernelWords = "root=/dev/vda rw console=ttyS0 quiet loglevel=1 panic=-1 systemd.show_status=0";
+  const unitWords = "systemd.wants=cubby-test.service systemd.mask=serial-getty@ttyS0.service";
+  // KVM inside another virtual machine can open and then hang, so it is used only when asked for.
+  const accelerator = process.env.TEST_ACCEL ?? "tcg";
+  const args = [
+    ...["-accel", accelerator],
+    ..."-cpu max -smp 2 -m 1536 -nodefaults -display none -serial stdio -no-reboot".split(" "),
+    ...["-kernel", join(root, "vmlinuz"), "-initrd", join(root, "initrd.img")],
+    ...["-append", `${kernelWords} ${unitWords}`, "-drive", `file=${disk},format=raw,if=virtio,cache=unsafe`],
+  ];
+  const machine = spawn("qemu-system-x86_64", args, { stdio: ["ignore", "pipe", "inherit"], timeout: DEADLINE_MS });
+  let output = "";
+  machine.stdout.on("data", (chunk) => (output += chunk)).pipe(process.stdout);
+  await once(machine, "close");
+  return output;
+}
+
+if (process.getuid() !== 0 || process.arch !== "x64") {
+  console.error("Making the virtual machine's disk needs root, on x86-64.");
+  process.exit(1);
+}
+await prepareFixtures();
+requirePrograms({ "qemu-system-x86_64": "qemu-system-x86", mke2fs: "e2fsprogs" });
+const work = mkdtempSync(join(tmpdir(), "cubby-vm-"));
+try {
+  const [root, disk] = [join(work, "root"), join(work, "disk")];
+  stageRoot(root);
+  run("mke2fs", "-q", "-t", "ext4", "-d", root, disk, "2G");
+  process.exitCode = (await boot(root, disk)).includes("Failed rounds: 0") ? 0 : 1;
+} finally {
+  rmSync(work, { recursive: true, force: true });
+}
