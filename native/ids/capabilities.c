@@ -17,10 +17,15 @@ void adjust_capabilities(struct identity *next, const struct ids *before) {
     if (!(next->securebits & SECBIT_KEEP_CAPS)) next->permitted = next->effective = 0;
     next->ambient = 0;
   }
-  if (before->files == 0 && now->files != 0) next->effective &= ~FILE_CAPABILITIES;
-  if (before->files != 0 && now->files == 0) next->effective |= next->permitted & FILE_CAPABILITIES;
   if (before->effective == 0 && now->effective != 0) next->effective = 0;
   if (before->effective != 0 && now->effective == 0) next->effective = next->permitted;
+}
+
+// What setfsuid does.
+void adjust_file_capabilities(struct identity *next, uint32_t before) {
+  if (next->securebits & SECBIT_NO_SETUID_FIXUP) return;
+  if (before == 0 && next->uid.files != 0) next->effective &= ~FILE_CAPABILITIES;
+  if (before != 0 && next->uid.files == 0) next->effective |= next->permitted & FILE_CAPABILITIES;
 }
 
 // The size of the sets that the header announces. 0 if the call is malformed, or is about another thread.

@@ -7,7 +7,8 @@ int prepare_creation(const struct call *call, int parent, const char *name, stru
   struct file folder;
   struct stat existing;
   if (examine(call, parent, &folder) < 0) return KERNEL;
-  if (!permits(self, &folder, W_OK | X_OK))
+  if (!permits(self, &folder, X_OK)) return -EACCES;
+  if (!permits(self, &folder, W_OK))
     return name && fstatat(parent, name, &existing, AT_SYMLINK_NOFOLLOW) == 0 ? -EEXIST : -EACCES;
   bool inherits = folder.status.stx_mode & S_ISGID;
   *owner = (struct owner){self->uid.files, inherits ? folder.owner.gid : self->gid.files};

@@ -62,8 +62,12 @@ long on_set_two_ids(struct call *call) {
 
 // GROUP REAL EFFECTIVE SAVED
 long on_set_three_ids(struct call *call) {
-  if (!may_take(call, call->arg[1]) || !may_take(call, call->arg[2]) || !may_take(call, call->arg[3])) return -EPERM;
-  return set_ids(call, call->arg[1], call->arg[2], call->arg[3]);
+  const struct ids *now = ids_in(&call->self, call);
+  uint32_t real = call->arg[1], effective = call->arg[2], saved = call->arg[3];
+  if (!may_take(call, real) || !may_take(call, effective) || !may_take(call, saved)) return -EPERM;
+  if (effective == UNCHANGED && or_else(real, now->real) == now->real && or_else(saved, now->saved) == now->saved)
+    return 0;
+  return set_ids(call, real, effective, saved);
 }
 
 // GROUP ID: returns the id from before, whether it worked or not.
@@ -72,7 +76,7 @@ long on_set_files_id(struct call *call) {
   uint32_t id = call->arg[1], before = ids_in(&next, call)->files;
   if (id == UNCHANGED || !may_take(call, id)) return before;
   ids_in(&next, call)->files = id;
-  adjust_capabilities(&next, &call->self.uid);
+  adjust_file_capabilities(&next, call->self.uid.files);
   become(call, &next);
   return before;
 }

@@ -115,6 +115,7 @@ handler on_new_namespace;
 handler on_get_id, on_get_ids, on_set_id, on_set_two_ids, on_set_three_ids, on_set_files_id, on_getgroups, on_setgroups;
 handler on_capget, on_capset, on_prctl, on_exec;
 void adjust_capabilities(struct identity *next, const struct ids *before);
+void adjust_file_capabilities(struct identity *next, uint32_t before);
 uint64_t image_mark(const struct call *call);
 void correct_auxiliary_vector(const struct call *call, bool secure);
 

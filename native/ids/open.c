@@ -32,7 +32,6 @@ static long make_file(const struct call *call, int parent, const char *name, str
 
 static long open_new(const struct call *call, int start, char *path, struct request request) {
   char *name;
-  if (!*path || path[strlen(path) - 1] == '/') return KERNEL;
   SCOPED int parent = resolve_parent(call, start, path, request.how, &name);
   if (parent < 0) return parent;
   long result = make_file(call, parent, name, request);
@@ -43,10 +42,11 @@ static long open_new(const struct call *call, int start, char *path, struct requ
 static long open_path(const struct call *call, int start, char *path, struct request request) {
   int flags = request.flags, access = flags & O_ACCMODE;
   struct file file;
+  if (flags & O_CREAT && !*basename(path)) return KERNEL;
   if (flags & O_CREAT && flags & O_EXCL) return open_new(call, start, path, request);
   SCOPED int fd = resolve(call, start, path, request.how | (flags & O_NOFOLLOW ? 0 : FOLLOW));
   if (fd == -ENOENT && flags & O_CREAT) return open_new(call, start, path, request);
-  if (fd < 0) return fd;
+  if (fd < 0) return fd == -ENOTDIR ? KERNEL : fd;
   if ((flags & O_TMPFILE) == O_TMPFILE) return make_file(call, fd, NULL, request);
   if (capable(&call->self, CAP_DAC_OVERRIDE) || examine(call, fd, &file) < 0) return KERNEL;
   int wanted = (access != O_WRONLY ? R_OK : 0) | (access != O_RDONLY || flags & O_TRUNC ? W_OK : 0);

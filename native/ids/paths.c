@@ -60,6 +60,7 @@ static int step(struct walk *state, int dir, const char *name, const char **rest
   struct statx status;
   if (statx(dir, "", AT_EMPTY_PATH, STATX_MODE | STATX_INO, &status) < 0) return KERNEL;
   if (!S_ISDIR(status.stx_mode)) return -ENOTDIR;
+  if (!*name) return verdict(dup(dir)); // after a last slash
   bool must_ask = state->how & CHECK_SEARCH && (status.stx_mode & 0111) != 0111;
   if (must_ask && examine(state->call, dir, &folder) >= 0 && !permits(&state->call->self, &folder, X_OK)) return -EACCES;
   if (strcmp(name, "..") == 0 && is_same(dir, state->root)) name = ".";
@@ -85,10 +86,10 @@ static int walk(struct walk *state, int start, const char *path, bool follow) {
   while (fd >= 0 && *path) {
     path += strspn(path, "/");
     size_t length = strcspn(path, "/");
-    char name[NAME_MAX + 1] = "."; // after a last slash
+    char name[NAME_MAX + 1];
     SCOPED int dir = fd;
     if (length > NAME_MAX) return KERNEL;
-    if (length > 0) *(char *)mempcpy(name, path, length) = 0;
+    *(char *)mempcpy(name, path, length) = 0;
     path += length;
     fd = step(state, dir, name, &path, follow);
   }

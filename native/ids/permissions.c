@@ -49,28 +49,39 @@ long on_truncate(struct call *call) { return check_file(call, W_OK, 0); }
 
 enum intent { REMOVE, REPLACE, ADD };
 
-static long check_name(const struct call *call, int dir, uint64_t address, enum intent intent) {
+// What check_name saw.
+struct name {
+  uint64_t folder;
+  bool is_read_only_folder;
+};
+
+static long check_name(const struct call *call, int dir, uint64_t address, enum intent intent, struct name *seen) {
   char path[PATH_MAX], *name;
   struct file folder, file;
   if (overrides_all(call) || read_string(call, address, path, sizeof path) < 0) return KERNEL;
   SCOPED int start = open_start(call, dir, path, 0);
   SCOPED int parent = start < 0 ? start : resolve_parent(call, start, path, CHECK_SEARCH, &name);
   if (parent < 0 || examine(call, parent, &folder) < 0) return parent < 0 ? parent : KERNEL;
+  if (!permits(&call->self, &folder, X_OK)) return -EACCES;
+  seen->folder = folder.status.stx_ino;
   SCOPED int fd = openat(parent, name, O_PATH | O_NOFOLLOW);
   if (intent == (fd < 0 ? REMOVE : ADD)) return KERNEL; // ENOENT and EEXIST come first
-  if (!permits(&call->self, &folder, W_OK | X_OK)) return -EACCES;
-  if (fd < 0 || !(folder.status.stx_mode & S_ISVTX) || owns(&call->self, &folder)) return KERNEL;
-  return examine(call, fd, &file) < 0 || owns(&call->self, &file) ? KERNEL : -EPERM;
+  if (!permits(&call->self, &folder, W_OK)) return -EACCES;
+  if (fd < 0 || examine(call, fd, &file) < 0) return KERNEL;
+  seen->is_read_only_folder = S_ISDIR(file.status.stx_mode) && !permits(&call->self, &file, W_OK);
+  return folder.status.stx_mode & S_ISVTX && !owns(&call->self, &folder) && !owns(&call->self, &file) ? -EPERM : KERNEL;
 }
 
 // DIR PATH
-long on_remove(struct call *call) { return check_name(call, call->arg[0], call->arg[1], REMOVE); }
+long on_remove(struct call *call) { return check_name(call, call->arg[0], call->arg[1], REMOVE, &(struct name){0}); }
 
 // NEW_DIR NEW_PATH
-long on_link(struct call *call) { return check_name(call, call->arg[0], call->arg[1], ADD); }
+long on_link(struct call *call) { return check_name(call, call->arg[0], call->arg[1], ADD, &(struct name){0}); }
 
-// DIR PATH NEW_DIR NEW_PATH
+// DIR PATH NEW_DIR NEW_PATH. A folder that gets another parent has its ".." rewritten.
 long on_rename(struct call *call) {
-  long result = on_remove(call);
-  return result == KERNEL ? check_name(call, call->arg[2], call->arg[3], REPLACE) : result;
+  struct name from = {0}, to = {0};
+  long result = check_name(call, call->arg[0], call->arg[1], REMOVE, &from);
+  if (result == KERNEL) result = check_name(call, call->arg[2], call->arg[3], REPLACE, &to);
+  return result == KERNEL && from.is_read_only_folder && to.folder && to.folder != from.folder ? -EACCES : result;
 }

@@ -8,9 +8,9 @@
 
 // A socket remembers the very path that it was bound to, so that path has to be resolved in the caller's root.
 // A child does it, with no descriptor and no right by which a link in /proc could lead it out.
-static int bind_as_caller(const struct call *call, int socket, const struct sockaddr_un *address, socklen_t size) {
+static int bind_from(const struct call *call, int folder, int socket, const struct sockaddr_un *address, socklen_t size) {
   enum { CLOSE_RANGE = 436 };
-  SCOPED int root = open_start(call, AT_FDCWD, "/", 0), folder = open_start(call, AT_FDCWD, ".", 0);
+  SCOPED int root = open_start(call, AT_FDCWD, "/", 0);
   struct __user_cap_header_struct header = {.version = _LINUX_CAPABILITY_VERSION_3};
   struct __user_cap_data_struct rights[2] = {{BIT(CAP_DAC_OVERRIDE), BIT(CAP_DAC_OVERRIDE), 0}};
   int status;
@@ -22,8 +22,7 @@ static int bind_as_caller(const struct call *call, int socket, const struct sock
     _exit(done ? 0 : errno);
   }
   if (child < 0 || waitpid(child, &status, 0) < 0 || !WIFEXITED(status)) return KERNEL;
-  // A path through /proc/self works for the caller alone.
-  return WEXITSTATUS(status) == ENOENT || WEXITSTATUS(status) == ENOSYS ? KERNEL : -WEXITSTATUS(status);
+  return WEXITSTATUS(status) == ENOSYS ? KERNEL : -WEXITSTATUS(status);
 }
 
 // SOCKET *ADDRESS SIZE
@@ -35,13 +34,19 @@ long on_bind(struct call *call) {
   if (size > sizeof address || read_memory(call, call->arg[1], &address, size) < 0) return KERNEL;
   if (address.sun_family != AF_UNIX || !address.sun_path[0]) return KERNEL;
   memcpy(path, address.sun_path, sizeof address.sun_path);
+  if (!*basename(path)) return KERNEL;
   SCOPED int start = open_start(call, AT_FDCWD, path, 0);
   SCOPED int parent = start < 0 ? start : resolve_parent(call, start, path, CHECK_SEARCH, &name);
   int result = parent < 0 ? parent : prepare_creation(call, parent, name, &owner);
   if (result < 0) return result == -EEXIST ? -EADDRINUSE : result;
   SCOPED int socket = borrow_descriptor(call, call->arg[0]);
   if (socket < 0) return KERNEL;
-  return bind_as_caller(call, socket, &address, size) ?: claim_name(call, parent, name, owner);
+  result = bind_from(call, start, socket, &address, size);
+  if (result == -ENOENT) { // a path through /proc/self works for the caller alone
+    strncpy(address.sun_path, name, sizeof address.sun_path - 1);
+    result = bind_from(call, parent, socket, &address, size);
+  }
+  return result ?: claim_name(call, parent, name, owner);
 }
 
 // SOCKET LEVEL *CREDENTIALS *SIZE, for SO_PEERCRED

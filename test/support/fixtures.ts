@@ -24,6 +24,7 @@ const PROGRAMS = {
   journalctl: "systemd",
   losetup: "mount",
   mmdebstrap: "mmdebstrap",
+  "musl-gcc": "musl-tools",
   openssl: "openssl",
   rsyslogd: "rsyslog",
   skopeo: "skopeo",

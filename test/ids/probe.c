@@ -1,0 +1,161 @@
+// Usage: probe SCENE. Each scene prints what a program sees of ids in one situation.
+#define _GNU_SOURCE
+#include <errno.h>
+#include <fcntl.h>
+#include <pthread.h>
+#include <signal.h>
+#include <stdio.h>
+#include <stdlib.h>
+#include <string.h>
+#include <sys/auxv.h>
+#include <sys/prctl.h>
+#include <sys/sem.h>
+#include <sys/socket.h>
+#include <sys/stat.h>
+#include <sys/syscall.h>
+#include <sys/un.h>
+#include <sys/wait.h>
+#include <sys/xattr.h>
+#include <unistd.h>
+
+static void *say(void *label) { return printf("%s %d/%d\n", (char *)label, getuid(), geteuid()), NULL; }
+
+static void in_thread(void *(*work)(void *), void *argument) {
+  pthread_t thread;
+  pthread_create(&thread, NULL, work, argument);
+  pthread_join(thread, NULL);
+}
+
+static void *drop_alone(void *unused) {
+  syscall(SYS_setresuid, 7, 7, 7);
+  say("thread");
+  in_thread(say, "its thread");
+  if (fork() == 0) say("its child"), _exit(0);
+  return wait(NULL), unused;
+}
+
+static void *drop_all(void *unused) { return setuid(1000) ? unused : say("dropper"); }
+
+static void threads(void) {
+  in_thread(drop_alone, NULL);
+  say("main");
+  in_thread(drop_all, NULL);
+  prctl(PR_SET_TIMERSLACK, 1);
+  say("main");
+  printf("back: %s\n", setuid(0) < 0 ? strerror(errno) : "ok");
+}
+
+// The grandchild makes its first call when its parent is gone, and its grandparent is somebody else.
+static void orphan(void) {
+  int go[2], done[2];
+  char byte;
+  if (pipe(go) || pipe(done)) return;
+  if (fork() == 0) {
+    if (setuid(7) == 0 && fork() == 0 && read(go[0], &byte, 1) == 1) say("orphan");
+    _exit(0);
+  }
+  wait(NULL);
+  close(done[1]);
+  if (setuid(8) || write(go[1], "", 1) < 0 || read(done[0], &byte, 1) < 0) return;
+  say("grandparent");
+}
+
+static void whoami(void) {
+  printf("%d/%d %d/%d, auxv %lu/%lu %lu/%lu\n", getuid(), geteuid(), getgid(), getegid(), getauxval(AT_UID),
+         getauxval(AT_EUID), getauxval(AT_GID), getauxval(AT_EGID));
+#ifdef __GLIBC__ // musl answers from what it saw before its first call
+  if ((getuid() != geteuid() || getgid() != getegid()) != getauxval(AT_SECURE)) puts("AT_SECURE is wrong");
+#endif
+}
+
+static void failed_exec(void) {
+  close(open("/junk", O_CREAT, 04755));
+  if (setuid(1000) == 0) execl("/junk", "junk", NULL);
+  say(strerror(errno));
+}
+
+static void peer(void) {
+  struct sockaddr_un address = {AF_UNIX, "/tmp/socket"}, name = {0};
+  struct ucred other;
+  socklen_t size = sizeof name;
+  int server = socket(AF_UNIX, SOCK_STREAM, 0), client = socket(AF_UNIX, SOCK_STREAM, 0);
+  umask(0);
+  if (seteuid(7) || bind(server, (void *)&address, sizeof address) || listen(server, 1) || seteuid(0)) return;
+  pid_t child = fork();
+  if (child == 0 && !setgid(50) && !setuid(1000) && !connect(client, (void *)&address, sizeof address)) pause();
+  getsockname(server, (void *)&name, &size);
+  size = sizeof other;
+  getsockopt(accept(server, NULL, NULL), SOL_SOCKET, SO_PEERCRED, &other, &size);
+  printf("%s: %d:%d, %s\n", name.sun_path, other.uid, other.gid, other.pid == child ? "the child" : "someone else");
+  kill(child, SIGKILL);
+}
+
+static void descriptors(void) {
+  struct stat status;
+  char path[32], names[64];
+  if (setuid(1000)) return;
+  int fd = open("/tmp", O_TMPFILE | O_RDWR | O_CLOEXEC, 0640), ends[2];
+  snprintf(path, sizeof path, "/proc/self/fd/%d", fd);
+  if (linkat(AT_FDCWD, path, AT_FDCWD, "/tmp/named", AT_SYMLINK_FOLLOW) || stat("/tmp/named", &status)) return;
+  printf("unnamed %d %o %d\n", status.st_uid, status.st_mode, fcntl(fd, F_GETFD));
+  if (pipe(ends) || fstat(ends[0], &status) || fsetxattr(fd, "user.mine", "1", 1, 0)) return;
+  printf("pipe %d\n", status.st_uid);
+  printf("attributes %zd %zd %s\n", flistxattr(fd, NULL, 0), listxattr("/tmp/named", names, sizeof names), names);
+}
+
+static void semaphore(void) {
+  struct semid_ds wanted = {.sem_perm = {.uid = 33, .gid = 33, .mode = 0600}};
+  printf("semaphore %d\n", semctl(semget(IPC_PRIVATE, 1, 0600), 0, IPC_SET, &wanted));
+}
+
+static void ignore(int signal) { (void)signal; }
+
+// Children end all the time, and the handler, like a shell's, does not ask for calls to be restarted.
+static void signals(void) {
+  struct stat status;
+  int wrong = 0;
+  sigaction(SIGCHLD, &(struct sigaction){.sa_handler = ignore}, NULL);
+  for (int i = 0; i < 300; i++) {
+    if (fork() == 0) _exit(0);
+    for (int j = 0; j < 10; j++) wrong += stat("/", &status) < 0 || getuid() != 0;
+  }
+  printf("%d wrong\n", wrong);
+}
+
+// Whoever opens a leased file waits, and so does the notifier when it looks into a setuid program.
+static void blocked(void) {
+  sigset_t io;
+  int signal, fd = open("/leased", O_CREAT, 04755);
+  sigemptyset(&io);
+  sigaddset(&io, SIGIO);
+  if (sigprocmask(SIG_BLOCK, &io, NULL) || fcntl(fd, F_SETLEASE, F_WRLCK)) return;
+  if (fork() == 0) _exit(execl("/leased", "leased", NULL));
+  sigwait(&io, &signal);
+  say("meanwhile");
+  printf("the lease %s\n", fcntl(fd, F_SETLEASE, F_UNLCK) == 0 ? "still held" : "had run out");
+}
+
+#ifdef __x86_64__
+static long call_i386(long number, long a, long b, long c) {
+  __asm__ volatile("int $0x80" : "+a"(number) : "b"(a), "c"(b), "d"(c) : "memory", "r8", "r9", "r10", "r11");
+  return number;
+}
+#endif
+
+// chown32, stat64, setuid32 and getuid32. A static program's data has addresses that fit.
+static void narrow(void) {
+#ifdef __x86_64__
+  static unsigned status[24];
+  call_i386(212, (long)"/etc/group", 5, 6);
+  call_i386(195, (long)"/etc/group", (long)status, 0);
+  call_i386(213, 7, 0, 0);
+  printf("%u:%u %o, size %u, uid %ld\n", status[6], status[7], status[4], status[11], call_i386(199, 0, 0, 0));
+#endif
+}
+
+int main(int argc, char **argv) {
+  setvbuf(stdout, NULL, _IONBF, 0);
+#define SCENE(name) if (strcmp(argv[argc - 1], #name) == 0) name();
+  SCENE(threads) SCENE(orphan) SCENE(whoami) SCENE(failed_exec) SCENE(peer) SCENE(descriptors) SCENE(semaphore)
+  SCENE(signals) SCENE(blocked) SCENE(narrow)
+}

@@ -1,0 +1,119 @@
+// Usage: walk SEED. Makes random id and file calls in /play, and prints what each did. The kernel, under a real range
+// of ids, gives the right output.
+#define _GNU_SOURCE
+#include <errno.h>
+#include <fcntl.h>
+#include <grp.h>
+#include <stdio.h>
+#include <stdlib.h>
+#include <string.h>
+#include <sys/fsuid.h>
+#include <sys/prctl.h>
+#include <sys/socket.h>
+#include <sys/stat.h>
+#include <sys/syscall.h>
+#include <sys/un.h>
+#include <sys/wait.h>
+#include <unistd.h>
+
+#define PICK(...) ({ __typeof__((__VA_ARGS__)) all[] = {__VA_ARGS__}; all[roll(sizeof all / sizeof *all)]; })
+#define TRY(call) show(#call, call)
+
+static unsigned long state;
+static unsigned roll(unsigned sides) {
+  state = state * 6364136223846793005 + 1442695040888963407;
+  return (state >> 33) % sides;
+}
+static int any_id(void) { return PICK(0, 0, 7, 1000, -1); }
+static char *any_path(void) {
+  static char *paths[] = {"a", "b", "c", "d", "d/a", "d/b", "/play/a", "../play/d/c", "shared/a", "shared/b", "sticky/a",
+                          "sticky/b", "/proc/self/cwd/b", "d/", "/../play/c"};
+  return paths[roll(sizeof paths / sizeof *paths)];
+}
+
+static void show(const char *call, long result) { printf("%s: %s\n", call, result < 0 ? strerror(errno) : "ok"); }
+
+static void change_ids(void) {
+  int a = any_id(), b = any_id(), c = any_id();
+  unsigned header[] = {0x20080522, 0}, sets[6], ids[6];
+  gid_t groups[] = {1000, 7};
+  printf("%d %d %d ", a, b, c);
+  switch (roll(11)) {
+  case 0: TRY(setuid(a)); break;
+  case 1: TRY(setgid(a)); break;
+  case 2: TRY(setreuid(a, b)); break;
+  case 3: TRY(setregid(a, b)); break;
+  case 4: TRY(setresuid(a, b, c)); break;
+  case 5: TRY(setresgid(a, b, c)); break;
+  case 6: printf("setfsuid: %d\n", setfsuid(a)); break;
+  case 7: printf("setfsgid: %d\n", setfsgid(a)); break;
+  case 8: TRY(setgroups(roll(3), groups)); break;
+  case 9: TRY(prctl(PR_SET_KEEPCAPS, (long)roll(2), 0, 0, 0)); break;
+  default:
+    syscall(SYS_capget, header, sets);
+    sets[0] = sets[1] & PICK(~0, ~0x40, ~0x80);
+    TRY(syscall(SYS_capset, header, sets));
+  }
+  getresuid(ids, ids + 1, ids + 2);
+  getresgid(ids + 3, ids + 4, ids + 5);
+  syscall(SYS_capget, header, sets);
+  printf("now %u/%u/%u %u/%u/%u, %d groups, capabilities %x/%x\n", ids[0], ids[1], ids[2], ids[3], ids[4], ids[5],
+         getgroups(0, NULL), sets[0], sets[1]);
+}
+
+static int exists(const char *path, int flags) { return syscall(439 /* faccessat2 */, AT_FDCWD, path, F_OK, flags | AT_EACCESS) == 0; }
+
+static int opened(int fd) { return fd < 0 ? fd : close(fd); }
+
+static int bound(const char *path) {
+  struct sockaddr_un address = {AF_UNIX};
+  strcpy(address.sun_path, path);
+  int fd = socket(AF_UNIX, SOCK_STREAM, 0), result = bind(fd, (struct sockaddr *)&address, sizeof address);
+  return close(fd), result;
+}
+
+static void change_file(void) {
+  char *path = any_path(), *other = any_path();
+  int uid = any_id(), gid = any_id(), mode = PICK(0777, 0755, 0700, 0640, 0604, 0070, 02775, 04755);
+  struct timespec times[] = {{5, 0}, {6, 0}};
+  struct stat status;
+  printf("%s %s %d:%d %o ", path, other, uid, gid, mode);
+  switch (roll(16)) {
+  case 0: TRY(opened(open(path, (exists(path, 0) ? 0 : O_CREAT) | O_RDWR | O_NONBLOCK, mode & 0777))); break;
+  case 1: TRY(opened(open(path, O_CREAT | O_EXCL | O_WRONLY, mode & 05777))); break;
+  case 2: TRY(opened(open(path, O_RDONLY | O_NONBLOCK))); break;
+  case 3: TRY(mkdir(path, mode)); break;
+  case 4: TRY(symlink(other, path)); break;
+  case 5: TRY(mkfifo(path, mode & 0777)); break;
+  case 6: TRY(bound(path)); break;
+  case 7: TRY(chown(path, uid, gid < 0 ? 7 : gid)); break;
+  case 8: TRY(lchown(path, uid < 0 ? 7 : uid, gid)); break;
+  case 9: TRY(chmod(path, mode)); break;
+  case 10: printf("rename: %s\n", strcmp(path, other) && rename(path, other) < 0 ? "refused" : "ok"); break;
+  case 11: TRY(access(path, PICK(R_OK, W_OK, X_OK))); break;
+  case 12: TRY(utimensat(AT_FDCWD, path, roll(2) ? times : NULL, AT_SYMLINK_NOFOLLOW)); break;
+  default: printf("remove: %s\n", remove(path) < 0 ? "refused" : "ok");
+  }
+  if (exists(path, AT_SYMLINK_NOFOLLOW) && lstat(path, &status) == 0)
+    printf("is %u:%u %o\n", status.st_uid, status.st_gid, status.st_mode);
+}
+
+int main(int argc, char **argv) {
+  state = atoi(argv[argc - 1]);
+  setvbuf(stdout, NULL, _IOLBF, 0);
+  // The sticky folder is not for everyone, or the host's fs.protected_* settings would decide.
+  if (mkdir("/play", 0) || chmod("/play", 0777) || chdir("/play") || mkdir("sticky", 0) || chmod("sticky", 01775) ||
+      mkdir("shared", 0) || chown("shared", 7, 50) || chmod("shared", 02777))
+    return 1;
+  for (int round = 0; round < 300; round++) {
+    roll(1);
+    if (fork() > 0) {
+      wait(NULL);
+      state += round;
+      continue;
+    }
+    umask(PICK(0, 022, 027));
+    for (int i = 0; i < 12; i++) roll(3) ? change_file() : change_ids();
+    return 0;
+  }
+}
