@@ -1,4 +1,4 @@
-// Capabilities, by the rules of capabilities(7). What a thread drops in so many words, it also really loses.
+// Capabilities, by the rules of capabilities(7). What root drops in so many words, it also really loses.
 #include "ids.h"
 #include <linux/securebits.h>
 #include <sys/prctl.h>
@@ -61,7 +61,9 @@ long on_capset(struct call *call) {
   uint64_t may_inherit = self->inheritable | (self->bounding & (capable(self, CAP_SETPCAP) ? known : self->permitted));
   if (next.inheritable & ~may_inherit || next.permitted & ~self->permitted || next.effective & ~next.permitted)
     return -EPERM;
-  return become(call, &next) ?: KERNEL;
+  // For the kernel this is root, who would get them back at exec, and be barred from its own /proc for that.
+  bool only_seems = !has_root(&self->uid) && !(self->permitted & ~self->bounding);
+  return become(call, &next) ?: only_seems ? 0 : KERNEL;
 }
 
 static long change_ambient(struct call *call, uint64_t action, uint64_t capability) {

@@ -82,7 +82,7 @@ export async function createUserNamespace(onMapped?: (map: IdMap, problem?: stri
   try {
     if (!isSingleId(map)) fd = await createWith(map);
   } catch (error) {
-    if (!hasCode(error, "ID_MAP", "EPERM", "EACCES", "ENOEXEC")) throw error;
+    if (!hasCode(error, "ID_MAP", "EPERM", "EACCES", "ENOEXEC", "ENOENT")) throw error;
     problem = reasonOf(error).split("\n")[0];
   }
   if (fd === undefined) map = singleIdMap();

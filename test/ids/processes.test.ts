@@ -25,59 +25,97 @@ async function likeKernel(workspace, script, flags = []) {
 }
 
 for (const [seed, library] of LIBRARIES.entries()) {
-  test(`random id and file calls through ${library} end as the kernel's do`, async (workspace) => {
-    const output = await likeKernel(workspace, `/probes/walk-${library} ${process.env.SEED ?? seed}`);
-    for (const sign of ["Permission denied", "Operation not permitted", "is 1000:50", "is 7:"]) assert.match(output, sign);
-  }, STAGED);
+  test(
+    `random id and file calls through ${library} end as the kernel's do`,
+    async (workspace) => {
+      const output = await likeKernel(workspace, `/probes/walk-${library} ${process.env.SEED ?? seed}`);
+      for (const sign of ["Permission denied", "Operation not permitted", "is 1000:50", "is 7:"])
+        assert.match(output, sign);
+    },
+    STAGED,
+  );
 
-  test(`ids follow threads, forks and orphans in ${library}`, async (workspace) => {
-    const scenes = "threads orphan failed_exec peer descriptors semaphore";
-    const output = await likeKernel(workspace, `for scene in ${scenes}; do /probes/probe-${library} $scene; done`);
-    assert.equal(output.split("\n"), [
-      "thread 7/7", "its thread 7/7", "its child 7/7", "main 0/0", "dropper 1000/1000", "main 1000/1000",
-      "back: Operation not permitted",
-      "orphan 7/7", "grandparent 8/8",
-      "Exec format error 1000/1000",
-      "/tmp/socket: 1000:50, the child",
-      "unnamed 1000 100640 1", "pipe 1000", "attributes 10 10 user.mine",
-      "semaphore 0",
-    ]);
-  }, STAGED);
+  test(
+    `ids follow threads, forks and orphans in ${library}`,
+    async (workspace) => {
+      const scenes = "threads orphan failed_exec peer descriptors semaphore";
+      const output = await likeKernel(workspace, `for scene in ${scenes}; do /probes/probe-${library} $scene; done`);
+      assert.equal(output.split("\n"), [
+        "thread 7/7",
+        "its thread 7/7",
+        "its child 7/7",
+        "main 0/0",
+        "dropper 1000/1000",
+        "main 1000/1000",
+        "back: Operation not permitted",
+        "orphan 7/7",
+        "grandparent 8/8",
+        "Exec format error 1000/1000",
+        "/tmp/socket: 1000:50, the child",
+        "unnamed 1000 100640 1",
+        "pipe 1000",
+        "attributes 10 10 user.mine",
+        "semaphore 0",
+      ]);
+    },
+    STAGED,
+  );
 }
 
 const SETUID = `cp /probes/probe-glibc /p; as_app() { su app -c "$1 whoami"; }
   as_app /p; chmod 4755 /p; as_app /p; chown 7:8 /p; as_app /p; chmod 6755 /p; as_app /p
   printf '#!/bin/sh\\nid -u\\n' > /script; chmod 4755 /script; as_app /script; chmod 700 /p; as_app /p; true`;
 
-test("setuid and setgid programs work, unless privileges may not grow", async (workspace) => {
-  const lines = (await likeKernel(workspace, SETUID)).split("\n");
-  assert.is(lines[1], "1000/0 1000/1000, auxv 1000/0 1000/1000");
-  assert.is(lines[3], "1000/7 1000/8, auxv 1000/7 1000/8");
-  assert.equal(lines.slice(4), ["1000", "sh: /p: Permission denied"]);
-  const confined = await likeKernel(workspace, SETUID, ["--security-opt", "no-new-privileges"]);
-  assert.is(confined.split("\n")[1], "1000/1000 1000/1000, auxv 1000/1000 1000/1000");
-}, STAGED);
+test(
+  "setuid and setgid programs work, unless privileges may not grow",
+  async (workspace) => {
+    const lines = (await likeKernel(workspace, SETUID)).split("\n");
+    assert.is(lines[1], "1000/0 1000/1000, auxv 1000/0 1000/1000");
+    assert.is(lines[3], "1000/7 1000/8, auxv 1000/7 1000/8");
+    assert.equal(lines.slice(4), ["1000", "sh: /p: Permission denied"]);
+    const confined = await likeKernel(workspace, SETUID, ["--security-opt", "no-new-privileges"]);
+    assert.is(confined.split("\n")[1], "1000/1000 1000/1000, auxv 1000/1000 1000/1000");
+  },
+  STAGED,
+);
 
-test("a 32-bit program's calls are emulated too", async (workspace) => {
-  const expected = process.arch === "x64" ? /^5:6 100644, size \d+, uid 7$/ : /^$/;
-  assert.match(await likeKernel(workspace, "/probes/probe-glibc narrow"), expected);
-}, STAGED);
+test(
+  "a 32-bit program's calls are emulated too",
+  async (workspace) => {
+    const expected = process.arch === "x64" ? /^5:6 100644, size \d+, uid 7$/ : /^$/;
+    assert.match(await likeKernel(workspace, "/probes/probe-glibc narrow"), expected);
+  },
+  STAGED,
+);
 
-test("-u, --group-add and --cap-drop show in id, ps and /proc", async (workspace) => {
-  const script = "id; ps -o user | sort -u; grep -E '^(Uid|Gid|Groups|Cap)' /proc/self/status /proc/1/task/1/status";
-  assert.match(await likeKernel(workspace, script, ["-u", "app", "--group-add", "9"]), "Groups:\t9 50 1000");
-  const powerless = await likeKernel(workspace, "chown 5 /tmp; su app -c id; true", ["--cap-drop", "ALL"]);
-  assert.match(powerless, "chown: /tmp: Operation not permitted");
-  assert.is(await likeKernel(workspace, "stat -c %u:%g $(tty)", ["-t", "-u", "app", "--init"]), "1000:5\r");
-}, STAGED);
+test(
+  "-u, --group-add and --cap-drop show in id, ps and /proc",
+  async (workspace) => {
+    const script = "id; ps -o user | sort -u; grep -E '^(Uid|Gid|Groups|Cap)' /proc/self/status /proc/1/task/1/status";
+    assert.match(await likeKernel(workspace, script, ["-u", "app", "--group-add", "9"]), "Groups:\t9 50 1000");
+    const powerless = await likeKernel(workspace, "chown 5 /tmp; su app -c id; true", ["--cap-drop", "ALL"]);
+    assert.is(await likeKernel(workspace, "sh -c 'echo logged > /proc/1/fd/1'; true", ["-u", "app"]), "logged");
+    assert.match(powerless, "chown: /tmp: Operation not permitted");
+    assert.is(await likeKernel(workspace, "stat -c %u:%g $(tty)", ["-t", "-u", "app", "--init"]), "1000:5\r");
+  },
+  STAGED,
+);
 
-test("signals do not make held calls fail", async ({ single, probes }) => {
-  assert.is(await runScript(single, "/probes/probe-musl signals", probes), "0 wrong");
-}, STAGED);
+test(
+  "signals do not make held calls fail",
+  async ({ single, probes }) => {
+    assert.is(await runScript(single, "/probes/probe-musl signals", probes), "0 wrong");
+  },
+  STAGED,
+);
 
-test("a call that blocks holds up no other", async ({ single, probes }) => {
-  assert.is(await runScript(single, "/probes/probe-glibc blocked", probes), "meanwhile 0/0\nthe lease still held");
-}, STAGED);
+test(
+  "a call that blocks holds up no other",
+  async ({ single, probes }) => {
+    assert.is(await runScript(single, "/probes/probe-glibc blocked", probes), "meanwhile 0/0\nthe lease still held");
+  },
+  STAGED,
+);
 
 /** The notifier beside a container's first process. */
 async function notifierOf(workspace, name) {
@@ -87,22 +125,30 @@ async function notifierOf(workspace, name) {
   return Number(siblings.find((pid) => readFileSync(`/proc/${pid}/comm`, "utf8") === "cubby-ids\n"));
 }
 
-test("exec -u shares the container's notifier, which keeps nothing of it and ends with it", async ({ single }) => {
-  await startScript(single, "shared", "echo ready; exec sleep 999");
-  const notifier = await notifierOf(single, "shared");
-  assert.is(await single.ok(["exec", "-u", "app", "shared", "sh", "-c", "touch /tmp/f; id -u"]), "1000");
-  assert.is(await single.ok(["exec", "shared", "stat", "-c", "%u", "/tmp/f"]), "1000");
-  await eventually(() => readdirSync(`/proc/${notifier}/task`).length === 2);
-  await single.ok(["kill", "shared"]);
-  await eventually(() => !readdirSync("/proc").includes(String(notifier)));
-}, STAGED);
+test(
+  "exec -u shares the container's notifier, which keeps nothing of it and ends with it",
+  async ({ single }) => {
+    await startScript(single, "shared", "echo ready; exec sleep 999");
+    const notifier = await notifierOf(single, "shared");
+    assert.is(await single.ok(["exec", "-u", "app", "shared", "sh", "-c", "touch /tmp/f; id -u"]), "1000");
+    assert.is(await single.ok(["exec", "shared", "stat", "-c", "%u", "/tmp/f"]), "1000");
+    await eventually(() => readdirSync(`/proc/${notifier}/task`).length === 2);
+    await single.ok(["kill", "shared"]);
+    await eventually(() => !readdirSync("/proc").includes(String(notifier)));
+  },
+  STAGED,
+);
 
-test("a container does not go on without its notifier", async ({ single }) => {
-  await startScript(single, "bereft", "echo ready; exec sleep 999");
-  process.kill(await notifierOf(single, "bereft"), "SIGKILL");
-  assert.is((await untilState(single, "bereft", (state) => !state.Running)).ExitCode, 137);
-  await single.ok(["start", "bereft"]);
-  assert.is(await single.ok(["exec", "-u", "app", "bereft", "id", "-u"]), "1000");
-}, STAGED);
+test(
+  "a container does not go on without its notifier",
+  async ({ single }) => {
+    await startScript(single, "bereft", "echo ready; exec sleep 999");
+    process.kill(await notifierOf(single, "bereft"), "SIGKILL");
+    assert.is((await untilState(single, "bereft", (state) => !state.Running)).ExitCode, 137);
+    await single.ok(["start", "bereft"]);
+    assert.is(await single.ok(["exec", "-u", "app", "bereft", "id", "-u"]), "1000");
+  },
+  STAGED,
+);
 
 test.run();

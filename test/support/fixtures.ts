@@ -28,6 +28,7 @@ const PROGRAMS = {
   openssl: "openssl",
   rsyslogd: "rsyslog",
   skopeo: "skopeo",
+  strace: "strace",
   tmux: "tmux",
   bzip2: "bzip2",
   script: "bsdutils",

@@ -35,6 +35,13 @@ function withoutEmulation(steps: Step[], user: Identity, map: IdMap, cause: unkn
   return steps.map((step) => (step.kind === "identity" && isSingleId(map) ? { ...step, groups: undefined } : step));
 }
 
+/** Another user's capabilities go in two steps: those beyond the container's really, and the rest only as emulated. */
+function withRealDrop(steps: Step[]): Step[] {
+  const bounds = steps.find((step) => step.kind === "bounding-set");
+  if (bounds?.kind !== "bounding-set" || steps.some((step) => step.kind === "no-new-privileges")) return steps;
+  return steps.flatMap((step) => (step.kind === "capabilities" ? [{ ...step, mask: bounds.mask }, step] : [step]));
+}
+
 class Emulation implements Disposable {
   readonly #sandbox: SandboxSpec;
   /** The notifier starts with the first process that needs it, which may be one of `exec`. */
@@ -79,7 +86,7 @@ class Emulation implements Disposable {
     const filter = await notifier.filter.catch((cause: unknown) => ({ cause }));
     if ("cause" in filter) return run(...withoutEmulation(steps, user, map, filter.cause));
     const receive = (listener: number, pid: number): void => this.#serve(notifier, listener, pid);
-    const started = await run({ kind: "seccomp", ...filter, receive }, ...steps);
+    const started = await run({ kind: "seccomp", ...filter, receive }, ...withRealDrop(steps));
     this.#pids.add(started.pid);
     return { ...started, exited: started.exited.finally(() => this.#pids.delete(started.pid)) };
   }
