@@ -20,6 +20,7 @@ import { Skipped } from "./skip.ts";
 const PROGRAMS = {
   "docker-registry": "docker-registry",
   ethtool: "ethtool",
+  git: "git",
   ip: "iproute2",
   journalctl: "systemd",
   losetup: "mount",
@@ -28,6 +29,7 @@ const PROGRAMS = {
   openssl: "openssl",
   rsyslogd: "rsyslog",
   skopeo: "skopeo",
+  "ssh-agent": "openssh-client",
   strace: "strace",
   tmux: "tmux",
   bzip2: "bzip2",

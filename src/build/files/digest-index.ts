@@ -38,7 +38,7 @@ export class DigestIndex {
   #load(): Map<string, Row> {
     if (this.#rows) return this.#rows;
     const rows = tolerate(["DAMAGED_RECORD"], () => readRecord<Row[]>(storePath(INDEX_FOLDER, this.#name)));
-    this.#rows = new Map(Array.isArray(rows) ? rows.map((row) => [row[0], row]) : []);
+    this.#rows = new Map(Array.isArray(rows) ? rows.filter(Array.isArray).map((row) => [row[0], row as Row]) : []);
     return this.#rows;
   }
 

@@ -1,0 +1,146 @@
+// Contexts and sources of every kind: folders, stdin, URLs, repositories and images.
+import { hash } from "node:crypto";
+import { existsSync, mkdirSync, readFileSync } from "node:fs";
+import { createServer } from "node:http";
+import * as assert from "uvu/assert";
+import { assertRefused } from "../support/assertions.ts";
+import { suite } from "../support/suite.ts";
+import { Project, textsOf } from "./building.ts";
+import { treeOf } from "./outcome.ts";
+
+let origin;
+
+/** Serves www/, which holds a file, a context as an archive, and the same as a repository with two commits. */
+const test = suite({
+  async shared(workspace) {
+    const files = {
+      Dockerfile: "FROM scratch\nCOPY a* /",
+      "sub/Dockerfile": "FROM scratch\nCOPY inner /",
+      "sub/inner": "inner",
+    };
+    await new Project(workspace, "", { ...files, a: "first", also: "", ".dockerignore": "also" }).shell(`
+      mkdir ../www; tar -czf ../www/context.tgz .; printf served > '../www/my file'
+      git init -qb main; git add .; git -c user.name=t -c user.email=t@t commit -qm one; git tag v1
+      printf second > a; git -c user.name=t -c user.email=t@t commit -qam two
+      git clone -q --bare . ../www/repo.git; git -C ../www/repo.git update-server-info`);
+    const server = createServer(({ url }, response) => {
+      const path = workspace.path("www", decodeURIComponent(url.split("?")[0]));
+      if (url === "/moved") response.writeHead(302, { location: "/my%20file" }).end();
+      else if (!existsSync(path)) response.writeHead(404).end();
+      else response.writeHead(200, { "last-modified": "Mon, 01 Jan 2001 00:00:00 GMT" }).end(readFileSync(path));
+    });
+    await new Promise((resolve) => server.listen(0, "127.0.0.1", resolve));
+    workspace.defer(() => server.close().closeAllConnections());
+    origin = `http://127.0.0.1:${server.address().port}`;
+  },
+});
+
+async function filesOf(workspace, args, options = {}) {
+  const { status, stderr, bytes } = await workspace.cubby(["build", "-o", "-", ...args], options);
+  assert.is(status, 0, stderr);
+  return textsOf(await treeOf(bytes));
+}
+
+test("takes a Dockerfile or an archive from stdin", async (workspace) => {
+  const archive = readFileSync(workspace.path("www/context.tgz"));
+  assert.equal(await filesOf(workspace, ["-"], { input: "FROM scratch\nCOPY <<E /x\nx\nE" }), { x: "x\n" });
+  assert.equal(await filesOf(workspace, ["-"], { input: archive }), { a: "first" });
+  assert.equal(await filesOf(workspace, ["-f", "-", "www"], { input: "FROM scratch\nCOPY my* /f" }), { f: "served" });
+  const inner = await workspace.cubby(["build", "-q", "-f", "sub/Dockerfile", "-"], { input: archive });
+  assertRefused(inner, 1, /Dockerfile:2: "\/inner": not found/);
+  assertRefused(await workspace.cubby(["build", "-f", "-", "-"]), 1, /stdin for both/);
+});
+
+test("takes a context from a URL or a repository", async (workspace) => {
+  assert.equal(await filesOf(workspace, [`${origin}/context.tgz`]), { a: "first" });
+  assert.equal(await filesOf(workspace, [`${origin}/repo.git`]), { a: "second" });
+  assert.equal(await filesOf(workspace, [`${origin}/repo.git#v1:sub`]), { inner: "inner" });
+  assertRefused(await workspace.cubby(["build", "-q", `${origin}/repo.git#nowhere`]), 1, /cannot fetch .*nowhere/);
+});
+
+test("ADD downloads, checks and does not unpack", async (workspace) => {
+  const checksum = `sha256:${hash("sha256", "served")}`;
+  const dockerfile = `FROM scratch
+ADD ${origin}/my%20file?query ${origin}/context.tgz /d/
+ADD --checksum=${checksum} --chmod=755 ${origin}/moved /renamed
+ADD --unpack=true ${origin}/context.tgz /u`;
+  const project = new Project(workspace, dockerfile);
+  const tree = await project.tree();
+  assert.equal([tree["d/my file"], tree.renamed], ["600 0:0 = served", "755 0:0 = served"]);
+  assert.ok(tree["d/context.tgz"] && tree["u/sub/inner"]);
+  assert.equal((await project.build(["-o", "out"])).ran, []);
+  assert.is(await project.shell("date -ur out/renamed +%F"), "2001-01-01\n");
+  workspace.write({ "www/changing": "one" });
+  project.write({ Dockerfile: `FROM scratch\nADD ${origin}/changing /` });
+  await project.build();
+  workspace.write({ "www/changing": "two" });
+  assert.equal(textsOf(await project.tree()), { changing: "two" });
+  project.write({ Dockerfile: `FROM scratch\nADD --checksum=${checksum} ${origin}/changing /` });
+  assertRefused(await project.attempt(["-q"]), 1, /Dockerfile:2: digest mismatch/);
+  project.write({ Dockerfile: `FROM scratch\nADD ${origin}/absent /` });
+  assertRefused(await project.attempt(["-q"]), 1, /cannot download .*absent: invalid response status 404/);
+});
+
+test("ADD clones a branch, a tag or a commit", async (workspace) => {
+  const commit = (await workspace.shell("git -C www/repo.git rev-parse v1")).stdout.trim();
+  const dockerfile = `FROM scratch
+ADD ${origin}/repo.git#main /main
+ADD --checksum=${commit.slice(0, 12)} ${origin}/repo.git#v1:sub /sub
+ADD --keep-git-dir ${origin}/repo.git#${commit} /kept`;
+  const project = new Project(workspace, dockerfile);
+  const texts = textsOf(await project.tree());
+  assert.equal([texts["main/a"], texts["sub/inner"], texts["kept/a"]], ["second", "inner", "first"]);
+  assert.equal([texts["main/.git/HEAD"], texts["kept/.git/HEAD"]], [undefined, `${commit}\n`]);
+  assert.equal((await project.build()).ran, []);
+});
+
+test("named contexts stand in for folders, images and stages", async (workspace) => {
+  const image = new Project(workspace, "FROM scratch\nCOPY Dockerfile /of-image\nENV FROM=image");
+  await image.build(["-t", "stored:1", "--load", "-o", "type=oci,dest=../layout,tar=false"]);
+  const dockerfile = `FROM no-such-image AS replaced\nRUN false
+FROM alpine:latest
+COPY --from=folder . /$FROM/
+COPY --from=replaced a /stage
+COPY --from=layout /of-image /layout
+FROM folder\nCOPY --from=1 / /`;
+  workspace.write({ "extra/kept": "", "extra/dropped": "", "extra/.dockerignore": "dropped\n.d*" });
+  const contexts = [
+    "folder=../extra",
+    "alpine=docker-image://stored:1",
+    `replaced=${origin}/repo.git`,
+    "layout=oci-layout://../layout:1",
+  ];
+  const tree = await new Project(workspace, dockerfile).tree(
+    contexts.flatMap((context) => ["--build-context", context]),
+  );
+  assert.equal(Object.keys(textsOf(tree)), ["image/kept", "kept", "layout", "of-image", "stage"]);
+});
+
+test(
+  "an ignored folder is not opened, and an unreadable one is named",
+  async (workspace) => {
+    const project = new Project(workspace, "FROM scratch\nCOPY . /", { ".dockerignore": "closed\n!other/file" });
+    // It belongs to someone else, so not even the user namespace opens it.
+    mkdirSync(`${project.dir}/closed`, 0o700);
+    assert.equal(Object.keys(await project.tree()), [".dockerignore", "Dockerfile"]);
+    project.write({ ".dockerignore": "" });
+    assertRefused(await project.attempt(["-q"]), 1, /cannot read closed: permission denied.*\.dockerignore/);
+  },
+  { needsRoot: true },
+);
+
+test("nothing outside the context can be read, and no archive writes outside the image", async (workspace) => {
+  workspace.write({ "outside/file": "private" });
+  const project = new Project(workspace, "");
+  await project.shell(`ln -s ../outside up; ln -s ${workspace.path("outside")} absolute`);
+  for (const source of ["../outside/file", "up/file", "absolute/file", "--parents up/./file"]) {
+    project.write({ Dockerfile: `FROM scratch\nCOPY ${source} /` });
+    assertRefused(await project.attempt(["-q"]), 1, /not found/);
+  }
+  await project.shell("echo planted > f; tar -cf a.tar absolute; tar -rf a.tar --transform s,^f,absolute/file, f");
+  project.write({ Dockerfile: "FROM scratch\nADD a.tar /" });
+  assert.is(textsOf(await project.tree())[workspace.path("outside/file").slice(1)], "planted\n");
+  assert.is(workspace.read("outside/file"), "private");
+});
+
+test.run();
