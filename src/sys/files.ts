@@ -47,31 +47,33 @@ export interface FileStatus {
   ctimeNs: bigint;
 }
 
-const statx = Buffer.alloc(256);
+const statxBytes = new Uint8Array(256);
+/** A DataView, whose reads cost far less than a Buffer's in code that has not warmed up. */
+const statx = new DataView(statxBytes.buffer);
 
 function timeAt(offset: number): bigint {
-  return statx.readBigInt64LE(offset) * 1_000_000_000n + BigInt(statx.readUInt32LE(offset + 8));
+  return statx.getBigInt64(offset, true) * 1_000_000_000n + BigInt(statx.getUint32(offset + 8, true));
 }
 
 /** Undefined when there is no such name. The name "" means `dir` itself, which may be any descriptor. */
 export function statIfExists(dir: number, name: string): FileStatus | undefined {
   const BASIC_STATS = 0x7ff;
-  const result = rawSyscall("statx", dir, name, AT_SYMLINK_NOFOLLOW | AT_EMPTY_PATH, BASIC_STATS, statx);
+  const result = rawSyscall("statx", dir, name, AT_SYMLINK_NOFOLLOW | AT_EMPTY_PATH, BASIC_STATS, statxBytes);
   if (result === -os.errno.ENOENT || result === -os.errno.ENOTDIR) return undefined;
   if (result < 0) throw new SystemError(-result, `stat ${name}`);
-  const mode = statx.readUInt16LE(28);
+  const mode = statx.getUint16(28, true);
   return {
     kind: KINDS[mode >> 12] ?? "file",
     mode: mode & 0o7777,
-    uid: statx.readUInt32LE(20),
-    gid: statx.readUInt32LE(24),
-    size: Number(statx.readBigUInt64LE(40)),
-    allocated: Number(statx.readBigUInt64LE(48)) * 512,
-    links: statx.readUInt32LE(16),
-    inode: statx.readBigUInt64LE(32),
-    device: statx.readUInt32LE(136) * 2 ** 20 + statx.readUInt32LE(140),
-    major: statx.readUInt32LE(128),
-    minor: statx.readUInt32LE(132),
+    uid: statx.getUint32(20, true),
+    gid: statx.getUint32(24, true),
+    size: Number(statx.getBigUint64(40, true)),
+    allocated: Number(statx.getBigUint64(48, true)) * 512,
+    links: statx.getUint32(16, true),
+    inode: statx.getBigUint64(32, true),
+    device: statx.getUint32(136, true) * 2 ** 20 + statx.getUint32(140, true),
+    major: statx.getUint32(128, true),
+    minor: statx.getUint32(132, true),
     atimeNs: timeAt(64),
     mtimeNs: timeAt(112),
     ctimeNs: timeAt(96),
