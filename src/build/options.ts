@@ -23,8 +23,9 @@ export type Output =
   | { type: "local"; folder: string }
   | { type: "tar" | "oci" | "docker"; write: (archive: AsyncIterable<Buffer>) => Promise<void> };
 
-/** What applies to every RUN, and is no part of its cache key. */
+/** What applies to every RUN. */
 export interface RunSettings {
+  hostname: string;
   network: string;
   extraHosts: string[];
   rlimits: ResourceLimit[];

@@ -14,6 +14,10 @@ import { type Dockerfile, type Stage, stageNamed, stageNames, targetStage } from
 import { located, mistake, shown } from "./syntax/location.ts";
 import { BuildArguments } from "./variables.ts";
 
+function nameOf({ name, index }: Stage): string {
+  return name ?? `stage-${index}`;
+}
+
 class Planner {
   readonly #session: Session;
   readonly #sources: Sources;
@@ -66,7 +70,7 @@ class Planner {
   async plan(stage: Stage): Promise<PlannedStage> {
     const known = this.#planned.get(stage);
     if (known) return known;
-    const name = stage.name ?? `stage-${stage.index}`;
+    const name = nameOf(stage);
     if (this.#planned.has(stage)) throw mistake(`circular dependency detected on stage: ${name}`);
     this.#planned.set(stage, undefined);
     await Promise.resolve(); // a long chain of stages must not deepen the stack
@@ -95,6 +99,11 @@ class Planner {
 export function planBuild(session: Session, sources: Sources, { preamble, stages }: Dockerfile): Promise<PlannedStage> {
   const { args: given, platform = hostPlatform(), target: targetName } = session.options;
   const target = targetStage(stages, targetName);
+  const { noCache } = session.options;
+  for (const name of noCache === true ? [] : noCache) {
+    if (!stages.some((stage) => nameOf(stage) === name.toLowerCase()))
+      session.progress.warn(`--no-cache-filter ${name} has no effect: no stage has that name.`);
+  }
   const args = new BuildArguments(given, platform, target.name ?? "default");
   const globals = new Draft({}, args);
   globals.escape = target.from.escape;

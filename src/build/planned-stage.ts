@@ -5,6 +5,7 @@ import { baseOf, type GraphNode, type ImageNode, SCRATCH, type Step } from "./gr
 import { Draft } from "./instructions/draft.ts";
 import { type Instruction, parseInstruction } from "./instructions/index.ts";
 import { MAIN_CONTEXT, type Operation } from "./operations.ts";
+import { withoutCredentials } from "./remote/address.ts";
 import type { Stage } from "./stages.ts";
 import { checkLimit } from "./syntax/limits.ts";
 import { atLocation, type Location } from "./syntax/location.ts";
@@ -101,6 +102,6 @@ export class PlannedStage {
     if (!MAKES_LAYER.includes(keyword)) return undefined;
     const isTrigger = location.file !== this.#stage.from.location.file;
     const label = isTrigger ? `[${this.#label || "base"}] ONBUILD` : this.nextLabel();
-    return operation && this.#addStep(operation, `${label} ${text}`, location);
+    return operation && this.#addStep(operation, `${label} ${withoutCredentials(text)}`, location);
   }
 }

@@ -11,7 +11,9 @@ import type { Session } from "./session.ts";
 import { InputFinder, type StepInput } from "./steps/inputs.ts";
 import { located } from "./syntax/location.ts";
 
+/** Stages that start alike share their tasks, so that the work is done once. */
 interface Task {
+  step: Step;
   inputs: StepInput[];
   recipeKey: string;
   /** It, or something that it needs, is to be built without the cache. */
@@ -24,6 +26,7 @@ export class Solver {
   readonly #session: Session;
   readonly #imported: ImportedCache[];
   readonly #tasks = new Map<Step, Task>();
+  readonly #distinct = new Map<string, Task>();
   /** A file changed between its digest and its copy, so the recipe keys no longer describe what was built. */
   #recipesAreStale = false;
 
@@ -63,18 +66,20 @@ export class Solver {
     const keys = inputs.map(async ({ node, knownKey, digest }) =>
       node ? this.#recipeKeyOf(node) : (knownKey ?? digest()),
     );
-    const { epoch } = this.#session.options;
-    return {
-      inputs,
-      recipeKey: stepKey("recipe", step, this.#recipeKeyOf(step.parent), await allEnded(keys), epoch),
-      isFresh: step.noCache || dependenciesOf(step).some((node) => node.kind === "step" && this.#task(node).isFresh),
-    };
+    const { options } = this.#session;
+    const recipeKey = stepKey("recipe", step, this.#recipeKeyOf(step.parent), await allEnded(keys), options);
+    const isFresh =
+      step.noCache || dependenciesOf(step).some((node) => node.kind === "step" && this.#task(node).isFresh);
+    const identity = [recipeKey, isFresh, step.noCache].join();
+    const task = this.#distinct.get(identity) ?? { step, inputs, recipeKey, isFresh };
+    this.#distinct.set(identity, task);
+    return task;
   }
 
   async #builtLayersOf(node: ImageNode | Step): Promise<BuiltLayer[]> {
     if (node.kind === "image") return [];
     const task = this.#task(node);
-    task.result ??= this.#obtain(node, task).catch((error) => this.#fail(node, error));
+    task.result ??= this.#obtain(task.step, task).catch((error) => this.#fail(node, error));
     return task.result;
   }
 
@@ -106,7 +111,7 @@ export class Solver {
     const parent = await this.#layersOf(step.parent);
     const below = step.operation.kind === "copy" && step.operation.link ? [] : parent;
     const digests = await allEnded(task.inputs.map(async (input) => input.knownKey ?? input.digest()));
-    const contentKey = stepKey("content", step, layersKey(below), digests, session.options.epoch);
+    const contentKey = stepKey("content", step, layersKey(below), digests, session.options);
     let layer = step.noCache ? undefined : (await findRecord(contentKey, this.#imported))?.layers.at(-1);
     let sourceChanged = false;
     if (layer) this.#reportCached(step);

@@ -89,8 +89,8 @@ export function statAt(dir: number, name = ""): FileStatus {
 /** Zero on a file system that does not keep it. */
 export function birthTimeAt(dir: number, name: string): bigint {
   const BIRTH_TIME = 0x800;
-  const result = rawSyscall("statx", dir, name, AT_SYMLINK_NOFOLLOW, BIRTH_TIME, statx);
-  return result === 0 && statx.readUInt32LE(0) & BIRTH_TIME ? timeAt(80) : 0n;
+  const result = rawSyscall("statx", dir, name, AT_SYMLINK_NOFOLLOW, BIRTH_TIME, statxBytes);
+  return result === 0 && statx.getUint32(0, true) & BIRTH_TIME ? timeAt(80) : 0n;
 }
 
 export function openAt(dir: number, name: string, flags: number, mode = 0): number {

@@ -22,6 +22,7 @@ test("a build depends on content, names, modes and arguments, and not on times",
   const again = await project.build();
   assert.equal([again.ran, again.cached, again.id], [[], first.ran, first.id]);
   assert.equal((await project.build(["--build-arg", "A=1", "--build-arg", "UNUSED=1"])).ran, ["RUN true"]);
+  assert.equal((await project.build(["--network", "none"])).ran, ["RUN true"]);
   for (const change of ["chmod +x src/f", "mv src/f src/g", "mkdir src/d", "ln -s a src/l", "ln -sfn b src/l"]) {
     await project.shell(change);
     assert.equal((await project.build()).ran, first.ran, change);
@@ -112,6 +113,15 @@ test("with SOURCE_DATE_EPOCH, two clean builds give one image", async (workspace
     await workspace.ok(["run", "--rm", first.id, "stat", "-c", "%Y", "time", "link", "/w"]),
     Array(3).fill(env.SOURCE_DATE_EPOCH).join("\n"),
   );
+});
+
+test("stages that start alike share their steps", async (workspace) => {
+  const start = `FROM busybox\nRUN ${RANDOM} > /shared\n`;
+  const { ran } = await new Project(
+    workspace,
+    `${start}${start}RUN --mount=from=0,target=/0 cmp /shared /0/shared`,
+  ).build();
+  assert.is(ran.length, 2);
 });
 
 test("builds that race each other all succeed", async (workspace) => {

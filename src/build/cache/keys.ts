@@ -4,6 +4,7 @@
 import { hash } from "node:crypto";
 import type { Layer } from "../../image/images.ts";
 import type { Step } from "../graph.ts";
+import type { BuildOptions } from "../options.ts";
 
 /** Changes when equal steps would give different layers. */
 const KEY_FORMAT = 1;
@@ -12,9 +13,11 @@ export function layersKey(layers: Layer[]): string {
   return layers.map(({ diffId }) => diffId).join();
 }
 
-/** The name of a source stage is left out: the inputs say what is in it. */
-function operationKey({ operation }: Step): unknown {
-  return operation.kind === "copy" ? { ...operation, from: undefined } : operation;
+/** Left out are the name of a source stage, since the inputs say what is in it, and secrets, agents and proxies. */
+function operationKey({ operation }: Step, { run }: BuildOptions): unknown {
+  if (operation.kind === "copy") return { ...operation, from: undefined };
+  if (operation.kind === "mkdir") return operation;
+  return [operation, operation.network ?? run.network, run.hostname, run.extraHosts, run.rlimits, run.mounts];
 }
 
 export function stepKey(
@@ -22,7 +25,8 @@ export function stepKey(
   step: Step,
   parent: string,
   inputs: string[],
-  epoch: number | undefined,
+  options: BuildOptions,
 ): string {
-  return hash("sha256", JSON.stringify([KEY_FORMAT, kind, step.platform, epoch, parent, operationKey(step), inputs]));
+  const parts = [KEY_FORMAT, kind, step.platform, options.epoch, parent, operationKey(step, options), inputs];
+  return hash("sha256", JSON.stringify(parts));
 }

@@ -5,7 +5,7 @@ import { extractEntries } from "../../image/tar/extract.ts";
 import type { MountSpec } from "../../runtime/sandbox/spec.ts";
 import { storeDirectory } from "../../store/paths.ts";
 import { Scratch } from "../../store/scratch.ts";
-import { fromBytes, toBytes } from "../../sys/bytes.ts";
+import { toBytes } from "../../sys/bytes.ts";
 import { scoped } from "../../sys/descriptors.ts";
 import { tolerate } from "../../sys/errors.ts";
 import { AT_FDCWD } from "../../sys/files.ts";
@@ -17,7 +17,7 @@ import { entriesOf } from "../files/content.ts";
 import type { Selection } from "../files/select.ts";
 import type { FileOwnership, RunMount } from "../operations.ts";
 import { filesFor, type Job } from "./job.ts";
-import { inMemoryFolder, secretValue } from "./secrets.ts";
+import { inMemoryFolder, secretValue, secretVariable } from "./secrets.ts";
 
 function setOwnership(path: string, ownership: FileOwnership): void {
   setOwner(AT_FDCWD, path, ownership);
@@ -90,7 +90,7 @@ export class StepMounts implements AsyncDisposable {
   #addSecret(mount: RunMount & { type: "secret" }): void {
     const value = secretValue(this.#job.session.options.run.secrets, mount);
     if (value === undefined) return;
-    if (mount.env) this.secretEnv.push(`${mount.env}=${fromBytes(value)}`);
+    if (mount.env) this.secretEnv.push(secretVariable(mount.env, value));
     if (!mount.target) return;
     const path = join(this.#held.use(inMemoryFolder(this.#folder())).path, "secret");
     writeFileSync(path, value);

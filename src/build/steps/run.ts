@@ -54,7 +54,7 @@ export async function runCommand(job: Job, operation: RunOperation, directory: s
     env: [...proxyEnvironment(options.args), ...mounts.defaultEnv, ...operation.env, ...mounts.secretEnv],
     cwd,
     user,
-    hostname: options.args.get("BUILDKIT_SANDBOX_HOSTNAME") || "buildkitsandbox",
+    hostname: options.run.hostname,
     mounts: [...options.run.mounts, ...mounts.specs],
     rlimits: options.run.rlimits,
     network: operation.network ?? options.run.network,

@@ -1,5 +1,5 @@
 import { readFileSync } from "node:fs";
-import { toBytes } from "../../sys/bytes.ts";
+import { fromBytes, toBytes } from "../../sys/bytes.ts";
 import { environmentEntries, valueIn } from "../../sys/environment.ts";
 import { CubbyError, reasonOf } from "../../sys/errors.ts";
 import { MOUNT } from "../../sys/mounts.ts";
@@ -31,6 +31,14 @@ export function secretValue(
     throw new CubbyError("NO_SECRET", `secret ${id}: not found`, { hint: `Give it with --secret id=${id},src=FILE.` });
   if (secret && !values.has(secret)) values.set(secret, readSecret(id, secret));
   return secret && values.get(secret);
+}
+
+/** Checked here, since a later complaint about a NUL would quote the value. */
+export function secretVariable(name: string, value: Buffer): string {
+  if (!value.includes(0)) return `${name}=${fromBytes(value)}`;
+  throw new CubbyError("BAD_VALUE", `the secret for ${name} holds a NUL byte, which a variable cannot`, {
+    hint: "Mount it as a file.",
+  });
 }
 
 /** Covers a folder with a tmpfs that only this process sees, so that a secret never reaches the disk. */

@@ -11,7 +11,7 @@ const LIMITS = {
   "characters in a pattern": 1024,
   "readings of a pattern with ** inside its names": 64,
   "patterns in an ignore file": 20_000,
-  "layers in an image": 127,
+  "layers in an image": 200,
 };
 
 export function limitOn(what: keyof typeof LIMITS): number {

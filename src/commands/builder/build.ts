@@ -66,6 +66,7 @@ export const command = defineCommand({
       result = isInsideNamespace() ? undefined : await replayBuild(options);
       if (!result) await enterNamespace("preferred");
       cancelOnSignals(controller);
+      if (context === "-" || flags.file === "-") controller.signal.onabort = () => process.stdin.destroy();
       for (const message of request.warnings) display.show({ type: "warning", message });
       result ??= await build(options);
     } finally {

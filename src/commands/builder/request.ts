@@ -71,7 +71,7 @@ export function buildRequest(flags: BuildFlags, context: string): BuildRequest {
     labels: parsePairs(flags.label, "--label"),
     pull: flags.pull ?? false,
     epoch: parseEpoch(args.get("SOURCE_DATE_EPOCH")),
-    run: runSettings(flags),
+    run: runSettings(flags, args),
     ...cacheOptions(flags, args, warn),
     ...outputOptions(flags, warn),
     warnings,

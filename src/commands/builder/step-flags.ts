@@ -39,9 +39,10 @@ function parseAgent(text: string): [string, string[]] {
   });
 }
 
-export function runSettings(flags: BuildFlags): RunSettings {
+export function runSettings(flags: BuildFlags, args: ReadonlyMap<string, string>): RunSettings {
   const shmBytes = flags["shm-size"] && parseSize(flags["shm-size"], "--shm-size");
   return {
+    hostname: args.get("BUILDKIT_SANDBOX_HOSTNAME") || "buildkitsandbox",
     network: flags.network || "default",
     extraHosts: flags["add-host"].flatMap((text) => text.split(",")).map((text) => text.replace("=", ":")),
     rlimits: resourceLimits(parseUlimits(flags.ulimit)),
