@@ -1,16 +1,13 @@
 // One command on a stack of layers, with no container record and no supervisor: a build's RUN.
-import { posix } from "node:path";
 import { finished } from "node:stream/promises";
 import type { Layer } from "../image/images.ts";
 import { attachStepNetwork } from "../net/attach.ts";
 import { Scratch } from "../store/scratch.ts";
-import { close, scoped } from "../sys/descriptors.ts";
-import { tolerate, unlessMissing } from "../sys/errors.ts";
-import { removeDirectoryAt, statIfExists, unlinkAt } from "../sys/files.ts";
+import { close } from "../sys/descriptors.ts";
 import { sendSignal } from "../sys/processes.ts";
-import { Root } from "../sys/root.ts";
 import { SIGKILL } from "../sys/signals.ts";
 import { randomHex } from "../sys/syscall.ts";
+import { foreseeTraces, type MountTraces, removeTraces } from "./mount-points.ts";
 import { nameMounts, writeNameFiles } from "./name-mounts.ts";
 import { StdioPipes } from "./pipes.ts";
 import { processEnvironment } from "./process-environment.ts";
@@ -46,29 +43,6 @@ export interface OneShotResult {
   exitCode: number;
   /** An upper folder with no trace of the mounts, ready for `adoptLayer`. */
   changes: string;
-}
-
-/** The paths that mounting will have to make, children before parents. */
-function missingMountPoints(root: Root, mounts: MountSpec[]): string[] {
-  const missing = new Set<string>();
-  for (const mount of mounts) {
-    let path = mount.kind === "bind" && mount.coverSymlink ? mount.target : root.resolve(mount.target);
-    for (; !root.stat(path, "nofollow"); path = posix.dirname(path)) missing.add(path);
-  }
-  return [...missing].sort().reverse();
-}
-
-/** A folder stays if the command has put something in it. */
-function removeMountPoints(changes: string, paths: string[]): void {
-  using upper = Root.at(changes);
-  for (const path of paths) {
-    using parent = unlessMissing(() => scoped(upper.openDirectory(posix.dirname(path))));
-    const name = posix.basename(path);
-    const status = parent && statIfExists(parent.fd, name);
-    if (!parent || !status) continue;
-    if (status.kind === "directory") tolerate(["ENOTEMPTY"], () => removeDirectoryAt(parent.fd, name));
-    else if (status.kind === "file" && status.size === 0) unlinkAt(parent.fd, name);
-  }
 }
 
 async function runToEnd(job: OneShot, sandbox: Omit<SandboxSpec, "process">): Promise<number> {
@@ -111,12 +85,13 @@ export async function runOneShot(job: OneShot): Promise<OneShotResult> {
   });
   writeNameFiles(files.path, hostname, network.nameFiles());
   const mounts = [...nameMounts(files.path, job.mounts, false), ...job.mounts];
-  let mountPoints: string[];
+  let traces: MountTraces;
   let exitCode: number;
   {
     using root = await openRootfs({ layers, directory, scaffold: "step", volatile: true, executable: true });
-    close(root.makeDirectories(job.cwd));
-    mountPoints = missingMountPoints(root, mounts);
+    const made: string[] = [];
+    close(root.makeDirectories(job.cwd, (_parent, _name, path) => made.push(path)));
+    traces = foreseeTraces(root, mounts, made);
     exitCode = await runToEnd(job, {
       root,
       readOnlyRoot: false,
@@ -130,6 +105,6 @@ export async function runOneShot(job: OneShot): Promise<OneShotResult> {
     });
   }
   const changes = await rootfsChanges({ layers, directory });
-  removeMountPoints(changes, mountPoints);
+  removeTraces(changes, traces);
   return { exitCode, changes };
 }

@@ -25,6 +25,20 @@ RUN test -z "$TOKEN"`;
   assert.equal((await project.build(flags, { env: { SOURCE: "changed" } })).ran, []);
 });
 
+test("a layer holds no mount point, and no folder that was only in the way of one", async (workspace) => {
+  const mounts = [
+    "type=cache,target=/var/a/b",
+    "type=secret,id=HOME,target=/home/app/key",
+    "type=tmpfs,target=/root/t",
+    "target=/usr/bin/c",
+  ];
+  const dockerfile = `FROM busybox\nRUN ${mounts.map((mount) => `--mount=${mount}`).join(" ")} chmod 700 /root; touch /var/a/kept`;
+  const project = new Project(workspace, dockerfile);
+  const { id } = await project.build(["--secret", "id=HOME"]);
+  const layer = (await workspace.inspect(id)).RootFS.Layers.at(-1).replace(":", "/");
+  assert.is(await project.shell(`tar -tf ${workspace.store}/blobs/${layer}`), "root/\nvar/\nvar/a/\nvar/a/kept\n");
+});
+
 test("a required secret or agent that is missing fails the step", async (workspace) => {
   const secret = new Project(workspace, "FROM busybox\nRUN --mount=type=secret,id=key,required true");
   assertRefused(await secret.attempt(["-q"]), 1, /Dockerfile:2: secret key: not found.*--secret id=key/);
