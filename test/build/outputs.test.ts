@@ -73,7 +73,7 @@ test("refuses bad flags before it builds, and warns of those that do nothing", a
     [["--build-arg", "SOURCE_DATE_EPOCH=soon"], 1, /invalid SOURCE_DATE_EPOCH/],
     [["--iidfile", "nowhere/id"], 1, /cannot write nowhere\/id/],
     [["-f", "Other"], 1, /failed to read dockerfile: open Other/],
-    [["--add-host", "nameless"], 125, /--add-host/],
+    [["--add-host", "nameless"], 1, /bad format for add-host/],
   ];
   for (const [flags, status, message] of refusals) assertRefused(await project.attempt(flags), status, message);
   const { stderr } = await project.build([

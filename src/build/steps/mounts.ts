@@ -132,6 +132,9 @@ export class StepMounts implements AsyncDisposable {
   /** Every step locks its caches in the same order, so that two steps never wait for each other. */
   async addAll(mounts: RunMount[]): Promise<void> {
     const order = (mount: RunMount): string => (mount.type === "cache" ? mountName(mount) : "");
-    for (const mount of mounts.toSorted((one, other) => order(one).localeCompare(order(other)))) await this.#add(mount);
+    for (const mount of mounts.toSorted((one, other) =>
+      order(one) < order(other) ? -1 : Number(order(one) > order(other)),
+    ))
+      await this.#add(mount);
   }
 }

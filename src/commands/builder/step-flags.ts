@@ -2,6 +2,7 @@
 import { existsSync } from "node:fs";
 import { resolve } from "node:path";
 import type { RunSettings, Secret } from "../../build/options.ts";
+import { parseExtraHost } from "../../net/name-files.ts";
 import { resourceLimits } from "../../runtime/rlimits.ts";
 import { sharedMemory } from "../../runtime/sandbox/filesystem-steps.ts";
 import { CubbyError } from "../../sys/errors.ts";
@@ -44,7 +45,7 @@ export function runSettings(flags: BuildFlags, args: ReadonlyMap<string, string>
   return {
     hostname: args.get("BUILDKIT_SANDBOX_HOSTNAME") || "buildkitsandbox",
     network: flags.network || "default",
-    extraHosts: flags["add-host"].flatMap((text) => text.split(",")).map((text) => text.replace("=", ":")),
+    extraHosts: flags["add-host"].flatMap((text) => text.split(",")).map((text) => parseExtraHost(text).join(":")),
     rlimits: resourceLimits(parseUlimits(flags.ulimit)),
     mounts: shmBytes ? [sharedMemory(shmBytes)] : [],
     secrets: new Map(flags.secret.map(parseSecret)),
