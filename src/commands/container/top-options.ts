@@ -38,7 +38,7 @@ function comparison(keys: string): Layout["compare"] {
 }
 
 export function parseLayout(args: string[]): Layout {
-  const words = args.flatMap((text) => text.split(/\s+/)).filter(Boolean);
+  const words = args.flatMap((text) => text.split(/\s+/)).filter((word) => word && word !== "--");
   const chosen: string[] = [];
   let letters = words.length === 0 ? "f" : "";
   let compare: Layout["compare"] = () => 0;

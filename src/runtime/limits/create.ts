@@ -26,22 +26,19 @@ async function place(host: CgroupHost, id: string, parent: string, running: numb
   return [findHierarchies().list, slice ? "" : parent];
 }
 
-/**
- * Undefined when the caller can write to no cgroup there. `running` are the processes that the container has already;
- * they are not moved into the new cgroup yet.
- */
+/** `running` are the processes that the container has already. They are not moved into the new cgroup yet. */
 export async function createCgroup(
   host: CgroupHost,
   id: string,
   wantedParent: string,
   running: number[],
-): Promise<CgroupRecord | undefined> {
+): Promise<CgroupRecord> {
   const [hierarchies, parent] = await place(host, id, wantedParent, running);
   const folders = hierarchies
     .map((hierarchy) => ({ ...hierarchy, path: `${parentIn(hierarchy, parent)}/cubby-${id}` }))
     .filter(({ path }) => isWritable(nearestExisting(path)))
     .map(({ path, controllers, mountPoint }) => ({ path, controllers, mountPoint }));
-  if (folders.length === 0) return undefined;
+  if (folders.length === 0) throw new CubbyError("NO_CGROUP", "you cannot write to that cgroup");
   const record = { version: host.version, folders, late: running.length > 0 };
   writeCgroupRecord(id, record);
   for (const folder of folders) {

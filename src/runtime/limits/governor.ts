@@ -30,16 +30,18 @@ export class Governor {
     return this.#cgroup && viewOf(this.#cgroup);
   }
 
-  /** Resolves with the reason, when it fails. */
-  async #create(parent: string): Promise<string | undefined> {
-    if (this.#cgroup) return undefined;
+  async #create(parent: string): Promise<CgroupRecord> {
+    const cgroup = await createCgroup(this.#host, this.#container.id, parent, this.#listProcesses());
+    const memory = folderWith(cgroup, "memory");
+    if (memory) this.#stopWatching = watchOom(cgroup.version, memory, this.#onOom);
+    return cgroup;
+  }
+
+  /** Sees to it that there is a cgroup with every process in it. Resolves with the reason, when it cannot. */
+  async #enclose(parent: string): Promise<string | undefined> {
     try {
-      const cgroup = await createCgroup(this.#host, this.#container.id, parent, this.#listProcesses());
-      if (!cgroup) return "you cannot write to that cgroup";
-      this.#cgroup = cgroup;
-      const memory = folderWith(cgroup, "memory");
-      if (memory) this.#stopWatching = watchOom(cgroup.version, memory, this.#onOom);
-      if (cgroup.late) await moveIntoCgroup(cgroup, this.#listProcesses);
+      this.#cgroup ??= await this.#create(parent);
+      if (this.#cgroup.late) await moveIntoCgroup(this.#cgroup, this.#listProcesses);
       return undefined;
     } catch (error) {
       if (!this.#cgroup) await removeCgroup(this.#container.id);
@@ -48,9 +50,9 @@ export class Governor {
   }
 
   /** A parent that cannot be had does not cost the container its other limits. */
-  async #createFor(limits: Limits): Promise<string | undefined> {
+  async #encloseFor(limits: Limits): Promise<string | undefined> {
     if (limits.CgroupParent) {
-      const failure = await this.#create(limits.CgroupParent);
+      const failure = await this.#enclose(limits.CgroupParent);
       if (!failure) return undefined;
       warnDiscarded(
         "--cgroup-parent",
@@ -58,11 +60,11 @@ export class Governor {
         this.#host.driver === "none" ? this.#host.remedy : "Name one that is yours.",
       );
     }
-    return this.#host.driver === "none" || askedLimits(limits).length === 0 ? undefined : this.#create("");
+    return this.#host.driver === "none" || askedLimits(limits).length === 0 ? undefined : this.#enclose("");
   }
 
   async limit(limits: Limits): Promise<void> {
-    const failure = needsCgroup(limits) ? await this.#createFor(limits) : undefined;
+    const failure = needsCgroup(limits) ? await this.#encloseFor(limits) : undefined;
     if (failure) warn(`cannot give the container a cgroup: ${failure}. Its next start will try again.`);
     const cgroup = this.#cgroup;
     const controllers = cgroup?.folders.flatMap((folder) => folder.controllers) ?? [];
@@ -91,7 +93,7 @@ export class Governor {
   /** Resolves with the function that thaws, or with nothing where there is no freezer. */
   async freeze(): Promise<(() => void) | undefined> {
     // systemd takes over a running container only in some cases, and a pause is no reason to find out.
-    if (this.#host.driver === "cgroupfs" && (await this.#create(""))) return undefined;
+    if (this.#host.driver === "cgroupfs" && (await this.#enclose(""))) return undefined;
     const cgroup = this.#cgroup;
     const folder = cgroup && folderWith(cgroup, "freezer");
     if (!folder) return undefined;

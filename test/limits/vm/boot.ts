@@ -12,6 +12,8 @@ const PROJECT = join(import.meta.dirname, "../../..");
 const GUEST_ROOT = join(CACHE, "cgroup2-guest.tar");
 const PACKAGES =
   "linux-image-cloud-amd64,systemd,systemd-sysv,dbus,libpam-systemd,uidmap,apparmor,libstdc++6,libatomic1";
+const SLOW_UNITS = `getty.target timers.target ldconfig.service e2scrub_reap.service systemd-udev-trigger.service
+  systemd-udevd.service systemd-journal-catalog-update.service`.split(/\s+/);
 const DEADLINE_MS = 60 * 60_000;
 
 const SERVICE = `[Unit]
@@ -45,13 +47,13 @@ function stageRoot(root) {
 }
 
 async function boot(root, disk) {
-  const kernelWords = "root=/dev/vda rw console=ttyS0 quiet loglevel=1 panic=-1 systemd.show_status=0";
-  const unitWords = "systemd.wants=cubby-test.service systemd.mask=serial-getty@ttyS0.service";
+  const kernelWords = "root=/dev/vda rw console=ttyS0 quiet loglevel=1 panic=-1 mitigations=off cryptomgr.notests systemd.show_status=0";
+  const unitWords = ["systemd.wants=cubby-test.service", ...SLOW_UNITS.map((unit) => `systemd.mask=${unit}`)].join(" ");
   // KVM inside another virtual machine can open and then hang, so it is used only when asked for.
   const accelerator = process.env.TEST_ACCEL ?? "tcg";
   const args = [
     ...["-accel", accelerator],
-    ..."-cpu max -smp 2 -m 1536 -nodefaults -display none -serial stdio -no-reboot".split(" "),
+    ..."-cpu Nehalem -smp 2 -m 1536 -nodefaults -display none -serial stdio -no-reboot".split(" "),
     ...["-kernel", join(root, "vmlinuz"), "-initrd", join(root, "initrd.img")],
     ...["-append", `${kernelWords} ${unitWords}`, "-drive", `file=${disk},format=raw,if=virtio,cache=unsafe`],
   ];
