@@ -3,6 +3,8 @@ import { chmodSync, readFileSync, renameSync } from "node:fs";
 import { createRequire } from "node:module";
 import { join } from "node:path";
 import { build } from "esbuild";
+import { DEFAULT_CAPABILITIES } from "../src/runtime/sandbox/capabilities.ts";
+import { defaultFilter } from "../src/runtime/seccomp/default-filter.ts";
 import { compileNative } from "./native.ts";
 
 const ROOT = join(import.meta.dirname, "..");
@@ -22,7 +24,11 @@ async function bundleScript(): Promise<string> {
     minifySyntax: true,
     // A script with a code cache cannot use import().
     supported: { "dynamic-import": false },
-    define: { CUBBY_VERSION: JSON.stringify(version), "import.meta.url": '"file:///cubby"' },
+    define: {
+      CUBBY_VERSION: JSON.stringify(version),
+      CUBBY_USUAL_FILTER: JSON.stringify(defaultFilter(DEFAULT_CAPABILITIES).program.toString("base64")),
+      "import.meta.url": '"file:///cubby"',
+    },
     logLevel: "warning",
   });
   return outfile;

@@ -2,6 +2,7 @@
 import * as assert from "uvu/assert";
 import { assertRefused } from "../support/assertions.ts";
 import { startScript, stateOf, untilState } from "../support/containers.ts";
+import { currentMode } from "../support/modes.ts";
 import { suite } from "../support/suite.ts";
 import { eventually } from "../support/workspace.ts";
 import { checkPausing } from "./pausing.ts";
@@ -72,13 +73,15 @@ test(
       "su app -c 'exec sleep 777' & echo ready; exec sh -c 'while :; do usleep 1000; done' '\x1b[2J'",
     );
     const top = (...options) => ws.ok(["top", "busy", ...options], { env: { PATH: "/nowhere" } });
-    const table = await eventually(async () => /\napp .* sleep 777$/m.exec(await top())?.input);
+    const table = await eventually(async () => /\d +sleep 777$/m.exec(await top())?.input);
     const { Pid } = await stateOf(ws, "busy");
     assert.match(table, /^UID {17}PID +PPID +C +STIME +TTY +TIME +CMD\n/);
     assert.match(table, new RegExp(`\nroot +${Pid} +\\d+ +\\d+ +\\S+ +\\? +00:00:\\d\\d +sh -c while`));
     assert.not.match(table, "\x1b");
     assert.match(await top("aux"), /^USER +PID +%CPU +%MEM +VSZ +RSS +TTY +STAT +START +TIME +COMMAND\n/);
-    assert.match(await top("-eo", "uid,comm=NAME", "--sort=-uid"), /^UID +NAME\n1000 +sleep\n0 /);
+    const user = currentMode() === "single" ? "0 +root" : "1000 +app"; // emulated ids do not show from outside
+    const chosen = await top("-eo", "uid,user,comm=NAME", "--sort=comm");
+    assert.match(chosen, new RegExp(`^UID +USER +NAME\n(0 +root +sh\n)+${user} +sleep`));
     assertRefused(await ws.cubby(["top", "busy", "-o", "colour"]), 1, /column "colour"/);
     assertRefused(await ws.cubby(["top", "limited"]), 1, /is not running/);
   },

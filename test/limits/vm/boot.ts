@@ -47,7 +47,8 @@ function stageRoot(root) {
 }
 
 async function boot(root, disk) {
-  const kernelWords = "root=/dev/vda rw console=ttyS0 quiet loglevel=1 panic=-1 mitigations=off cryptomgr.notests systemd.show_status=0";
+  const kernelWords =
+    "root=/dev/vda rw console=ttyS0 quiet loglevel=1 panic=-1 mitigations=off cryptomgr.notests systemd.show_status=0";
   const unitWords = ["systemd.wants=cubby-test.service", ...SLOW_UNITS.map((unit) => `systemd.mask=${unit}`)].join(" ");
   // KVM inside another virtual machine can open and then hang, so it is used only when asked for.
   const accelerator = process.env.TEST_ACCEL ?? "tcg";
