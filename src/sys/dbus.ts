@@ -102,12 +102,17 @@ export async function callPeer(socketPath: string, call: MethodCall): Promise<vo
   socket.setTimeout(PATIENCE_MS, () => socket.destroy(new CubbyError("DBUS", "it does not answer")));
   // With no name given, the peer goes by the credentials of the socket.
   socket.write("\0AUTH EXTERNAL\r\nDATA\r\nBEGIN\r\n");
-  socket.write(encode(call));
   let received = Buffer.alloc(0);
+  let greeted = false;
   for await (const chunk of socket) {
     received = Buffer.concat([received, chunk]);
-    const greeting = /^DATA.*\r\nOK \w+\r\n/.exec(received.toString("latin1"));
-    if (greeting && holdsReply(received.subarray(greeting[0].length))) return;
+    const greeting = greeted ? undefined : /^DATA.*\r\nOK \w+\r\n/.exec(received.toString("latin1"));
+    if (greeting) {
+      greeted = true;
+      received = received.subarray(greeting[0].length);
+      socket.write(encode(call)); // not sooner: systemd can overlook a call that it read along with BEGIN
+    }
+    if (greeted && holdsReply(received)) return;
   }
   throw new CubbyError("DBUS", "it closed the connection");
 }
