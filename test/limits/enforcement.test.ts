@@ -11,6 +11,7 @@ import {
   stateOf,
   untilState,
 } from "../support/containers.ts";
+import { currentMode } from "../support/modes.ts";
 import { suite } from "../support/suite.ts";
 import { eventually } from "../support/workspace.ts";
 import { delegateCgroups, isVersion2, showFiles, usesSystemd } from "./delegation.ts";
@@ -120,6 +121,15 @@ test("update changes the limits of a running container, also of one that had non
   await ws.ok(["update", "-m", "200m", "--memory-swap=-1", "--pids-limit=-1", "free"]);
   assert.is(await ws.ok(["exec", "free", "sh", "-c", `${HOG}; ${showFiles(MEMORY, "pids.max")}`]), `${200 << 20}\nmax`);
 });
+
+if (usesSystemd && currentMode() === "range") {
+  test("a limit that systemd cannot apply to a running container holds from its next start", async (ws) => {
+    await startScript(ws, "other", IDLE, "-u", "app");
+    assert.match((await ws.cubby(["update", "--pids-limit=20", "other"])).stderr, /another uid.*next start/);
+    await ws.ok(["restart", "-t", "0", "other"]);
+    assert.is(await ws.ok(["exec", "other", "sh", "-c", showFiles("pids.max")]), "20");
+  });
+}
 
 test("stats reads the cgroup", async (ws) => {
   await startScript(ws, "full", `head -c 20971520 /dev/zero > /dev/shm/a; ${IDLE}`, "-m", "64m");

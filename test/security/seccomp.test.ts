@@ -112,7 +112,11 @@ test("a list of allowed calls can be short with no-new-privileges, and hides cal
 
 test("a profile works as people save it, and the container keeps its own copy", async (ws) => {
   const text = JSON.stringify(allowBut(refusing("socket")), null, 2).replaceAll("\n", "\r\n");
-  const forms = [`\ufeff${text}\r\n\r\n`, Buffer.from(`\ufeff${text}`, "utf16le"), text.replace("names", "Names")];
+  const forms = [
+    `\ufeff${text}\r\n\r\n`,
+    Buffer.from(`\ufeff${text}`, "utf16le"),
+    text.replace("names", "Names").replace("socket", " Socket "),
+  ];
   for (const form of forms) assert.is(await probe(ws, "socket", profile(ws, form)), "EPERM");
   const id = await ws.ok(["create", profile(ws, text), "probe", "probe", "socket"]);
   rmSync(ws.path("profile.json"));
@@ -129,6 +133,7 @@ test("a bad profile is refused with its cause", async (ws) => {
     [{ defaultAction: "SCMP_ACT_NOTIFY" }, /defaultAction is "SCMP_ACT_NOTIFY", not one of/],
     [allowBut({ names: "read", action: "SCMP_ACT_ERRNO" }), /names must be a list/],
     [allowBut(refusing("read", { args: [{ index: 6, op: "SCMP_CMP_EQ" }] })), /index must be .* 0 to 5/],
+    [allowBut(refusing("read,write")), /cannot be the name of a system call/],
     [allowBut(...many), /4096 instructions/],
   ];
   for (const [content, pattern] of cases)

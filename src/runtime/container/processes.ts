@@ -1,5 +1,5 @@
 // Which processes of the host are a container's. This needs neither a cgroup nor a pid namespace of its own.
-import { readdirSync, readlinkSync } from "node:fs";
+import { readdirSync, readFileSync, readlinkSync } from "node:fs";
 import { tolerate } from "../../sys/errors.ts";
 import { processStatus } from "../../sys/processes.ts";
 
@@ -22,6 +22,11 @@ export function fromProcess<T>(read: () => T): T | undefined {
 
 export function mountNamespaceOf(pid: number): string | undefined {
   return fromProcess(() => readlinkSync(`/proc/${pid}/ns/mnt`));
+}
+
+/** The real uid, as this process sees it. */
+export function uidOf(pid: number): number | undefined {
+  return fromProcess(() => Number(/^Uid:\s+(\d+)/m.exec(readFileSync(`/proc/${pid}/status`, "latin1"))?.[1]));
 }
 
 export function hostProcesses(): HostProcess[] {

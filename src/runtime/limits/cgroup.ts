@@ -1,12 +1,12 @@
 // The cgroup of a running container, as its supervisor uses it.
-import { existsSync, readFileSync } from "node:fs";
+import { existsSync } from "node:fs";
 import { setTimeout as sleep } from "node:timers/promises";
 import { CubbyError, hasCode, reasonOf, tolerate } from "../../sys/errors.ts";
 import { AT_FDCWD } from "../../sys/files.ts";
 import { DescriptorTable, runPlan } from "../../sys/helper.ts";
 import type { Step } from "../../sys/plan.ts";
 import { collectChild } from "../../sys/processes.ts";
-import { fromProcess } from "../container/processes.ts";
+import { uidOf } from "../container/processes.ts";
 import { LIMITS, type LimitName, type Limits } from "./config.ts";
 import { type CgroupRecord, folderWith, writeControl } from "./folders.ts";
 import { readControl, readCounter } from "./hierarchies.ts";
@@ -54,10 +54,10 @@ export function joinCgroup({ folders }: CgroupRecord, pid: number): void {
 
 /** In cgroup v1, only a writer with the same uid may move a process. */
 async function joinAsOwner({ folders }: CgroupRecord, pid: number): Promise<void> {
-  const status = fromProcess(() => readFileSync(`/proc/${pid}/status`, "latin1"));
-  if (!status) return;
+  const uid = uidOf(pid);
+  if (uid === undefined) return;
   const steps: Step[] = [
-    { kind: "identity", uid: Number(/^Uid:\s+(\d+)/m.exec(status)?.[1]), gid: 0 },
+    { kind: "identity", uid, gid: 0 },
     ...folders.map(
       ({ path }): Step => ({ kind: "write", dir: AT_FDCWD, path: `${path}/cgroup.procs`, text: `${pid}` }),
     ),

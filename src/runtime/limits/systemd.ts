@@ -1,8 +1,10 @@
 // Where systemd owns the cgroups, the supervisor moves into a scope of its own, which systemd delegates to it and
 // removes when it is empty.
 import { setTimeout as sleep } from "node:timers/promises";
+import { caller } from "../../sys/caller.ts";
 import { array, callPeer, string, struct, uint32, type Value, variant } from "../../sys/dbus.ts";
 import { CubbyError } from "../../sys/errors.ts";
+import { uidOf } from "../container/processes.ts";
 import { readControl } from "./hierarchies.ts";
 
 const PATIENCE_MS = 25_000;
@@ -15,6 +17,13 @@ function isInScope(id: string): boolean {
   return readControl("/proc/self", "cgroup").includes(`/cubby-${id}-${process.pid}.scope`);
 }
 
+/** From outside its own cgroups a user's manager has the system's move a process, and that one asks whose it is. */
+function canTakeOver(pids: number[]): boolean {
+  const { uid } = caller();
+  if (uid === 0 || readControl("/proc/self", "cgroup").includes(`/user@${uid}.service/`)) return true;
+  return pids.every((pid) => !uidOf(pid));
+}
+
 /** Takes this process and `others` along. The name has the pid, since an earlier scope may not have gone yet. */
 export async function enterScope(
   socket: string,
@@ -23,6 +32,7 @@ export async function enterScope(
   others: number[],
 ): Promise<void> {
   if (isInScope(id)) return;
+  if (!canTakeOver(others)) throw new CubbyError("NO_SCOPE", "it takes over no running process of another uid");
   const properties = [
     property("Description", "s", string(`Cubby container ${id.slice(0, 12)}`)),
     property("Delegate", "b", uint32(1)),

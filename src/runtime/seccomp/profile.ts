@@ -41,7 +41,7 @@ const MULTIPLEXERS = {
 };
 
 function lookUp<T>(table: Record<string, T>, name: string, field: string): T {
-  const key = name.toUpperCase();
+  const key = name.trim().toUpperCase();
   if (Object.hasOwn(table, key)) return table[key] as T;
   throw badProfile(`${field} is ${JSON.stringify(name)}, not one of ${Object.keys(table).join(", ")}`);
 }
@@ -64,7 +64,7 @@ function conditionOf(fields: Fields): Condition {
 function findings(filter: Fields, capabilities: string[]): boolean[] {
   const [arches, kernel] = [filter.texts("arches"), filter.text("minKernel")];
   return [
-    ...filter.texts("caps").map((name) => capabilities.includes(name.toUpperCase().replace(/^CAP_/, ""))),
+    ...filter.texts("caps").map((name) => capabilities.includes(name.trim().toUpperCase().replace(/^CAP_/, ""))),
     ...(arches.length > 0 ? [arches.includes(process.arch === "x64" ? "amd64" : process.arch)] : []),
     ...(kernel ? [release().localeCompare(kernel, "en", { numeric: true }) >= 0] : []),
   ];
@@ -78,13 +78,19 @@ function rulesOf(entry: Fields): Rule[] {
   return distinct ? [{ conditions, action }] : conditions.map((condition) => ({ conditions: [condition], action }));
 }
 
+function callName(text: string): string {
+  const name = text.trim().toLowerCase();
+  if (/^\w*$/.test(name)) return name;
+  throw badProfile(`${JSON.stringify(text)} cannot be the name of a system call`);
+}
+
 function collectRules(profile: Fields, otherwise: number, capabilities: string[]): Map<string, Rule[]> {
   const rules = new Map<string, Rule[]>();
   for (const entry of profile.objects("syscalls")) {
     const own = rulesOf(entry).filter(({ action }) => action !== otherwise);
     if (findings(entry.object("includes"), capabilities).includes(false)) continue;
     if (findings(entry.object("excludes"), capabilities).includes(true)) continue;
-    for (const name of [entry.text("name"), ...entry.texts("names")]) {
+    for (const name of [entry.text("name"), ...entry.texts("names")].map(callName)) {
       rules
         .set(name, rules.get(name) ?? [])
         .get(name)
