@@ -23,6 +23,11 @@ async function runSession(session: Session): Promise<BuildResult> {
     session.progress.warn(
       `the frontend ${dockerfile.syntax} is not run: ${file.name} is read as a standard Dockerfile`,
     );
+  const garbled = file.text.split("\n").findIndex((line) => !line.isWellFormed() && !line.trimStart().startsWith("#"));
+  if (garbled >= 0)
+    session.progress.warn(
+      `${file.name}:${garbled + 1} is not UTF-8, so its bytes are used as they are. Save the file as UTF-8.`,
+    );
   const stage = await planBuild(session, new Sources(session, tree), dockerfile);
   const sharesCache = options.inlineCache || options.cacheFrom.length + options.cacheTo.length > 0;
   const shared = sharesCache ? new (await import("./cache/shared.ts")).SharedCache(session) : undefined;

@@ -136,4 +136,10 @@ test("reads a Dockerfile and an ignore file however they were saved", async (wor
   }
 });
 
+test("warns of text in a legacy code page, and of a frontend that it does not run", async (workspace) => {
+  const dockerfile = Buffer.from("# syntax=example/other\n# é\nFROM scratch\nLABEL a=é", "latin1");
+  const { stderr } = await new Project(workspace, dockerfile).build(["-q"]);
+  assert.match(stderr, /^WARNING: the frontend example\/other is not run.*\nWARNING: Dockerfile:4 is not UTF-8.*\n$/);
+});
+
 test.run();

@@ -1,3 +1,4 @@
+import { execFileSync } from "node:child_process";
 import { createServer } from "node:net";
 import * as assert from "uvu/assert";
 import { assertRefused } from "../support/assertions.ts";
@@ -49,13 +50,9 @@ test("a required secret or agent that is missing fails the step", async (workspa
 });
 
 test("a step talks to the user's agent, or to one that holds the given key", async (workspace) => {
-  await workspace.image("debian");
-  // Asks for the list of keys, and prints the comment of the last.
-  const ask = `perl -MIO::Socket::UNIX -e '$s = IO::Socket::UNIX->new($ENV{SSH_AUTH_SOCK}) or die; syswrite $s, pack("NC", 1, 11); sysread $s, $r, 999; print "key ", substr($r, -7), "\\n"'`;
-  const project = new Project(
-    workspace,
-    `FROM debian\nUSER 7\nRUN --mount=type=ssh,uid=7 ${ask}\nRUN test ! -e /run/buildkit`,
-  );
+  const dockerfile = "FROM busybox\nCOPY ask /\nUSER 7\nRUN --mount=type=ssh,uid=7 /ask\nRUN test ! -e /run";
+  const project = new Project(workspace, dockerfile);
+  execFileSync("cc", ["-static", "-D_GNU_SOURCE", "-o", `${project.dir}/ask`, `${import.meta.dirname}/ask-agent.c`]);
   await project.shell("ssh-keygen -q -t ed25519 -N '' -C my-name -f key");
   assert.match((await project.build(["--ssh", "default=key"])).stderr, /\d key my-name\n/);
   const env = { SSH_AUTH_SOCK: workspace.path("agent") };
