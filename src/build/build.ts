@@ -1,6 +1,5 @@
 // A whole build: text → instructions → stages → graph → layers → image.
 import { statSync } from "node:fs";
-import { releaseStepNetworks } from "../runtime/one-shot.ts";
 import { debug } from "../sys/diagnostics.ts";
 import { reasonOf } from "../sys/errors.ts";
 import { assemble } from "./assemble.ts";
@@ -42,7 +41,7 @@ export async function build(options: BuildOptions): Promise<BuildResult> {
   using session = new Session(options, false);
   return await runSession(session)
     .catch((error) => session.fail(error))
-    .finally(releaseStepNetworks);
+    .finally(async () => (await import("../runtime/one-shot.ts")).releaseStepNetworks());
 }
 
 function canBeReadTwice(input: Input | undefined): boolean {

@@ -33,26 +33,22 @@ export async function attachNetwork(request: NetworkRequest): Promise<NetworkAtt
   };
 }
 
-const LINGER_MS = 2000;
-const lingering = new Map<NetworkAttachment, NodeJS.Timeout>();
+/** For each network, the last build step that has ended on it. It stays, so that a build starts a relay only once. */
+const lingering = new Map<string | undefined, NetworkAttachment>();
 
-async function endLingering(attachment: NetworkAttachment): Promise<void> {
-  clearTimeout(lingering.get(attachment));
-  lingering.delete(attachment);
-  await attachment[Symbol.asyncDispose]();
-}
-
-/** Lets go of what finished build steps still hold. */
-export async function releaseStepNetworks(): Promise<void> {
-  await Promise.all([...lingering.keys()].map(endLingering));
-}
-
-/** A step that has ended stays on its network until the next one has joined, so that the relay is started only once. */
 export async function attachStepNetwork(request: NetworkRequest): Promise<NetworkAttachment> {
   const attachment = await attachNetwork(request);
-  await releaseStepNetworks();
   const linger = async (): Promise<void> => {
-    lingering.set(attachment, setTimeout(endLingering, LINGER_MS, attachment));
+    const network = attachment.own?.endpoints[0]?.network.id;
+    await using _earlier = lingering.get(network);
+    lingering.set(network, attachment);
   };
   return { ...attachment, [Symbol.asyncDispose]: linger };
+}
+
+/** For the end of a build. */
+export async function releaseStepNetworks(): Promise<void> {
+  const attachments = [...lingering.values()];
+  lingering.clear();
+  for (const attachment of attachments) await attachment[Symbol.asyncDispose]();
 }

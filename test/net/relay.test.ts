@@ -1,0 +1,152 @@
+import { once } from "node:events";
+import { readdirSync, readFileSync } from "node:fs";
+import { connect, createServer } from "node:net";
+import * as assert from "uvu/assert";
+import { eventually } from "../support/workspace.ts";
+import {
+  exchange,
+  greeter,
+  HOST,
+  idle,
+  inside,
+  networkSuite,
+  processesNamed,
+  REMOTE,
+  serveTcp,
+  shIn,
+} from "./world.ts";
+
+/** The benchmark uses the full counts. */
+const [SHORT_CONNECTIONS, OPEN_CONNECTIONS, SWEPT_PORTS] = [3000, 2000, 10000];
+
+const test = networkSuite();
+const relays = () => processesNamed("cubby-relay");
+const get = (port) => exchange({ host: HOST, port }, "GET / HTTP/1.0\r\n\r\n");
+const field = (pid, name) =>
+  Number(new RegExp(`^${name}:\\s+(\\d+)`, "m").exec(readFileSync(`/proc/${pid}/status`, "utf8"))[1]);
+
+async function removeAll(ws) {
+  await ws.shell("cubby rm -f $(cubby ps -aq)");
+  await eventually(() => relays().length === 0);
+}
+
+test("a network has one relay, which sleeps while idle and ends with the last container", async (ws) => {
+  const containers = await Promise.all(["a", "b", "c", "d", "e", "f"].map((name) => idle(ws, name)));
+  assert.is(new Set(containers.map(({ NetworkSettings }) => NetworkSettings.IPAddress)).size, 6);
+  const [relay, ...others] = relays();
+  assert.equal(others, []);
+  await eventually(async () => {
+    const before = field(relay, "voluntary_ctxt_switches");
+    await new Promise((resolve) => setTimeout(resolve, 1100));
+    return field(relay, "voluntary_ctxt_switches") === before;
+  });
+  await ws.ok(["rm", "-f", "a", "b", "c", "d", "e"]);
+  assert.equal(relays(), [relay]);
+  await removeAll(ws);
+  assert.equal(
+    readdirSync(`${ws.store}/locks`).filter((name) => /^(address|network)/.test(name)),
+    [],
+  );
+});
+
+test("a killed relay resets its connections, and comes back for running containers", async (ws) => {
+  const held = await serveTcp(ws, REMOTE, (socket) => socket.on("data", () => process.kill(relays()[0], "SIGKILL")));
+  const port = await serveTcp(ws, REMOTE, (socket) => socket.end("outside"));
+  const web = await greeter(ws, "web", "-p", "8080:80");
+  await idle(ws, "other");
+  const [first] = relays();
+  assert.is(await inside(web, (to) => exchange(to, "now"), { host: REMOTE, port: held }), "ECONNRESET");
+  await eventually(() => relays().length === 1 && relays()[0] !== first);
+  assert.match(await get(8080), /web\n$/);
+  assert.is(await shIn(ws, "other", `nc ${REMOTE} ${port}`), "outside");
+  assert.is((await ws.inspect("web")).State.Pid, web.State.Pid);
+  await removeAll(ws);
+});
+
+test("a killed supervisor frees its address, its name and its ports", async (ws) => {
+  await ws.ok(["network", "create", "app"]);
+  await idle(ws, "keeper", "--network", "app");
+  const flags = ["--network", "app", "-p", "8081:80", "-p", "8081:80/udp"];
+  const doomed = await idle(ws, "doomed", ...flags);
+  process.kill(field(doomed.State.Pid, "PPid"), "SIGKILL");
+  await eventually(async () => (await get(8081)) === "ECONNREFUSED");
+  assert.equal(
+    Object.values((await ws.inspect("app")).Containers).map(({ Name }) => Name),
+    ["keeper"],
+  );
+  const heir = await greeter(ws, "heir", ...flags);
+  assert.is(heir.NetworkSettings.Networks.app.IPAddress, doomed.NetworkSettings.Networks.app.IPAddress);
+  assert.match(await get(8081), /heir\n$/);
+  await removeAll(ws);
+});
+
+test("an address is taken back from a namespace that outlives its container", async (ws) => {
+  await idle(ws, "keeper");
+  const { IPAddress } = (await greeter(ws, "owner")).NetworkSettings;
+  await idle(ws, "guest", "--network", "container:owner");
+  await ws.ok(["stop", "owner"]);
+  assert.is((await greeter(ws, "heir")).NetworkSettings.IPAddress, IPAddress);
+  assert.is(await shIn(ws, "keeper", `wget -qO- ${IPAddress}`), "heir");
+  await removeAll(ws);
+});
+
+test("many connections and a sweep of ports leave no descriptors or memory behind", async (ws) => {
+  const port = await serveTcp(ws, REMOTE, (socket) => socket.pipe(socket));
+  const box = await idle(ws, "box", "-p", "8082:7");
+  const [relay] = relays();
+  const descriptors = () => readdirSync(`/proc/${relay}/fd`).length;
+  const before = { descriptors: descriptors(), memory: field(relay, "RssAnon") };
+  const load = async ({ host, published, port, short, open, swept }) => {
+    await once(createServer({ allowHalfOpen: true }, (socket) => socket.pipe(socket)).listen(7), "listening");
+    const tally = {};
+    const repeat = async (count, action) => {
+      let next = 0;
+      const worker = async () => {
+        while (next < count) {
+          const outcome = await action(next++);
+          tally[outcome] = (tally[outcome] ?? 0) + 1;
+        }
+      };
+      await Promise.all(Array.from({ length: 50 }, worker));
+    };
+    await repeat(short, (index) => exchange({ host, port: index % 2 ? port : published }, "short"));
+    await repeat(swept, (index) => exchange({ host, port: 10000 + index }));
+    const sockets = [];
+    await repeat(open, async (index) => {
+      sockets[index] = connect(port, host);
+      await once(sockets[index], "connect");
+      return "opened";
+    });
+    await repeat(open, async (index) => String(await once(sockets[index].end("open"), "data")));
+    return tally;
+  };
+  const counts = { short: SHORT_CONNECTIONS, open: OPEN_CONNECTIONS, swept: SWEPT_PORTS };
+  const tally = await inside(box, load, { host: REMOTE, published: 8082, port, ...counts });
+  assert.equal(tally, { short: counts.short, ECONNREFUSED: counts.swept, opened: counts.open, open: counts.open });
+  await eventually(() => descriptors() === before.descriptors && field(relay, "RssAnon") < before.memory + 400);
+  await removeAll(ws);
+});
+
+test("a build's steps share one relay, and can join a network or none", async (ws) => {
+  const seen = new Set();
+  const port = await serveTcp(ws, REMOTE, (socket) => {
+    seen.add(relays().join());
+    socket.end();
+  });
+  const call = `nc ${REMOTE} ${port}`;
+  ws.write({
+    "steps/Dockerfile": `FROM busybox\nRUN ${call}\nRUN ${call} && true\nRUN --network=none ! ${call}\nRUN ${call}\n`,
+  });
+  await ws.ok(["build", "-q", "steps"]);
+  assert.is(seen.size, 1);
+  await eventually(() => relays().length === 0);
+
+  await ws.ok(["network", "create", "builders"]);
+  await greeter(ws, "mirror", "--network", "builders");
+  ws.write({ "named/Dockerfile": "FROM busybox\nRUN wget -qO /got mirror && grep -w mine /etc/hosts\n" });
+  const image = await ws.ok(["build", "-q", "--network", "builders", "--add-host", "mine=host-gateway", "named"]);
+  assert.is(await ws.ok(["run", "--rm", image, "cat", "/got"]), "mirror");
+  await removeAll(ws);
+});
+
+test.run();
