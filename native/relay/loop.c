@@ -53,6 +53,19 @@ void close_watcher(struct watcher *watcher) {
   watcher->fd = -1;
 }
 
+// After a fork. Closes every watched descriptor but those with one handler, and forgets every deadline.
+bool restart_loop(void (*kept)(struct watcher *, uint32_t), uint32_t events) {
+  close(epoll);
+  for (; timed_queues; timed_queues = timed_queues->next_timed) timed_queues->timed = false;
+  bool working = start_loop();
+  for (int fd = 0; fd < slot_count; fd++) {
+    if (!slots[fd].watcher) continue;
+    if (slots[fd].watcher->ready == kept) working &= control(EPOLL_CTL_ADD, fd, events);
+    else close(fd), slots[fd].watcher = NULL;
+  }
+  return working;
+}
+
 void dequeue(struct entry *entry) {
   struct queue *queue = entry->queue;
   if (!queue) return;

@@ -13,11 +13,15 @@ int main(int argc, char **argv) {
   prctl(PR_SET_NAME, "cubby-relay");
   prctl(PR_SET_NO_NEW_PRIVS, 1, 0, 0, 0);
   signal(SIGPIPE, SIG_IGN);
+  signal(SIGCHLD, SIG_IGN);
   struct rlimit files;
   getrlimit(RLIMIT_NOFILE, &files);
   files.rlim_cur = files.rlim_max;
   setrlimit(RLIMIT_NOFILE, &files);
   if (!start_loop() || !enter_network(NAMESPACE) || !open_packet_sockets() || !serve_members(LISTENER)) return 1;
-  while (has_members() || streams_are_draining()) run_loop_once(-1);
+  while (has_members() || streams_are_draining()) {
+    run_loop_once(-1);
+    make_room_for_streams(files.rlim_cur);
+  }
   return 0;
 }

@@ -53,6 +53,7 @@ int open_name_stream(const struct tuple *tuple) {
 static void dismiss(struct member *member) {
   unpublish_all(member);
   abandon_streams(member);
+  tell_heirs_of_leaving(member);
   dequeue(&member->entry);
   close_watcher(&member->watcher);
   free(member);

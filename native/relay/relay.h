@@ -59,6 +59,7 @@ struct queue {
   bool timed;
 };
 bool start_loop(void);
+bool restart_loop(void (*kept)(struct watcher *, uint32_t), uint32_t events);
 void run_loop_once(int most_ms);
 int64_t now_ms(void);
 bool watch(struct watcher *, uint32_t events);
@@ -134,6 +135,13 @@ void start_stream(struct stream *);
 void end_stream(struct stream *);
 void abandon_streams(const struct member *);
 bool streams_are_draining(void);
+size_t open_stream_count(void);
+bool keep_only_streams(void);
+void drop_streams(void);
+
+// heirs.c
+void make_room_for_streams(size_t descriptor_limit);
+void tell_heirs_of_leaving(const struct member *);
 
 // handshakes.c
 void handle_syn(const struct tuple *, const uint8_t *header, size_t size);

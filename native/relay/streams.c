@@ -164,14 +164,29 @@ void start_stream(struct stream *stream) {
   if (!watch(&stream->inside.watcher, EVENTS) || !watch(&stream->outside.watcher, EVENTS)) end_stream(stream);
 }
 
+// Those of a member, or with NULL all.
 void abandon_streams(const struct member *member) {
   for (struct entry *entry = open_streams.first, *next; entry; entry = next) {
     next = entry->next;
     struct stream *stream = OWNER(entry, struct stream, flow.entry);
-    if (!has_address(member, &stream->flow.tuple.container.address)) continue;
+    if (member && !has_address(member, &stream->flow.tuple.container.address)) continue;
     enqueue(&draining, entry);
     settle(stream);
   }
 }
 
 bool streams_are_draining(void) { return draining.first; }
+size_t open_stream_count(void) { return open_streams.length; }
+
+// The two sides of a fork.
+bool keep_only_streams(void) {
+  while (idle_pipes.first) close_pipe(idle_pipes.first);
+  bool working = restart_loop(on_ready, EVENTS);
+  if (draining.last) enqueue(&draining, draining.last);
+  return working;
+}
+
+void drop_streams(void) {
+  while (open_streams.first) expire(open_streams.first);
+  while (draining.first) expire(draining.first);
+}

@@ -1,23 +1,9 @@
-import { once } from "node:events";
 import { readdirSync, readFileSync } from "node:fs";
-import { connect, createServer } from "node:net";
 import * as assert from "uvu/assert";
+import { footprint, loadConnections } from "../../scripts/bench/connections.ts";
+import { processesNamed } from "../../scripts/bench/network-engines.ts";
 import { eventually } from "../support/workspace.ts";
-import {
-  exchange,
-  greeter,
-  HOST,
-  idle,
-  inside,
-  networkSuite,
-  processesNamed,
-  REMOTE,
-  serveTcp,
-  shIn,
-} from "./world.ts";
-
-/** The benchmark uses the full counts. */
-const [SHORT_CONNECTIONS, OPEN_CONNECTIONS, SWEPT_PORTS] = [3000, 2000, 10000];
+import { exchange, greeter, HOST, idle, inside, networkSuite, REMOTE, serveTcp, shIn } from "./world.ts";
 
 const test = networkSuite();
 const relays = () => processesNamed("cubby-relay");
@@ -90,40 +76,19 @@ test("an address is taken back from a namespace that outlives its container", as
   await removeAll(ws);
 });
 
-test("many connections and a sweep of ports leave no descriptors or memory behind", async (ws) => {
+test("more connections than one process could hold, and a sweep of ports, leave nothing behind", async (ws) => {
   const port = await serveTcp(ws, REMOTE, (socket) => socket.pipe(socket));
-  const box = await idle(ws, "box", "-p", "8082:7");
+  await ws.shell("ulimit -n 1024; cubby run -d --name box -p 8082:7 busybox sleep 999");
+  const { Pid } = (await ws.inspect("box")).State;
   const [relay] = relays();
-  const descriptors = () => readdirSync(`/proc/${relay}/fd`).length;
-  const before = { descriptors: descriptors(), memory: field(relay, "RssAnon") };
-  const load = async ({ host, published, port, short, open, swept }) => {
-    await once(createServer({ allowHalfOpen: true }, (socket) => socket.pipe(socket)).listen(7), "listening");
-    const tally = {};
-    const repeat = async (count, action) => {
-      let next = 0;
-      const worker = async () => {
-        while (next < count) {
-          const outcome = await action(next++);
-          tally[outcome] = (tally[outcome] ?? 0) + 1;
-        }
-      };
-      await Promise.all(Array.from({ length: 50 }, worker));
-    };
-    await repeat(short, (index) => exchange({ host, port: index % 2 ? port : published }, "short"));
-    await repeat(swept, (index) => exchange({ host, port: 10000 + index }));
-    const sockets = [];
-    await repeat(open, async (index) => {
-      sockets[index] = connect(port, host);
-      await once(sockets[index], "connect");
-      return "opened";
-    });
-    await repeat(open, async (index) => String(await once(sockets[index].end("open"), "data")));
-    return tally;
-  };
-  const counts = { short: SHORT_CONNECTIONS, open: OPEN_CONNECTIONS, swept: SWEPT_PORTS };
-  const tally = await inside(box, load, { host: REMOTE, published: 8082, port, ...counts });
-  assert.equal(tally, { short: counts.short, ECONNREFUSED: counts.swept, opened: counts.open, open: counts.open });
-  await eventually(() => descriptors() === before.descriptors && field(relay, "RssAnon") < before.memory + 400);
+  const before = footprint(relay);
+  // The benchmark does the same with the full counts.
+  const load = { host: REMOTE, port, published: 8082, short: 2000, open: 1500, swept: [10000, 17999] };
+  assert.equal(await loadConnections(Pid, load), { short: 2000, ECONNREFUSED: 8000, connected: 1500, open: 1500 });
+  await eventually(() => {
+    const { descriptors, kilobytes } = footprint(relay);
+    return relays().length === 1 && descriptors === before.descriptors && kilobytes < before.kilobytes + 200;
+  });
   await removeAll(ws);
 });
 

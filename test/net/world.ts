@@ -2,10 +2,9 @@
 import { execFile, execFileSync } from "node:child_process";
 import { createSocket } from "node:dgram";
 import { once } from "node:events";
-import { readdirSync, readFileSync, readlinkSync, writeFileSync } from "node:fs";
+import { writeFileSync } from "node:fs";
 import { connect, createServer } from "node:net";
 import { promisify } from "node:util";
-import { tolerate } from "../../src/sys/errors.ts";
 import { isRoot } from "../support/host.ts";
 import { Skipped } from "../support/skip.ts";
 import { suite } from "../support/suite.ts";
@@ -114,13 +113,4 @@ export async function freePort() {
   const { port } = server.address();
   await once(server.close(), "close");
   return port;
-}
-
-/** The live processes of that name in this file's network namespace, which only its own tests can have started. */
-export function processesNamed(name) {
-  const isOurs = (pid) =>
-    readlinkSync(`/proc/${pid}/ns/net`) === readlinkSync("/proc/self/ns/net") &&
-    readFileSync(`/proc/${pid}/comm`, "utf8") === `${name}\n`;
-  const pids = readdirSync("/proc").map(Number).filter(Boolean);
-  return pids.filter((pid) => tolerate(["ENOENT", "ESRCH", "EACCES"], () => isOurs(pid)));
 }
