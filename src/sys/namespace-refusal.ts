@@ -10,6 +10,8 @@ export type Stage = "create" | "use";
 
 type Obstacle = [cause: string, remedy: string];
 
+const AMPLE_NAMESPACES = 1_000_000;
+
 const SECCOMP: Obstacle = [
   "a seccomp filter forbids it",
   "start the container that this runs in with --security-opt seccomp=unconfined --security-opt apparmor=unconfined",
@@ -19,11 +21,11 @@ function setting(name: string, value: string, wanted: string, cause = `${name} i
   return readSysctl(name) === value ? [[cause, `run 'sudo sysctl -w ${name}=${wanted}' on the host`]] : [];
 }
 
-function exhausted(kinds: NamespaceKind[]): Obstacle[] {
-  const names = kinds.map((kind) => `user.max_${kind}_namespaces`);
-  const closed = names.flatMap((name) => setting(name, "0", "15000"));
-  const cause = `the limit of ${names.join(" or ")} is reached, here or outside this container`;
-  return closed.length > 0 ? closed : [[cause, "raise it with 'sudo sysctl -w' on the host, or stop some containers"]];
+/** Each user namespace has limits of its own, and those of the ones around it cannot be read. */
+function exhausted(kind: NamespaceKind): Obstacle[] {
+  const name = `user.max_${kind}_namespaces`;
+  const cause = readSysctl(name) === "0" ? `${name} is 0` : `${name} is 0 or used up`;
+  return [[cause, `run 'sudo sysctl -w ${name}=${AMPLE_NAMESPACES}' on the host`]];
 }
 
 /** Our root is then no mount at all, or one that the first process sees somewhere else. */
@@ -43,7 +45,7 @@ function appArmor(): Obstacle[] {
 }
 
 function obstaclesTo(stage: Stage, error: unknown): Obstacle[] {
-  if (hasCode(error, "ENOSPC", "EUSERS")) return exhausted([stage === "create" ? "user" : "mnt"]);
+  if (hasCode(error, "ENOSPC", "EUSERS")) return exhausted(stage === "create" ? "user" : "mnt");
   if (!existsSync("/proc/self/ns/user")) return [["this kernel has none", "use one built with CONFIG_USER_NS"]];
   const [confined, filtered] = [appArmor(), isFiltered() ? [SECCOMP] : []];
   if (stage === "use") return confined.length > 0 ? confined : filtered;
@@ -64,7 +66,6 @@ export function userNamespaceRefusal(stage: Stage, cause: unknown): CubbyError {
 }
 
 /** For the other kinds, made inside the user namespace. */
-export function namespaceRefusal(kinds: NamespaceKind[], cause: Error): Error {
-  if (!hasCode(cause, "ENOSPC")) return cause;
-  return refusal("NAMESPACE_LIMIT", "cannot create the container's namespaces", exhausted(kinds), cause);
+export function namespaceLimit(kinds: NamespaceKind[], cause?: unknown): CubbyError {
+  return refusal("NAMESPACE_LIMIT", "cannot create a namespace", kinds.flatMap(exhausted), cause);
 }

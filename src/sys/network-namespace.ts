@@ -1,11 +1,13 @@
 // A network namespace, worked on from outside. Sockets and files of /proc/sys/net belong to the namespace of the thread
 // that opened them, so a throwaway thread opens them, and this one uses them.
 import { constants, writeSync } from "node:fs";
+import { constants as os } from "node:os";
 import { close, O_CLOEXEC } from "./descriptors.ts";
 import { SystemError } from "./errors.ts";
 import { disableFeature } from "./ethtool.ts";
 import { AT_FDCWD } from "./files.ts";
 import type { Family } from "./ip.ts";
+import { namespaceLimit } from "./namespace-refusal.ts";
 import { Netlink } from "./netlink.ts";
 import { NAMESPACE } from "./plan.ts";
 import { socketArguments, type Transport } from "./sockets.ts";
@@ -29,6 +31,7 @@ function required(result: number | undefined, action: string): number {
 function runInside(entry: Call, calls: Call[], sysctls: Sysctls): number[] {
   const files = Object.keys(sysctls).map((name) => opening(`/proc/sys/net/${name}`, constants.O_WRONLY));
   const [entered, ...results] = syscallsOnThread([entry, ...calls, ...files]);
+  if (entered === -os.errno.ENOSPC) throw namespaceLimit(["net"]);
   required(entered, entry[0] === "setns" ? "enter a network namespace" : "create a network namespace");
   const values = Object.values(sysctls);
   for (const [index, fd] of results.splice(calls.length).entries()) {

@@ -51,15 +51,17 @@ test(
     );
     assert.is(await poor.ok("cubby images -q | wc -l; cubby info -f '{{.Driver}}'"), "3\ncopy");
 
+    const pruned = "cubby system prune -af >&2; find poor/blobs poor/layers/*-outside poor/tmp -type f";
+    assert.is(await poor.ok(pruned), "");
+    const { status, stderr } = await poor.shell(
+      `cubby pull ${host}/base; cubby import ${rootArchive("busybox")} busybox; cubby build base`,
+    );
+    assert.is(status, 1);
+    assert.match(stderr, /cubby: .*cannot create a user namespace: a seccomp filter/);
+
     // The same store serves a host that allows them.
     const stat = ["run", "--rm", `${host}/base`, "stat", "-c", "%a %u", "/d/none", "/d/read-only"];
     assert.is(await ws.ok(stat, { env: { CUBBY_HOME: ws.path("poor") } }), "0 7\n555 0");
-
-    const pruned = "cubby system prune -af >&2; find poor/blobs poor/layers/*-outside poor/tmp -type f";
-    assert.is(await poor.ok(pruned), "");
-    const { status, stderr } = await poor.shell(`cubby import ${rootArchive("busybox")} busybox; cubby build base`);
-    assert.is(status, 1);
-    assert.match(stderr, /cubby: .*cannot create a user namespace: a seccomp filter/);
   },
   AS_ROOT,
 );
@@ -78,7 +80,7 @@ const CAUSES = {
     {
       setup: "mkdir -p jail; mount --rbind / jail",
       unshare: ["--pid", "--fork", "--mount-proc"],
-      through: ["timeout", "80", "chroot", "jail"],
+      through: ["timeout", "80", "/usr/sbin/chroot", "jail"],
     },
     /in a chroot.*run Cubby outside it/,
   ],
@@ -112,7 +114,7 @@ for (const kind of ["user", "mnt", "pid", "net"]) {
     await other.image();
     const limited = (command) =>
       other.shell(`unshare -Ur sh -c 'echo 0 > /proc/sys/user/max_${kind}_namespaces; exec cubby ${command}'`);
-    const remedy = new RegExp(`'sudo sysctl -w user.max_${kind}_namespaces=15000'`);
+    const remedy = new RegExp(`'sudo sysctl -w user.max_${kind}_namespaces=\\d+'`);
     assertRefused(await limited("run --rm busybox true"), 125, remedy);
     const { status, stdout } = await limited("doctor");
     assert.is(status, 1);

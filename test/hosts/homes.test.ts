@@ -14,7 +14,7 @@ const DOCKERFILE = "FROM busybox\nCOPY file /\nRUN <<END\n#!/bin/sh\necho built 
 /** A build, a volume, a bind mount, exec, commit and logs, in the working folder. */
 const TOUR = `${IMPORT}; mkdir -p context; echo copied > context/file; printf '${DOCKERFILE}' > context/Dockerfile
   cubby build -q -t built context >/dev/null; trap 'cubby rm -f c >/dev/null' EXIT
-  cubby run -d --name c -v data:/data -v ./context:/context built sleep 999 >/dev/null
+  cubby run -d --name c -v data:/data --mount type=bind,src=./context,dst=/context built sleep 999 >/dev/null
   cubby exec c sh -c 'cp /context/file /data/kept; touch /new'; cubby commit c committed >/dev/null; cubby logs c
   cubby run --rm -v data:/data -u app committed sh -c 'cat /file /data/kept; stat -c %a / /new /data /etc/hosts'`;
 const TOURED = "copied\nbuilt\ncopied\n755\n644\n755\n644";
@@ -72,7 +72,7 @@ test(
   async (ws) => {
     const O_TMPFILE = 0o20000000;
     // The executable lies in one of those folders, and keeps a mount that allows it.
-    const keep = "mount --bind $TEST_RUN $TEST_RUN";
+    const keep = "mount --rbind $TEST_RUN $TEST_RUN";
     const env = { TEST_RUN: process.env.TEST_RUN };
     const setup = `${keep}\n${noexec(ws.dir, "/dev/shm", "/tmp")}\ncd ${ws.dir}`;
     const host = stage(ws, { setup, env, refuse: [fails("openat", "ENOTSUP", O_TMPFILE, 2)] });

@@ -11,8 +11,16 @@ export const MODES = {
   root: { user: "root", env: {} },
 };
 
-export function modesFor(_file) {
-  return [(isRoot && process.env.TEST_MODE) || "range"];
+/** Every file runs with a range. These run on the other hosts too. */
+const ALSO = [
+  [/^container\//, ["single", "copy"]],
+  [/^end-to-end/, ["single", "copy", "root"]],
+];
+
+export function modesFor(file) {
+  if (!isRoot) return ["range"];
+  if (process.env.TEST_MODE) return [process.env.TEST_MODE];
+  return ["range", ...(ALSO.find(([pattern]) => pattern.test(file))?.[1] ?? [])];
 }
 
 export function currentMode() {

@@ -7,6 +7,15 @@ function firstFailure(error: unknown): unknown {
   return error instanceof SuppressedError ? firstFailure(error.suppressed) : error;
 }
 
+/** Any relative path can meet this, wherever it is resolved. */
+function explainLostFolder(error: unknown): unknown {
+  if (!hasCode(error, "ENOENT") || (error as NodeJS.ErrnoException).syscall !== "uv_cwd") return error;
+  return new CubbyError("NO_WORKING_FOLDER", "the working folder has been deleted", {
+    hint: "Change to another, or give absolute paths.",
+    cause: error,
+  });
+}
+
 function hintFor(error: unknown): string | undefined {
   if (error instanceof CubbyError && error.hint) return error.hint;
   if (hasCode(error, "ENOSPC", "EDQUOT"))
@@ -16,7 +25,7 @@ function hintFor(error: unknown): string | undefined {
 
 /** Prints a failure as one line, with any excerpt below it, and returns the exit status that it calls for. */
 export function reportFailure(thrown: unknown, usualStatus = 1): number {
-  const error = firstFailure(thrown);
+  const error = explainLostFolder(firstFailure(thrown));
   const message = error instanceof Error ? error.message : String(error);
   const hint = hintFor(error);
   tell(`cubby: ${printable(hint ? `${message.replace(/\.$/, "")}. ${hint}` : message)}`);

@@ -8,7 +8,7 @@ import type { Step } from "../../sys/plan.ts";
 import { waitForExit } from "../../sys/processes.ts";
 import { scaffoldDirectory } from "../rootfs/scaffold.ts";
 
-export const SANDBOX_NAMESPACES = ["pid", "net", "ipc", "uts", "cgroup"] as const;
+export const OPTIONAL_NAMESPACES = ["net", "pid", "ipc", "uts", "cgroup"] as const;
 
 const mount = (type: string, target: string, flags = INERT): Step => ({ kind: "mount", type, target, flags, data: "" });
 
@@ -22,7 +22,7 @@ const TRIALS = {
   pivot: { kind: "pivot" },
 } satisfies Record<string, Step>;
 
-export type Feature = keyof typeof TRIALS | (typeof SANDBOX_NAMESPACES)[number];
+export type Feature = keyof typeof TRIALS | (typeof OPTIONAL_NAMESPACES)[number];
 
 const probe = new Probe<Feature[]>("sandbox");
 
@@ -39,7 +39,7 @@ async function nextRefusal(refused: Feature[]): Promise<Feature | undefined> {
   using tree = scoped(cloneTree(scaffoldDirectory("step"), false));
   const table = new DescriptorTable(-1, -1, -1);
   const steps: Step[] = [
-    ...SANDBOX_NAMESPACES.flatMap((kind) => trial(kind, { kind: "unshare", namespaces: [kind] })),
+    ...OPTIONAL_NAMESPACES.flatMap((kind) => trial(kind, { kind: "unshare", namespaces: [kind] })),
     { kind: "fork", namespaces: ["mnt"] },
     { kind: "root", tree: table.pass(tree.fd) },
     ...Object.entries(TRIALS).flatMap(([feature, step]) => trial(feature as Feature, step)),
@@ -57,7 +57,7 @@ export async function probeFeatures(): Promise<Feature[]> {
   const refused: Feature[] = [];
   for (let next = await nextRefusal(refused); next; next = await nextRefusal(refused)) refused.push(next);
   // A limit on namespaces can be raised at any time, and spoils the trials that need them.
-  return SANDBOX_NAMESPACES.some((kind) => refused.includes(kind)) ? refused : probe.remember(refused);
+  return OPTIONAL_NAMESPACES.some((kind) => refused.includes(kind)) ? refused : probe.remember(refused);
 }
 
 export async function refusedFeatures(): Promise<Feature[]> {

@@ -4,14 +4,14 @@ import { machine, release } from "node:os";
 import { storeMount, storePath } from "../../store/paths.ts";
 import { probeStorage, storageDriver } from "../../store/storage-driver.ts";
 import { caller, handover } from "../../sys/caller.ts";
-import { CubbyError, SystemError, tolerate } from "../../sys/errors.ts";
+import { CubbyError, tolerate } from "../../sys/errors.ts";
 import { currentIdMap, isSingleId } from "../../sys/id-map.ts";
 import { hasCall, requireKernel } from "../../sys/kernel.ts";
 import { mountOf } from "../../sys/mount-table.ts";
-import { namespaceRefusal } from "../../sys/namespace-refusal.ts";
+import { namespaceLimit } from "../../sys/namespace-refusal.ts";
 import { describeCgroups } from "../limits/host.ts";
 import { requireExecutableStore } from "../rootfs/folders.ts";
-import { type Feature, SANDBOX_NAMESPACES } from "./features.ts";
+import { type Feature, OPTIONAL_NAMESPACES } from "./features.ts";
 import { LOSSES } from "./losses.ts";
 
 export interface Finding {
@@ -74,10 +74,9 @@ export function storage(): Finding {
 }
 
 export function namespaces(refused: Feature[]): Finding {
-  const kinds = SANDBOX_NAMESPACES.filter((kind) => refused.includes(kind));
-  if (kinds.length === 0) return ok(`containers get their own: ${SANDBOX_NAMESPACES.join(", ")}`);
-  const ENOSPC = 28;
-  throw namespaceRefusal(kinds, new SystemError(ENOSPC, "unshare"));
+  const kinds = OPTIONAL_NAMESPACES.filter((kind) => refused.includes(kind));
+  if (kinds.length === 0) return ok(`containers get their own: ${OPTIONAL_NAMESPACES.join(", ")}`);
+  throw namespaceLimit(kinds);
 }
 
 export function isolation(feature: keyof typeof LOSSES, refused: Feature[]): Finding {

@@ -87,6 +87,8 @@ function kernelSteps(spec: SandboxSpec, context: PlanContext, refused: Feature[]
   return [
     ...(pid === "host" || refused.includes("proc") ? host("/proc", false) : [mount("proc", "/proc", INERT)]),
     ...(bindsSys ? host("/sys", true) : [mount("sysfs", "/sys", sysFlags)]),
+    // The kernel refuses to stack a file system on itself, as a fresh cgroup2 on the host's would be.
+    ...(bindsSys && !lacksPlace ? [mount("tmpfs", "/sys/fs/cgroup", INERT | MOUNT.readOnly)] : []),
     ...(lacksPlace || lacksType ? [] : cgroupSteps(spec, context)),
   ];
 }

@@ -1,18 +1,16 @@
 import { constants } from "node:fs";
 import { CubbyError, hasCode, reasonOf } from "../../sys/errors.ts";
 import { AT_FDCWD, openPath } from "../../sys/files.ts";
-import { namespaceRefusal } from "../../sys/namespace-refusal.ts";
+import { namespaceLimit } from "../../sys/namespace-refusal.ts";
 import type { NamespaceKind, Step } from "../../sys/plan.ts";
 import type { Root } from "../../sys/root.ts";
-import { refusedFeatures } from "../host/features.ts";
+import { OPTIONAL_NAMESPACES, refusedFeatures } from "../host/features.ts";
 import { warnOfLostIsolation } from "../host/losses.ts";
 import { launchFirst, launchLater } from "../ids/emulation.ts";
 import { filesystemSteps } from "./filesystem-steps.ts";
 import { PlanContext } from "./plan-context.ts";
 import { processSteps } from "./process-steps.ts";
 import type { ProcessSpec, SandboxSpec, StartedProcess } from "./spec.ts";
-
-const OPTIONAL_NAMESPACES = ["net", "pid", "ipc", "uts", "cgroup"] as const;
 
 function placeSteps({ place }: ProcessSpec): Step[] {
   return place ? [{ kind: "pause", action: place }] : [];
@@ -41,12 +39,15 @@ function namespaceSteps(spec: SandboxSpec, context: PlanContext): Step[] {
     else if (choice === "new" && kind !== "cgroup") fresh.push(kind);
   }
   steps.push(
-    { kind: "fork", namespaces: fresh, explain: (cause) => namespaceRefusal(fresh, cause) },
+    {
+      kind: "fork",
+      namespaces: fresh,
+      explain: (cause) => (hasCode(cause, "ENOSPC") ? namespaceLimit(fresh, cause) : cause),
+    },
     ...placeSteps(spec.process),
   );
   // A cgroup namespace is rooted where its maker stands, so it comes after the placing.
-  if (spec.namespaces.cgroup === "new")
-    steps.push({ kind: "unshare", namespaces: ["cgroup"], explain: (cause) => namespaceRefusal(["cgroup"], cause) });
+  if (spec.namespaces.cgroup === "new") steps.push({ kind: "unshare", namespaces: ["cgroup"] });
   if (spec.namespaces.net === "new") steps.push({ kind: "loopback" });
   if (spec.namespaces.uts === "new") steps.push({ kind: "hostname", name: spec.hostname });
   if (spec.namespaces.uts === "new" && spec.domainname) steps.push({ kind: "domainname", name: spec.domainname });
@@ -72,6 +73,8 @@ function sysctlSteps(sysctls: Record<string, string>): Step[] {
 /** Resolves when the command is running. It is a child of this process, and is killed if this process dies. */
 export async function startSandbox(spec: SandboxSpec): Promise<StartedProcess> {
   const refused = await refusedFeatures();
+  const closed = OPTIONAL_NAMESPACES.filter((kind) => spec.namespaces[kind] === "new" && refused.includes(kind));
+  if (closed.length > 0) throw namespaceLimit(closed);
   warnOfLostIsolation(refused, spec.namespaces);
   using context = new PlanContext(spec.process.stdio);
   const before = [
