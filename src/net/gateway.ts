@@ -3,6 +3,7 @@ import { isLockHeld, lockNames, tryLock } from "../store/locks.ts";
 import { advertisementOf, borrowDescriptor } from "../store/shared-descriptors.ts";
 import { tolerate } from "../sys/errors.ts";
 import { addressBytes, numberToAddress, subnetOf } from "../sys/ip.ts";
+import { areSysctlsReadOnly } from "../sys/kernel.ts";
 import { LOOPBACK_INDEX, type Netlink } from "../sys/netlink.ts";
 import { NetworkNamespace } from "../sys/network-namespace.ts";
 import { type Bridge, DEFAULT_NETWORK, type Network, OPTION, type Pool } from "./networks.ts";
@@ -56,6 +57,16 @@ function addPool(netlink: Netlink, pool: Pool): void {
   netlink.addRule(family, { mark: RELAY_MARK }, TABLE);
 }
 
+/**
+ * A new namespace inherits the host's rp_filter, which stays where /proc/sys is read-only. It is content with a way
+ * back through a neighbour that does not exist, on which the kernel's own answers are lost as they should be.
+ */
+function addDeadEnd(netlink: Netlink): void {
+  const NOBODY = "169.254.255.254";
+  netlink.setRoute({ kind: "link", family: 4, address: NOBODY, prefixLength: 32, device: BRIDGE_INDEX });
+  netlink.setRoute({ kind: "default", family: 4, gateway: NOBODY, device: BRIDGE_INDEX });
+}
+
 function layOut(namespace: NetworkNamespace, network: Bridge): void {
   const { netlink } = namespace;
   const { ipv4, ipv6 } = network;
@@ -63,6 +74,7 @@ function layOut(namespace: NetworkNamespace, network: Bridge): void {
   netlink.addBridge(BRIDGE_INDEX, { name: BRIDGE_NAME, mtu: mtuOf(network), mac: macFor(ipv4.Gateway) });
   netlink.setUp(BRIDGE_INDEX);
   addPool(netlink, ipv4);
+  if (areSysctlsReadOnly()) addDeadEnd(netlink);
   if (!ipv6) return;
   namespace.configure({ [`ipv6/conf/${BRIDGE_NAME}/disable_ipv6`]: 0 });
   // The default network must also start on a kernel without IPv6.

@@ -15,6 +15,13 @@ export function readSysctl(name: string): string | undefined {
   return readKernelFile(`/proc/sys/${name.replaceAll(".", "/")}`);
 }
 
+/** As container engines mount them. */
+export function areSysctlsReadOnly(): boolean {
+  const [ST_RDONLY, FLAGS_OFFSET] = [1, 80];
+  const status = Buffer.alloc(120);
+  return rawSyscall("statfs", "/proc/sys/net", status) < 0 || (status.readUInt32LE(FLAGS_OFFSET) & ST_RDONLY) !== 0;
+}
+
 export function isFiltered(): boolean {
   return /^Seccomp:\s*2/m.test(readKernelFile("/proc/self/status") ?? "");
 }

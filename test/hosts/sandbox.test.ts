@@ -1,6 +1,8 @@
 // Hosts that allow a user namespace, and refuse some of what a container usually gets.
 import { execFileSync } from "node:child_process";
+import { readdirSync } from "node:fs";
 import * as assert from "uvu/assert";
+import { exchange, freePort, goOnline, REMOTE, serveTcp } from "../net/world.ts";
 import { assertRefused } from "../support/assertions.ts";
 import { rootArchive } from "../support/fixtures.ts";
 import { suite } from "../support/suite.ts";
@@ -57,6 +59,31 @@ for (const mode of ["range", "single"]) {
     AS_ROOT,
   );
 }
+
+test(
+  "with a read-only /proc/sys the network works, also under the reverse-path filter that it then inherits",
+  async (ws) => {
+    goOnline();
+    const port = await serveTcp(ws, REMOTE, (socket) => socket.end("outside"));
+    const published = await freePort();
+    const host = stage(ws, { setup: MASKED });
+    await host.ok(`cubby network create n
+      cubby run -d --name web --network n -p 127.0.0.1:${published}:80 busybox nc -ll -p 80 -e echo inside`);
+    const [pid, fd] = readdirSync(`${ws.store}/locks`)
+      .find((name) => name.startsWith("network-holder-"))
+      .split("-")
+      .slice(-3);
+    for (const mode of [1, 2]) {
+      const filter = `echo ${mode} > /proc/sys/net/ipv4/conf/all/rp_filter`;
+      execFileSync("nsenter", [`--net=/proc/${pid}/fd/${fd}`, "sh", "-c", filter]);
+      const script = `nc -w 20 ${REMOTE} ${port}; nc -w 20 web 80`;
+      assert.is(await host.ok(`cubby run --rm --network n busybox sh -c '${script}'`), "outsideinside");
+      assert.is(await exchange({ host: "127.0.0.1", port: published }), "inside\n");
+    }
+    await host.ok("cubby rm -f web");
+  },
+  AS_ROOT,
+);
 
 test(
   "a read-only /sys, or none, is enough",

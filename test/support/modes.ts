@@ -13,8 +13,8 @@ export const MODES = {
 
 /** Every file runs with a range. These run on the other hosts too. */
 const ALSO = [
-  [/^container\//, ["single", "copy"]],
-  [/^end-to-end/, ["single", "copy", "root"]],
+  [/^container\/exec/, ["single", "copy", "root"]],
+  [/^(container\/|build\/mounts)/, ["single", "copy"]],
 ];
 
 export function modesFor(file) {

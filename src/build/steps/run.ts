@@ -2,6 +2,7 @@ import { stripVTControlCharacters } from "node:util";
 import { createImage } from "../../image/create.ts";
 import { hexOf } from "../../image/oci.ts";
 import { runOneShot } from "../../runtime/one-shot.ts";
+import { sharedNamespace } from "../../store/namespace.ts";
 import { CubbyError } from "../../sys/errors.ts";
 import { timestamp } from "../../sys/units.ts";
 import { storedLayer } from "../assemble.ts";
@@ -44,6 +45,7 @@ function asBuildFailure(cause: unknown): never {
 export async function runCommand(job: Job, operation: RunOperation, directory: string): Promise<string> {
   const { options, signal } = job.session;
   const { argv, cwd, user } = operation;
+  await sharedNamespace(); // fails with the cause where the host forbids one
   await using mounts = new StepMounts(job);
   await mounts.addAll(operation.mounts);
   let tail = Buffer.alloc(0);

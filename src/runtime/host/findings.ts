@@ -6,8 +6,7 @@ import { probeStorage, storageDriver } from "../../store/storage-driver.ts";
 import { caller, handover } from "../../sys/caller.ts";
 import { CubbyError, tolerate } from "../../sys/errors.ts";
 import { currentIdMap, isSingleId } from "../../sys/id-map.ts";
-import { hasCall, requireKernel } from "../../sys/kernel.ts";
-import { mountOf } from "../../sys/mount-table.ts";
+import { areSysctlsReadOnly, hasCall, requireKernel } from "../../sys/kernel.ts";
 import { namespaceLimit } from "../../sys/namespace-refusal.ts";
 import { describeCgroups } from "../limits/host.ts";
 import { requireExecutableStore } from "../rootfs/folders.ts";
@@ -86,8 +85,11 @@ export function isolation(feature: keyof typeof LOSSES, refused: Feature[]): Fin
 }
 
 export function sysctls(): Finding {
-  if (!mountOf("/proc/sys")?.options.startsWith("ro")) return ok("--sysctl can be used");
-  return limited("/proc/sys is read-only, so --sysctl cannot be used", `To regain it, ${LOSSES.proc.remedy}.`);
+  if (!areSysctlsReadOnly()) return ok("--sysctl can be used");
+  return limited(
+    "/proc/sys is read-only, so --sysctl fails, and in a container only root can listen below port 1024",
+    `To regain it, ${LOSSES.proc.remedy}.`,
+  );
 }
 
 export function queues(refused: Feature[]): Finding {
