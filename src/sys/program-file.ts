@@ -1,5 +1,5 @@
 // A nameless file that may be executed, for code that the executable carries.
-import { closeSync, constants, fchmodSync, openSync, unlinkSync, writeFileSync } from "node:fs";
+import { closeSync, constants, existsSync, fchmodSync, openSync, unlinkSync, writeFileSync } from "node:fs";
 import { dirname, join } from "node:path";
 import { caller } from "./caller.ts";
 import { CubbyError, reasonOf, tolerate } from "./errors.ts";
@@ -39,7 +39,9 @@ export function withProgramFile<T>(content: Uint8Array, use: (path: string) => T
       failures.push(`${folder}: ${reasonOf(error).replace(/^\/proc\/self\/fd\/\d+: /, "")}`);
     }
   }
+  if (!existsSync("/proc/self/fd"))
+    throw new CubbyError("NO_PROC", "/proc is not mounted", { hint: "Have root run 'mount -t proc proc /proc'." });
   throw new CubbyError("NO_EXECUTABLE_FOLDER", `no folder can hold Cubby's native code (${failures[0]})`, {
-    hint: "Set TMPDIR to a folder that you can write to and that is not mounted noexec, and check that /proc is mounted.",
+    hint: "Set TMPDIR to a folder that you can write to and that is not mounted noexec.",
   });
 }

@@ -86,12 +86,14 @@ test(
 );
 
 test(
-  "a read-only /sys, or none, is enough",
+  "a read-only /sys, or none, is enough, and a missing /proc is named",
   async (ws) => {
     const readOnly = stage(ws, { setup: "mount -o remount,bind,ro /sys" });
     const result = await readOnly.shell("cubby run --rm --privileged --network none busybox ls /sys/class/net");
     assert.equal([succeeded(result), warningsIn(result)], ["lo", []]);
     assert.is(await stage(ws, { setup: "umount -l /sys" }).ok("cubby run --rm busybox echo ran"), "ran");
+    const bare = stage(ws, { setup: "umount -l /proc" });
+    assertRefused(await bare.shell("cubby run --rm busybox true"), 125, /\/proc is not mounted/);
   },
   AS_ROOT,
 );

@@ -13,9 +13,16 @@ import {
   openDirectoryAt,
   statAt,
 } from "../../sys/files.ts";
+import { idMapKey } from "../../sys/id-map.ts";
 import { treeIn } from "./folders.ts";
 
 export type Noted = [name: string, identity: string, stamp: string, links: number, children?: Noted[]];
+
+interface Baseline {
+  /** From `settingOf`. */
+  setting: string;
+  top: Noted[];
+}
 
 /** FAT's two seconds are the coarsest. A longer wait means that the clock was set back, which changes ctimes as well. */
 const LONGEST_TICK_MS = 2500;
@@ -27,6 +34,11 @@ export function identityOf(dir: number, name: string, { inode, kind }: FileStatu
 
 export function stampOf({ ctimeNs, size }: FileStatus): string {
   return `${ctimeNs}+${size}`;
+}
+
+/** Differs once the store was copied or restored, or its files given new owners, all of which changes ctimes. */
+function settingOf(copy: string): string {
+  return `${identityOf(AT_FDCWD, treeIn(copy), statAt(AT_FDCWD, treeIn(copy)))} ${idMapKey()}`;
 }
 
 function baselinePath(copy: string): string {
@@ -53,14 +65,14 @@ export async function recordBaseline(copy: string): Promise<void> {
     noted[4] = listDirectory(folder.fd).map((child) => note(folder.fd, child));
     return noted;
   };
-  using parent = scoped(openDirectoryAt(AT_FDCWD, copy));
-  writeRecord(baselinePath(copy), note(parent.fd, treeIn(".")), { durable: false });
+  const [, , , , top = []] = note(AT_FDCWD, treeIn(copy));
+  writeRecord(baselinePath(copy), { setting: settingOf(copy), top } satisfies Baseline, { durable: false });
   await untilClockPasses(latestNs, baselinePath(copy));
 }
 
-export function readBaseline(copy: string): Noted {
-  const top = readRecord<Noted>(baselinePath(copy));
-  if (top) return top;
+export function readBaseline(copy: string): { top: Noted[]; moved: boolean } {
+  const baseline = readRecord<Baseline>(baselinePath(copy));
+  if (baseline) return { top: baseline.top, moved: baseline.setting !== settingOf(copy) };
   throw new CubbyError("DAMAGED_RECORD", `the record ${baselinePath(copy)} is missing`, {
     hint: "'cubby export' and 'cubby cp' still reach the container's files.",
   });

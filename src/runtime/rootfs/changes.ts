@@ -5,7 +5,7 @@ import { LowerTree } from "../../image/tar/lower-tree.ts";
 import { entryAt, HardLinks, marker } from "../../image/tar/walk.ts";
 import { scoped } from "../../sys/descriptors.ts";
 import { unlessMissing } from "../../sys/errors.ts";
-import { AT_FDCWD, type FileStatus, listDirectory, openDirectoryAt, statAt, statIfExists } from "../../sys/files.ts";
+import { AT_FDCWD, type FileStatus, listDirectory, openDirectoryAt, statIfExists } from "../../sys/files.ts";
 import { identityOf, type Noted, readBaseline, stampOf } from "./baseline.ts";
 import { treeIn } from "./folders.ts";
 import { scaffoldDirectory } from "./scaffold.ts";
@@ -22,7 +22,7 @@ function digestOf(entry: Entry | undefined): string {
 
 class Comparison {
   readonly #lower: LowerTree;
-  /** The store was copied or restored since, which gave every file another inode and ctime. */
+  /** Inodes and ctimes say nothing any more, so files are compared with their layers. */
   readonly #moved: boolean;
   readonly #links = new HardLinks();
   /** Unchanged folders above the present place. They belong to the layer only if something beneath them does. */
@@ -79,9 +79,7 @@ class Comparison {
 
 /** `layers` are the unpacked layers that the copy was made from, lowest first. */
 export function changesInCopy(copy: string, layers: string[]): Iterable<Entry> {
-  const [, identity, , , children = []] = readBaseline(copy);
-  const tree = treeIn(copy);
-  const moved = identity !== identityOf(AT_FDCWD, tree, statAt(AT_FDCWD, tree));
+  const { top, moved } = readBaseline(copy);
   const lower = new LowerTree([scaffoldDirectory("container"), ...layers]);
-  return new Comparison(lower, moved).folder(AT_FDCWD, tree, "", children);
+  return new Comparison(lower, moved).folder(AT_FDCWD, treeIn(copy), "", top);
 }
