@@ -5,6 +5,7 @@ import { currentIdMap } from "../sys/id-map.ts";
 import { LOOPBACK_INDEX } from "../sys/netlink.ts";
 import { NetworkNamespace, type Sysctls } from "../sys/network-namespace.ts";
 import { type Endpoint, explainFailure, joinBridge } from "./endpoint.ts";
+import { LOCAL_CONGESTION_CONTROL } from "./gateway.ts";
 import { writeMember } from "./members.ts";
 import { NameService } from "./name-service.ts";
 import { type Bridge, DEFAULT_NETWORK, isBridge, OPTION, requireNetwork } from "./networks.ts";
@@ -23,6 +24,7 @@ function containerSysctls(): Sysctls {
   return {
     "ipv4/ip_unprivileged_port_start": 0,
     "ipv4/ping_group_range": pingGroups(),
+    "ipv4/tcp_congestion_control": LOCAL_CONGESTION_CONTROL,
     "ipv4/conf/default/arp_notify": 1,
     "ipv6/conf/default/ndisc_notify": 1,
     "ipv6/conf/default/disable_ipv6": 1,

@@ -13,6 +13,8 @@ export const BRIDGE_INDEX = 1000;
 const BRIDGE_NAME = "br0";
 /** No packet leaves the machine as it is, so they may be as large as IP allows. */
 const LARGEST_MTU = 65520;
+/** Pacing, as BBR does it, only costs time on a hop that loses nothing. This one is allowed everywhere. */
+export const LOCAL_CONGESTION_CONTROL = "reno";
 const TABLE = 100;
 /** MARK in native/relay/relay.h. */
 const RELAY_MARK = 1;
@@ -24,6 +26,7 @@ const SYSCTLS = {
   "ipv4/conf/all/arp_filter": 0,
   "ipv4/conf/default/arp_filter": 0,
   "ipv4/tcp_max_tw_buckets": 0,
+  "ipv4/tcp_congestion_control": LOCAL_CONGESTION_CONTROL,
   "ipv4/ip_local_port_range": "1024 65535",
   "ipv6/conf/default/disable_ipv6": 1,
   "ipv6/conf/default/accept_dad": 0,
