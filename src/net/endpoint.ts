@@ -3,7 +3,7 @@ import { CubbyError, hasCode, reasonOf, tolerate } from "../sys/errors.ts";
 import { addressToNumber, familyOf, subnetOf } from "../sys/ip.ts";
 import type { NetworkNamespace } from "../sys/network-namespace.ts";
 import { randomHex } from "../sys/syscall.ts";
-import { BRIDGE_INDEX, type Gateway, macFor, mtuOf, openGateway } from "./gateway.ts";
+import { BRIDGE_INDEX, enableIPv6, type Gateway, macFor, mtuOf, openGateway } from "./gateway.ts";
 import { leaseAddress, leaseFreeAddress, type Member, removeMember, writeMember } from "./members.ts";
 import type { NameService } from "./name-service.ts";
 import {
@@ -124,6 +124,7 @@ export async function joinBridge(
   const { network } = gateway;
   const member = enrol(network, joiner.request, request, held);
   const relay = held.use(new RelayLink(gateway, member, joiner.names));
+  if (member.ipv6 && network.ipv6) enableIPv6(gateway, network.ipv6);
   lock.release();
 
   const index = await plugIn(gateway, joiner.namespace, { network, request, member, relay }, device);

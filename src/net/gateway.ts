@@ -53,11 +53,11 @@ export function macFor(ipv4: string): string {
 function addPool(netlink: Netlink, pool: Pool): void {
   const { family, first, prefixLength } = subnetOf(pool.Subnet);
   const address = numberToAddress(first, family);
-  netlink.addAddress(BRIDGE_INDEX, pool.Gateway, prefixLength, false);
+  tolerate(["EEXIST"], () => netlink.addAddress(BRIDGE_INDEX, pool.Gateway, prefixLength, false));
   netlink.setRoute({ kind: "link", family, address, prefixLength, device: BRIDGE_INDEX, table: TABLE });
   netlink.setRoute({ kind: "local", family, device: LOOPBACK_INDEX, table: TABLE });
-  netlink.addRule(family, { device: BRIDGE_NAME }, TABLE);
-  netlink.addRule(family, { mark: RELAY_MARK }, TABLE);
+  for (const match of [{ device: BRIDGE_NAME }, { mark: RELAY_MARK }])
+    tolerate(["EEXIST"], () => netlink.addRule(family, match, TABLE));
 }
 
 /**
@@ -70,20 +70,18 @@ function addDeadEnd(netlink: Netlink): void {
   netlink.setRoute({ kind: "default", family: 4, gateway: NOBODY, device: BRIDGE_INDEX });
 }
 
-function layOut(namespace: NetworkNamespace, network: Bridge): void {
-  const { netlink } = namespace;
-  const { ipv4, ipv6 } = network;
+function layOut({ netlink }: NetworkNamespace, network: Bridge): void {
   netlink.setUp(LOOPBACK_INDEX);
-  netlink.addBridge(BRIDGE_INDEX, { name: BRIDGE_NAME, mtu: mtuOf(network), mac: macFor(ipv4.Gateway) });
+  netlink.addBridge(BRIDGE_INDEX, { name: BRIDGE_NAME, mtu: mtuOf(network), mac: macFor(network.ipv4.Gateway) });
   netlink.setUp(BRIDGE_INDEX);
-  addPool(netlink, ipv4);
+  addPool(netlink, network.ipv4);
   if (areSysctlsReadOnly()) addDeadEnd(netlink);
-  if (!ipv6) return;
+}
+
+/** Each member with an IPv6 address calls this, so a network with none does not pay for it. */
+export function enableIPv6({ namespace }: Gateway, pool: Pool): void {
   namespace.configure({ [`ipv6/conf/${BRIDGE_NAME}/disable_ipv6`]: 0 });
-  // The default network must also start on a kernel without IPv6.
-  tolerate(network.id === DEFAULT_NETWORK.id ? ["ENOTSUP", "EAFNOSUPPORT", "EACCES"] : [], () =>
-    addPool(netlink, ipv6),
-  );
+  addPool(namespace.netlink, pool);
 }
 
 function holderPrefix({ id }: Network): string {

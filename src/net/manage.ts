@@ -7,7 +7,7 @@ import { formatSubnet, overlaps } from "../sys/ip.ts";
 import { randomHex } from "../sys/syscall.ts";
 import { timestamp } from "../sys/units.ts";
 import { isInUse } from "./gateway.ts";
-import { findMembers } from "./members.ts";
+import { findMembers, sweepMembers } from "./members.ts";
 import {
   DEFAULT_NETWORK,
   isPredefined,
@@ -87,7 +87,7 @@ export async function removeNetwork(name: string): Promise<void> {
   recordNetworkEvent(network, "destroy");
 }
 
-/** Removes the unused networks that pass, and folders that a crash left. Returns the networks' names. */
+/** Removes the unused networks that pass, and what crashes left. Returns the networks' names. */
 export async function pruneNetworks(passes: (network: Network) => boolean): Promise<string[]> {
   using _lock = await lockNetworks();
   const unused = userNetworks().filter((network) => passes(network) && !isInUse(network));
@@ -98,5 +98,6 @@ export async function pruneNetworks(passes: (network: Network) => boolean): Prom
   for (const id of recordNames(storePath("networks"))) {
     if (id !== DEFAULT_NETWORK.id) tolerate(["DAMAGED_RECORD"], () => readNetwork(id) ?? erase(id));
   }
+  listNetworks().forEach(sweepMembers);
   return unused.map(({ name }) => name).sort();
 }

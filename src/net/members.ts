@@ -2,7 +2,7 @@
 // networks/ID/members/ADDRESS tells the others about that holder.
 import { rmSync } from "node:fs";
 import { join } from "node:path";
-import { isLockHeld, type Lock, tryLock } from "../store/locks.ts";
+import { isLockHeld, tryLock } from "../store/locks.ts";
 import { storeDirectory } from "../store/paths.ts";
 import { readRecord, recordNames, writeRecord } from "../store/records.ts";
 import { CubbyError, tolerate } from "../sys/errors.ts";
@@ -35,7 +35,7 @@ function isAssignable(pool: Pool, address: string): boolean {
 }
 
 function tryLease(network: Network, pool: Pool, address: string): Lease | undefined {
-  const lock: Lock | undefined = isAssignable(pool, address) ? tryLock(lockName(network, address)) : undefined;
+  const lock = isAssignable(pool, address) ? tryLock(lockName(network, address)) : undefined;
   return lock && { address, [Symbol.dispose]: () => lock.release() };
 }
 
@@ -79,6 +79,12 @@ export function writeMember(network: Network, member: Member): void {
 
 export function removeMember(network: Network, ipv4: string): void {
   rmSync(networkPath(network.id, "members", ipv4), { force: true });
+}
+
+/** Deletes what dead holders wrote. Under `lockNetworks`, so that nobody is just taking an address. */
+export function sweepMembers(network: Network): void {
+  for (const address of recordNames(networkPath(network.id, "members")))
+    if (!isLockHeld(lockName(network, address))) removeMember(network, address);
 }
 
 export function findMembers(network: Network, matches: (member: Member) => boolean = () => true): Member[] {

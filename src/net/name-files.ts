@@ -23,7 +23,7 @@ ff02::1\tip6-allnodes
 ff02::2\tip6-allrouters
 `;
 
-const NOT_IN_A_WORD = /[\s#;\p{Cc}]/gu;
+const NOT_IN_A_WORD = /[#;]|[^!-~\u00a1-\uffff]/g;
 
 /** Whether the text can stand as one word of a hosts file or of resolv.conf. */
 export function isWord(text: string): boolean {

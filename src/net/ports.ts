@@ -61,6 +61,13 @@ function bindFamilies(request: PortRequest, port: number): BoundPort[] {
   }
 }
 
+const LOWEST_PORT_SETTING = "net.ipv4.ip_unprivileged_port_start";
+
+export function lowestHostPort(): string {
+  const read = (): string => readFileSync(`/proc/sys/${LOWEST_PORT_SETTING.replaceAll(".", "/")}`, "latin1").trim();
+  return tolerate(["ENOENT", "EACCES"], read) ?? "1024";
+}
+
 function explain(cause: unknown, { containerPort, transport, hostAddress, hostPorts }: PortRequest): CubbyError {
   const address = hostAddress.includes(":") ? `[${hostAddress}]` : hostAddress || "0.0.0.0";
   const subject = `Bind for ${address}:${[...new Set(hostPorts)].join("-")}${transport === "udp" ? "/udp" : ""} failed`;
@@ -71,10 +78,8 @@ function explain(cause: unknown, { containerPort, transport, hostAddress, hostPo
     return refusal("PORT_IN_USE", "port is already allocated (address already in use)", hint);
   }
   if (hasCode(cause, "EACCES")) {
-    const setting = "net.ipv4.ip_unprivileged_port_start";
-    const read = (): string => readFileSync(`/proc/sys/${setting.replaceAll(".", "/")}`, "latin1").trim();
-    const limit = tolerate(["ENOENT", "EACCES"], read) ?? "1024";
-    const hint = `Choose a host port of ${limit} or more, or have root run 'sysctl ${setting}=${hostPorts[0]}'.`;
+    const limit = lowestHostPort();
+    const hint = `Choose a host port of ${limit} or more, or have root run 'sysctl ${LOWEST_PORT_SETTING}=${hostPorts[0]}'.`;
     return refusal("PORT_PRIVILEGED", `permission denied, as ports below ${limit} are privileged on this host`, hint);
   }
   if (hasCode(cause, "EADDRNOTAVAIL"))

@@ -17,13 +17,13 @@ function* candidates(): Generator<Subnet> {
     for (let third = 0; third < 256; third += 16) yield subnetOf(`10.${second}.${third}.0/20`);
 }
 
-function hostAddresses(): string[] {
-  const interfaces = tolerate(["ERR_SYSTEM_ERROR"], networkInterfaces) ?? {};
-  return Object.values(interfaces).flatMap((addresses) => addresses?.map(({ address }) => address) ?? []);
+function readTable(name: string): string {
+  return tolerate(["ENOENT", "EACCES"], () => readFileSync(`/proc/net/${name}`, "latin1")) ?? "";
 }
 
+/** An address of global scope, which takes in private ones. */
 function hostHasIPv6(): boolean {
-  return hostAddresses().some((address) => address.includes(":") && !/^(::1$|fe80:)/.test(address));
+  return /^\w+ \w+ \w+ 00 /m.test(readTable("if_inet6"));
 }
 
 /** The default network gives out IPv6 addresses only while the host has one. */
@@ -32,8 +32,7 @@ export function ipv6PoolOf(network: Network): Pool | undefined {
 }
 
 function hostSubnets(): Subnet[] {
-  const table = tolerate(["ENOENT", "EACCES"], () => readFileSync("/proc/net/route", "latin1")) ?? "";
-  const routes = table
+  const routes = readTable("route")
     .split("\n")
     .slice(1, -1)
     .map((line) => {
@@ -41,7 +40,8 @@ function hostSubnets(): Subnet[] {
       const prefixLength = Number.parseInt(mask, 16).toString(2).replaceAll("0", "").length;
       return subnetOf(`${Buffer.from(destination, "hex").reverse().join(".")}/${prefixLength}`);
     });
-  const own = hostAddresses().flatMap((address) => (address.includes(":") ? [] : [subnetOf(`${address}/32`)]));
+  const addresses = Object.values(tolerate(["ERR_SYSTEM_ERROR"], networkInterfaces) ?? {}).flat();
+  const own = addresses.flatMap((entry) => (entry?.family === "IPv4" ? [subnetOf(`${entry.address}/32`)] : []));
   return [...routes.filter(({ prefixLength }) => prefixLength >= WIDEST_LOCAL_ROUTE), ...own];
 }
 

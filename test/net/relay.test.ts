@@ -60,6 +60,8 @@ test("a killed supervisor frees its address, its name and its ports", async (ws)
     Object.values((await ws.inspect("app")).Containers).map(({ Name }) => Name),
     ["keeper"],
   );
+  await ws.ok(["network", "prune", "-f"]);
+  assert.is(readdirSync(`${ws.store}/networks/${doomed.NetworkSettings.Networks.app.NetworkID}/members`).length, 1);
   const heir = await greeter(ws, "heir", ...flags);
   assert.is(heir.NetworkSettings.Networks.app.IPAddress, doomed.NetworkSettings.Networks.app.IPAddress);
   assert.match(await get(8081), /heir\n$/);

@@ -1,6 +1,7 @@
 // Tries afresh all that Cubby needs of the host, which also renews what the store remembers of it.
 import { probeFeatures } from "./features.ts";
 import * as findings from "./findings.ts";
+import { networkCheck } from "./network.ts";
 
 export interface Check extends findings.Finding {
   name: string;
@@ -37,5 +38,13 @@ export async function examineHost(refusal: unknown): Promise<Check[]> {
   const [storage, cgroups] = [check("storage", findings.storage), check("cgroups", findings.cgroups)];
   if (refusal) return [...basics, { name: "user-namespaces", ...findings.failure(refusal) }, storage, cgroups];
   const allowed: Check = { name: "user-namespaces", status: "ok", detail: "allowed" };
-  return [...basics, allowed, check("ids", findings.ids), storage, ...(await sandboxChecks()), cgroups];
+  return [
+    ...basics,
+    allowed,
+    check("ids", findings.ids),
+    storage,
+    ...(await sandboxChecks()),
+    await networkCheck(),
+    cgroups,
+  ];
 }
