@@ -17,7 +17,7 @@ export interface HostProcess {
 
 /** Undefined when the process has ended, or is not ours to look into. */
 export function fromProcess<T>(read: () => T): T | undefined {
-  return tolerate(["ENOENT", "ESRCH", "EACCES", "EPERM"], read);
+  return tolerate(["ENOENT", "ESRCH", "EACCES", "EPERM", "EINVAL"], read);
 }
 
 export function mountNamespaceOf(pid: number): string | undefined {
