@@ -6,6 +6,9 @@ int prepare_creation(const struct call *call, int parent, const char *name, stru
   const struct identity *self = &call->self;
   struct file folder;
   struct stat existing;
+  struct owner own = translate(self, (struct owner){self->uid.files, self->gid.files});
+  bool is_root = own.uid == 0 && own.gid == 0 && capable(self, CAP_DAC_OVERRIDE);
+  if (is_root && fstat(parent, &existing) == 0 && !(existing.st_mode & S_ISGID)) return KERNEL;
   if (examine(call, parent, &folder) < 0) return KERNEL;
   if (!permits(self, &folder, X_OK)) return -EACCES;
   if (!permits(self, &folder, W_OK))

@@ -1,6 +1,7 @@
 // Threads that arrive in a user namespace: a sandbox's first, and those that make one of their own, as Cubby inside
 // Cubby does. A chain of filters can have one listener only, so this notifier serves those too.
 #include "ids.h"
+#include <sched.h>
 #include <stdlib.h>
 #include <sys/resource.h>
 
@@ -33,7 +34,10 @@ static struct identity arrival(int proc, struct owner inside, struct owner outsi
 bool adopt(pid_t pid) {
   SCOPED int proc = open_process(pid), slack = openat(proc, "timerslack_ns", O_RDWR);
   struct identity root = arrival(proc, (struct owner){0, 0}, (struct owner){0, 0});
-  prlimit(pid, RLIMIT_RTPRIO, &(struct rlimit){0, 0}, NULL); // a real-time thread has no timer slack
+  // A real-time thread has no timer slack.
+  prlimit(pid, RLIMIT_RTPRIO, &(struct rlimit){0, 0}, NULL);
+  int policy = sched_getscheduler(pid);
+  if (policy == SCHED_FIFO || policy == SCHED_RR) sched_setscheduler(pid, SCHED_OTHER, &(struct sched_param){0});
   return become(&(struct call){.slack = slack}, &root) == 0;
 }
 

@@ -10,7 +10,7 @@
 #include <sys/ioctl.h>
 
 #define SET_FLAGS SECCOMP_IOW(4, uint64_t)
-enum { SYNC_WAKE_UP = 1, TICK_MS = 10, MOST_WORKERS = 256, SPARE_CALLS = 256, STACK_BYTES = 1 << 20 };
+enum { SYNC_WAKE_UP = 1, TICK_MS = 20, MOST_WORKERS = 256, SPARE_CALLS = 32, STACK_BYTES = 1 << 20 };
 
 struct listener {
   struct listener *next;
@@ -25,39 +25,47 @@ static size_t listener_count;
 static atomic_bool watching, active;
 static int wake_up;
 
-static void answer(int listener, const struct seccomp_notif *request) {
+static long decide(int listener, const struct seccomp_notif *request) {
   struct call call = {.listener = listener, .id = request->id, .tid = request->pid};
   handler *handle = find_handler(&request->data, &call);
-  long result = handle && attach_caller(&call) ? handle(&call) : -ENOSYS;
-  if (result == ANSWERED) return;
-  struct seccomp_notif_resp response = {.id = request->id};
+  return handle && attach_caller(&call) ? handle(&call) : -ENOSYS;
+}
+
+static void answer(int listener, uint64_t id, long result) {
+  struct seccomp_notif_resp response = {.id = id};
   if (result == KERNEL) response.flags = SECCOMP_USER_NOTIF_FLAG_CONTINUE;
   else if (result < 0) response.error = result;
   else response.val = result;
-  ioctl(listener, SECCOMP_IOCTL_NOTIF_SEND, &response); // fails if the caller has died
+  if (result != ANSWERED) ioctl(listener, SECCOMP_IOCTL_NOTIF_SEND, &response); // fails if the caller has died
+}
+
+// A thread leaves after many calls in a row during which another stood idle.
+static bool may_leave(struct listener *listener, int *spare_calls) {
+  *spare_calls = listener->idle > 0 ? *spare_calls + 1 : 0;
+  int workers = listener->workers;
+  return *spare_calls > SPARE_CALLS && workers > 1 &&
+         atomic_compare_exchange_strong(&listener->workers, &workers, workers - 1);
 }
 
 static void *work(void *argument) {
   struct listener *listener = argument;
   if (unshare(CLONE_FS) < 0) _exit(1); // a umask of its own
-  for (int spare = 0; !listener->over;) {
+  for (int spare_calls = 0, leaving = false; !leaving && !listener->over;) {
     struct seccomp_notif request = {0};
     if (ioctl(listener->fd, SECCOMP_IOCTL_NOTIF_RECV, &request) < 0) {
-      struct pollfd state = {.fd = listener->fd};
-      if (poll(&state, 1, 0) > 0) break;
+      leaving = poll(&(struct pollfd){.fd = listener->fd}, 1, 0) > 0;
       continue;
     }
     listener->idle--;
     active = true;
     if (!watching && !atomic_exchange(&watching, true)) eventfd_write(wake_up, 1);
-    answer(listener->fd, &request);
-    // A thread leaves after many calls in a row during which another stood idle.
-    if (listener->idle == 0) spare = 0;
-    else if (++spare > SPARE_CALLS && atomic_fetch_sub(&listener->workers, 1) > 1) return detach_callers(), NULL;
-    else if (spare > SPARE_CALLS) listener->workers++;
-    listener->idle++;
+    long result = decide(listener->fd, &request);
+    leaving = may_leave(listener, &spare_calls);
+    if (!leaving) listener->idle++; // before the answer, which hands this CPU to the caller
+    answer(listener->fd, request.id, result);
   }
-  return detach_callers(), NULL;
+  detach_callers();
+  return NULL;
 }
 
 // Joins the threads that have left, and returns how many remain.

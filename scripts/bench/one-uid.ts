@@ -22,24 +22,37 @@ export interface OneUidResult {
   single: number;
 }
 
-/** Ten packages of the image's own programs, libraries and documents, each with a script that adds a user. */
-const MAKE_REPOSITORY = `mkdir /repo; cd /repo; n=0
-  for from in /usr/sbin /usr/lib/apt /usr/lib/*/perl-base /usr/lib/*/gconv /usr/lib/*/security /usr/share/doc \\
-    /usr/share/man /usr/share/perl5 /usr/share/locale/de /usr/share/zoneinfo; do
-    p=sample$((n += 1)); mkdir -p /tmp/$p/DEBIAN /tmp/$p/opt/$p; cp -a $from /tmp/$p/opt/$p
-    printf 'Package: %s\\nVersion: 1\\nArchitecture: all\\nMaintainer: none\\nDescription: sample\\n' $p > /tmp/$p/DEBIAN/control
-    printf '#!/bin/sh -e\\nuseradd --system %s\\nchown %s /opt/%s\\n' $p $p $p > /tmp/$p/DEBIAN/postinst
-    chmod 755 /tmp/$p/DEBIAN/postinst; dpkg-deb -z1 --build /tmp/$p $p.deb > /dev/null
-    dpkg-deb -f $p.deb; echo "Filename: $p.deb"; echo "Size: $(stat -c %s $p.deb)"
-    echo "SHA256: $(sha256sum < $p.deb | cut -c-64)"; echo; rm -r /tmp/$p
-  done > Packages
-  rm -f /etc/apt/sources.list.d/*; echo 'deb [trusted=yes] copy:/repo ./' > /etc/apt/sources.list; apt-get update`;
+const PACKAGES = "nginx-light redis-server sudo";
+
+/** Packs Debian's packages again, scripts and all, from a root that has them installed. */
+const DOCKERFILE = `FROM debian AS base
+FROM services AS packer
+RUN --network=none --mount=from=base,target=/base <<'END'
+set -e; mkdir /repo; cd /repo
+for name in $(apt-cache depends --recurse --installed --important ${PACKAGES} | grep '^[a-z]'); do
+  grep -qx "Package: $name" /base/var/lib/dpkg/status || ! dpkg -s $name > /tmp/control 2>&1 && continue
+  mkdir -p /tmp/$name/DEBIAN; sed '/^Status:/d; /^Conffiles:/d; /^ \\//d' /tmp/control > /tmp/$name/DEBIAN/control
+  for part in $(dpkg-query --control-list $name); do cp $(dpkg-query --control-path $name $part) /tmp/$name/DEBIAN/$part; done
+  dpkg -L $name | while read -r path; do
+    if [ -d "$path" ]; then mkdir -p "/tmp/$name$path"; elif [ -e "$path" ]; then cp -a "$path" "/tmp/$name$path"; fi
+  done
+  dpkg-deb -z1 --build /tmp/$name $name.deb > /dev/null
+  { dpkg-deb -f $name.deb; echo "Filename: $name.deb"; echo "Size: $(stat -c %s $name.deb)"
+    echo "SHA256: $(sha256sum < $name.deb | cut -c-64)"; echo; } >> Packages
+done
+END
+FROM base
+COPY --from=packer /repo /repo
+RUN --network=none rm -f /etc/apt/sources.list.d/*; \\
+  echo 'deb [trusted=yes] copy:/repo ./' > /etc/apt/sources.list && apt-get update
+`;
 
 const WORK = {
-  "apt-get install of 10 packages": "apt-get install -y '^sample[0-9]+$'",
-  compute: "perl -e '$sum += $_ * $_ for 1 .. 10_000_000'",
-  "500,000 small reads and writes": "dd if=/dev/zero of=/tmp/file bs=256 count=500000",
-  "find with stat, 5 times over /usr": "for i in 1 2 3 4 5; do find /usr -size +1000M; done",
+  [`apt-get install ${PACKAGES}`]: `DEBIAN_FRONTEND=noninteractive apt-get install -y ${PACKAGES} 2>&1`,
+  "cp -a and rm of /usr/share": "cp -a /usr/share /tmp/copy; rm -r /tmp/copy",
+  compute: "perl -e '$sum += $_ * $_ for 1 .. 5_000_000'",
+  "200,000 small reads and writes": "dd if=/dev/zero of=/tmp/file bs=256 count=200000",
+  "find with stat over /usr, twice": "find /usr /usr -size +1000M",
 };
 
 type Cubby = (args: string[], input?: Buffer) => string;
@@ -59,10 +72,16 @@ function user(folder: string, kind: "range" | "single"): Cubby {
   };
 }
 
-function prepare(cubby: Cubby, archive: string): void {
-  cubby(["import", "-", "debian"], readFileSync(archive));
-  cubby(["run", "--network", "none", "--name", "maker", "debian", "sh", "-ec", MAKE_REPOSITORY]);
-  cubby(["commit", "maker", "sample"]);
+/** Builds the image with one user, and hands it to the other. */
+function prepare(builder: Cubby, other: Cubby, folder: string): void {
+  for (const name of ["debian", "services"]) {
+    const archive = join(CACHE, `${name}.tar`);
+    if (!existsSync(archive)) throw new Error(`There is no ${archive}. Run "npm test" once, which makes it.`);
+    builder(["import", "-", name], readFileSync(archive));
+  }
+  builder(["build", "-t", "sample", "-"], Buffer.from(DOCKERFILE));
+  builder(["save", "-o", "sample.tar", "sample"]);
+  other(["load"], readFileSync(join(folder, "range/sample.tar")));
 }
 
 const RUN = ["run", "--rm", "--network", "none", "sample"];
@@ -82,8 +101,7 @@ function median(values: number[]): number {
   return values.toSorted((one, other) => one - other)[values.length >> 1] ?? Number.NaN;
 }
 
-export function benchOneUid(rounds = 5, archive = join(CACHE, "debian.tar")): OneUidResult[] {
-  if (!existsSync(archive)) throw new Error(`There is no ${archive}. Run "npm test" once, which makes it.`);
+export function benchOneUid(rounds = 5): OneUidResult[] {
   using cleanUp = new DisposableStack();
   const folder = cleanUp.adopt(mkdtempSync(join(tmpdir(), "cubby-bench-")), (path) =>
     rmSync(path, { recursive: true }),
@@ -91,10 +109,8 @@ export function benchOneUid(rounds = 5, archive = join(CACHE, "debian.tar")): On
   chmodSync(folder, 0o755);
   copyFileSync(join(import.meta.dirname, "../../dist/cubby"), join(folder, "cubby"));
   const [range, single] = [user(folder, "range"), user(folder, "single")];
-  for (const cubby of [range, single]) {
-    cleanUp.defer(() => cubby(["system", "reset", "-f"]));
-    prepare(cubby, archive);
-  }
+  for (const cubby of [range, single]) cleanUp.defer(() => cubby(["system", "reset", "-f"]));
+  prepare(range, single, folder);
   if (
     range([...RUN, "cat", "/proc/self/uid_map"])
       .trim()
