@@ -43,9 +43,10 @@ static int read_times(const struct call *call, struct timespec *times) {
   if (!call->arg[2]) return 0;
   if (read_memory(call, call->arg[2], size == 8 ? (void *)wide : narrow, count * size) < 0) return -EFAULT;
   for (size_t i = 0; i < count && size == 4; i++) wide[i] = narrow[i];
+  long unit = format == TIMEVAL ? 1000 : 1;
   for (int i = 0; i < 2; i++)
     times[i] = format == UTIMBUF ? (struct timespec){wide[i], 0}
-                                 : (struct timespec){wide[2 * i], (int32_t)wide[2 * i + 1] * (format == TIMEVAL ? 1000L : 1)};
+                                 : (struct timespec){wide[2 * i], (int32_t)wide[2 * i + 1] * unit};
   return 0;
 }
 

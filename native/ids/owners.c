@@ -79,7 +79,8 @@ int change_owner(const struct call *call, const struct file *file, struct owner 
   owner = translate(&call->self, owner);
   if (is_anonymous(file) || is_kernel_view(file)) return remember_owner(file, owner), 0;
   uint32_t group = file->status.stx_gid == NOBODY ? UNCHANGED : 0; // a group of the host is not given up
-  if (fchownat(file->fd, "", owner.uid, owner.gid == file->status.stx_gid ? UNCHANGED : owner.gid, AT_EMPTY_PATH) == 0) {
+  uint32_t gid = owner.gid == file->status.stx_gid ? UNCHANGED : owner.gid;
+  if (fchownat(file->fd, "", owner.uid, gid, AT_EMPTY_PATH) == 0) {
     if (file->marked) clear_mark(file);
     return 0;
   }

@@ -1,5 +1,5 @@
 // Paths as the caller would resolve them. This process has more rights and another root, so the kernel may follow a
-// symlink only where it cannot leave the caller's root, and the only links of /proc to be followed are the caller's own.
+// symlink only where it cannot leave the caller's root, and of the links in /proc only the caller's own are followed.
 // Each function returns an O_PATH descriptor, an error that the caller would get too, or KERNEL when it cannot tell.
 #include "ids.h"
 #include <linux/magic.h>
@@ -45,7 +45,8 @@ static int enter_self(struct walk *state, int proc, bool thread, const char **re
   size_t length = strncmp(start, "fd/", 3) == 0 ? 3 + strspn(start + 3, "0123456789") : strcspn(start, "/");
   char name[32];
   snprintf(name, sizeof name, "%.*s", (int)length, start);
-  bool is_link = (length > 3 && name[2] == '/') || !strcmp(name, "cwd") || !strcmp(name, "root") || !strcmp(name, "exe");
+  bool is_descriptor = length > 3 && name[2] == '/';
+  bool is_link = is_descriptor || !strcmp(name, "cwd") || !strcmp(name, "root") || !strcmp(name, "exe");
   if (is_link && (start[length] == '/' || (start[length] == 0 && follow))) {
     *rest = start + length;
     return open_own(state->call, name);
@@ -62,7 +63,8 @@ static int step(struct walk *state, int dir, const char *name, const char **rest
   if (!S_ISDIR(status.stx_mode)) return -ENOTDIR;
   if (!*name) return verdict(dup(dir)); // after a last slash
   bool must_ask = state->how & CHECK_SEARCH && (status.stx_mode & 0111) != 0111;
-  if (must_ask && examine(state->call, dir, &folder) >= 0 && !permits(&state->call->self, &folder, X_OK)) return -EACCES;
+  if (must_ask && examine(state->call, dir, &folder) >= 0 && !permits(&state->call->self, &folder, X_OK))
+    return -EACCES;
   if (strcmp(name, "..") == 0 && is_same(dir, state->root)) name = ".";
   int fd = verdict(openat(dir, name, O_PATH | O_NOFOLLOW));
   if (fd < 0 || (!**rest && !follow)) return fd;
@@ -97,7 +99,8 @@ static int walk(struct walk *state, int start, const char *path, bool follow) {
 }
 
 static int open_at_once(int start, const char *path, int how, uint64_t limits) {
-  struct open_how request = {.flags = O_PATH | (how & FOLLOW ? 0 : O_NOFOLLOW), .resolve = limits | RESOLVE_NO_MAGICLINKS};
+  int flags = O_PATH | (how & FOLLOW ? 0 : O_NOFOLLOW);
+  struct open_how request = {.flags = flags, .resolve = limits | RESOLVE_NO_MAGICLINKS};
   return verdict(syscall(SYS_openat2, start, path, &request, sizeof request));
 }
 

@@ -8,7 +8,7 @@
 
 // A socket remembers the very path that it was bound to, so that path has to be resolved in the caller's root.
 // A child does it, with no descriptor and no right by which a link in /proc could lead it out.
-static int bind_from(const struct call *call, int folder, int socket, const struct sockaddr_un *address, socklen_t size) {
+static int bind_from(const struct call *call, int folder, int socket, const void *address, socklen_t size) {
   enum { CLOSE_RANGE = 436 };
   SCOPED int root = open_start(call, AT_FDCWD, "/", 0);
   struct __user_cap_header_struct header = {.version = _LINUX_CAPABILITY_VERSION_3};
@@ -56,7 +56,8 @@ long on_peer_credentials(struct call *call) {
   socklen_t size = sizeof peer, room;
   if ((int)call->arg[1] != SOL_SOCKET || read_memory(call, call->arg[3], &room, sizeof room) < 0) return KERNEL;
   SCOPED int socket = borrow_descriptor(call, call->arg[0]);
-  if ((int)room < (int)size || getsockopt(socket, SOL_SOCKET, SO_PEERCRED, &peer, &size) < 0 || !peer.pid) return KERNEL;
+  if ((int)room < (int)size || getsockopt(socket, SOL_SOCKET, SO_PEERCRED, &peer, &size) < 0 || !peer.pid)
+    return KERNEL;
   SCOPED int proc = open_process(peer.pid);
   if (proc < 0) peer = (struct ucred){0, NOBODY, NOBODY}; // it has ended, and must not pass for root
   else if (namespace_of(proc, "ns/pid") != namespace_of(call->proc, "ns/pid")) return KERNEL;

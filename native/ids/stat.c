@@ -25,12 +25,22 @@ static int find_disguised(const struct call *call, struct file *file) {
   return KERNEL;
 }
 
-static struct narrow_stat narrowed(const struct stat *s) {
+static struct narrow_stat narrowed(const struct stat *wide) {
   return (struct narrow_stat){
-      s->st_dev, 0, s->st_ino, s->st_mode, s->st_nlink, s->st_uid, s->st_gid, s->st_rdev, 0, s->st_size, s->st_blksize,
-      s->st_blocks,
-      {s->st_atim.tv_sec, s->st_atim.tv_nsec, s->st_mtim.tv_sec, s->st_mtim.tv_nsec, s->st_ctim.tv_sec, s->st_ctim.tv_nsec},
-      s->st_ino};
+      .device = wide->st_dev,
+      .short_inode = wide->st_ino,
+      .mode = wide->st_mode,
+      .links = wide->st_nlink,
+      .uid = wide->st_uid,
+      .gid = wide->st_gid,
+      .special_device = wide->st_rdev,
+      .size = wide->st_size,
+      .block_size = wide->st_blksize,
+      .blocks = wide->st_blocks,
+      .times = {wide->st_atim.tv_sec, wide->st_atim.tv_nsec, wide->st_mtim.tv_sec, wide->st_mtim.tv_nsec,
+                wide->st_ctim.tv_sec, wide->st_ctim.tv_nsec},
+      .inode = wide->st_ino,
+  };
 }
 
 // DIR PATH *STATUS FLAGS

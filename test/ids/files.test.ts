@@ -110,13 +110,17 @@ test(
     execFileSync("mount", ["-t", "ramfs", "ramfs", folder]);
     single.defer(() => execFileSync("umount", ["-l", folder]));
     single.own(folder);
+    single.env.CUBBY_HOME = single.mkdir("bare/store");
     await single.image();
-    const flags = ["--name", "bare", "-v", `${folder}:/bare`, "-w", "/bare"];
+    const flags = ["--name", "bare", "-v", `${single.mkdir("bare/bound")}:/bare`, "-w", "/bare"];
     const use = "echo more >> file; cat file; ls -R .; touch -d 2001-01-01 file; date -r file +%Y";
     assert.match(await single.ok(["run", ...flags, "busybox", "sh", "-c", `${EVERY_KIND}; ${use}`]), /2001$/);
     assert.ok((await archived(single, ["cp", "bare:/bare", "-"], "bare")).includes("bare/file 5/6 -rw-r--r--"));
     assert.is(await runScript(single, SHOW_OWNERS, flags.slice(2)), EVERY_OWNER);
     assert.is(await runScript(single, "stat -c %X link | cut -c1", flags.slice(2)), "1", "the stamp must not show");
+    await single.ok(["run", "--name", "copied", "-w", "/own", "busybox", "sh", "-c", EVERY_KIND]);
+    await single.ok(["commit", "copied", "committed"]);
+    assert.is(await runScript(single, SHOW_OWNERS, [], "committed"), EVERY_OWNER);
   },
   STAGED,
 );

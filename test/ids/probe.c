@@ -153,7 +153,18 @@ static void narrow(void) {
 #endif
 }
 
+// Runs a command under a filter that has a listener already, as some sandboxes do.
+static int listening(char **command) {
+  struct { unsigned short code, jumps; unsigned action; } allow = {6, 0, 0x7fff0000};
+  struct { unsigned short length; void *code; } program = {1, &allow};
+  int status;
+  if (prctl(PR_SET_NO_NEW_PRIVS, 1, 0, 0, 0) || syscall(SYS_seccomp, 1, 8, &program) < 0) return 1;
+  if (fork() == 0) _exit(execvp(*command, command));
+  return wait(&status) < 0 ? 1 : WEXITSTATUS(status);
+}
+
 int main(int argc, char **argv) {
+  if (strcmp(argv[1], "listening") == 0) return listening(argv + 2);
   setvbuf(stdout, NULL, _IONBF, 0);
 #define SCENE(name) if (strcmp(argv[argc - 1], #name) == 0) name();
   SCENE(threads) SCENE(orphan) SCENE(whoami) SCENE(failed_exec) SCENE(peer) SCENE(descriptors) SCENE(semaphore)

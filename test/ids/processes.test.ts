@@ -1,5 +1,6 @@
 import { chmodSync, readdirSync, readFileSync } from "node:fs";
 import * as assert from "uvu/assert";
+import { assertRefused } from "../support/assertions.ts";
 import { startScript, untilState } from "../support/containers.ts";
 import { suite } from "../support/suite.ts";
 import { eventually } from "../support/workspace.ts";
@@ -113,6 +114,21 @@ test(
   "a call that blocks holds up no other",
   async ({ single, probes }) => {
     assert.is(await runScript(single, "/probes/probe-glibc blocked", probes), "meanwhile 0/0\nthe lease still held");
+  },
+  STAGED,
+);
+
+test(
+  "under another program's listener, root runs with a warning and other users are refused",
+  async (workspace) => {
+    const run = (user) =>
+      workspace.single.shell(
+        `${workspace.path("probes/probe-musl")} listening cubby run --rm -u ${user} busybox id -u`,
+      );
+    const root = await run("0");
+    assert.is(root.stdout, "0\n");
+    assert.match(root.stderr, /^WARNING: chown and setuid .* another program already answers.*\n$/);
+    assertRefused(await run("app"), 125, /cannot run as 1000:1000/);
   },
   STAGED,
 );

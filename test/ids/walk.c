@@ -26,8 +26,8 @@ static unsigned roll(unsigned sides) {
 }
 static int any_id(void) { return PICK(0, 0, 7, 1000, -1); }
 static char *any_path(void) {
-  static char *paths[] = {"a", "b", "c", "d", "d/a", "d/b", "/play/a", "../play/d/c", "shared/a", "shared/b", "sticky/a",
-                          "sticky/b", "/proc/self/cwd/b", "d/", "/../play/c"};
+  static char *paths[] = {"a", "b", "c", "d", "d/a", "d/b", "/play/a", "../play/d/c", "shared/a", "shared/b",
+                          "sticky/a", "sticky/b", "/proc/self/cwd/b", "d/", "/../play/c"};
   return paths[roll(sizeof paths / sizeof *paths)];
 }
 
@@ -61,7 +61,9 @@ static void change_ids(void) {
          getgroups(0, NULL), sets[0], sets[1]);
 }
 
-static int exists(const char *path, int flags) { return syscall(439 /* faccessat2 */, AT_FDCWD, path, F_OK, flags | AT_EACCESS) == 0; }
+static int exists(const char *path, int flags) {
+  return syscall(439 /* faccessat2 */, AT_FDCWD, path, F_OK, flags | AT_EACCESS) == 0;
+}
 
 static int opened(int fd) { return fd < 0 ? fd : close(fd); }
 
