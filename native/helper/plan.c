@@ -21,7 +21,7 @@ static const struct {
 } operations[] = {
     {"setns", 2, op_setns},
     {"unshare", 1, op_unshare},
-    {"fork", 1, op_fork},
+    {"fork", 2, op_fork},
     {"pause", 0, op_pause},
     {"setsid", 0, op_setsid},
     {"die-with-parent", 0, op_die_with_parent},

@@ -23,13 +23,28 @@ int op_hostname(const struct step *step) { return sethostname(step->text[0], ste
 int op_domainname(const struct step *step) { return setdomainname(step->text[0], step->size[0]); }
 int op_umask(const struct step *step) { return umask(number_at(step, 0)), 0; }
 
-// The plan goes on in a sibling, so that the planner is its parent and collects its exit status.
+// The kernel forgets the parent-death signal of a process that changes its ids, so this one stands in for it.
+static void guard(pid_t ward, pid_t planner) {
+  close_all_but_stdio_and_channel();
+  for (int fd = 0; fd < 3; fd++) close(fd);
+  close(channel);
+  setsid();
+  prctl(PR_SET_NAME, "cubby-guard");
+  struct pollfd ends[] = {{syscall(SYS_pidfd_open, ward, 0), POLLIN, 0}, {syscall(SYS_pidfd_open, planner, 0), POLLIN, 0}};
+  if (ends[0].fd < 0 || (ends[1].fd < 0 && errno != ESRCH)) return;
+  while (getppid() == planner && poll(ends, 2, -1) < 0 && errno == EINTR) continue;
+  if (!ends[0].revents) syscall(SYS_pidfd_send_signal, ends[0].fd, SIGKILL, NULL, 0);
+}
+
+// fork FLAGS GUARD: the plan goes on in a sibling, so that the planner is its parent and collects its exit status.
 int op_fork(const struct step *step) {
   // Until exec it holds descriptors of the host, in sight of a container whose pid namespace it may have joined.
   if (prctl(PR_SET_DUMPABLE, 0) < 0) return -1;
+  pid_t planner = getppid();
   long pid = syscall(SYS_clone, number_at(step, 0) | CLONE_PARENT | SIGCHLD, NULL, NULL, NULL, NULL);
   if (pid <= 0) return pid;
   if (report("pid", pid, -1) < 0) kill(pid, SIGKILL);
+  else if (number_at(step, 1)) guard(pid, planner);
   _exit(0);
 }
 

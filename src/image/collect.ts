@@ -1,11 +1,12 @@
 // Garbage collection: blobs and unpacked layers that no image, container, cache entry or running command needs.
-import { renameSync, rmSync } from "node:fs";
+import { rmSync } from "node:fs";
 import { join } from "node:path";
+import { sweepDrafts } from "../store/drafts.ts";
 import { acquireLock, sweepLocks } from "../store/locks.ts";
 import { storePath } from "../store/paths.ts";
 import { recordNames } from "../store/records.ts";
 import { keepReserve } from "../store/reserve.ts";
-import { Scratch, sweepScratch } from "../store/scratch.ts";
+import { sweepScratch, Trash } from "../store/scratch.ts";
 import { warn } from "../sys/diagnostics.ts";
 import { hasCode, tolerate } from "../sys/errors.ts";
 import { treeSize } from "../sys/tree-size.ts";
@@ -18,12 +19,14 @@ import type { Digest } from "./oci.ts";
 export const GZIP_NOTES = "gzipped";
 
 /** Image ids, blob digests and chain ids that others hold. It is called once nothing more can be pinned. */
-export type Roots = () => Iterable<Digest>;
+export type Roots = () => Iterable<Digest> | undefined;
 
 /** Undefined when a damaged record leaves open what is needed. */
 function liveDigests(roots: Roots): Set<Digest> | undefined {
   // Pins first: a command hands over to a container or an image before it lets go.
-  const live = new Set([...pinnedDigests(), ...roots()]);
+  const [pinned, held] = [pinnedDigests(), roots()];
+  if (!held) return undefined;
+  const live = new Set([...pinned, ...held]);
   const images: Image[] = [];
   for (const hex of recordNames(storePath("images"))) {
     const image = tolerate(["DAMAGED_RECORD"], () => readImage(`sha256:${hex}`));
@@ -47,32 +50,30 @@ function removeFile(path: string): number {
 }
 
 async function sweep(roots: Roots, measure: boolean): Promise<number> {
-  using stack = new DisposableStack();
+  using trash = new Trash();
   let bytes = 0;
-  let bin: Scratch | undefined;
   {
     using _lock = await acquireLock(COLLECTOR_LOCK);
     const live = liveDigests(roots);
     if (!live) {
-      warn("no space is freed while the record of an image is damaged. Run 'cubby system check --repair'.");
+      warn(
+        "no space is freed while the record of an image or a running container is damaged. Run 'cubby system check --repair'.",
+      );
       return 0;
     }
-    // Blobs go first, which makes room on a full disk for the folder that takes the layers.
     for (const path of [...garbageIn("blobs/sha256", live), ...garbageIn(GZIP_NOTES, live)]) bytes += removeFile(path);
     const layers = recordNames(storePath("layers")).flatMap((idMap) => garbageIn(join("layers", idMap), live));
-    for (const [index, path] of layers.entries()) {
-      bin ??= stack.use(new Scratch());
-      renameSync(path, join(bin.path, String(index)));
-    }
+    for (const path of layers) trash.take(path);
   }
-  return bytes + (bin && measure ? treeSize(bin.path) : 0);
+  return measure ? trash.paths.reduce((sum, path) => sum + treeSize(path), bytes) : bytes;
 }
 
 /** Also clears away what killed commands left. Resolves with the bytes freed, counting layers only with `measure`. */
 export async function collectGarbage(roots: Roots, { measure = false } = {}): Promise<number> {
   try {
-    const bytes = await sweep(roots, measure);
     sweepScratch();
+    const bytes = await sweep(roots, measure);
+    sweepDrafts();
     sweepLocks();
     if (recordNames(storePath("images")).length > 0) keepReserve();
     return bytes;

@@ -1,14 +1,15 @@
 // Images in the store, and the names that lead to them.
-import { readFileSync } from "node:fs";
+import { readFileSync, rmSync } from "node:fs";
 import { join } from "node:path";
 import { recordEvent } from "../store/events.ts";
 import { acquireLock } from "../store/locks.ts";
 import { storeDirectory, storePath } from "../store/paths.ts";
-import { readEach, readRecord, recordNames, writeRecord } from "../store/records.ts";
+import { damagedRecord, hasShape, readEach, readRecord, recordNames, writeRecord } from "../store/records.ts";
 import { keepReserve } from "../store/reserve.ts";
-import { CubbyError, tolerate } from "../sys/errors.ts";
+import { warn } from "../sys/diagnostics.ts";
+import { CubbyError, hasCode, tolerate } from "../sys/errors.ts";
 import { blobPath } from "./blobs.ts";
-import { type Descriptor, type Digest, hexOf, type ImageConfig } from "./oci.ts";
+import { type Descriptor, type Digest, hexOf, type ImageConfig, isDigest } from "./oci.ts";
 import { familiarName, fullName, parseReference, type Reference, withDefaultTag } from "./reference.ts";
 
 /** A layer's blob, which may be compressed, and the tar archive in it. */
@@ -39,7 +40,10 @@ export function imagePath(id: Digest): string {
 }
 
 export function readImage(id: Digest): Image | undefined {
-  return readRecord<Image>(imagePath(id));
+  const image = readRecord<Image>(imagePath(id), { id: "string", layers: "array" });
+  const isLayer = (layer: unknown): boolean => hasShape<Layer>(layer, { digest: "string", diffId: "string" });
+  if (!image || (image.id === id && image.layers.every(isLayer))) return image;
+  throw damagedRecord(imagePath(id));
 }
 
 function readVisible(hex: string): Image | undefined {
@@ -59,8 +63,33 @@ export function readConfig(image: Image): ImageConfig {
   return JSON.parse(readFileSync(blobPath(image.id), "utf8")) as ImageConfig;
 }
 
+/** Nothing else knows the names, so they are kept twice. */
+export const NAME_FILES = { main: "names.json", spare: "names.spare.json" };
+
+export function readNameFile(file: string): Names | undefined {
+  const names = readRecord<Names>(storePath(file));
+  if (names && (Array.isArray(names) || !Object.values(names).every(isDigest))) throw damagedRecord(storePath(file));
+  return names;
+}
+
 export function readNames(): Names {
-  return readRecord<Names>(storePath("names.json")) ?? {};
+  const readSpare = (): Names | undefined => tolerate(["DAMAGED_RECORD"], () => readNameFile(NAME_FILES.spare));
+  try {
+    return readNameFile(NAME_FILES.main) ?? readSpare() ?? {};
+  } catch (error) {
+    const spare = hasCode(error, "DAMAGED_RECORD") && readSpare();
+    if (!spare) throw error;
+    warn("the names of images are damaged, so their spare copy is used. Run 'cubby system check --repair'.");
+    return spare;
+  }
+}
+
+/** Under the lock "names". */
+export function writeNames(names: Names): void {
+  writeRecord(storePath(NAME_FILES.main), names);
+  // Removed first: a stale spare would be worse than none, and replacing a file makes ext4 write it out at once.
+  rmSync(storePath(NAME_FILES.spare), { force: true });
+  tolerate(["ENOSPC", "EDQUOT"], () => writeRecord(storePath(NAME_FILES.spare), names, { durable: false }));
 }
 
 /** Changes names, and records of images with them, under the one lock that guards both. */
@@ -69,7 +98,7 @@ export async function updateNames<T>(change: (names: Names) => T): Promise<T> {
   const names = readNames();
   const before = JSON.stringify(names);
   const result = change(names);
-  if (JSON.stringify(names) !== before) writeRecord(storePath("names.json"), names);
+  if (JSON.stringify(names) !== before) writeNames(names);
   return result;
 }
 

@@ -76,7 +76,8 @@ export function lockNetworks(): Promise<Lock> {
 
 /** The default network has a record only once it has had to move to another subnet. */
 export function readNetwork(id: string): Network | undefined {
-  const read = (): Network | undefined => readRecord<Network>(networkPath(id, "network.json"));
+  const shape = { id: "string", name: "string", options: "object", labels: "object" } as const;
+  const read = (): Network | undefined => readRecord<Network>(networkPath(id, "network.json"), shape);
   return id === DEFAULT_NETWORK.id ? (tolerate(["DAMAGED_RECORD"], read) ?? DEFAULT_NETWORK) : read();
 }
 

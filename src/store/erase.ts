@@ -6,7 +6,7 @@ import { readRecord } from "./records.ts";
 import { discardTree } from "./scratch.ts";
 
 /** In this order, and each at one stroke, so that an erasure that is cut short leaves a store that works. */
-const FIRST = ["containers", "build", "names.json", "images", "volumes", "layers"];
+const FIRST = ["containers", "build", "names.spare.json", "names.json", "images", "volumes", "layers"];
 const LAST = ["tmp", "locks", "format", FOREIGN_FILE];
 
 /** Deletes all that Cubby keeps. Nothing may use the store afterwards. */

@@ -31,7 +31,7 @@ function createStore(root: string): string {
     writeFileSync(join(root, FOREIGN_FILE), JSON.stringify(found), { flush: true });
   const draft = join(root, `.format.${process.pid}`);
   writeFileSync(draft, `${STORE_FORMAT}\n`, { flush: true });
-  tolerate(["EEXIST"], () => linkSync(draft, join(root, "format")));
+  tolerate(["EEXIST", "ENOENT"], () => linkSync(draft, join(root, "format")));
   rmSync(draft, { force: true });
   return readFileSync(join(root, "format"), "utf8");
 }

@@ -1,8 +1,18 @@
 // JSON files that a reader sees whole or not at all.
-import { closeSync, fsyncSync, openSync, readdirSync, readFileSync, renameSync, rmSync, writeFileSync } from "node:fs";
+import {
+  closeSync,
+  existsSync,
+  fsyncSync,
+  openSync,
+  readdirSync,
+  readFileSync,
+  renameSync,
+  rmSync,
+  writeFileSync,
+} from "node:fs";
 import { basename, dirname, join } from "node:path";
 import { warn } from "../sys/diagnostics.ts";
-import { CubbyError, hasCode, unlessMissing } from "../sys/errors.ts";
+import { CubbyError, hasCode, tolerate, unlessMissing } from "../sys/errors.ts";
 
 export interface WriteOptions {
   /** False skips the syncs, for what is worthless after a power cut anyway. */
@@ -29,7 +39,10 @@ export function writeFileAtomically(
     renameSync(draft, path);
   } catch (error) {
     rmSync(draft, { force: true });
-    throw error;
+    // To a prune in another pid namespace, the draft looks abandoned.
+    const wasSwept = hasCode(error, "ENOENT") && (error as NodeJS.ErrnoException).syscall === "rename";
+    if (!wasSwept) throw error;
+    writeFileAtomically(path, data, { durable });
   }
   if (durable) syncDirectory(dirname(path));
 }
@@ -39,17 +52,46 @@ export function writeRecord(path: string, record: unknown, options?: WriteOption
   writeFileAtomically(path, `${JSON.stringify(record)}\n`, options);
 }
 
+/** What a record must have, so that JSON of another shape counts as damage too. */
+export type Shape<T> = { [Field in keyof T]?: "string" | "number" | "object" | "array" };
+
+export function hasShape<T extends object>(value: unknown, shape: Shape<T> = {}): value is T {
+  if (typeof value !== "object" || value === null) return false;
+  return Object.entries(shape).every(([name, type]) => {
+    const field = (value as Record<string, unknown>)[name];
+    return field !== null && (Array.isArray(field) ? "array" : typeof field) === type;
+  });
+}
+
+export function damagedRecord(path: string): CubbyError {
+  return new CubbyError("DAMAGED_RECORD", `the record ${path} is damaged`, {
+    hint: "Run 'cubby system check --repair'.",
+  });
+}
+
 /** Undefined when there is none. */
-export function readRecord<T extends object>(path: string): T | undefined {
+export function readRecord<T extends object>(path: string, shape?: Shape<T>): T | undefined {
   const text = unlessMissing(() => readFileSync(path, "utf8"));
   if (text === undefined) return undefined;
   try {
     const record: unknown = JSON.parse(text);
-    if (typeof record === "object" && record !== null) return record as T;
+    if (hasShape(record, shape)) return record;
   } catch {}
-  throw new CubbyError("DAMAGED_RECORD", `the record ${path} is damaged`, {
-    hint: "Run 'cubby system check --repair'.",
-  });
+  throw damagedRecord(path);
+}
+
+/** For a record that comes and goes with its folder, so that a folder without it is damaged. */
+export function readFolderRecord<T extends object>(path: string, shape: Shape<T>): T | undefined {
+  // The folder may have arrived since the first reading.
+  for (const _reading of [1, 2]) {
+    const record = readRecord(path, shape);
+    if (record || !existsSync(dirname(path))) return record;
+  }
+  throw damagedRecord(path);
+}
+
+export function isDamaged(read: () => unknown): boolean {
+  return tolerate(["DAMAGED_RECORD"], () => [read()]) === undefined;
 }
 
 /** The names in a folder of records, without unfinished drafts. */

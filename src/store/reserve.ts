@@ -1,6 +1,6 @@
 // Removing things starts with writing a record. This file holds room for that, so that a full disk can be cleared.
 import { closeSync, existsSync, openSync, rmSync } from "node:fs";
-import { tolerate } from "../sys/errors.ts";
+import { hasCode, tolerate } from "../sys/errors.ts";
 import { rawSyscall } from "../sys/syscall.ts";
 import { storePath } from "./paths.ts";
 
@@ -16,4 +16,15 @@ export function keepReserve(): void {
   if (fd === undefined) return;
   if (rawSyscall("fallocate", fd, 0, 0, RESERVE_BYTES) < 0) releaseReserve();
   closeSync(fd);
+}
+
+/** For a small write that must not fail: on a full disk it is tried again with the reserve's room. */
+export function withReserve<T>(write: () => T): T {
+  try {
+    return write();
+  } catch (error) {
+    if (!hasCode(error, "ENOSPC", "EDQUOT")) throw error;
+    releaseReserve();
+    return write();
+  }
 }

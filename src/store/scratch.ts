@@ -7,6 +7,7 @@ import { randomHex } from "../sys/syscall.ts";
 import { type Lock, tryLock } from "./locks.ts";
 import { storeDirectory, storePath } from "./paths.ts";
 import { recordNames } from "./records.ts";
+import { withReserve } from "./reserve.ts";
 
 /** An empty private folder that goes away with its `using` block, or with `sweepScratch` if its maker dies. */
 export class Scratch implements Disposable {
@@ -26,15 +27,34 @@ export class Scratch implements Disposable {
   }
 }
 
+/** Takes trees out of the store at one stroke each, and deletes them with its `using` block. It needs no free space. */
+export class Trash implements Disposable {
+  readonly paths: string[] = [];
+  readonly #name = randomHex(12);
+  #lock: Lock | undefined;
+
+  take(path: string): void {
+    this.#lock ??= tryLock(`tmp-${this.#name}`);
+    const place = join(storeDirectory("tmp"), `${this.#name}.${this.paths.length}`);
+    withReserve(() => renameSync(path, place));
+    this.paths.push(place);
+  }
+
+  [Symbol.dispose](): void {
+    using _lock = this.#lock;
+    for (const path of this.paths) removeTree(path);
+  }
+}
+
 /** Deletes a tree of the store so that a crash never leaves half of it under its name. */
 export function discardTree(path: string): void {
-  using scratch = new Scratch();
-  unlessMissing(() => renameSync(path, join(scratch.path, "discarded")));
+  using trash = new Trash();
+  unlessMissing(() => trash.take(path));
 }
 
 export function sweepScratch(): void {
   for (const name of recordNames(storePath("tmp"))) {
-    using lock = tryLock(`tmp-${name}`);
+    using lock = tryLock(`tmp-${name.split(".")[0]}`);
     if (lock) removeTree(storePath("tmp", name));
   }
 }

@@ -26,9 +26,14 @@ function borrowFrom(holder: string, prefix: string): number | undefined {
 }
 
 export function borrowDescriptor(prefix: string): number | undefined {
-  for (const holder of lockNames(prefix)) {
-    const fd = borrowFrom(holder, prefix);
-    if (fd !== undefined) return fd;
+  // A holder may have handed over to a newer one since the list was made.
+  for (const tried = new Set<string>(); ; ) {
+    const holders = lockNames(prefix).filter((holder) => !tried.has(holder));
+    if (holders.length === 0) return undefined;
+    for (const holder of holders) {
+      const fd = borrowFrom(holder, prefix);
+      if (fd !== undefined) return fd;
+      tried.add(holder);
+    }
   }
-  return undefined;
 }

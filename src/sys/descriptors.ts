@@ -2,7 +2,7 @@
 import { writeFileSync } from "node:fs";
 import { addon } from "./addon.ts";
 import { SystemError } from "./errors.ts";
-import { addressOf, syscall } from "./syscall.ts";
+import { addressOf, rawSyscall, syscall } from "./syscall.ts";
 
 export const O_CLOEXEC = 0o2000000;
 const F_SETFD = 2;
@@ -35,6 +35,12 @@ export function pipe(): { read: number; write: number } {
   const fds = Buffer.alloc(8);
   syscall("pipe2", fds, O_CLOEXEC);
   return { read: fds.readInt32LE(0), write: fds.readInt32LE(4) };
+}
+
+/** Whether the other end of a stream socket has been closed, even if bytes from it are still unread. */
+export function isHungUp(socket: number): boolean {
+  const MSG_NOSIGNAL = 0x4000;
+  return rawSyscall("sendto", socket, null, 0, MSG_NOSIGNAL, null, 0) < 0;
 }
 
 export function socketPair(kind: "stream" | "packets"): [number, number] {

@@ -73,7 +73,8 @@ export async function runPlan(steps: Step[], table: DescriptorTable): Promise<nu
   try {
     for await (const report of reportsOn(channel.fd, steps)) {
       if (report.kind === "pid") {
-        collectChild(pid);
+        if ("guard" in report.step && report.step.guard) void waitForExit(pid);
+        else collectChild(pid);
         pid = report.value;
         forked = true;
       } else waiting.push(report);

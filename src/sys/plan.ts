@@ -16,7 +16,9 @@ export type NamespaceKind = keyof typeof NAMESPACE;
 
 type Operation =
   | { kind: "setns"; fd: number; namespaces: NamespaceKind[] }
-  | { kind: "unshare" | "fork"; namespaces: NamespaceKind[] }
+  | { kind: "unshare"; namespaces: NamespaceKind[] }
+  /** With `guard`, the old process stays to kill the new one when the planner dies, whatever ids it has by then. */
+  | { kind: "fork"; namespaces: NamespaceKind[]; guard?: boolean }
   /** Calls `action` in the planner, with the pid of the process, and goes on when it has settled. */
   | { kind: "pause"; action: (pid: number) => void | Promise<void> }
   | { kind: "setsid" | "die-with-parent" | "loopback" | "pivot" | "chroot" | "no-new-privileges" | "init" }
@@ -64,8 +66,9 @@ function fieldsOf(step: Step): Field[] {
     case "setns":
       return [step.fd, mask(step.namespaces)];
     case "unshare":
-    case "fork":
       return [mask(step.namespaces)];
+    case "fork":
+      return [mask(step.namespaces), step.guard ? 1 : 0];
     case "write":
       return [step.dir, step.path, step.text];
     case "hostname":

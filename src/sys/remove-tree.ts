@@ -2,7 +2,9 @@ import { constants } from "node:os";
 import { close } from "./descriptors.ts";
 import { SystemError, tolerate } from "./errors.ts";
 import { AT_FDCWD, chmodAt, listDirectory, openDirectoryAt, removeDirectoryAt, statAt } from "./files.ts";
-import { rawSyscall } from "./syscall.ts";
+import { randomHex, rawSyscall } from "./syscall.ts";
+
+const MOST_OPEN = 256;
 
 /** Unlinks a name, and tells whether it is instead a folder that must be emptied first. */
 function needsEmptying(dir: number, name: string): boolean {
@@ -20,6 +22,14 @@ function openToEmpty(dir: number, name: string): number | undefined {
   });
 }
 
+/** Moves a folder up to be emptied later, so that a tree of any depth needs few descriptors. */
+function hoist(dir: number, name: string, into: { fd: number; left: string[] }): boolean {
+  const fresh = randomHex(12);
+  const moved = rawSyscall("renameat2", dir, name, into.fd, fresh, 0) === 0;
+  if (moved) into.left.push(fresh);
+  return moved;
+}
+
 /** Removes a name and all beneath it, following no symlink. A missing name is no error. */
 export function removeTreeAt(dir: number, name: string): void {
   // A stack of our own, since a container can nest folders deeper than JavaScript can recurse.
@@ -29,7 +39,9 @@ export function removeTreeAt(dir: number, name: string): void {
       const child = top.left.pop();
       if (child !== undefined) {
         const fd = needsEmptying(top.fd, child) ? openToEmpty(top.fd, child) : undefined;
-        if (fd !== undefined) open.push({ fd, name: child, left: listDirectory(fd) });
+        if (fd === undefined) continue;
+        if (open[1] && open.length > MOST_OPEN && hoist(top.fd, child, open[1])) close(fd);
+        else open.push({ fd, name: child, left: listDirectory(fd) });
         continue;
       }
       const parent = open.at(-2);

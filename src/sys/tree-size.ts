@@ -1,21 +1,31 @@
-import { scoped } from "./descriptors.ts";
+import { close } from "./descriptors.ts";
 import { tolerate } from "./errors.ts";
 import { AT_FDCWD, listDirectory, openDirectoryAt, statIfExists } from "./files.ts";
+
+const UNREADABLE = ["EACCES", "ENOENT", "ENOTDIR", "ELOOP", "EMFILE"];
 
 /** The bytes in the files beneath a path, with hard links counted once. What cannot be read counts as nothing. */
 export function treeSize(hostPath: string): number {
   const seen = new Set<bigint>();
-  const measure = (dir: number, name: string): number => {
+  let bytes = 0;
+  // A stack of our own, since a container can nest folders deeper than JavaScript can recurse.
+  const open = [{ fd: AT_FDCWD, left: [hostPath] }];
+  const measure = (dir: number, name: string): void => {
     const status = statIfExists(dir, name);
-    if (!status || seen.has(status.inode)) return 0;
-    if (status.kind !== "directory") {
-      if (status.links > 1) seen.add(status.inode);
-      return status.size;
+    if (!status || seen.has(status.inode)) return;
+    if (status.kind === "directory") {
+      const folder = { fd: openDirectoryAt(dir, name), left: [] as string[] };
+      open.push(folder);
+      folder.left = listDirectory(folder.fd);
+      return;
     }
-    using folder = scoped(openDirectoryAt(dir, name));
-    return listDirectory(folder.fd).reduce((sum, child) => sum + tolerant(folder.fd, child), 0);
+    if (status.links > 1) seen.add(status.inode);
+    bytes += status.size;
   };
-  const tolerant = (dir: number, name: string): number =>
-    tolerate(["EACCES", "ENOENT", "ENOTDIR"], () => measure(dir, name)) ?? 0;
-  return tolerant(AT_FDCWD, hostPath);
+  for (let top = open.at(-1); top; top = open.at(-1)) {
+    const [{ fd }, name] = [top, top.left.pop()];
+    if (name !== undefined) tolerate(UNREADABLE, () => measure(fd, name));
+    else if (open.pop() && fd !== AT_FDCWD) close(fd);
+  }
+  return bytes;
 }

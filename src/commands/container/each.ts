@@ -1,13 +1,17 @@
-import { type Container, requireContainer } from "../../runtime/container/records.ts";
+import { type Container, readContainer, requireContainer } from "../../runtime/container/records.ts";
 import { attemptEach } from "../cli/failure.ts";
 import { print } from "../cli/output.ts";
 
 /** Acts on all the containers at once, and prints the names, as they were typed and in order, of those that went well. */
-export function actOnEach(names: string[], act: (container: Container) => Promise<unknown>): Promise<number> {
+export function actOnEach(
+  names: string[],
+  act: (container: Container) => Promise<unknown>,
+  read = readContainer,
+): Promise<number> {
   const AT_ONCE = 50;
   const outcomes: Promise<unknown>[] = [];
   for (const [index, name] of names.entries()) {
-    const begin = (): Promise<unknown> => act(requireContainer(name));
+    const begin = (): Promise<unknown> => act(requireContainer(name, read));
     const outcome = (outcomes[index - AT_ONCE] ?? Promise.resolve()).then(begin, begin);
     outcome.catch(() => {}); // reported in its turn
     outcomes.push(outcome);

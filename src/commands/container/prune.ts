@@ -13,7 +13,10 @@ export const command = defineCommand({
   async run({ filter, force }) {
     const passes = prunableFilter(filter);
     if (!force && !(await confirm("WARNING! This will remove all stopped containers."))) return;
-    const pruned = await pruneContainers(({ created, config }) => passes({ created, labels: config.Labels }));
+    const pruned = await pruneContainers(
+      ({ created, config }) => passes({ created, labels: config.Labels }),
+      filter.length > 0,
+    );
     printReclaimed(printRemoved("Deleted Containers", pruned));
   },
 });

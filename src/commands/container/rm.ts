@@ -1,4 +1,4 @@
-import { findContainer } from "../../runtime/container/records.ts";
+import { findContainer, salvageContainer } from "../../runtime/container/records.ts";
 import { removeContainer } from "../../runtime/container/remove.ts";
 import { defineCommand } from "../cli/command.ts";
 import { actOnEach } from "./each.ts";
@@ -14,8 +14,7 @@ export const command = defineCommand({
     volumes: { type: "boolean", short: "v", help: "Remove its anonymous volumes too" },
   },
   run(flags, names) {
-    return actOnEach(flags.force ? names.filter(findContainer) : names, (container) =>
-      removeContainer(container, flags),
-    );
+    const wanted = flags.force ? names.filter((name) => findContainer(name, salvageContainer)) : names;
+    return actOnEach(wanted, (container) => removeContainer(container, flags), salvageContainer);
   },
 });

@@ -23,7 +23,9 @@ export const command = defineCommand({
     ...IMAGE_FLAGS,
   },
   async run(flags, args) {
-    if (willPull(args[0] ?? "", flags)) await enterNamespace("required");
+    const { name } = flags as { name?: string };
+    const unremoved = name && (await import("../../runtime/container/remove.ts")).findUnremoved(name);
+    if (unremoved || willPull(args[0] ?? "", flags)) await enterNamespace("required");
     // The supervisor boots while the container is being created.
     const supervisor = spawnSupervisor();
     await supervisor;

@@ -44,7 +44,10 @@ export const command = defineCommand({
     const pruneImages = imagePruner(all, filter);
     if (!force && !(await confirm(warning(all, volumes, filter)))) return;
     releaseReserve();
-    const containers = await pruneContainers(({ created, config }) => passes({ created, labels: config.Labels }));
+    const containers = await pruneContainers(
+      ({ created, config }) => passes({ created, labels: config.Labels }),
+      filter.length > 0,
+    );
     let bytes = printRemoved("Deleted Containers", containers);
     printRemoved("Deleted Networks", { removed: await pruneNetworks(passes) });
     if (volumes) {

@@ -1,7 +1,7 @@
 import { setTimeout as sleep } from "node:timers/promises";
 import { COLLECTOR_LOCK, pinnedDigests } from "../../image/lease.ts";
 import { pruneNetworks } from "../../net/manage.ts";
-import { listContainers } from "../../runtime/container/records.ts";
+import { damagedContainers, listContainers } from "../../runtime/container/records.ts";
 import { removeContainer } from "../../runtime/container/remove.ts";
 import { eraseStore } from "../../store/erase.ts";
 import { acquireLock } from "../../store/locks.ts";
@@ -34,7 +34,7 @@ export const command = defineCommand({
   async run({ force }) {
     const what = "all containers, images, volumes, networks and build cache";
     if (!force && !(await confirm(`WARNING! This will remove ${storePath()}, with ${what}.`))) return;
-    const removals = listContainers().map((container) =>
+    const removals = [...listContainers(), ...damagedContainers()].map((container) =>
       removeContainer(container, { force: true }).catch((error: unknown) => {
         if (!hasCode(error, "NO_SUCH_CONTAINER", "ENOSPC", "EDQUOT")) throw error;
       }),

@@ -1,4 +1,4 @@
-import { findVolume } from "../../runtime/volumes/records.ts";
+import { hasVolume } from "../../runtime/volumes/records.ts";
 import { removeVolume } from "../../runtime/volumes/remove.ts";
 import { defineCommand } from "../cli/command.ts";
 import { attemptEach } from "../cli/failure.ts";
@@ -13,7 +13,7 @@ export const command = defineCommand({
   flags: { force: { type: "boolean", short: "f", help: "Count a missing volume as removed" } },
   run: ({ force }, names) =>
     attemptEach(names, async (name) => {
-      if (!force || findVolume(name)) await removeVolume(name);
+      if (!force || hasVolume(name)) await removeVolume(name);
       print(name);
     }),
 });

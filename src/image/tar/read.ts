@@ -8,7 +8,7 @@ import { type PaxRecords, parsePax } from "./pax.ts";
 import { expandSparse, readGnuMap, readPaxMap } from "./sparse.ts";
 
 const LARGEST_EXTENDED_HEADER = 1 << 20;
-const LONGEST_PATH = 4096;
+export const LONGEST_PATH = 4096;
 const MOST_EXTENDED_HEADERS = 16;
 const KINDS = new Map(Object.entries(TYPE_FLAGS).map(([kind, flag]) => [flag, kind as EntryKind]));
 const GNU_LONG_FIELDS: Record<string, string> = { L: "path", K: "linkpath" };

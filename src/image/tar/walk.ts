@@ -1,11 +1,13 @@
 // A folder to entries. It moves by descriptor and follows no symlink, so a tree that changes cannot lead it elsewhere.
 import { constants, readSync } from "node:fs";
 import { scoped } from "../../sys/descriptors.ts";
+import { CubbyError } from "../../sys/errors.ts";
 import { type FileStatus, listDirectory, openAt, openDirectoryAt, readLinkAt, statIfExists } from "../../sys/files.ts";
 import { getOwner, isPrivateXattr } from "../../sys/ownership.ts";
 import { getXattr, listXattrs } from "../../sys/xattrs.ts";
 import { type Entry, OPAQUE_MARKER, portableXattr, WHITEOUT_PREFIX } from "./entry.ts";
 import type { Marks } from "./marks.ts";
+import { LONGEST_PATH } from "./read.ts";
 import { restoreWithheld } from "./withheld.ts";
 
 export interface WalkOptions {
@@ -75,6 +77,13 @@ export class HardLinks {
   }
 }
 
+/** No archive with such a path could be unpacked again. */
+export function pathTooLong(path: string): CubbyError {
+  return new CubbyError("LIMIT_EXCEEDED", `the path ${path.slice(0, 60)}... is longer than ${LONGEST_PATH} bytes`, {
+    hint: "Remove those folders, or nest them less deeply.",
+  });
+}
+
 /** `name` in `dir` as the entry `path`, then all beneath it, sorted. The name "." is `dir` itself. */
 export function walkTree(dir: number, name: string, path: string, { marks, skip }: WalkOptions = {}): Generator<Entry> {
   const links = new HardLinks();
@@ -82,6 +91,7 @@ export function walkTree(dir: number, name: string, path: string, { marks, skip 
   function* visit(dir: number, name: string, path: string): Generator<Entry> {
     const status = statIfExists(dir, name);
     if (!status || skip?.(path, status)) return;
+    if (path.length > LONGEST_PATH) throw pathTooLong(path);
     const deleted = marks?.deletedBy(name, status);
     if (deleted !== undefined) {
       if (name !== OPAQUE_MARKER) yield marker(path.slice(0, -name.length) + WHITEOUT_PREFIX + deleted);

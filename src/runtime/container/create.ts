@@ -1,6 +1,8 @@
 import { renameSync } from "node:fs";
 import { hostname } from "node:os";
 import { type Image, readConfig } from "../../image/images.ts";
+import { tryLock } from "../../store/locks.ts";
+import { isInsideNamespace } from "../../store/namespace.ts";
 import { storeDirectory } from "../../store/paths.ts";
 import { syncDirectory } from "../../store/records.ts";
 import { Scratch } from "../../store/scratch.ts";
@@ -21,6 +23,7 @@ import {
   recordContainerEvent,
   writeContainer,
 } from "./records.ts";
+import { creationLock } from "./state.ts";
 
 /** A short id of digits alone would pass for a number, or as a host name for an address. */
 function newId(): string {
@@ -53,6 +56,11 @@ export async function createContainer(request: ContainerRequest, image: Image): 
     await (await import("../logs/settings.ts")).checkLogConfig(draft);
   }
 
+  if (chosenName && isInsideNamespace()) await (await import("./remove.ts")).freeName(chosenName);
+
+  const creation = tryLock(creationLock(id));
+  process.on("exit", () => creation?.release());
+  using draft = new Scratch();
   using _lock = await lockContainers();
   const planned = planMountPoints(config, hostConfig);
   const name = chosenName ?? randomName((candidate) => findByName(candidate) !== undefined);
@@ -68,7 +76,6 @@ export async function createContainer(request: ContainerRequest, image: Image): 
     mounts,
     endpoints,
   };
-  using draft = new Scratch();
   writeContainer(container, draft.path);
   const parent = storeDirectory("containers");
   renameSync(draft.path, containerPath(id));

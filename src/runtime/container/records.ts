@@ -6,8 +6,8 @@ import type { EndpointRequest } from "../../net/request.ts";
 import { recordEvent } from "../../store/events.ts";
 import { acquireLock, type Lock } from "../../store/locks.ts";
 import { storeDirectory, storePath } from "../../store/paths.ts";
-import { readEach, readRecord, recordNames, writeRecord } from "../../store/records.ts";
-import { CubbyError, unlessMissing } from "../../sys/errors.ts";
+import { isDamaged, readEach, readFolderRecord, recordNames, type Shape, writeRecord } from "../../store/records.ts";
+import { CubbyError, hasCode, unlessMissing } from "../../sys/errors.ts";
 import type { MountPoint } from "../volumes/mount-points.ts";
 import type { ContainerConfig, HostConfig } from "./config.ts";
 
@@ -26,6 +26,16 @@ export interface Container {
 
 const NAME = /^[a-zA-Z0-9][a-zA-Z0-9_.-]{0,254}$/;
 
+const SHAPE: Shape<Container> = {
+  id: "string",
+  name: "string",
+  created: "string",
+  imageId: "string",
+  config: "object",
+  hostConfig: "object",
+  mounts: "array",
+};
+
 export function containerPath(id: string, ...parts: string[]): string {
   return storePath("containers", id, ...parts);
 }
@@ -36,7 +46,25 @@ export function lockContainers(): Promise<Lock> {
 }
 
 export function readContainer(id: string): Container | undefined {
-  return readRecord<Container>(containerPath(id, "container.json"));
+  return readFolderRecord(containerPath(id, "container.json"), SHAPE);
+}
+
+/** In place of a damaged record it gives one that knows only the id and the name, which is enough for a removal. */
+export function salvageContainer(id: string): Container | undefined {
+  try {
+    return readContainer(id);
+  } catch (error) {
+    if (!hasCode(error, "DAMAGED_RECORD")) throw error;
+    const name = recordNames(storePath("container-names")).find((link) => linkedId(link) === id) ?? id;
+    const config = { Image: "" } as ContainerConfig;
+    return { id, name, created: "", imageId: "sha256:", config, hostConfig: {}, mounts: [] };
+  }
+}
+
+/** Those that `listContainers` leaves out, salvaged. */
+export function damagedContainers(): Container[] {
+  const ids = recordNames(storePath("containers")).filter((id) => isDamaged(() => readContainer(id)));
+  return ids.flatMap((id) => salvageContainer(id) ?? []);
 }
 
 export function writeContainer(container: Container, directory = containerPath(container.id)): void {
@@ -69,9 +97,9 @@ function linkedId(name: string): string | undefined {
 }
 
 /** A link whose container is gone or renamed is what a crash left, and counts for nothing. */
-export function findByName(name: string): Container | undefined {
+export function findByName(name: string, read = salvageContainer): Container | undefined {
   const id = linkedId(name);
-  const container = id ? readContainer(id) : undefined;
+  const container = id ? read(id) : undefined;
   return container?.name === name ? container : undefined;
 }
 
@@ -92,9 +120,16 @@ export function releaseName(name: string, id: string): void {
   if (linkedId(name) === id) rmSync(storePath("container-names", name));
 }
 
+/** Deletes the links that crashes left. */
+export async function sweepNames(): Promise<void> {
+  using _lock = await lockContainers();
+  for (const name of recordNames(storePath("container-names")))
+    if (!findByName(name)) rmSync(storePath("container-names", name));
+}
+
 /** By id, name or the start of an id, in that order. */
-export function findContainer(text: string): Container | undefined {
-  const exact = (/^[0-9a-f]{64}$/.test(text) && readContainer(text)) || findByName(text.replace(/^\//, ""));
+export function findContainer(text: string, read = readContainer): Container | undefined {
+  const exact = (/^[0-9a-f]{64}$/.test(text) && read(text)) || findByName(text.replace(/^\//, ""), read);
   if (exact || !/^[0-9a-f]+$/.test(text)) return exact;
   const ids = recordNames(storePath("containers")).filter((id) => id.startsWith(text));
   if (ids.length > 1) {
@@ -102,15 +137,15 @@ export function findContainer(text: string): Container | undefined {
       hint: "Give more digits.",
     });
   }
-  return ids[0] ? readContainer(ids[0]) : undefined;
+  return ids[0] ? read(ids[0]) : undefined;
 }
 
 export function noSuchContainer(text: string): CubbyError {
   return new CubbyError("NO_SUCH_CONTAINER", `No such container: ${text}`, { hint: "See 'cubby ps -a'." });
 }
 
-export function requireContainer(text: string): Container {
-  const container = findContainer(text);
+export function requireContainer(text: string, read = readContainer): Container {
+  const container = findContainer(text, read);
   if (!container) throw noSuchContainer(text);
   return container;
 }

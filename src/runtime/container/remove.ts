@@ -1,6 +1,4 @@
-import { renameSync } from "node:fs";
-import { join } from "node:path";
-import { Scratch } from "../../store/scratch.ts";
+import { Trash } from "../../store/scratch.ts";
 import { CubbyError } from "../../sys/errors.ts";
 import { clearDebris } from "../limits/debris.ts";
 import { reach } from "../supervisor/client.ts";
@@ -8,21 +6,22 @@ import { detachUnusedVolumes } from "../volumes/remove.ts";
 import {
   type Container,
   containerPath,
+  findByName,
   lockContainers,
-  readContainer,
   recordContainerEvent,
   releaseName,
+  salvageContainer,
 } from "./records.ts";
-import { isActive, readState } from "./state.ts";
+import { isActive, readState, tryClaim } from "./state.ts";
 
 /** For the holder of the container's lock, inside the user namespace. The files go after all can see it is gone. */
 export async function destroyContainer(id: string, withVolumes: boolean): Promise<void> {
   await clearDebris(id);
-  using trash = new Scratch();
+  using trash = new Trash();
   using _lock = await lockContainers();
-  const container = readContainer(id);
+  const container = salvageContainer(id);
   if (!container) return;
-  renameSync(containerPath(id), join(trash.path, "container"));
+  trash.take(containerPath(id));
   releaseName(container.name, id);
   const anonymous = container.mounts.flatMap((mount) => (mount.anonymous && mount.Name ? [mount.Name] : []));
   if (withVolumes && anonymous.length > 0) detachUnusedVolumes(anonymous, trash);
@@ -51,4 +50,17 @@ export async function removeContainer(
     if (!reached.supervisor) return await destroyContainer(id, volumes);
     await reached.supervisor.ask(force ? { op: "stop", timeout: 0, signal: "KILL" } : { op: "status" });
   }
+}
+
+/** The container of that name, if it was to remove itself and its supervisor died first. */
+export function findUnremoved(name: string): Container | undefined {
+  const holder = findByName(name.replace(/^\//, ""));
+  return holder?.hostConfig.AutoRemove && readState(holder.id).status === "exited" ? holder : undefined;
+}
+
+/** Does what `--rm` promised, for a name that is wanted again. Runs inside the user namespace. */
+export async function freeName(name: string): Promise<void> {
+  const holder = findUnremoved(name);
+  using claim = holder && tryClaim(holder.id);
+  if (holder && claim) await destroyContainer(holder.id, true);
 }

@@ -1,6 +1,7 @@
 // containers/ID/state.json says how a container is doing. Only the holder of the container's lock writes it.
 import { isLockHeld, type Lock, tryLock } from "../../store/locks.ts";
 import { readRecord, writeRecord } from "../../store/records.ts";
+import { withReserve } from "../../store/reserve.ts";
 import { tolerate } from "../../sys/errors.ts";
 import { processIdentity, sendSignal } from "../../sys/processes.ts";
 import { SIGKILL } from "../../sys/signals.ts";
@@ -62,8 +63,16 @@ function lockName(id: string): string {
   return `container-${id}`;
 }
 
+/** Held by the command that made the container, which may be about to start it. */
+export function creationLock(id: string): string {
+  return `creation-${id}`;
+}
+
+const SHAPE = { status: "string", pid: "number", exitCode: "number", startedAt: "string" } as const;
+
 function storedState(id: string): ContainerState {
-  const read = (): ContainerState => readRecord<ContainerState>(containerPath(id, "state.json")) ?? { ...CREATED };
+  const read = (): ContainerState =>
+    readRecord<ContainerState>(containerPath(id, "state.json"), SHAPE) ?? { ...CREATED };
   return tolerate(["DAMAGED_RECORD"], read) ?? abandoned(CREATED);
 }
 
@@ -90,7 +99,7 @@ export function readState(id: string): ContainerState {
 export function writeState(container: Container, state: ContainerState): void {
   // After a power cut, only `system resume` needs more of a state than that the container is not running.
   const durable = container.hostConfig.RestartPolicy?.Name === "unless-stopped" && !isActive(state);
-  writeRecord(containerPath(container.id, "state.json"), state, { durable });
+  withReserve(() => writeRecord(containerPath(container.id, "state.json"), state, { durable }));
 }
 
 /** Takes the container's lock if it is free, and ends what a dead supervisor left running. */
@@ -98,7 +107,7 @@ export function tryClaim(id: string): Lock | undefined {
   const lock = tryLock(lockName(id));
   const state = lock && storedState(id);
   if (state && isActive(state)) {
-    // The first process dies with its supervisor, unless it has changed its own ids since it started.
+    // The first process outlives its supervisor only if it has changed its own ids and its guard was killed too.
     if (state.pid && processIdentity(state.pid) === state.pidIdentity)
       tolerate(["EPERM"], () => sendSignal(state.pid, SIGKILL));
     const ended = { ...abandoned(state), finishedAt: timestamp() };

@@ -1,6 +1,7 @@
 import { constants } from "node:fs";
 import { CubbyError, hasCode, reasonOf } from "../../sys/errors.ts";
 import { AT_FDCWD, openPath } from "../../sys/files.ts";
+import { isSingleId } from "../../sys/id-map.ts";
 import { namespaceLimit } from "../../sys/namespace-refusal.ts";
 import type { NamespaceKind, Step } from "../../sys/plan.ts";
 import type { Root } from "../../sys/root.ts";
@@ -42,6 +43,7 @@ function namespaceSteps(spec: SandboxSpec, context: PlanContext): Step[] {
     {
       kind: "fork",
       namespaces: fresh,
+      guard: !isSingleId(),
       explain: (cause) => (hasCode(cause, "ENOSPC") ? namespaceLimit(fresh, cause) : cause),
     },
     ...placeSteps(spec.process),

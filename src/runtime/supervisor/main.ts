@@ -2,12 +2,14 @@
 import { rmSync, writeFileSync } from "node:fs";
 import { createServer, Socket } from "node:net";
 import { sharedNamespace } from "../../store/namespace.ts";
-import { fdPath } from "../../sys/descriptors.ts";
+import { fdPath, isHungUp } from "../../sys/descriptors.ts";
 import { onDiagnostic } from "../../sys/diagnostics.ts";
 import { errorToData } from "../../sys/errors.ts";
 import { openPath } from "../../sys/files.ts";
 import { setProcessName } from "../../sys/processes.ts";
-import { containerPath, requireContainer } from "../container/records.ts";
+import { containerPath, requireContainer, salvageContainer } from "../container/records.ts";
+import { destroyContainer } from "../container/remove.ts";
+import { tryClaim } from "../container/state.ts";
 import { reach } from "./client.ts";
 import { LifeCycle } from "./life-cycle.ts";
 import { Peer } from "./peer.ts";
@@ -55,12 +57,21 @@ async function superviseContainer(id: string, attach: AttachOptions | undefined,
   await Promise.all([...peers].map((peer) => peer.closed));
 }
 
+/** The container does not start, and if it was to remove itself, it goes. */
+async function forsake(id: string): Promise<void> {
+  using claim = tryClaim(id);
+  if (claim && salvageContainer(id)?.hostConfig.AutoRemove) await destroyContainer(id, true);
+}
+
 export async function supervise(): Promise<void> {
   setProcessName("cubby");
   await sharedNamespace();
+  // Until now only the client kept the namespace on offer. If it was killed, others may have made a second one.
+  const isForsaken = isHungUp(FIRST_CONNECTION_FD);
   const first = new Peer(new Socket({ fd: FIRST_CONNECTION_FD, allowHalfOpen: true }));
   const request = await first.readRequest();
   if (request?.op !== "supervise") return;
+  if (isForsaken) return forsake(request.id);
   await superviseContainer(request.id, request.attach, first).catch((error: unknown) =>
     first.finish({ error: errorToData(error) }),
   );

@@ -1,9 +1,9 @@
 // volumes/NAME/volume.json, beside the data in volumes/NAME/_data.
-import { mkdirSync, renameSync } from "node:fs";
+import { existsSync, mkdirSync, renameSync } from "node:fs";
 import { isAbsolute, join } from "node:path";
 import { recordEvent } from "../../store/events.ts";
 import { storeDirectory, storePath } from "../../store/paths.ts";
-import { readEach, readRecord, syncDirectory, writeRecord } from "../../store/records.ts";
+import { readEach, readFolderRecord, syncDirectory, writeRecord } from "../../store/records.ts";
 import { Scratch } from "../../store/scratch.ts";
 import { CubbyError } from "../../sys/errors.ts";
 import { randomHex } from "../../sys/syscall.ts";
@@ -33,7 +33,13 @@ export function volumePath(name: string, ...parts: string[]): string {
 }
 
 export function findVolume(name: string): Volume | undefined {
-  return NAME.test(name) ? readRecord<Volume>(volumePath(name, "volume.json")) : undefined;
+  const shape = { name: "string", created: "string", labels: "object", options: "object" } as const;
+  return NAME.test(name) ? readFolderRecord<Volume>(volumePath(name, "volume.json"), shape) : undefined;
+}
+
+/** Also true of a volume whose record is damaged. */
+export function hasVolume(name: string): boolean {
+  return NAME.test(name) && existsSync(volumePath(name));
 }
 
 export function requireVolume(name: string): Volume {

@@ -1,11 +1,10 @@
-import { renameSync } from "node:fs";
-import { join } from "node:path";
 import { recordEvent } from "../../store/events.ts";
-import { Scratch } from "../../store/scratch.ts";
+import { Trash } from "../../store/scratch.ts";
+import { warn } from "../../sys/diagnostics.ts";
 import { CubbyError } from "../../sys/errors.ts";
 import { treeSize } from "../../sys/tree-size.ts";
-import { listContainers, lockContainers } from "../container/records.ts";
-import { findVolume, listVolumes, requireVolume, type Volume, volumePath } from "./records.ts";
+import { damagedContainers, listContainers, lockContainers } from "../container/records.ts";
+import { hasVolume, listVolumes, requireVolume, type Volume, volumePath } from "./records.ts";
 
 /** The ids of the containers, running or not, that use each volume. */
 export function volumeUsers(): Map<string, string[]> {
@@ -16,23 +15,23 @@ export function volumeUsers(): Map<string, string[]> {
   return users;
 }
 
-function moveToTrash(name: string, trash: Scratch): void {
-  renameSync(volumePath(name), join(trash.path, `volume-${name.slice(0, 240)}`));
+function moveToTrash(name: string, trash: Trash): void {
+  trash.take(volumePath(name));
   recordEvent("volume", "destroy", name, { driver: "local" });
 }
 
 /** Under `lockContainers`. The files go with `trash`, after the lock is free. Returns the names that went. */
-export function detachUnusedVolumes(names: string[], trash: Scratch): string[] {
+export function detachUnusedVolumes(names: string[], trash: Trash): string[] {
   const users = volumeUsers();
-  const unused = [...new Set(names)].filter((name) => !users.has(name) && findVolume(name));
+  const unused = [...new Set(names)].filter((name) => !users.has(name) && hasVolume(name));
   for (const name of unused) moveToTrash(name, trash);
   return unused;
 }
 
 export async function removeVolume(name: string): Promise<void> {
-  using trash = new Scratch();
+  using trash = new Trash();
   using _lock = await lockContainers();
-  requireVolume(name);
+  if (!hasVolume(name)) requireVolume(name);
   const users = volumeUsers().get(name);
   if (users) {
     throw new CubbyError("VOLUME_IN_USE", `remove ${name}: volume is in use - [${users.join(", ")}]`, {
@@ -47,10 +46,15 @@ export function volumeSize(volume: Volume): number {
 }
 
 export async function pruneVolumes(wanted: (volume: Volume) => boolean): Promise<{ removed: string[]; bytes: number }> {
+  const [damaged] = damagedContainers();
+  if (damaged) {
+    warn(`no volume is pruned, since the damaged container ${damaged.name} may use it. Remove that container first.`);
+    return { removed: [], bytes: 0 };
+  }
   const users = volumeUsers();
   const candidates = listVolumes().filter((volume) => !users.has(volume.name) && wanted(volume));
   const sizes = new Map(candidates.map((volume) => [volume.name, volumeSize(volume)]));
-  using trash = new Scratch();
+  using trash = new Trash();
   using _lock = await lockContainers();
   const removed = detachUnusedVolumes([...sizes.keys()], trash);
   return { removed, bytes: removed.reduce((sum, name) => sum + (sizes.get(name) ?? 0), 0) };
