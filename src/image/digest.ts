@@ -35,6 +35,12 @@ export class Digester {
   }
 }
 
+export async function measure(source: AsyncIterable<Buffer> | Iterable<Buffer>): Promise<Measure> {
+  const digester = new Digester();
+  for await (const chunk of source) digester.add(chunk);
+  return { digest: digester.digest(), size: digester.size };
+}
+
 function corrupt(expected: Measure, found: string): CubbyError {
   return new CubbyError("DIGEST_MISMATCH", `blob ${expected.digest} is corrupt: ${found}`, {
     hint: "Try again; if it fails the same way, the copy at the source is damaged.",

@@ -3,6 +3,7 @@ import type { CommandGroup } from "../cli/command.ts";
 export const systemGroup: CommandGroup = {
   summary: "Manage Cubby and its store",
   commands: {
+    check: () => import("./check.ts"),
     df: () => import("./df.ts"),
     doctor: () => import("./doctor.ts"),
     events: () => import("./events.ts"),

@@ -1,0 +1,81 @@
+// The records of images, and their names.
+import { existsSync, rmSync } from "node:fs";
+import type { Fault } from "../../store/faults.ts";
+import { acquireLock } from "../../store/locks.ts";
+import { storePath } from "../../store/paths.ts";
+import { isDamaged, recordNames, writeRecord } from "../../store/records.ts";
+import { tolerate } from "../../sys/errors.ts";
+import { hasBlob } from "../blobs.ts";
+import {
+  blobsOf,
+  type Image,
+  imagePath,
+  NAME_FILES,
+  type Names,
+  readImage,
+  readNameFile,
+  updateNames,
+  writeNames,
+} from "../images.ts";
+import { pin } from "../lease.ts";
+import { type Digest, shortId } from "../oci.ts";
+import { rebuildImage } from "./rebuild.ts";
+
+function storedIds(): Digest[] {
+  return recordNames(storePath("images")).map((hex): Digest => `sha256:${hex}`);
+}
+
+/** Those whose record is sound, removed ones too. */
+export function soundImages(): Image[] {
+  return storedIds().flatMap((id) => tolerate(["DAMAGED_RECORD"], () => readImage(id)) ?? []);
+}
+
+function soundNames(): Names | undefined {
+  const read = (file: string): Names | undefined => tolerate(["DAMAGED_RECORD"], () => readNameFile(file));
+  return read(NAME_FILES.main) ?? read(NAME_FILES.spare);
+}
+
+function namesOf(id: Digest, names = soundNames() ?? {}): string[] {
+  return Object.keys(names).filter((name) => names[name] === id);
+}
+
+export function* checkNames(): Generator<Fault> {
+  const isLost = existsSync(storePath(NAME_FILES.spare)) && !existsSync(storePath(NAME_FILES.main));
+  if (!isLost && !isDamaged(() => readNameFile(NAME_FILES.main))) return;
+  const repair = async (): Promise<string> => {
+    using _lock = await acquireLock("names");
+    const names = soundNames();
+    writeNames(names ?? {});
+    return names ? "restored from the spare copy" : "emptied. The images are still there: name them with 'cubby tag'";
+  };
+  yield { problem: "the names of images are damaged", repair };
+}
+
+async function restoreRecord(id: Digest): Promise<string> {
+  await pin(id);
+  const image = await rebuildImage(id, soundImages());
+  return updateNames((names) => {
+    if (image) {
+      writeRecord(imagePath(id), image);
+      return "rebuilt from its blobs";
+    }
+    const lost = namesOf(id, names);
+    for (const name of lost) delete names[name];
+    rmSync(imagePath(id), { force: true });
+    return `removed, since its blobs are gone too. Pull, load or build ${lost[0] ?? "it"} again`;
+  });
+}
+
+export function* checkImages(corrupt: Set<Digest>): Generator<Fault> {
+  for (const id of new Set([...storedIds(), ...Object.values(soundNames() ?? {})])) {
+    const subject = `the image ${namesOf(id)[0] ?? shortId(id)}`;
+    const isLost = isDamaged(() => readImage(id)) || (!readImage(id) && namesOf(id).length > 0);
+    if (isLost) yield { problem: `the record of ${subject} is damaged`, repair: () => restoreRecord(id) };
+    const image = tolerate(["DAMAGED_RECORD"], () => readImage(id));
+    const lacking = image && blobsOf(image).find((digest) => corrupt.has(digest) || !hasBlob(digest));
+    if (lacking && !image.removed && existsSync(imagePath(id))) {
+      const remedy = `Pull, load or build it again, or remove it with 'cubby rmi -f ${shortId(id)}'.`;
+      yield { problem: `${subject} has lost the blob ${lacking}`, remedy };
+    }
+  }
+}
