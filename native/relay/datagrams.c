@@ -98,7 +98,8 @@ void handle_datagram(const struct tuple *tuple, const uint8_t *data, size_t size
   }
   exchange->answered |= exchange->published != NULL;
   renew(exchange);
-  if (exchange->published) send_datagram(exchange->published->watcher.fd, data, size, &exchange->host, &exchange->client);
+  if (exchange->published)
+    send_datagram(exchange->published->watcher.fd, data, size, &exchange->host, &exchange->client);
   else if (send(exchange->watcher.fd, data, size, 0) < 0 && errno != EAGAIN) fail(exchange, errno);
 }
 

@@ -2,7 +2,6 @@
 // closed port is refused and a silent one stays silent.
 #include "relay.h"
 #include <errno.h>
-#include <linux/filter.h>
 #include <netinet/tcp.h>
 #include <stdlib.h>
 #include <string.h>
@@ -71,8 +70,7 @@ static int ignore_unmarked_syns(int fd) {
       BPF_STMT(BPF_RET, UINT32_MAX),
       BPF_STMT(BPF_RET, 0),
   };
-  struct sock_fprog program = {sizeof code / sizeof *code, code};
-  return setsockopt(fd, SOL_SOCKET, SO_ATTACH_FILTER, &program, sizeof program);
+  return attach_filter(fd, code, sizeof code / sizeof *code);
 }
 
 static struct listener *listener_for(const struct place *remote) {

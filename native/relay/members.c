@@ -34,7 +34,8 @@ static struct member *member_at(const address *a) {
 void forward_name_query(const struct tuple *tuple, const uint8_t *query, size_t size) {
   struct member *member = member_at(&tuple->container.address);
   struct iovec parts[] = {{"D", 1}, {(void *)tuple, sizeof *tuple}, {(void *)query, size}};
-  if (member && size <= LARGEST_QUERY) sendmsg(member->watcher.fd, &(struct msghdr){.msg_iov = parts, .msg_iovlen = 3}, 0);
+  if (member && size <= LARGEST_QUERY)
+    sendmsg(member->watcher.fd, &(struct msghdr){.msg_iov = parts, .msg_iovlen = 3}, 0);
 }
 
 int open_name_stream(const struct tuple *tuple) {

@@ -2,7 +2,6 @@
 // destination, and builds the IP header of what goes back. All that a container sends enters through handle_packet.
 #include "relay.h"
 #include <errno.h>
-#include <linux/filter.h>
 #include <netinet/icmp6.h>
 #include <netinet/ip_icmp.h>
 #include <netinet/tcp.h>
@@ -84,8 +83,7 @@ static int keep_only_syns(const struct raw_socket *raw) {
       BPF_STMT(BPF_RET, UINT32_MAX),
       BPF_STMT(BPF_RET, 0),
   };
-  struct sock_fprog program = {sizeof code / sizeof *code, code};
-  return setsockopt(raw->watcher.fd, SOL_SOCKET, SO_ATTACH_FILTER, &program, sizeof program);
+  return attach_filter(raw->watcher.fd, code, sizeof code / sizeof *code);
 }
 
 bool open_packet_sockets(void) {

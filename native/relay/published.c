@@ -59,7 +59,8 @@ static void on_datagrams(struct watcher *watcher, uint32_t events) {
 void publish(struct member *member, int fd, int protocol, uint16_t port) {
   struct published *published = malloc(sizeof *published);
   if (!published) return (void)close(fd);
-  *published = (struct published){{fd, protocol == IPPROTO_TCP ? on_client : on_datagrams}, member, port, member->ports};
+  struct watcher watcher = {fd, protocol == IPPROTO_TCP ? on_client : on_datagrams};
+  *published = (struct published){watcher, member, port, member->ports};
   member->ports = published;
   if (protocol == IPPROTO_UDP) set_option(fd, SOL_SOCKET, SO_RCVBUF, QUEUE_BYTES);
   watch(&published->watcher, EPOLLIN);

@@ -1,6 +1,7 @@
 // The relay carries one network's traffic to and from ordinary sockets of the host. docs/networking.md says how.
 // "Inside" is the network's namespace, and "outside" is the host's.
 #pragma once
+#include <linux/filter.h>
 #include <netinet/in.h>
 #include <stdbool.h>
 #include <stddef.h>
@@ -85,6 +86,7 @@ void forget_flow(struct flow *);
 bool enter_network(int namespace);
 int inside_socket(int family, int type, int protocol);
 int set_option(int fd, int level, int name, int value);
+int attach_filter(int fd, struct sock_filter *code, size_t count);
 int accept_from(int listener, struct place *peer);
 ssize_t receive_datagram(int fd, void *data, size_t size, struct place *from, address *to);
 ssize_t send_datagram(int fd, const void *data, size_t size, const address *from, const struct place *to);

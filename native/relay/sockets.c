@@ -52,6 +52,11 @@ bool enter_network(int namespace) {
 
 int set_option(int fd, int level, int name, int value) { return setsockopt(fd, level, name, &value, sizeof value); }
 
+int attach_filter(int fd, struct sock_filter *code, size_t count) {
+  struct sock_fprog program = {count, code};
+  return setsockopt(fd, SOL_SOCKET, SO_ATTACH_FILTER, &program, sizeof program);
+}
+
 // The socket may speak for any address.
 int inside_socket(int family, int type, int protocol) {
   order.family = family, order.type = type, order.protocol = protocol;
@@ -59,7 +64,8 @@ int inside_socket(int family, int type, int protocol) {
   wait_on(&order.answered);
   int fd = order.result;
   if (fd < 0) return errno = -fd, -1;
-  int failed = family == AF_INET ? set_option(fd, SOL_IP, IP_TRANSPARENT, 1) : set_option(fd, SOL_IPV6, IPV6_TRANSPARENT, 1);
+  int failed = family == AF_INET ? set_option(fd, SOL_IP, IP_TRANSPARENT, 1)
+                                 : set_option(fd, SOL_IPV6, IPV6_TRANSPARENT, 1);
   if (failed || set_option(fd, SOL_SOCKET, SO_MARK, MARK) < 0) return close(fd), -1;
   set_option(fd, SOL_SOCKET, SO_REUSEADDR, 1);
   return fd;
@@ -94,7 +100,8 @@ ssize_t receive_datagram(int fd, void *data, size_t size, struct place *from, ad
   *from = from_socket_address(&sender);
   *to = in6addr_any;
   struct cmsghdr *header = CMSG_FIRSTHDR(&message);
-  if (header && header->cmsg_level == SOL_IP) *to = from_v4(CMSG_DATA(header) + offsetof(struct in_pktinfo, ipi_spec_dst));
+  if (header && header->cmsg_level == SOL_IP)
+    *to = from_v4(CMSG_DATA(header) + offsetof(struct in_pktinfo, ipi_spec_dst));
   else if (header) memcpy(to, CMSG_DATA(header), sizeof *to);
   return received;
 }

@@ -24,7 +24,10 @@ bool configure_network(char **words) {
 const struct subnet *subnet_for(const address *a) { return is_v4(a) ? &network.v4 : &network.v6; }
 bool is_gateway(const address *a) { return is_routable(a) && same_address(a, &subnet_for(a)->gateway); }
 bool in_network(const address *a) { return has_prefix(a, &subnet_for(a)->gateway, subnet_for(a)->bits); }
-bool is_name_query(const struct tuple *tuple) { return tuple->remote.port == DNS_PORT && is_gateway(&tuple->remote.address); }
+
+bool is_name_query(const struct tuple *tuple) {
+  return tuple->remote.port == DNS_PORT && is_gateway(&tuple->remote.address);
+}
 
 // An address at which the host's services answer, unless they are bound to loopback. A host that is offline has none
 // of its own, so one from the far end of 127/8 stands in.

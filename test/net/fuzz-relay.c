@@ -16,7 +16,8 @@ static const char *const SOURCES[] = {"::ffff:10.0.0.2", "::ffff:10.0.0.3", "fd0
 // 198.51.100.1 and 2001:db8::1 are the namespace's own, and nothing else has a route.
 static const char *const TARGETS[2][6] = {
     {"2001:db8::1", "fd00::1", "2001:db8::2", "::1", "::ffff:127.0.0.1", "ff02::1"},
-    {"::ffff:198.51.100.1", "::ffff:10.0.0.1", "::ffff:192.0.2.1", "::ffff:127.0.0.1", "::ffff:0.0.0.0", "::ffff:10.0.0.9"},
+    {"::ffff:198.51.100.1", "::ffff:10.0.0.1", "::ffff:192.0.2.1", "::ffff:127.0.0.1", "::ffff:0.0.0.0",
+     "::ffff:10.0.0.9"},
 };
 static const uint16_t PORTS[] = {OPEN_PORT, OPEN_PORT, DNS_PORT, 0, 9, 65535};
 
@@ -108,7 +109,8 @@ int main(int argc, char **argv) {
   }
   // Exchanges would last for minutes, so they are ended for each address that damage can have made.
   close(member);
-  for (int host = 0; host < 256; host++) forget_datagrams(&(struct member){.v4 = from_v4((uint8_t[]){10, 0, 0, host}), .v6 = parse(SOURCES[2])});
+  for (int host = 0; host < 256; host++)
+    forget_datagrams(&(struct member){.v4 = from_v4((uint8_t[]){10, 0, 0, host}), .v6 = parse(SOURCES[2])});
   while (count_descriptors() > before) run_loop_once(100);
   printf("%d connections, %d datagrams, %d queries\n", accepted, echoed, queries);
   return 0;
