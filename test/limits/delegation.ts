@@ -18,7 +18,8 @@ function ownFolders() {
 }
 
 function foldersIn(folder) {
-  const children = readdirSync(folder, { withFileTypes: true }).filter((entry) => entry.isDirectory());
+  const entries = attempt(() => readdirSync(folder, { withFileTypes: true })) || []; // it may just have gone
+  const children = entries.filter((entry) => entry.isDirectory());
   return [...children.flatMap(({ name }) => foldersIn(join(folder, name))), folder];
 }
 
@@ -48,7 +49,7 @@ function makeFor({ uid, gid }, parent) {
 /** Moves this process too, so that all it starts is inside. Returns a function that lists the cgroups beneath. */
 export function delegateCgroups(workspace) {
   if (!isRoot) throw new Skipped("only root can delegate a cgroup");
-  if (usesSystemd) return () => attempt(() => foldersIn(TOP)) || [TOP];
+  if (usesSystemd) return () => foldersIn(TOP);
   const folders = ownFolders().map((parent) => ({ parent, own: makeFor(workspace.user, parent) }));
   for (const { own } of folders) writeFileSync(join(own, "cgroup.procs"), String(process.pid));
   const beneath = () => folders.flatMap(({ own }) => foldersIn(own));

@@ -18,7 +18,7 @@ test("host namespaces are the host's, also by way of another container", async (
   const file = `/dev/shm/cubby-test-${process.pid}`;
   writeFileSync(file, "shared");
   ws.defer(() => rmSync(file));
-  await startScript(ws, "open", DAEMON, ...all("host"));
+  await startScript(ws, "open", DAEMON, ...all("host"), "--shm-size=1m");
   const script = `${NAMESPACES}; cat /etc/hostname ${file}`;
   const expected = `${own}\n${hostname()}\nshared`;
   assert.is(await ws.ok(["exec", "open", "sh", "-c", script]), expected);

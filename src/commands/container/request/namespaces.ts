@@ -67,6 +67,7 @@ export const namespacesSection = defineSection("Namespaces", {
     hostConfig.IpcMode = parseIpcMode(flags.ipc);
     if (hostConfig.ShmSize && /^(host|none|container:)/.test(flags.ipc ?? "")) {
       warn(`--shm-size is discarded: with --ipc ${flags.ipc} the container has no /dev/shm of its own.`);
+      hostConfig.ShmSize = undefined;
     }
     applyUtsMode(flags.uts, request);
     hostConfig.CgroupnsMode = flags.cgroupns;
