@@ -1,3 +1,4 @@
+import { execFileSync } from "node:child_process";
 import { existsSync, readFileSync, symlinkSync } from "node:fs";
 import * as assert from "uvu/assert";
 import { assertRefused } from "../support/assertions.ts";
@@ -89,6 +90,22 @@ test("--device adds a node, by any name that leads to it", async (ws) => {
   const flags = ["--device=/dev/zero:/dev/a/b", `--device=${ws.path("link")}:/zeros:rw`];
   assert.is(await runScript(ws, "head -qc 2 /dev/a/b /zeros | wc -c; stat -c %t:%T /zeros", ...flags), "4\n1:5");
 });
+
+test(
+  "a device that the user cannot open gives a warning",
+  async (ws) => {
+    execFileSync("mknod", ["-m", "600", ws.path("closed"), "c", "1", "5"]);
+    const { status, stderr } = await ws.cubby([
+      "run",
+      "--rm",
+      `--device=${ws.path("closed")}:/dev/z`,
+      "busybox",
+      "true",
+    ]);
+    assert.equal([status, /^WARNING: --device .* is closed to you/.test(stderr)], [0, true]);
+  },
+  { needsRoot: true },
+);
 
 test("bad values and conflicts exit 125 before anything is created", async (ws) => {
   const cases = {

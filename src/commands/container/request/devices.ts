@@ -1,9 +1,17 @@
+import { accessSync, constants } from "node:fs";
 import { posix } from "node:path";
 import type { DeviceMapping } from "../../../runtime/security/config.ts";
 import { mappedDevices } from "../../../runtime/security/devices.ts";
 import { warn } from "../../../sys/diagnostics.ts";
+import { tolerate } from "../../../sys/errors.ts";
 import { badValue } from "../../cli/values.ts";
 import { defineSection } from "./section.ts";
+
+function canOpen(path: string): boolean {
+  return [constants.R_OK, constants.W_OK].some((mode) =>
+    tolerate(["EACCES", "EPERM"], () => accessSync(path, mode) ?? true),
+  );
+}
 
 function parseDevice(text: string): DeviceMapping {
   if (/^[\w.-]+\/[\w.-]+=/.test(text)) {
@@ -13,7 +21,11 @@ function parseDevice(text: string): DeviceMapping {
   const [, PathOnHost, target = PathOnHost, , CgroupPermissions = "rwm"] = form ?? [];
   if (!PathOnHost || !target) throw badValue("--device", text, "Write /HOST_PATH[:/CONTAINER_PATH][:rwm].");
   const device = { PathOnHost, PathInContainer: posix.resolve(target), CgroupPermissions };
-  mappedDevices(device);
+  if (!mappedDevices(device).some((mount) => mount.kind === "bind" && canOpen(String(mount.source)))) {
+    warn(
+      `--device ${PathOnHost} is closed to you on the host, so also in the container. Ask the administrator for access.`,
+    );
+  }
   if (!CgroupPermissions.includes("r") || !CgroupPermissions.includes("w")) {
     warn(`--device ${text} keeps the rights that you have to it on the host: narrowing them needs root.`);
   }
