@@ -22,6 +22,7 @@ test(
       .map((line) => /^WARNING: (\S+): .*Limitation discarded\. \w+/.exec(line)?.[1]);
     assert.equal(named.sort(), flags.map((flag) => flag.split("=")[0]).sort());
     assert.match((await ws.cubby(["create", "-c", "512", "busybox", "true"])).stderr, /^WARNING: --cpu-shares/);
+    assert.is(await ws.ok(["info", "-f", "{{.CgroupDriver}} {{.MemoryLimit}}"]), "none false");
     const { Memory, MemorySwap, NanoCpus, PidsLimit } = (await ws.inspect("limited")).HostConfig;
     assert.equal([Memory, MemorySwap, NanoCpus, PidsLimit], [64 << 20, 128 << 20, 5e8, 9]);
   },

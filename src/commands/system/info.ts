@@ -3,6 +3,7 @@ import { availableParallelism, hostname, machine, release, totalmem } from "node
 import { listImages } from "../../image/images.ts";
 import { listContainers } from "../../runtime/container/records.ts";
 import { readState } from "../../runtime/container/state.ts";
+import { describeCgroups } from "../../runtime/limits/host.ts";
 import { storeMount, storePath } from "../../store/paths.ts";
 import { isStorageProbed, reportedDriver } from "../../store/storage-driver.ts";
 import { tolerate } from "../../sys/errors.ts";
@@ -24,6 +25,8 @@ const TITLES = {
   ServerVersion: "Server Version",
   Driver: "Storage Driver",
   LoggingDriver: "Logging Driver",
+  CgroupDriver: "Cgroup Driver",
+  CgroupVersion: "Cgroup Version",
   SecurityOptions: "Security Options",
   KernelVersion: "Kernel Version",
   OperatingSystem: "Operating System",
@@ -38,6 +41,23 @@ const TITLES = {
 function distribution(): string {
   const text = tolerate(["ENOENT", "EACCES"], () => readFileSync("/etc/os-release", "utf8"));
   return /^PRETTY_NAME="?([^"\n]*)/m.exec(text ?? "")?.[1] ?? "Linux";
+}
+
+function cgroupFields(): Record<string, unknown> {
+  const { version, driver, controllers } = describeCgroups();
+  const [memory, cpu] = [controllers.includes("memory"), controllers.includes("cpu")];
+  return {
+    MemoryLimit: memory,
+    SwapLimit: memory,
+    CpuCfsPeriod: cpu,
+    CpuCfsQuota: cpu,
+    CPUShares: cpu,
+    CPUSet: controllers.includes("cpuset"),
+    PidsLimit: controllers.includes("pids"),
+    OomKillDisable: memory && version === 1,
+    CgroupDriver: driver,
+    CgroupVersion: String(version),
+  };
 }
 
 function describeSystem(): Record<string, unknown> {
@@ -55,6 +75,7 @@ function describeSystem(): Record<string, unknown> {
     Debug: false,
     SystemTime: timestamp(),
     LoggingDriver: "json-file",
+    ...cgroupFields(),
     KernelVersion: release(),
     OperatingSystem: distribution(),
     OSType: "linux",
