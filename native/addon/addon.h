@@ -8,6 +8,7 @@ napi_value addon_syscall_async(napi_env env, napi_callback_info info);
 napi_value addon_syscalls_on_thread(napi_env env, napi_callback_info info);
 napi_value addon_syscall_number(napi_env env, napi_callback_info info);
 napi_value addon_address(napi_env env, napi_callback_info info);
+napi_value addon_pump(napi_env env, napi_callback_info info);
 napi_value addon_spawn(napi_env env, napi_callback_info info);
 napi_value addon_json_lines(napi_env env, napi_callback_info info);
 napi_value addon_watch(napi_env env, napi_callback_info info);
@@ -16,3 +17,6 @@ napi_value addon_unwatch(napi_env env, napi_callback_info info);
 // A number or bigint as itself, a typed array as its address, anything else as 0.
 long to_word(napi_env env, napi_value value);
 napi_value from_word(napi_env env, long word);
+
+// Calls `work` with the arguments as words, on a new thread. Returns a promise of its result.
+napi_value run_on_thread(napi_env env, napi_callback_info info, long (*work)(const long *words));

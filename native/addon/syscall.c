@@ -72,6 +72,7 @@ napi_value addon_syscall_number(napi_env env, napi_callback_info info) {
 // A blocking call has a thread of its own: waits for locks must not starve libuv's pool.
 struct blocking_call {
   long words[WORDS], result;
+  long (*work)(const long *words);
   uv_thread_t thread;
   napi_deferred deferred;
   napi_threadsafe_function done;
@@ -80,7 +81,7 @@ struct blocking_call {
 static void run_blocking(void *data) {
   struct blocking_call *call = data;
   napi_threadsafe_function done = call->done;
-  call->result = invoke(call->words);
+  call->result = call->work(call->words);
   napi_call_threadsafe_function(done, call, napi_tsfn_blocking);
   napi_release_threadsafe_function(done, napi_tsfn_release);
 }
@@ -94,10 +95,11 @@ static void settle(napi_env env, napi_value callback, void *context, void *data)
   free(call);
 }
 
-napi_value addon_syscall_async(napi_env env, napi_callback_info info) {
+napi_value run_on_thread(napi_env env, napi_callback_info info, long (*work)(const long *words)) {
   struct blocking_call *call = calloc(1, sizeof *call);
   if (!call) return from_word(env, -ENOMEM);
   napi_value promise, name;
+  call->work = work;
   read_words(env, info, call->words);
   napi_create_promise(env, &call->deferred, &promise);
   napi_create_string_utf8(env, "syscall", NAPI_AUTO_LENGTH, &name);
@@ -110,3 +112,5 @@ napi_value addon_syscall_async(napi_env env, napi_callback_info info) {
   }
   return promise;
 }
+
+napi_value addon_syscall_async(napi_env env, napi_callback_info info) { return run_on_thread(env, info, invoke); }

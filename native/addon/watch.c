@@ -7,11 +7,14 @@ struct watcher {
   uv_poll_t poll;
   napi_env env;
   napi_ref callback;
+  int events;
 };
 
 static void on_ready(uv_poll_t *poll, int status, int events) {
-  (void)status, (void)events; // the caller's next read or write tells what happened
+  (void)events; // the caller's next read or write tells what happened
   struct watcher *watcher = (struct watcher *)poll;
+  // libuv stops watching at an error, though a socket that was reset may still hold data.
+  if (status < 0) uv_poll_start(poll, watcher->events, on_ready);
   napi_env env = watcher->env;
   napi_handle_scope scope;
   napi_value callback, global, error;
@@ -40,7 +43,8 @@ napi_value addon_watch(napi_env env, napi_callback_info info) {
   }
   watcher->env = env;
   napi_create_reference(env, values[2], 1, &watcher->callback);
-  uv_poll_start(&watcher->poll, to_word(env, values[1]), on_ready);
+  watcher->events = to_word(env, values[1]);
+  uv_poll_start(&watcher->poll, watcher->events, on_ready);
   napi_create_bigint_uint64(env, (uintptr_t)watcher, &handle);
   return handle;
 }

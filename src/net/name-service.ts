@@ -1,6 +1,6 @@
 // Where a container's DNS queries arrive: at its gateways, through the relay, and at Docker's address inside it.
-import { createServer, Socket } from "node:net";
-import { close, watch } from "../sys/descriptors.ts";
+import type { Socket } from "node:net";
+import { close, O_CLOEXEC, watch } from "../sys/descriptors.ts";
 import { tolerate } from "../sys/errors.ts";
 import { bind, enableOption, listen, socketAddress, type Transport } from "../sys/sockets.ts";
 import { rawSyscall } from "../sys/syscall.ts";
@@ -42,11 +42,15 @@ export class NameService implements Disposable {
     const [udp, tcp] = [open("udp"), open("tcp")];
     listen(tcp);
     undo.move();
-    const server = createServer({ allowHalfOpen: true }, (socket) => this.#serve(socket));
-    this.#held.adopt(server.on("error", () => {}).listen({ fd: tcp }), () => server.close());
-    this.#held.adopt(udp, close);
+    for (const fd of [udp, tcp]) this.#held.adopt(fd, close);
+    this.#held.defer(watch(tcp, "read", () => this.#accept(tcp)));
     this.#held.defer(watch(udp, "read", () => this.#receive(udp)));
     return true;
+  }
+
+  #accept(listener: number): void {
+    const fd = rawSyscall("accept4", listener, null, null, O_CLOEXEC);
+    if (fd >= 0) this.answerStream(fd);
   }
 
   #receive(fd: number): void {
@@ -75,7 +79,7 @@ export class NameService implements Disposable {
 
   /** Takes over the descriptor. */
   answerStream(fd: number): void {
-    void this.#serve(new Socket({ fd, allowHalfOpen: true }));
+    void this.#serve(new (process.getBuiltinModule("node:net").Socket)({ fd, allowHalfOpen: true }));
   }
 
   async #serve(socket: Socket): Promise<void> {

@@ -1,5 +1,4 @@
 // One command on a stack of layers, with no container record and no supervisor: a build's RUN.
-import { finished } from "node:stream/promises";
 import type { Layer } from "../image/images.ts";
 import { attachStepNetwork } from "../net/attach.ts";
 import { Scratch } from "../store/scratch.ts";
@@ -48,9 +47,10 @@ export interface OneShotResult {
 async function runToEnd(job: OneShot, sandbox: Omit<SandboxSpec, "process">): Promise<number> {
   const user = resolveUser(sandbox.root, job.user);
   const pipes = new StdioPipes(false);
-  const output = (["stdout", "stderr"] as const).map((name) =>
-    finished(pipes[name].on("data", (chunk: Buffer) => job.onOutput(chunk, name))),
-  );
+  const output = (["stdout", "stderr"] as const).map((name) => {
+    pipes[name].read({ data: (chunk) => job.onOutput(Buffer.from(chunk), name), end: () => pipes[name].close() });
+    return pipes[name].closed;
+  });
   const { pid, exited } = await startSandbox({
     ...sandbox,
     process: {

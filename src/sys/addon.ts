@@ -8,6 +8,7 @@ interface Addon {
   syscall(number: number, ...args: Word[]): number;
   syscallAsync(number: number, ...args: Word[]): Promise<number>;
   syscallsOnThread(calls: BigInt64Array, count: number): number;
+  pump(from: number, to: number): Promise<number>;
   syscallNumber(name: string): number;
   address(buffer: ArrayBufferView): bigint;
   spawn(program: number, argv: Word, envp: Word, fds: Int32Array, count: number): number;

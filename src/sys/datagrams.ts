@@ -2,8 +2,8 @@
 import { constants } from "node:os";
 import { close, O_CLOEXEC, watch } from "./descriptors.ts";
 import { SystemError } from "./errors.ts";
-import { AF_UNIX, unixAddress } from "./sockets.ts";
 import { rawSyscall, syscall } from "./syscall.ts";
+import { AF_UNIX, unixAddress } from "./unix-sockets.ts";
 
 const SOCK_DGRAM = 2;
 const MSG_DONTWAIT = 0x40;

@@ -82,6 +82,18 @@ export function ready(fd: number, event: "read" | "write"): Promise<void> {
   });
 }
 
+/** Writes what a blocking descriptor takes without a wait, and returns how much. Where the kernel cannot tell, 0. */
+export function writeAtOnce(fd: number, bytes: Uint8Array): number {
+  const RWF_NOWAIT = 8;
+  const vector = BigUint64Array.of(addressOf(bytes), BigInt(bytes.length));
+  return Math.max(0, rawSyscall("pwritev2", fd, vector, 1, -1, 0, RWF_NOWAIT));
+}
+
+/** Copies on a thread of its own until `from` ends or either fails. It leaves the flags of both as they are. */
+export async function pump(from: number, to: number): Promise<void> {
+  await addon().pump(from, to);
+}
+
 // One buffer holds a msghdr, its iovec, room for descriptors, and the data.
 const IOVEC = 56;
 const CONTROL = 72;

@@ -1,5 +1,4 @@
 // IP addresses and subnets. They travel as text, and are numbers only for arithmetic.
-import { isIP, SocketAddress } from "node:net";
 
 export type Family = 4 | 6;
 
@@ -10,15 +9,22 @@ export interface Subnet {
   prefixLength: number;
 }
 
+const IPV4 = /^(?:(?:25[0-5]|2[0-4]\d|1\d\d|[1-9]?\d)(?:\.(?!$)|$)){4}$/;
+
+/** Only IPv6 needs node:net, which takes milliseconds to load. */
+function canonicalIPv6(address: string): string | undefined {
+  const { isIPv6, SocketAddress } = process.getBuiltinModule("node:net");
+  return isIPv6(address) && !address.includes("%") ? new SocketAddress({ address, family: "ipv6" }).address : undefined;
+}
+
 export function familyOf(address: string): Family {
   return address.includes(":") ? 6 : 4;
 }
 
 /** The usual spelling of an address, or undefined when the text is none. */
 export function canonicalAddress(text: string): string | undefined {
-  const family = text.includes("%") ? 0 : isIP(text);
-  if (family === 6) return new SocketAddress({ address: text, family: "ipv6" }).address;
-  return family === 4 ? text : undefined;
+  if (familyOf(text) === 6) return canonicalIPv6(text);
+  return IPV4.test(text) ? text : undefined;
 }
 
 export function addressBytes(address: string): Buffer {
@@ -36,7 +42,7 @@ export function addressToNumber(address: string): bigint {
 export function numberToAddress(number: bigint, family: Family): string {
   const hex = number.toString(16).padStart(family === 4 ? 8 : 32, "0");
   if (family === 4) return Buffer.from(hex, "hex").join(".");
-  return new SocketAddress({ address: hex.replace(/(.{4})(?!$)/g, "$1:"), family: "ipv6" }).address;
+  return canonicalIPv6(hex.replace(/(.{4})(?!$)/g, "$1:")) as string;
 }
 
 /** The subnet that ADDRESS/LENGTH lies in. The text must be well formed. */

@@ -1,11 +1,10 @@
 // Bare sockets, for those that are made in another namespace or handed to another process.
 import { O_CLOEXEC } from "./descriptors.ts";
 import { addressBytes, type Family, familyOf } from "./ip.ts";
-import { cString, syscall } from "./syscall.ts";
+import { syscall } from "./syscall.ts";
 
 export type Transport = "tcp" | "udp";
 
-export const AF_UNIX = 1;
 export const ADDRESS_FAMILY = { 4: 2, 6: 10 } as const;
 export const SOCKET_OPTION = {
   reuseAddress: [1, 2],
@@ -33,10 +32,6 @@ export function socketAddress(address: string, port: number): Buffer {
   name.writeUInt16BE(port, 2);
   addressBytes(address).copy(name, family === 4 ? 4 : 8);
   return name;
-}
-
-export function unixAddress(path: string): Buffer {
-  return Buffer.concat([Buffer.of(AF_UNIX, 0), cString(path)]);
 }
 
 export function bind(fd: number, name: Buffer): void {

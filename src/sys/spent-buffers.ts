@@ -6,8 +6,11 @@ let collect: NodeJS.GCFunction | undefined;
 let spent = 0;
 
 function exposeCollector(): NodeJS.GCFunction {
-  process.getBuiltinModule("node:v8").setFlagsFromString("--expose-gc");
-  return process.getBuiltinModule("node:vm").runInNewContext("gc");
+  const { setFlagsFromString } = process.getBuiltinModule("node:v8");
+  setFlagsFromString("--expose-gc");
+  const collector = process.getBuiltinModule("node:vm").runInNewContext("gc");
+  setFlagsFromString("--no-expose-gc"); // under other flags, V8 refuses the bytecode of what is still to be loaded
+  return collector;
 }
 
 export function noteSpentBuffer(bytes: number): void {

@@ -44,6 +44,24 @@ test("pipes carry any bytes, and a slow reader holds the writer back", async (ws
   assert.is((await writer.result).bytes.length, 20_000_000);
 });
 
+test("the log of a --rm container leaves out a flood that its client got, unless a driver was chosen", async (ws) => {
+  const script = "yes 0123456789 | head -c 22000000; until [ -e /go ]; do echo more; sleep 0.2; done";
+  const logOf = async (name, ...flags) => {
+    const client = ws.start(run("--name", name, ...flags, "busybox", "sh", "-c", script), { stdio: "ignore" });
+    const log = await eventually(
+      async () => /^more$/m.test((await ws.cubby(["logs", "-n1", name])).stdout) && ws.ok(["logs", name]),
+    );
+    await ws.ok(["exec", name, "touch", "/go"]);
+    await client.result;
+    return log;
+  };
+  const gaps = /\n\[cubby: (\d+) bytes went only to the attached client]\n/g;
+  const thinned = await logOf("thinned");
+  const leftOut = [...thinned.matchAll(gaps)].reduce((sum, [, bytes]) => sum + Number(bytes), 0);
+  assert.ok(thinned.replace(gaps, "").length + leftOut > 22_000_000, "every byte is logged or counted");
+  assert.is((await logOf("whole", "--log-driver", "json-file")).indexOf("more"), 22_000_000);
+});
+
 test("stdin is left alone without -i, and need not end", async (ws) => {
   assert.is((await ws.shell("echo kept | { cubby run --rm busybox cat; cat; }")).stdout, "kept\n");
   const child = ws.start(run("-i", "busybox", "head", "-n1"));

@@ -2,6 +2,7 @@
 import { writeSync, write as writeWithCallback } from "node:fs";
 import { promisify } from "node:util";
 import { toBytes } from "../../sys/bytes.ts";
+import { writeAtOnce } from "../../sys/descriptors.ts";
 import { CubbyError, hasCode, reasonOf } from "../../sys/errors.ts";
 import { type Argument, blockingSyscall, syscall } from "../../sys/syscall.ts";
 
@@ -34,8 +35,13 @@ export function write(fd: number, data: string | Uint8Array): void {
   }
 }
 
-/** For a command that must go on handling signals and stdin while its reader is slow. */
-export async function writeWithoutBlocking(fd: number, bytes: Uint8Array): Promise<void> {
+/** For a command that must go on handling signals while its reader is slow. */
+export function writeWithoutBlocking(fd: number, bytes: Uint8Array): Promise<void> | undefined {
+  const written = writeAtOnce(fd, bytes);
+  return written < bytes.length ? writeFromPool(fd, bytes.subarray(written)) : undefined;
+}
+
+async function writeFromPool(fd: number, bytes: Uint8Array): Promise<void> {
   for (let written = 0; written < bytes.length; ) {
     try {
       written += (await writeInPool(fd, bytes, written)).bytesWritten;

@@ -51,7 +51,7 @@ export async function commitContainer(container: Container, options: CommitOptio
   const holder = options.pause ? reached.supervisor : undefined;
   await holder?.ask({ op: "hold" });
   const layer = await storeLayer(await changedEntries(rootfsOptions(container)));
-  holder?.socket.end();
+  await holder?.channel.endWriting();
   await holder?.receive();
 
   const created = timestamp();

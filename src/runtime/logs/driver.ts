@@ -1,12 +1,13 @@
 import type { Container } from "../container/records.ts";
 import { JsonLog } from "./files/json-log.ts";
+import { withoutFloods } from "./floods.ts";
 import { LineSplitter, type Lines, type StreamName } from "./lines.ts";
 import { logSettingsOf } from "./settings.ts";
 
 /** Neither method throws, and every wait is bounded: a log must never hang or kill its container. */
 export interface LogDriver {
-  /** A promise asks for no more output until it settles. */
-  write(stream: StreamName, chunk: Buffer): Promise<void> | undefined;
+  /** `watched` says that an attached client gets the chunk too. A promise asks for no more output until it settles. */
+  write(stream: StreamName, chunk: Buffer, watched: boolean): Promise<void> | undefined;
   close(): Promise<void>;
 }
 
@@ -20,7 +21,7 @@ export async function openLog(container: Container): Promise<LogDriver> {
     sender?.write(lines);
   };
   const splitters = { stdout: new LineSplitter("stdout", take), stderr: new LineSplitter("stderr", take) };
-  return {
+  const log: LogDriver = {
     write(stream, chunk) {
       splitters[stream].write(chunk);
       local?.flush();
@@ -32,4 +33,6 @@ export async function openLog(container: Container): Promise<LogDriver> {
       await Promise.all([local?.close(), sender?.close()]);
     },
   };
+  const { AutoRemove, LogConfig } = container.hostConfig;
+  return AutoRemove && !LogConfig ? withoutFloods(log) : log;
 }

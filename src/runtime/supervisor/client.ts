@@ -1,37 +1,41 @@
 // The calling side of protocol.ts.
-import { connect, Socket } from "node:net";
+import { constants } from "node:os";
 import { spawnInsideNamespace } from "../../store/namespace.ts";
-import { close, fdPath, scoped, socketPair } from "../../sys/descriptors.ts";
+import { Channel } from "../../sys/channel.ts";
+import { close, fdPath, ready, scoped, socketPair } from "../../sys/descriptors.ts";
 import { warn } from "../../sys/diagnostics.ts";
 import { errorFromData, unlessMissing } from "../../sys/errors.ts";
 import { openPath } from "../../sys/files.ts";
+import { rawSyscall } from "../../sys/syscall.ts";
+import { connectToPath } from "../../sys/unix-sockets.ts";
 import { containerPath } from "../container/records.ts";
 import { tryClaim } from "../container/state.ts";
 import { FRAME, FRAME_HEADER_BYTES, type Reply, type Request, SOCKET_NAME, SUPERVISOR_ARGUMENT } from "./protocol.ts";
 
-export type OutputSink = (stream: "stdout" | "stderr", chunk: Buffer) => Promise<void>;
+/** The chunk is valid until the result has settled. */
+export type OutputSink = (stream: "stdout" | "stderr", chunk: Buffer) => Promise<void> | undefined;
 
 export class SupervisorConnection {
-  /** Takes stdin once the request is answered. Ending it ends only that direction. */
-  readonly socket: Socket;
-  readonly #chunks: AsyncIterator<Buffer>;
+  /** Takes stdin once the request is answered. */
+  readonly channel: Channel;
+  readonly #buffer = Buffer.allocUnsafeSlow(256 << 10);
   #held: Buffer = Buffer.alloc(0);
 
-  constructor(socket: Socket) {
-    this.socket = socket.on("error", () => {});
-    this.#chunks = socket[Symbol.asyncIterator]();
+  constructor(fd: number) {
+    this.channel = new Channel(fd);
   }
 
   close(): void {
-    this.socket.destroy();
+    this.channel.close();
   }
 
   /** Up to `most` bytes. Undefined when the supervisor has gone. */
   async #some(most: number): Promise<Buffer | undefined> {
-    if (this.#held.length === 0) {
-      const next = await this.#chunks.next().catch(() => undefined);
-      if (!next || next.done) return undefined;
-      this.#held = next.value;
+    while (this.#held.length === 0) {
+      await ready(this.channel.fd, "read"); // also when data is at hand, so that a flood does not starve signals
+      const size = rawSyscall("read", this.channel.fd, this.#buffer, this.#buffer.length);
+      if (size > 0) this.#held = this.#buffer.subarray(0, size);
+      else if (size !== -constants.errno.EAGAIN) return undefined;
     }
     const taken = this.#held.subarray(0, most);
     this.#held = this.#held.subarray(taken.length);
@@ -50,7 +54,7 @@ export class SupervisorConnection {
 
   async #whole(size: number): Promise<Buffer | undefined> {
     const chunks: Buffer[] = [];
-    return (await this.#forward(size, (chunk) => chunks.push(chunk))) ? Buffer.concat(chunks) : undefined;
+    return (await this.#forward(size, (chunk) => chunks.push(Buffer.from(chunk)))) ? Buffer.concat(chunks) : undefined;
   }
 
   /** The next message, after any output before it. Undefined when the supervisor has gone. An error is thrown. */
@@ -72,7 +76,7 @@ export class SupervisorConnection {
   }
 
   ask(request: Request): Promise<Reply | undefined> {
-    this.socket.write(`${JSON.stringify(request)}\n`);
+    this.channel.write(Buffer.from(`${JSON.stringify(request)}\n`));
     return this.receive();
   }
 }
@@ -81,17 +85,14 @@ export class SupervisorConnection {
 export async function spawnSupervisor(): Promise<SupervisorConnection> {
   const [ours, theirs] = socketPair("stream");
   await spawnInsideNamespace(["cubby", SUPERVISOR_ARGUMENT], [theirs]).finally(() => close(theirs));
-  return new SupervisorConnection(new Socket({ fd: ours, allowHalfOpen: true }));
+  return new SupervisorConnection(ours);
 }
 
-async function connectToSupervisor(id: string): Promise<SupervisorConnection | undefined> {
+function connectToSupervisor(id: string): SupervisorConnection | undefined {
   // Through the folder's descriptor, the path fits the 108 bytes of a socket address.
   using folder = unlessMissing(() => scoped(openPath(containerPath(id))));
-  if (!folder) return undefined;
-  return await new Promise((resolve) => {
-    const socket = connect({ path: fdPath(folder.fd, SOCKET_NAME), allowHalfOpen: true });
-    socket.once("error", () => resolve(undefined)).once("connect", () => resolve(new SupervisorConnection(socket)));
-  });
+  const fd = folder && connectToPath(fdPath(folder.fd, SOCKET_NAME));
+  return fd === undefined ? undefined : new SupervisorConnection(fd);
 }
 
 /** A container's supervisor or, when it has none, its lock. Disposing of it gives up either. */
@@ -103,7 +104,7 @@ export async function reach(id: string): Promise<Reached> {
   for (let pause = 2; ; pause = Math.min(2 * pause, 100)) {
     const claim = tryClaim(id);
     if (claim) return claim;
-    const supervisor = await connectToSupervisor(id);
+    const supervisor = connectToSupervisor(id);
     if (supervisor) return { supervisor, [Symbol.dispose]: () => supervisor.close() };
     // Another command holds the lock, or a supervisor is about to listen or to end.
     await new Promise((resolve) => setTimeout(resolve, pause));

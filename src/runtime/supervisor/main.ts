@@ -1,12 +1,12 @@
 // The supervisor process. It owns one container, from the request that names it until it will not run again.
-import { rmSync, writeFileSync } from "node:fs";
-import { createServer, Socket } from "node:net";
+import { unlinkSync, writeFileSync } from "node:fs";
 import { sharedNamespace } from "../../store/namespace.ts";
 import { fdPath, isHungUp } from "../../sys/descriptors.ts";
 import { onDiagnostic } from "../../sys/diagnostics.ts";
-import { errorToData } from "../../sys/errors.ts";
+import { errorToData, unlessMissing } from "../../sys/errors.ts";
 import { openPath } from "../../sys/files.ts";
 import { setProcessName } from "../../sys/processes.ts";
+import { listenAtPath } from "../../sys/unix-sockets.ts";
 import { containerPath, requireContainer, salvageContainer } from "../container/records.ts";
 import { destroyContainer } from "../container/remove.ts";
 import { tryClaim } from "../container/state.ts";
@@ -28,20 +28,19 @@ async function superviseContainer(id: string, attach: AttachOptions | undefined,
 
   const over = Promise.withResolvers<void>();
   const life = new LifeCycle(container, () => {
-    server.close();
+    stopListening();
     claim[Symbol.dispose]();
     over.resolve();
   });
   const peers = new Set<Peer>();
-  const server = createServer({ allowHalfOpen: true }, (socket) => {
-    const peer = new Peer(socket);
+  const socketPath = fdPath(openPath(containerPath(id)), SOCKET_NAME);
+  unlessMissing(() => unlinkSync(socketPath));
+  const stopListening = listenAtPath(socketPath, (fd) => {
+    const peer = new Peer(fd);
     peers.add(peer);
-    peer.closed.then(() => peers.delete(peer));
+    peer.channel.closed.then(() => peers.delete(peer));
     serve(life, peer);
   });
-  const socketPath = fdPath(openPath(containerPath(id)), SOCKET_NAME);
-  rmSync(socketPath, { force: true });
-  server.listen(socketPath);
   // At logout or shutdown the container stops in good order, and `system resume` may start it again.
   for (const signal of ["SIGTERM", "SIGINT", "SIGHUP"]) process.on(signal, () => life.shutDown());
 
@@ -54,7 +53,7 @@ async function superviseContainer(id: string, attach: AttachOptions | undefined,
     })
     .catch((error: unknown) => first.finish({ warnings, error: errorToData(error) }));
   await over.promise;
-  await Promise.all([...peers].map((peer) => peer.closed));
+  await Promise.all([...peers].map((peer) => peer.channel.closed));
 }
 
 /** The container does not start, and if it was to remove itself, it goes. */
@@ -68,12 +67,12 @@ export async function supervise(): Promise<void> {
   await sharedNamespace();
   // Until now only the client kept the namespace on offer. If it was killed, others may have made a second one.
   const isForsaken = isHungUp(FIRST_CONNECTION_FD);
-  const first = new Peer(new Socket({ fd: FIRST_CONNECTION_FD, allowHalfOpen: true }));
+  const first = new Peer(FIRST_CONNECTION_FD);
   const request = await first.readRequest();
   if (request?.op !== "supervise") return;
   if (isForsaken) return forsake(request.id);
   await superviseContainer(request.id, request.attach, first).catch((error: unknown) =>
     first.finish({ error: errorToData(error) }),
   );
-  await first.closed;
+  await first.channel.closed;
 }

@@ -23,10 +23,9 @@ export function unpause(life: LifeCycle): void {
 
 /** Pauses a running container until the peer ends its side, so that a client that dies leaves nothing frozen. */
 export async function hold(life: LifeCycle, peer: Peer): Promise<void> {
-  const released = Promise.race([peer.closed, new Promise((resolve) => peer.socket.once("end", resolve).resume())]);
   const pauses = life.run?.alive && life.state.status === "running";
   if (pauses) await life.exclusively(pause(life));
   peer.send({});
-  await released;
+  await peer.inputEnded();
   if (pauses && life.state.status === "paused") unpause(life);
 }

@@ -1,56 +1,58 @@
 // The answering side of protocol.ts.
-import type { Socket } from "node:net";
+import { Channel } from "../../sys/channel.ts";
 import { FRAME, frameHeader, type Reply, type Request } from "./protocol.ts";
 
 const LONGEST_REQUEST = 16 << 20;
 
 export class Peer {
-  readonly socket: Socket;
-  readonly closed: Promise<void>;
+  readonly channel: Channel;
+  #finished = false;
 
-  constructor(socket: Socket) {
-    this.socket = socket.on("error", () => {});
-    this.closed = new Promise((resolve) => socket.once("close", () => resolve()));
+  constructor(fd: number) {
+    this.channel = new Channel(fd);
   }
 
-  /** Undefined when the client left, or sent something else. Leaves the socket paused at the first byte of stdin. */
+  /** Undefined when the client left, or sent something else. A client sends stdin only after the first reply. */
   readRequest(): Promise<Request | undefined> {
     const chunks: Buffer[] = [];
+    let size = 0;
     return new Promise((resolve) => {
-      const take = (chunk: Buffer): void => {
-        const end = chunk.indexOf("\n");
-        chunks.push(end < 0 ? chunk : chunk.subarray(0, end));
-        if (end < 0 && this.socket.bytesRead < LONGEST_REQUEST) return;
-        this.socket.pause().off("data", take);
-        if (end >= 0 && end + 1 < chunk.length) this.socket.unshift(chunk.subarray(end + 1));
+      const data = (chunk: Buffer): void => {
+        chunks.push(Buffer.from(chunk));
+        size += chunk.length;
+        if (!chunk.includes("\n") && size < LONGEST_REQUEST) return;
+        this.channel.pause();
         try {
           resolve(JSON.parse(Buffer.concat(chunks).toString()) as Request);
         } catch {
           resolve(undefined);
         }
       };
-      const gone = (): void => resolve(undefined);
-      this.socket.on("data", take).once("end", gone).once("close", gone);
+      this.channel.read({ data, end: () => resolve(undefined) });
     });
   }
 
-  /** False when the client is not keeping up. */
-  sendFrame(kind: number, payload: Buffer): boolean {
-    if (!this.socket.writable) return true;
-    this.socket.cork();
-    this.socket.write(frameHeader(kind, payload.length));
-    this.socket.write(payload);
-    this.socket.uncork();
-    return this.socket.writableLength < this.socket.writableHighWaterMark;
+  /** A promise means that the client is not keeping up, and settles when it has. */
+  sendFrame(kind: number, payload: Buffer): Promise<void> | undefined {
+    if (this.#finished) return undefined;
+    this.channel.write(frameHeader(kind, payload.length));
+    return this.channel.write(payload);
   }
 
   send(reply: Reply): void {
     this.sendFrame(FRAME.message, Buffer.from(JSON.stringify(reply)));
   }
 
-  /** Sends the last message. Unread stdin is drained, since closing on it would cost the client what it has not read. */
+  /** Resolves when the client ends its side. What it sends until then is dropped. */
+  inputEnded(): Promise<void> {
+    return new Promise((end) => this.channel.read({ data() {}, end }));
+  }
+
+  /** Sends the last message. Unread stdin is drained, since closing on it would reset the client's connection. */
   finish(reply: Reply): void {
+    if (this.#finished) return;
     this.send(reply);
-    this.socket.unpipe().end().resume();
+    this.#finished = true;
+    Promise.all([this.channel.endWriting(), this.inputEnded()]).then(() => this.channel.close());
   }
 }

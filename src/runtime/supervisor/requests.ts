@@ -68,7 +68,7 @@ export async function serve(life: LifeCycle, peer: Peer): Promise<void> {
     awaited = life.settled();
     await awaited;
   }
-  if (!request || (life.over && request.op !== "wait")) return void peer.socket.destroy();
+  if (!request || (life.over && request.op !== "wait")) return void peer.channel.close();
   const reply = await perform(life, request, peer).catch((error: unknown) => ({ error: errorToData(error) }));
   if (reply) peer.finish(reply);
 }

@@ -101,7 +101,7 @@ export class Run {
       stdin: config.OpenStdin,
       stdinOnce: config.StdinOnce,
       size,
-      onOutput: (stream, chunk) => log.write(stream, chunk),
+      onOutput: log.write,
     });
     const command = { argv: commandOf(config), tty: config.Tty };
     const started = await streams.start((stdio) => startSandbox({ ...sandbox, process: makeProcess(command, stdio) }));

@@ -1,12 +1,11 @@
 // A process's stdio, shared between its log and any number of attached clients.
-import type { Readable, Writable } from "node:stream";
-import type { TerminalSize } from "../../sys/terminal.ts";
+import { Channel } from "../../sys/channel.ts";
+import { resizeTerminal, type TerminalSize } from "../../sys/terminal.ts";
 import type { StreamName } from "../logs/lines.ts";
 import { StdioPipes } from "../pipes.ts";
 import type { StartedProcess, Stdio } from "../sandbox/spec.ts";
 import type { Peer } from "./peer.ts";
 import { type AttachOptions, FRAME } from "./protocol.ts";
-import { Terminal } from "./terminal.ts";
 
 export interface StreamOptions {
   tty: boolean;
@@ -14,25 +13,23 @@ export interface StreamOptions {
   /** The end of a client's stdin ends the process's. Otherwise it only detaches that client. */
   stdinOnce: boolean;
   size?: TerminalSize;
-  /** Sees all output, and must copy what it keeps. A promise holds the rest back until it settles. */
-  onOutput?: (stream: StreamName, chunk: Buffer) => Promise<void> | void;
+  /**
+   * Sees all output, and must copy what it keeps. `watched` says that a client gets it too.
+   * A promise holds the rest back until it settles.
+   */
+  onOutput?: (stream: StreamName, chunk: Buffer, watched: boolean) => Promise<void> | void;
 }
 
 /** How long, and for how much, to wait for output that a process's children write after it has ended. */
 const LINGER = { milliseconds: 2000, bytes: 4 << 20 };
 
-/** Left to the collector, the chunks of a flood pile up to tens of megabytes. */
-function free({ buffer, length }: Buffer): void {
-  if (buffer instanceof ArrayBuffer && buffer.byteLength === length) buffer.transfer(0);
-}
-
 export class ProcessStreams {
   readonly #options: StreamOptions;
-  readonly #outputs = new Map<StreamName, Readable>();
+  readonly #outputs = new Map<StreamName, Channel>();
   readonly #clients = new Map<Peer, AttachOptions>();
-  readonly #lagging = new Set<Peer | Promise<void>>();
-  #input: Writable | undefined;
-  #terminal: Terminal | undefined;
+  readonly #lags = new Set<Promise<void>>();
+  #input: Channel | undefined;
+  #terminal: Channel | undefined;
   #onLateOutput: ((bytes: number) => void) | undefined;
 
   constructor(options: StreamOptions) {
@@ -43,7 +40,7 @@ export class ProcessStreams {
   async start(launch: (stdio: Stdio) => Promise<StartedProcess>): Promise<StartedProcess> {
     if (this.#options.tty) {
       const started = await launch({ terminal: this.#options.size ?? { rows: 0, columns: 0 } });
-      this.#terminal = new Terminal(started.terminal as number);
+      this.#terminal = new Channel(started.terminal as number);
       if (this.#options.stdin) this.#input = this.#terminal;
       this.#outputs.set("stdout", this.#terminal);
       return started;
@@ -54,7 +51,7 @@ export class ProcessStreams {
     try {
       return await launch({ fds: pipes.theirs });
     } catch (error) {
-      this.#destroy();
+      for (const channel of [pipes.stdin, pipes.stdout, pipes.stderr]) channel?.close();
       throw error;
     } finally {
       pipes.closeTheirs();
@@ -62,74 +59,79 @@ export class ProcessStreams {
   }
 
   flow(): void {
-    for (const [name, output] of this.#outputs) output.on("data", (chunk: Buffer) => this.#deliver(name, chunk));
+    for (const [name, output] of this.#outputs) {
+      // Closing a pty's master would hang up a process that has merely closed its stdio.
+      const end = (): void => (output === this.#terminal && !this.#onLateOutput ? undefined : output.close());
+      output.read({ data: (chunk) => this.#deliver(name, chunk), end });
+    }
   }
 
   #deliver(name: StreamName, chunk: Buffer): void {
-    const taken = this.#options.onOutput?.(name, chunk);
-    if (taken) this.#lagging.add(taken);
-    taken?.then(() => this.#caughtUp(taken));
+    let watched = false;
     for (const [peer, wanted] of this.#clients) {
-      if (wanted[name] && !peer.sendFrame(FRAME[name], chunk)) this.#lagging.add(peer);
+      if (wanted[name]) this.#holdFor(peer.sendFrame(FRAME[name], chunk));
+      watched ||= wanted[name] && peer.channel.isWritable;
     }
-    if (this.#onLateOutput) this.#onLateOutput(chunk.length);
-    else if (this.#lagging.size > 0) for (const output of this.#outputs.values()) output.pause();
-    if (this.#clients.keys().every((peer) => peer.socket.writableLength === 0)) free(chunk);
+    this.#holdFor(this.#options.onOutput?.(name, chunk, watched) ?? undefined);
+    this.#onLateOutput?.(chunk.length);
   }
 
-  #caughtUp(reader: Peer | Promise<void>): void {
-    if (this.#lagging.delete(reader) && this.#lagging.size === 0)
-      for (const output of this.#outputs.values()) output.resume();
+  #holdFor(lag: Promise<void> | undefined): void {
+    if (!lag || this.#onLateOutput || this.#lags.has(lag)) return;
+    this.#lags.add(lag);
+    for (const output of this.#outputs.values()) output.pause();
+    lag.then(() => {
+      this.#lags.delete(lag);
+      if (this.#lags.size === 0) for (const output of this.#outputs.values()) output.resume();
+    });
   }
 
   attach(peer: Peer, wanted: AttachOptions): void {
-    const { socket } = peer;
+    const { channel } = peer;
     this.#clients.set(peer, wanted);
-    socket.on("drain", () => this.#caughtUp(peer));
-    socket.once("close", () => {
-      this.#clients.delete(peer);
-      this.#caughtUp(peer);
-    });
+    channel.closed.then(() => this.#clients.delete(peer));
     if (wanted.size) this.resize(wanted.size);
     const input = wanted.stdin ? this.#input : undefined;
     if (!input) {
       // This client ends its side only by leaving.
-      socket.once("end", () => socket.destroy()).resume();
+      peer.inputEnded().then(() => channel.close());
       return;
     }
-    const endInput = (): void => {
-      if (this.#options.stdinOnce && !this.#terminal) input.end();
+    const data = (chunk: Buffer): void => {
+      const lag = input.write(chunk);
+      if (lag) channel.pause();
+      lag?.then(() => channel.resume());
+    };
+    const end = (): void => {
+      if (this.#options.stdinOnce && !this.#terminal) input.flushed().then(() => input.close());
       else peer.finish({});
     };
-    socket.once("end", endInput).once("close", endInput).pipe(input, { end: false });
+    channel.read({ data, end });
   }
 
   resize(size: TerminalSize): void {
-    this.#terminal?.resize(size);
+    if (this.#terminal?.isOpen) resizeTerminal(this.#terminal.fd, size);
   }
 
   /** After the process has ended: takes the rest of its output, without waiting for slow clients. */
   async drain(): Promise<void> {
-    const open = [...this.#outputs.values()].filter((output) => !output.readableEnded && !output.destroyed);
+    const outputs = [...this.#outputs.values()];
     let timer: NodeJS.Timeout | undefined;
     let late = 0;
     await new Promise<unknown>((resolve) => {
-      timer = setTimeout(() => setImmediate(resolve), LINGER.milliseconds);
       this.#onLateOutput = (bytes) => {
         late += bytes;
         if (late > LINGER.bytes) resolve(undefined);
       };
-      Promise.all(open.map((output) => new Promise((ended) => output.once("end", ended).resume()))).then(resolve);
+      if (outputs.every((output) => output.ended)) return resolve(undefined);
+      timer = setTimeout(() => setImmediate(resolve), LINGER.milliseconds);
+      for (const output of outputs) output.resume();
+      Promise.all(outputs.map((output) => output.closed)).then(resolve);
     });
     clearTimeout(timer);
+    for (const channel of [this.#input, this.#terminal]) channel?.close();
     // Children that live on must not die of SIGPIPE, so their output is still read, and dropped.
-    for (const output of this.#outputs.values()) output.removeAllListeners("data").resume();
-    if (this.#terminal) this.#destroy();
-    else this.#input?.destroy();
-  }
-
-  #destroy(): void {
-    for (const stream of [this.#input, ...this.#outputs.values()]) stream?.destroy();
+    for (const output of outputs) output.read({ data() {}, end: () => output.close() });
   }
 
   /** Tells every client the exit status. */

@@ -4,6 +4,7 @@ import { askSupervisor } from "../../../runtime/container/control.ts";
 import type { Container } from "../../../runtime/container/records.ts";
 import type { SupervisorConnection } from "../../../runtime/supervisor/client.ts";
 import type { AttachOptions, Request } from "../../../runtime/supervisor/protocol.ts";
+import { pump } from "../../../sys/descriptors.ts";
 import { CubbyError } from "../../../sys/errors.ts";
 import { unblockSignal } from "../../../sys/signals.ts";
 import { makeRaw, type TerminalSize, terminalSize } from "../../../sys/terminal.ts";
@@ -83,19 +84,23 @@ export class Session {
   }
 
   /** Resolves when the user detaches. */
-  #forwardInput({ socket }: SupervisorConnection): Promise<{ exitCode: number }> {
-    const input = process.stdin.on("error", () => socket.end());
+  #forwardInput({ channel }: SupervisorConnection): Promise<{ exitCode: number }> {
+    const { tty, stdout, stderr } = this.#options;
     return new Promise((resolve) => {
-      if (!this.#options.tty) {
-        input.pipe(socket);
-        if (!this.#options.stdout && !this.#options.stderr) socket.once("finish", () => resolve({ exitCode: 0 }));
+      const leave = (): void => resolve({ exitCode: 0 });
+      if (!tty) {
+        pump(STDIN, channel.fd)
+          .then(() => channel.endWriting())
+          .then(() => !stdout && !stderr && leave());
         return;
       }
       process.on("exit", makeRaw(STDIN));
       const watcher = new DetachWatcher(this.#detachKeys);
-      input.on("data", (chunk: Buffer) => {
+      process.stdin.on("error", () => channel.endWriting());
+      process.stdin.on("data", (chunk: Buffer) => {
         const { pass, detach } = watcher.filter(chunk);
-        socket.write(pass, () => detach && resolve({ exitCode: 0 }));
+        channel.write(pass);
+        if (detach) channel.flushed().then(leave);
       });
     });
   }

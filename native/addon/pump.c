@@ -1,0 +1,36 @@
+// Copies one descriptor into another until the first ends or either fails. Either may be non-blocking or not.
+#include "addon.h"
+#include <errno.h>
+#include <poll.h>
+#include <stdlib.h>
+#include <unistd.h>
+
+enum { CHUNK = 256 << 10 };
+
+static bool may_retry(int fd, short event) {
+  struct pollfd wanted = {.fd = fd, .events = event};
+  return errno == EINTR || (errno == EAGAIN && (poll(&wanted, 1, -1) > 0 || errno == EINTR));
+}
+
+static long copy_through(char *buffer, int from, int to) {
+  for (;;) {
+    ssize_t size = read(from, buffer, CHUNK);
+    if (size == 0) return 0;
+    if (size < 0 && !may_retry(from, POLLIN)) return -errno;
+    for (ssize_t done = 0; done < size;) {
+      ssize_t written = write(to, buffer + done, size - done);
+      if (written >= 0) done += written;
+      else if (!may_retry(to, POLLOUT)) return -errno;
+    }
+  }
+}
+
+static long pump(const long *words) {
+  char *buffer = malloc(CHUNK);
+  long result = buffer ? copy_through(buffer, words[0], words[1]) : -ENOMEM;
+  free(buffer);
+  return result;
+}
+
+// pump(from, to): a promise of 0, or of -errno.
+napi_value addon_pump(napi_env env, napi_callback_info info) { return run_on_thread(env, info, pump); }

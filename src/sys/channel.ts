@@ -1,0 +1,149 @@
+// Bytes in and out of a pipe, socket or pty, on the event loop. Node's streams take several milliseconds to load and
+// allocate every chunk, and its tty streams write to a pty's master by blocking.
+import { constants } from "node:os";
+import { close, duplicate, watch } from "./descriptors.ts";
+import { rawSyscall } from "./syscall.ts";
+
+const AGAIN = -constants.errno.EAGAIN;
+const O_NONBLOCK = 0o4000;
+const F_SETFL = 4;
+const SHUT_WR = 1;
+
+/** Every channel reads into this. Its pages cost memory only once they are used. */
+const incoming = Buffer.allocUnsafeSlow(256 << 10);
+
+export interface Reader {
+  /** The chunk is valid only during the call. */
+  data(chunk: Buffer): void;
+  /** The other side has ended, or has failed. */
+  end(): void;
+}
+
+export class Channel {
+  readonly fd: number;
+  /** True once the reader has had `end`. */
+  ended = false;
+  readonly #closed = Promise.withResolvers<void>();
+  #open = true;
+  #reader: Reader | undefined;
+  #stopReading: (() => void) | undefined;
+  #writable = true;
+  #queue: Buffer[] = [];
+  #flushing: { stop(): void; done: PromiseWithResolvers<void> } | undefined;
+
+  /** Takes over the descriptor, and makes it non-blocking. */
+  constructor(fd: number) {
+    this.fd = fd;
+    rawSyscall("fcntl", fd, F_SETFL, O_NONBLOCK);
+  }
+
+  get closed(): Promise<void> {
+    return this.#closed.promise;
+  }
+
+  get isOpen(): boolean {
+    return this.#open;
+  }
+
+  get isWritable(): boolean {
+    return this.#writable;
+  }
+
+  /** Replaces any earlier reader. */
+  read(reader: Reader): void {
+    this.#reader = reader;
+    if (this.ended || !this.#open) reader.end();
+    else this.resume();
+  }
+
+  pause(): void {
+    this.#stopReading?.();
+    this.#stopReading = undefined;
+  }
+
+  resume(): void {
+    if (this.#open && !this.ended) this.#stopReading ??= watch(this.fd, "read", () => this.#readOnce());
+  }
+
+  #readOnce(): void {
+    const size = rawSyscall("read", this.fd, incoming, incoming.length);
+    if (size > 0) this.#reader?.data(incoming.subarray(0, size));
+    else if (size !== AGAIN) this.#endReading(); // EIO is how a pty's master says that every slave is closed
+  }
+
+  #endReading(): void {
+    if (this.ended) return;
+    this.pause();
+    this.ended = true;
+    this.#reader?.end();
+  }
+
+  /** What is left of the bytes. After a failure nothing is, since nobody is there to read. */
+  #writeSome(bytes: Buffer): Buffer {
+    const size = rawSyscall("write", this.fd, bytes, bytes.length);
+    if (size < 0 && size !== AGAIN) this.#writable = false;
+    return bytes.subarray(this.#writable ? Math.max(size, 0) : bytes.length);
+  }
+
+  /** Copies what cannot go at once, and then returns a promise that settles when all has gone or never will. */
+  write(bytes: Buffer): Promise<void> | undefined {
+    if (!this.#writable) return undefined;
+    const rest = this.#flushing ? bytes : this.#writeSome(bytes);
+    if (rest.length > 0) {
+      const copy = Buffer.allocUnsafeSlow(rest.length);
+      copy.set(rest);
+      this.#queue.push(copy);
+      this.#flushing ??= this.#startFlushing();
+    }
+    return this.#flushing?.done.promise;
+  }
+
+  #startFlushing(): { stop(): void; done: PromiseWithResolvers<void> } {
+    const second = duplicate(this.fd); // the first may have its one watcher
+    const unwatch = watch(second, "write", () => this.#flush());
+    const stop = (): void => {
+      unwatch();
+      close(second);
+    };
+    return { stop, done: Promise.withResolvers() };
+  }
+
+  #flush(): void {
+    for (let first = this.#queue[0]; first && this.#writable; first = this.#queue[0]) {
+      this.#queue[0] = this.#writeSome(first);
+      if (this.#queue[0].length > 0) return;
+      this.#queue.shift();
+      (first.buffer as ArrayBuffer).transfer(0); // left to the collector, a flood's copies pile up
+    }
+    this.#stopFlushing();
+  }
+
+  #stopFlushing(): void {
+    this.#flushing?.stop();
+    this.#flushing?.done.resolve();
+    this.#flushing = undefined;
+    this.#queue = [];
+  }
+
+  /** Resolves when all that was written has gone, or never will. */
+  async flushed(): Promise<void> {
+    while (this.#flushing) await this.#flushing.done.promise;
+  }
+
+  /** For a socket: ends this direction alone, after what was written. */
+  async endWriting(): Promise<void> {
+    await this.flushed();
+    if (this.#writable) rawSyscall("shutdown", this.fd, SHUT_WR);
+    this.#writable = false;
+  }
+
+  close(): void {
+    if (!this.#open) return;
+    this.#open = false;
+    this.#writable = false;
+    this.#stopFlushing();
+    this.#endReading();
+    close(this.fd);
+    this.#closed.resolve();
+  }
+}
