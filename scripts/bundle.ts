@@ -4,6 +4,7 @@ import { createRequire } from "node:module";
 import { join } from "node:path";
 import { writeChunks } from "./chunks.ts";
 import { compileNative } from "./native.ts";
+import { writeReleaseNotices } from "./release-notices.ts";
 
 const ROOT = join(import.meta.dirname, "..");
 const PARTS = join(ROOT, "dist/parts");
@@ -29,7 +30,8 @@ async function writeExecutable(script: string, assets: Record<string, string>): 
 try {
   const [chunks, programs] = await Promise.all([writeChunks(PARTS), compileNative(PARTS)]);
   await writeExecutable(chunks.loader, { ...chunks.assets, ...programs });
-  console.error("Wrote dist/cubby");
+  writeReleaseNotices(Object.keys(chunks.metafile.inputs));
+  console.error("Wrote dist/cubby, dist/cubby.sha256 and dist/LICENSES.txt");
 } catch (error) {
   console.error(error instanceof Error ? error.message : error);
   process.exitCode = 1;

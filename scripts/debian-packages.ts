@@ -4,7 +4,7 @@ import { existsSync, mkdirSync, readdirSync, readFileSync, rmSync } from "node:f
 import { join } from "node:path";
 
 export const CACHE: string = process.env.CUBBY_TEST_CACHE ?? join(import.meta.dirname, "../.cache");
-const UNPACKED = join(CACHE, "debian");
+export const UNPACKED: string = join(CACHE, "debian");
 const LIBRARIES = `${process.arch === "x64" ? "x86_64" : "aarch64"}-linux-gnu`;
 
 /** Puts what was fetched within reach of this process's children. */
@@ -67,11 +67,11 @@ function unpack(packages: string[]): void {
   rmSync(downloads, { recursive: true });
 }
 
-/** Takes each program's package by the program's name, and fetches those that are missing. */
-export function requirePrograms(packages: Record<string, string>): void {
+/** Takes each program's packages by the program's name, and fetches those that are missing. */
+export function requirePrograms(packages: Record<string, string | string[]>): void {
   exposePackages();
   const missing = Object.entries(packages).filter(([program]) => !findProgram(program));
-  if (missing.length > 0) unpack([...new Set(missing.map(([, name]) => name))]);
+  if (missing.length > 0) unpack([...new Set(missing.flatMap(([, names]) => names))]);
 }
 
 function isStatic(program: string): boolean {

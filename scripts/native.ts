@@ -19,8 +19,17 @@ async function compile(compiler: string, args: string[]): Promise<string> {
 }
 
 /** Lists the target's system calls by name, so that TypeScript needs no table per architecture. */
-async function writeSyscallTable(compiler: string, outDir: string): Promise<void> {
-  const macros = await compile(compiler, ["-E", "-dM", "-include", "sys/syscall.h", "-x", "c", "/dev/null"]);
+async function writeSyscallTable(compiler: string, targetFlags: string[], outDir: string): Promise<void> {
+  const macros = await compile(compiler, [
+    ...targetFlags,
+    "-E",
+    "-dM",
+    "-include",
+    "sys/syscall.h",
+    "-x",
+    "c",
+    "/dev/null",
+  ]);
   const names = [...macros.matchAll(/^#define __NR_(\w+) /gm)].map((match) => match[1]).sort();
   writeFileSync(join(outDir, "syscall-table.h"), names.map((name) => `{"${name}", __NR_${name}},\n`).join(""));
 }
@@ -34,9 +43,10 @@ function sourcesIn(folder: string): string[] {
 export async function compileNative(
   outDir: string,
   compiler = process.env.CC ?? "cc",
+  targetFlags: string[] = [],
 ): Promise<Record<string, string>> {
   mkdirSync(outDir, { recursive: true });
-  await writeSyscallTable(compiler, outDir);
+  await writeSyscallTable(compiler, targetFlags, outDir);
   const folders = readdirSync(NATIVE);
   const shared = folders.includes(SHARED_CODE) ? sourcesIn(SHARED_CODE) : [];
   const nodeHeaders = join(dirname(process.execPath), "../include/node");
@@ -47,7 +57,16 @@ export async function compileNative(
         folder === "addon"
           ? ["-shared", "-fPIC", "-fvisibility=hidden", "-isystem", nodeHeaders]
           : ["-static", "-pthread", "-ffunction-sections", "-Wl,--gc-sections", ...shared];
-      return compile(compiler, [...FLAGS, "-I", outDir, ...kind, ...sourcesIn(folder), "-o", join(outDir, folder)]);
+      return compile(compiler, [
+        ...FLAGS,
+        ...targetFlags,
+        "-I",
+        outDir,
+        ...kind,
+        ...sourcesIn(folder),
+        "-o",
+        join(outDir, folder),
+      ]);
     }),
   );
   return Object.fromEntries(products.map((folder) => [folder, join(outDir, folder)]));

@@ -1,0 +1,40 @@
+// What goes beside the executable: its checksum, and the licences of everything in it.
+import { hash } from "node:crypto";
+import { existsSync, readdirSync, readFileSync, writeFileSync } from "node:fs";
+import { dirname, join } from "node:path";
+
+const ROOT = join(import.meta.dirname, "..");
+const C_LIBRARY_TERMS = ["/usr/share/doc/libc6/copyright", "/usr/share/licenses/glibc/LICENSES"];
+
+function section(title: string, text: string): string {
+  return `${"=".repeat(80)}\n${title}\n${"=".repeat(80)}\n\n${text.trim()}\n`;
+}
+
+function packageNotice(path: string): string {
+  const folder = join(ROOT, path);
+  const { name, version, license } = JSON.parse(readFileSync(join(folder, "package.json"), "utf8"));
+  const files = readdirSync(folder).filter((file) => /^(licen[cs]e|copying|notice)/i.test(file));
+  if (files.length === 0 && !license) throw new Error(`The package ${name} is bundled, but names no licence.`);
+  const text = files.map((file) => readFileSync(join(folder, file), "utf8")).join("\n");
+  return section(`${name} ${version} (${license})`, text || "The package names this licence, and has no text of it.");
+}
+
+function cLibraryNotice(): string {
+  const terms = C_LIBRARY_TERMS.find((path) => existsSync(path));
+  const origin = `The programs made from native/ are linked statically with the C library of the machine that built them.
+To link them with another, build Cubby from its sources.`;
+  return section("The C library", `${origin}\n\n${terms ? readFileSync(terms, "utf8") : ""}`);
+}
+
+/** `sources` are the files that esbuild read, from the top of the checkout. */
+export function writeReleaseNotices(sources: string[]): void {
+  const packages = new Set(sources.flatMap((path) => /^.*node_modules\/(?:@[^/]+\/)?[^/]+/.exec(path) ?? []));
+  const notices = [
+    section("Cubby (MIT)", readFileSync(join(ROOT, "LICENSE"), "utf8")),
+    ...[...packages].sort().map(packageNotice),
+    section(`Node.js ${process.version}`, readFileSync(join(dirname(process.execPath), "../LICENSE"), "utf8")),
+    cLibraryNotice(),
+  ];
+  writeFileSync(join(ROOT, "dist/LICENSES.txt"), notices.join("\n"));
+  writeFileSync(join(ROOT, "dist/cubby.sha256"), `${hash("sha256", readFileSync(join(ROOT, "dist/cubby")))}  cubby\n`);
+}
