@@ -1,7 +1,8 @@
 // Every command of Cubby. A group's own index lists its commands.
 import { builderGroup, buildxGroup } from "./builder/index.ts";
-import type { CommandGroup, CommandLoader } from "./cli/command.ts";
+import type { Command, CommandGroup, CommandLoader } from "./cli/command.ts";
 import { containerGroup } from "./container/index.ts";
+import { contextGroup } from "./context/index.ts";
 import { imageGroup } from "./image/index.ts";
 import { manifestGroup } from "./manifest/index.ts";
 import { networkGroup } from "./network/index.ts";
@@ -12,6 +13,7 @@ export const GROUPS: Record<string, CommandGroup> = {
   builder: builderGroup,
   buildx: buildxGroup,
   container: containerGroup,
+  context: contextGroup,
   image: imageGroup,
   manifest: manifestGroup,
   network: networkGroup,
@@ -20,7 +22,8 @@ export const GROUPS: Record<string, CommandGroup> = {
 };
 
 /** Commands that belong to no group. */
-const UNGROUPED: Record<string, CommandLoader> = {
+export const UNGROUPED: Record<string, CommandLoader> = {
+  completion: () => import("./completion/command.ts"),
   inspect: () => import("./inspect.ts"),
   login: () => import("./registry/login.ts"),
   logout: () => import("./registry/logout.ts"),
@@ -32,4 +35,17 @@ export function topLevelCommands(): Record<string, CommandLoader> {
     Object.entries(group.shortcuts ?? {}).map(([shortcut, name]) => [shortcut, group.commands[name]]),
   );
   return { ...Object.fromEntries(shortcuts), ...UNGROUPED };
+}
+
+/** Loads every command, and gives it with the paths that lead to it, the shortest first. */
+export async function everyCommand(): Promise<Map<Command, string[]>> {
+  const grouped = Object.entries(GROUPS).flatMap(([group, { commands }]) =>
+    Object.entries(commands).map(([name, load]) => [`${group} ${name}`, load] as const),
+  );
+  const found = new Map<Command, string[]>();
+  for (const [path, load] of [...Object.entries(topLevelCommands()), ...grouped]) {
+    const { command } = await load();
+    found.set(command, [...(found.get(command) ?? []), path]);
+  }
+  return found;
 }

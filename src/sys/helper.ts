@@ -10,6 +10,7 @@ import {
   setInheritable,
   socketPair,
 } from "./descriptors.ts";
+import { debug } from "./diagnostics.ts";
 import { CubbyError, SystemError } from "./errors.ts";
 import { AT_EMPTY_PATH } from "./files.ts";
 import { describeStep, encodePlan, type Step } from "./plan.ts";
@@ -54,6 +55,7 @@ async function* reportsOn(channel: number, steps: Step[]): AsyncGenerator<Report
  * of this process, even after a "fork" step. When a step fails, no process is left.
  */
 export async function runPlan(steps: Step[], table: DescriptorTable): Promise<number> {
+  debug(`plan: ${steps.map(describeStep).join(", ")}`);
   const encoded = encodePlan(steps);
   const [ours, theirs] = socketPair("packets");
   using channel = scoped(ours);

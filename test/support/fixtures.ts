@@ -38,6 +38,7 @@ const PROGRAMS = {
   time: "time",
   umoci: "umoci",
   xz: "xz-utils",
+  zsh: "zsh",
   zstd: "zstd",
 };
 

@@ -4,6 +4,7 @@ import { hexOf } from "../../image/oci.ts";
 import { runOneShot } from "../../runtime/one-shot.ts";
 import { sharedNamespace } from "../../store/namespace.ts";
 import { CubbyError } from "../../sys/errors.ts";
+import { programName } from "../../sys/program-name.ts";
 import { timestamp } from "../../sys/units.ts";
 import { storedLayer } from "../assemble.ts";
 import type { RunOperation } from "../operations.ts";
@@ -28,7 +29,7 @@ async function commandFailure(job: Job, operation: RunOperation, exitCode: numbe
     tail.length > 0
       ? ["Last output:", ...lines.map((line) => `  ${shown(stripVTControlCharacters(line.trimEnd()))}`)]
       : [];
-  const shell = `  cubby run --rm -it ${await imageBefore(job, operation)} sh`;
+  const shell = `  ${programName()} run --rm -it ${await imageBefore(job, operation)} sh`;
   const command = JSON.stringify(operation.argv.join(" ").slice(0, 1000));
   return new CubbyError("RUN_FAILED", `process ${command} did not complete successfully: exit code: ${exitCode}`, {
     excerpt: [...output, "To open a shell in the state just before this step:", shell].join("\n"),

@@ -53,6 +53,7 @@ export const command = defineCommand({
   example: "build -t app:1 .",
   args: [1, 1],
   flags: BUILD_FLAGS,
+  essentials: ["tag", "file", "build-arg", "target", "pull", "no-cache", "secret", "output", "push", "quiet"],
   async run(flags, [context = ""]) {
     const request = buildRequest(flags, context);
     for (const path of [flags.iidfile, flags["metadata-file"]]) checkResultFile(path);

@@ -1,4 +1,4 @@
-import type { CommandGroup } from "../cli/command.ts";
+import type { CommandGroup, CommandLoader } from "../cli/command.ts";
 
 const commands: CommandGroup["commands"] = {
   build: () => import("./build.ts"),
@@ -12,8 +12,21 @@ export const builderGroup: CommandGroup = {
   shortcuts: { build: "build" },
 };
 
+function instanceCommand(name: keyof typeof import("./instances.ts")): CommandLoader {
+  return async () => ({ command: (await import("./instances.ts"))[name] });
+}
+
 export const buildxGroup: CommandGroup = {
-  summary: "The same as builder",
-  commands,
+  summary: "The same as builder, with what CI scripts call around a build",
+  commands: {
+    ...commands,
+    create: instanceCommand("create"),
+    inspect: instanceCommand("inspect"),
+    ls: instanceCommand("ls"),
+    rm: instanceCommand("rm"),
+    stop: instanceCommand("stop"),
+    use: instanceCommand("use"),
+    version: instanceCommand("version"),
+  },
   aliases: { b: "build" },
 };

@@ -34,6 +34,8 @@ export interface Command<F extends Flags = Flags> {
   /** What follows "cubby". */
   example: string;
   flags: F;
+  /** For a command with many flags: those that --help describes. It only names the rest. */
+  essentials?: string[];
   /** The least and the most arguments. */
   args: [number, number];
   /** The first argument ends the flags, so that all after it reaches a container untouched. */
@@ -52,6 +54,11 @@ export interface Command<F extends Flags = Flags> {
 
 export function defineCommand<const F extends Flags>(command: Command<F>): Command {
   return command as unknown as Command;
+}
+
+/** `path` is the command as the user named it, such as "image ls". */
+export function synopsis(path: string, { flags, usage }: Command): string {
+  return [path, Object.keys(flags).length > 0 && "[OPTIONS]", usage].filter(Boolean).join(" ");
 }
 
 /** Commands are loaded only when they are used. */

@@ -1,36 +1,21 @@
 // From the words of a command line to one command, and from its outcome to an exit status.
+import { handover } from "../../sys/caller.ts";
 import { onDiagnostic } from "../../sys/diagnostics.ts";
-import { CubbyError } from "../../sys/errors.ts";
-import { nearestSpelling } from "../../sys/spelling.ts";
+import { withProgramName } from "../../sys/program-name.ts";
 import { VERSION } from "../../sys/version.ts";
-import { GROUPS, topLevelCommands } from "../index.ts";
-import type { CommandGroup, CommandLoader } from "./command.ts";
+import type { Command } from "./command.ts";
 import { reportFailure } from "./failure.ts";
+import { applyGlobalFlags, GLOBAL_FLAGS, type GlobalFlags, warnOfDaemonSettings } from "./global-flags.ts";
+import { findCommand } from "./lookup.ts";
 import { print, printable, tell } from "./output.ts";
-import { parseInvocation } from "./parse.ts";
+import { parseFlags, parseInvocation } from "./parse.ts";
 import { enterNamespace } from "./process-arguments.ts";
 
-function isHelp(word: string | undefined): word is undefined {
-  return word === undefined || word === "--help" || word === "-h";
-}
-
-function own<T>(table: Record<string, T> | undefined, key: string): T | undefined {
-  return table && Object.hasOwn(table, key) ? table[key] : undefined;
-}
-
-function unknownCommand(parent: string, word: string, known: string[]): CubbyError {
-  const near = nearestSpelling(word, known);
-  const hint = `${near ? `Did you mean '${near}'? ` : ""}See '${parent} --help'.`;
-  if (word.startsWith("-")) return new CubbyError("USAGE", `unknown flag: ${word}`, { hint, exitCode: 125 });
-  return new CubbyError("USAGE", `unknown command: ${parent} ${word}`, { hint });
-}
-
-async function runCommand(path: string, load: CommandLoader, words: string[]): Promise<number> {
-  const { command } = await load();
+async function runCommand(path: string, command: Command, words: string[]): Promise<number> {
   try {
     const { flags, args, help } = parseInvocation(path, command, words);
     if (help) {
-      print(await (await import("./help.ts")).commandHelp(path, command));
+      print(await (await import("./help.ts")).commandHelp(path, command, "short"));
       return 0;
     }
     if (command.namespace) await enterNamespace(command.namespace);
@@ -40,40 +25,37 @@ async function runCommand(path: string, load: CommandLoader, words: string[]): P
   }
 }
 
-async function runInGroup(name: string, group: CommandGroup, [word, ...rest]: string[]): Promise<number> {
-  if (isHelp(word)) {
-    print(await (await import("./help.ts")).groupHelp(name, group));
-    return 0;
-  }
-  const load = own(group.commands, own(group.aliases, word) ?? word);
-  if (!load) throw unknownCommand(`cubby ${name}`, word, Object.keys(group.commands));
-  return runCommand(`${name} ${word}`, load, rest);
+function showDiagnostics({ debug, "log-level": least = "info" }: GlobalFlags): void {
+  onDiagnostic((level, message) => {
+    if (level === "debug") {
+      if (debug || least === "debug") for (const line of message.split("\n")) tell(`debug: ${printable(line)}`);
+    } else if (least !== "error" && least !== "fatal") tell(`WARNING: ${printable(withProgramName(message))}`);
+  });
 }
 
-async function route([word, ...rest]: string[]): Promise<number> {
-  if (word === "help") return route([...rest, "--help"]);
-  if (isHelp(word)) {
-    print(await (await import("./help.ts")).mainHelp());
-    return 0;
-  }
-  if (word === "--version" || word === "-v") {
+async function route(words: string[]): Promise<number> {
+  const global = words[0]?.startsWith("-") ? parseFlags("", GLOBAL_FLAGS, words, true) : undefined;
+  const flags = (global?.flags ?? {}) as GlobalFlags;
+  const args = global?.args ?? words;
+  showDiagnostics(flags);
+  if (flags.version) {
     print(`Cubby version ${VERSION}`);
     return 0;
   }
-  const group = own(GROUPS, word);
-  if (group) return runInGroup(word, group, rest);
-  const commands = topLevelCommands();
-  const load = own(commands, word);
-  if (!load) throw unknownCommand("cubby", word, [...Object.keys(commands), ...Object.keys(GROUPS)]);
-  return runCommand(word, load, rest);
+  applyGlobalFlags(flags);
+  const asksHelp = args[0] === "help";
+  const { path, load, group, rest } = findCommand(asksHelp ? args.slice(1).filter((word) => word[0] !== "-") : args);
+  const command = (await load?.())?.command;
+  if (command && !asksHelp && !global?.help) {
+    if (!handover) warnOfDaemonSettings(flags); // not again after the restart inside the namespace
+    return runCommand(path, command, rest);
+  }
+  const { commandHelp, groupHelp, mainHelp } = await import("./help.ts");
+  print(await (command ? commandHelp(path, command, "full") : group ? groupHelp(path, group) : mainHelp()));
+  return 0;
 }
 
-export async function dispatch(words: string[]): Promise<number> {
-  const debugging = words[0] === "--debug" || words[0] === "-D";
-  onDiagnostic((level, message) => {
-    if (level === "warning") tell(`WARNING: ${printable(message)}`);
-    else if (debugging) tell(`debug: ${message}`);
-  });
+export function dispatch(words: string[]): Promise<number> {
   process.on("uncaughtException", (error) => process.exit(reportFailure(error, 125)));
-  return route(debugging ? words.slice(1) : words).catch(reportFailure);
+  return route(words).catch(reportFailure);
 }

@@ -1,5 +1,6 @@
 import { debug } from "../../sys/diagnostics.ts";
 import { CubbyError, hasCode } from "../../sys/errors.ts";
+import { programName, withProgramName } from "../../sys/program-name.ts";
 import { printable, tell } from "./output.ts";
 
 /** When clean-up fails after a failure, the first one is the cause. */
@@ -28,7 +29,7 @@ export function reportFailure(thrown: unknown, usualStatus = 1): number {
   const error = explainLostFolder(firstFailure(thrown));
   const message = error instanceof Error ? error.message : String(error);
   const hint = hintFor(error);
-  tell(`cubby: ${printable(hint ? `${message.replace(/\.$/, "")}. ${hint}` : message)}`);
+  tell(`${programName()}: ${printable(hint ? `${message.replace(/\.$/, "")}. ${withProgramName(hint)}` : message)}`);
   if (error instanceof CubbyError && error.excerpt) tell(error.excerpt);
   for (let cause = error; cause instanceof Error; cause = cause.cause) debug(cause.stack ?? cause.message);
   return (error instanceof CubbyError ? error.exitCode : undefined) ?? usualStatus;

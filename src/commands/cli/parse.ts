@@ -1,8 +1,9 @@
 // Docker's rules decide which words are flags and which are their values; yargs-parser then collects them.
 import parser from "yargs-parser";
 import { CubbyError } from "../../sys/errors.ts";
+import { programName } from "../../sys/program-name.ts";
 import { nearestSpelling } from "../../sys/spelling.ts";
-import type { Command, Flag, Flags, FlagValues } from "./command.ts";
+import { type Command, type Flag, type Flags, type FlagValues, synopsis } from "./command.ts";
 
 const USAGE_STATUS = 125;
 const HELP: Flags = { help: { type: "boolean", help: "Show this help" } };
@@ -13,13 +14,13 @@ export interface Invocation {
   help: boolean;
 }
 
-function usageError(path: string, message: string, suggestion?: string): CubbyError {
-  const hint = `${suggestion ? `Did you mean ${suggestion}? ` : ""}See 'cubby ${path} --help'.`;
-  return new CubbyError("USAGE", message, { hint, exitCode: USAGE_STATUS });
+export function usageError(path: string, message: string, suggestion?: string, exitCode = USAGE_STATUS): CubbyError {
+  const hint = `${suggestion ? `Did you mean ${suggestion}? ` : ""}See '${`cubby ${path}`.trim()} --help'.`;
+  return new CubbyError("USAGE", message, { hint, exitCode });
 }
 
 /** Rewrites the flags among some words to "--name VALUE" and "--name=BOOLEAN", and sets the arguments aside. */
-class Splitter {
+export class Splitter {
   readonly options: string[] = [];
   readonly args: string[] = [];
   readonly #path: string;
@@ -103,23 +104,28 @@ function collect(flags: Flags, options: string[]): FlagValues<Flags> {
   return Object.fromEntries(names.map((name) => [name, valueFor(name)])) as FlagValues<Flags>;
 }
 
-function checkCount(path: string, { args: [least, most], usage }: Command, count: number): void {
+function checkCount(path: string, command: Command, count: number): void {
+  const [least, most] = command.args;
   if (count >= least && count <= most) return;
   const limit = count < least ? least : most;
   const bound = least === most ? "" : count < least ? "at least " : "at most ";
   const wanted = most === 0 ? "accepts no arguments" : `requires ${bound}${limit} argument${limit === 1 ? "" : "s"}`;
-  throw new CubbyError("USAGE", `'cubby ${path}' ${wanted}`, {
-    hint: `Usage: cubby ${path} [OPTIONS] ${usage}`.trim(),
+  throw new CubbyError("USAGE", `'${programName()} ${path}' ${wanted}`, {
+    hint: `Usage: ${programName()} ${synopsis(path, command)}`,
     exitCode: 1,
   });
 }
 
 /** `path` is the command as the user named it, such as "image ls". */
-export function parseInvocation(path: string, command: Command, words: string[]): Invocation {
-  const flags = { ...command.flags, ...HELP };
-  const { options, args } = new Splitter(path, flags, words, command.stopsAtArgument ?? false);
+export function parseFlags(path: string, declared: Flags, words: string[], stopsAtArgument = false): Invocation {
+  const flags = { ...declared, ...HELP };
+  const { options, args } = new Splitter(path, flags, words, stopsAtArgument);
   const values = collect(flags, options);
-  const help = Boolean(values.help);
-  if (!help) checkCount(path, command, args.length);
-  return { flags: values, args, help };
+  return { flags: values, args, help: Boolean(values.help) };
+}
+
+export function parseInvocation(path: string, command: Command, words: string[]): Invocation {
+  const invocation = parseFlags(path, command.flags, words, command.stopsAtArgument);
+  if (!invocation.help) checkCount(path, command, invocation.args.length);
+  return invocation;
 }

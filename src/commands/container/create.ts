@@ -4,7 +4,7 @@ import { warnOfMissingControllers } from "../../runtime/limits/host.ts";
 import { defineCommand } from "../cli/command.ts";
 import { print } from "../cli/output.ts";
 import { IMAGE_FLAGS, newContainer } from "./new-container.ts";
-import { buildRequest, REQUEST_FLAGS } from "./request/index.ts";
+import { buildRequest, ESSENTIAL_FLAGS, REQUEST_FLAGS } from "./request/index.ts";
 
 export const command = defineCommand({
   summary: "Create a container without starting it",
@@ -14,6 +14,7 @@ export const command = defineCommand({
   stopsAtArgument: true,
   namespace: "required",
   failureStatus: 125,
+  essentials: ESSENTIAL_FLAGS,
   flags: { ...(REQUEST_FLAGS as object), ...IMAGE_FLAGS },
   async run(flags, args) {
     const container = await newContainer(await buildRequest(flags, args), flags);

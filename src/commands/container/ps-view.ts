@@ -69,6 +69,7 @@ export function containerView(truncate: boolean, withSize: boolean): ListView<Ro
   return {
     table: withSize ? `${TABLE}\t{{.Size}}` : TABLE,
     headers: HEADERS,
+    blank: { ...HEADERS, ...labelFields({}) },
     fields: ({ container, state, size }) => ({
       get Command() {
         return printable(JSON.stringify(shorten(commandText(container), 20)));

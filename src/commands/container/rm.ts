@@ -1,5 +1,6 @@
 import { findContainer, salvageContainer } from "../../runtime/container/records.ts";
 import { removeContainer } from "../../runtime/container/remove.ts";
+import { CubbyError } from "../../sys/errors.ts";
 import { defineCommand } from "../cli/command.ts";
 import { actOnEach } from "./each.ts";
 
@@ -11,9 +12,14 @@ export const command = defineCommand({
   namespace: "preferred",
   flags: {
     force: { type: "boolean", short: "f", help: "Kill a running container first, and pass over a missing one" },
+    link: { type: "boolean", short: "l", help: "Not available: a link lasts as long as its container" },
     volumes: { type: "boolean", short: "v", help: "Remove its anonymous volumes too" },
   },
   run(flags, names) {
+    if (flags.link) {
+      const hint = "Make the container again without --link.";
+      throw new CubbyError("UNSUPPORTED", "--link is not available: a link lasts as long as its container", { hint });
+    }
     const wanted = flags.force ? names.filter((name) => findContainer(name, salvageContainer)) : names;
     return actOnEach(wanted, (container) => removeContainer(container, flags), salvageContainer);
   },

@@ -4,7 +4,7 @@ import { defineCommand } from "../cli/command.ts";
 import { print } from "../cli/output.ts";
 import { enterNamespace } from "../cli/process-arguments.ts";
 import { IMAGE_FLAGS, newContainer, willPull } from "./new-container.ts";
-import { buildRequest, REQUEST_FLAGS } from "./request/index.ts";
+import { buildRequest, ESSENTIAL_FLAGS, REQUEST_FLAGS } from "./request/index.ts";
 import { DETACH_KEYS_FLAG } from "./session/detach-keys.ts";
 import { Session, SIG_PROXY_FLAG } from "./session/session.ts";
 
@@ -15,6 +15,7 @@ export const command = defineCommand({
   args: [1, Infinity],
   stopsAtArgument: true,
   failureStatus: 125,
+  essentials: ["detach", ...ESSENTIAL_FLAGS],
   flags: {
     detach: { type: "boolean", short: "d", help: "Run in the background and print the container's id" },
     "detach-keys": DETACH_KEYS_FLAG,

@@ -8,6 +8,8 @@ export interface ListView<T> {
   headers: Record<string, string>;
   /** A getter is computed only when used. A function is a method, such as `.Label "x"`, and is left out of JSON. */
   fields(item: T): Record<string, unknown>;
+  /** A row with every field. With it, a template that names another field fails on an empty list too. */
+  blank?: Record<string, unknown>;
 }
 
 type Row = Record<string, unknown>;
@@ -38,6 +40,8 @@ export async function printList<T>(items: T[], view: ListView<T>, format: string
   const lines =
     renderSimply(template, isTable ? [view.headers, ...rows] : rows) ??
     (await import("./rows.ts")).renderRows(template, rows, isTable ? view.headers : undefined);
+  if (rows.length === 0 && view.blank && !renderSimply(template, [view.blank]))
+    (await import("./rows.ts")).checkFields(template, view.blank);
   const text = lines.map((line) => `${line}\n`).join("");
   write(STDOUT, isTable ? alignColumns(text) : text);
 }

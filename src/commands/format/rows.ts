@@ -1,5 +1,5 @@
 // The rows and the header of a list, through the template engine.
-import { tolerate } from "../../sys/errors.ts";
+import { reasonOf, tolerate } from "../../sys/errors.ts";
 import { executeTemplate } from "../../sys/template/execute.ts";
 import type { TemplateFunction } from "../../sys/template/functions.ts";
 import { type Parsed, parseTemplate } from "../../sys/template/parse.ts";
@@ -34,6 +34,15 @@ const HEADER_FUNCTIONS = Object.fromEntries(
 function renderHeader(template: Parsed, headers: Record<string, string>): string {
   const render = (): string => executeTemplate(template, new Header(headers), { functions: HEADER_FUNCTIONS });
   return tolerate(["TEMPLATE_FAILED"], render) ?? "";
+}
+
+export function checkFields(source: string, blank: object): void {
+  try {
+    renderRows(source, [blank], undefined);
+  } catch (error) {
+    // Any other failure may be due to the blank values alone.
+    if (reasonOf(error).includes("can't evaluate field")) throw error;
+  }
 }
 
 export function renderRows(source: string, rows: object[], headers: Record<string, string> | undefined): string[] {

@@ -1,5 +1,6 @@
 import { findImage } from "../../image/images.ts";
 import { type Removal, removeImage } from "../../image/remove.ts";
+import { programName } from "../../sys/program-name.ts";
 import { defineCommand } from "../cli/command.ts";
 import { attemptEach } from "../cli/failure.ts";
 import { print, printable, tell } from "../cli/output.ts";
@@ -27,7 +28,7 @@ export const command = defineCommand({
     const containers = imageUsers();
     const status = await attemptEach(names, async (name) => {
       const image = findImage(name);
-      if (!image && force) return tell(`cubby: No such image: ${printable(name)}`);
+      if (!image && force) return tell(`${programName()}: No such image: ${printable(name)}`);
       if (image) checkPlatform(image, name, platform);
       printRemoval(await removeImage(name, force, containers));
     });

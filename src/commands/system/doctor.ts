@@ -1,4 +1,5 @@
 import { type Check, examineHost } from "../../runtime/host/examine.ts";
+import { withProgramName } from "../../sys/program-name.ts";
 import { defineCommand } from "../cli/command.ts";
 import { print, printable } from "../cli/output.ts";
 import { enterNamespace } from "../cli/process-arguments.ts";
@@ -14,7 +15,7 @@ const VERDICTS = {
 function printChecks(checks: Check[]): void {
   const width = Math.max(...checks.map(({ name }) => name.length));
   const row = (status: string, name: string, text: string): void =>
-    print(`${status.padEnd(7)}  ${name.padEnd(width)}  ${printable(text)}`);
+    print(`${status.padEnd(7)}  ${name.padEnd(width)}  ${printable(withProgramName(text))}`);
   for (const { status, name, detail, remedy } of checks) {
     row(status, name, detail);
     if (remedy) row("", "", remedy);

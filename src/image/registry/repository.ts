@@ -1,5 +1,7 @@
 // Manifests, blobs and tags of one repository, by the OCI distribution specification. It knows nothing of the store.
+
 import { CubbyError, hasCode } from "../../sys/errors.ts";
+import { programName } from "../../sys/program-name.ts";
 import { digestOf, type Measure, verified } from "../digest.ts";
 import { isObject, parseJson } from "../json.ts";
 import { type Document, LARGEST_MANIFEST, parseDocument } from "../manifest.ts";
@@ -44,7 +46,7 @@ export class Repository {
     }
     if (!hasCode(cause, "ACCESS_DENIED")) return cause;
     const reason = cause.message.slice(`cannot fetch ${subject}: `.length);
-    const message = `pull access denied for ${this.name}, repository does not exist or may require 'cubby login'`;
+    const message = `pull access denied for ${this.name}, repository does not exist or may require '${programName()} login'`;
     return new CubbyError("ACCESS_DENIED", `${message}: ${reason}`, { cause });
   }
 

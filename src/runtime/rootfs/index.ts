@@ -4,6 +4,7 @@ import type { Layer } from "../../image/images.ts";
 import { unpackedLayers } from "../../image/layers/cache.ts";
 import type { Entry } from "../../image/tar/entry.ts";
 import { storageDriver } from "../../store/storage-driver.ts";
+import { debug } from "../../sys/diagnostics.ts";
 import { Root } from "../../sys/root.ts";
 import { copyOf, hasCopy, requireExecutableStore, treeIn, upperOf } from "./folders.ts";
 import { openOverlay, viewOverlay } from "./overlay.ts";
@@ -36,6 +37,7 @@ export async function viewLayers(layers: Layer[]): Promise<Root> {
 
 /** The merged tree of some layers, writable. Inside the user namespace it is a detached mount. */
 export async function openRootfs({ layers, directory, scaffold, volatile, executable }: RootfsOptions): Promise<Root> {
+  debug(`root file system in ${directory}: storage driver ${storageDriver()}, layers: ${layers.length}`);
   if (executable && (hasCopy(directory) || storageDriver() === "copy")) requireExecutableStore();
   if (!hasCopy(directory)) {
     const lower = await lowerFolders(layers, scaffold);

@@ -3,7 +3,7 @@ import { constants } from "node:os";
 import { spawnInsideNamespace } from "../../store/namespace.ts";
 import { Channel } from "../../sys/channel.ts";
 import { close, fdPath, ready, scoped, socketPair } from "../../sys/descriptors.ts";
-import { warn } from "../../sys/diagnostics.ts";
+import { debug, warn } from "../../sys/diagnostics.ts";
 import { errorFromData, unlessMissing } from "../../sys/errors.ts";
 import { openPath } from "../../sys/files.ts";
 import { rawSyscall } from "../../sys/syscall.ts";
@@ -69,6 +69,7 @@ export class SupervisorConnection {
       }
       const payload = await this.#whole(size);
       const reply = payload && (JSON.parse(payload.toString()) as Reply);
+      for (const line of reply?.trace ?? []) debug(`supervisor: ${line}`);
       reply?.warnings?.forEach(warn);
       if (reply?.error) throw errorFromData(reply.error);
       return reply;
@@ -84,7 +85,8 @@ export class SupervisorConnection {
 /** A supervisor with no container yet. It ends by itself if the connection closes before a request. */
 export async function spawnSupervisor(): Promise<SupervisorConnection> {
   const [ours, theirs] = socketPair("stream");
-  await spawnInsideNamespace(["cubby", SUPERVISOR_ARGUMENT], [theirs]).finally(() => close(theirs));
+  const pid = await spawnInsideNamespace(["cubby", SUPERVISOR_ARGUMENT], [theirs]).finally(() => close(theirs));
+  debug(`started a supervisor, process ${pid}`);
   return new SupervisorConnection(ours);
 }
 

@@ -23,8 +23,11 @@ async function superviseContainer(id: string, attach: AttachOptions | undefined,
   const container = requireContainer(id);
   // Its stderr is /dev/null, and a crash must leave its cause somewhere.
   process.on("uncaughtExceptionMonitor", (error) => writeFileSync(containerPath(id, "crash.txt"), `${error.stack}\n`));
-  const warnings: string[] = [];
-  onDiagnostic((level, message) => level === "warning" && warnings.length < 100 && warnings.push(message));
+  const said = { warnings: [] as string[], trace: [] as string[] };
+  onDiagnostic((level, message) => {
+    const lines = level === "warning" ? said.warnings : said.trace;
+    if (lines.length < 100) lines.push(message);
+  });
 
   const over = Promise.withResolvers<void>();
   const life = new LifeCycle(container, () => {
@@ -47,11 +50,11 @@ async function superviseContainer(id: string, attach: AttachOptions | undefined,
   if (attach) life.event("attach");
   await life
     .start(attach?.size, (run) => {
-      if (!attach) return first.finish({ warnings });
-      first.send({ warnings });
+      if (!attach) return first.finish(said);
+      first.send(said);
       run.streams.attach(first, attach);
     })
-    .catch((error: unknown) => first.finish({ warnings, error: errorToData(error) }));
+    .catch((error: unknown) => first.finish({ ...said, error: errorToData(error) }));
   await over.promise;
   await Promise.all([...peers].map((peer) => peer.channel.closed));
 }

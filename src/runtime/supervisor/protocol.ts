@@ -51,6 +51,8 @@ export type Request =
 export interface Reply {
   error?: ErrorData;
   warnings?: string[];
+  /** What --debug shows of a start. */
+  trace?: string[];
   /** To "supervise": another supervisor has the container. */
   taken?: boolean;
   execId?: string;

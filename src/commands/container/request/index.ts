@@ -31,6 +31,11 @@ const SECTIONS: Section[] = [
 
 export const REQUEST_FLAGS: Flags = Object.assign({}, ...SECTIONS.map((section) => section.flags));
 
+export const ESSENTIAL_FLAGS = [
+  ...["interactive", "tty", "env", "env-file", "user", "workdir", "entrypoint", "init"],
+  ...["name", "rm", "restart", "label", "volume", "mount", "read-only", "network", "publish", "memory", "cpus"],
+];
+
 export async function buildRequest(flags: object, [image = "", ...command]: string[]): Promise<ContainerRequest> {
   const request = emptyRequest(image);
   request.config.Cmd = command;

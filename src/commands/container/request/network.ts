@@ -23,7 +23,7 @@ const FLAGS = {
   network: {
     type: "list",
     aliases: ["net"],
-    value: "NAME",
+    value: "NETWORK",
     help: "Join a network: bridge, host, none, container:NAME or your own",
   },
   "network-alias": {

@@ -1,0 +1,49 @@
+// Finds the command that some words name.
+import { CubbyError } from "../../sys/errors.ts";
+import { programName } from "../../sys/program-name.ts";
+import { nearestSpelling } from "../../sys/spelling.ts";
+import { ABSENT_COMMANDS } from "../absent.ts";
+import { GROUPS, topLevelCommands } from "../index.ts";
+import type { CommandGroup, CommandLoader } from "./command.ts";
+import { usageError } from "./parse.ts";
+
+export interface Found {
+  /** As the user named it, such as "image ls". */
+  path: string;
+  /** Missing where the words name only a group, or nothing. */
+  load?: CommandLoader;
+  group?: CommandGroup;
+  rest: string[];
+}
+
+function own<T>(table: Record<string, T> | undefined, key: string): T | undefined {
+  return table && Object.hasOwn(table, key) ? table[key] : undefined;
+}
+
+export function namesIn(group: CommandGroup | undefined): string[] {
+  return Object.keys(group ? group.commands : { ...topLevelCommands(), ...GROUPS }).sort();
+}
+
+function unknownCommand(parent: string, word: string, group?: CommandGroup): CubbyError {
+  if (word.startsWith("-")) return usageError(parent, `unknown flag: ${word}`);
+  const path = `${parent} ${word}`.trim();
+  const [reason, hint] = own(ABSENT_COMMANDS, path) ?? [];
+  if (reason) return new CubbyError("UNSUPPORTED", `${path} is not available: ${reason}`, { hint });
+  const near = nearestSpelling(word, namesIn(group));
+  return usageError(parent, `unknown command: ${programName()} ${path}`, near && `'${near}'`, 1);
+}
+
+export function findCommand([word, ...rest]: string[]): Found {
+  if (word === undefined) return { path: "", rest };
+  const group = own(GROUPS, word);
+  if (!group) {
+    const load = own(topLevelCommands(), word);
+    if (!load) throw unknownCommand("", word);
+    return { path: word, load, rest };
+  }
+  const name = rest.shift();
+  if (name === undefined || name === "--help" || name === "-h") return { path: word, group, rest };
+  const load = own(group.commands, own(group.aliases, name) ?? name);
+  if (!load) throw unknownCommand(word, name, group);
+  return { path: `${word} ${name}`, load, rest };
+}

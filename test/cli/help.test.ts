@@ -1,0 +1,58 @@
+import { symlinkSync } from "node:fs";
+import * as assert from "uvu/assert";
+import { commandHelp } from "../../src/commands/cli/help.ts";
+import { findCommand } from "../../src/commands/cli/lookup.ts";
+import { parseInvocation } from "../../src/commands/cli/parse.ts";
+import { everyCommand } from "../../src/commands/index.ts";
+import { assertRefused } from "../support/assertions.ts";
+import { suite } from "../support/suite.ts";
+import { CUBBY } from "../support/workspace.ts";
+
+const test = suite({ shared: true });
+
+test("every command's help is short and names all its flags, and its example parses", async () => {
+  for (const [command, [path]] of await everyCommand()) {
+    const help = await commandHelp(path, command, "short");
+    assert.ok(help.split("\n").length <= 70, `the help of ${path} is long`);
+    for (const name of [...Object.keys(command.flags), ...(command.essentials ?? [])])
+      assert.match(help, new RegExp(`--${name}(\\s|$)`));
+    const words = command.example.match(/(?:'[^']*'|"[^"]*"|\S)+/g).map((word) => word.replace(/^(['"])(.*)\1$/, "$2"));
+    const shell = words.findIndex((word) => /^[<>|]$/.test(word));
+    const { load, rest } = findCommand(shell < 0 ? words : words.slice(0, shell));
+    assert.is((await load()).command, command, `the example of ${path} is for another command`);
+    parseInvocation(path, command, rest);
+  }
+});
+
+test("help is grouped, and `help run` describes what `run --help` only names", async (ws) => {
+  assert.match(await ws.ok([]), /^Everyday commands:\n {2}run .*^Groups of commands:/ms);
+  assert.match(await ws.ok(["image", "--help"]), /^Usage: {2}cubby image COMMAND.*^Example:.*^ {2}prune /ms);
+  assert.match(
+    await ws.ok(["run", "--help"]),
+    /^Network:\n {6}--network .*'cubby help run'.*--dns-search --dns-option/ms,
+  );
+  assert.match(await ws.ok(["help", "run"]), /--dns-search DOMAIN +Search this domain/);
+});
+
+test("a misspelling gets a suggestion", async (ws) => {
+  assertRefused(await ws.cubby(["biuld", "."]), 1, /unknown command: cubby biuld\. Did you mean 'build'\?/);
+  assertRefused(await ws.cubby(["volume", "craete"]), 1, /Did you mean 'create'\? See 'cubby volume --help'/);
+  assertRefused(await ws.cubby(["run", "--detatch", "x"]), 125, /Did you mean --detach\?/);
+  assertRefused(await ws.cubby(["--debgu", "ps"]), 125, /Did you mean --debug\? See 'cubby --help'/);
+});
+
+test("linked as docker, it works and speaks under that name", async (ws) => {
+  symlinkSync(CUBBY, ws.path("docker"));
+  await ws.image();
+  ws.write({ "app/Dockerfile": "FROM busybox\nRUN false\n" });
+  assert.is((await ws.shell("./docker run --rm busybox echo cubby")).stdout, "cubby\n");
+  const script =
+    "./docker; ./docker run --help; ./docker rm gone; ./docker rmi -f gone; ./docker exec; ./docker pz; ./docker build app";
+  const { stdout, stderr } = await ws.shell(script);
+  assert.match(stdout, /^Usage: {2}docker run /m);
+  assert.match(stderr, "docker: No such container: gone. See 'docker ps -a'.");
+  assert.match(stderr, "  docker run --rm -it ");
+  assert.not.match(stdout + stderr, /cubby/);
+});
+
+test.run();
