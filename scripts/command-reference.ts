@@ -1,0 +1,76 @@
+// Writes docs/commands.md from the commands' own declarations. With --check, it fails if that page is out of date.
+import { readFileSync, writeFileSync } from "node:fs";
+import { join } from "node:path";
+import { ABSENT_COMMANDS } from "../src/commands/absent.ts";
+import { type Command, type Flag, type Flags, synopsis } from "../src/commands/cli/command.ts";
+import { GLOBAL_FLAGS } from "../src/commands/cli/global-flags.ts";
+import { everyCommand } from "../src/commands/index.ts";
+
+const PAGE = join(import.meta.dirname, "../docs/commands.md");
+
+function table(titles: string[], rows: string[][]): string {
+  const line = (cells: string[]): string => `| ${cells.map((cell) => cell.replaceAll("|", "\\|")).join(" | ")} |`;
+  return [titles, titles.map(() => "---"), ...rows].map(line).join("\n");
+}
+
+function code(words: string[]): string {
+  return words.map((word) => `\`${word}\``).join(", ");
+}
+
+function flagRow([name, { type, short, aliases = [], value, choices, help }]: [string, Flag]): string[] {
+  const names = [...(short ? [`-${short}`] : []), ...[name, ...aliases].map((long) => `--${long}`)];
+  const shape = type === "boolean" ? "" : code([choices?.join("|") ?? value ?? "VALUE"]);
+  return [code(names), type === "list" ? `${shape} …` : shape, help];
+}
+
+function flagTables(flags: Flags): string[] {
+  const groups = Map.groupBy(Object.entries(flags), ([, flag]) => flag.group ?? "Option");
+  return [...groups].map(([group, members]) => table([group, "Value", "Meaning"], members.map(flagRow)));
+}
+
+const described = new Map<Flag, string>();
+
+/** Where a command takes most of an earlier one's flags, as `create` does, they are not listed twice. */
+function ownFlags(path: string, flags: Flags): string[] {
+  const entries = Object.entries(flags);
+  const fresh = entries.filter(([, flag]) => !described.has(flag));
+  const lender = entries.map(([, flag]) => described.get(flag)).find(Boolean);
+  for (const [, flag] of fresh) described.set(flag, path);
+  if (entries.length - fresh.length < 50) return flagTables(flags);
+  return [
+    `It takes the options of [${lender}](#${lender})${fresh.length > 0 ? ", and these:" : "."}`,
+    ...flagTables(Object.fromEntries(fresh)),
+  ];
+}
+
+function section(command: Command, [path = "", ...others]: string[]): string[] {
+  return [
+    `## ${path}`,
+    `${command.summary}.${others.length > 0 ? ` Also ${code(others)}.` : ""}`,
+    `\`\`\`\ncubby ${synopsis(path, command)}\ncubby ${command.example}\n\`\`\``,
+    ...ownFlags(path, command.flags),
+  ];
+}
+
+const commands = [...(await everyCommand())].sort(([, [one = ""]], [, [other = ""]]) => (one < other ? -1 : 1));
+const absent = Map.groupBy(Object.keys(ABSENT_COMMANDS), (name) => ABSENT_COMMANDS[name]);
+const page = `${[
+  "# Commands",
+  "<!-- `npm run docs` writes this page from src/commands/. -->",
+  "Each command has its form, an example and its options. An option with … may be repeated.",
+  commands.map(([, [path = ""]]) => `[${path}](#${path.replaceAll(" ", "-")})`).join(" · "),
+  "## Options before the command",
+  ...flagTables(GLOBAL_FLAGS),
+  ...commands.flatMap(([command, paths]) => section(command, paths)),
+  "## Commands of Docker that Cubby lacks",
+  table(
+    ["Command", "Reason", "Instead"],
+    [...absent].map(([absence = [], names]) => [code(names), ...absence]),
+  ),
+].join("\n\n")}\n`;
+
+if (!process.argv.includes("--check")) writeFileSync(PAGE, page);
+else if (readFileSync(PAGE, "utf8") !== page) {
+  console.error("docs/commands.md is out of date. Run 'npm run docs'.");
+  process.exitCode = 1;
+}
