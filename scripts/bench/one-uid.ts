@@ -1,4 +1,4 @@
-// What emulating ids costs: the same work with a range and with one uid. `node scripts/bench/one-uid.ts [ROUNDS]`.
+// What emulating ids costs: the same work with a range and with one uid.
 import { spawnSync } from "node:child_process";
 import {
   chmodSync,
@@ -14,6 +14,7 @@ import {
 import { tmpdir } from "node:os";
 import { join } from "node:path";
 import { CACHE } from "../debian-packages.ts";
+import { formatTime, median } from "./measure.ts";
 
 export interface OneUidResult {
   work: string;
@@ -97,10 +98,6 @@ function timeStart(cubby: Cubby): number {
   return performance.now() - start;
 }
 
-function median(values: number[]): number {
-  return values.toSorted((one, other) => one - other)[values.length >> 1] ?? Number.NaN;
-}
-
 export function benchOneUid(rounds = 5): OneUidResult[] {
   using cleanUp = new DisposableStack();
   const folder = cleanUp.adopt(mkdtempSync(join(tmpdir(), "cubby-bench-")), (path) =>
@@ -127,8 +124,10 @@ export function benchOneUid(rounds = 5): OneUidResult[] {
   ];
 }
 
-if (import.meta.main) {
-  console.log("| Work | With a range | With one uid | Ratio |\n|---|---|---|---|");
-  for (const { work, range, single } of benchOneUid(Number(process.argv[2] ?? 5)))
-    console.log(`| ${work} | ${range.toFixed(0)} ms | ${single.toFixed(0)} ms | ${(single / range).toFixed(2)} |`);
+export function formatOneUidResults(results: OneUidResult[]): string {
+  const rows = results.map(
+    ({ work, range, single }) =>
+      `| ${work} | ${formatTime(range)} | ${formatTime(single)} | ${(single / range).toFixed(2)} |`,
+  );
+  return ["| Work | With a range | With one uid | Ratio |\n|---|---|---|---|", ...rows].join("\n");
 }

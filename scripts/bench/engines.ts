@@ -1,0 +1,85 @@
+// The engines that are compared, each with a store of its own.
+import { execFile, spawn } from "node:child_process";
+import { once } from "node:events";
+import { chownSync, existsSync, mkdirSync, readFileSync, writeFileSync } from "node:fs";
+import { join } from "node:path";
+import { promisify } from "node:util";
+import { findProgram } from "../debian-packages.ts";
+import { until } from "./network-engines.ts";
+import { BENCH_USER } from "./stage.ts";
+
+export interface Engine {
+  name: string;
+  /** Runs the engine's command line to its end, and rejects if it fails. */
+  run(...args: string[]): Promise<string>;
+  /** Runs a shell script in which "$0" is the engine. */
+  shell(script: string): Promise<string>;
+}
+
+function engine(name: string, program: string, env: Record<string, string>, ids: object): Engine {
+  const options = { ...ids, cwd: env.HOME, env: { ...env, PATH: process.env.PATH }, maxBuffer: 1 << 28 };
+  const call = async (file: string, args: string[]): Promise<string> =>
+    (await promisify(execFile)(file, args, options)).stdout.trim();
+  return { name, run: (...args) => call(program, args), shell: (script) => call("/bin/sh", ["-ec", script, program]) };
+}
+
+function userFolder(...parts: string[]): string {
+  const path = join(...parts);
+  mkdirSync(path, { mode: 0o700 });
+  chownSync(path, BENCH_USER.uid, BENCH_USER.gid);
+  return path;
+}
+
+/** Any program as the unprivileged user, in a new home. */
+export function asUser(folder: string, name: string, program: string): Engine {
+  const env = { HOME: userFolder(folder, `home-${name}`), XDG_RUNTIME_DIR: userFolder("/run", name) };
+  return engine(name, program, env, BENCH_USER);
+}
+
+export function cubby(folder: string, held: AsyncDisposableStack, name = "Cubby"): Engine {
+  const own = asUser(folder, name, join(folder, "cubby"));
+  held.defer(async () => void (await own.run("system", "reset", "-f")));
+  return own;
+}
+
+/** Rootless, on the kernel's overlayfs, with runc and slirp4netns. */
+export function podman(folder: string, registry: string, held: AsyncDisposableStack): Engine | undefined {
+  const program = findProgram("podman");
+  if (!program) return undefined;
+  writeFileSync(
+    "/etc/containers/containers.conf",
+    '[engine]\nruntime="runc"\ncgroup_manager="cgroupfs"\nevents_logger="file"\n',
+  );
+  writeFileSync("/etc/containers/registries.conf", `[[registry]]\nlocation="${registry}"\ninsecure=true\n`);
+  const own = asUser(folder, "Podman", program);
+  held.defer(async () => {
+    await own.run("rm", "-af", "-t0");
+    await own.run("system", "migrate"); // which ends its pause process
+  });
+  return own;
+}
+
+/** Undefined where its daemon does not start. It runs as root. */
+export async function docker(folder: string, held: AsyncDisposableStack): Promise<Engine | undefined> {
+  const [daemon, program] = [findProgram("dockerd"), findProgram("docker")];
+  if (!daemon || !program) return undefined;
+  const [home, socket] = [join(folder, "docker"), "/run/docker.sock"];
+  mkdirSync(home);
+  const own = /:memory:(.*)|^0::(.*)/m.exec(readFileSync("/proc/self/cgroup", "utf8"));
+  const parent = join(own?.[1] ?? own?.[2] ?? "/", "cubby-bench");
+  const flags = ["--data-root", join(home, "data"), "--exec-root", "/run/docker", "--cgroup-parent", parent];
+  const child = spawn(daemon, [...flags, "-H", `unix://${socket}`, "--iptables=false"], { stdio: "ignore" });
+  const ended = once(child, "exit");
+  held.defer(async () => void (child.kill() && (await ended)));
+  await until(() => existsSync(socket) || child.exitCode !== null, "dockerd");
+  const client = engine(
+    "Docker",
+    existsSync("/usr/bin/docker") ? "/usr/bin/docker" : program,
+    { HOME: home, DOCKER_HOST: `unix://${socket}`, DOCKER_BUILDKIT: "1" },
+    {},
+  );
+  return client.run("info").then(
+    () => client,
+    () => undefined,
+  );
+}

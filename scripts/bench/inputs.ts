@@ -1,0 +1,52 @@
+// What the engines work on.
+import { execFileSync, spawn } from "node:child_process";
+import { randomBytes } from "node:crypto";
+import { mkdirSync, writeFileSync } from "node:fs";
+import { join } from "node:path";
+import { CACHE } from "../debian-packages.ts";
+import { until } from "./network-engines.ts";
+
+export const REGISTRY = "127.0.0.1:5000";
+export const BUSYBOX = `${REGISTRY}/busybox`;
+export const DEBIAN = `${REGISTRY}/debian`;
+
+export async function serveImages(folder: string, held: AsyncDisposableStack): Promise<void> {
+  const config = {
+    version: 0.1,
+    storage: { filesystem: { rootdirectory: join(folder, "registry") } },
+    http: { addr: REGISTRY },
+  };
+  writeFileSync(join(folder, "registry.yml"), JSON.stringify(config));
+  const server = spawn("docker-registry", ["serve", join(folder, "registry.yml")], {
+    stdio: ["ignore", "ignore", "pipe"],
+  });
+  held.defer(() => void server.kill("SIGKILL"));
+  let listening = false;
+  server.stderr.on("data", (chunk: Buffer) => {
+    listening ||= chunk.includes("listening on");
+  });
+  await until(() => listening, "docker-registry");
+  for (const name of ["busybox", "debian"]) {
+    const copy = [
+      "copy",
+      "-q",
+      "--dest-tls-verify=false",
+      `tarball:${join(CACHE, `${name}.tar`)}`,
+      `docker://${REGISTRY}/${name}`,
+    ];
+    execFileSync("skopeo", ["--insecure-policy", ...copy]);
+  }
+}
+
+/** A build context of files of 1 to 4 kB, a hundred to a folder, that are copied onto Debian before 10 small RUNs. */
+export function writeContext(folder: string, files: number): string {
+  const context = join(folder, `context-${files}`);
+  for (let index = 0; index < files; index++) {
+    const directory = join(context, `src/part-${Math.floor(index / 100)}`);
+    if (index % 100 === 0) mkdirSync(directory, { recursive: true });
+    writeFileSync(join(directory, `file-${index}.txt`), randomBytes(500 * (1 + (index % 4))).toString("hex"));
+  }
+  const steps = Array.from({ length: 10 }, (_, index) => `RUN echo ${index} > /step-${index}\n`);
+  writeFileSync(join(context, "Dockerfile"), `FROM ${DEBIAN}\nCOPY src /src\n${steps.join("")}`);
+  return context;
+}

@@ -1,0 +1,88 @@
+// What Cubby costs by itself: start-up, an idle container, and its pipes.
+import { randomBytes } from "node:crypto";
+import { readFileSync, writeFileSync } from "node:fs";
+import { join } from "node:path";
+import { setTimeout as sleep } from "node:timers/promises";
+import { joinExecutable } from "../executable.ts";
+import { asUser, type Engine } from "./engines.ts";
+import { BUSYBOX } from "./inputs.ts";
+import { formatTime, medians, megabytesOf, milliseconds, printHeading, printRow } from "./measure.ts";
+
+async function emptyExecutable(folder: string): Promise<Engine> {
+  writeFileSync(join(folder, "empty.js"), "");
+  const { log } = console;
+  console.log = () => {}; // pkg tells of each step
+  await joinExecutable(join(folder, "empty.js"), {}, join(folder, "empty")).finally(() => {
+    console.log = log;
+  });
+  return asUser(folder, "empty", join(folder, "empty"));
+}
+
+async function startUp(cubby: Engine, folder: string): Promise<void> {
+  const empty = await emptyExecutable(folder);
+  const commands = [["ps"], ["images"], ["inspect", "idle"]];
+  const calls = [() => empty.run(), ...commands.map((args) => () => cubby.run(...args))];
+  const [floor = 0, ...times] = await medians(calls, 21, milliseconds);
+  printRow("An empty executable", formatTime(floor), "");
+  for (const [index, [name]] of commands.entries())
+    printRow(`\`${name}\`, above that`, formatTime((times[index] ?? 0) - floor), "15 ms");
+}
+
+export async function supervisorOf(cubby: Engine, name: string): Promise<number> {
+  const pid = await cubby.run("inspect", "-f", "{{.State.Pid}}", name);
+  return Number(/PPid:\t(\d+)/.exec(readFileSync(`/proc/${pid}/status`, "utf8"))?.[1]);
+}
+
+export function privateMemory(pid: number): number {
+  return megabytesOf(pid, "smaps_rollup", /^Private_Dirty:/);
+}
+
+async function idleCost(cubby: Engine): Promise<void> {
+  const supervisor = await supervisorOf(cubby, "idle");
+  const ticks = (): number =>
+    readFileSync(`/proc/${supervisor}/stat`, "utf8")
+      .split(" ")
+      .slice(13, 15)
+      .map(Number)
+      .reduce((sum, part) => sum + part);
+  const before = ticks();
+  await sleep(5000);
+  printRow("An idle container's supervisor, private memory", `${privateMemory(supervisor).toFixed(1)} MB`, "15 MB");
+  printRow("Its CPU time in 5 seconds", formatTime(10 * (ticks() - before)), "0 ms");
+}
+
+async function pipes(cubby: Engine, folder: string): Promise<void> {
+  const block = join(folder, "random");
+  writeFileSync(block, randomBytes(100e6));
+  const speed = async (name: string, copies: number, flags: string, target: string): Promise<void> => {
+    const script = `cat ${`${block} `.repeat(copies)}| "$0" run --rm -i ${flags} ${BUSYBOX} cat > /dev/null`;
+    const [time = 0] = await medians([script], 3, () => milliseconds(() => cubby.shell(script)));
+    printRow(name, `${((copies * 100e3) / time).toFixed(0)} MB/s`, target);
+  };
+  await speed("`run --rm -i busybox cat`, random bytes", 20, "", "500 MB/s");
+  await speed("The same, all of it kept in a json-file log", 2, "--log-driver json-file", "");
+}
+
+async function flood(cubby: Engine): Promise<void> {
+  const script = "yes a line of a log, about as long as a real one | head -c 300000000; touch /done; sleep 999";
+  await cubby.run("run", "-d", "--name", "flood", BUSYBOX, "sh", "-c", script);
+  await cubby.run("exec", "flood", "sh", "-c", "until [ -e /done ]; do sleep 0.1; done");
+  printRow(
+    "A supervisor after logging 300 MB, private memory",
+    `${privateMemory(await supervisorOf(cubby, "flood")).toFixed(1)} MB`,
+    "",
+  );
+  const [tail] = await medians([cubby], 5, () => milliseconds(() => cubby.run("logs", "--tail", "10", "flood")));
+  printRow("`logs --tail 10` of that", formatTime(tail), "");
+  await cubby.run("rm", "-f", "flood");
+}
+
+export async function measureOverheads(cubby: Engine, folder: string): Promise<void> {
+  await cubby.run("run", "-d", "--name", "idle", BUSYBOX, "sleep", "9999");
+  printHeading("Cubby alone", "Result", "Target");
+  await startUp(cubby, folder);
+  await idleCost(cubby);
+  await cubby.run("rm", "-f", "idle");
+  await pipes(cubby, folder);
+  await flood(cubby);
+}

@@ -1,0 +1,69 @@
+// How time and memory grow with ten times the work.
+import type { Engine } from "./engines.ts";
+import { BUSYBOX, DEBIAN, REGISTRY, writeContext } from "./inputs.ts";
+import { formatTime, medians, milliseconds, printHeading, printRow, settleDisk } from "./measure.ts";
+
+interface Cost {
+  time: number;
+  megabytes?: number;
+}
+
+/** Runs Cubby under GNU time. */
+async function cost(cubby: Engine, args: string): Promise<Cost> {
+  settleDisk();
+  const time = await milliseconds(() => cubby.shell(`env time -f %M -o peak "$0" ${args} > /dev/null`));
+  return { time, megabytes: Number(await cubby.shell("cat peak")) / 1024 };
+}
+
+function printGrowth(name: string, small: Cost, large: Cost): void {
+  const cell = ({ time, megabytes }: Cost): string =>
+    formatTime(time) + (megabytes ? `, ${megabytes.toFixed(0)} MB` : "");
+  printRow(name, cell(small), cell(large), (large.time / small.time).toFixed(1));
+}
+
+async function buildCosts(cubby: Engine, context: string): Promise<[Cost, Cost]> {
+  const fresh = await cost(cubby, `build -q --no-cache ${context}`);
+  await cubby.run("build", "-q", context);
+  return [fresh, await cost(cubby, `build -q ${context}`)];
+}
+
+async function pullCost(cubby: Engine, megabytes: number): Promise<Cost> {
+  const image = `${REGISTRY}/large:${megabytes}`;
+  await cubby.shell(`head -c ${megabytes}000000 /dev/urandom > blob; tar -c blob | "$0" import - ${image}; rm blob
+    "$0" push ${image}; "$0" rmi ${image}`);
+  const result = await cost(cubby, `pull ${image}`);
+  await cubby.run("rmi", image);
+  return result;
+}
+
+async function runningCost(cubby: Engine, count: number): Promise<Cost> {
+  const time = await milliseconds(() => cubby.shell(`seq ${count} | xargs -P4 -I% "$0" run -d ${BUSYBOX} sleep 9999`));
+  await cubby.shell(`"$0" rm -f $("$0" ps -q)`);
+  return { time };
+}
+
+async function listings(cubby: Engine): Promise<void> {
+  await cubby.shell(`tar -cT /dev/null > empty.tar
+    seq 1000 | xargs -P4 -I% "$0" import -c 'LABEL n=%' empty.tar many:%
+    seq 1000 | xargs -P4 -I% "$0" create --name many-% ${BUSYBOX} true`);
+  printHeading("With 1,000 containers and 1,000 images", "Time", "Target");
+  const commands = ["ps -a", "images", "inspect many-500"];
+  const times = await medians(commands, 7, (command) => milliseconds(() => cubby.run(...command.split(" "))));
+  for (const [index, command] of commands.entries())
+    printRow(`\`${command.split(" many")[0]}\``, formatTime(times[index]), "150 ms");
+}
+
+export async function measureScale(cubby: Engine, folder: string): Promise<void> {
+  await cubby.run("pull", DEBIAN);
+  await cubby.run("pull", BUSYBOX);
+  printHeading("Time and peak memory", "Usual", "Ten times that", "Growth of time");
+  const [small, large] = [
+    await buildCosts(cubby, writeContext(folder, 5000)),
+    await buildCosts(cubby, writeContext(folder, 50_000)),
+  ];
+  printGrowth("Build with 5,000 files", small[0], large[0]);
+  printGrowth("The same, nothing changed", small[1], large[1]);
+  printGrowth("Pull a layer of 200 MB", await pullCost(cubby, 200), await pullCost(cubby, 2000));
+  printGrowth("Start 20 containers that stay", await runningCost(cubby, 20), await runningCost(cubby, 200));
+  await listings(cubby);
+}

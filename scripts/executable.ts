@@ -1,0 +1,18 @@
+import { chmodSync } from "node:fs";
+import { createRequire } from "node:module";
+
+/** pkg's classic mode downloads a patched Node. Its SEA mode takes ours, but is not public API: keep pkg pinned. */
+export async function joinExecutable(script: string, assets: Record<string, string>, output: string): Promise<void> {
+  const sea = createRequire(import.meta.url)("@yao-pkg/pkg/lib-es5/sea.js").default;
+  await sea(script, {
+    nodePath: process.execPath,
+    targets: [{ nodeRange: "node24", platform: "linux", arch: process.arch, output }],
+    seaConfig: {
+      useCodeCache: true,
+      assets,
+      execArgv: ["--disable-sigusr1", "--no-warnings"],
+      execArgvExtension: "none", // the caller's NODE_OPTIONS are not meant for Cubby
+    },
+  });
+  chmodSync(output, 0o755);
+}
