@@ -1,12 +1,13 @@
 // src/ as scripts that load on demand, each with the bytecode of all its functions.
 // Node's own code cache for a single executable covers one script, and only its top level.
 import { mkdirSync, readFileSync, rmSync, writeFileSync } from "node:fs";
-import { basename, join } from "node:path";
+import { join } from "node:path";
 import { setFlagsFromString } from "node:v8";
 import { Script } from "node:vm";
 import { type BuildOptions, build, type Metafile, transform } from "esbuild";
 import { DEFAULT_CAPABILITIES } from "../src/runtime/sandbox/capabilities.ts";
 import { defaultFilter } from "../src/runtime/seccomp/default-filter.ts";
+import { chunkName, HEADS, linkHeads } from "./heads.ts";
 
 const ROOT = join(import.meta.dirname, "..");
 
@@ -66,8 +67,11 @@ export async function writeChunks(outDir: string): Promise<Chunks> {
   const entryPoints = ["src/main.ts"];
   const split = { entryPoints, outdir, format: "esm", splitting: true, write: false, metafile: true } as const;
   const { outputFiles, metafile } = await build({ ...COMMON, ...split, define: constants() });
-  await Promise.all(outputFiles.map(async ({ path, text }) => writeFileSync(path, await packChunk(text))));
+  const chunks = outputFiles.map(({ path, text }): [string, string] => [chunkName(path), text]);
+  const modules = new Map([...chunks, ...(await linkHeads(outputFiles, metafile))]);
+  await Promise.all([...modules].map(async ([name, text]) => writeFileSync(join(outdir, name), await packChunk(text))));
   const loader = join(outDir, "loader.cjs");
-  await build({ ...COMMON, entryPoints: ["scripts/loader.ts"], outfile: loader, format: "cjs" });
-  return { loader, assets: Object.fromEntries(outputFiles.map(({ path }) => [`./${basename(path)}`, path])), metafile };
+  const define = { HEAD_WORDS: JSON.stringify(Object.keys(HEADS)) };
+  await build({ ...COMMON, entryPoints: ["scripts/loader.ts"], outfile: loader, format: "cjs", define });
+  return { loader, assets: Object.fromEntries(modules.keys().map((name) => [name, join(outdir, name)])), metafile };
 }

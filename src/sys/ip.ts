@@ -42,7 +42,11 @@ export function addressToNumber(address: string): bigint {
 export function numberToAddress(number: bigint, family: Family): string {
   const hex = number.toString(16).padStart(family === 4 ? 8 : 32, "0");
   if (family === 4) return Buffer.from(hex, "hex").join(".");
-  return canonicalIPv6(hex.replace(/(.{4})(?!$)/g, "$1:")) as string;
+  // RFC 5952: no leading zeros, and "::" for the first longest run of zero groups.
+  const text = hex.replace(/.{4}/g, (group) => `:${Number.parseInt(group, 16).toString(16)}`).slice(1);
+  const zeros = (run: string): number => run.split("0").length;
+  const [longest] = [...text.matchAll(/(?:^|:)0(?::0)+(?::|$)/g)].sort((one, other) => zeros(other[0]) - zeros(one[0]));
+  return longest ? `${text.slice(0, longest.index)}::${text.slice(longest.index + longest[0].length)}` : text;
 }
 
 /** The subnet that ADDRESS/LENGTH lies in. The text must be well formed. */

@@ -1,0 +1,87 @@
+// A head is the chunks that one command always loads, linked into one script. Loading 80 of them apart takes
+// four times as long. A process starts from one head, and loads any other chunk when it needs it.
+import { basename } from "node:path";
+import { build, type Metafile, type OutputFile, type Plugin } from "esbuild";
+import { SUPERVISOR_ARGUMENT } from "../src/runtime/supervisor/protocol.ts";
+
+const DISPATCH = "commands/cli/dispatch.ts";
+const NAMESPACE = ["store/namespace.ts", "sys/user-namespace.ts"];
+
+/** By first argument, "" for any other: the modules of src/ that it reaches through `import()`. */
+export const HEADS: Record<string, string[]> = {
+  "": [DISPATCH],
+  [SUPERVISOR_ARGUMENT]: ["runtime/supervisor/main.ts"],
+  build: [DISPATCH, "commands/builder/build.ts"],
+  exec: [DISPATCH, "commands/container/exec.ts"],
+  images: [DISPATCH, "commands/image/ls.ts"],
+  inspect: [DISPATCH, "commands/inspect.ts"],
+  ps: [DISPATCH, "commands/container/ps.ts"],
+  pull: [DISPATCH, "commands/image/pull.ts", ...NAMESPACE],
+  rm: [DISPATCH, "commands/container/rm.ts", ...NAMESPACE],
+  run: [DISPATCH, "commands/container/run.ts", ...NAMESPACE],
+};
+
+type Outputs = Metafile["outputs"];
+
+export function chunkName(path: string): string {
+  return `./${basename(path)}`;
+}
+
+/** The chunks of those modules and all that they import statically. */
+function chunksOf(modules: string[], outputs: Outputs): Set<string> {
+  const paths = new Set(
+    modules.map((module) => {
+      const path = Object.keys(outputs).find((path) => outputs[path]?.entryPoint === `src/${module}`);
+      if (!path) throw new Error(`scripts/heads.ts names src/${module}, which nothing loads with import().`);
+      return path;
+    }),
+  );
+  for (const path of paths) {
+    for (const { kind, external, path: next } of outputs[path]?.imports ?? []) {
+      if (kind === "import-statement" && !external) paths.add(next);
+    }
+  }
+  return paths;
+}
+
+/** A module that exports, for each chunk, a function that gives its exports. They are copied, so none may be a `let`. */
+function entryFor(paths: Set<string>, outputs: Outputs): string {
+  const parts = [...paths].map((path, index) => {
+    const names = outputs[path]?.exports ?? [];
+    const name = JSON.stringify(chunkName(path));
+    return {
+      imports: `import {${names.map((item) => `${item} as ${item}_${index}`)}} from ${name};`,
+      provider: `${name}: () => ({${names.map((item) => `${item}: ${item}_${index}`)}})`,
+    };
+  });
+  return `${parts.map((part) => part.imports).join("\n")}\nexport const chunks = {${parts.map((part) => part.provider)}};`;
+}
+
+/** Each head as an ES module, by the name that scripts/loader.ts looks for. */
+export async function linkHeads(files: OutputFile[], { outputs }: Metafile): Promise<Map<string, string>> {
+  const texts = new Map(files.map(({ path, text }) => [chunkName(path), text]));
+  const fromMemory: Plugin = {
+    name: "chunks",
+    setup(link) {
+      link.onResolve({ filter: /./ }, ({ path, kind }) => ({
+        path,
+        namespace: "chunk",
+        external: kind !== "import-statement" || !texts.has(path),
+      }));
+      link.onLoad({ filter: /./ }, ({ path }) => ({ contents: texts.get(path) }));
+    },
+  };
+  const heads = Object.entries(HEADS).map(async ([word, modules]): Promise<[string, string]> => {
+    const stdin = { contents: entryFor(chunksOf(["main.ts", ...modules], outputs), outputs) };
+    const { outputFiles } = await build({
+      stdin,
+      plugins: [fromMemory],
+      bundle: true,
+      platform: "node",
+      format: "esm",
+      write: false,
+    });
+    return [`./head-${word}.js`, outputFiles[0]?.text ?? ""];
+  });
+  return new Map(await Promise.all(heads));
+}
