@@ -15,7 +15,7 @@ import { formatPlatform, platformRank } from "./platform.ts";
 
 export const LARGEST_MANIFEST = 4 << 20;
 export const LARGEST_CONFIG = 16 << 20;
-export const DEEPEST_INDEX = 8;
+const DEEPEST_INDEX = 8;
 /** What overlayfs can stack. */
 const MOST_LAYERS = 499;
 

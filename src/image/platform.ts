@@ -45,7 +45,3 @@ export function platformRank(offered: Platform, wanted: Platform): number {
   const gap = Number(levelOf(wanted).slice(1)) - Number(levelOf(offered).slice(1));
   return gap >= 0 ? gap : -1;
 }
-
-export function isSamePlatform(one: Platform, other: Platform): boolean {
-  return platformRank(one, other) === 0;
-}

@@ -1,7 +1,7 @@
 // A network namespace of a container's own, and the networks and ports that lead into it.
 import { warn } from "../sys/diagnostics.ts";
 import { tolerate } from "../sys/errors.ts";
-import { currentIdMap } from "../sys/id-map.ts";
+import { currentIdMap, LARGEST_ID } from "../sys/id-map.ts";
 import { LOOPBACK_INDEX } from "../sys/netlink.ts";
 import { NetworkNamespace, type Sysctls } from "../sys/network-namespace.ts";
 import { type Endpoint, explainFailure, joinBridge } from "./endpoint.ts";
@@ -17,7 +17,7 @@ function pingGroups(): string {
   const ranges = currentIdMap().gids.toSorted((one, other) => one.inside - other.inside);
   const last = ranges.at(-1) ?? { inside: 0, outside: 0, count: 1 };
   const first = ranges.find(({ outside }) => outside <= last.outside) ?? last;
-  return `${first.inside} ${Math.min(last.inside + last.count - 1, 2 ** 31 - 1)}`;
+  return `${first.inside} ${Math.min(last.inside + last.count - 1, LARGEST_ID)}`;
 }
 
 function containerSysctls(): Sysctls {

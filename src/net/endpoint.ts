@@ -1,8 +1,10 @@
 // A container's place on one bridge: its addresses, its veth pair, and its connection to the relay.
+
 import { CubbyError, hasCode, reasonOf, tolerate } from "../sys/errors.ts";
 import { addressToNumber, familyOf, subnetOf } from "../sys/ip.ts";
 import type { NetworkNamespace } from "../sys/network-namespace.ts";
 import { randomHex } from "../sys/syscall.ts";
+import { sleep } from "../sys/timers.ts";
 import { BRIDGE_INDEX, enableIPv6, type Gateway, macFor, mtuOf, openGateway } from "./gateway.ts";
 import { leaseAddress, leaseFreeAddress, type Member, removeMember, writeMember } from "./members.ts";
 import type { NameService } from "./name-service.ts";
@@ -92,7 +94,7 @@ async function plugIn(
   // The first packet must not be lost: its repeat would come a second later.
   const carries = (): boolean =>
     netlink.readLink(index).carries && outside.readLink(port).carries && outside.readLink(BRIDGE_INDEX).carries;
-  for (let tries = 0; tries < CARRIER_TRIES && !carries(); tries++) await new Promise((done) => setTimeout(done, 1));
+  for (let tries = 0; tries < CARRIER_TRIES && !carries(); tries++) await sleep(1);
 
   netlink.addAddress(index, member.ipv4, subnetOf(network.ipv4.Subnet).prefixLength);
   if (member.ipv6 && network.ipv6) netlink.addAddress(index, member.ipv6, subnetOf(network.ipv6.Subnet).prefixLength);

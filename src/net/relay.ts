@@ -1,5 +1,6 @@
 // One container's connection to its network's relay, whose messages native/relay/members.c describes.
 // Whoever finds no relay starts one, so a relay that dies is back at once.
+
 import { constants, rmSync } from "node:fs";
 import { storeDirectory } from "../store/paths.ts";
 import { close, fdPath, O_CLOEXEC, receiveMessage, scoped, sendMessage, watch } from "../sys/descriptors.ts";
@@ -9,6 +10,7 @@ import { addressBytes, subnetOf } from "../sys/ip.ts";
 import { nativeProgram, spawn, waitForExit } from "../sys/processes.ts";
 import { bind, connect, listen } from "../sys/sockets.ts";
 import { syscall } from "../sys/syscall.ts";
+import { sleep } from "../sys/timers.ts";
 import { AF_UNIX, unixAddress } from "../sys/unix-sockets.ts";
 import type { Gateway } from "./gateway.ts";
 import type { Member } from "./members.ts";
@@ -148,7 +150,7 @@ export class RelayLink implements AsyncDisposable {
         index++;
       } catch (error) {
         if (!hasCode(error, "EAGAIN", "ETOOMANYREFS")) return; // the next relay gets them all
-        await new Promise((resolve) => setTimeout(resolve, 1));
+        await sleep(1);
       }
     }
   }

@@ -2,7 +2,7 @@ import { DEFAULT_PATH } from "../image/oci.ts";
 import { nameOf } from "../sys/environment.ts";
 
 /** Later lists win, and a name keeps its first place. An entry without "=" unsets its name. */
-export function mergeEnvironment(...lists: string[][]): string[] {
+function mergeEnvironment(...lists: string[][]): string[] {
   const merged = new Map(lists.flat().map((entry) => [nameOf(entry), entry]));
   return [...merged.values()].filter((entry) => entry.includes("="));
 }

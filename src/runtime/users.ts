@@ -1,10 +1,11 @@
 // Users and groups of an image. Its files are parsed here, since the C library would load the image's own code for it.
+
 import { CubbyError } from "../sys/errors.ts";
+import { LARGEST_ID } from "../sys/id-map.ts";
 import type { Root } from "../sys/root.ts";
 import type { Identity } from "./sandbox/spec.ts";
 
 const LARGEST_FILE = 16 << 20;
-const LARGEST_ID = 2 ** 31 - 1;
 
 export interface User extends Identity {
   home: string;

@@ -6,14 +6,14 @@ import { CubbyError, reasonOf, tolerate, unlessMissing } from "../sys/errors.ts"
 import { type MountEntry, mountOf } from "../sys/mount-table.ts";
 import { keepOwnersIn } from "../sys/owner-marks.ts";
 
-export const STORE_FORMAT = 1;
+const STORE_FORMAT = 1;
 /** A file that exists from when the store gains ids until owner-migration.ts is done. */
 export const MIGRATION_DUE = "owner-migration.json";
 /** Lists what was in the folder before it became a store, which a reset must leave. */
 export const FOREIGN_FILE = ".not-cubby.json";
 
 /** Where the store is, or will be. */
-export function storeLocation(): string {
+function storeLocation(): string {
   const [CUBBY_HOME, XDG_DATA_HOME] = [variable("CUBBY_HOME"), variable("XDG_DATA_HOME")];
   if (handover) return handover.store;
   if (CUBBY_HOME) return resolve(CUBBY_HOME);

@@ -70,7 +70,7 @@ export function isStorageProbed(): boolean {
   return probe.current() !== undefined;
 }
 
-export function requestedDriver(): StorageDriver | undefined {
+function requestedDriver(): StorageDriver | undefined {
   const name = process.env.CUBBY_STORAGE_DRIVER?.trim();
   const driver = NAMES.get(name?.toLowerCase() ?? "");
   if (!name || driver) return driver;

@@ -31,3 +31,10 @@ export function toBytes(text: string): Buffer {
 export function splitTerminated(bytes: Buffer): string[] {
   return fromBytes(bytes).split("\0").slice(0, -1);
 }
+
+/** In the byte order of x86-64 and arm64. */
+export function uint32(value: number): Buffer {
+  const bytes = Buffer.allocUnsafe(4);
+  bytes.writeUInt32LE(value >>> 0);
+  return bytes;
+}

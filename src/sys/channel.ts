@@ -1,11 +1,10 @@
 // Bytes in and out of a pipe, socket or pty, on the event loop. Node's streams take several milliseconds to load and
 // allocate every chunk, and its tty streams write to a pty's master by blocking.
 import { constants } from "node:os";
-import { close, duplicate, watch } from "./descriptors.ts";
+import { close, duplicate, O_NONBLOCK, watch } from "./descriptors.ts";
 import { rawSyscall } from "./syscall.ts";
 
 const AGAIN = -constants.errno.EAGAIN;
-const O_NONBLOCK = 0o4000;
 const F_SETFL = 4;
 const SHUT_WR = 1;
 

@@ -5,6 +5,7 @@ import { SystemError } from "./errors.ts";
 import { addressOf, rawSyscall, syscall } from "./syscall.ts";
 
 export const O_CLOEXEC = 0o2000000;
+export const O_NONBLOCK = 0o4000;
 const F_SETFD = 2;
 const F_DUPFD_CLOEXEC = 1030;
 const F_ADD_SEALS = 1033;

@@ -5,6 +5,8 @@ import { caller, handover } from "./caller.ts";
 import { tolerate } from "./errors.ts";
 import { rawSyscall } from "./syscall.ts";
 
+export const LARGEST_ID = 2 ** 31 - 1;
+
 export interface IdRange {
   inside: number;
   outside: number;

@@ -4,7 +4,7 @@ import { constants, release } from "node:os";
 import { CubbyError, tolerate } from "./errors.ts";
 import { rawSyscall } from "./syscall.ts";
 
-export const LEAST_KERNEL = "5.6";
+const LEAST_KERNEL = "5.6";
 
 /** Undefined when the kernel has no such file, or hides it. */
 export function readKernelFile(path: string): string | undefined {

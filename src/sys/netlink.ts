@@ -1,4 +1,5 @@
 // Requests to the kernel's routing socket: links, addresses, routes and rules.
+import { uint32 } from "./bytes.ts";
 import { SystemError } from "./errors.ts";
 import { addressBytes, type Family, familyOf } from "./ip.ts";
 import { ADDRESS_FAMILY } from "./sockets.ts";
@@ -27,10 +28,6 @@ export type Route = { family: Family; device: number; table?: number } & (
   /** Every address is this machine's own. */
   | { kind: "local" }
 );
-
-function uint32(value: number): Buffer {
-  return Buffer.from(Uint32Array.of(value).buffer);
-}
 
 function attribute(type: number, ...parts: Buffer[]): Buffer {
   const size = parts.reduce((sum, part) => sum + part.length, 4);

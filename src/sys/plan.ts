@@ -1,5 +1,5 @@
 // The steps that native/helper/ can execute, and their encoding. Descriptors are numbered as the helper sees them.
-import { toBytes } from "./bytes.ts";
+import { toBytes, uint32 } from "./bytes.ts";
 import { CubbyError } from "./errors.ts";
 
 export const NAMESPACE = {
@@ -111,12 +111,6 @@ function fieldsOf(step: Step): Field[] {
     default:
       return [];
   }
-}
-
-function uint32(value: number): Buffer {
-  const bytes = Buffer.allocUnsafe(4);
-  bytes.writeUInt32LE(value);
-  return bytes;
 }
 
 function encodeField(field: Field): Buffer[] {

@@ -4,6 +4,7 @@ import { close, ready, sealedFile } from "./descriptors.ts";
 import { hasCode, SystemError, tolerate } from "./errors.ts";
 import { withProgramFile } from "./program-file.ts";
 import { blockingSyscall, cStringArray, rawSyscall, syscall } from "./syscall.ts";
+import { sleep } from "./timers.ts";
 
 const programs = new Map<string, number>();
 
@@ -51,7 +52,7 @@ export function collectChild(pid: number): number {
 }
 
 /** Resolves when any process, child or not, has ended. */
-export async function processEnded(pid: number): Promise<void> {
+async function processEnded(pid: number): Promise<void> {
   const pidfd = rawSyscall("pidfd_open", pid, 0);
   if (pidfd >= 0) {
     await ready(pidfd, "read");
@@ -62,7 +63,7 @@ export async function processEnded(pid: number): Promise<void> {
   const [P_PID, EXITED_AND_NOWAIT] = [1, 0x1000004];
   await blockingSyscall("waitid", P_PID, pid, Buffer.alloc(128), EXITED_AND_NOWAIT, null).catch(async () => {
     const identity = processIdentity(pid);
-    while (identity && processIdentity(pid) === identity) await new Promise((resolve) => setTimeout(resolve, 20));
+    while (identity && processIdentity(pid) === identity) await sleep(20);
   });
 }
 

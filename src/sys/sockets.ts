@@ -1,19 +1,18 @@
 // Bare sockets, for those that are made in another namespace or handed to another process.
-import { O_CLOEXEC } from "./descriptors.ts";
+import { O_CLOEXEC, O_NONBLOCK } from "./descriptors.ts";
 import { addressBytes, type Family, familyOf } from "./ip.ts";
 import { syscall } from "./syscall.ts";
 
 export type Transport = "tcp" | "udp";
 
 export const ADDRESS_FAMILY = { 4: 2, 6: 10 } as const;
-export const SOCKET_OPTION = {
+const SOCKET_OPTION = {
   reuseAddress: [1, 2],
   onlyIPv6: [41, 26],
   packetInfo4: [0, 8],
   packetInfo6: [41, 49],
 } as const;
 
-const O_NONBLOCK = 0o4000;
 const BACKLOG = 65535;
 
 /** What `socket` takes to make one that does not block. */

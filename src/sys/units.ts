@@ -1,5 +1,10 @@
-// Sizes, durations and times, spelt as Docker reads and prints them.
+// Switches, sizes, durations and times, spelt as Docker reads and prints them.
 import { CubbyError } from "./errors.ts";
+
+/** Go's spellings of true and false, in any letter case. Undefined for other text. */
+export function truthOf(text: string): boolean | undefined {
+  return /^(?:1|t|true|0|f|false)$/i.test(text) ? /^[1t]/i.test(text) : undefined;
+}
 
 /** "512m", "1.5GiB": powers of 1024 unless told. `what` names the value in the error. */
 export function parseSize(text: string, what: string, base = 1024): number {

@@ -1,8 +1,8 @@
-import { close, O_CLOEXEC, watch } from "./descriptors.ts";
+import { close, O_CLOEXEC, O_NONBLOCK, watch } from "./descriptors.ts";
 import { cString, rawSyscall, syscall } from "./syscall.ts";
 
 export const AF_UNIX = 1;
-const NONBLOCKING_STREAM = 1 | 0o4000 | O_CLOEXEC;
+const NONBLOCKING_STREAM = 1 | O_NONBLOCK | O_CLOEXEC;
 const BACKLOG = 4096;
 
 export function unixAddress(path: string): Buffer {

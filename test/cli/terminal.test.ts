@@ -1,5 +1,7 @@
 // Completion, colour and Ctrl-C, in real shells in a real terminal.
+import { cpSync, globSync } from "node:fs";
 import * as assert from "uvu/assert";
+import { findProgram, UNPACKED } from "../../scripts/debian-packages.ts";
 import { suite } from "../support/suite.ts";
 import { openTerminal } from "../support/terminal.ts";
 
@@ -34,12 +36,26 @@ test("completion follows the grammar of each command", async (ws) => {
     );
 });
 
+/** A zsh that was only unpacked must be told where its parts are, and they must be where the user can read them. */
+function zshCommand(ws) {
+  const isUnpacked = findProgram("zsh").startsWith(UNPACKED);
+  if (isUnpacked) {
+    cpSync(findProgram("zsh"), ws.path("zsh"), { dereference: true });
+    cpSync(globSync(`${UNPACKED}/usr/lib/*/zsh/*`)[0], ws.path("modules"), { recursive: true });
+    cpSync(`${UNPACKED}/usr/share/zsh/functions/Completion`, ws.path("functions"), { recursive: true });
+  }
+  ws.write({
+    ".zshenv": `unsetopt global_rcs\n${isUnpacked ? "module_path=(~/modules); fpath=(~/functions/**/)" : ""}`,
+    ".zshrc": "bindkey -e; autoload -U compinit; compinit -u",
+  });
+  return isUnpacked ? "./zsh" : "zsh";
+}
+
 for (const shell of ["bash", "zsh"]) {
   test(`${shell} completes containers, images and files`, async (ws) => {
     const terminal = await openTerminal(ws);
-    const setup = shell === "zsh" ? "autoload -U compinit; compinit -u; " : "";
-    await terminal.type(`${shell === "zsh" ? "zsh -f" : "bash --norc"}`, "Enter");
-    await terminal.type(`${setup}source <(cubby completion ${shell}); echo ready-$((1+1))`, "Enter");
+    await terminal.type(shell === "zsh" ? zshCommand(ws) : "bash --norc", "Enter");
+    await terminal.type(`source <(cubby completion ${shell}); echo ready-$((1+1))`, "Enter");
     await terminal.shows(/ready-2/);
     for (const [typed, completed] of [
       ["cubby logs web", /cubby logs webserver/],

@@ -9,7 +9,7 @@ import { readRecord, recordNames, writeRecord } from "../../store/records.ts";
 import { tolerate, unlessMissing } from "../../sys/errors.ts";
 import type { BuiltLayer } from "../graph.ts";
 
-export const RECORD_FOLDER = "build/steps";
+const RECORD_FOLDER = "build/steps";
 
 export interface CacheRecord {
   /** From the first above the base image to the step's own. */

@@ -1,4 +1,5 @@
 // The "--name=value" words after a keyword.
+import { truthOf } from "../../sys/units.ts";
 import { checkLimit } from "../syntax/limits.ts";
 import { misspelling, mistake, shown } from "../syntax/location.ts";
 import type { Statement } from "../syntax/statements.ts";
@@ -10,9 +11,9 @@ type Values<Kinds extends FlagKinds> = {
 };
 
 /** A name without a value means true. */
-export function booleanOf(name: string, value: string | undefined): boolean {
-  if (value === undefined || /^(1|t|true)$/i.test(value)) return true;
-  if (/^(0|f|false)$/i.test(value)) return false;
+export function booleanOf(name: string, value = "true"): boolean {
+  const truth = truthOf(value);
+  if (truth !== undefined) return truth;
   throw mistake(`expecting boolean value for ${name}, not: ${shown(value)}`);
 }
 

@@ -1,10 +1,12 @@
 // A context that comes as a stream, a download or a repository, laid out in a folder that ends with the build.
+
 import { createReadStream, createWriteStream, mkdirSync, renameSync, rmSync } from "node:fs";
 import { join } from "node:path";
 import { pipeline } from "node:stream/promises";
 import { extractEntries } from "../../image/tar/extract.ts";
 import { Scratch } from "../../store/scratch.ts";
 import { Root } from "../../sys/root.ts";
+import { truthOf } from "../../sys/units.ts";
 import { isArchive, unpackedEntries } from "../files/archive.ts";
 import type { SourceTree } from "../files/listing.ts";
 import type { Input } from "../options.ts";
@@ -18,7 +20,7 @@ async function layOut({ options, pacer, resources, signal }: Session, input: Inp
   if (typeof input !== "string") await pipeline(input, createWriteStream(file), { signal });
   else if (!isGitAddress(input)) await (await import("./download.ts")).download(input, file, undefined, signal);
   else {
-    const keepGitDir = /^(1|true)$/i.test(options.args.get("BUILDKIT_CONTEXT_KEEP_GIT_DIR") ?? "");
+    const keepGitDir = truthOf(options.args.get("BUILDKIT_CONTEXT_KEEP_GIT_DIR") ?? "") ?? false;
     return resources.use((await (await import("./git.ts")).checkOut(input, folder, keepGitDir, signal)).root);
   }
   const root = resources.use(Root.at(folder));

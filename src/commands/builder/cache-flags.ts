@@ -1,6 +1,7 @@
 import type { BuildOptions, CacheLocation } from "../../build/options.ts";
 import { parseReference } from "../../image/reference.ts";
-import { Fields } from "./fields.ts";
+import { truthOf } from "../../sys/units.ts";
+import { Fields } from "../cli/fields.ts";
 import type { BuildFlags } from "./flags.ts";
 
 const OTHER_SERVICES = ["gha", "s3", "azblob"];
@@ -52,6 +53,6 @@ export function cacheOptions(
       mode: fields.choice("mode", ["min", "max"], "min"),
       ignoreErrors: fields.isOn("ignore-error"),
     })),
-    inlineCache: apart.length < targets.length || /^(1|true)$/i.test(args.get("BUILDKIT_INLINE_CACHE") ?? ""),
+    inlineCache: apart.length < targets.length || truthOf(args.get("BUILDKIT_INLINE_CACHE") ?? "") === true,
   };
 }

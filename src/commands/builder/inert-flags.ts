@@ -1,7 +1,7 @@
 // Flags of Docker's builders for what Cubby does not have. One that would have changed something says so.
-import type { Flags, FlagValues } from "../cli/command.ts";
+import { type Flags, type FlagValues, INERT_GROUP } from "../cli/command.ts";
 
-const group = "Accepted for Docker's sake";
+const group = INERT_GROUP;
 const NO_LIMITS = { type: "string", group, help: "Steps run without limits, as in BuildKit" } as const;
 const NO_ATTESTATIONS = { type: "string", group, help: "Cubby makes no attestations" } as const;
 

@@ -1,10 +1,12 @@
 // --output, --push and --load.
+import { mkdirSync } from "node:fs";
+import { dirname } from "node:path";
 import type { BuildOptions, Output } from "../../build/options.ts";
 import { parseReference, type Reference } from "../../image/reference.ts";
 import { CubbyError } from "../../sys/errors.ts";
+import { Fields } from "../cli/fields.ts";
 import { isTerminal, STDOUT } from "../cli/output.ts";
 import { badValue } from "../cli/values.ts";
-import { Fields } from "./fields.ts";
 import type { BuildFlags } from "./flags.ts";
 
 const OTHER_SETTINGS = [
@@ -44,9 +46,13 @@ function outputsOf(fields: Fields): Output[] {
   const path = fields.get("dest") ?? "-";
   const asFolder = type !== "tar" && !fields.isOn("tar", true);
   if (asFolder && path === "-") throw fields.invalid("With tar=false, add dest=DIR.");
-  return [
-    { type, write: async (archive) => (await import("./archive-file.ts")).writeArchive(archive, path, asFolder) },
-  ];
+  const write = async (archive: AsyncIterable<Buffer>): Promise<void> => {
+    const { unpackArchiveTo, writeArchiveTo } = await import("../cli/archive-output.ts");
+    // Unlike `save`, a build makes the folders that lead to its output.
+    mkdirSync(asFolder ? path : dirname(path), { recursive: true });
+    await (asFolder ? unpackArchiveTo : writeArchiveTo)(path, archive);
+  };
+  return [{ type, write }];
 }
 
 export function outputOptions(

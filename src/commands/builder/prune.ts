@@ -1,10 +1,10 @@
 import { pruneBuildCache } from "../../build/cache/usage.ts";
 import { parseSize } from "../../sys/units.ts";
 import { defineCommand } from "../cli/command.ts";
-import { confirm } from "../cli/confirm.ts";
+import { mayRemove } from "../cli/confirm.ts";
 import { print } from "../cli/output.ts";
 import { optional } from "../cli/values.ts";
-import { FILTER_FLAG } from "../format/flags.ts";
+import { PRUNE_FLAGS } from "../format/prune.ts";
 import { freeSpace } from "../image/holders.ts";
 import { cacheFilter, printCacheTable, totalSize } from "./cache-table.ts";
 
@@ -15,8 +15,7 @@ export const command = defineCommand({
   args: [0, 0],
   flags: {
     all: { type: "boolean", short: "a", help: "Also forget the steps whose layers an image has" },
-    filter: { ...FILTER_FLAG, short: undefined },
-    force: { type: "boolean", short: "f", help: "Do not ask first" },
+    ...PRUNE_FLAGS,
     "keep-storage": {
       type: "string",
       aliases: ["reserved-space", "max-used-space"],
@@ -29,7 +28,7 @@ export const command = defineCommand({
   async run({ all, filter, force, "keep-storage": keep, verbose }) {
     const passes = cacheFilter(filter);
     const keepBytes = optional(keep, (text) => parseSize(text, "--keep-storage"));
-    if (!force && !(await confirm(`WARNING! This will remove all ${all ? "" : "dangling "}build cache.`))) return;
+    if (!(await mayRemove(`all ${all ? "" : "dangling "}build cache`, force))) return;
     const removed = pruneBuildCache({ all, keepBytes, passes });
     await freeSpace();
     if (removed.length > 0) printCacheTable(removed, verbose);

@@ -7,9 +7,9 @@ import { resourceLimits } from "../../runtime/rlimits.ts";
 import { sharedMemory } from "../../runtime/sandbox/filesystem-steps.ts";
 import { CubbyError } from "../../sys/errors.ts";
 import { parseSize } from "../../sys/units.ts";
+import { Fields } from "../cli/fields.ts";
 import { parseUlimits } from "../cli/ulimits.ts";
 import { splitPair } from "../cli/values.ts";
-import { Fields } from "./fields.ts";
 import type { BuildFlags } from "./flags.ts";
 
 function requirePath(path: string, what: string): string {

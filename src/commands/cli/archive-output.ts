@@ -4,6 +4,7 @@ import { fromBytes, toBytes } from "../../sys/bytes.ts";
 import { scoped } from "../../sys/descriptors.ts";
 import { CubbyError, hasCode, reasonOf, unlessMissing } from "../../sys/errors.ts";
 import { openPath } from "../../sys/files.ts";
+import { Root } from "../../sys/root.ts";
 import { randomHex } from "../../sys/syscall.ts";
 import { isTerminal, STDOUT, write } from "./output.ts";
 
@@ -53,4 +54,11 @@ export async function writeArchiveTo(path: string | undefined, bytes: AsyncItera
     const hint = hasCode(cause, "ENOSPC", "EDQUOT") ? "Free some space there." : "Check the path and its permissions.";
     throw new CubbyError("UNWRITABLE_FILE", `cannot write ${path}: ${reasonOf(cause)}`, { hint, cause });
   });
+}
+
+export async function unpackArchiveTo(folder: string, bytes: AsyncIterable<Buffer>): Promise<void> {
+  const { extractEntries } = await import("../../image/tar/extract.ts");
+  const { readTar } = await import("../../image/tar/read.ts");
+  using root = Root.at(folder);
+  await extractEntries(readTar(bytes), root);
 }

@@ -14,6 +14,9 @@ export interface Flag {
   group?: string;
 }
 
+/** The group of the flags that ask for something that Cubby does not have. */
+export const INERT_GROUP = "Accepted for Docker's sake";
+
 export type Flags = Record<string, Flag>;
 
 type ValueOf<F extends Flag> = F["type"] extends "list"

@@ -1,8 +1,16 @@
+import type { Flag } from "./command.ts";
 import { STDOUT, write } from "./output.ts";
 
-/** Shows the warning and asks. Anything but "y" or "yes" declines, and so does the end of the input. */
-export async function confirm(warning: string): Promise<boolean> {
-  write(STDOUT, `${warning}\nAre you sure you want to continue? [y/N] `);
+export const FORCE_FLAG = { type: "boolean", short: "f", help: "Do not ask first" } as const satisfies Flag;
+
+/**
+ * Warns and asks, unless forced. Anything but "y" or "yes" declines, and so does the end of the input.
+ * `what` is a phrase, or a list that starts on a new line.
+ */
+export async function mayRemove(what: string, force: boolean | undefined): Promise<boolean> {
+  if (force) return true;
+  const subject = what.startsWith("\n") ? `:${what}` : ` ${what}.`;
+  write(STDOUT, `WARNING! This will remove${subject}\nAre you sure you want to continue? [y/N] `);
   let answer = "";
   for await (const chunk of process.stdin) {
     answer += chunk;

@@ -1,9 +1,9 @@
 // The flags before the command. Most of Docker's say how to reach its daemon.
 import { warn } from "../../sys/diagnostics.ts";
 import { CubbyError } from "../../sys/errors.ts";
-import type { Flags, FlagValues } from "./command.ts";
+import { type Flags, type FlagValues, INERT_GROUP } from "./command.ts";
 
-const group = "Accepted for Docker's sake";
+const group = INERT_GROUP;
 const TLS = { type: "string", group, help: "There is no daemon to use TLS with" } as const;
 
 export const GLOBAL_FLAGS = {

@@ -1,8 +1,10 @@
 // Docker's rules decide which words are flags and which are their values; yargs-parser then collects them.
+
 import parser from "yargs-parser";
 import { CubbyError } from "../../sys/errors.ts";
 import { programName } from "../../sys/program-name.ts";
 import { nearestSpelling } from "../../sys/spelling.ts";
+import { truthOf } from "../../sys/units.ts";
 import { type Command, type Flag, type Flags, type FlagValues, synopsis } from "./command.ts";
 
 const USAGE_STATUS = 125;
@@ -77,7 +79,7 @@ export class Splitter {
       );
     if (flag.choices && !flag.choices.includes(value)) throw invalid(flag.choices);
     if (flag.type !== "boolean") this.options.push(`--${name}`, value);
-    else if (/^(1|t|true|0|f|false)$/i.test(value)) this.options.push(`--${name}=${/^[1t]/i.test(value)}`);
+    else if (truthOf(value) !== undefined) this.options.push(`--${name}=${truthOf(value)}`);
     else throw invalid(["true", "false"]);
   }
 }

@@ -40,15 +40,3 @@ export function parsePairs(texts: string[], flag: string): Record<string, string
   });
   return Object.fromEntries(pairs);
 }
-
-/** One line of CSV, as --mount is written: a field in double quotes may hold commas. */
-export function splitFields(text: string, flag: string): string[] {
-  const field = /(?:"((?:[^"]|"")*)"|([^",]*))(,|$)/y;
-  const fields: string[] = [];
-  for (;;) {
-    const [, quoted, bare = "", separator] = field.exec(text) ?? [];
-    if (separator === undefined) throw badValue(flag, text, "Put double quotes around a whole field, or none.");
-    fields.push(quoted?.replaceAll('""', '"') ?? bare);
-    if (separator === "") return fields;
-  }
-}

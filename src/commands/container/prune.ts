@@ -1,6 +1,6 @@
 import { pruneContainers } from "../../runtime/container/prune.ts";
 import { defineCommand } from "../cli/command.ts";
-import { confirm } from "../cli/confirm.ts";
+import { mayRemove } from "../cli/confirm.ts";
 import { PRUNE_FLAGS, printReclaimed, printRemoved, prunableFilter } from "../format/prune.ts";
 
 export const command = defineCommand({
@@ -12,7 +12,7 @@ export const command = defineCommand({
   flags: PRUNE_FLAGS,
   async run({ filter, force }) {
     const passes = prunableFilter(filter);
-    if (!force && !(await confirm("WARNING! This will remove all stopped containers."))) return;
+    if (!(await mayRemove("all stopped containers", force))) return;
     const pruned = await pruneContainers(
       ({ created, config }) => passes({ created, labels: config.Labels }),
       filter.length > 0,

@@ -37,7 +37,7 @@ const HEADERS = {
 };
 const TABLE = "table {{.ID}}\t{{.Image}}\t{{.Command}}\t{{.RunningFor}}\t{{.Status}}\t{{.Ports}}\t{{.Names}}";
 
-export function statusText({ status, startedAt, finishedAt, exitCode, health }: ContainerState): string {
+function statusText({ status, startedAt, finishedAt, exitCode, health }: ContainerState): string {
   if (status === "created") return "Created";
   if (status === "exited" || status === "restarting") {
     return `${status === "exited" ? "Exited" : "Restarting"} (${exitCode}) ${formatAgo(finishedAt)}`;

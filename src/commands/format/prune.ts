@@ -1,5 +1,7 @@
 // What the prune commands share.
+
 import { formatSize } from "../../sys/units.ts";
+import { FORCE_FLAG } from "../cli/confirm.ts";
 import { print } from "../cli/output.ts";
 import { compileFilters, hasLabel } from "./filters.ts";
 import { FILTER_FLAG } from "./flags.ts";
@@ -7,7 +9,7 @@ import { parseTime } from "./time.ts";
 
 export const PRUNE_FLAGS = {
   filter: { ...FILTER_FLAG, short: undefined },
-  force: { type: "boolean", short: "f", help: "Do not ask first" },
+  force: FORCE_FLAG,
 } as const;
 
 interface Prunable {

@@ -1,6 +1,7 @@
 import type { Platform } from "../../image/oci.ts";
 import { parsePlatform } from "../../image/platform.ts";
 import { warn } from "../../sys/diagnostics.ts";
+import { truthOf } from "../../sys/units.ts";
 import type { Flag } from "../cli/command.ts";
 
 export const PLATFORM_FLAG = {
@@ -24,6 +25,6 @@ export function chosenPlatform(text: string | undefined): Platform | undefined {
 }
 
 export function warnOfContentTrust(disabled: boolean | undefined): void {
-  if (disabled === false || (!disabled && /^(1|true)$/i.test(process.env.DOCKER_CONTENT_TRUST ?? "")))
+  if (disabled === false || (!disabled && truthOf(process.env.DOCKER_CONTENT_TRUST ?? "")))
     warn("content trust has no effect: Cubby neither signs images nor checks signatures. Name images by digest.");
 }

@@ -1,7 +1,7 @@
 import { listed } from "../../image/list.ts";
 import { pruneImages } from "../../image/remove.ts";
 import { defineCommand } from "../cli/command.ts";
-import { confirm } from "../cli/confirm.ts";
+import { mayRemove } from "../cli/confirm.ts";
 import { PRUNE_FLAGS, printReclaimed, printRemoved } from "../format/prune.ts";
 import { pruneFilter } from "./filters.ts";
 import { freeSpace, imageUsers } from "./holders.ts";
@@ -36,7 +36,7 @@ export const command = defineCommand({
   async run({ all, filter, force }) {
     const prune = imagePruner(all, filter);
     const what = all ? "images without at least one container associated to them" : "dangling images";
-    if (!force && !(await confirm(`WARNING! This will remove all ${what}.`))) return;
+    if (!(await mayRemove(`all ${what}`, force))) return;
     await prune();
     printReclaimed(await freeSpace({ measure: true }));
   },

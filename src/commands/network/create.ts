@@ -2,6 +2,7 @@ import { createNetwork } from "../../net/manage.ts";
 import { OPTION } from "../../net/networks.ts";
 import { warn } from "../../sys/diagnostics.ts";
 import { CubbyError } from "../../sys/errors.ts";
+import { truthOf } from "../../sys/units.ts";
 import { defineCommand } from "../cli/command.ts";
 import { print } from "../cli/output.ts";
 import { badValue, parseInteger, parsePairs } from "../cli/values.ts";
@@ -12,7 +13,7 @@ import { POOL_FLAGS, parsePools } from "./pool-flags.ts";
 const FIXED = { driver: "bridge", "ipam-driver": "default", scope: "local" } as const;
 
 function parseSwitch(text: string, key: string): string {
-  if (/^(true|1|false|0)$/i.test(text)) return String(/^[t1]/i.test(text));
+  if (truthOf(text) !== undefined) return String(truthOf(text));
   throw badValue(`--opt ${key}`, text, "Give true or false.");
 }
 

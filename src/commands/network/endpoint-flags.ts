@@ -1,9 +1,11 @@
 // The settings of a container's place on a network, as `run` and `network connect` take them.
+
 import { isWord } from "../../net/name-files.ts";
 import type { EndpointRequest } from "../../net/request.ts";
 import { warn } from "../../sys/diagnostics.ts";
 import { canonicalAddress, contains, type Family, familyOf, subnetOf } from "../../sys/ip.ts";
-import { badValue, optional, parseInteger, splitFields, splitPair } from "../cli/values.ts";
+import { Fields } from "../cli/fields.ts";
+import { badValue, optional, parseInteger } from "../cli/values.ts";
 
 export const ENDPOINT_FLAGS = {
   ip: { type: "string", value: "ADDRESS", help: "Take this IPv4 address" },
@@ -83,8 +85,7 @@ export function parseNetworkFlag(text: string): { name: string; texts: EndpointT
   };
   if (!text.includes("=")) return { name: text || "default", texts };
   let name = "";
-  for (const [field, value = ""] of splitFields(text, "--network").map(splitPair)) {
-    const key = field.trim().toLowerCase();
+  for (const [key, value = ""] of new Fields("--network", text).pairs) {
     if (key === "name") name = value;
     else if (key === "alias" || key === "link-local-ip" || key === "driver-opt") texts[key].push(value);
     else if (key === "ip" || key === "ip6" || key === "mac-address" || key === "gw-priority") texts[key] = value;

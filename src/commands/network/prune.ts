@@ -1,6 +1,6 @@
 import { pruneNetworks } from "../../net/manage.ts";
 import { defineCommand } from "../cli/command.ts";
-import { confirm } from "../cli/confirm.ts";
+import { mayRemove } from "../cli/confirm.ts";
 import { PRUNE_FLAGS, printRemoved, prunableFilter } from "../format/prune.ts";
 
 export const command = defineCommand({
@@ -11,7 +11,7 @@ export const command = defineCommand({
   flags: PRUNE_FLAGS,
   async run({ filter, force }) {
     const passes = prunableFilter(filter);
-    const warning = "WARNING! This will remove all custom networks not used by at least one container.";
-    if (force || (await confirm(warning))) printRemoved("Deleted Networks", { removed: await pruneNetworks(passes) });
+    const what = "all custom networks not used by at least one container";
+    if (await mayRemove(what, force)) printRemoved("Deleted Networks", { removed: await pruneNetworks(passes) });
   },
 });

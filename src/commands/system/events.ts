@@ -1,5 +1,6 @@
 import { followEvents } from "../../store/event-reader.ts";
 import type { StoreEvent } from "../../store/events.ts";
+import { LONGEST_TIMER_MS } from "../../sys/timers.ts";
 import { nowNs, timestamp } from "../../sys/units.ts";
 import { defineCommand } from "../cli/command.ts";
 import { print, printable } from "../cli/output.ts";
@@ -10,8 +11,6 @@ import { compileObjectFormat } from "../format/inspect.ts";
 import { parseTime } from "../format/time.ts";
 
 type Test = (value: string) => (event: StoreEvent) => boolean;
-
-const LONGEST_TIMER_MS = 2 ** 31 - 1;
 
 function about(type: StoreEvent["type"]): Test {
   return (value) => (event) => event.type === type && (event.id.startsWith(value) || event.attributes.name === value);

@@ -6,12 +6,12 @@ import { pruneVolumes } from "../../runtime/volumes/remove.ts";
 import { releaseReserve } from "../../store/reserve.ts";
 import { CubbyError } from "../../sys/errors.ts";
 import { defineCommand } from "../cli/command.ts";
-import { confirm } from "../cli/confirm.ts";
+import { mayRemove } from "../cli/confirm.ts";
 import { PRUNE_FLAGS, printReclaimed, printRemoved, prunableFilter } from "../format/prune.ts";
 import { freeSpace } from "../image/holders.ts";
 import { imagePruner } from "../image/prune.ts";
 
-function warning(all: boolean | undefined, volumes: boolean | undefined, filters: string[]): string {
+function whatGoes(all: boolean | undefined, volumes: boolean | undefined, filters: string[]): string {
   const items = [
     "all stopped containers",
     "all networks not used by at least one container",
@@ -21,7 +21,7 @@ function warning(all: boolean | undefined, volumes: boolean | undefined, filters
   ];
   const list = (lines: string[]): string => lines.map((line) => `  - ${line}\n`).join("");
   const narrowed = filters.length > 0 ? `\n  Items to be pruned will be filtered with:\n${list(filters)}` : "";
-  return `WARNING! This will remove:\n${list(items)}${narrowed}`;
+  return `\n${list(items)}${narrowed}`;
 }
 
 export const command = defineCommand({
@@ -42,7 +42,7 @@ export const command = defineCommand({
       throw new CubbyError("BAD_FILTER", 'the "until" filter is not supported with "--volumes"', { hint });
     }
     const pruneImages = imagePruner(all, filter);
-    if (!force && !(await confirm(warning(all, volumes, filter)))) return;
+    if (!(await mayRemove(whatGoes(all, volumes, filter), force))) return;
     releaseReserve();
     const containers = await pruneContainers(
       ({ created, config }) => passes({ created, labels: config.Labels }),

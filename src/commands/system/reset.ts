@@ -1,4 +1,3 @@
-import { setTimeout as sleep } from "node:timers/promises";
 import { COLLECTOR_LOCK, pinnedDigests } from "../../image/lease.ts";
 import { pruneNetworks } from "../../net/manage.ts";
 import { damagedContainers, listContainers } from "../../runtime/container/records.ts";
@@ -7,8 +6,9 @@ import { eraseStore } from "../../store/erase.ts";
 import { acquireLock } from "../../store/locks.ts";
 import { storePath } from "../../store/paths.ts";
 import { CubbyError, hasCode } from "../../sys/errors.ts";
+import { sleep } from "../../sys/timers.ts";
 import { defineCommand } from "../cli/command.ts";
-import { confirm } from "../cli/confirm.ts";
+import { FORCE_FLAG, mayRemove } from "../cli/confirm.ts";
 
 const PATIENCE_MS = 5000;
 
@@ -29,11 +29,11 @@ export const command = defineCommand({
   usage: "",
   example: "system reset -f",
   args: [0, 0],
-  flags: { force: { type: "boolean", short: "f", help: "Do not ask first" } },
+  flags: { force: FORCE_FLAG },
   namespace: "preferred",
   async run({ force }) {
     const what = "all containers, images, volumes, networks and build cache";
-    if (!force && !(await confirm(`WARNING! This will remove ${storePath()}, with ${what}.`))) return;
+    if (!(await mayRemove(`${storePath()}, with ${what}`, force))) return;
     const removals = [...listContainers(), ...damagedContainers()].map((container) =>
       removeContainer(container, { force: true }).catch((error: unknown) => {
         if (!hasCode(error, "NO_SUCH_CONTAINER", "ENOSPC", "EDQUOT")) throw error;

@@ -1,7 +1,7 @@
 import { ANONYMOUS_LABEL } from "../../runtime/volumes/records.ts";
 import { pruneVolumes } from "../../runtime/volumes/remove.ts";
 import { defineCommand } from "../cli/command.ts";
-import { confirm } from "../cli/confirm.ts";
+import { mayRemove } from "../cli/confirm.ts";
 import { parseBooleanFilter, parseFilters } from "../format/filters.ts";
 import { PRUNE_FLAGS, printReclaimed, printRemoved, prunableFilter } from "../format/prune.ts";
 
@@ -16,8 +16,8 @@ export const command = defineCommand({
     const byFilter = parseFilters(filter, ["all", "label", "label!"]).get("all");
     const named = all || byFilter?.some((value) => parseBooleanFilter("all", value));
     const passes = prunableFilter(filter.filter((text) => !/^all=/i.test(text)));
-    const warning = `WARNING! This will remove ${named ? "all" : "anonymous"} local volumes not used by at least one container.`;
-    if (!force && !(await confirm(warning))) return;
+    const what = `${named ? "all" : "anonymous"} local volumes not used by at least one container`;
+    if (!(await mayRemove(what, force))) return;
     const pruned = await pruneVolumes((volume) => (named || ANONYMOUS_LABEL in volume.labels) && passes(volume));
     printReclaimed(printRemoved("Deleted Volumes", pruned));
   },

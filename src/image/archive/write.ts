@@ -70,7 +70,7 @@ function dockerFiles(images: ArchivedImage[]): Entry[] {
 }
 
 /** The files of the layout, to be extracted into a folder or written as an archive. Layers keep their compression. */
-export function* archiveEntries(given: ArchivedImage[], format: ArchiveFormat = "docker"): Generator<Entry> {
+function* archiveEntries(given: ArchivedImage[], format: ArchiveFormat = "docker"): Generator<Entry> {
   const images = given.map(({ image, references }) => ({
     image,
     references: references.map(withDefaultTag).filter(({ tag }) => tag),

@@ -20,7 +20,7 @@ export interface WalkOptions {
 const CHUNK = 1 << 20;
 
 /** The first `size` bytes of a regular file. */
-export function* readContent(dir: number, name: string, size: number): Generator<Buffer> {
+function* readContent(dir: number, name: string, size: number): Generator<Buffer> {
   using file = scoped(openAt(dir, name, constants.O_RDONLY | constants.O_NONBLOCK));
   for (let left = size; left > 0; ) {
     const chunk = Buffer.allocUnsafe(Math.min(left, CHUNK));
@@ -78,7 +78,7 @@ export class HardLinks {
 }
 
 /** No archive with such a path could be unpacked again. */
-export function pathTooLong(path: string): CubbyError {
+function pathTooLong(path: string): CubbyError {
   return new CubbyError("LIMIT_EXCEEDED", `the path ${path.slice(0, 60)}... is longer than ${LONGEST_PATH} bytes`, {
     hint: "Remove those folders, or nest them less deeply.",
   });

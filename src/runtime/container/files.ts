@@ -1,11 +1,12 @@
 // A container's files, for commands that run inside the user namespace.
+
 import { existsSync } from "node:fs";
-import { setTimeout as sleep } from "node:timers/promises";
 import { walkTree } from "../../image/tar/walk.ts";
 import { writeTar } from "../../image/tar/write.ts";
 import { tolerate } from "../../sys/errors.ts";
 import { processIdentity } from "../../sys/processes.ts";
 import { Root } from "../../sys/root.ts";
+import { sleep } from "../../sys/timers.ts";
 import { nameMounts } from "../name-mounts.ts";
 import { openRootfs, viewLayers, viewRootfs } from "../rootfs/index.ts";
 import { visitMounted } from "../sandbox/visit.ts";

@@ -1,11 +1,12 @@
 // The cgroup of a running container, as its supervisor uses it.
+
 import { existsSync } from "node:fs";
-import { setTimeout as sleep } from "node:timers/promises";
 import { CubbyError, hasCode, reasonOf, tolerate } from "../../sys/errors.ts";
 import { AT_FDCWD } from "../../sys/files.ts";
 import { DescriptorTable, runPlan } from "../../sys/helper.ts";
 import type { Step } from "../../sys/plan.ts";
 import { collectChild } from "../../sys/processes.ts";
+import { sleep } from "../../sys/timers.ts";
 import { uidOf } from "../container/processes.ts";
 import { LIMITS, type LimitName, type Limits } from "./config.ts";
 import { type CgroupRecord, folderWith, writeControl } from "./folders.ts";

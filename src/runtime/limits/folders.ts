@@ -1,12 +1,13 @@
 // Making and removing the folders of a container's cgroup. containers/ID/cgroup.json lists them before they exist,
 // so that whoever holds the container's lock next can remove what a dead supervisor left.
+
 import { existsSync, mkdirSync, readdirSync, rmdirSync, rmSync, writeFileSync } from "node:fs";
 import { posix } from "node:path";
-import { setTimeout as sleep } from "node:timers/promises";
 import { readRecord, writeRecord } from "../../store/records.ts";
 import { hasCode, tolerate, unlessMissing } from "../../sys/errors.ts";
 import { sendSignal } from "../../sys/processes.ts";
 import { SIGKILL } from "../../sys/signals.ts";
+import { sleep } from "../../sys/timers.ts";
 import { containerPath } from "../container/records.ts";
 import { readControl, readWords } from "./hierarchies.ts";
 import { LEAF, LIMIT_CONTROLLERS } from "./host.ts";

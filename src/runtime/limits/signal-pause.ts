@@ -1,8 +1,9 @@
 // Pausing where there is no freezer.
-import { setTimeout as sleep } from "node:timers/promises";
+
 import { tolerate } from "../../sys/errors.ts";
 import { processIdentity, processStatus, sendSignal } from "../../sys/processes.ts";
 import { parseSignal } from "../../sys/signals.ts";
+import { sleep } from "../../sys/timers.ts";
 import type { HostProcess } from "../container/processes.ts";
 
 /** A process that waits for a disk, or for its vfork child, stops only afterwards. It runs none of its code till then. */

@@ -1,9 +1,10 @@
 // The kernel ends a pid namespace with its first process. A container that has none of its own needs that done for it.
+
 import { readFileSync } from "node:fs";
-import { setTimeout as sleep } from "node:timers/promises";
 import { tolerate } from "../../sys/errors.ts";
 import { sendSignal } from "../../sys/processes.ts";
 import { SIGKILL } from "../../sys/signals.ts";
+import { sleep } from "../../sys/timers.ts";
 import { fromProcess, generationsOf, hostProcesses, isZombie } from "../container/processes.ts";
 
 const PATIENCE_MS = 5000;

@@ -1,9 +1,10 @@
 // Where systemd owns the cgroups, the supervisor moves into a scope of its own, which systemd delegates to it and
 // removes when it is empty.
-import { setTimeout as sleep } from "node:timers/promises";
+
 import { caller } from "../../sys/caller.ts";
 import { array, callPeer, string, struct, uint32, type Value, variant } from "../../sys/dbus.ts";
 import { CubbyError } from "../../sys/errors.ts";
+import { sleep } from "../../sys/timers.ts";
 import { uidOf } from "../container/processes.ts";
 import { readControl } from "./hierarchies.ts";
 

@@ -1,5 +1,6 @@
 import { CubbyError } from "../../sys/errors.ts";
-import { parseDuration, parseSize } from "../../sys/units.ts";
+import { LONGEST_TIMER_MS } from "../../sys/timers.ts";
+import { parseDuration, parseSize, truthOf } from "../../sys/units.ts";
 
 /** The values of --log-opt, each read as its kind. An empty value counts as none. */
 export class LogOptions {
@@ -41,7 +42,7 @@ export class LogOptions {
   boolean(key: string): boolean | undefined {
     const text = this.text(key);
     if (text === undefined) return undefined;
-    return /^(?:1|t|true|0|f|false)$/i.test(text) ? /^[1t]/i.test(text) : this.invalid(key, "true or false");
+    return truthOf(text) ?? this.invalid(key, "true or false");
   }
 
   integer(key: string, least: number, most = Infinity): number | undefined {
@@ -64,6 +65,8 @@ export class LogOptions {
     const text = this.text(key);
     if (text === undefined) return undefined;
     const milliseconds = parseDuration(text, `log opt ${key}`) / 1e6;
-    return milliseconds >= 0 && milliseconds < 2 ** 31 ? milliseconds : this.invalid(key, "a duration of 0s to 500h");
+    return milliseconds >= 0 && milliseconds <= LONGEST_TIMER_MS
+      ? milliseconds
+      : this.invalid(key, "a duration of 0s to 500h");
   }
 }

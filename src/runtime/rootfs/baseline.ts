@@ -1,6 +1,6 @@
 // What each file of a fresh copy looked like. No program can set a ctime, so whatever is done to a file shows there.
+
 import { join } from "node:path";
-import { setTimeout as sleep } from "node:timers/promises";
 import { readRecord, writeRecord } from "../../store/records.ts";
 import { scoped } from "../../sys/descriptors.ts";
 import { CubbyError } from "../../sys/errors.ts";
@@ -14,6 +14,7 @@ import {
   statAt,
 } from "../../sys/files.ts";
 import { idMapKey } from "../../sys/id-map.ts";
+import { sleep } from "../../sys/timers.ts";
 import { treeIn } from "./folders.ts";
 
 export type Noted = [name: string, identity: string, stamp: string, links: number, children?: Noted[]];

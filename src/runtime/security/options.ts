@@ -1,5 +1,7 @@
 // --security-opt
+
 import { CubbyError } from "../../sys/errors.ts";
+import { truthOf } from "../../sys/units.ts";
 
 export interface SecurityOptions {
   noNewPrivileges?: boolean;
@@ -22,14 +24,10 @@ export function splitSecurityOption(text: string): [key: string, value: string |
   return [key, value];
 }
 
-function parseSwitch(value = "true"): boolean | undefined {
-  return /^(1|t|true)$/i.test(value) || (/^(0|f|false)$/i.test(value) ? false : undefined);
-}
-
 /** False when the option is not valid. */
 function apply(options: SecurityOptions, key: string, value: string | undefined): boolean {
   if (key === "no-new-privileges" || key === "writable-cgroups") {
-    const on = parseSwitch(value);
+    const on = truthOf(value ?? "true");
     options[key === "no-new-privileges" ? "noNewPrivileges" : "writableCgroups"] = on;
     return on !== undefined;
   }

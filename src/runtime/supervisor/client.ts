@@ -1,4 +1,5 @@
 // The calling side of protocol.ts.
+
 import { constants } from "node:os";
 import { spawnInsideNamespace } from "../../store/namespace.ts";
 import { Channel } from "../../sys/channel.ts";
@@ -7,6 +8,7 @@ import { debug, warn } from "../../sys/diagnostics.ts";
 import { errorFromData, unlessMissing } from "../../sys/errors.ts";
 import { openPath } from "../../sys/files.ts";
 import { rawSyscall } from "../../sys/syscall.ts";
+import { sleep } from "../../sys/timers.ts";
 import { connectToPath } from "../../sys/unix-sockets.ts";
 import { containerPath } from "../container/records.ts";
 import { tryClaim } from "../container/state.ts";
@@ -109,6 +111,6 @@ export async function reach(id: string): Promise<Reached> {
     const supervisor = connectToSupervisor(id);
     if (supervisor) return { supervisor, [Symbol.dispose]: () => supervisor.close() };
     // Another command holds the lock, or a supervisor is about to listen or to end.
-    await new Promise((resolve) => setTimeout(resolve, pause));
+    await sleep(pause);
   }
 }

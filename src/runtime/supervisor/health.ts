@@ -1,7 +1,9 @@
 // Runs a container's health check, one probe at a time.
+
 import type { Healthcheck } from "../../image/oci.ts";
 import { sendSignal } from "../../sys/processes.ts";
 import { SIGKILL } from "../../sys/signals.ts";
+import { LONGEST_TIMER_MS } from "../../sys/timers.ts";
 import { timestamp } from "../../sys/units.ts";
 import type { ContainerConfig } from "../container/config.ts";
 import type { Health, HealthProbe } from "../container/state.ts";
@@ -12,7 +14,6 @@ const DEFAULT_MS = { Interval: 30_000, Timeout: 30_000, StartPeriod: 0, StartInt
 const DEFAULT_RETRIES = 3;
 const KEPT_PROBES = 5;
 const KEPT_OUTPUT_BYTES = 4096;
-const LONGEST_TIMER_MS = 2 ** 31 - 1;
 
 function probeCommand({ Healthcheck, Shell }: ContainerConfig): string[] | undefined {
   const [kind, ...words] = Healthcheck?.Test ?? [];

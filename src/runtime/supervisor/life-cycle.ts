@@ -1,8 +1,10 @@
 // The states of a supervised container, and the moves between them.
+
 import { CubbyError, errorToData, tolerate } from "../../sys/errors.ts";
 import { processIdentity } from "../../sys/processes.ts";
 import { parseSignal, SIGKILL } from "../../sys/signals.ts";
 import type { TerminalSize } from "../../sys/terminal.ts";
+import { LONGEST_TIMER_MS } from "../../sys/timers.ts";
 import { timestamp } from "../../sys/units.ts";
 import { notRunning } from "../container/control.ts";
 import { type Container, recordContainerEvent, requireContainer } from "../container/records.ts";
@@ -203,7 +205,7 @@ export class LifeCycle {
     } else this.#send(run, number);
     const timer =
       run && seconds >= 0
-        ? setTimeout(() => this.#send(run, SIGKILL), Math.min(seconds * 1000, 2 ** 31 - 1))
+        ? setTimeout(() => this.#send(run, SIGKILL), Math.min(seconds * 1000, LONGEST_TIMER_MS))
         : undefined;
     await ended;
     clearTimeout(timer);

@@ -1,3 +1,4 @@
+import { LARGEST_ID } from "../../../sys/id-map.ts";
 import { badValue, conflict } from "../../cli/values.ts";
 import { defineSection } from "./section.ts";
 import { collectEnvironment } from "./variables.ts";
@@ -27,7 +28,7 @@ function checkHostName(flag: string, name = ""): string {
 function checkUser(user = ""): string {
   const outOfRange = user
     .split(":")
-    .some((part) => /^-?\d+$/.test(part) && !(Number(part) >= 0 && Number(part) < 2 ** 31));
+    .some((part) => /^-?\d+$/.test(part) && !(Number(part) >= 0 && Number(part) <= LARGEST_ID));
   if (outOfRange) throw badValue("--user", user, "uids and gids must be in range 0-2147483647.");
   return user;
 }

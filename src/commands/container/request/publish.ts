@@ -1,14 +1,16 @@
 // -p and --expose.
+
 import type { ContainerRequest, PortBinding } from "../../../runtime/container/config.ts";
 import { canonicalAddress } from "../../../sys/ip.ts";
-import { badValue, splitFields, splitPair } from "../../cli/values.ts";
+import { Fields } from "../../cli/fields.ts";
+import { badValue } from "../../cli/values.ts";
 import { parsePorts, parseRange } from "../port-ranges.ts";
 
 const FLAG = "--publish";
 
 /** published=8080,target=80,protocol=tcp */
 function fromLongForm(text: string): string {
-  const { published = "", target = "", protocol = "tcp" } = Object.fromEntries(splitFields(text, FLAG).map(splitPair));
+  const { published = "", target = "", protocol = "tcp" } = Object.fromEntries(new Fields(FLAG, text).pairs);
   return `${published}:${target}/${protocol}`;
 }
 

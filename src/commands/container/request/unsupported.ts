@@ -1,6 +1,8 @@
 // Docker's flags for what Cubby does not have. Each says so: with a warning if the container is the same without it.
+
 import { warn } from "../../../sys/diagnostics.ts";
 import { CubbyError } from "../../../sys/errors.ts";
+import { INERT_GROUP } from "../../cli/command.ts";
 import { defineSection } from "./section.ts";
 
 function refuse(flag: string, reason: string, hint = "Leave the flag out."): never {
@@ -9,7 +11,7 @@ function refuse(flag: string, reason: string, hint = "Leave the flag out."): nev
 
 const WINDOWS = { type: "string", help: "Windows only" } as const;
 
-export const unsupportedSection = defineSection("Accepted for Docker's sake", {
+export const unsupportedSection = defineSection(INERT_GROUP, {
   flags: {
     runtime: { type: "string", help: "Cubby is its own runtime" },
     isolation: { type: "string", help: 'Only "default" exists on Linux' },

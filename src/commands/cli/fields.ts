@@ -1,0 +1,83 @@
+// Flag values of the form type=local,dest=out.
+import { nearestSpelling } from "../../sys/spelling.ts";
+import { truthOf } from "../../sys/units.ts";
+import { badValue, splitPair } from "./values.ts";
+
+/** One line of CSV: a field in double quotes may hold commas. */
+function splitFields(text: string, flag: string): string[] {
+  const field = /(?:"((?:[^"]|"")*)"|([^",]*))(,|$)/y;
+  const fields: string[] = [];
+  for (;;) {
+    const [, quoted, bare = "", separator] = field.exec(text) ?? [];
+    if (separator === undefined) throw badValue(flag, text, "Put double quotes around a whole field, or none.");
+    fields.push(quoted?.replaceAll('""', '"') ?? bare);
+    if (separator === "") return fields;
+  }
+}
+
+export class Fields {
+  /** In order, with keys in lower case and under their main names. A bare key has no value. */
+  readonly pairs: [key: string, value: string | undefined][];
+  readonly #flag: string;
+  readonly #text: string;
+
+  constructor(flag: string, text: string, aliases: ReadonlyMap<string, string> = new Map()) {
+    this.#flag = flag;
+    this.#text = text;
+    this.pairs = splitFields(text, flag).map((field) => {
+      const [typed, value] = splitPair(field);
+      const key = typed.trim().toLowerCase();
+      return [aliases.get(key) ?? key, value];
+    });
+  }
+
+  invalid(hint: string): Error {
+    return badValue(this.#flag, this.#text, hint);
+  }
+
+  /** Refuses a key that is in neither list, and tells `warn` of one that is only known. */
+  allow(used: string[], known: string[] = [], warn?: (message: string) => void): void {
+    for (const [key] of this.pairs) {
+      if (known.includes(key)) warn?.(`${key} in ${this.#flag} has no effect: Cubby has no such setting.`);
+      else if (!used.includes(key)) {
+        const near = nearestSpelling(key, used);
+        throw this.invalid(near ? `Did you mean ${near}?` : `The keys are ${used.join(", ")}.`);
+      }
+    }
+  }
+
+  all(key: string): string[] {
+    return this.pairs.filter(([name]) => name === key).map(([, value = ""]) => value);
+  }
+
+  /** The last value of the key, unless it is empty. */
+  get(key: string, pattern = /^/): string | undefined {
+    const value = this.all(key).at(-1);
+    if (value !== undefined && !pattern.test(value)) throw this.#invalidValue(key, value);
+    return value || undefined;
+  }
+
+  required(key: string): string {
+    const value = this.get(key);
+    if (value === undefined) throw this.invalid(`Add ${key}=.`);
+    return value;
+  }
+
+  choice<const Choice extends string>(key: string, choices: Choice[], usual?: Choice): Choice {
+    const value = (this.get(key) ?? usual) as Choice;
+    if (!choices.includes(value)) throw this.invalid(`Give ${key}=${choices.join(", ")}.`);
+    return value;
+  }
+
+  /** A bare key is on. */
+  isOn(key: string, usually = false): boolean {
+    const [found, value = "true"] = this.pairs.findLast(([name]) => name === key) ?? [];
+    const on = found ? truthOf(value) : usually;
+    if (on === undefined) throw this.#invalidValue(key, value);
+    return on;
+  }
+
+  #invalidValue(key: string, value: string): Error {
+    return this.invalid(`There is an invalid value for ${key}: ${value}.`);
+  }
+}
