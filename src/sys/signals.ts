@@ -2,7 +2,7 @@ import { constants } from "node:os";
 import { CubbyError } from "./errors.ts";
 import { syscall } from "./syscall.ts";
 
-export const { SIGKILL, SIGTERM } = constants.signals;
+export const { SIGKILL } = constants.signals;
 const REAL_TIME = { MIN: 34, MAX: 64 };
 
 /** Node blocks SIGUSR1 when its inspector is off, so a handler for it also needs this. */

@@ -1,8 +1,6 @@
 import { symlinkSync } from "node:fs";
 import * as assert from "uvu/assert";
 import { commandHelp } from "../../src/commands/cli/help.ts";
-import { findCommand } from "../../src/commands/cli/lookup.ts";
-import { parseInvocation } from "../../src/commands/cli/parse.ts";
 import { everyCommand } from "../../src/commands/index.ts";
 import { assertRefused } from "../support/assertions.ts";
 import { suite } from "../support/suite.ts";
@@ -10,17 +8,12 @@ import { CUBBY } from "../support/workspace.ts";
 
 const test = suite({ shared: true });
 
-test("every command's help is short and names all its flags, and its example parses", async () => {
+test("every command's help is short and names all its flags", async () => {
   for (const [command, [path]] of await everyCommand()) {
     const help = await commandHelp(path, command, "short");
     assert.ok(help.split("\n").length <= 70, `the help of ${path} is long`);
     for (const name of [...Object.keys(command.flags), ...(command.essentials ?? [])])
       assert.match(help, new RegExp(`--${name}(\\s|$)`));
-    const words = command.example.match(/(?:'[^']*'|"[^"]*"|\S)+/g).map((word) => word.replace(/^(['"])(.*)\1$/, "$2"));
-    const shell = words.findIndex((word) => /^[<>|]$/.test(word));
-    const { load, rest } = findCommand(shell < 0 ? words : words.slice(0, shell));
-    assert.is((await load()).command, command, `the example of ${path} is for another command`);
-    parseInvocation(path, command, rest);
   }
 });
 

@@ -78,4 +78,19 @@ test("a build in a terminal has colour unless NO_COLOR is set", async (ws) => {
   assert.not.match(await shown({ NO_COLOR: "1" }), colour);
 });
 
+test("the third Ctrl-C gives the terminal back when the container goes on", async (ws) => {
+  const terminal = await openTerminal(ws);
+  const stubborn = "trap 'echo ignored-$((n+=1))' INT; echo ignored-$((n=0)); while :; do sleep 0.1; done";
+  ws.write({ stubborn });
+  await terminal.type('cubby run --name stubborn busybox sh -c "$(cat stubborn)"', "Enter");
+  for (const count of [0, 1, 2]) {
+    await terminal.shows(new RegExp(`ignored-${count}`));
+    await terminal.type("C-c");
+  }
+  await terminal.shows(/forcefully exiting.*'cubby kill stubborn'/s);
+  await terminal.type("echo status=$?", "Enter");
+  await terminal.shows(/status=1$/m);
+  assert.is(await ws.ok(["kill", "stubborn"]), "stubborn");
+});
+
 test.run();

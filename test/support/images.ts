@@ -5,7 +5,7 @@ import { join } from "node:path";
 import { gzipSync } from "node:zlib";
 
 export const ARCH = process.arch === "x64" ? "amd64" : process.arch;
-export const OCI = "application/vnd.oci.image";
+const OCI = "application/vnd.oci.image";
 
 export const sha256 = (bytes) => `sha256:${createHash("sha256").update(bytes).digest("hex")}`;
 
@@ -54,7 +54,7 @@ export function tar(files) {
   return Buffer.concat([...entries.flat(), Buffer.alloc(1024)]);
 }
 
-export function describe(mediaType, bytes) {
+function describe(mediaType, bytes) {
   return { mediaType, digest: sha256(bytes), size: bytes.length };
 }
 

@@ -8,6 +8,8 @@ import { pump } from "../../../sys/descriptors.ts";
 import { CubbyError } from "../../../sys/errors.ts";
 import { unblockSignal } from "../../../sys/signals.ts";
 import { makeRaw, type TerminalSize, terminalSize } from "../../../sys/terminal.ts";
+import { sleep } from "../../../sys/timers.ts";
+import { reportFailure } from "../../cli/failure.ts";
 import { STDERR, STDOUT, writeWithoutBlocking } from "../../cli/output.ts";
 import { DetachWatcher, parseDetachKeys } from "./detach-keys.ts";
 
@@ -32,6 +34,12 @@ export interface Attachment {
 
 function ownSize(): TerminalSize | undefined {
   return terminalSize(STDOUT) ?? terminalSize(STDIN);
+}
+
+/** A first process with no handler ignores Ctrl-C, and the user must still get the terminal back. */
+function giveUpOn({ name }: Container): never {
+  const hint = `The container may still run: end it with 'cubby kill ${name}'.`;
+  process.exit(reportFailure(new CubbyError("GAVE_UP", "got 3 SIGTERM/SIGINTs, forcefully exiting", { hint })));
 }
 
 export class Session {
@@ -66,13 +74,19 @@ export class Session {
   }
 
   #forwardSignals(container: Container, opening: Promise<Attachment>): void {
-    const send = (request: (attachment: Attachment) => Request): void =>
-      void opening.then((attachment) => askSupervisor(container.id, request(attachment))).catch(() => {});
+    const send = (request: (attachment: Attachment) => Request): Promise<unknown> =>
+      opening.then((attachment) => askSupervisor(container.id, request(attachment))).catch(() => {});
     const { tty, proxySignals } = this.#options;
+    let stops = 0;
+    const forward = (signal: string): void => {
+      const sent = send(() => ({ op: "kill", signal }));
+      if ((signal === "SIGINT" || signal === "SIGTERM") && ++stops === 3)
+        Promise.race([sent, sleep(1000)]).then(() => giveUpOn(container));
+    };
     for (const signal of FATAL_SIGNALS) {
       // Leaving through `exit` restores the terminal.
       const leave = (): never => process.exit(128 + constants.signals[signal]);
-      if (proxySignals) process.on(signal, () => send(() => ({ op: "kill", signal })));
+      if (proxySignals) process.on(signal, () => forward(signal));
       else if (tty) process.on(signal, leave);
     }
     if (proxySignals) unblockSignal("SIGUSR1");
