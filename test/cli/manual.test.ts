@@ -6,7 +6,7 @@ import { everyCommand } from "../../src/commands/index.ts";
 import { suite } from "../support/suite.ts";
 import { parseCommandLine } from "./command-lines.ts";
 
-const ROOT = join(import.meta."../..");
+const ROOT = join(import.meta.dirname, "../..");
 const PAGES = globSync(["README.md", "docs/*.md", "examples/*.md"], { cwd: ROOT }).map((page) => join(ROOT, page));
 const read = (path) => readFileSync(path, "utf8");
 const test = suite();

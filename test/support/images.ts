@@ -54,7 +54,7 @@ export function tar(files) {
   return Buffer.concat([...entries.flat(), Buffer.alloc(1024)]);
 }
 
-function describe(mediaType, bytes) {
+export function describe(mediaType, bytes) {
   return { mediaType, digest: sha256(bytes), size: bytes.length };
 }
 
