@@ -10,7 +10,8 @@ export async function joinExecutable(script: string, assets: Record<string, stri
     seaConfig: {
       useCodeCache: true,
       assets,
-      execArgv: ["--disable-sigusr1", "--no-warnings"],
+      // Up to a "--", Node itself reads the file of any --env-file among the arguments, which drains a pipe.
+      execArgv: ["--disable-sigusr1", "--no-warnings", "--"],
       execArgvExtension: "none", // the caller's NODE_OPTIONS are not meant for Cubby
     },
   });
