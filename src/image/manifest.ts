@@ -4,6 +4,7 @@ import { digestOf } from "./digest.ts";
 import { isObject, parseJson } from "./json.ts";
 import {
   type Descriptor,
+  type Healthcheck,
   type ImageConfig,
   type Index,
   isDigest,
@@ -19,6 +20,8 @@ const DEEPEST_INDEX = 8;
 /** What overlayfs can stack. */
 const MOST_LAYERS = 499;
 
+const PLATFORM_FIELDS = ["os", "architecture", "variant"];
+
 export interface Document<T = Manifest | Index> {
   descriptor: Descriptor;
   bytes: Buffer;
@@ -31,8 +34,14 @@ export function badImage(subject: string, fault: string): CubbyError {
   });
 }
 
+function hasTexts(value: unknown, ...keys: string[]): boolean {
+  return isObject(value) && keys.every((key) => typeof (value[key] ?? "") === "string");
+}
+
 function isDescriptor(value: unknown): value is Descriptor {
-  return isObject(value) && isDigest(value.digest) && Number.isSafeInteger(value.size) && Number(value.size) >= 0;
+  if (!isObject(value) || !hasTexts(value, "mediaType") || !hasTexts(value.platform ?? {}, ...PLATFORM_FIELDS))
+    return false;
+  return isDigest(value.digest) && Number.isSafeInteger(value.size) && Number(value.size) >= 0;
 }
 
 export function isIndex(content: Manifest | Index): content is Index {
@@ -121,8 +130,12 @@ export function parseConfig(bytes: Buffer, layerCount: number, subject: string):
   const isSound =
     isObject(run) &&
     ["Env", "Cmd", "Entrypoint", "Shell", "OnBuild"].every((key) => isListOf(run[key], isText)) &&
-    ["User", "WorkingDir", "StopSignal"].every((key) => isText(run[key] ?? "")) &&
-    isListOf(config.history, isObject);
+    hasTexts(run, "User", "WorkingDir", "StopSignal") &&
+    ["Labels", "Volumes", "ExposedPorts", "Healthcheck"].every((key) => isObject(run[key] ?? {})) &&
+    Object.values(run.Labels ?? {}).every((label) => isText(label ?? "")) &&
+    isListOf((run.Healthcheck as Healthcheck | undefined)?.Test, isText) &&
+    hasTexts(config, ...PLATFORM_FIELDS, "created", "author") &&
+    isListOf(config.history, (entry) => hasTexts(entry, "created", "created_by", "comment"));
   if (!isSound) throw badImage(subject, "a field of its configuration has the wrong type");
   return config as unknown as ImageConfig;
 }

@@ -1,5 +1,5 @@
 // The one place where files that people type become text.
-import { readFileSync } from "node:fs";
+import { closeSync, openSync, readSync } from "node:fs";
 import { fromBytes, toBytes } from "./bytes.ts";
 import { CubbyError, reasonOf } from "./errors.ts";
 
@@ -21,10 +21,30 @@ export function decodeText(bytes: Buffer, name: string): string {
   return text.replace(/^\ufeff+/, "").replace(text.includes("\n") ? /\r{1,2}\n/g : /\r/g, "\n");
 }
 
+const LARGEST_FILE_MIB = 16;
+
+/** Reads by the piece, since a pipe or a device tells no size. */
+function readBounded(path: string): Buffer {
+  const fd = openSync(toBytes(path), "r");
+  try {
+    const pieces: Buffer[] = [];
+    const piece = Buffer.allocUnsafe(1 << 16);
+    for (let size = 0; size <= LARGEST_FILE_MIB << 20; ) {
+      const read = readSync(fd, piece);
+      if (read === 0) return Buffer.concat(pieces);
+      pieces.push(Buffer.from(piece.subarray(0, read)));
+      size += read;
+    }
+    throw new Error(`it is larger than ${LARGEST_FILE_MIB} MiB`);
+  } finally {
+    closeSync(fd);
+  }
+}
+
 /** `kind` names the file in errors, as in "env file". */
 export function readTextFile(path: string, kind: string): string {
   try {
-    return decodeText(readFileSync(toBytes(path)), `${kind} ${path}`);
+    return decodeText(readBounded(path), `${kind} ${path}`);
   } catch (cause) {
     if (cause instanceof CubbyError) throw cause;
     throw new CubbyError("UNREADABLE_FILE", `cannot read ${kind} ${path}: ${reasonOf(cause)}`, {

@@ -39,6 +39,7 @@ export const TYPE_FLAGS: Record<EntryKind, string> = {
   fifo: "6",
 };
 
+export const LONGEST_PATH = 4096;
 export const BLOCK = 512;
 export const XATTR_RECORD = "SCHILY.xattr.";
 

@@ -3,6 +3,7 @@ import { scoped } from "../../sys/descriptors.ts";
 import { AT_FDCWD, type FileStatus, listDirectory, openDirectoryAt, statAt } from "../../sys/files.ts";
 import type { Entry } from "./entry.ts";
 import { layerMarks } from "./marks.ts";
+import { flatten, type Walk } from "./nesting.ts";
 import { entryAt, HardLinks } from "./walk.ts";
 
 interface Shown {
@@ -33,7 +34,7 @@ function shownIn(folders: number[]): Map<string, Shown> {
 export function* mergedEntries(layers: string[]): Generator<Entry> {
   const links = new HardLinks();
 
-  function* visit(places: [dir: number, name: string][], prefix: string): Generator<Entry> {
+  function* visit(places: [dir: number, name: string][], prefix: string): Walk {
     using stack = new DisposableStack();
     const folders = places.map(([dir, name]) => stack.use(scoped(openDirectoryAt(dir, name))).fd);
     for (const [name, { status, holders }] of shownIn(folders)) {
@@ -41,15 +42,13 @@ export function* mergedEntries(layers: string[]): Generator<Entry> {
       const entry = entryAt(dir, name, prefix + name, status);
       if (entry) yield links.link(entry, status, { dir, name });
       if (status.kind === "directory")
-        yield* visit(
+        yield visit(
           holders.map((holder) => [holder, name]),
           `${prefix}${name}/`,
         );
     }
   }
 
-  yield* visit(
-    layers.toReversed().map((layer) => [AT_FDCWD, layer]),
-    "",
-  );
+  const tops = layers.toReversed().map((layer): [number, string] => [AT_FDCWD, layer]);
+  yield* flatten(visit(tops, ""));
 }

@@ -3,12 +3,20 @@ import { posix } from "node:path";
 import { Header } from "tar/core/raw";
 import { fromBytes } from "../../sys/bytes.ts";
 import { ByteReader } from "./byte-reader.ts";
-import { BLOCK, damaged, type Entry, type EntryKind, paddingAfter, TYPE_FLAGS, XATTR_RECORD } from "./entry.ts";
+import {
+  BLOCK,
+  damaged,
+  type Entry,
+  type EntryKind,
+  LONGEST_PATH,
+  paddingAfter,
+  TYPE_FLAGS,
+  XATTR_RECORD,
+} from "./entry.ts";
 import { type PaxRecords, parsePax } from "./pax.ts";
 import { expandSparse, readGnuMap, readPaxMap } from "./sparse.ts";
 
 const LARGEST_EXTENDED_HEADER = 1 << 20;
-export const LONGEST_PATH = 4096;
 const MOST_EXTENDED_HEADERS = 16;
 const KINDS = new Map(Object.entries(TYPE_FLAGS).map(([kind, flag]) => [flag, kind as EntryKind]));
 const GNU_LONG_FIELDS: Record<string, string> = { L: "path", K: "linkpath" };

@@ -1,13 +1,12 @@
 // A folder to entries. It moves by descriptor and follows no symlink, so a tree that changes cannot lead it elsewhere.
 import { constants, readSync } from "node:fs";
 import { scoped } from "../../sys/descriptors.ts";
-import { CubbyError } from "../../sys/errors.ts";
 import { type FileStatus, listDirectory, openAt, openDirectoryAt, readLinkAt, statIfExists } from "../../sys/files.ts";
 import { getOwner, isPrivateXattr } from "../../sys/ownership.ts";
 import { getXattr, listXattrs } from "../../sys/xattrs.ts";
 import { type Entry, OPAQUE_MARKER, portableXattr, WHITEOUT_PREFIX } from "./entry.ts";
 import type { Marks } from "./marks.ts";
-import { LONGEST_PATH } from "./read.ts";
+import { flatten, type Walk } from "./nesting.ts";
 import { restoreWithheld } from "./withheld.ts";
 
 export interface WalkOptions {
@@ -77,21 +76,13 @@ export class HardLinks {
   }
 }
 
-/** No archive with such a path could be unpacked again. */
-function pathTooLong(path: string): CubbyError {
-  return new CubbyError("LIMIT_EXCEEDED", `the path ${path.slice(0, 60)}... is longer than ${LONGEST_PATH} bytes`, {
-    hint: "Remove those folders, or nest them less deeply.",
-  });
-}
-
 /** `name` in `dir` as the entry `path`, then all beneath it, sorted. The name "." is `dir` itself. */
 export function walkTree(dir: number, name: string, path: string, { marks, skip }: WalkOptions = {}): Generator<Entry> {
   const links = new HardLinks();
 
-  function* visit(dir: number, name: string, path: string): Generator<Entry> {
+  function* visit(dir: number, name: string, path: string): Walk {
     const status = statIfExists(dir, name);
     if (!status || skip?.(path, status)) return;
-    if (path.length > LONGEST_PATH) throw pathTooLong(path);
     const deleted = marks?.deletedBy(name, status);
     if (deleted !== undefined) {
       if (name !== OPAQUE_MARKER) yield marker(path.slice(0, -name.length) + WHITEOUT_PREFIX + deleted);
@@ -105,8 +96,8 @@ export function walkTree(dir: number, name: string, path: string, { marks, skip 
     const prefix = path && `${path}/`;
     if (path && marks?.isOpaque(folder.fd, "")) yield marker(prefix + OPAQUE_MARKER);
     const children = listDirectory(folder.fd);
-    for (const child of marks?.inOrder(children) ?? children) yield* visit(folder.fd, child, prefix + child);
+    for (const child of marks?.inOrder(children) ?? children) yield visit(folder.fd, child, prefix + child);
   }
 
-  return visit(dir, name, path);
+  return flatten(visit(dir, name, path));
 }

@@ -2,6 +2,7 @@
 import { createHash } from "node:crypto";
 import { type Entry, OPAQUE_MARKER, WHITEOUT_PREFIX } from "../../image/tar/entry.ts";
 import { LowerTree } from "../../image/tar/lower-tree.ts";
+import { flatten, type Walk } from "../../image/tar/nesting.ts";
 import { entryAt, HardLinks, marker } from "../../image/tar/walk.ts";
 import { scoped } from "../../sys/descriptors.ts";
 import { unlessMissing } from "../../sys/errors.ts";
@@ -50,7 +51,7 @@ class Comparison {
     return digestOf(entryAt(dir, name, path, status)) !== digestOf(this.#lower.entry(`/${path}`));
   }
 
-  *#visit(dir: number, name: string, path: string, status: FileStatus, noted?: Noted): Generator<Entry> {
+  *#visit(dir: number, name: string, path: string, status: FileStatus, noted?: Noted): Walk {
     const replaced = noted !== undefined && this.#isReplaced(dir, name, status, noted);
     const read = (): Entry | undefined => entryAt(dir, name, path, status);
     const changed = !noted || replaced || this.#isAltered(dir, name, path, status, noted);
@@ -59,12 +60,12 @@ class Comparison {
     if (status.kind !== "directory") return;
     if (replaced) yield marker(`${path}/${OPAQUE_MARKER}`);
     if (!changed) this.#waiting.push(read);
-    yield* this.folder(dir, name, `${path}/`, (!replaced && noted?.[4]) || []);
+    yield this.folder(dir, name, `${path}/`, (!replaced && noted?.[4]) || []);
     if (this.#waiting.at(-1) === read) this.#waiting.pop();
   }
 
   /** The container may be running, so any name can vanish. */
-  *folder(parent: number, name: string, prefix: string, children: Noted[]): Generator<Entry> {
+  *folder(parent: number, name: string, prefix: string, children: Noted[]): Walk {
     using folder = unlessMissing(() => scoped(openDirectoryAt(parent, name)));
     if (!folder) return;
     const before = new Map(children.map((noted) => [noted[0], noted]));
@@ -81,5 +82,5 @@ class Comparison {
 export function changesInCopy(copy: string, layers: string[]): Iterable<Entry> {
   const { top, moved } = readBaseline(copy);
   const lower = new LowerTree([scaffoldDirectory("container"), ...layers]);
-  return new Comparison(lower, moved).folder(AT_FDCWD, treeIn(copy), "", top);
+  return flatten(new Comparison(lower, moved).folder(AT_FDCWD, treeIn(copy), "", top));
 }
