@@ -8,7 +8,7 @@ import { prepareFixtures } from "./support/fixtures.ts";
 import { isolated, prepareHost } from "./support/host.ts";
 import { modesFor } from "./support/modes.ts";
 
-const FILE_DEADLINE_MS = 6 * 60_000;
+const FILE_DEADLINE_MS = Number(process.env.TEST_FILE_MINUTES ?? 6) * 60_000;
 
 const filters = process.argv.slice(2);
 const files = readdirSync(import.meta.dirname, { recursive: true, encoding: "utf8" })
@@ -29,7 +29,7 @@ function runFile({ file, mode }, runDirectory) {
   for (const stream of [child.stdout, child.stderr]) stream.on("data", (chunk) => (output += chunk));
   child.on("message", ({ outcome, note }) => {
     if (outcome === "declared") declared++;
-    else counts[outcome]++;
+    else if (outcome) counts[outcome]++;
     if (note) notes += `  ${note}\n`;
   });
   const deadline = setTimeout(() => {

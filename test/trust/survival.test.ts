@@ -1,0 +1,140 @@
+// What happens to a host while containers run on it.
+import { copyFileSync, readdirSync, readFileSync, renameSync, rmSync, writeFileSync } from "node:fs";
+import { join } from "node:path";
+import * as assert from "uvu/assert";
+import { AS_ROOT, mountIn, succeeded } from "../hosts/stage.ts";
+import { assertRefused } from "../support/assertions.ts";
+import { killSupervisor, liveStatus, startScript, stateOf, waitsForSignals } from "../support/containers.ts";
+import { suite } from "../support/suite.ts";
+import { CUBBY, eventually } from "../support/workspace.ts";
+import { Census } from "./leftovers.ts";
+
+const test = suite();
+
+test("a first process that changed its uid ends with its supervisor, and --rm then gives up its name", async (ws) => {
+  await ws.image();
+  await startScript(ws, "once", "exec su app -c 'echo ready; exec sleep 999'", "--rm", "-v", "/anonymous");
+  const { Pid } = await stateOf(ws, "once");
+  await killSupervisor(ws, "once");
+  await eventually(() => !liveStatus(Pid));
+  assert.is(await ws.ok(["run", "--rm", "--name", "once", "busybox", "echo", "again"]), "again");
+  assert.is(await ws.ok(["volume", "ls", "-q"]), "");
+});
+
+test("a run that is killed while its supervisor boots leaves nothing running in a namespace of its own", async (ws) => {
+  await ws.image();
+  const census = new Census(ws);
+  const containers = join(ws.store, "containers");
+  const isSupervisor = ({ argv }) => argv[1] === "__supervise";
+  const hasAdvertised = ({ pid }) =>
+    readdirSync(join(ws.store, "locks")).some((name) => name.includes(`holder-${pid}-`));
+  for (let caught = false; !caught; ) {
+    const client = ws.start(["run", "-d", "--name", "late", "busybox", "sleep", "999"]);
+    const supervisor = await eventually(() => census.processes().find(isSupervisor));
+    process.kill(supervisor.pid, "SIGSTOP");
+    await eventually(() => liveStatus(supervisor.pid)[0] === "T");
+    caught = !hasAdvertised(supervisor);
+    await eventually(async () => (await ws.ok(["ps", "-aq"])) !== "" || !caught);
+    client.kill("SIGKILL");
+    await client.result;
+    process.kill(supervisor.pid, "SIGCONT");
+    if (!caught) await ws.ok(["rm", "-f", "late"]);
+    await census.assertNoneLeft();
+  }
+  assert.is(readdirSync(containers).length, 1);
+  assert.is((await stateOf(ws, "late")).Status, "created");
+});
+
+test("after a reboot, a container is exited, and whoever has its pid is left alone", async (ws) => {
+  await ws.image();
+  const census = new Census(ws);
+  const script = `echo boot >> /boots; ${waitsForSignals}`;
+  const id = await startScript(ws, "old", script, "-p", "80");
+  for (const { pid } of census.processes().sort((one, other) => one.pid - other.pid)) await ws.shell(`kill -9 ${pid}`);
+  await census.assertNoneLeft();
+  const stranger = ws.spawn("sleep", ["999"]);
+  const path = join(ws.store, "containers", id, "state.json");
+  const state = JSON.parse(readFileSync(path, "utf8"));
+  const pidIdentity = `an earlier boot/${liveStatus(stranger.pid)[19]}`;
+  writeFileSync(path, JSON.stringify({ ...state, status: "running", pid: stranger.pid, pidIdentity }));
+
+  assert.match(await ws.ok(["ps", "-a", "--format", "{{.Status}}"]), "Exited (255)");
+  assertRefused(await ws.cubby(["kill", "old"]), 1, /not running/);
+  await ws.ok(["start", "old"]);
+  await eventually(async () => (await ws.ok(["exec", "old", "cat", "/boots"])) === "boot\nboot");
+  await ws.ok(["rm", "-f", "old"]);
+  assert.ok(liveStatus(stranger.pid));
+});
+
+test("containers outlive a wiped runtime folder and a replaced executable", async (ws) => {
+  await ws.image();
+  const program = join(ws.mkdir("bin"), "cubby");
+  Object.assign(ws.env, { XDG_RUNTIME_DIR: ws.mkdir("runtime"), TMPDIR: ws.path("runtime") });
+  copyFileSync(CUBBY, program);
+  const old = "bin/cubby run -d --name web --restart always --health-cmd true -p 80 busybox sleep 999";
+  succeeded(await ws.shell(old));
+  writeFileSync(`${program}.new`, "#!/bin/false\n", { mode: 0o755 });
+  renameSync(`${program}.new`, program);
+  rmSync(ws.path("runtime"), { recursive: true });
+
+  await ws.ok(["restart", "-t", "0", "web"]);
+  assert.is(await ws.ok(["exec", "web", "echo", "alive"]), "alive");
+  await ws.ok(["run", "--rm", "--pid", "container:web", "busybox", "pidof", "sleep"]);
+  await ws.ok(["rm", "-f", "web"]);
+});
+
+test(
+  "on a full disk, commands say so, an exit is recorded, and removal makes room",
+  async (ws) => {
+    const disk = ws.path("disk.img");
+    succeeded(await ws.shell(`/sbin/mke2fs -q -t ext4 -m 0 -b 4096 -N 4000 ${disk} 24M`));
+    ws.env.CUBBY_HOME = join(mountIn(ws, "disk", "-o", "loop", disk), "store");
+    ws.defer(() => ws.shell("cubby rm -f $(cubby ps -aq)"));
+    await ws.image();
+    await startScript(ws, "witness", waitsForSignals, "-v", "data:/data");
+    await startScript(ws, "hog", waitsForSignals);
+    await ws.ok(["exec", "witness", "sh", "-c", "echo kept > /data/file"]);
+    const fill =
+      "for n in 1 2 3; do cat /dev/zero >> /hog; sync /hog; while mkdir /$RANDOM$RANDOM; do :; done; done; true";
+    await ws.ok(["exec", "hog", "sh", "-c", fill]);
+
+    const full = /no space left.*prune/i;
+    assertRefused(await ws.cubby(["run", "--name", "new", "-v", "/anonymous", "busybox", "true"]), 125, full);
+    assertRefused(await ws.cubby(["commit", "witness", "copy"]), 1, full);
+    await ws.ok(["stop", "witness"]);
+    assert.is((await stateOf(ws, "witness")).ExitCode, 15);
+    await ws.ok(["exec", "hog", "sh", "-c", fill]);
+    await ws.ok(["rm", "-f", "hog"]);
+    assert.is(await ws.ok(["run", "--name", "new", "-v", "data:/data", "busybox", "cat", "/data/file"]), "kept");
+    assert.is(await ws.ok(["system", "check"]), "No faults found.");
+  },
+  AS_ROOT,
+);
+
+/** Nests some hundreds of folders under /deep, with no long path in any one call. */
+const nest = (hundreds) => `p=$(printf 'd/%.0s' $(seq 99)); mkdir /deep; echo end > /deep/file
+  for n in $(seq ${hundreds}); do mkdir -p /next/$p; mv /deep /next/$p/d; mv /next /deep; done`;
+
+for (const mode of ["range", "copy"]) {
+  test(`deep folders are archived up to the longest path, refused past it, and always removed: ${mode}`, async (first) => {
+    const ws = first.another(mode);
+    await ws.image();
+    const cubby = async (command) => succeeded(await ws.shell(command));
+    await ws.ok(["run", "--name", "deep", "--network=none", "busybox", "sh", "-ec", nest(19)]);
+    await ws.ok(["commit", "deep", "deep"]);
+    assert.is(
+      await ws.ok(["run", "--rm", "--network=none", "deep", "sh", "-c", "find /deep -type f -exec cat {} +"]),
+      "end",
+    );
+    for (const command of ["export deep | tar t", "cp deep:/deep - | tar t", "diff deep"])
+      assert.is(await cubby(`cubby ${command} | grep -c d/file`), "1");
+
+    await ws.ok(["run", "--name", "abyss", "--network=none", "busybox", "sh", "-ec", nest(60)]);
+    for (const command of ["commit abyss", "export abyss", "cp abyss:/deep -", "diff abyss"])
+      assertRefused(await ws.shell(`cubby ${command} > /dev/null`), 1, /longer than 4096 bytes/);
+    await cubby("cubby ps -as; ulimit -n 1024; cubby system prune -af");
+    assert.equal(readdirSync(join(ws.store, "tmp")), []);
+  });
+}
+
+test.run();
