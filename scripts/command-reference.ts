@@ -4,13 +4,20 @@ import { join } from "node:path";
 import { ABSENT_COMMANDS } from "../src/commands/absent.ts";
 import { type Command, type Flag, type Flags, synopsis } from "../src/commands/cli/command.ts";
 import { GLOBAL_FLAGS } from "../src/commands/cli/global-flags.ts";
+import { command as run } from "../src/commands/container/run.ts";
 import { everyCommand } from "../src/commands/index.ts";
 
 const PAGE = join(import.meta.dirname, "../docs/commands.md");
 
+/** Padded as the formatter would. */
 function table(titles: string[], rows: string[][]): string {
-  const line = (cells: string[]): string => `| ${cells.map((cell) => cell.replaceAll("|", "\\|")).join(" | ")} |`;
-  return [titles, titles.map(() => "---"), ...rows].map(line).join("\n");
+  const body = rows.map((cells) => cells.map((cell) => cell.replaceAll("|", "\\|")));
+  const widths = titles.map((title, index) =>
+    Math.max(title.length, ...body.map((cells) => cells[index]?.length ?? 0)),
+  );
+  const line = (cells: string[]): string =>
+    `| ${widths.map((width, index) => cells[index]?.padEnd(width)).join(" | ")} |`;
+  return [titles, widths.map((width) => "-".repeat(width)), ...body].map(line).join("\n");
 }
 
 function code(words: string[]): string {
@@ -28,19 +35,10 @@ function flagTables(flags: Flags): string[] {
   return [...groups].map(([group, members]) => table([group, "Value", "Meaning"], members.map(flagRow)));
 }
 
-const described = new Map<Flag, string>();
-
-/** Where a command takes most of an earlier one's flags, as `create` does, they are not listed twice. */
-function ownFlags(path: string, flags: Flags): string[] {
-  const entries = Object.entries(flags);
-  const fresh = entries.filter(([, flag]) => !described.has(flag));
-  const lender = entries.map(([, flag]) => described.get(flag)).find(Boolean);
-  for (const [, flag] of fresh) described.set(flag, path);
-  if (entries.length - fresh.length < 50) return flagTables(flags);
-  return [
-    `It takes the options of [${lender}](#${lender})${fresh.length > 0 ? ", and these:" : "."}`,
-    ...flagTables(Object.fromEntries(fresh)),
-  ];
+function optionsOf(path: string, { flags }: Command): string[] {
+  if (path !== "create") return flagTables(flags);
+  const lacking = Object.keys(run.flags).filter((name) => !(name in flags));
+  return [`It takes the options of [run](#run), except ${code(lacking.map((name) => `--${name}`))}.`];
 }
 
 function section(command: Command, [path = "", ...others]: string[]): string[] {
@@ -48,7 +46,7 @@ function section(command: Command, [path = "", ...others]: string[]): string[] {
     `## ${path}`,
     `${command.summary}.${others.length > 0 ? ` Also ${code(others)}.` : ""}`,
     `\`\`\`\ncubby ${synopsis(path, command)}\ncubby ${command.example}\n\`\`\``,
-    ...ownFlags(path, command.flags),
+    ...optionsOf(path, command),
   ];
 }
 

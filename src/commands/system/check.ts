@@ -7,6 +7,7 @@ import { checkContainersAndVolumes } from "../../runtime/check.ts";
 import { checkDispensable, type Fault } from "../../store/faults.ts";
 import { isInsideNamespace } from "../../store/namespace.ts";
 import { warn } from "../../sys/diagnostics.ts";
+import { withProgramName } from "../../sys/program-name.ts";
 import { defineCommand } from "../cli/command.ts";
 import { print, printable } from "../cli/output.ts";
 import { imageUsers } from "../image/holders.ts";
@@ -37,7 +38,9 @@ export const command = defineCommand({
     for await (const { problem, repair, remedy } of faults()) {
       const outcome = flags.repair ? await repair?.() : undefined;
       const next = repair && !flags.repair ? "Run 'cubby system check --repair'." : remedy;
-      print(printable(outcome ? `Repaired: ${problem}: ${outcome}.` : `Fault: ${problem}. ${next}`));
+      print(
+        printable(outcome ? `Repaired: ${problem}: ${outcome}.` : `Fault: ${problem}. ${withProgramName(next ?? "")}`),
+      );
       found++;
       if (outcome) repaired++;
     }
