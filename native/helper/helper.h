@@ -30,7 +30,7 @@ int attach_tree(int tree, int target);
 int clone_tree(int source);
 
 // privileges.c
-operation op_bounding_set, op_identity, op_capabilities, op_no_new_privileges, op_seccomp;
+operation op_ambient, op_bounding_set, op_identity, op_capabilities, op_no_new_privileges, op_seccomp;
 
 // terminal.c, init.c
 operation op_terminal, op_init;

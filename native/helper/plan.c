@@ -46,6 +46,7 @@ static const struct {
     {"pivot", 0, op_pivot},
     {"chroot", 0, op_chroot},
     {"bounding-set", 1, op_bounding_set},
+    {"ambient", 0, op_ambient},
     {"identity", 3, op_identity},
     {"capabilities", 1, op_capabilities},
     {"no-new-privileges", 0, op_no_new_privileges},

@@ -1,4 +1,4 @@
-// Steps that give up privilege. Capability sets are 64-bit masks.
+// Steps that keep or give up privilege. Capability sets are 64-bit masks.
 #include "helper.h"
 #include <errno.h>
 #include <grp.h>
@@ -26,6 +26,19 @@ static int keep_capabilities(uint64_t mask) {
 
 int op_capabilities(const struct step *step) { return keep_capabilities(number_at(step, 0)); }
 int op_no_new_privileges(const struct step *step) { return (void)step, prctl(PR_SET_NO_NEW_PRIVS, 1, 0, 0, 0); }
+
+// Lets every capability survive exec, whatever the uid.
+int op_ambient(const struct step *step) {
+  (void)step;
+  struct __user_cap_header_struct header = {.version = _LINUX_CAPABILITY_VERSION_3};
+  struct __user_cap_data_struct sets[2];
+  if (syscall(SYS_capget, &header, sets) < 0) return -1;
+  for (int i = 0; i < 2; i++) sets[i].inheritable = sets[i].permitted;
+  if (syscall(SYS_capset, &header, sets) < 0) return -1;
+  for (int bit = 0; bit < 64; bit++)
+    if (prctl(PR_CAP_AMBIENT, PR_CAP_AMBIENT_RAISE, bit, 0, 0) < 0) return errno == EINVAL && bit > 0 ? 0 : -1;
+  return 0;
+}
 
 int op_bounding_set(const struct step *step) {
   uint64_t mask = number_at(step, 0);

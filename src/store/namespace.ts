@@ -1,7 +1,7 @@
 // The user namespace that all processes of one store share. In it the caller is root and owns every file of the store.
 import { constants, existsSync } from "node:fs";
 import { caller, HANDOVER_VARIABLE, type Handover, handover } from "../sys/caller.ts";
-import { close, setInheritable } from "../sys/descriptors.ts";
+import { scoped, setInheritable } from "../sys/descriptors.ts";
 import { environmentEntries } from "../sys/environment.ts";
 import { openPath } from "../sys/files.ts";
 import { becomeHelper, DescriptorTable, runPlan } from "../sys/helper.ts";
@@ -9,6 +9,7 @@ import { isSingleId } from "../sys/id-map.ts";
 import { requireKernel } from "../sys/kernel.ts";
 import { MOUNT } from "../sys/mounts.ts";
 import type { Step } from "../sys/plan.ts";
+import { dropAmbientCapabilities } from "../sys/processes.ts";
 import { noteIdMap } from "./id-history.ts";
 import { acquireLock, Lock, tryLock } from "./locks.ts";
 import { MIGRATION_DUE, storePath } from "./paths.ts";
@@ -24,42 +25,63 @@ function advertise(fd: number): void {
   process.on("exit", () => advertisement?.release());
 }
 
-async function findOrCreate(): Promise<number> {
-  if (handover) {
-    setInheritable(handover.namespaceFd, false);
-    advertise(handover.namespaceFd);
-    if (existsSync(storePath(MIGRATION_DUE)) && !isSingleId())
-      await (await import("./owner-migration.ts")).migrateOwners();
-    return handover.namespaceFd;
-  }
-  requireKernel();
-  using _lock = await acquireLock("userns");
-  const fd =
-    borrowDescriptor(HOLDER) ?? (await (await import("../sys/user-namespace.ts")).createUserNamespace(noteIdMap));
+/** Starts a program, by these steps and then its own, as the first process of a new namespace. Resolves with its pid. */
+type Pioneer = (steps: Step[]) => Promise<number>;
+
+async function settleIn({ namespaceFd }: Handover): Promise<number> {
+  if (namespaceFd === undefined) dropAmbientCapabilities();
+  else setInheritable(namespaceFd, false);
+  const fd = namespaceFd ?? openPath("/proc/self/ns/user", constants.O_RDONLY);
   advertise(fd);
+  if (existsSync(storePath(MIGRATION_DUE)) && !isSingleId())
+    await (await import("./owner-migration.ts")).migrateOwners();
   return fd;
 }
 
-let shared: Promise<number> | undefined;
+async function create(pioneer?: Pioneer): Promise<{ fd: number; pid?: number }> {
+  const { createAround, createUserNamespace } = await import("../sys/user-namespace.ts");
+  return (pioneer && (await createAround(pioneer, noteIdMap))) ?? { fd: await createUserNamespace(noteIdMap) };
+}
+
+/** `pid` is the pioneer's, if it was used. */
+async function findOrCreate(pioneer?: Pioneer): Promise<{ fd: number; pid?: number }> {
+  if (handover) return { fd: await settleIn(handover) };
+  requireKernel();
+  using _lock = await acquireLock("userns");
+  const borrowed = borrowDescriptor(HOLDER);
+  const found = borrowed === undefined ? await create(pioneer) : { fd: borrowed };
+  advertise(found.fd);
+  return found;
+}
+
+let shared: ReturnType<typeof findOrCreate> | undefined;
 
 /** A descriptor of the namespace, which this process holds, and offers to others, until it ends. */
-export function sharedNamespace(): Promise<number> {
+export async function sharedNamespace(): Promise<number> {
   shared ??= findOrCreate();
-  return shared;
+  return (await shared).fd;
 }
 
 export function isInsideNamespace(): boolean {
   return handover !== undefined;
 }
 
-function entrySteps(namespaceFd: number, program: number, argv: string[], holderFd?: number): Step[] {
-  const next: Handover = { caller: caller(), store: storePath(), namespaceFd, holderFd };
+function entrySteps(namespaceFd: number): Step[] {
   return [
     ...(handover ? [] : [{ kind: "setns", fd: namespaceFd, namespaces: ["user"] } satisfies Step]),
     { kind: "unshare", namespaces: ["mnt"] },
     { kind: "propagation", tree: "all", flags: MOUNT.slave | MOUNT.recursive },
-    { kind: "exec-fd", program, argv, env: [...environmentEntries(), `${HANDOVER_VARIABLE}=${JSON.stringify(next)}`] },
   ];
+}
+
+function execStep(program: number, argv: string[], fds: Pick<Handover, "namespaceFd" | "holderFd">): Step {
+  const next: Handover = { caller: caller(), store: storePath(), ...fds };
+  return {
+    kind: "exec-fd",
+    program,
+    argv,
+    env: [...environmentEntries(), `${HANDOVER_VARIABLE}=${JSON.stringify(next)}`],
+  };
 }
 
 /**
@@ -70,21 +92,26 @@ export async function restartInsideNamespace(argv: string[], inherited: number[]
   const namespace = await sharedNamespace();
   const program = openPath("/proc/self/exe");
   const kept = [namespace, program, ...inherited, ...(advertisement ? [advertisement.fd] : [])];
-  return becomeHelper(entrySteps(namespace, program, argv, advertisement?.fd), kept);
+  const exec = execStep(program, argv, { namespaceFd: namespace, holderFd: advertisement?.fd });
+  return becomeHelper([...entrySteps(namespace), exec], kept);
 }
 
-/** Starts another Cubby inside the namespace, in a session of its own, with `fds` as descriptors 3 and up. */
-export async function spawnInsideNamespace(argv: string[], fds: number[]): Promise<number> {
-  const namespace = await sharedNamespace();
-  const devNull = openPath("/dev/null", constants.O_RDWR);
-  const program = openPath("/proc/self/exe");
-  try {
-    const table = new DescriptorTable(devNull, devNull, devNull);
+/**
+ * Starts another Cubby inside the namespace, in a session of its own, with `fds` as descriptors 3 and up. It may have
+ * no ids until this resolves, so it must wait for word from this process before it calls `sharedNamespace`.
+ */
+export async function spawnInsideNamespace(argv: string[], fds: number[]): Promise<void> {
+  using devNull = scoped(openPath("/dev/null", constants.O_RDWR));
+  using program = scoped(openPath("/proc/self/exe"));
+  const start = (entry: (namespaceFd: number) => Step[], namespace?: number): Promise<number> => {
+    const table = new DescriptorTable(devNull.fd, devNull.fd, devNull.fd);
     for (const fd of fds) table.pass(fd);
-    const entry = entrySteps(table.pass(namespace), table.pass(program), argv);
-    return await runPlan([{ kind: "setsid" }, { kind: "chdir", path: "/" }, ...entry], table);
-  } finally {
-    close(devNull);
-    close(program);
-  }
+    const namespaceFd = namespace === undefined ? undefined : table.pass(namespace);
+    const exec = execStep(table.pass(program.fd), argv, { namespaceFd });
+    return runPlan([{ kind: "setsid" }, { kind: "chdir", path: "/" }, ...entry(namespaceFd ?? -1), exec], table);
+  };
+  const known = shared !== undefined;
+  shared ??= findOrCreate((steps) => start(() => steps));
+  const { fd, pid } = await shared;
+  if (known || pid === undefined) await start(entrySteps, fd);
 }

@@ -13,7 +13,8 @@ export interface Caller {
 export interface Handover {
   caller: Caller;
   store: string;
-  namespaceFd: number;
+  /** Absent for the process that the namespace was made around. */
+  namespaceFd?: number;
   /** The lock that advertises the namespace, when the process has kept it across its restart. */
   holderFd?: number;
 }

@@ -21,7 +21,7 @@ type Operation =
   | { kind: "fork"; namespaces: NamespaceKind[]; guard?: boolean }
   /** Calls `action` in the planner, with the pid of the process, and goes on when it has settled. */
   | { kind: "pause"; action: (pid: number) => void | Promise<void> }
-  | { kind: "setsid" | "die-with-parent" | "loopback" | "pivot" | "chroot" | "no-new-privileges" | "init" }
+  | { kind: "setsid" | "die-with-parent" | "loopback" | "pivot" | "chroot" | "no-new-privileges" | "ambient" | "init" }
   | { kind: "write"; dir: number; path: string; text: string }
   | { kind: "hostname" | "domainname"; name: string }
   | { kind: "rlimit"; resource: number; soft: number; hard: number }

@@ -102,3 +102,12 @@ export function setProcessName(name: string): void {
   const PR_SET_NAME = 15;
   syscall("prctl", PR_SET_NAME, name);
 }
+
+/** Undoes an "ambient" step: with no inheritable capabilities there are no ambient ones. */
+export function dropAmbientCapabilities(): void {
+  const VERSION_3 = 0x20080522;
+  const [header, sets] = [Uint32Array.of(VERSION_3, 0), new Uint32Array(6)];
+  syscall("capget", header, sets);
+  sets[2] = sets[5] = 0;
+  syscall("capset", header, sets);
+}

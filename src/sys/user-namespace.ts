@@ -9,7 +9,9 @@ import { entitledIdMap, formatRanges, type IdMap, type IdRange, isSingleId, sing
 import { hasCall, missingCall } from "./kernel.ts";
 import { MOUNT } from "./mounts.ts";
 import { userNamespaceRefusal } from "./namespace-refusal.ts";
-import { collectChild, spawn, waitForExit } from "./processes.ts";
+import type { Step } from "./plan.ts";
+import { collectChild, sendSignal, spawn, waitForExit } from "./processes.ts";
+import { SIGKILL } from "./signals.ts";
 
 function findTool(name: string): string | undefined {
   const folders = [...(process.env.PATH ?? "").split(":"), "/usr/bin", "/bin"].filter((path) => path.startsWith("/"));
@@ -49,22 +51,24 @@ async function writeMap(pid: number, map: IdMap): Promise<void> {
 const forbidden = (cause: unknown): Error => userNamespaceRefusal("create", cause);
 const powerless = (cause: unknown): Error => userNamespaceRefusal("use", cause);
 
+const CREATION: Step[] = [
+  { kind: "unshare", namespaces: ["user"], explain: forbidden },
+  // Ubuntu's AppArmor rule lets the namespace be made and withholds its capabilities. Docker's forbids mounts.
+  { kind: "unshare", namespaces: ["mnt"], explain: powerless },
+  { kind: "propagation", tree: "all", flags: MOUNT.slave | MOUNT.recursive, explain: powerless },
+];
+
+function findMissingCall(): string | undefined {
+  return ["open_tree", "move_mount"].find((call) => !hasCall(call));
+}
+
 async function createWith(map: IdMap, write: (pid: number, map: IdMap) => unknown = writeMap): Promise<number> {
   let fd = -1;
   const action = async (pid: number): Promise<void> => {
     await write(pid, map);
     fd = openPath(`/proc/${pid}/ns/user`, constants.O_RDONLY);
   };
-  const child = await runPlan(
-    [
-      { kind: "unshare", namespaces: ["user"], explain: forbidden },
-      // Ubuntu's AppArmor rule lets the namespace be made and withholds its capabilities. Docker's forbids mounts.
-      { kind: "unshare", namespaces: ["mnt"], explain: powerless },
-      { kind: "propagation", tree: "all", flags: MOUNT.slave, explain: powerless },
-      { kind: "pause", action },
-    ],
-    new DescriptorTable(-1, -1, -1),
-  );
+  const child = await runPlan([...CREATION, { kind: "pause", action }], new DescriptorTable(-1, -1, -1));
   collectChild(child);
   return fd;
 }
@@ -74,7 +78,7 @@ async function createWith(map: IdMap, write: (pid: number, map: IdMap) => unknow
  * `onMapped` learns its map and, if they did not work, why.
  */
 export async function createUserNamespace(onMapped?: (map: IdMap, problem?: string) => void): Promise<number> {
-  const missing = ["open_tree", "move_mount"].find((call) => !hasCall(call));
+  const missing = findMissingCall();
   if (missing) throw missingCall(missing, "USER_NAMESPACE_FORBIDDEN");
   let map = entitledIdMap();
   let problem: string | undefined;
@@ -91,6 +95,30 @@ export async function createUserNamespace(onMapped?: (map: IdMap, problem?: stri
   });
   onMapped?.(map, problem);
   return fd;
+}
+
+/**
+ * The same around a program that `start` runs after the steps, so that it boots while its ids are being mapped.
+ * Undefined, with no process left, if anything fails: `createUserNamespace` then finds the cause or another way.
+ */
+export async function createAround(
+  start: (steps: Step[]) => Promise<number>,
+  onMapped: (map: IdMap) => void,
+): Promise<{ fd: number; pid: number } | undefined> {
+  // A process with no uid yet would lose its capabilities at exec, unless they are ambient.
+  const pid = findMissingCall() ? undefined : await start([...CREATION, { kind: "ambient" }]).catch(() => undefined);
+  if (pid === undefined) return undefined;
+  const map = entitledIdMap();
+  try {
+    await writeMap(pid, map);
+    const fd = openPath(`/proc/${pid}/ns/user`, constants.O_RDONLY);
+    onMapped(map);
+    return { fd, pid };
+  } catch {
+    sendSignal(pid, SIGKILL);
+    await waitForExit(pid);
+    return undefined;
+  }
 }
 
 /** For a process inside the user namespace, which may map any of its own ids. */

@@ -123,7 +123,10 @@ test("nothing of Node or the caller leaks in", async (ws) => {
   const env = { SECRET: "1", NODE_OPTIONS: "--require /nonexistent" };
   const names = (await ws.ok(run("busybox", "env"), { env })).split("\n").map((line) => line.split("=")[0]);
   assert.equal(names, ["PATH", "HOSTNAME", "HOME"]);
-  assert.match(await ws.ok(run("busybox", "cat", "/proc/1/status")), /SigBlk:\t0+\nSigIgn:\t0+\n/);
+  assert.match(
+    await ws.ok(run("busybox", "cat", "/proc/1/status")),
+    /SigBlk:\t0+\nSigIgn:\t0+\n.*CapInh:\t0+\n.*CapAmb:\t0+\n/s,
+  );
   const inside = await ws.shell(
     "umask 077; cubby run --rm busybox sh -c 'ulimit -n; umask; ls /proc/1/fd; true' 9</dev/null",
   );

@@ -67,13 +67,12 @@ async function forsake(id: string): Promise<void> {
 
 export async function supervise(): Promise<void> {
   setProcessName("cubby");
-  await sharedNamespace();
-  // Until now only the client kept the namespace on offer. If it was killed, others may have made a second one.
-  const isForsaken = isHungUp(FIRST_CONNECTION_FD);
   const first = new Peer(FIRST_CONNECTION_FD);
   const request = await first.readRequest();
   if (request?.op !== "supervise") return;
-  if (isForsaken) return forsake(request.id);
+  await sharedNamespace();
+  // Until now only the client kept the namespace on offer. If it was killed, others may have made a second one.
+  if (isHungUp(FIRST_CONNECTION_FD)) return forsake(request.id);
   await superviseContainer(request.id, request.attach, first).catch((error: unknown) =>
     first.finish({ error: errorToData(error) }),
   );
