@@ -49,17 +49,18 @@ test("a working directory outside the root is refused", async (ws) => {
   assert.is(await ws.ok(["exec", "near", "sh", "-c", "ls /proc/$$/fd; true"]), "0\n1\n2");
 });
 
-test("cp stays in the container while a folder and a link trade places", async (ws) => {
-  const swap = `mkdir /folder; echo container > /folder/canary; ln -s ${ws.path("outside")} /link; echo ready
-    while :; do for name in folder link; do mv /$name /target; usleep 2000; mv -T /target /$name; done; done`;
-  await startScript(ws, "swapper", `ln -s ${ws.path("outside")} /steady; ${swap}`, "--network=none");
-  ws.write({ gift: "gift" });
-  for (const folder of ["steady", "target", "target", "target"]) {
-    assert.not.match((await ws.cubby(["cp", `swapper:/${folder}/canary`, "-"])).stdout, "host");
-    await ws.cubby(["cp", "gift", `swapper:/${folder}/gift`]);
-  }
-  await ws.ok(["rm", "-f", "swapper"]);
+test("cp stays in the container when a folder turns into a link halfway", async (ws) => {
+  await startScript(ws, "swapper", `mkdir /target; ${IDLE}`, "--network=none");
+  const copy = ws.start(["cp", "-", "swapper:/target"]);
+  const [first, second] = [tar({ "first/": "", "first/file": "x".repeat(1 << 21) }), tar({ gift: "gift" })];
+  copy.stdin.write(first.subarray(0, -1024));
+  const swap = `until [ -e /target/first/file ]; do usleep 20000; done; mv /target /old; ln -s ${ws.path("outside")} /target`;
+  await ws.ok(["exec", "swapper", "sh", "-c", swap]);
+  copy.stdin.end(second);
+  await copy.result;
   assert.equal(readdirSync(ws.path("outside")), ["canary"]);
+  assertRefused(await ws.cubby(["cp", "swapper:/target/canary", "-"]), 1, /Could not find the file/);
+  await ws.ok(["rm", "-f", "swapper"]);
 });
 
 test(

@@ -2,8 +2,8 @@
 import { inspect } from "node:util";
 import { runInNewContext } from "node:vm";
 import * as assert from "uvu/assert";
+import { Fields } from "../../src/commands/cli/fields.ts";
 import { parseUlimits } from "../../src/commands/cli/ulimits.ts";
-import { splitFields } from "../../src/commands/cli/values.ts";
 import { parseMountFlag } from "../../src/commands/container/request/mount-flag.ts";
 import { applyPorts } from "../../src/commands/container/request/publish.ts";
 import { parseConfig, parseDocument, selectManifest } from "../../src/image/manifest.ts";
@@ -53,7 +53,7 @@ const TEXTS = [
   ["size=1m,mode=1777,noexec", parseTmpfsOptions],
   ["[::1]:80-82:90-92/udp", (text) => applyPorts([text], [], { config: {}, hostConfig: {} })],
   ["nofile=10:20", (text) => parseUlimits([text])],
-  ['a,"b,""c"', (text) => splitFields(text, "--flag")],
+  ['a,"b,""c"', (text) => new Fields("--flag", text)],
   ["1h2.5m30s", (text) => parseDuration(text, "time")],
   ["1.5 GiB", (text) => parseSize(text, "size")],
   ["fd00::10.0.0.1/64", parseSubnet],

@@ -122,10 +122,7 @@ for (const mode of ["range", "copy"]) {
     const cubby = async (command) => succeeded(await ws.shell(command));
     await ws.ok(["run", "--name", "deep", "--network=none", "busybox", "sh", "-ec", nest(19)]);
     await ws.ok(["commit", "deep", "deep"]);
-    assert.is(
-      await ws.ok(["run", "--rm", "--network=none", "deep", "sh", "-c", "find /deep -type f -exec cat {} +"]),
-      "end",
-    );
+    assert.is(await ws.ok(["run", "--rm", "--network=none", "deep", "cat", `/deep/${"d/".repeat(1900)}file`]), "end");
     for (const command of ["export deep | tar t", "cp deep:/deep - | tar t", "diff deep"])
       assert.is(await cubby(`cubby ${command} | grep -c d/file`), "1");
 

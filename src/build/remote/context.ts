@@ -11,20 +11,33 @@ import { isArchive, unpackedEntries } from "../files/archive.ts";
 import type { SourceTree } from "../files/listing.ts";
 import type { Input } from "../options.ts";
 import type { Session } from "../session.ts";
+import { checkLimit, limitOn } from "../syntax/limits.ts";
 import { isGitAddress, withoutCredentials } from "./address.ts";
+
+/** A stream that is no archive is a Dockerfile, and is read no further than one may go. */
+async function* bounded(input: AsyncIterable<Buffer>, saved: () => AsyncIterable<Buffer>): AsyncGenerator<Buffer> {
+  const what = "bytes in a Dockerfile or ignore file";
+  let [size, isUnlimited] = [0, false];
+  for await (const chunk of input) {
+    yield chunk;
+    size += chunk.length;
+    if (size > limitOn(what)) isUnlimited ||= await isArchive(saved);
+    if (!isUnlimited) checkLimit(what, size);
+  }
+}
 
 async function layOut({ options, pacer, resources, signal }: Session, input: Input, loneName: string): Promise<Root> {
   const scratch = resources.use(new Scratch()).path;
   const [folder, file] = [join(scratch, "context"), join(scratch, "input")];
+  const content = (): AsyncIterable<Buffer> => createReadStream(file, { highWaterMark: 1 << 20 });
   mkdirSync(folder);
-  if (typeof input !== "string") await pipeline(input, createWriteStream(file), { signal });
+  if (typeof input !== "string") await pipeline(bounded(input, content), createWriteStream(file), { signal });
   else if (!isGitAddress(input)) await (await import("./download.ts")).download(input, file, undefined, signal);
   else {
     const keepGitDir = truthOf(options.args.get("BUILDKIT_CONTEXT_KEEP_GIT_DIR") ?? "") ?? false;
     return resources.use((await (await import("./git.ts")).checkOut(input, folder, keepGitDir, signal)).root);
   }
   const root = resources.use(Root.at(folder));
-  const content = (): AsyncIterable<Buffer> => createReadStream(file, { highWaterMark: 1 << 20 });
   if (await isArchive(content)) await extractEntries(pacer.through(unpackedEntries(content)), root);
   else renameSync(file, join(folder, loneName));
   rmSync(file, { force: true });

@@ -49,7 +49,9 @@ export function readHeredocs(text: string, lines: string[], start: number): { he
       if ((opened.stripsTabs ? withoutTabs(line) : line) === opened.name) return [{ ...opened, body }];
       body += `${line}\n`;
     }
-    throw mistake("unterminated heredoc", `End it with a line that holds only ${shown(opened.name)}.`);
+    const isPadded = lines.slice(start).some((line) => line.trim() === opened.name);
+    const hint = `End it with a line that holds only ${shown(opened.name)}${isPadded ? ", with no spaces around it" : ""}.`;
+    throw mistake("unterminated heredoc", hint);
   });
   return { heredocs, end };
 }
