@@ -7,9 +7,14 @@ import { rawSyscall } from "./syscall.ts";
 const AGAIN = -constants.errno.EAGAIN;
 const F_SETFL = 4;
 const SHUT_WR = 1;
+const F_SETPIPE_SZ = 1031;
+const SO_SNDBUF = 7;
+const USUAL_PIPE_BYTES = 64 << 10;
+const WIDE_BYTES = 512 << 10;
+const NOTHING = Buffer.alloc(0);
 
 /** Every channel reads into this. Its pages cost memory only once they are used. */
-const incoming = Buffer.allocUnsafeSlow(256 << 10);
+const incoming = Buffer.allocUnsafeSlow(WIDE_BYTES);
 
 export interface Reader {
   /** The chunk is valid only during the call. */
@@ -27,7 +32,10 @@ export class Channel {
   #reader: Reader | undefined;
   #stopReading: (() => void) | undefined;
   #writable = true;
-  #queue: Buffer[] = [];
+  /** What waits to be written is a part of `#backlog`, which is kept for the next time. */
+  #waiting: Buffer = NOTHING;
+  #backlog: Buffer = NOTHING;
+  #widened = false;
   #flushing: { stop(): void; done: PromiseWithResolvers<void> } | undefined;
 
   /** Takes over the descriptor, and makes it non-blocking. */
@@ -66,6 +74,7 @@ export class Channel {
 
   #readOnce(): void {
     const size = rawSyscall("read", this.fd, incoming, incoming.length);
+    this.#widenFor(size);
     if (size > 0) this.#reader?.data(incoming.subarray(0, size));
     else if (size !== AGAIN) this.#endReading(); // EIO is how a pty's master says that every slave is closed
   }
@@ -87,14 +96,30 @@ export class Channel {
   /** Copies what cannot go at once, and then returns a promise that settles when all has gone or never will. */
   write(bytes: Buffer): Promise<void> | undefined {
     if (!this.#writable) return undefined;
+    this.#widenFor(bytes.length);
     const rest = this.#flushing ? bytes : this.#writeSome(bytes);
     if (rest.length > 0) {
-      const copy = Buffer.allocUnsafeSlow(rest.length);
-      copy.set(rest);
-      this.#queue.push(copy);
+      this.#keep(rest);
       this.#flushing ??= this.#startFlushing();
     }
     return this.#flushing?.done.promise;
+  }
+
+  #keep(bytes: Buffer): void {
+    const waiting = this.#waiting;
+    const size = waiting.length + bytes.length;
+    if (size > this.#backlog.length) this.#backlog = Buffer.allocUnsafeSlow(2 * size);
+    waiting.copy(this.#backlog);
+    bytes.copy(this.#backlog, waiting.length);
+    this.#waiting = this.#backlog.subarray(0, size);
+  }
+
+  /** Larger buffers in the kernel mean fewer wake-ups. They count against the user, so only a flood gets them. */
+  #widenFor(bytes: number): void {
+    if (this.#widened || bytes < USUAL_PIPE_BYTES) return;
+    this.#widened = true;
+    if (rawSyscall("fcntl", this.fd, F_SETPIPE_SZ, WIDE_BYTES) < 0)
+      rawSyscall("setsockopt", this.fd, 1, SO_SNDBUF, Int32Array.of(WIDE_BYTES), 4);
   }
 
   #startFlushing(): { stop(): void; done: PromiseWithResolvers<void> } {
@@ -108,20 +133,15 @@ export class Channel {
   }
 
   #flush(): void {
-    for (let first = this.#queue[0]; first && this.#writable; first = this.#queue[0]) {
-      this.#queue[0] = this.#writeSome(first);
-      if (this.#queue[0].length > 0) return;
-      this.#queue.shift();
-      (first.buffer as ArrayBuffer).transfer(0); // left to the collector, a flood's copies pile up
-    }
-    this.#stopFlushing();
+    this.#waiting = this.#writeSome(this.#waiting);
+    if (this.#waiting.length === 0) this.#stopFlushing();
   }
 
   #stopFlushing(): void {
     this.#flushing?.stop();
     this.#flushing?.done.resolve();
     this.#flushing = undefined;
-    this.#queue = [];
+    this.#waiting = NOTHING;
   }
 
   /** Resolves when all that was written has gone, or never will. */
