@@ -1,6 +1,8 @@
 // --init: this process stays behind to forward signals and reap orphans, and the plan goes on in its child.
 #include "helper.h"
+#include <errno.h>
 #include <signal.h>
+#include <string.h>
 #include <sys/prctl.h>
 #include <sys/wait.h>
 #include <unistd.h>
@@ -12,6 +14,14 @@ _Noreturn static void serve(pid_t command, const sigset_t *signals) {
     for (pid_t pid; (pid = waitpid(-1, &status, WNOHANG)) > 0;)
       if (pid == command) _exit(WIFEXITED(status) ? WEXITSTATUS(status) : 128 + WTERMSIG(status));
   }
+}
+
+// The name goes over the helper's three arguments, which lie end to end and are what ps shows.
+static void rename_process(const char *name) {
+  char *start = program_invocation_name, *end = start;
+  for (int argument = 0; argument < 3; argument++) end += strlen(end) + 1;
+  strncpy(start, name, end - start - 1);
+  prctl(PR_SET_NAME, name);
 }
 
 int op_init(const struct step *step) {
@@ -26,7 +36,7 @@ int op_init(const struct step *step) {
     if (setpgid(0, 0) < 0 || (isatty(0) && tcsetpgrp(0, getpid()) < 0)) return -1;
     return sigprocmask(SIG_SETMASK, &before, NULL);
   }
-  prctl(PR_SET_NAME, "docker-init");
+  rename_process("docker-init");
   close_all_but_stdio_and_channel();
   close(channel);
   serve(command, &all);

@@ -100,6 +100,7 @@ test("--init forwards signals and reaps orphans", async (ws) => {
   await ws.ok(["run", "-d", "--init", "--name", "reaper", "busybox", "sleep", "999"]);
   await ws.ok(["exec", "reaper", "sh", "-c", "true &"]);
   await eventually(async () => !/^Z/m.test(await ws.ok(["exec", "reaper", "ps", "-o", "stat"])));
+  assert.match(await ws.ok(["exec", "reaper", "ps", "-o", "pid,args"]), /^ +1 docker-init *$/m);
   await ws.ok(["stop", "reaper"]);
   assert.is((await stateOf(ws, "reaper")).ExitCode, 143);
 });

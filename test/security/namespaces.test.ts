@@ -86,6 +86,7 @@ for (const mode of ["range", "single"]) {
         expected,
       );
       assert.is(statSync(ws.path("project/new")).uid, uid);
+      assert.is(await runScript(ws, script, "-u", `${uid}:${gid}`, ...flags), expected);
       assert.match(await ws.ok(["top", "kept"]), new RegExp(`\n${name} `));
       assert.is(
         await runScript(ws, script, "--userns=keep-id:uid=70000,gid=50", ...flags),

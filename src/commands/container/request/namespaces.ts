@@ -53,6 +53,13 @@ function applyUserMode(mode: string, { config, hostConfig }: ContainerRequest): 
   hostConfig.UsernsMode = mode;
 }
 
+/** `-u "$(id -u):$(id -g)" -v "$PWD:/src"` is how a script written for Docker asks for what keep-id does. */
+function sharesFilesAsCaller({ config, hostConfig: { Binds, Mounts } }: ContainerRequest): boolean {
+  const { uid, gid } = caller();
+  const hasBind = Binds?.some((bind) => bind.startsWith("/")) || Mounts?.some(({ Type }) => Type === "bind");
+  return uid !== 0 && Boolean(hasBind) && [`${uid}`, `${uid}:${gid}`].includes(config.User ?? "");
+}
+
 export const namespacesSection = defineSection("Namespaces", {
   flags: {
     pid: { type: "string", value: "host|container:NAME", help: "Share a view of processes" },
@@ -72,5 +79,6 @@ export const namespacesSection = defineSection("Namespaces", {
     applyUtsMode(flags.uts, request);
     hostConfig.CgroupnsMode = flags.cgroupns;
     if (flags.userns) applyUserMode(flags.userns, request);
+    else if (sharesFilesAsCaller(request)) hostConfig.UsernsMode = "keep-id";
   },
 });
