@@ -1,9 +1,20 @@
 import type { CommandGroup, CommandLoader } from "../cli/command.ts";
 
+function instanceCommand(name: keyof typeof import("./instances.ts")): CommandLoader {
+  return async () => ({ command: (await import("./instances.ts"))[name] });
+}
+
 const commands: CommandGroup["commands"] = {
   build: () => import("./build.ts"),
+  create: instanceCommand("create"),
   du: () => import("./du.ts"),
+  inspect: instanceCommand("inspect"),
+  ls: instanceCommand("ls"),
   prune: () => import("./prune.ts"),
+  rm: instanceCommand("rm"),
+  stop: instanceCommand("stop"),
+  use: instanceCommand("use"),
+  version: instanceCommand("version"),
 };
 
 export const builderGroup: CommandGroup = {
@@ -12,21 +23,8 @@ export const builderGroup: CommandGroup = {
   shortcuts: { build: "build" },
 };
 
-function instanceCommand(name: keyof typeof import("./instances.ts")): CommandLoader {
-  return async () => ({ command: (await import("./instances.ts"))[name] });
-}
-
 export const buildxGroup: CommandGroup = {
-  summary: "The same as builder, with what CI scripts call around a build",
-  commands: {
-    ...commands,
-    create: instanceCommand("create"),
-    inspect: instanceCommand("inspect"),
-    ls: instanceCommand("ls"),
-    rm: instanceCommand("rm"),
-    stop: instanceCommand("stop"),
-    use: instanceCommand("use"),
-    version: instanceCommand("version"),
-  },
+  summary: "The same as builder",
+  commands,
   aliases: { b: "build" },
 };

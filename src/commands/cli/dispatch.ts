@@ -44,7 +44,7 @@ async function route(words: string[]): Promise<number> {
   }
   applyGlobalFlags(flags);
   const asksHelp = args[0] === "help";
-  const { path, load, group, rest } = findCommand(asksHelp ? args.slice(1).filter((word) => word[0] !== "-") : args);
+  const { path, load, group, rest } = findCommand(asksHelp ? args.filter((word) => !/^(help$|-)/.test(word)) : args);
   const command = (await load?.())?.command;
   if (command && !asksHelp && !global?.help) {
     if (!handover) warnOfDaemonSettings(flags); // not again after the restart inside the namespace
