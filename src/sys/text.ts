@@ -23,28 +23,28 @@ export function decodeText(bytes: Buffer, name: string): string {
 
 const LARGEST_FILE_MIB = 16;
 
-/** Reads by the piece, since a pipe or a device tells no size. */
-function readBounded(path: string): Buffer {
-  const fd = openSync(toBytes(path), "r");
-  try {
-    const pieces: Buffer[] = [];
-    const piece = Buffer.allocUnsafe(1 << 16);
-    for (let size = 0; size <= LARGEST_FILE_MIB << 20; ) {
-      const read = readSync(fd, piece);
-      if (read === 0) return Buffer.concat(pieces);
-      pieces.push(Buffer.from(piece.subarray(0, read)));
-      size += read;
-    }
-    throw new Error(`it is larger than ${LARGEST_FILE_MIB} MiB`);
-  } finally {
-    closeSync(fd);
+/** Reads by the piece, since a pipe or a device tells no size. `check` sees the size so far, and throws to stop. */
+export function readChecked(path: string, check: (size: number) => void): Buffer {
+  using stack = new DisposableStack();
+  const fd = stack.adopt(openSync(toBytes(path), "r"), closeSync);
+  const pieces: Buffer[] = [];
+  const piece = Buffer.allocUnsafe(1 << 16);
+  for (let size = 0, read = readSync(fd, piece); read > 0; read = readSync(fd, piece)) {
+    size += read;
+    check(size);
+    pieces.push(Buffer.from(piece.subarray(0, read)));
   }
+  return Buffer.concat(pieces);
+}
+
+function checkSize(size: number): void {
+  if (size > LARGEST_FILE_MIB << 20) throw new Error(`it is larger than ${LARGEST_FILE_MIB} MiB`);
 }
 
 /** `kind` names the file in errors, as in "env file". */
 export function readTextFile(path: string, kind: string): string {
   try {
-    return decodeText(readBounded(path), `${kind} ${path}`);
+    return decodeText(readChecked(path, checkSize), `${kind} ${path}`);
   } catch (cause) {
     if (cause instanceof CubbyError) throw cause;
     throw new CubbyError("UNREADABLE_FILE", `cannot read ${kind} ${path}: ${reasonOf(cause)}`, {

@@ -1,16 +1,16 @@
 // What a store's commands have left, on the disk and among the processes.
-import { closeSync, openSync, readdirSync, readFileSync, readlinkSync } from "node:fs";
+import { closeSync, openSync, readdirSync, readFileSync, readlinkSync, statSync } from "node:fs";
 import { setTimeout as sleep } from "node:timers/promises";
 import * as assert from "uvu/assert";
 import { liveStatus } from "../support/containers.ts";
 
-function readProcess(pid) {
+function readProcess(pid, uid) {
   try {
     const read = (name) => readFileSync(`/proc/${pid}/${name}`, "latin1");
     return {
       pid,
       argv: read("cmdline").split("\0"),
-      environment: read("environ"),
+      environment: statSync(`/proc/${pid}`).uid === uid ? read("environ") : "",
       userNamespace: readlinkSync(`/proc/${pid}/ns/user`),
     };
   } catch {
@@ -39,7 +39,9 @@ export class Census {
 
   /** Commands and supervisors, and all that share a user namespace with one that was seen. */
   processes() {
-    const all = readdirSync("/proc").flatMap((name) => (/^\d+$/.test(name) && readProcess(Number(name))) || []);
+    const all = readdirSync("/proc").flatMap(
+      (name) => (/^\d+$/.test(name) && readProcess(Number(name), this.#ws.user.uid)) || [],
+    );
     const isOwn = ({ environment }) => environment.split("\0").includes(`HOME=${this.#ws.dir}`);
     for (const one of all.filter(isOwn)) this.#hold(one);
     return all.filter((one) => (isOwn(one) || this.#namespaces.has(one.userNamespace)) && liveStatus(one.pid));

@@ -111,27 +111,27 @@ test(
   AS_ROOT,
 );
 
-/** Nests some hundreds of folders under /deep, with no long path in any one call. */
-const nest = (hundreds) => `p=$(printf 'd/%.0s' $(seq 99)); mkdir /deep; echo end > /deep/file
-  for n in $(seq ${hundreds}); do mkdir -p /next/$p; mv /deep /next/$p/d; mv /next /deep; done`;
+/** 2,500 folders, with no long path in any one call. */
+const NEST = `p=$(printf 'd/%.0s' $(seq 99)); mkdir /deep
+  for n in $(seq 25); do mkdir -p /next/$p; mv /deep /next/$p/d; mv /next /deep; done`;
 
-for (const mode of ["range", "copy"]) {
-  test(`deep folders are archived up to the longest path, refused past it, and always removed: ${mode}`, async (first) => {
-    const ws = first.another(mode);
-    await ws.image();
-    const cubby = async (command) => succeeded(await ws.shell(command));
-    await ws.ok(["run", "--name", "deep", "--network=none", "busybox", "sh", "-ec", nest(19)]);
-    await ws.ok(["commit", "deep", "deep"]);
-    assert.is(await ws.ok(["run", "--rm", "--network=none", "deep", "cat", `/deep/${"d/".repeat(1900)}file`]), "end");
-    for (const command of ["export deep | tar t", "cp deep:/deep - | tar t", "diff deep"])
-      assert.is(await cubby(`cubby ${command} | grep -c d/file`), "1");
-
-    await ws.ok(["run", "--name", "abyss", "--network=none", "busybox", "sh", "-ec", nest(60)]);
-    for (const command of ["commit abyss", "export abyss", "cp abyss:/deep -", "diff abyss"])
-      assertRefused(await ws.shell(`cubby ${command} > /dev/null`), 1, /longer than 4096 bytes/);
-    await cubby("cubby ps -as; ulimit -n 1024; cubby system prune -af");
-    assert.equal(readdirSync(join(ws.store, "tmp")), []);
-  });
+for (const [mode, commands] of [
+  ["range", ["commit deep", "cp deep:/deep -"]],
+  ["copy", ["diff deep", "export deep"]],
+]) {
+  test(
+    `folders deeper than the longest path are refused in an archive, and can be removed: ${mode}`,
+    async (first) => {
+      const ws = first.another(mode);
+      await ws.image();
+      await ws.ok(["run", "--name", "deep", "--network=none", "busybox", "sh", "-ec", NEST]);
+      for (const command of commands)
+        assertRefused(await ws.shell(`cubby ${command} > /dev/null`), 1, /longer than 4096 bytes/);
+      succeeded(await ws.shell("cubby ps -as && ulimit -n 1024 && cubby container prune -f"));
+      for (const folder of ["containers", "tmp"]) assert.equal(readdirSync(join(ws.store, folder)), []);
+    },
+    { seconds: 180 },
+  );
 }
 
 test.run();

@@ -9,7 +9,8 @@ export async function containerSize(container: Container): Promise<{ SizeRw: num
   let SizeRw = 0;
   const entries = await changedEntries(options);
   // A running container can delete what was just listed, and outside the namespace some files are closed.
-  tolerate(["EACCES", "ENOENT", "ENOTDIR"], () => {
+  // One whose folders nest too deeply must not keep the others from being listed.
+  tolerate(["EACCES", "ENOENT", "ENOTDIR", "LIMIT_EXCEEDED"], () => {
     for (const { size, kind, target = "" } of entries) SizeRw += kind === "symlink" ? target.length : size;
   });
   return { SizeRw, SizeRootFs: options.layers.reduce((sum, layer) => sum + layer.diffSize, SizeRw) };
