@@ -8,6 +8,7 @@ import { image, publish, tar } from "../support/images.ts";
 import { seededRandom } from "../support/random.ts";
 import { startRegistry } from "../support/registry.ts";
 import { suite } from "../support/suite.ts";
+import { eventually } from "../support/workspace.ts";
 import { assertEmptyStore, Census } from "./leftovers.ts";
 
 const KILLS = Number(process.env.SOAK_KILLS ?? 24);
@@ -29,7 +30,21 @@ const WRITING = ["-v", "kept:/data", "-v", "/anonymous", "busybox", "sh", "-c", 
 
 /** Each prepares, and gives the command to kill. */
 function operations(ws, remote) {
-  const dirty = (name) => ws.ok(["run", "--name", name, "-v", "/anonymous", "busybox", "cp", "-a", "/bin", "/copy"]);
+  const dirty = (name) =>
+    ws.ok([
+      "run",
+      "--name",
+      name,
+      "--network=none",
+      "-v",
+      "/anonymous",
+      "busybox",
+      "cp",
+      "-a",
+      "/etc",
+      "/bin/busybox",
+      "/tmp",
+    ]);
   const clear = (name) => ws.ok(["rmi", "-f", name]);
   return {
     pull: () => clear(remote).then(() => ["pull", remote]),
@@ -51,6 +66,12 @@ function operations(ws, remote) {
 }
 
 const ROLES = { supervisor: /supervis/, relay: /relay/ };
+const OTHER_VICTIMS = {
+  build: ["relay"],
+  run: ["supervisor", "relay"],
+  "run --rm": ["supervisor", "relay"],
+  rm: ["supervisor", "relay"],
+};
 
 function kill(pid) {
   try {
@@ -81,9 +102,11 @@ async function soak(ws, seed, wanted) {
     let victim;
     if (operation in durations) {
       await Promise.race([sleep((durations[operation] * random.below(1000)) / 1000), child.result]);
-      const role = random.pick(["cli", "supervisor", "relay"]);
-      const other = ROLES[role] && census.processes().find(({ argv }) => ROLES[role].test(argv.slice(0, 2).join()));
-      if (other && kill(other.pid)) victim = role;
+      const role = random.pick([...(OTHER_VICTIMS[operation] ?? []), "cli"]);
+      const find = () => census.processes().find(({ argv }) => ROLES[role].test(argv.slice(0, 2).join()));
+      // One that has not started yet is killed as soon as it has.
+      const other = role !== "cli" && (await eventually(() => find() ?? child.exitCode !== null));
+      if (other.pid && kill(other.pid)) victim = role;
       else if (child.kill("SIGKILL")) victim = "cli";
     }
     const { status, signal, stdout, stderr } = await child.result;
@@ -99,7 +122,7 @@ async function soak(ws, seed, wanted) {
 
   async function verify(operation, name, args) {
     if (["pull", "import", "build", "prune"].includes(operation)) {
-      if (random.below(2) === 0) await ws.ok(args);
+      if (random.below(3) === 0) await ws.ok(args);
     } else await ws.ok(["rm", "-fv", name]);
     const ids = await lines(["images", "-q", "--no-trunc"]);
     for (const id of proven) if (!ids.includes(id)) proven.delete(id);
@@ -108,7 +131,7 @@ async function soak(ws, seed, wanted) {
       proven.add(id);
     }
     if (!operation.startsWith("run")) return;
-    const reader = ["run", "--rm", "--name", `${name}-reader`, "-v", "kept:/data", "busybox", "cat", "/data/journal"];
+    const reader = ["run", "--rm", "--network=none", "-v", "kept:/data", "busybox", "cat", "/data/journal"];
     const journal = new Set(await lines(reader));
     assert.equal(
       written.filter((line) => !journal.has(line)),
