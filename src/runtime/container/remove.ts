@@ -1,3 +1,4 @@
+import { keepReserve } from "../../store/reserve.ts";
 import { Trash } from "../../store/scratch.ts";
 import { CubbyError } from "../../sys/errors.ts";
 import { clearDebris } from "../limits/debris.ts";
@@ -47,7 +48,8 @@ export async function removeContainer(
       });
     }
     using reached = await reach(id);
-    if (!reached.supervisor) return await destroyContainer(id, volumes);
+    // A removal is how a full disk gets room again, and the reserve may have been spent by then.
+    if (!reached.supervisor) return await destroyContainer(id, volumes).then(keepReserve);
     await reached.supervisor.ask(force ? { op: "stop", timeout: 0, signal: "KILL" } : { op: "status" });
   }
 }
