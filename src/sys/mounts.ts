@@ -33,6 +33,17 @@ export function cloneTree(source: string | number, recursive = true): number {
   return syscall("open_tree", source, "", flags | AT_EMPTY_PATH);
 }
 
+/** A bind mount of a part of a detached tree. Before Linux 6.15 the tree must be attached for that, here at `point`. */
+export function clonePart(tree: number, part: number, point: string): number {
+  const MOVE_MOUNT_F_EMPTY_PATH = 4;
+  syscall("move_mount", tree, "", AT_FDCWD, point, MOVE_MOUNT_F_EMPTY_PATH);
+  try {
+    return cloneTree(part, false);
+  } finally {
+    syscall("umount2", point, MNT_DETACH);
+  }
+}
+
 export interface OverlayOptions {
   /** Lowest first. Without `upper`, overlayfs needs at least two. */
   lower: string[];

@@ -114,6 +114,23 @@ test("volumes with labels, a subpath, or a host folder behind them", async (ws) 
   assertRefused(await ws.cubby(["volume", "create", "-o", "type=nfs", "-o", "device=:/x"]), 1, /without root/);
 });
 
+test("an image, or a part of one, is mounted read-only and kept while it is in use", async (ws) => {
+  await ws.ok(["build", "-q", "-t", "extra", "-"], { input: "FROM scratch\nCOPY --from=seeded /data /opt/data" });
+  const flags = [
+    "--mount",
+    "type=image,src=extra,dst=/all",
+    "--mount",
+    "type=image,src=extra,dst=/one,image-subpath=opt/data/file",
+  ];
+  const script = "ls /all; cat /one; touch /all/x 2>/dev/null || echo read-only";
+  await ws.ok(["create", "--name", "reader", ...flags, "busybox", "sh", "-c", script]);
+  assertRefused(await ws.cubby(["rmi", "extra"]), 1, /container/);
+  await ws.ok(["rmi", "-f", "extra"]);
+  await ws.ok(["builder", "prune", "-af"]);
+  for (const _start of [1, 2]) assert.is(await ws.ok(["start", "-a", "reader"]), "opt\nseed\nread-only");
+  assertRefused(await ws.cubby(["run", ...flags, "busybox", "true"]), 125, /No such image: extra/);
+});
+
 test("bad mounts exit 125 and make nothing", async (ws) => {
   const before = [await volumes(ws), await ws.ok(["ps", "-aq"])];
   const cases = [

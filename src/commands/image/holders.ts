@@ -3,16 +3,23 @@ import { buildCacheRoots } from "../../build/cache/records.ts";
 import { collectGarbage } from "../../image/collect.ts";
 import type { Digest } from "../../image/oci.ts";
 import type { ImageUser } from "../../image/remove.ts";
-import { damagedContainers, listContainers } from "../../runtime/container/records.ts";
+import { type Container, damagedContainers, listContainers } from "../../runtime/container/records.ts";
 import { isActive, readState } from "../../runtime/container/state.ts";
 
+function imagesOf({ imageId, mounts }: Container): Digest[] {
+  return [imageId, ...mounts.flatMap((mount) => mount.imageId ?? [])];
+}
+
 export function imageUsers(): ImageUser[] {
-  return listContainers().map(({ id, imageId }) => ({ id, imageId, running: isActive(readState(id)) }));
+  return listContainers().flatMap((container) => {
+    const running = isActive(readState(container.id));
+    return imagesOf(container).map((imageId) => ({ id: container.id, imageId, running }));
+  });
 }
 
 function roots(): Digest[] | undefined {
   if (damagedContainers().some(({ id }) => isActive(readState(id)))) return undefined;
-  return [...listContainers().map(({ imageId }) => imageId), ...buildCacheRoots()];
+  return [...listContainers().flatMap(imagesOf), ...buildCacheRoots()];
 }
 
 /** Resolves with the bytes freed. */

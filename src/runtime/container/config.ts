@@ -27,7 +27,7 @@ export interface RestartPolicy {
 
 /** One --mount. */
 export interface MountRequest {
-  Type: "bind" | "volume" | "tmpfs";
+  Type: "bind" | "volume" | "tmpfs" | "image";
   Source?: string;
   Target: string;
   ReadOnly?: boolean;
@@ -43,6 +43,7 @@ export interface MountRequest {
     Labels?: Record<string, string>;
     DriverConfig?: { Name?: string; Options?: Record<string, string> };
   };
+  ImageOptions?: { Subpath?: string };
   TmpfsOptions?: { SizeBytes?: number; Mode?: number };
 }
 

@@ -58,6 +58,11 @@ export async function createContainer(request: ContainerRequest, image: Image): 
 
   if (chosenName && isInsideNamespace()) await (await import("./remove.ts")).freeName(chosenName);
 
+  const mountsImage = hostConfig.Mounts?.some(({ Type }) => Type === "image");
+  const imageIds = mountsImage
+    ? await (await import("../volumes/image-mounts.ts")).mountedImageIds(hostConfig.Mounts ?? [])
+    : undefined;
+
   const creation = tryLock(creationLock(id));
   process.on("exit", () => creation?.release());
   using draft = new Scratch();
@@ -65,7 +70,7 @@ export async function createContainer(request: ContainerRequest, image: Image): 
   const planned = planMountPoints(config, hostConfig);
   const name = chosenName ?? randomName((candidate) => findByName(candidate) !== undefined);
   claimName(name, id);
-  const mounts = createMountSources(planned);
+  const mounts = createMountSources(planned, imageIds);
   const container: Container = {
     id,
     name,

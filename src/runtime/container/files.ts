@@ -37,7 +37,7 @@ async function visitStopped(container: Container, visit: (tree: Root) => Promise
   using root = await openRootfs(rootfsOptions(container));
   using sources = new DisposableStack();
   const readOnlyRoot = container.hostConfig.ReadonlyRootfs ?? false;
-  const own = mountSpecs(container, root, sources).filter((mount) => mount.kind === "bind");
+  const own = (await mountSpecs(container, root, sources)).filter((mount) => mount.kind === "bind");
   const names = existsSync(containerPath(container.id, "hosts"))
     ? nameMounts(containerPath(container.id), own, readOnlyRoot)
     : [];

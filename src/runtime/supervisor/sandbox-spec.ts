@@ -29,7 +29,7 @@ export async function sandboxSpec(
   const { config, hostConfig } = container;
   const readOnlyRoot = hostConfig.ReadonlyRootfs ?? false;
   const options = parseSecurityOptions(hostConfig.SecurityOpt);
-  const asked = mountSpecs(container, root, sources);
+  const asked = await mountSpecs(container, root, sources);
   const shared = await ipcMounts(hostConfig.IpcMode, sources);
   return {
     root,

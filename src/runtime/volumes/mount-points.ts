@@ -1,6 +1,7 @@
 // Every way of asking for a mount becomes a MountPoint when the container is created.
 import { existsSync, mkdirSync } from "node:fs";
 import { posix } from "node:path";
+import type { Digest } from "../../image/oci.ts";
 import { toBytes } from "../../sys/bytes.ts";
 import { CubbyError, reasonOf } from "../../sys/errors.ts";
 import type { ContainerConfig, HostConfig, MountRequest } from "../container/config.ts";
@@ -11,6 +12,8 @@ import { checkVolumeRequest, ensureVolume, type VolumeRequest } from "./records.
 export interface MountPoint extends MountRequest {
   /** The volume's, once it exists. */
   Name?: string;
+  /** For the type "image". */
+  imageId?: Digest;
   /** The options of -v as they were typed. */
   mode?: string;
   /** Its volume was made for a container and not named by the user, so `rm -v` may remove it. */
@@ -86,8 +89,9 @@ export function ensureBindSource({ Source = "", BindOptions }: MountPoint): void
 }
 
 /** Under `lockContainers`: makes the volumes that are missing. */
-export function createMountSources(mounts: MountPoint[]): MountPoint[] {
+export function createMountSources(mounts: MountPoint[], imageIds?: Map<string, Digest>): MountPoint[] {
   return mounts.map((mount) => {
+    if (mount.Type === "image") return { ...mount, imageId: mount.imageId ?? imageIds?.get(mount.Source ?? "") };
     if (mount.Type !== "volume" || mount.Name) return mount;
     return { ...mount, Name: ensureVolume(volumeRequest(mount)).name, anonymous: !mount.Source };
   });

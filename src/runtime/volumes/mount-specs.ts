@@ -71,11 +71,15 @@ function specOf(mount: MountPoint, root: Root, held: DisposableStack): MountSpec
 }
 
 /** Descriptors that the mounts need go into `held`, which must last until the sandbox has started. */
-export function mountSpecs({ mounts, hostConfig }: Container, root: Root, held: DisposableStack): MountSpec[] {
-  const specs = [
-    ...mounts.map((mount) => specOf(mount, root, held)),
-    ...Object.entries(hostConfig.Tmpfs ?? {}).map(([target, options]) => tmpfs(checkTarget(target), options, root)),
-  ];
+export async function mountSpecs(container: Container, root: Root, held: DisposableStack): Promise<MountSpec[]> {
+  const { mounts, hostConfig } = container;
+  const specs = Object.entries(hostConfig.Tmpfs ?? {}).map(([target, options]) =>
+    tmpfs(checkTarget(target), options, root),
+  );
+  for (const mount of mounts) {
+    if (!mount.imageId) specs.push(specOf(mount, root, held));
+    else specs.push(await (await import("./image-mounts.ts")).imageMountSpec(container, mount, mount.imageId, held));
+  }
   const ownShm = hostConfig.ShmSize && !specs.some(({ target }) => target === "/dev/shm");
   return ownShm ? [sharedMemory(hostConfig.ShmSize ?? 0), ...specs] : specs;
 }

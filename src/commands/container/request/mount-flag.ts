@@ -12,7 +12,7 @@ const SWITCHES = ["readonly", "volume-nocopy", "bind-nonrecursive", "bind-create
 const KEYS = [
   ...SWITCHES,
   ...["type", "source", "target", "consistency", "bind-propagation", "bind-recursive", "tmpfs-size", "tmpfs-mode"],
-  ...["volume-subpath", "volume-label", "volume-driver", "volume-opt"],
+  ...["image-subpath", "volume-subpath", "volume-label", "volume-driver", "volume-opt"],
 ];
 
 function readFields(text: string): Fields {
@@ -63,16 +63,27 @@ function tmpfsParts(fields: Fields): Partial<MountRequest> {
   return { TmpfsOptions: { SizeBytes, Mode } };
 }
 
-const PARTS = { bind: bindParts, volume: volumeParts, tmpfs: tmpfsParts };
+function imageParts(fields: Fields): Partial<MountRequest> {
+  const Source = fields.get("source");
+  if (!Source) throw fields.invalid("The source must name an image.");
+  return { Source, ImageOptions: { Subpath: fields.get("image-subpath") } };
+}
+
+const PARTS = { bind: bindParts, image: imageParts, volume: volumeParts, tmpfs: tmpfsParts };
 
 export function parseMountFlag(text: string): MountRequest {
   const fields = readFields(text);
   const type = fields.all("type").at(-1)?.toLowerCase() ?? "volume";
-  if (!Object.hasOwn(PARTS, type)) throw fields.invalid("The mount type must be bind, volume or tmpfs.");
+  if (!Object.hasOwn(PARTS, type)) throw fields.invalid("The mount type must be bind, volume, tmpfs or image.");
   const Type = type as MountRequest["Type"];
   const foreign = fields.pairs.map(([key]) => key).find((key) => key.includes("-") && !key.startsWith(`${Type}-`));
   if (foreign) throw fields.invalid(`One cannot mix '${foreign}' with mount type '${Type}'.`);
   const target = fields.get("target");
   if (!target) throw fields.invalid("A target is required.");
-  return { Type, ...PARTS[Type](fields), Target: checkTarget(target), ReadOnly: fields.isOn("readonly") || undefined };
+  return {
+    Type,
+    ...PARTS[Type](fields),
+    Target: checkTarget(target),
+    ReadOnly: Type === "image" || fields.isOn("readonly") || undefined,
+  };
 }

@@ -26,7 +26,11 @@ function tmpfsEntry(text: string): [string, string] {
 export const mountsSection = defineSection("Mounts", {
   flags: {
     volume: { type: "list", short: "v", value: "[SOURCE:]TARGET[:OPTIONS]", help: "Mount a host path or a volume" },
-    mount: { type: "list", value: "type=…,source=…,target=…", help: "Mount a host path, a volume or a tmpfs" },
+    mount: {
+      type: "list",
+      value: "type=…,source=…,target=…",
+      help: "Mount a host path, a volume, a tmpfs or an image",
+    },
     tmpfs: { type: "list", value: "TARGET[:OPTIONS]", help: "Mount a tmpfs" },
     "volumes-from": { type: "list", value: "CONTAINER[:ro]", help: "Mount what another container mounts" },
     "volume-driver": { type: "string", value: "local", help: "The driver for new volumes" },

@@ -1,0 +1,45 @@
+// --mount type=image: the files of another image, read-only.
+import { mkdirSync } from "node:fs";
+import { obtainImage } from "../../image/obtain.ts";
+import type { Digest } from "../../image/oci.ts";
+import { scoped } from "../../sys/descriptors.ts";
+import { CubbyError, reasonOf } from "../../sys/errors.ts";
+import { clonePart } from "../../sys/mounts.ts";
+import type { MountRequest } from "../container/config.ts";
+import { type Container, containerPath } from "../container/records.ts";
+import { rootfsOptions } from "../container/rootfs-options.ts";
+import { openRootfs } from "../rootfs/index.ts";
+import type { MountSpec } from "../sandbox/spec.ts";
+import type { MountPoint } from "./mount-points.ts";
+
+/** The id of each mounted image by the name that was given. They are pinned. */
+export async function mountedImageIds(mounts: MountRequest[]): Promise<Map<string, Digest>> {
+  const ids = new Map<string, Digest>();
+  for (const { Type, Source = "" } of mounts) {
+    if (Type === "image") ids.set(Source, (await obtainImage(Source, { pull: "never" })).id);
+  }
+  return ids;
+}
+
+export async function imageMountSpec(
+  container: Container,
+  mount: MountPoint,
+  imageId: Digest,
+  held: DisposableStack,
+): Promise<MountSpec> {
+  // It is opened as a root of its own, which every storage driver can give as a mount that lasts.
+  const directory = containerPath(container.id, "mounted-images", String(container.mounts.indexOf(mount)));
+  mkdirSync(directory, { recursive: true });
+  const { layers } = rootfsOptions({ ...container, imageId });
+  using tree = await openRootfs({ layers, directory, scaffold: "none", volatile: true });
+  const subpath = mount.ImageOptions?.Subpath ?? "/";
+  try {
+    using part = scoped(tree.open(subpath));
+    const source = held.use(scoped(clonePart(tree.fd, part.fd, directory))).fd;
+    return { kind: "bind", source, detached: true, target: mount.Target, readOnly: true };
+  } catch (cause) {
+    throw new CubbyError("BAD_MOUNT", `cannot mount ${subpath} of the image ${mount.Source}: ${reasonOf(cause)}`, {
+      hint: "Check that the image has that path.",
+    });
+  }
+}
