@@ -31,8 +31,8 @@ function userFolder(...parts: string[]): string {
 }
 
 /** Any program as the unprivileged user, in a new home. */
-export function asUser(folder: string, name: string, program: string): Engine {
-  const env = { HOME: userFolder(folder, `home-${name}`), XDG_RUNTIME_DIR: userFolder("/run", name) };
+export function asUser(folder: string, name: string, program: string, more: Record<string, string> = {}): Engine {
+  const env = { ...more, HOME: userFolder(folder, `home-${name}`), XDG_RUNTIME_DIR: userFolder("/run", name) };
   return engine(name, program, env, BENCH_USER);
 }
 
@@ -51,7 +51,7 @@ export function podman(folder: string, registry: string, held: AsyncDisposableSt
     '[engine]\nruntime="runc"\ncgroup_manager="cgroupfs"\nevents_logger="file"\n',
   );
   writeFileSync("/etc/containers/registries.conf", `[[registry]]\nlocation="${registry}"\ninsecure=true\n`);
-  const own = asUser(folder, "Podman", program);
+  const own = asUser(folder, "Podman", program, { STORAGE_DRIVER: "overlay" }); // it would choose vfs, which copies
   held.defer(async () => {
     await own.run("rm", "-af", "-t0");
     await own.run("system", "migrate"); // which ends its pause process

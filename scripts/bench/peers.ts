@@ -22,24 +22,24 @@ function workOn(context: string): Work[] {
     settleDisk();
   };
   return [
-    { name: "`run --rm busybox true`, default network", rounds: 21, target: 0.5, timed: run },
+    { name: "`run --rm busybox true`, default network", rounds: 15, target: 0.5, timed: run },
     {
       name: "`exec NAME true`",
-      rounds: 21,
+      rounds: 15,
       target: 0.5,
       before: startIdle,
       timed: (engine) => engine.run("exec", "idle", "true"),
     },
     {
       name: "20 such runs at once",
-      rounds: 5,
+      rounds: 3,
       target: 0.5,
       before: (engine) => engine.run("rm", "-f", "idle").catch(() => {}),
       timed: (engine) => Promise.all(Array.from({ length: 20 }, () => run(engine))),
     },
     {
       name: "Pull Debian from loopback",
-      rounds: 5,
+      rounds: 3,
       target: 0.5,
       before: (engine) => forget(engine, DEBIAN),
       timed: (engine) => engine.run("pull", DEBIAN),
@@ -51,7 +51,7 @@ function workOn(context: string): Work[] {
       before: (engine) => forget(engine, "app"),
       timed: (engine) => build(engine, "--no-cache"),
     },
-    { name: "The same build, nothing changed", rounds: 7, target: 0.12, timed: (engine) => build(engine) },
+    { name: "The same build, nothing changed", rounds: 5, target: 0.12, timed: (engine) => build(engine) },
   ];
 }
 

@@ -12,6 +12,7 @@ import { userNamespaceRefusal } from "./namespace-refusal.ts";
 import type { Step } from "./plan.ts";
 import { collectChild, sendSignal, spawn, waitForExit } from "./processes.ts";
 import { SIGKILL } from "./signals.ts";
+import { rawSyscall } from "./syscall.ts";
 
 function findTool(name: string): string | undefined {
   const folders = [...(process.env.PATH ?? "").split(":"), "/usr/bin", "/bin"].filter((path) => path.startsWith("/"));
@@ -105,8 +106,11 @@ export async function createAround(
   start: (steps: Step[]) => Promise<number>,
   onMapped: (map: IdMap) => void,
 ): Promise<{ fd: number; pid: number } | undefined> {
-  // A process with no uid yet would lose its capabilities at exec, unless they are ambient.
-  const pid = findMissingCall() ? undefined : await start([...CREATION, { kind: "ambient" }]).catch(() => undefined);
+  // A process with no uid yet would lose its capabilities at exec, unless they are ambient. Under a seccomp filter,
+  // such as that of an outer Cubby which emulates ids, raising them may only seem to succeed.
+  const PR_GET_SECCOMP = 21;
+  if (findMissingCall() || rawSyscall("prctl", PR_GET_SECCOMP) !== 0) return undefined;
+  const pid = await start([...CREATION, { kind: "ambient" }]).catch(() => undefined);
   if (pid === undefined) return undefined;
   const map = entitledIdMap();
   try {
