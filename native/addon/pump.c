@@ -1,11 +1,21 @@
 // Copies one descriptor into another until the first ends or either fails. Either may be non-blocking or not.
 #include "addon.h"
 #include <errno.h>
+#include <fcntl.h>
 #include <poll.h>
 #include <stdlib.h>
+#include <sys/socket.h>
+#include <sys/syscall.h>
 #include <unistd.h>
 
-enum { CHUNK = 256 << 10 };
+enum { CHUNK = 512 << 10, USUAL_PIPE = 64 << 10 };
+
+// Larger buffers in the kernel mean fewer wake-ups. Neither call matters if it fails.
+static void widen(int from, int to) {
+  int size = CHUNK;
+  if (syscall(SYS_fcntl, from, F_GETPIPE_SZ) == USUAL_PIPE) syscall(SYS_fcntl, from, F_SETPIPE_SZ, size);
+  setsockopt(to, SOL_SOCKET, SO_SNDBUF, &size, sizeof size);
+}
 
 static bool may_retry(int fd, short event) {
   struct pollfd wanted = {.fd = fd, .events = event};
@@ -13,10 +23,11 @@ static bool may_retry(int fd, short event) {
 }
 
 static long copy_through(char *buffer, int from, int to) {
-  for (;;) {
+  for (bool flooded = false;;) {
     ssize_t size = read(from, buffer, CHUNK);
     if (size == 0) return 0;
     if (size < 0 && !may_retry(from, POLLIN)) return -errno;
+    if (size >= USUAL_PIPE && !flooded) flooded = true, widen(from, to);
     for (ssize_t done = 0; done < size;) {
       ssize_t written = write(to, buffer + done, size - done);
       if (written >= 0) done += written;
