@@ -1,5 +1,5 @@
 // TCP through Cubby, slirp4netns and pasta, and what a flood of connections leaves in the relay.
-// `node scripts/bench/network.ts [ROUNDS]`, as root. It stages a host of its own, so no packet leaves the machine.
+// It stages a host of its own, in which this file is the main script, so no packet leaves the machine.
 import { execFile, execFileSync, spawn } from "node:child_process";
 import { once } from "node:events";
 import { chownSync, copyFileSync, existsSync, mkdtempSync, readFileSync, rmSync } from "node:fs";
@@ -21,7 +21,6 @@ export interface NetworkResult {
 const [HOST, REMOTE] = ["198.51.100.1", "203.0.113.1"];
 const [OUTSIDE_PORT, ECHO_PORT, PUBLISHED_ECHO_PORT] = [5200, 5300, 5301];
 const SECONDS = 2;
-const STAGED = "--staged";
 
 // The default route, which pasta wants, ends at a link with nobody on it. The other two need a tun device to open.
 const STAGE = `ip link set lo up; ip address add ${REMOTE} dev lo
@@ -108,7 +107,6 @@ export function benchNetwork(rounds = 3): NetworkResult {
     "sh",
     process.execPath,
     import.meta.filename,
-    STAGED,
     String(rounds),
   ];
   return JSON.parse(execFileSync("unshare", command, { encoding: "utf8", stdio: ["ignore", "pipe", "inherit"] }));
@@ -127,11 +125,4 @@ export function formatNetworkResult({ throughput, connections, relay: { before, 
   ].join("\n");
 }
 
-if (import.meta.main) {
-  const [first, second] = process.argv.slice(2);
-  console.log(
-    first === STAGED
-      ? JSON.stringify(await measure(Number(second)))
-      : formatNetworkResult(benchNetwork(Number(first ?? 3))),
-  );
-}
+if (import.meta.main) console.log(JSON.stringify(await measure(Number(process.argv[2]))));

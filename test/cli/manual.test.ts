@@ -1,6 +1,6 @@
 // The manual must keep up with the commands.
-import { globSync, readFileSync } from "node:fs";
-import { join } from "node:path";
+import { existsSync, globSync, readFileSync } from "node:fs";
+import { dirname, join } from "node:path";
 import * as assert from "uvu/assert";
 import { everyCommand } from "../../src/commands/index.ts";
 import { suite } from "../support/suite.ts";
@@ -23,6 +23,27 @@ test("every command line in a shell or YAML snippet is valid", async () => {
   assert.ok(lines.length > 30);
   for (const line of lines)
     await parseCommandLine(line).catch((error) => assert.unreachable(`${line}: ${error.message}`));
+});
+
+test("links lead to pages and headings, and the sources that are named exist", () => {
+  const anchorsOf = (page) =>
+    [...read(page).matchAll(/^#+ (.*)/gm)].map(([, title]) =>
+      title
+        .toLowerCase()
+        .replace(/[^\w -]/g, "")
+        .replaceAll(" ", "-"),
+    );
+  const broken = PAGES.flatMap((page) => {
+    const links = [...read(page).matchAll(/\]\((?!https?:)([^#)]*)(?:#([^)]+))?\)/g)].filter(([, file, anchor]) => {
+      const target = file ? join(dirname(page), file) : page;
+      return !existsSync(target) || (anchor && !anchorsOf(target).includes(anchor));
+    });
+    const sources = [...read(page).matchAll(/`((?:src|native|scripts|test)\/[a-z0-9/.-]*)`/g)];
+    return [...links, ...sources.filter(([, path]) => !existsSync(join(ROOT, path)))].map(
+      ([text]) => `${page}: ${text}`,
+    );
+  });
+  assert.equal(broken, []);
 });
 
 test.run();
