@@ -22,12 +22,7 @@ export const command = defineCommand({
       throw new CubbyError("NOT_RUNNING", "cannot attach to a stopped container", { hint: "Start it first." });
     }
     const { OpenStdin, Tty: tty } = container.config;
-    const streams = { stdin: OpenStdin && !flags["no-stdin"], stdout: true, stderr: true, tty };
-    const session = new Session({
-      ...streams,
-      detachKeys: flags["detach-keys"],
-      proxySignals: flags["sig-proxy"] ?? true,
-    });
+    const session = new Session({ stdin: OpenStdin && !flags["no-stdin"], tty }, flags);
     return session.run(container, (attach) => openSession(container, { op: "attach", ...attach }));
   },
 });

@@ -15,7 +15,7 @@ export const command = defineCommand({
   namespace: "required",
   failureStatus: 125,
   essentials: ESSENTIAL_FLAGS,
-  flags: { ...(REQUEST_FLAGS as object), ...IMAGE_FLAGS },
+  flags: { ...REQUEST_FLAGS, ...IMAGE_FLAGS },
   async run(flags, args) {
     const container = await newContainer(await buildRequest(flags, args), flags);
     if (needsCgroup(container.hostConfig)) warnOfMissingControllers(container.hostConfig);

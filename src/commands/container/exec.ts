@@ -24,14 +24,7 @@ export const command = defineCommand({
     const env = collectEnvironment(flags["env-file"], flags.env);
     const request = { op: "exec", argv, env, user, cwd: checkWorkdir(flags.workdir), privileged, tty } as const;
     if (flags.detach) return void (await askRunning(container, request));
-    const session = new Session({
-      stdin,
-      stdout: true,
-      stderr: true,
-      tty,
-      detachKeys: flags["detach-keys"],
-      proxySignals: false,
-    });
+    const session = new Session({ stdin, tty }, { ...flags, "sig-proxy": false });
     return session.run(container, async (attach) => {
       const { connection, reply } = await openSession(container, { ...request, attach });
       return { connection, execId: reply.execId };

@@ -20,11 +20,11 @@ export const command = defineCommand({
     detach: { type: "boolean", short: "d", help: "Run in the background and print the container's id" },
     "detach-keys": DETACH_KEYS_FLAG,
     "sig-proxy": SIG_PROXY_FLAG,
-    ...(REQUEST_FLAGS as object),
+    ...REQUEST_FLAGS,
     ...IMAGE_FLAGS,
   },
   async run(flags, args) {
-    const { name } = flags as { name?: string };
+    const { name } = flags;
     const unremoved = name && (await import("../../runtime/container/remove.ts")).findUnremoved(name);
     if (unremoved || willPull(args[0] ?? "", flags)) await enterNamespace("required");
     // The supervisor boots while the container is being created.
@@ -32,15 +32,7 @@ export const command = defineCommand({
     await supervisor;
     const request = await buildRequest(flags, args);
     const { AttachStdin: stdin, AttachStdout: stdout, AttachStderr: stderr, Tty: tty } = request.config;
-    const options = {
-      stdin,
-      stdout,
-      stderr,
-      tty,
-      detachKeys: flags["detach-keys"],
-      proxySignals: flags["sig-proxy"] ?? true,
-    };
-    const session = new Session(options);
+    const session = new Session({ stdin, stdout, stderr, tty }, flags);
     const container = await newContainer(request, flags);
     if (flags.detach) {
       await startContainer(container, undefined, supervisor);

@@ -28,15 +28,7 @@ export const command = defineCommand({
       throw new CubbyError("USAGE", "you cannot start and attach multiple containers at once", { hint: "Name one." });
     const container = requireContainer(names[0] ?? "");
     const { OpenStdin, Tty: tty } = container.config;
-    const stdin = Boolean(flags.interactive) && OpenStdin;
-    const session = new Session({
-      stdin,
-      stdout: true,
-      stderr: true,
-      tty,
-      detachKeys: flags["detach-keys"],
-      proxySignals: true,
-    });
+    const session = new Session({ stdin: Boolean(flags.interactive) && OpenStdin, tty }, flags);
     return session.run(container, async (attach) => ({ connection: await startContainer(container, attach) }));
   },
 });

@@ -1,6 +1,6 @@
 // From the flags that `run` and `create` share to a request for a container.
 import { type ContainerRequest, emptyRequest } from "../../../runtime/container/config.ts";
-import type { Flags, FlagValues } from "../../cli/command.ts";
+import type { FlagValues } from "../../cli/command.ts";
 import { devicesSection } from "./devices.ts";
 import { healthSection } from "./health.ts";
 import { lifeCycleSection } from "./life-cycle.ts";
@@ -10,12 +10,11 @@ import { mountsSection } from "./mounts.ts";
 import { namespacesSection } from "./namespaces.ts";
 import { networkSection } from "./network.ts";
 import { processSection } from "./process.ts";
-import type { Section } from "./section.ts";
 import { securitySection } from "./security.ts";
 import { unsupportedSection } from "./unsupported.ts";
 
 /** In the order that they are applied, and shown in help. */
-const SECTIONS: Section[] = [
+const SECTIONS = [
   processSection,
   lifeCycleSection,
   mountsSection,
@@ -27,18 +26,26 @@ const SECTIONS: Section[] = [
   healthSection,
   loggingSection,
   unsupportedSection,
-];
+] as const;
 
-export const REQUEST_FLAGS: Flags = Object.assign({}, ...SECTIONS.map((section) => section.flags));
+type FlagsOf<Sections> = Sections extends readonly [{ flags: infer First }, ...infer Rest]
+  ? First & FlagsOf<Rest>
+  : unknown;
+type RequestFlags = FlagsOf<typeof SECTIONS>;
+
+export const REQUEST_FLAGS: RequestFlags = Object.assign({}, ...SECTIONS.map((section) => section.flags));
 
 export const ESSENTIAL_FLAGS = [
   ...["interactive", "tty", "env", "env-file", "user", "workdir", "entrypoint", "init"],
   ...["name", "rm", "restart", "label", "volume", "mount", "read-only", "network", "publish", "memory", "cpus"],
 ];
 
-export async function buildRequest(flags: object, [image = "", ...command]: string[]): Promise<ContainerRequest> {
+export async function buildRequest(
+  flags: FlagValues<RequestFlags>,
+  [image = "", ...command]: string[],
+): Promise<ContainerRequest> {
   const request = emptyRequest(image);
   request.config.Cmd = command;
-  for (const section of SECTIONS) await section.apply(flags as FlagValues<Flags>, request);
+  for (const section of SECTIONS) await section.apply(flags, request);
   return request;
 }

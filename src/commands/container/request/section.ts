@@ -7,7 +7,7 @@ export interface Section<F extends Flags = Flags> {
   apply(flags: FlagValues<F>, request: ContainerRequest): void | Promise<void>;
 }
 
-export function defineSection<const F extends Flags>(group: string, { flags, apply }: Section<F>): Section {
+export function defineSection<const F extends Flags>(group: string, { flags, apply }: Section<F>): Section<F> {
   const grouped = Object.entries(flags).map(([name, flag]) => [name, { group, ...flag }]);
-  return { flags: Object.fromEntries(grouped), apply } as unknown as Section;
+  return { flags: Object.fromEntries(grouped), apply };
 }

@@ -18,13 +18,17 @@ export const SIG_PROXY_FLAG = { type: "boolean", help: "Pass signals on to the c
 const STDIN = 0;
 const FATAL_SIGNALS = ["SIGHUP", "SIGINT", "SIGQUIT", "SIGTERM", "SIGUSR1", "SIGUSR2", "SIGALRM"] as const;
 
-export interface SessionOptions {
+export interface Streams {
   stdin: boolean;
-  stdout: boolean;
-  stderr: boolean;
+  /** Both outputs are attached unless told. */
+  stdout?: boolean;
+  stderr?: boolean;
   tty: boolean;
-  detachKeys?: string;
-  proxySignals: boolean;
+}
+
+export interface SessionFlags {
+  "detach-keys"?: string;
+  "sig-proxy"?: boolean;
 }
 
 export interface Attachment {
@@ -43,21 +47,23 @@ function giveUpOn({ name }: Container): never {
 }
 
 export class Session {
-  readonly #options: SessionOptions;
+  readonly #streams: Required<Streams>;
   readonly #detachKeys: Buffer;
+  readonly #proxySignals: boolean;
 
-  /** Checks the options, so it comes before anything is created. */
-  constructor(options: SessionOptions) {
-    this.#options = options;
-    this.#detachKeys = parseDetachKeys(options.detachKeys ?? "");
-    if (options.tty && options.stdin && !terminalSize(STDIN)) {
+  /** Checks what it is given, so it comes before anything is created. */
+  constructor(streams: Streams, flags: SessionFlags) {
+    this.#streams = { stdout: true, stderr: true, ...streams };
+    this.#detachKeys = parseDetachKeys(flags["detach-keys"] ?? "");
+    this.#proxySignals = flags["sig-proxy"] ?? true;
+    if (streams.tty && streams.stdin && !terminalSize(STDIN)) {
       throw new CubbyError("NOT_A_TERMINAL", "the input device is not a TTY", { hint: "Leave out -t.", exitCode: 1 });
     }
   }
 
   /** Resolves with the process's exit status, or with 0 when the user detaches. */
   async run(container: Container, open: (attach: AttachOptions) => Promise<Attachment>): Promise<number> {
-    const { stdin, stdout, stderr, tty } = this.#options;
+    const { stdin, stdout, stderr, tty } = this.#streams;
     const opening = open({ stdin, stdout, stderr, size: tty ? ownSize() : undefined });
     this.#forwardSignals(container, opening);
     const { connection } = await opening;
@@ -76,7 +82,7 @@ export class Session {
   #forwardSignals(container: Container, opening: Promise<Attachment>): void {
     const send = (request: (attachment: Attachment) => Request): Promise<unknown> =>
       opening.then((attachment) => askSupervisor(container.id, request(attachment))).catch(() => {});
-    const { tty, proxySignals } = this.#options;
+    const { tty } = this.#streams;
     let stops = 0;
     const forward = (signal: string): void => {
       const sent = send(() => ({ op: "kill", signal }));
@@ -86,10 +92,10 @@ export class Session {
     for (const signal of FATAL_SIGNALS) {
       // Leaving through `exit` restores the terminal.
       const leave = (): never => process.exit(128 + constants.signals[signal]);
-      if (proxySignals) process.on(signal, () => forward(signal));
+      if (this.#proxySignals) process.on(signal, () => forward(signal));
       else if (tty) process.on(signal, leave);
     }
-    if (proxySignals) unblockSignal("SIGUSR1");
+    if (this.#proxySignals) unblockSignal("SIGUSR1");
     if (!tty) return;
     process.on("SIGWINCH", () => {
       const size = ownSize();
@@ -99,7 +105,7 @@ export class Session {
 
   /** Resolves when the user detaches. */
   #forwardInput({ channel }: SupervisorConnection): Promise<{ exitCode: number }> {
-    const { tty, stdout, stderr } = this.#options;
+    const { tty, stdout, stderr } = this.#streams;
     return new Promise((resolve) => {
       const leave = (): void => resolve({ exitCode: 0 });
       if (!tty) {
