@@ -63,7 +63,8 @@ let opened: string | undefined;
 /** A path in the store. The first call creates the store, or checks its format. */
 export function storePath(...parts: string[]): string {
   opened ??= openStore();
-  return join(opened, ...parts);
+  // Not `join`: over a list of records, tidying each path takes nearly as long as reading its file.
+  return parts.length > 0 ? `${opened}/${parts.join("/")}` : opened;
 }
 
 /** A folder in the store, made if it is missing. */

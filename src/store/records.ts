@@ -57,10 +57,11 @@ export type Shape<T> = { [Field in keyof T]?: "string" | "number" | "object" | "
 
 export function hasShape<T extends object>(value: unknown, shape: Shape<T> = {}): value is T {
   if (typeof value !== "object" || value === null) return false;
-  return Object.entries(shape).every(([name, type]) => {
-    const field = (value as Record<string, unknown>)[name];
-    return field !== null && (Array.isArray(field) ? "array" : typeof field) === type;
-  });
+  for (const name in shape) {
+    const field = (value as T)[name];
+    if (field === null || (Array.isArray(field) ? "array" : typeof field) !== shape[name]) return false;
+  }
+  return true;
 }
 
 export function damagedRecord(path: string): CubbyError {
@@ -69,9 +70,12 @@ export function damagedRecord(path: string): CubbyError {
   });
 }
 
+/** Given as a string, the encoding would be copied into new options for every file. */
+const AS_TEXT = { encoding: "utf8" } as const;
+
 /** Undefined when there is none. */
 export function readRecord<T extends object>(path: string, shape?: Shape<T>): T | undefined {
-  const text = unlessMissing(() => readFileSync(path, "utf8"));
+  const text = unlessMissing(() => readFileSync(path, AS_TEXT));
   if (text === undefined) return undefined;
   try {
     const record: unknown = JSON.parse(text);
@@ -101,14 +105,15 @@ export function recordNames(directory: string): string[] {
 
 /** Reads every record of a folder. A damaged one gives a warning and does not hide the others. */
 export function readEach<T>(directory: string, read: (name: string) => T | undefined): T[] {
-  return recordNames(directory).flatMap((name) => {
+  const records: T[] = [];
+  for (const name of recordNames(directory)) {
     try {
       const record = read(name);
-      return record === undefined ? [] : [record];
+      if (record !== undefined) records.push(record);
     } catch (error) {
       if (!(error instanceof CubbyError && hasCode(error, "DAMAGED_RECORD"))) throw error;
       warn(`${error.message}. ${error.hint}`);
-      return [];
     }
-  });
+  }
+  return records;
 }
