@@ -5,7 +5,7 @@ import { VERSION } from "../../sys/version.ts";
 import { type Command, defineCommand, type Flags } from "../cli/command.ts";
 import { print } from "../cli/output.ts";
 import { FORMAT_FLAG } from "../format/flags.ts";
-import { printList } from "../format/list.ts";
+import { printRows } from "../format/list.ts";
 
 const DEFAULT = "default";
 
@@ -91,7 +91,7 @@ export const ls = defineCommand({
       Status: "running",
       Platforms: formatPlatform(hostPlatform()),
     };
-    return printList([row], { table, headers, fields: () => row }, format);
+    return printRows([row], { table, headers }, format);
   },
 });
 

@@ -1,5 +1,5 @@
-import { readNames } from "../../image/images.ts";
-import { hexOf } from "../../image/oci.ts";
+import { type Names, readNames } from "../../image/images.ts";
+import { shortId } from "../../image/oci.ts";
 import { familiarName, fullName, parseReference, withDefaultTag } from "../../image/reference.ts";
 import { commandOf } from "../../runtime/container/config.ts";
 import { endpointsOf, portMapOf } from "../../runtime/container/network-status.ts";
@@ -51,50 +51,52 @@ function commandText(container: Container): string {
   return [program, ...args.map((word) => (word.includes(" ") ? `'${word}'` : word))].join(" ");
 }
 
-export function containerView(truncate: boolean, withSize: boolean): ListView<Row> {
-  const shorten = (text: string, most: number): string =>
-    truncate && [...text].length > most ? `${[...text].slice(0, most - 1).join("")}…` : text;
-  let names: ReturnType<typeof readNames> | undefined;
-
-  /** The name that it was made from, or the id once that name has moved on. */
-  function imageText({ config: { Image }, imageId }: Container): string {
+/** Gives the name that a container was made from, or the image's id once that name has moved on. */
+function imageNamer(truncate: boolean): (row: Row) => string {
+  let names: Names | undefined;
+  const nameOf = ({ config: { Image }, imageId }: Container): string => {
     const reference = tolerate(["BAD_REFERENCE"], () => parseReference(Image));
     names ??= readNames();
     if (reference && names[fullName(withDefaultTag(reference))] === imageId) {
       return truncate ? familiarName({ ...reference, digest: undefined }) : Image;
     }
-    return truncate ? hexOf(imageId).slice(0, 12) : imageId;
-  }
+    return truncate ? shortId(imageId) : imageId;
+  };
+  const known = new Map<string, string>();
+  return ({ container }) => {
+    const key = container.imageId + container.config.Image;
+    const name = known.get(key) ?? nameOf(container);
+    known.set(key, name);
+    return name;
+  };
+}
 
+export function containerView(truncate: boolean, withSize: boolean): ListView<Row> {
+  const shorten = (text: string, most: number): string =>
+    truncate && text.length > most && [...text].length > most ? `${[...text].slice(0, most - 1).join("")}…` : text;
   return {
     table: withSize ? `${TABLE}\t{{.Size}}` : TABLE,
     headers: HEADERS,
-    blank: { ...HEADERS, ...labelFields({}) },
-    fields: ({ container, state, size }) => ({
-      get Command() {
-        return printable(JSON.stringify(shorten(commandText(container), 20)));
-      },
-      get CreatedAt() {
-        return formatCreatedAt(container.created);
-      },
-      ID: truncate ? container.id.slice(0, 12) : container.id,
-      get Image() {
-        return imageText(container);
-      },
-      ...labelFields(container.config.Labels),
-      LocalVolumes: String(container.mounts.filter((mount) => mount.Name).length),
-      Mounts: printable(container.mounts.map((mount) => shorten(mount.Name ?? mount.Source ?? "", 15)).join(",")),
-      Names: container.name,
-      Networks: endpointsOf(container)
-        .map(({ network }) => network)
-        .join(","),
-      get Ports() {
-        return portsText(portMapOf(container, state));
-      },
-      RunningFor: formatAgo(container.created),
-      Size: size ? `${formatSize(size.SizeRw)} (virtual ${formatSize(size.SizeRootFs)})` : "0B",
-      State: state.status,
-      Status: statusText(state),
-    }),
+    checksFields: true,
+    fields: {
+      Command: ({ container }) => printable(JSON.stringify(shorten(commandText(container), 20))),
+      CreatedAt: ({ container }) => formatCreatedAt(container.created),
+      ID: ({ container }) => (truncate ? container.id.slice(0, 12) : container.id),
+      Image: imageNamer(truncate),
+      ...labelFields<Row>(({ container }) => container.config.Labels),
+      LocalVolumes: ({ container }) => String(container.mounts.filter((mount) => mount.Name).length),
+      Mounts: ({ container }) =>
+        printable(container.mounts.map((mount) => shorten(mount.Name ?? mount.Source ?? "", 15)).join(",")),
+      Names: ({ container }) => container.name,
+      Networks: ({ container }) =>
+        endpointsOf(container)
+          .map(({ network }) => network)
+          .join(","),
+      Ports: ({ container, state }) => (state.pid ? portsText(portMapOf(container, state)) : ""),
+      RunningFor: ({ container }) => formatAgo(container.created),
+      Size: ({ size }) => (size ? `${formatSize(size.SizeRw)} (virtual ${formatSize(size.SizeRootFs)})` : "0B"),
+      State: ({ state }) => state.status,
+      Status: ({ state }) => statusText(state),
+    },
   };
 }

@@ -34,16 +34,16 @@ export function statsView(truncate: boolean): ListView<StatsRow> {
       BlockIO: "BLOCK I/O",
       PIDs: "PIDS",
     },
-    fields: ({ label, container, usage = IDLE, cpuPercent }) => ({
-      Container: label,
-      ID: truncate ? container.id.slice(0, 12) : container.id,
-      Name: container.name,
-      CPUPerc: `${cpuPercent.toFixed(2)}%`,
-      MemUsage: `${binarySize(usage.memory)} / ${binarySize(usage.memoryLimit)}`,
-      MemPerc: `${((100 * usage.memory) / (usage.memoryLimit || 1)).toFixed(2)}%`,
-      NetIO: usage.network.map((bytes) => formatSize(bytes)).join(" / "),
-      BlockIO: usage.disk.map((bytes) => formatSize(bytes)).join(" / "),
-      PIDs: String(usage.tasks),
-    }),
+    fields: {
+      Container: ({ label }) => label,
+      ID: ({ container }) => (truncate ? container.id.slice(0, 12) : container.id),
+      Name: ({ container }) => container.name,
+      CPUPerc: ({ cpuPercent }) => `${cpuPercent.toFixed(2)}%`,
+      MemUsage: ({ usage = IDLE }) => `${binarySize(usage.memory)} / ${binarySize(usage.memoryLimit)}`,
+      MemPerc: ({ usage = IDLE }) => `${((100 * usage.memory) / (usage.memoryLimit || 1)).toFixed(2)}%`,
+      NetIO: ({ usage = IDLE }) => usage.network.map((bytes) => formatSize(bytes)).join(" / "),
+      BlockIO: ({ usage = IDLE }) => usage.disk.map((bytes) => formatSize(bytes)).join(" / "),
+      PIDs: ({ usage = IDLE }) => String(usage.tasks),
+    },
   };
 }

@@ -4,7 +4,7 @@ import { requireDefaultContext } from "../cli/global-flags.ts";
 import { print, tell } from "../cli/output.ts";
 import { FORMAT_FLAG } from "../format/flags.ts";
 import { printInspected } from "../format/inspect.ts";
-import { printList } from "../format/list.ts";
+import { printRows } from "../format/list.ts";
 
 const Name = "default";
 const Description = "Cubby on this machine, with no daemon";
@@ -19,7 +19,7 @@ export const ls = defineCommand({
     const table = "table {{.Name}}{{if .Current}} *{{end}}\t{{.Description}}\t{{.DockerEndpoint}}\t{{.Error}}";
     const headers = { Name: "NAME", Current: "", Description: "DESCRIPTION", DockerEndpoint: "DOCKER ENDPOINT" };
     const row = { Name, Current: true, Description, DockerEndpoint: "", Error: "" };
-    return printList([row], { table, headers, fields: () => row }, quiet ? "{{.Name}}" : format);
+    return printRows([row], { table, headers }, quiet ? "{{.Name}}" : format);
   },
 });
 

@@ -3,10 +3,20 @@ import { eastAsianWidth } from "get-east-asian-width";
 
 const LEAST_WIDTH = 10;
 const GAP = 3;
+/** Text whose width is its length. */
+const NARROW = /^[\t -~…]*$/;
+
+interface Column {
+  width: number;
+}
+
+function lengthOf(text: string): number {
+  return text.length;
+}
 
 /** How many cells of a terminal the text takes. */
 function displayWidth(text: string): number {
-  if (/^[ -~…]*$/.test(text)) return text.length;
+  if (NARROW.test(text)) return text.length;
   let width = 0;
   for (const character of text.replace(/[\p{Mn}\p{Me}\p{Cc}\p{Cf}]/gu, ""))
     width += eastAsianWidth(character.codePointAt(0) ?? 0);
@@ -15,23 +25,19 @@ function displayWidth(text: string): number {
 
 /** A column spans neighbouring lines that have a tab after that cell, so a line with fewer tabs starts it afresh. */
 export function alignColumns(text: string): string {
-  let open: { width: number }[] = [];
+  const open: Column[] = [];
   const rows = text.split("\n").map((line) => {
     const cells = line.split("\t");
-    const last = cells.pop();
-    const placed = cells.map((cell, index) => {
+    const measure = NARROW.test(line) ? lengthOf : displayWidth;
+    open.length = cells.length - 1;
+    for (let index = 0; index < open.length; index++) {
       const column = open[index] ?? { width: LEAST_WIDTH };
-      const width = displayWidth(cell);
-      column.width = Math.max(column.width, width + GAP);
-      return { cell, width, column };
-    });
-    open = placed.map(({ column }) => column);
-    return { placed, last };
+      column.width = Math.max(column.width, measure(cells[index] ?? "") + GAP);
+      open[index] = column;
+    }
+    return { cells, columns: open.slice(), measure };
   });
-  return rows
-    .map(
-      ({ placed, last }) =>
-        placed.map(({ cell, width, column }) => cell + " ".repeat(column.width - width)).join("") + last,
-    )
-    .join("\n");
+  const pad = ({ cells, columns, measure }: (typeof rows)[number]): string =>
+    cells.map((cell, index) => cell.padEnd((columns[index]?.width ?? 0) + cell.length - measure(cell))).join("");
+  return rows.map(pad).join("\n");
 }

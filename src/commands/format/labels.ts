@@ -1,13 +1,17 @@
 import { printable } from "../cli/output.ts";
+import type { Fields } from "./list.ts";
 
 /** The `.Labels` field and the `.Label "key"` method of a list's row. */
-export function labelFields(labels: Record<string, string> | null | undefined): {
-  Labels: string;
-  Label: (key: string) => string;
-} {
-  const pairs = Object.entries(labels ?? {}).map(([key, value]) => `${key}=${value}`);
+export function labelFields<T>(labelsOf: (item: T) => Record<string, string> | null | undefined): Fields<T> {
+  const pairs = (item: T): [string, string][] => Object.entries(labelsOf(item) ?? {});
   return {
-    Labels: printable(pairs.sort().join(",")),
-    Label: (key) => (labels && Object.hasOwn(labels, key) ? (labels[key] ?? "") : ""),
+    Labels: (item) =>
+      printable(
+        pairs(item)
+          .map(([key, value]) => `${key}=${value}`)
+          .sort()
+          .join(","),
+      ),
+    Label: (item) => (wanted: string) => pairs(item).find(([key]) => key === wanted)?.[1] ?? "",
   };
 }

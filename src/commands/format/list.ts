@@ -1,30 +1,40 @@
 import { STDOUT, write } from "../cli/output.ts";
 import { alignColumns } from "./columns.ts";
 
-export interface ListView<T> {
+/** Only the fields that a format uses are computed. One that gives a function is a method, such as `.Label "x"`. */
+export type Fields<T> = Record<string, (item: T) => unknown>;
+
+export interface Layout {
   /** The default, such as "table {{.ID}}\t{{.Names}}". */
   table: string;
   /** The title of each field's column. */
   headers: Record<string, string>;
-  /** A getter is computed only when used. A function is a method, such as `.Label "x"`, and is left out of JSON. */
-  fields(item: T): Record<string, unknown>;
-  /** A row with every field. With it, a template that names another field fails on an empty list too. */
-  blank?: Record<string, unknown>;
 }
 
-type Row = Record<string, unknown>;
+export interface ListView<T> extends Layout {
+  fields: Fields<T>;
+  /** A template that names an unknown field fails on an empty list too. */
+  checksFields?: boolean;
+}
 
 /** Renders a template that only names text fields, without loading the template engine. Undefined for any other. */
-function renderSimply(template: string, rows: Row[]): string[] | undefined {
-  const pieces = template.split(/\{\{\.(\w+)\}\}/);
-  if (pieces.some((piece) => piece.includes("{"))) return undefined;
-  const lines: string[] = [];
-  for (const row of rows) {
-    const values = pieces.map((piece, index) => (index % 2 === 0 ? piece : row[piece]));
+function renderSimply<T>(template: string, items: T[], view: ListView<T>, titled: boolean): string[] | undefined {
+  const [start = "", ...rest] = template.split(/\{\{\.(\w+)\}\}/);
+  if (start.includes("{")) return undefined;
+  const lines = items.map(() => start);
+  let header = start;
+  for (let at = 0; at < rest.length; at += 2) {
+    const [name = "", after = ""] = rest.slice(at);
+    const field = Object.hasOwn(view.fields, name) && view.fields[name];
+    if (!field || after.includes("{")) return undefined;
+    const values = items.map((item) => field(item));
     if (!values.every((value) => typeof value === "string")) return undefined;
-    lines.push(values.join(""));
+    values.forEach((value, index) => {
+      lines[index] += value + after;
+    });
+    header += (view.headers[name] ?? name.toUpperCase()) + after;
   }
-  return lines;
+  return titled ? [header, ...lines] : lines;
 }
 
 /** Prints a list as `--format` asks: a table, "table TEMPLATE", "json", or a template for each item. */
@@ -36,12 +46,21 @@ export async function printList<T>(items: T[], view: ListView<T>, format: string
     .replace(/^ +|(?<! ) +$/g, "")
     .replaceAll("\\t", "\t")
     .replaceAll("\\n", "\n");
-  const rows = items.map((item) => view.fields(item));
   const lines =
-    renderSimply(template, isTable ? [view.headers, ...rows] : rows) ??
-    (await import("./rows.ts")).renderRows(template, rows, isTable ? view.headers : undefined);
-  if (rows.length === 0 && view.blank && !renderSimply(template, [view.blank]))
-    (await import("./rows.ts")).checkFields(template, view.blank);
-  const text = lines.map((line) => `${line}\n`).join("");
+    renderSimply(template, items, view, isTable) ??
+    (await import("./rows.ts")).renderRows(template, items, view, isTable);
+  const text = lines.length > 0 ? `${lines.join("\n")}\n` : "";
   write(STDOUT, isTable ? alignColumns(text) : text);
+}
+
+/** For a list whose fields are already there. All rows have the same ones. */
+export function printRows(rows: Record<string, unknown>[], layout: Layout, format?: string): Promise<void> {
+  const fields: Fields<Record<string, unknown>> = {};
+  for (const name of Object.keys(rows[0] ?? layout.headers)) fields[name] = (row) => row[name];
+  return printList(rows, { ...layout, fields }, format);
+}
+
+/** Every field of one item. */
+export function rowOf<T>(item: T, fields: Fields<T>): Record<string, unknown> {
+  return Object.fromEntries(Object.entries(fields).map(([name, field]) => [name, field(item)]));
 }

@@ -3,12 +3,30 @@ import { reasonOf, tolerate } from "../../sys/errors.ts";
 import { executeTemplate } from "../../sys/template/execute.ts";
 import type { TemplateFunction } from "../../sys/template/functions.ts";
 import { type Parsed, parseTemplate } from "../../sys/template/parse.ts";
-import { asString, GoMap, type Value } from "../../sys/template/values.ts";
-import { JsonStruct } from "./go-types.ts";
+import { asString, GoMap, Struct, type Value } from "../../sys/template/values.ts";
+import { JsonStruct, typed } from "./go-types.ts";
+import type { Fields, ListView } from "./list.ts";
 
-class Row extends JsonStruct {
-  override readonly type = "row";
+class Row<T> extends Struct {
+  readonly type = "row";
   override readonly escapesHtml = true;
+  readonly #item: T;
+  readonly #fields: Fields<T>;
+
+  constructor(item: T, fields: Fields<T>) {
+    super();
+    this.#item = item;
+    this.#fields = fields;
+  }
+
+  field(name: string): Value {
+    return Object.hasOwn(this.#fields, name) ? typed(this.#fields[name]?.(this.#item), name) : undefined;
+  }
+
+  entries(): [string, Value][] {
+    const all = Object.keys(this.#fields).map((name): [string, Value] => [name, this.field(name)]);
+    return all.filter(([, value]) => typeof value !== "function");
+  }
 
   override toJSON(): unknown {
     return new GoMap(this.entries()).toJSON();
@@ -36,17 +54,19 @@ function renderHeader(template: Parsed, headers: Record<string, string>): string
   return tolerate(["TEMPLATE_FAILED"], render) ?? "";
 }
 
-export function checkFields(source: string, blank: object): void {
+function checkFields(template: Parsed, names: string[]): void {
+  const blanks = Object.fromEntries(names.map((name) => [name, () => (name === "Label" ? () => "" : "")]));
   try {
-    renderRows(source, [blank], undefined);
+    executeTemplate(template, new Row(undefined, blanks));
   } catch (error) {
     // Any other failure may be due to the blank values alone.
     if (reasonOf(error).includes("can't evaluate field")) throw error;
   }
 }
 
-export function renderRows(source: string, rows: object[], headers: Record<string, string> | undefined): string[] {
+export function renderRows<T>(source: string, items: T[], view: ListView<T>, titled: boolean): string[] {
   const template = parseTemplate(source);
-  const lines = rows.map((row) => executeTemplate(template, new Row(row, "row")));
-  return headers ? [renderHeader(template, headers), ...lines] : lines;
+  if (items.length === 0 && view.checksFields) checkFields(template, Object.keys(view.fields));
+  const lines = items.map((item) => executeTemplate(template, new Row(item, view.fields)));
+  return titled ? [renderHeader(template, view.headers), ...lines] : lines;
 }

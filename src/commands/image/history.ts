@@ -5,7 +5,7 @@ import { formatSize } from "../../sys/units.ts";
 import { defineCommand } from "../cli/command.ts";
 import { printable } from "../cli/output.ts";
 import { FORMAT_FLAG } from "../format/flags.ts";
-import { printList } from "../format/list.ts";
+import { printRows } from "../format/list.ts";
 import { formatAgo } from "../format/time.ts";
 import { PLATFORM_FLAG } from "./flags.ts";
 import { checkPlatform } from "./local.ts";
@@ -52,6 +52,6 @@ export const command = defineCommand({
       };
     });
     const table = quiet ? "{{.ID}}" : "table {{.ID}}\t{{.CreatedSince}}\t{{.CreatedBy}}\t{{.Size}}\t{{.Comment}}";
-    await printList(rows, { table, headers: HEADERS, fields: (row) => row }, format);
+    await printRows(rows, { table, headers: HEADERS }, format);
   },
 });

@@ -23,19 +23,17 @@ function networkView(truncate: boolean): ListView<Network> {
       Labels: "LABELS",
       CreatedAt: "CREATED AT",
     },
-    fields: (network) => ({
-      get CreatedAt() {
-        return formatCreatedAt(network.created);
-      },
-      Driver: network.driver,
-      ID: truncate ? network.id.slice(0, 12) : network.id,
-      IPv4: "true",
-      IPv6: String(ipv6PoolOf(network) !== undefined),
-      Internal: String(network.internal),
-      ...labelFields(network.labels),
-      Name: network.name,
-      Scope: "local",
-    }),
+    fields: {
+      CreatedAt: ({ created }) => formatCreatedAt(created),
+      Driver: ({ driver }) => driver,
+      ID: ({ id }) => (truncate ? id.slice(0, 12) : id),
+      IPv4: () => "true",
+      IPv6: (network) => String(ipv6PoolOf(network) !== undefined),
+      Internal: ({ internal }) => String(internal),
+      ...labelFields<Network>(({ labels }) => labels),
+      Name: ({ name }) => name,
+      Scope: () => "local",
+    },
   };
 }
 

@@ -3,14 +3,14 @@ import { defineCommand } from "../cli/command.ts";
 import { print } from "../cli/output.ts";
 import { FORMAT_FLAG } from "../format/flags.ts";
 import { printObject } from "../format/inspect.ts";
-import { printList } from "../format/list.ts";
+import { printRows } from "../format/list.ts";
 import { diskUsage, type UsageSection } from "./disk-usage.ts";
 
 const COLUMNS = { Type: "TYPE", TotalCount: "TOTAL", Active: "ACTIVE", Size: "SIZE", Reclaimable: "RECLAIMABLE" };
 
 function printTable(rows: Record<string, unknown>[], headers: Record<string, string>, format?: string): Promise<void> {
   const cells = Object.keys(headers).map((field) => `{{.${field}}}`);
-  return printList(rows, { table: `table ${cells.join("\t")}`, headers, fields: (row) => row }, format);
+  return printRows(rows, { table: `table ${cells.join("\t")}`, headers }, format);
 }
 
 function summaryOf({ type, rows, active, bytes, reclaimable }: UsageSection): Record<string, string> {

@@ -6,14 +6,15 @@ import { sharedSizes, totalSize } from "../../image/usage.ts";
 import { type Container, listContainers } from "../../runtime/container/records.ts";
 import { containerSize } from "../../runtime/container/size.ts";
 import { isActive, readState } from "../../runtime/container/state.ts";
-import { listVolumes, volumePath } from "../../runtime/volumes/records.ts";
+import { listVolumes } from "../../runtime/volumes/records.ts";
 import { volumeSize, volumeUsers } from "../../runtime/volumes/remove.ts";
 import { formatSize } from "../../sys/units.ts";
 import { printable } from "../cli/output.ts";
 import { containerView } from "../container/ps-view.ts";
-import { labelFields } from "../format/labels.ts";
+import { rowOf } from "../format/list.ts";
 import { formatAgo } from "../format/time.ts";
 import { IMAGE_HEADERS, imageFields, rowsOf } from "../image/rows.ts";
+import { VOLUME_VIEW } from "../volume/ls-view.ts";
 
 export interface UsageSection {
   type: string;
@@ -77,7 +78,7 @@ async function containerUsage(containers: Container[]): Promise<UsageSection> {
     title: "Containers space usage:",
     ...totals(items.map(({ bytes, state }) => ({ bytes, inUse: isActive(state) }))),
     columns: Object.fromEntries(fields.map((field) => [field, view.headers[field] as string])),
-    rows: items.map((item) => ({ ...view.fields(item), Size: formatSize(item.bytes) })),
+    rows: items.map((item) => ({ ...rowOf(item, view.fields), Size: formatSize(item.bytes) })),
   };
 }
 
@@ -90,13 +91,9 @@ function volumeUsage(): UsageSection {
     title: "Local Volumes space usage:",
     ...totals(items),
     columns: { Name: "VOLUME NAME", Links: "LINKS", Size: "SIZE" },
-    rows: items.map(({ volume: { name, labels }, bytes }) => ({
-      Driver: "local",
-      ...labelFields(labels),
-      Links: String(users.get(name)?.length ?? 0),
-      Mountpoint: volumePath(name, "_data"),
-      Name: name,
-      Scope: "local",
+    rows: items.map(({ volume, bytes }) => ({
+      ...rowOf(volume, VOLUME_VIEW.fields),
+      Links: String(users.get(volume.name)?.length ?? 0),
       Size: formatSize(bytes, 4),
     })),
   };

@@ -1,32 +1,10 @@
-import { listVolumes, type Volume, volumePath } from "../../runtime/volumes/records.ts";
+import { listVolumes, type Volume } from "../../runtime/volumes/records.ts";
 import { volumeUsers } from "../../runtime/volumes/remove.ts";
 import { defineCommand } from "../cli/command.ts";
 import { compileFilters, hasLabel, parseBooleanFilter, patternFilter } from "../format/filters.ts";
 import { FILTER_FLAG, FORMAT_FLAG } from "../format/flags.ts";
-import { labelFields } from "../format/labels.ts";
-import { type ListView, printList } from "../format/list.ts";
-
-const VIEW: ListView<Volume> = {
-  table: "table {{.Driver}}\t{{.Name}}",
-  headers: {
-    Driver: "DRIVER",
-    Name: "VOLUME NAME",
-    Scope: "SCOPE",
-    Mountpoint: "MOUNTPOINT",
-    Labels: "LABELS",
-    Links: "LINKS",
-    Size: "SIZE",
-  },
-  fields: ({ name, labels }) => ({
-    Driver: "local",
-    ...labelFields(labels),
-    Links: "N/A",
-    Mountpoint: volumePath(name, "_data"),
-    Name: name,
-    Scope: "local",
-    Size: "N/A",
-  }),
-};
+import { printList } from "../format/list.ts";
+import { VOLUME_VIEW } from "./ls-view.ts";
 
 function volumeFilter(texts: string[]): (volume: Volume) => boolean {
   return compileFilters<Volume>(texts, {
@@ -50,5 +28,5 @@ export const command = defineCommand({
   args: [0, 0],
   flags: { filter: FILTER_FLAG, format: FORMAT_FLAG, quiet: { type: "boolean", short: "q", help: "Print only names" } },
   run: ({ filter, format, quiet }) =>
-    printList(listVolumes().filter(volumeFilter(filter)), VIEW, format ?? (quiet ? "{{.Name}}" : undefined)),
+    printList(listVolumes().filter(volumeFilter(filter)), VOLUME_VIEW, format ?? (quiet ? "{{.Name}}" : undefined)),
 });

@@ -36,8 +36,11 @@ const SHAPE: Shape<Container> = {
   mounts: "array",
 };
 
+let folder: string | undefined;
+
 export function containerPath(id: string, ...parts: string[]): string {
-  return storePath("containers", id, ...parts);
+  folder ??= storePath("containers");
+  return [folder, id, ...parts].join("/"); // `path.join` would take longer than reading the record
 }
 
 /** Guards every change to container.json, to names, and to which volumes exist. It is held only briefly. */

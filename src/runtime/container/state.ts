@@ -1,4 +1,5 @@
 // containers/ID/state.json says how a container is doing. Only the holder of the container's lock writes it.
+import { existsSync } from "node:fs";
 import { isLockHeld, type Lock, tryLock } from "../../store/locks.ts";
 import { readRecord, writeRecord } from "../../store/records.ts";
 import { withReserve } from "../../store/reserve.ts";
@@ -71,8 +72,9 @@ export function creationLock(id: string): string {
 const SHAPE = { status: "string", pid: "number", exitCode: "number", startedAt: "string" } as const;
 
 function storedState(id: string): ContainerState {
-  const read = (): ContainerState =>
-    readRecord<ContainerState>(containerPath(id, "state.json"), SHAPE) ?? { ...CREATED };
+  const path = containerPath(id, "state.json");
+  // Looking first spares an exception for each container that was never started.
+  const read = (): ContainerState => (existsSync(path) && readRecord<ContainerState>(path, SHAPE)) || { ...CREATED };
   return tolerate(["DAMAGED_RECORD"], read) ?? abandoned(CREATED);
 }
 
