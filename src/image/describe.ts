@@ -1,17 +1,11 @@
 // An image as `docker image inspect` and `docker history` tell of it.
-
 import { statSync } from "node:fs";
 import { reportedDriver } from "../store/storage-driver.ts";
 import { NEVER } from "../sys/units.ts";
-import { type Image, imagePath, readConfig } from "./images.ts";
+import { type Image, imagePath, imageSize, readConfig } from "./images.ts";
 import { referencesById } from "./names.ts";
 import type { HistoryEntry } from "./oci.ts";
 import { familiarName } from "./reference.ts";
-
-/** The size of its layers as uncompressed archives. */
-export function imageSize({ layers }: Image): number {
-  return layers.reduce((sum, layer) => sum + layer.diffSize, 0);
-}
 
 export function describeImage(image: Image): Record<string, unknown> {
   const config = readConfig(image);

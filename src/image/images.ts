@@ -28,6 +28,8 @@ export interface Image {
   layers: Layer[];
   /** The blob of the manifest that it came with, kept so that a push gives the same digest. */
   manifest?: Descriptor;
+  /** Repeats its configuration, so that a list reads one file an image. Older records lack it. */
+  created?: string;
   /** It is gone for the user, and stays only while a container or a running command needs it. */
   removed?: boolean;
 }
@@ -39,9 +41,12 @@ export function imagePath(id: Digest): string {
   return storePath("images", hexOf(id));
 }
 
+function isLayer(layer: unknown): boolean {
+  return hasShape<Layer>(layer, { digest: "string", diffId: "string" });
+}
+
 export function readImage(id: Digest): Image | undefined {
   const image = readRecord<Image>(imagePath(id), { id: "string", layers: "array" });
-  const isLayer = (layer: unknown): boolean => hasShape<Layer>(layer, { digest: "string", diffId: "string" });
   if (!image || (image.id === id && image.layers.every(isLayer))) return image;
   throw damagedRecord(imagePath(id));
 }
@@ -57,6 +62,11 @@ export function listImages(): Image[] {
 
 export function blobsOf({ id, layers, manifest }: Image): Digest[] {
   return [id, ...(manifest ? [manifest.digest] : []), ...layers.map(({ digest }) => digest)];
+}
+
+/** The size of its layers as uncompressed archives. */
+export function imageSize({ layers }: Image): number {
+  return layers.reduce((sum, layer) => sum + layer.diffSize, 0);
 }
 
 export function readConfig(image: Image): ImageConfig {
@@ -106,8 +116,10 @@ export async function updateNames<T>(change: (names: Names) => T): Promise<T> {
 export async function addImage(image: Image, references: Reference[]): Promise<void> {
   await updateNames((names) => {
     const known = tolerate(["DAMAGED_RECORD"], () => readVisible(hexOf(image.id)));
-    if (!known || (image.manifest && image.manifest.digest !== known.manifest?.digest))
-      writeRecord(join(storeDirectory("images"), hexOf(image.id)), { ...image, removed: undefined });
+    if (!known || (image.manifest && image.manifest.digest !== known.manifest?.digest)) {
+      const record: Image = { ...image, created: readConfig(image).created ?? "", removed: undefined };
+      writeRecord(join(storeDirectory("images"), hexOf(image.id)), record);
+    }
     for (const reference of references) names[fullName(withDefaultTag(reference))] = image.id;
   });
   keepReserve();

@@ -2,15 +2,16 @@
 import { CubbyError } from "../sys/errors.ts";
 import { type Names, readNames } from "./images.ts";
 import type { Digest } from "./oci.ts";
-import { parseReference, type Reference } from "./reference.ts";
+import { parseReference, type Reference, splitFullName } from "./reference.ts";
 
 /** Each has either a tag or a digest. */
 export function referencesById(names: Names = readNames()): Map<Digest, Reference[]> {
   const references = new Map<Digest, Reference[]>();
   for (const name of Object.keys(names).sort()) {
     const id = names[name] as Digest;
-    if (!references.has(id)) references.set(id, []);
-    references.get(id)?.push(parseReference(name));
+    const known = references.get(id);
+    if (known) known.push(splitFullName(name));
+    else references.set(id, [splitFullName(name)]);
   }
   return references;
 }
@@ -21,7 +22,7 @@ export function isSameRepository(one: Reference, other: Reference): boolean {
 
 /** Every tag that the store has in the repository of `reference`. */
 export function tagsIn(reference: Reference): Reference[] {
-  const all = Object.keys(readNames()).sort().map(parseReference);
+  const all = Object.keys(readNames()).sort().map(splitFullName);
   return all.filter((other) => other.tag && isSameRepository(other, reference));
 }
 

@@ -48,6 +48,20 @@ export function parseReference(text: string): Reference {
   return { registry, repository, tag, digest };
 }
 
+/** The reverse of `fullName`, for names that were checked when they were stored. Each has a tag or a digest. */
+export function splitFullName(name: string): Reference {
+  const slash = name.indexOf("/");
+  const at = name.indexOf("@");
+  const end = at < 0 ? name.lastIndexOf(":") : at;
+  const selector = name.slice(end + 1);
+  return {
+    registry: name.slice(0, slash),
+    repository: name.slice(slash + 1, end),
+    tag: at < 0 ? selector : undefined,
+    digest: at < 0 ? undefined : (selector as Digest),
+  };
+}
+
 /** What the reference selects: its digest if it has one, else its tag, else "latest". */
 export function withDefaultTag(reference: Reference): Reference {
   return { ...reference, tag: reference.digest ? undefined : (reference.tag ?? "latest") };

@@ -1,29 +1,27 @@
 // The conditions of `images --filter` and `image prune --filter`.
 import { requireImage } from "../../image/images.ts";
-import { type ListedImage, listed } from "../../image/list.ts";
+import { type ListedImage, listed, listedConfig } from "../../image/list.ts";
 import { compileFilters, hasLabel, parseBooleanFilter, parseFilters } from "../format/filters.ts";
 import { parseTime } from "../format/time.ts";
 
 type Test = (value: string) => (item: ListedImage) => boolean;
 
-const createdOf = (name: string): number => listed(requireImage(name))?.created ?? 0;
+const createdOf = (name: string): number => listed(requireImage(name)).createdMs;
 
 function comparing(timeOf: (value: string) => number, sign: 1 | -1): Test {
   return (value) => {
     const time = timeOf(value);
-    return ({ created }) => Math.sign(created - time) === sign;
+    return ({ createdMs }) => Math.sign(createdMs - time) === sign;
   };
 }
 
+function isLabelled({ image }: ListedImage, label: string): boolean {
+  return hasLabel(listedConfig(image).config?.Labels, label);
+}
+
 const COMMON = {
-  label:
-    (value) =>
-    ({ config }) =>
-      hasLabel(config.config?.Labels, value),
-  "label!":
-    (value) =>
-    ({ config }) =>
-      !hasLabel(config.config?.Labels, value),
+  label: (value) => (item) => isLabelled(item, value),
+  "label!": (value) => (item) => !isLabelled(item, value),
   until: comparing((value) => Number(parseTime(value)) / 1e6, -1),
   dangling(value) {
     const wanted = parseBooleanFilter("dangling", value);

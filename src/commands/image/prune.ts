@@ -11,10 +11,10 @@ export function imagePruner(all: boolean | undefined, filters: string[]): () => 
   const everyUnused = all || filters.some((text) => /^dangling=(false|0)$/i.test(text));
   const passes = pruneFilter(filters.filter((text) => !/^dangling=(true|1|false|0)$/i.test(text)));
   return async () => {
-    const removals = await pruneImages((image, isDangling) => {
-      const item = everyUnused || isDangling ? listed(image) : undefined;
-      return item !== undefined && passes(item);
-    }, imageUsers);
+    const removals = await pruneImages(
+      (image, isDangling) => (everyUnused || isDangling) && passes(listed(image)),
+      imageUsers,
+    );
     const lines = removals.flatMap(({ id, untagged, deleted }) => [
       ...untagged.map((name) => `untagged: ${name}`),
       ...(deleted ? [`deleted: ${id}`] : []),

@@ -1,5 +1,6 @@
 // The lines of `images`: one for each tag, and one for each repository that knows an image only by digest.
-import { imageSize } from "../../image/describe.ts";
+
+import { imageSize } from "../../image/images.ts";
 import type { ListedImage } from "../../image/list.ts";
 import { isSameRepository } from "../../image/names.ts";
 import { shortId } from "../../image/oci.ts";
@@ -23,40 +24,49 @@ export const IMAGE_HEADERS = {
   UniqueSize: "UNIQUE SIZE",
 };
 
-export interface ImageRow extends ListedImage {
-  name: Partial<Reference> & { shown: string };
+export interface ImageRow {
+  item: ListedImage;
+  /** It may have both a tag and a digest. */
+  name?: Reference;
 }
 
-/** `chosen` are the names to show. With `everyDigest`, a tag gets a line for each digest of its repository. */
-export function rowsOf(item: ListedImage, chosen: Reference[], everyDigest: boolean): ImageRow[] {
-  if (item.references.length === 0) return [{ ...item, name: { shown: NONE } }];
-  const names = chosen.flatMap((reference) => {
-    const digests = item.references.filter((other) => other.digest && isSameRepository(other, reference));
-    const siblings = chosen.filter((other) => isSameRepository(other, reference));
+/** A tag gets the first digest of its repository, or with `everyDigest` a line for each. */
+function namesShown(all: Reference[], chosen: Reference[], everyDigest: boolean): Reference[] {
+  const digests = all.filter(({ digest }) => digest);
+  if (digests.length === 0) return chosen;
+  return chosen.flatMap((reference) => {
+    const isSibling = (other: Reference): boolean => isSameRepository(other, reference);
     if (!reference.tag) {
+      const siblings = chosen.filter(isSibling);
       const isCovered = siblings.some(({ tag }) => tag) || (!everyDigest && siblings[0] !== reference);
       return isCovered ? [] : [reference];
     }
-    const shown = everyDigest ? digests : digests.slice(0, 1);
+    const shown = digests.filter(isSibling).slice(0, everyDigest ? undefined : 1);
     return shown.length > 0 ? shown.map(({ digest }) => ({ ...reference, digest })) : [reference];
   });
-  return names.map((name) => ({ ...item, name: { ...name, shown: familiarRepository(name) } }));
 }
 
-export function imageFields({ image, config, name }: ImageRow, wholeIds: boolean): Record<string, string> {
+/** `chosen` are the names to show. */
+export function rowsOf(item: ListedImage, chosen: Reference[], everyDigest: boolean): ImageRow[] {
+  if (item.references.length === 0) return [{ item }];
+  return namesShown(item.references, chosen, everyDigest).map((name) => ({ item, name }));
+}
+
+export function imageFields({ item: { image, created }, name }: ImageRow, wholeIds: boolean): Record<string, string> {
+  const size = imageSize(image);
   return {
     Containers: "N/A",
     get CreatedAt() {
-      return formatCreatedAt(config.created ?? "");
+      return formatCreatedAt(created);
     },
-    CreatedSince: formatAgo(config.created ?? ""),
-    Digest: name.digest ?? NONE,
+    CreatedSince: formatAgo(created),
+    Digest: name?.digest ?? NONE,
     ID: wholeIds ? image.id : shortId(image.id),
-    Repository: name.shown,
+    Repository: name ? familiarRepository(name) : NONE,
     SharedSize: "N/A",
-    Size: formatSize(imageSize(image)),
-    Tag: name.tag ?? NONE,
+    Size: formatSize(size),
+    Tag: name?.tag ?? NONE,
     UniqueSize: "N/A",
-    VirtualSize: formatSize(imageSize(image), 4),
+    VirtualSize: formatSize(size, 4),
   };
 }

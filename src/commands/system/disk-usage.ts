@@ -1,6 +1,6 @@
 // The four parts of `system df`, each with its totals and its table.
 import { buildCacheUsage } from "../../build/cache/usage.ts";
-import { imageSize } from "../../image/describe.ts";
+import { imageSize } from "../../image/images.ts";
 import { listImagesInFull } from "../../image/list.ts";
 import { sharedSizes, totalSize } from "../../image/usage.ts";
 import { type Container, listContainers } from "../../runtime/container/records.ts";
