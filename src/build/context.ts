@@ -24,8 +24,7 @@ export interface BuildInput {
 function openFolder(session: Session, path: string): SourceTree {
   try {
     const root = session.resources.use(Root.at(path));
-    const digests = new DigestIndex(realpathSync.native(fdPath(root.fd)));
-    session.resources.defer(() => digests.save());
+    const digests = session.resources.use(new DigestIndex(realpathSync.native(fdPath(root.fd))));
     return { root, keepsOwners: false, digests };
   } catch (cause) {
     throw new CubbyError("BAD_CONTEXT", `unable to prepare context: path "${path}" not found: ${reasonOf(cause)}`, {

@@ -1,10 +1,12 @@
 // The digests of a context's files from earlier builds, so that an unchanged file is not read again.
 import { hash } from "node:crypto";
+import { readFileSync } from "node:fs";
 import { join } from "node:path";
 import { storeDirectory, storePath } from "../../store/paths.ts";
-import { readRecord, writeRecord } from "../../store/records.ts";
-import { tolerate } from "../../sys/errors.ts";
+import { writeFileAtomically } from "../../store/records.ts";
+import { unlessMissing } from "../../sys/errors.ts";
 import type { FileStatus } from "../../sys/files.ts";
+import { PackedTexts } from "./packed-texts.ts";
 
 export const INDEX_FOLDER = "build/contexts";
 /** Beyond this, the entries that a build did not ask for are forgotten. */
@@ -22,44 +24,85 @@ function isSettled({ ctimeNs }: FileStatus, listedAfterNs: bigint): boolean {
   return ctimeNs + tick < listedAfterNs;
 }
 
-type Row = [path: string, signature: string, digest: string];
+/** A row is "SIGNATURE DIGEST PATH". With the path last, one that a power cut has left incomplete matches no file. */
+function pathIn(row: string): string {
+  return row.slice(row.indexOf(" ", row.indexOf(" ") + 1) + 1);
+}
 
-export class DigestIndex {
+/** FNV-1a, cut to an integer that V8 keeps without an object. */
+function numberFor(path: string): number {
+  let number = 0x811c9dc5;
+  for (let at = 0; at < path.length; at++) number = Math.imul(number ^ path.charCodeAt(at), 0x01000193);
+  return number >> 2;
+}
+
+class Rows {
+  readonly #texts: PackedTexts;
+  /** A path's key is its number, or the next one that no other path has. */
+  readonly #places = new Map<number, number>();
+  /** The keys to forget. */
+  readonly #unasked: Set<number>;
+
+  constructor(saved: Buffer | undefined) {
+    this.#texts = new PackedTexts(saved);
+    for (const place of this.#texts.places()) this.#places.set(this.#locate(pathIn(this.#texts.at(place))).key, place);
+    this.#unasked = new Set(this.#places.size > MOST_ENTRIES ? this.#places.keys() : []);
+  }
+
+  #locate(path: string): { key: number; row: string | undefined } {
+    for (let key = numberFor(path); ; key++) {
+      const place = this.#places.get(key);
+      const row = place === undefined ? undefined : this.#texts.at(place);
+      if (row === undefined || pathIn(row) === path) return { key, row };
+    }
+  }
+
+  get(path: string): string | undefined {
+    const { key, row } = this.#locate(path);
+    this.#unasked.delete(key);
+    return row;
+  }
+
+  put(row: string): void {
+    this.#places.set(this.#locate(pathIn(row)).key, this.#texts.add(row));
+  }
+
+  /** Nothing can be looked up afterwards. */
+  toBytes(): Buffer {
+    for (const key of this.#unasked) this.#places.delete(key);
+    return this.#texts.keepOnly(Uint32Array.from(this.#places.values()).sort());
+  }
+}
+
+/** Saves what it has learnt when it is disposed of. */
+export class DigestIndex implements Disposable {
   readonly #name: string;
   readonly #openedNs = BigInt(Date.now()) * MILLISECOND;
-  readonly #used = new Set<Row>();
-  #rows: Map<string, Row> | undefined;
+  #rows: Rows | undefined;
   #changed = false;
 
   constructor(folder: string) {
     this.#name = hash("sha256", folder);
   }
 
-  #load(): Map<string, Row> {
-    if (this.#rows) return this.#rows;
-    const rows = tolerate(["DAMAGED_RECORD"], () => readRecord<Row[]>(storePath(INDEX_FOLDER, this.#name)));
-    this.#rows = new Map(Array.isArray(rows) ? rows.filter(Array.isArray).map((row) => [row[0], row as Row]) : []);
+  [Symbol.dispose](): void {
+    if (!this.#changed) return;
+    writeFileAtomically(join(storeDirectory(INDEX_FOLDER), this.#name), this.#load().toBytes(), { durable: false });
+  }
+
+  #load(): Rows {
+    this.#rows ??= new Rows(unlessMissing(() => readFileSync(storePath(INDEX_FOLDER, this.#name))));
     return this.#rows;
   }
 
-  find(path: string, status: FileStatus): string | undefined {
+  find(path: string, signature: string): string | undefined {
     const row = this.#load().get(path);
-    if (row?.[1] !== signatureOf(status)) return undefined;
-    this.#used.add(row);
-    return row[2];
+    return row?.startsWith(`${signature} `) ? row.slice(signature.length + 1, -path.length - 1) : undefined;
   }
 
   remember(path: string, status: FileStatus, digest: string): void {
     if (!isSettled(status, this.#openedNs)) return;
-    const row: Row = [path, signatureOf(status), digest];
-    this.#load().set(path, row);
-    this.#used.add(row);
+    this.#load().put(`${signatureOf(status)} ${digest} ${path}`);
     this.#changed = true;
-  }
-
-  save(): void {
-    if (!this.#changed) return;
-    const rows = this.#load().size > MOST_ENTRIES ? this.#used : this.#load().values();
-    writeRecord(join(storeDirectory(INDEX_FOLDER), this.#name), [...rows], { durable: false });
   }
 }

@@ -1,9 +1,10 @@
 // The files beneath a folder that some patterns let through. It moves by descriptor and follows no symlink.
 import { close, scoped } from "../../sys/descriptors.ts";
 import { CubbyError, reasonOf } from "../../sys/errors.ts";
-import { type FileStatus, listDirectory, openDirectoryAt, statIfExists } from "../../sys/files.ts";
+import { type FileKind, type FileStatus, listDirectory, openDirectoryAt, statIfExists } from "../../sys/files.ts";
 import type { Root } from "../../sys/root.ts";
-import type { DigestIndex } from "./digest-index.ts";
+import { type DigestIndex, signatureOf } from "./digest-index.ts";
+import { PackedTexts } from "./packed-texts.ts";
 import type { PathMatcher } from "./patterns.ts";
 
 /** Something that COPY reads from. */
@@ -19,17 +20,35 @@ export interface SourceTree {
 export interface ListedFile {
   /** Relative to the top of the listing, which is "". */
   path: string;
-  status: FileStatus;
+  kind: FileKind;
+  /** Changes when the file does. */
+  signature: string;
   /** A folder that is listed only because something beneath it is. */
-  implied?: boolean;
+  implied: boolean;
+  /** A regular file that has other names. */
+  linked: boolean;
 }
 
 export interface Listing {
   tree: SourceTree;
   /** Absolute in the tree, with no symlink in it. */
   top: string;
-  /** The top first, and each folder before its content. */
-  files: ListedFile[];
+  kind: FileKind;
+  /** For `filesIn`. */
+  rows: PackedTexts;
+}
+
+function rowFor(path: string, status: FileStatus, implied: boolean): string {
+  const trait = implied ? "implied" : status.kind === "file" && status.links > 1 ? "linked" : "";
+  return `${status.kind} ${trait} ${signatureOf(status)} ${path}`;
+}
+
+/** The top first, and each folder before its content. */
+export function* filesIn({ rows }: Listing): Generator<ListedFile> {
+  for (const place of rows.places()) {
+    const [, kind, trait, signature = "", path = ""] = /^(\S*) (\S*) (\S*) (.*)$/s.exec(rows.at(place)) ?? [];
+    yield { path, kind: kind as FileKind, signature, implied: trait === "implied", linked: trait === "linked" };
+  }
 }
 
 /** Lets through the paths for which `matcher.matches` is `wanted`. */
@@ -46,7 +65,9 @@ export function unreadable(path: string, cause: unknown): unknown {
   });
 }
 
-function listInto(files: ListedFile[], dir: number, prefix: string, outer: Filter[]): void {
+/** False when nothing in the folder gets through. */
+function listInto(rows: PackedTexts, dir: number, prefix: string, outer: Filter[]): boolean {
+  const start = rows.end;
   for (const name of listDirectory(dir)) {
     const filters = outer.map(({ matcher, wanted }) => ({ matcher: matcher.child(name), wanted }));
     const against = filters.filter(({ matcher, wanted }) => matcher.matches !== wanted);
@@ -56,15 +77,15 @@ function listInto(files: ListedFile[], dir: number, prefix: string, outer: Filte
     try {
       const status = statIfExists(dir, name);
       if (!status || status.kind === "socket" || (implied && status.kind !== "directory")) continue;
-      const count = files.push({ path, status, implied });
+      const place = rows.add(rowFor(path, status, implied));
       if (status.kind !== "directory") continue;
       using folder = scoped(openDirectoryAt(dir, name));
-      listInto(files, folder.fd, `${path}/`, filters);
-      if (implied && files.length === count) files.pop();
+      if (!listInto(rows, folder.fd, `${path}/`, filters) && implied) rows.end = place;
     } catch (cause) {
       throw unreadable(path, cause);
     }
   }
+  return rows.end > start;
 }
 
 /** `path`, with its symlinks followed inside the tree. Undefined when it is missing or ignored. */
@@ -75,12 +96,12 @@ export function listPath(tree: SourceTree, path: string, filters: Filter[]): Lis
   const matcher = ignore?.descend(top);
   if (!status || (matcher?.matches && !matcher.mayDifferBelow)) return undefined;
   if (top !== path && ignore?.descend(path).matches) return undefined;
-  const files = [{ path: "", status }];
-  if (status.kind === "directory") {
-    using folder = scoped(root.openDirectory(top));
-    listInto(files, folder.fd, "", matcher ? [{ matcher, wanted: false }, ...filters] : filters);
-  }
-  return matcher?.matches && files.length === 1 ? undefined : { tree, top, files };
+  const listing = { tree, top, kind: status.kind, rows: new PackedTexts() };
+  listing.rows.add(rowFor("", status, false));
+  using folder = status.kind === "directory" ? scoped(root.openDirectory(top)) : undefined;
+  const all = matcher ? [{ matcher, wanted: false }, ...filters] : filters;
+  const hasContent = folder && listInto(listing.rows, folder.fd, "", all);
+  return matcher?.matches && !hasContent ? undefined : listing;
 }
 
 /** Finds listed files again, with one descriptor for each run of them that share a folder. */

@@ -75,7 +75,7 @@ async function selectAll(tree: SourceTree, written: string, { parents, exclude }
   if (parents) return [await selectWithParents(tree, written, filters)];
   if (!hasWildcards(written)) {
     const selection = selectPath(tree, written, filters);
-    return selection.files[0]?.status.kind !== "directory" && excluded.child(selection.name).matches ? [] : [selection];
+    return selection.kind !== "directory" && excluded.child(selection.name).matches ? [] : [selection];
   }
   return (await expandWildcards(tree, posix.resolve("/", written))).flatMap((path) => {
     const name = posix.basename(path);

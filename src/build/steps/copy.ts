@@ -105,8 +105,7 @@ class Placement {
       for (const entry of entries()) yield* entry.content ?? [];
     }
     const into = this.#destination;
-    if (selection.files[0]?.status.kind === "directory")
-      await this.#extract(this.#merging(entries(), into), into, this.#chmod);
+    if (selection.kind === "directory") await this.#extract(this.#merging(entries(), into), into, this.#chmod);
     else if (unpack && (await isArchive(content))) await this.#extract(unpackedEntries(content), into, undefined);
     else await this.placeFile(selection.name, entries());
   }

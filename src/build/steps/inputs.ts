@@ -54,11 +54,7 @@ export class InputFinder {
     const digest = once(async () => {
       const parts: string[] = [];
       for (const selection of await select())
-        parts.push(
-          selection.name,
-          selection.files[0]?.status.kind ?? "",
-          await digestOfListing(selection, this.#session.pacer),
-        );
+        parts.push(selection.name, selection.kind, await digestOfListing(selection, this.#session.pacer));
       return JSON.stringify(parts);
     });
     return { reader, select, digest };

@@ -52,7 +52,7 @@ export class StepMounts implements AsyncDisposable {
   /** A copy has root's ownership and no ignored file, and what the command writes to it is thrown away. */
   async #copyOf(selection: Selection): Promise<string> {
     const path = join(this.#folder(), "copy");
-    const isFolder = selection.files[0]?.status.kind === "directory";
+    const isFolder = selection.kind === "directory";
     if (isFolder) mkdirSync(path);
     using root = Root.at(isFolder ? path : join(path, ".."));
     const entries = entriesOf(selection, this.#job.onChange).map((entry) =>
