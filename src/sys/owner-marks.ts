@@ -85,8 +85,9 @@ export function writeMark(dir: number, name: string, owner: Owner): void {
   }
 }
 
-export function readMark(dir: number, name: string, status: FileStatus): Owner | undefined {
-  const attribute = canHaveAttributes(status) ? getXattr(dir, name, ATTRIBUTE)?.toString() : undefined;
+export function readMark(dir: number, name: string, status: FileStatus, keys?: string[]): Owner | undefined {
+  const mayHaveOne = keys?.includes(ATTRIBUTE) ?? canHaveAttributes(status);
+  const attribute = mayHaveOne ? getXattr(dir, name, ATTRIBUTE)?.toString() : undefined;
   const ids = (attribute ?? stampOf(status))?.match(/^(\d+):(\d+)$/);
   return ids ? { uid: Number(ids[1]), gid: Number(ids[2]) } : undefined;
 }

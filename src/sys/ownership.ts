@@ -31,7 +31,8 @@ export function forgetOwner(dir: number, name: string): void {
   if (readMark(dir, name, status)) clearMark(dir, name, status);
 }
 
-export function getOwner(dir: number, name: string, status: FileStatus): Owner {
+/** `keys` are the file's attributes, if they have been listed. */
+export function getOwner(dir: number, name: string, status: FileStatus, keys?: string[]): Owner {
   const real = handover ? { uid: status.uid, gid: status.gid } : { uid: 0, gid: 0 };
-  return real.uid !== 0 || isUnderEmulation() ? real : (readMark(dir, name, status) ?? real);
+  return real.uid !== 0 || isUnderEmulation() ? real : (readMark(dir, name, status, keys) ?? real);
 }

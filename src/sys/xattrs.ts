@@ -5,12 +5,18 @@ import { fdPath } from "./descriptors.ts";
 import { SystemError } from "./errors.ts";
 import { type Argument, rawSyscall } from "./syscall.ts";
 
-const { ENODATA, ENOTSUP } = constants.errno;
+const { ENODATA, ENOTSUP, ERANGE } = constants.errno;
 const scratch = Buffer.allocUnsafeSlow(65536);
 
 function call(operation: string, dir: number, name: string, ...args: Argument[]): number {
   const path = name.startsWith("/") ? name : fdPath(dir, name);
   return rawSyscall(name ? `l${operation}` : operation, path, ...args);
+}
+
+/** Reads into `scratch`. The kernel allocates as much as it is offered, so it is first offered little. */
+function read(operation: string, dir: number, name: string, ...args: Argument[]): number {
+  const size = call(operation, dir, name, ...args, scratch, 256);
+  return size === -ERANGE ? call(operation, dir, name, ...args, scratch, scratch.length) : size;
 }
 
 /** A missing attribute and a file system without attributes both count as "none". */
@@ -20,13 +26,13 @@ function found(result: number, action: string): boolean {
 }
 
 export function getXattr(dir: number, name: string, key: string): Buffer | undefined {
-  const size = call("getxattr", dir, name, key, scratch, scratch.length);
+  const size = read("getxattr", dir, name, key);
   return found(size, `read ${key} of ${name}`) ? Buffer.from(scratch.subarray(0, size)) : undefined;
 }
 
 export function listXattrs(dir: number, name: string): string[] {
-  const size = call("listxattr", dir, name, scratch, scratch.length);
-  return found(size, `list the attributes of ${name}`) ? splitTerminated(scratch.subarray(0, size)) : [];
+  const size = read("listxattr", dir, name);
+  return size !== 0 && found(size, `list the attributes of ${name}`) ? splitTerminated(scratch.subarray(0, size)) : [];
 }
 
 export function setXattr(dir: number, name: string, key: string, value: Uint8Array): void {

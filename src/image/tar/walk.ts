@@ -30,8 +30,8 @@ function* readContent(dir: number, name: string, size: number): Generator<Buffer
   }
 }
 
-function xattrsOf(dir: number, name: string): Entry["xattrs"] {
-  const keys = listXattrs(dir, name).filter((key) => !isPrivateXattr(key) && key !== "security.selinux");
+function xattrsOf(dir: number, name: string, all: string[]): Entry["xattrs"] {
+  const keys = all.filter((key) => !isPrivateXattr(key) && key !== "security.selinux");
   if (keys.length === 0) return undefined;
   return new Map(keys.sort().map((key) => [key, portableXattr(key, getXattr(dir, name, key) ?? Buffer.alloc(0))]));
 }
@@ -41,10 +41,11 @@ export function entryAt(dir: number, name: string, path: string, status: FileSta
   const { kind, mode, mtimeNs, major, minor } = status;
   if (kind === "socket") return undefined;
   const size = kind === "file" ? status.size : 0;
-  const entry: Entry = { path, kind, mode, mtimeNs, size, ...getOwner(dir, name, status) };
+  const keys = kind === "symlink" ? [] : listXattrs(dir, name);
+  const entry: Entry = { path, kind, mode, mtimeNs, size, ...getOwner(dir, name, status, keys) };
   if (kind === "symlink") entry.target = readLinkAt(dir, name);
-  else entry.xattrs = xattrsOf(dir, name);
-  restoreWithheld(dir, name, entry);
+  else entry.xattrs = xattrsOf(dir, name, keys);
+  if (keys.length > 0) restoreWithheld(dir, name, entry);
   if (kind === "character" || kind === "block") entry.device = { major, minor };
   if (size > 0) entry.content = readContent(dir, name, size);
   return entry;
