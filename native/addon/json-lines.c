@@ -3,10 +3,11 @@
 #include <stdio.h>
 #include <string.h>
 
-typedef signed char block __attribute__((vector_size(16)));
+#define BLOCK 16
+typedef uint8_t block __attribute__((vector_size(BLOCK)));
 
-// What stands for each byte that is not part of a longer character, with its length in the last place.
-typedef char spellings[256][8];
+// What stands for each byte, with its length in the last place. From 256 on, for the bytes of a longer character.
+typedef char spellings[512][8];
 
 static void spell(spellings table, bool keep_bytes) {
   static const char special[] = "\"\\\n\r\t", letters[] = "\"\\nrt";
@@ -17,46 +18,55 @@ static void spell(spellings table, bool keep_bytes) {
     else if (byte >= 0x80) text[7] = sprintf(text, "\\u%04x", keep_bytes ? 0xdc00 + byte : 0xfffd);
     else if (byte < ' ' || strchr("<>&", byte)) text[7] = sprintf(text, "\\u%04x", byte);
     else text[7] = sprintf(text, "%c", byte);
+    table[256 + byte][7] = sprintf(table[256 + byte], "%c", byte);
   }
 }
 
-static bool is_plain(const uint8_t *at) {
+static block load(const uint8_t *at) {
   block bytes;
-  uint64_t halves[2];
   memcpy(&bytes, at, sizeof bytes);
-  block special = (bytes < ' ') | (bytes == '"') | (bytes == '\\') | (bytes == '<') | (bytes == '>') | (bytes == '&');
+  return bytes;
+}
+
+static bool is_plain(block bytes) {
+  uint64_t halves[2];
+  block special = (block)((bytes < ' ') | (bytes >= 0x80) | (bytes == '"') | (bytes == '\\') | (bytes == '<') |
+                          (bytes == '>') | (bytes == '&'));
   memcpy(halves, &special, sizeof halves);
   return !(halves[0] | halves[1]);
 }
 
-// The length of the valid UTF-8 character whose first byte, 0xc2 or above, is here. 0 when there is none.
-static int character_length(const uint8_t *at, const uint8_t *end) {
-  int length = *at < 0xe0 ? 2 : *at < 0xf0 ? 3 : 4;
-  if (*at > 0xf4 || end - at < length) return 0;
-  for (int index = 1; index < length; index++)
-    if ((at[index] & 0xc0) != 0x80) return 0;
-  int start = at[0] << 8 | at[1];
-  bool overlong = (start >= 0xe080 && start < 0xe0a0) || (start >= 0xf080 && start < 0xf090);
-  bool surrogate = start >= 0xeda0 && start < 0xee00;
-  return overlong || surrogate || start >= 0xf490 ? 0 : length;
+static block within(block bytes, uint8_t first, uint8_t last) { return (block)((bytes >= first) & (bytes <= last)); }
+
+// For each byte that starts a valid UTF-8 character of several bytes, one bit for each of them. Reads 3 past the block.
+static block character_starts(const uint8_t *at) {
+  block first = load(at), second = load(at + 1);
+  block overlong = (block)(((first == 0xe0) & (second < 0xa0)) | ((first == 0xf0) & (second < 0x90)));
+  block forbidden = (block)(((first == 0xed) & (second >= 0xa0)) | ((first == 0xf4) & (second >= 0x90)));
+  block two = within(second, 0x80, 0xbf) & ~(overlong | forbidden);
+  block three = two & within(load(at + 2), 0x80, 0xbf), four = three & within(load(at + 3), 0x80, 0xbf);
+  return (within(first, 0xc2, 0xdf) & two & 3) | (within(first, 0xe0, 0xef) & three & 7) |
+         (within(first, 0xf0, 0xf4) & four & 15);
 }
 
-// Writes at most 6 bytes for each one read, and may scribble on 2 more.
-static char *escape(const uint8_t *at, const uint8_t *end, char *out, spellings table) {
-  while (at < end) {
-    const uint8_t *stop = end - at < 16 ? end : at + 16;
-    if (stop - at == 16 && is_plain(at)) {
-      out = mempcpy(out, at, 16);
-      at = stop;
+// Writes at most 6 bytes for each one read, and may scribble on 2 more. No branch depends on a single byte: in binary
+// data it would be guessed wrong all the time.
+static char *escape(const uint8_t *at, const uint8_t *end, char *out, const uint8_t *readable_end, spellings table) {
+  unsigned in_character = 0; // a bit for this byte and each next one
+  for (size_t size; at < end; at += size) {
+    size = end - at < BLOCK ? end - at : BLOCK;
+    if (size == BLOCK && is_plain(load(at))) {
+      out = mempcpy(out, at, BLOCK);
+      continue;
     }
-    while (at < stop) {
-      int length = *at >= 0xc2 ? character_length(at, end) : 0;
-      if (length == 0) {
-        const char *text = table[*at++];
-        memcpy(out, text, 8);
-        out += text[7];
-      }
-      while (length-- > 0) *out++ = *at++;
+    uint8_t padded[BLOCK + 3] = {0};
+    bool near_end = readable_end - at < BLOCK + 3;
+    block starts = character_starts(near_end ? memcpy(padded, at, readable_end - at) : at);
+    for (size_t index = 0; index < size; index++, in_character >>= 1) {
+      in_character |= starts[index];
+      const char *text = table[(in_character & 1) << 8 | at[index]];
+      memcpy(out, text, 8);
+      out += text[7];
     }
   }
   return out;
@@ -81,7 +91,8 @@ napi_value addon_json_lines(napi_env env, napi_callback_info info) {
     const uint8_t *line = input + read, *newline = memchr(line, '\n', input_size - read);
     size_t size = newline ? (size_t)(newline + 1 - line) : input_size - read;
     if (before_size + 6 * size + 2 + after_size > output_size - written) break;
-    char *out = escape(line, line + size, mempcpy(output + written, before, before_size), tables[keep_bytes]);
+    char *out = mempcpy(output + written, before, before_size);
+    out = escape(line, line + size, out, input + input_size, tables[keep_bytes]);
     written = (char *)mempcpy(out, after, after_size) - output;
     read += size;
   }

@@ -1,5 +1,6 @@
 // A process's stdio, shared between its log and any number of attached clients.
 import { Channel } from "../../sys/channel.ts";
+import { stopOptimizing } from "../../sys/optimizer.ts";
 import { resizeTerminal, type TerminalSize } from "../../sys/terminal.ts";
 import type { StreamName } from "../logs/lines.ts";
 import { StdioPipes } from "../pipes.ts";
@@ -22,6 +23,10 @@ export interface StreamOptions {
 
 /** How long, and for how much, to wait for output that a process's children write after it has ended. */
 const LINGER = { milliseconds: 2000, bytes: 4 << 20 };
+
+/** A little more output than this makes V8 start its optimizers. */
+const CHUNKS_BEFORE_OPTIMIZER = 32;
+let chunksDelivered = 0;
 
 export class ProcessStreams {
   readonly #options: StreamOptions;
@@ -67,6 +72,7 @@ export class ProcessStreams {
   }
 
   #deliver(name: StreamName, chunk: Buffer): void {
+    if (++chunksDelivered === CHUNKS_BEFORE_OPTIMIZER) stopOptimizing();
     let watched = false;
     for (const [peer, wanted] of this.#clients) {
       if (wanted[name]) this.#holdFor(peer.sendFrame(FRAME[name], chunk));

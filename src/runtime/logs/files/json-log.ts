@@ -21,37 +21,52 @@ export interface JsonLogSettings {
 }
 
 const BEFORE = Buffer.from('{"log":"');
+const END = '"}\n';
+
+/** What follows the text of a line. Only its time changes, in place: a new buffer each time would pile up as garbage. */
+class Ending {
+  readonly #bytes: Buffer;
+  readonly #timeAt: number;
+  #time = 0n;
+
+  constructor(stream: StreamName, attributes: string) {
+    const start = `","stream":"${stream}",${attributes}"time":"`;
+    this.#bytes = Buffer.from(start + timestamp(this.#time) + END);
+    this.#timeAt = Buffer.byteLength(start);
+  }
+
+  at(time: bigint): Buffer {
+    if (time !== this.#time) this.#bytes.write(timestamp(time), this.#timeAt, "latin1");
+    this.#time = time;
+    return this.#bytes;
+  }
+}
 
 export class JsonLog {
   readonly #file: RotatingFile;
   readonly #keepsBytes: boolean;
-  readonly #attributes: string;
+  readonly #endings: Record<StreamName, Ending>;
   readonly #output: Buffer;
   readonly #counts = new Uint32Array(2);
   #used = 0;
-  #after = { stream: "", time: 0n, bytes: Buffer.alloc(0) };
 
   constructor({ path, rotation, attributes, keepsBytes }: JsonLogSettings) {
     const sorted = Object.entries(attributes).sort(([a], [b]) => (a < b ? -1 : 1));
+    const field = sorted.length > 0 ? `"attrs":${encodeJson(Object.fromEntries(sorted), { escapeHtml: true })},` : "";
     this.#file = new RotatingFile(path, rotation);
     this.#keepsBytes = keepsBytes;
-    this.#attributes =
-      sorted.length > 0 ? `"attrs":${encodeJson(Object.fromEntries(sorted), { escapeHtml: true })},` : "";
-    this.#output = Buffer.allocUnsafeSlow(16 * LONGEST_LINE + Buffer.byteLength(this.#attributes));
+    this.#endings = { stdout: new Ending("stdout", field), stderr: new Ending("stderr", field) };
+    this.#output = Buffer.allocUnsafeSlow(16 * LONGEST_LINE + Buffer.byteLength(field));
   }
 
   write({ stream, time, bytes }: Lines): void {
-    if (this.#after.time !== time || this.#after.stream !== stream) {
-      const text = `","stream":"${stream}",${this.#attributes}"time":"${timestamp(time)}"}\n`;
-      this.#after = { stream, time, bytes: Buffer.from(text) };
-    }
+    const ending = this.#endings[stream].at(time);
     for (let rest = bytes; ; this.flush()) {
       const free = this.#output.subarray(this.#used);
-      addon().jsonLines(rest, free, BEFORE, this.#after.bytes, Number(this.#keepsBytes), this.#counts);
-      const [read = 0, written = 0] = this.#counts;
-      this.#used += written;
-      if (read === rest.length) return;
-      rest = rest.subarray(read);
+      addon().jsonLines(rest, free, BEFORE, ending, Number(this.#keepsBytes), this.#counts);
+      this.#used += this.#counts[1] ?? 0;
+      if (this.#counts[0] === rest.length) return;
+      rest = rest.subarray(this.#counts[0]);
     }
   }
 
