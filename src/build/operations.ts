@@ -66,6 +66,11 @@ export interface MakeFolderOperation {
 
 export type Operation = RunOperation | CopyOperation | MakeFolderOperation;
 
+/** Whether its layer is made on an empty tree, and so fits on any. */
+export function standsAlone(operation: Operation): boolean {
+  return operation.kind === "copy" && operation.link;
+}
+
 /** The stages, images and contexts that an operation reads. */
 export function inputNames(operation: Operation): string[] {
   if (operation.kind === "run")

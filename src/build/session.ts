@@ -1,6 +1,7 @@
+import { Spares } from "../runtime/rootfs/spares.ts";
 import { CubbyError } from "../sys/errors.ts";
+import { Pacer } from "../sys/pacing.ts";
 import type { BuildOptions } from "./options.ts";
-import { Pacer } from "./pacing.ts";
 import { Progress } from "./progress.ts";
 
 /** What the parts of one build share. */
@@ -11,6 +12,7 @@ export class Session implements Disposable {
   readonly pacer: Pacer;
   /** Whatever has to last until the build ends. */
   readonly resources = new DisposableStack();
+  readonly spares = this.resources.use(new Spares());
   readonly #failure = new AbortController();
   readonly #replaying: boolean;
 

@@ -7,6 +7,7 @@ import { layersKey, stepKey } from "./cache/keys.ts";
 import { findRecord, type ImportedCache } from "./cache/lookup.ts";
 import { markUsed, saveCacheRecord } from "./cache/records.ts";
 import { type BuiltLayer, baseOf, dependenciesOf, type ImageNode, type Step, stepsUpTo } from "./graph.ts";
+import { standsAlone } from "./operations.ts";
 import type { Session } from "./session.ts";
 import { InputFinder, type StepInput } from "./steps/inputs.ts";
 import { located } from "./syntax/location.ts";
@@ -109,7 +110,7 @@ export class Solver {
     const needed = dependenciesOf(step).filter((node) => node.kind === "step");
     await allEnded(needed.map((node) => this.#builtLayersOf(node)));
     const parent = await this.#layersOf(step.parent);
-    const below = step.operation.kind === "copy" && step.operation.link ? [] : parent;
+    const below = standsAlone(step.operation) ? [] : parent;
     const digests = await allEnded(task.inputs.map(async (input) => input.knownKey ?? input.digest()));
     const contentKey = stepKey("content", step, layersKey(below), digests, session.options);
     let layer = step.noCache ? undefined : (await findRecord(contentKey, this.#imported))?.layers.at(-1);

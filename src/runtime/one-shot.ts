@@ -1,5 +1,4 @@
 // One command on a stack of layers, with no container record and no supervisor: a build's RUN.
-import type { Layer } from "../image/images.ts";
 import { attachStepNetwork } from "../net/attach.ts";
 import { Scratch } from "../store/scratch.ts";
 import { close } from "../sys/descriptors.ts";
@@ -11,7 +10,7 @@ import { nameMounts, writeNameFiles } from "./name-mounts.ts";
 import { StdioPipes } from "./pipes.ts";
 import { processEnvironment } from "./process-environment.ts";
 import { withDefaultLimits } from "./rlimits.ts";
-import { openRootfs, rootfsChanges } from "./rootfs/index.ts";
+import type { StepTree } from "./rootfs/step-tree.ts";
 import { DEFAULT_CAPABILITIES } from "./sandbox/capabilities.ts";
 import type { MountSpec, ResourceLimit, SandboxSpec } from "./sandbox/spec.ts";
 import { startSandbox } from "./sandbox/start.ts";
@@ -21,9 +20,7 @@ import { resolveUser } from "./users.ts";
 export { releaseStepNetworks } from "../net/attach.ts";
 
 export interface OneShot {
-  layers: Layer[];
-  /** An empty folder of the store's file system, for the changes. */
-  directory: string;
+  tree: StepTree;
   argv: string[];
   env: string[];
   cwd: string;
@@ -75,7 +72,7 @@ async function runToEnd(job: OneShot, sandbox: Omit<SandboxSpec, "process">): Pr
 }
 
 export async function runOneShot(job: OneShot): Promise<OneShotResult> {
-  const { layers, directory, hostname } = job;
+  const { tree, hostname } = job;
   using files = new Scratch();
   await using network = await attachStepNetwork({
     id: randomHex(32),
@@ -88,7 +85,7 @@ export async function runOneShot(job: OneShot): Promise<OneShotResult> {
   let traces: MountTraces;
   let exitCode: number;
   {
-    using root = await openRootfs({ layers, directory, scaffold: "step", volatile: true, executable: true });
+    using root = await tree.open("run");
     const made: string[] = [];
     close(root.makeDirectories(job.cwd, (_parent, _name, path) => made.push(path)));
     traces = foreseeTraces(root, mounts, made);
@@ -104,7 +101,7 @@ export async function runOneShot(job: OneShot): Promise<OneShotResult> {
       init: false,
     });
   }
-  const changes = await rootfsChanges({ layers, directory });
+  const changes = await tree.changes();
   removeTraces(changes, traces);
   return { exitCode, changes };
 }

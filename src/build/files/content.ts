@@ -5,7 +5,7 @@ import { entryAt, HardLinks } from "../../image/tar/walk.ts";
 import { toBytes } from "../../sys/bytes.ts";
 import { unlessMissing } from "../../sys/errors.ts";
 import { type FileStatus, statAt, statIfExists } from "../../sys/files.ts";
-import type { Pacer } from "../pacing.ts";
+import type { Pacer } from "../../sys/pacing.ts";
 import { signatureOf } from "./digest-index.ts";
 import { filesIn, type ListedFile, type Listing, Locator, unreadable } from "./listing.ts";
 

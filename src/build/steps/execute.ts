@@ -1,11 +1,11 @@
 // Carries out one step, and stores what it changed as a layer.
 import { adoptLayer } from "../../image/layers/commit.ts";
-import { openRootfs, rootfsChanges } from "../../runtime/rootfs/index.ts";
-import { Scratch } from "../../store/scratch.ts";
+import { StepTree } from "../../runtime/rootfs/step-tree.ts";
 import { scoped } from "../../sys/descriptors.ts";
 import { AT_FDCWD, listDirectory, openDirectoryAt, setModifiedAt, statAt } from "../../sys/files.ts";
 import { timestamp } from "../../sys/units.ts";
 import type { BuiltLayer } from "../graph.ts";
+import { standsAlone } from "../operations.ts";
 import { copyFiles, makeWorkingFolder } from "./copy.ts";
 import type { Job } from "./job.ts";
 
@@ -17,23 +17,24 @@ function clampTimes(dir: number, name: string, latestNs: bigint): void {
   for (const child of listDirectory(folder.fd)) clampTimes(folder.fd, child, latestNs);
 }
 
-async function makeChanges(job: Job, directory: string): Promise<string> {
+async function makeChanges(job: Job, tree: StepTree): Promise<string> {
   const { operation } = job.step;
-  if (operation.kind === "run") return (await import("./run.ts")).runCommand(job, operation, directory);
-  const tree = { layers: job.below, directory };
+  if (operation.kind === "run") return (await import("./run.ts")).runCommand(job, operation, tree);
   {
-    using root = await openRootfs({ ...tree, scaffold: "none", volatile: true });
+    using root = await tree.open("write");
     if (operation.kind === "copy") await copyFiles(job, operation, root);
     else makeWorkingFolder(operation, root);
   }
-  return rootfsChanges(tree);
+  return tree.changes();
 }
 
 export async function executeStep(job: Job): Promise<BuiltLayer> {
-  const { signal, options } = job.session;
-  using scratch = new Scratch();
-  const changes = await makeChanges(job, scratch.path);
+  const { signal, options, spares } = job.session;
+  using tree = new StepTree(job.below, spares);
+  const changes = await makeChanges(job, tree);
   signal.throwIfAborted();
   if (options.epoch !== undefined) clampTimes(AT_FDCWD, changes, BigInt(options.epoch) * 1_000_000_000n);
-  return { ...(await adoptLayer(changes, job.below)), created: timestamp() };
+  const layer = await adoptLayer(changes, job.below);
+  if (!standsAlone(job.step.operation)) tree.passOn(layer);
+  return { ...layer, created: timestamp() };
 }

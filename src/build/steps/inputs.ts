@@ -39,7 +39,8 @@ export class InputFinder {
   async #view(node: ImageNode | Step): Promise<SourceTree> {
     const layers = await this.#layersOf(node);
     const { viewLayers } = await import("../../runtime/rootfs/index.ts");
-    return { root: this.#session.resources.use(await viewLayers(layers)), keepsOwners: true };
+    const { resources, spares } = this.#session;
+    return { root: resources.use(await viewLayers(layers, spares)), keepsOwners: true };
   }
 
   async #treeOf(node: GraphNode): Promise<SourceTree> {

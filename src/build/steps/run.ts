@@ -2,6 +2,7 @@ import { stripVTControlCharacters } from "node:util";
 import { createImage } from "../../image/create.ts";
 import { hexOf } from "../../image/oci.ts";
 import { runOneShot } from "../../runtime/one-shot.ts";
+import type { StepTree } from "../../runtime/rootfs/step-tree.ts";
 import { sharedNamespace } from "../../store/namespace.ts";
 import { CubbyError } from "../../sys/errors.ts";
 import { programName } from "../../sys/program-name.ts";
@@ -43,7 +44,7 @@ function asBuildFailure(cause: unknown): never {
 }
 
 /** Returns the folder of the command's changes. */
-export async function runCommand(job: Job, operation: RunOperation, directory: string): Promise<string> {
+export async function runCommand(job: Job, operation: RunOperation, tree: StepTree): Promise<string> {
   const { options, signal } = job.session;
   const { argv, cwd, user } = operation;
   await sharedNamespace(); // fails with the cause where the host forbids one
@@ -51,8 +52,7 @@ export async function runCommand(job: Job, operation: RunOperation, directory: s
   await mounts.addAll(operation.mounts);
   let tail = Buffer.alloc(0);
   const { exitCode, changes } = await runOneShot({
-    layers: job.below,
-    directory,
+    tree,
     argv,
     env: [...proxyEnvironment(options.args), ...mounts.defaultEnv, ...operation.env, ...mounts.secretEnv],
     cwd,

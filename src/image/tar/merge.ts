@@ -4,7 +4,7 @@ import { AT_FDCWD, type FileStatus, listDirectory, openDirectoryAt, statAt } fro
 import type { Entry } from "./entry.ts";
 import { layerMarks } from "./marks.ts";
 import { flatten, type Walk } from "./nesting.ts";
-import { entryAt, HardLinks } from "./walk.ts";
+import { entryAt, HardLinks, type WalkOptions } from "./walk.ts";
 
 interface Shown {
   status: FileStatus;
@@ -30,14 +30,15 @@ function shownIn(folders: number[]): Map<string, Shown> {
   return shown;
 }
 
-/** `layers` are folders, lowest first. The top folder has no entry. */
-export function* mergedEntries(layers: string[]): Generator<Entry> {
+/** `layers` are folders, lowest first. The top folder has no entry. `skip` leaves out a name and all beneath it. */
+export function* mergedEntries(layers: string[], skip?: WalkOptions["skip"]): Generator<Entry> {
   const links = new HardLinks();
 
   function* visit(places: [dir: number, name: string][], prefix: string): Walk {
     using stack = new DisposableStack();
     const folders = places.map(([dir, name]) => stack.use(scoped(openDirectoryAt(dir, name))).fd);
     for (const [name, { status, holders }] of shownIn(folders)) {
+      if (skip?.(prefix + name, status)) continue;
       const dir = holders[0] as number;
       const entry = entryAt(dir, name, prefix + name, status);
       if (entry) yield links.link(entry, status, { dir, name });

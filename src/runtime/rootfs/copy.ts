@@ -13,27 +13,25 @@ import { handover } from "../../sys/caller.ts";
 import { scoped } from "../../sys/descriptors.ts";
 import { AT_FDCWD, listDirectory, openPath, statAt } from "../../sys/files.ts";
 import { cloneTree } from "../../sys/mounts.ts";
+import { Pacer } from "../../sys/pacing.ts";
 import { removeTree, removeTreeAt } from "../../sys/remove-tree.ts";
 import { Root } from "../../sys/root.ts";
 import { blockingSyscall } from "../../sys/syscall.ts";
 import { recordBaseline } from "./baseline.ts";
 import { copyOf, treeIn, upperOf, workOf } from "./folders.ts";
+import { refreshTree } from "./refresh.ts";
+import type { Spare } from "./spares.ts";
 
-const ENTRIES_PER_TURN = 256;
-
-/** Lets signals and other steps have their turn during a long copy. */
-async function* paced(entries: Iterable<Entry>): AsyncGenerator<Entry> {
-  let count = 0;
-  for (const entry of entries) {
-    if (++count % ENTRIES_PER_TURN === 0) await new Promise(setImmediate);
-    yield entry;
+/** `lower` starts with a scaffold. */
+async function copyLayers(lower: string[], tree: string, spare: Spare | undefined): Promise<void> {
+  using used = spare?.scratch;
+  if (spare && used) {
+    renameSync(treeIn(copyOf(used.path)), tree);
+    return await refreshTree(tree, lower, lower.slice(1 + spare.layers.length), spare.touched);
   }
-}
-
-async function copyLayers(lower: string[], tree: string): Promise<void> {
   mkdirSync(tree, 0o755);
   using root = Root.at(tree);
-  await extractEntries(paced(mergedEntries(lower)), root, { fresh: statAt(root.fd).gid === 0 });
+  await extractEntries(new Pacer().through(mergedEntries(lower)), root, { fresh: statAt(root.fd).gid === 0 });
 }
 
 /** Does to a tree what an overlay's upper folder, if there is one, says was done. */
@@ -51,7 +49,7 @@ async function replay(upper: string, tree: string): Promise<void> {
         removeTreeAt(folder.fd, deleted);
     }
   }
-  await extractEntries(paced(additions()), root);
+  await extractEntries(new Pacer().through(additions()), root);
 }
 
 class ScratchRoot extends Root {
@@ -69,18 +67,18 @@ class ScratchRoot extends Root {
 }
 
 /** A copy that is deleted with its Root. */
-export async function viewCopy(lower: string[], upper?: string): Promise<Root> {
+export async function viewCopy(lower: string[], upper?: string, spare?: Spare): Promise<Root> {
   using held = new DisposableStack();
   const tree = treeIn(held.use(new Scratch()).path);
-  await copyLayers(lower, tree);
+  await copyLayers(lower, tree, spare);
   if (upper) await replay(upper, tree);
   return new ScratchRoot(tree, held.move());
 }
 
 /** The copy appears whole or not at all. It takes over the changes that were made under the overlay driver. */
-export async function makeCopy(lower: string[], directory: string, volatile: boolean): Promise<void> {
+export async function makeCopy(lower: string[], directory: string, volatile: boolean, spare?: Spare): Promise<void> {
   using draft = new Scratch();
-  await copyLayers(lower, treeIn(draft.path));
+  await copyLayers(lower, treeIn(draft.path), spare);
   await recordBaseline(draft.path);
   await replay(upperOf(directory), treeIn(draft.path));
   using folder = scoped(openPath(draft.path, constants.O_RDONLY));

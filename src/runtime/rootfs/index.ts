@@ -1,5 +1,5 @@
 // Layers, and a folder for changes, as one tree: an overlay where the host allows one, and otherwise a copy.
-import { existsSync, mkdirSync } from "node:fs";
+import { existsSync } from "node:fs";
 import type { Layer } from "../../image/images.ts";
 import { unpackedLayers } from "../../image/layers/cache.ts";
 import type { Entry } from "../../image/tar/entry.ts";
@@ -9,6 +9,7 @@ import { Root } from "../../sys/root.ts";
 import { copyOf, hasCopy, requireExecutableStore, treeIn, upperOf } from "./folders.ts";
 import { openOverlay, viewOverlay } from "./overlay.ts";
 import { type Scaffold, scaffoldDirectory } from "./scaffold.ts";
+import type { Spare, Spares } from "./spares.ts";
 
 export interface RootfsOptions {
   layers: Layer[];
@@ -19,30 +20,32 @@ export interface RootfsOptions {
   volatile: boolean;
   /** Programs in it will be run. */
   executable?: boolean;
+  spares?: Spares;
 }
 
 async function lowerFolders(layers: Layer[], scaffold: Scaffold): Promise<string[]> {
   return [scaffoldDirectory(scaffold), ...(await unpackedLayers(layers))];
 }
 
-async function view(lower: string[], upper?: string): Promise<Root> {
-  if (storageDriver() === "copy") return (await import("./copy.ts")).viewCopy(lower, upper);
+async function view(lower: string[], upper?: string, spare?: Spare): Promise<Root> {
+  if (storageDriver() === "copy") return (await import("./copy.ts")).viewCopy(lower, upper, spare);
   return viewOverlay(upper ? [...lower, upper] : lower);
 }
 
 /** The merged tree of some layers, to read. */
-export async function viewLayers(layers: Layer[]): Promise<Root> {
-  return view(await lowerFolders(layers, "none"));
+export async function viewLayers(layers: Layer[], spares?: Spares): Promise<Root> {
+  return view(await lowerFolders(layers, "none"), undefined, spares?.take(layers));
 }
 
 /** The merged tree of some layers, writable. Inside the user namespace it is a detached mount. */
-export async function openRootfs({ layers, directory, scaffold, volatile, executable }: RootfsOptions): Promise<Root> {
+export async function openRootfs(options: RootfsOptions): Promise<Root> {
+  const { layers, directory, scaffold, volatile, executable, spares } = options;
   debug(`root file system in ${directory}: storage driver ${storageDriver()}, layers: ${layers.length}`);
   if (executable && (hasCopy(directory) || storageDriver() === "copy")) requireExecutableStore();
   if (!hasCopy(directory)) {
     const lower = await lowerFolders(layers, scaffold);
     if (storageDriver() === "overlay2") return openOverlay(lower, directory, volatile);
-    await (await import("./copy.ts")).makeCopy(lower, directory, volatile);
+    await (await import("./copy.ts")).makeCopy(lower, directory, volatile, spares?.take(layers));
   }
   return (await import("./copy.ts")).openCopy(directory);
 }
@@ -53,22 +56,12 @@ export async function viewRootfs({ layers, directory, scaffold }: RootfsOptions)
   return view(await lowerFolders(layers, scaffold), existsSync(upperOf(directory)) ? upperOf(directory) : undefined);
 }
 
-type Changed = Pick<RootfsOptions, "layers" | "directory">;
-
 /** What was changed in a tree from `openRootfs`, as the entries of a layer. The tree may still be in use. */
-export async function changedEntries({ layers, directory }: Changed): Promise<Iterable<Entry>> {
+export async function changedEntries({
+  layers,
+  directory,
+}: Pick<RootfsOptions, "layers" | "directory">): Promise<Iterable<Entry>> {
   if (hasCopy(directory))
     return (await import("./changes.ts")).changesInCopy(copyOf(directory), await unpackedLayers(layers));
   return (await import("../../image/layers/commit.ts")).changesIn(upperOf(directory));
-}
-
-/** The same as an unpacked layer, for a tree that will not be opened again. */
-export async function rootfsChanges(options: Changed): Promise<string> {
-  const upper = upperOf(options.directory);
-  mkdirSync(upper, { recursive: true });
-  if (!hasCopy(options.directory)) return upper;
-  const { extractEntries } = await import("../../image/tar/extract.ts");
-  using root = Root.at(upper);
-  await extractEntries(await changedEntries(options), root, { layer: true });
-  return upper;
 }

@@ -6,6 +6,8 @@ import { Scratch } from "../../store/scratch.ts";
 import { tolerate } from "../../sys/errors.ts";
 
 const MOUNT_POINTS = ["dev/", "proc/", "sys/", "etc/hostname", "etc/hosts", "etc/resolv.conf"];
+/** The folders whose content depends on the scaffold, besides the top one. */
+export const SCAFFOLD_PARENTS = ["etc"];
 
 const SCAFFOLDS = {
   none: [],

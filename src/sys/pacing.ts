@@ -2,12 +2,12 @@ import { setImmediate as nextTurn } from "node:timers/promises";
 
 const TURN_MS = 50;
 
-/** Lets signals, timers and the output of other steps in between the blocking calls of a long loop. */
+/** Lets signals, timers and other tasks in between the blocking calls of a long loop. */
 export class Pacer {
-  readonly #signal: AbortSignal;
+  readonly #signal: AbortSignal | undefined;
   #turnEnds = Date.now() + TURN_MS;
 
-  constructor(signal: AbortSignal) {
+  constructor(signal?: AbortSignal) {
     this.#signal = signal;
   }
 
@@ -15,10 +15,10 @@ export class Pacer {
     return Date.now() > this.#turnEnds;
   }
 
-  /** Throws once the build is cancelled. */
+  /** Throws once the work is cancelled. */
   async pause(): Promise<void> {
     await nextTurn();
-    this.#signal.throwIfAborted();
+    this.#signal?.throwIfAborted();
     this.#turnEnds = Date.now() + TURN_MS;
   }
 
