@@ -23,9 +23,10 @@ const COMMON = {
 
 function constants(): Record<string, string> {
   const { version } = JSON.parse(readFileSync(join(ROOT, "package.json"), "utf8")) as { version: string };
+  const { program, flags } = defaultFilter(DEFAULT_CAPABILITIES);
   return {
     CUBBY_VERSION: JSON.stringify(version),
-    CUBBY_USUAL_FILTER: JSON.stringify(defaultFilter(DEFAULT_CAPABILITIES).program.toString("base64")),
+    CUBBY_USUAL_FILTER: JSON.stringify({ base64: program.toString("base64"), flags }),
     "import.meta.url": '"file:///cubby"',
   };
 }

@@ -83,7 +83,7 @@ export class Attachment implements AsyncDisposable {
 
   async #join(network: Bridge, request: EndpointRequest): Promise<void> {
     let number = 0;
-    while (tolerate(["ENODEV"], () => this.namespace.netlink.readLink(`eth${number}`))) number++;
+    while (this.namespace.netlink.hasLink(`eth${number}`)) number++;
     const device = `eth${number}`;
     try {
       this.endpoints = [...this.endpoints, await joinBridge(network, this, request, device)];

@@ -6,7 +6,7 @@ import type { NetworkNamespace } from "../sys/network-namespace.ts";
 import { randomHex } from "../sys/syscall.ts";
 import { sleep } from "../sys/timers.ts";
 import { BRIDGE_INDEX, enableIPv6, type Gateway, macFor, mtuOf, openGateway } from "./gateway.ts";
-import { leaseAddress, leaseFreeAddress, type Member, removeMember, writeMember } from "./members.ts";
+import { leaseAddress, leaseFreeAddress, type Member, removeMember, sweepMembers, writeMember } from "./members.ts";
 import type { NameService } from "./name-service.ts";
 import {
   type Bridge,
@@ -43,16 +43,20 @@ const CARRIER_TRIES = 3000;
 function enrol(network: Bridge, joiner: NetworkRequest, request: EndpointRequest, held: AsyncDisposableStack): Member {
   // Steps follow each other faster than the kernel clears the last one's link away, so they do not reuse addresses.
   const skip = joiner.name === undefined ? BigInt(`0x${joiner.id.slice(0, 8)}`) : 0n;
-  const lease = (pool: Pool, fixed?: string): string =>
-    held.use(fixed ? leaseAddress(network, pool, fixed) : leaseFreeAddress(network, pool, skip)).address;
-  const ipv4 = lease(network.ipv4, request.ipv4);
+  const lease = (pool: Pool, fixed: string | undefined, from: bigint): string =>
+    held.use(fixed ? leaseAddress(network, pool, fixed) : leaseFreeAddress(network, pool, from)).address;
+  const ipv4 = lease(network.ipv4, request.ipv4, skip);
+  // The same place in the IPv6 pool is nearly always free.
+  const place = request.ipv4
+    ? skip
+    : addressToNumber(ipv4) - subnetOf(network.ipv4.IPRange ?? network.ipv4.Subnet).first;
   const pool6 = ipv6PoolOf(network);
   const member = {
     containerId: joiner.id,
     endpointId: randomHex(32),
     names: dnsNames(joiner, request),
     ipv4,
-    ipv6: pool6 && lease(pool6, request.ipv6),
+    ipv6: pool6 && lease(pool6, request.ipv6, place),
     mac: request.mac ?? macFor(ipv4),
   };
   writeMember(network, member);
@@ -124,6 +128,7 @@ export async function joinBridge(
   if (!current || !isBridge(current)) throw noSuchNetwork(found.name);
   const gateway = openGateway(current, held);
   const { network } = gateway;
+  if (gateway.fresh) sweepMembers(network);
   const member = enrol(network, joiner.request, request, held);
   const relay = held.use(new RelayLink(gateway, member, joiner.names));
   if (member.ipv6 && network.ipv6) enableIPv6(gateway, network.ipv6);

@@ -1,11 +1,10 @@
 // Who is on a network now. An address belongs to whoever holds its lock, so a crash leaks none.
 // networks/ID/members/ADDRESS tells the others about that holder.
-import { rmSync } from "node:fs";
-import { join } from "node:path";
+import { unlinkSync } from "node:fs";
 import { isLockHeld, tryLock } from "../store/locks.ts";
 import { storeDirectory } from "../store/paths.ts";
 import { readRecord, recordNames, writeRecord } from "../store/records.ts";
-import { CubbyError, tolerate } from "../sys/errors.ts";
+import { CubbyError, tolerate, unlessMissing } from "../sys/errors.ts";
 import { addressToNumber, contains, numberToAddress, subnetOf } from "../sys/ip.ts";
 import { type Network, networkPath, type Pool } from "./networks.ts";
 
@@ -25,6 +24,11 @@ export interface Lease extends Disposable {
 
 function lockName({ id }: Network, address: string): string {
   return `address-${id}-${address}`;
+}
+
+/** Dead holders' too. */
+function memberAddresses(network: Network): string[] {
+  return recordNames(networkPath(network.id, "members"));
 }
 
 function isAssignable(pool: Pool, address: string): boolean {
@@ -59,13 +63,20 @@ export function leaseAddress(network: Network, pool: Pool, address: string): Lea
   });
 }
 
-/** The first free address, counting from `skip` places into the pool's range and then wrapping round. */
-export function leaseFreeAddress(network: Network, pool: Pool, skip = 0n): Lease {
+/**
+ * The first free address, counting from `skip` places into the pool's range and then wrapping round. Those of members
+ * come last, since trying the lock of every neighbour would slow each start on a busy network.
+ */
+export function leaseFreeAddress(network: Network, pool: Pool, skip: bigint): Lease {
   const { first, last, family } = subnetOf(pool.IPRange ?? pool.Subnet);
   const size = last - first + 1n;
-  for (let tried = 0n; tried < size; tried++) {
-    const lease = tryLease(network, pool, numberToAddress(first + ((skip + tried) % size), family));
-    if (lease) return lease;
+  const members = new Set(family === 4 ? memberAddresses(network) : []);
+  for (const ofMember of [false, true]) {
+    for (let tried = 0n; tried < size; tried++) {
+      const address = numberToAddress(first + ((skip + tried) % size), family);
+      const lease = members.has(address) === ofMember && tryLease(network, pool, address);
+      if (lease) return lease;
+    }
   }
   throw new CubbyError("NO_ADDRESS", `no available IPv${family} addresses on network ${network.name}`, {
     hint: "Stop a container, or use a network with a larger subnet.",
@@ -74,23 +85,22 @@ export function leaseFreeAddress(network: Network, pool: Pool, skip = 0n): Lease
 
 /** For the holder of the address. */
 export function writeMember(network: Network, member: Member): void {
-  writeRecord(join(storeDirectory("networks", network.id, "members"), member.ipv4), member, { durable: false });
+  writeRecord(`${storeDirectory("networks", network.id, "members")}/${member.ipv4}`, member, { durable: false });
 }
 
 export function removeMember(network: Network, ipv4: string): void {
-  rmSync(networkPath(network.id, "members", ipv4), { force: true });
+  unlessMissing(() => unlinkSync(networkPath(network.id, "members", ipv4)));
 }
 
 /** Deletes what dead holders wrote. Under `lockNetworks`, so that nobody is just taking an address. */
 export function sweepMembers(network: Network): void {
-  for (const address of recordNames(networkPath(network.id, "members")))
+  for (const address of memberAddresses(network))
     if (!isLockHeld(lockName(network, address))) removeMember(network, address);
 }
 
 export function findMembers(network: Network, matches: (member: Member) => boolean = () => true): Member[] {
-  const folder = networkPath(network.id, "members");
-  return recordNames(folder).flatMap((address) => {
-    const member = tolerate(["DAMAGED_RECORD"], () => readRecord<Member>(join(folder, address)));
+  return memberAddresses(network).flatMap((address) => {
+    const member = tolerate(["DAMAGED_RECORD"], () => readRecord<Member>(networkPath(network.id, "members", address)));
     return member && matches(member) && isLockHeld(lockName(network, address)) ? [member] : [];
   });
 }

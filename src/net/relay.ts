@@ -1,62 +1,20 @@
 // One container's connection to its network's relay, whose messages native/relay/members.c describes.
-// Whoever finds no relay starts one, so a relay that dies is back at once.
-
-import { constants, rmSync } from "node:fs";
-import { storeDirectory } from "../store/paths.ts";
-import { close, fdPath, O_CLOEXEC, receiveMessage, scoped, sendMessage, watch } from "../sys/descriptors.ts";
+import { close, receiveMessage, sendMessage, shutDownWriting, watch } from "../sys/descriptors.ts";
 import { CubbyError, hasCode, tolerate } from "../sys/errors.ts";
-import { openPath } from "../sys/files.ts";
-import { addressBytes, subnetOf } from "../sys/ip.ts";
-import { nativeProgram, spawn, waitForExit } from "../sys/processes.ts";
-import { bind, connect, listen } from "../sys/sockets.ts";
-import { syscall } from "../sys/syscall.ts";
+import { addressBytes } from "../sys/ip.ts";
 import { sleep } from "../sys/timers.ts";
-import { AF_UNIX, unixAddress } from "../sys/unix-sockets.ts";
 import type { Gateway } from "./gateway.ts";
 import type { Member } from "./members.ts";
 import type { NameService } from "./name-service.ts";
-import { lockNetworks, OPTION, type Pool } from "./networks.ts";
+import { lockNetworks } from "./networks.ts";
 import type { BoundPort } from "./ports.ts";
+import { dialRelay } from "./relay-process.ts";
 
-const SOCK_SEQPACKET = 5;
 const TUPLE_END = 45;
 const LARGEST_MESSAGE = TUPLE_END + 4096;
 const PATIENCE_MS = 2000;
 const FIRST_TRIES = 5;
 const GONE = ["EPIPE", "ECONNRESET", "EAGAIN"];
-
-function poolWords(pool: Pool | undefined): string[] {
-  return pool ? [pool.Gateway, String(subnetOf(pool.Subnet).prefixLength)] : ["::", "128"];
-}
-
-function startRelay({ network, namespace }: Gateway, listener: number): void {
-  const loopback = network.options[OPTION.hostLoopback] === "true";
-  const reach = network.internal ? "nothing" : loopback ? "loopback" : "outside";
-  const argv = ["cubby-relay", reach, ...poolWords(network.ipv4), ...poolWords(network.ipv6)];
-  using devNull = scoped(openPath("/dev/null", constants.O_RDWR));
-  const fds = [devNull.fd, devNull.fd, devNull.fd, listener, namespace.fd];
-  void waitForExit(spawn(nativeProgram("relay"), argv, [], fds));
-}
-
-/** Under `lockNetworks`. With `replace`, whatever listens is the relay of an earlier namespace, on its way out. */
-function dial(gateway: Gateway, replace: boolean): number {
-  const open = (): number => syscall("socket", AF_UNIX, SOCK_SEQPACKET | O_CLOEXEC, 0);
-  using folder = scoped(openPath(storeDirectory("networks", gateway.network.id)));
-  const path = fdPath(folder.fd, "relay.sock");
-  using undo = new DisposableStack();
-  const fd = undo.adopt(open(), close);
-  if (replace || !tolerate(["ENOENT", "ECONNREFUSED"], () => connect(fd, unixAddress(path)) ?? true)) {
-    using listener = scoped(open());
-    rmSync(path, { force: true });
-    bind(listener.fd, unixAddress(path));
-    listen(listener.fd);
-    syscall("fcntl", listener.fd, 4 /* F_SETFL */, constants.O_NONBLOCK);
-    connect(fd, unixAddress(path));
-    startRelay(gateway, listener.fd);
-  }
-  undo.move();
-  return fd;
-}
 
 function message(kind: string, ...fields: Buffer[]): Buffer {
   return Buffer.concat([Buffer.from(kind), ...fields]);
@@ -87,7 +45,7 @@ export class RelayLink implements AsyncDisposable {
   }
 
   #connect(replace: boolean): void {
-    const fd = dial(this.#gateway, replace);
+    const fd = dialRelay(this.#gateway, replace);
     this.#connection = { fd, stop: watch(fd, "read", () => this.#receive(fd)), closed: Promise.withResolvers() };
     this.#sendIfRoom(this.#greeting);
   }
@@ -164,11 +122,10 @@ export class RelayLink implements AsyncDisposable {
 
   /** Waits only if there are ports, which are not free while the relay has their sockets. */
   async [Symbol.asyncDispose](): Promise<void> {
-    const SHUT_WR = 1;
     this.#state = "leaving";
     if (this.#connection && this.#ports.length > 0) {
       const timer = setTimeout(() => this.#hangUp(), PATIENCE_MS);
-      syscall("shutdown", this.#connection.fd, SHUT_WR);
+      shutDownWriting(this.#connection.fd);
       await this.#connection.closed.promise;
       clearTimeout(timer);
     }

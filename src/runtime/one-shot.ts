@@ -14,7 +14,7 @@ import type { StepTree } from "./rootfs/step-tree.ts";
 import { DEFAULT_CAPABILITIES } from "./sandbox/capabilities.ts";
 import type { MountSpec, ResourceLimit, SandboxSpec } from "./sandbox/spec.ts";
 import { startSandbox } from "./sandbox/start.ts";
-import { defaultFilter } from "./seccomp/default-filter.ts";
+import { usualFilter } from "./seccomp/usual-filter.ts";
 import { resolveUser } from "./users.ts";
 
 export { releaseStepNetworks } from "../net/attach.ts";
@@ -57,7 +57,7 @@ async function runToEnd(job: OneShot, sandbox: Omit<SandboxSpec, "process">): Pr
       user,
       capabilities: DEFAULT_CAPABILITIES,
       noNewPrivileges: false,
-      seccomp: defaultFilter(DEFAULT_CAPABILITIES),
+      seccomp: usualFilter(),
       rlimits: withDefaultLimits(job.rlimits ?? []),
       stdio: { fds: pipes.theirs },
     },

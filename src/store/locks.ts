@@ -80,7 +80,8 @@ export function isLockHeld(name: string): boolean {
 /** The names, held or not, that start with `prefix`. */
 export function lockNames(prefix = ""): string[] {
   const files = unlessMissing(() => readdirSync(storePath("locks"))) ?? [];
-  return files.map(decodeURIComponent).filter((name) => name.startsWith(prefix));
+  const start = encodeURIComponent(prefix);
+  return files.filter((file) => file.startsWith(start)).map(decodeURIComponent);
 }
 
 /** Deletes the files that dead holders left. */

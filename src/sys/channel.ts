@@ -1,12 +1,10 @@
 // Bytes in and out of a pipe, socket or pty, on the event loop. Node's streams take several milliseconds to load and
 // allocate every chunk, and its tty streams write to a pty's master by blocking.
 import { constants } from "node:os";
-import { close, duplicate, O_NONBLOCK, watch } from "./descriptors.ts";
+import { close, duplicate, setNonBlocking, shutDownWriting, watch } from "./descriptors.ts";
 import { rawSyscall } from "./syscall.ts";
 
 const AGAIN = -constants.errno.EAGAIN;
-const F_SETFL = 4;
-const SHUT_WR = 1;
 const F_SETPIPE_SZ = 1031;
 const SO_SNDBUF = 7;
 const USUAL_PIPE_BYTES = 64 << 10;
@@ -41,7 +39,7 @@ export class Channel {
   /** Takes over the descriptor, and makes it non-blocking. */
   constructor(fd: number) {
     this.fd = fd;
-    rawSyscall("fcntl", fd, F_SETFL, O_NONBLOCK);
+    setNonBlocking(fd);
   }
 
   get closed(): Promise<void> {
@@ -152,7 +150,7 @@ export class Channel {
   /** For a socket: ends this direction alone, after what was written. */
   async endWriting(): Promise<void> {
     await this.flushed();
-    if (this.#writable) rawSyscall("shutdown", this.fd, SHUT_WR);
+    if (this.#writable) shutDownWriting(this.fd);
     this.#writable = false;
   }
 

@@ -1,12 +1,13 @@
 // Bare descriptors: pipes, socket pairs, memory files, readiness.
-import { writeFileSync } from "node:fs";
+import { constants, writeFileSync } from "node:fs";
 import { addon } from "./addon.ts";
 import { SystemError } from "./errors.ts";
 import { addressOf, rawSyscall, syscall } from "./syscall.ts";
 
 export const O_CLOEXEC = 0o2000000;
-export const O_NONBLOCK = 0o4000;
+const MSG_NOSIGNAL = 0x4000;
 const F_SETFD = 2;
+const F_SETFL = 4;
 const F_DUPFD_CLOEXEC = 1030;
 const F_ADD_SEALS = 1033;
 
@@ -27,6 +28,10 @@ export function setInheritable(fd: number, inheritable: boolean): void {
   syscall("fcntl", fd, F_SETFD, inheritable ? 0 : 1);
 }
 
+export function setNonBlocking(fd: number): void {
+  syscall("fcntl", fd, F_SETFL, constants.O_NONBLOCK);
+}
+
 /** A path that leads to what the descriptor refers to, or to a name inside it. */
 export function fdPath(fd: number, name?: string): string {
   return name ? `/proc/self/fd/${fd}/${name}` : `/proc/self/fd/${fd}`;
@@ -40,8 +45,13 @@ export function pipe(): { read: number; write: number } {
 
 /** Whether the other end of a stream socket has been closed, even if bytes from it are still unread. */
 export function isHungUp(socket: number): boolean {
-  const MSG_NOSIGNAL = 0x4000;
   return rawSyscall("sendto", socket, null, 0, MSG_NOSIGNAL, null, 0) < 0;
+}
+
+/** Ends one direction of a socket. One whose other end has gone is no error. */
+export function shutDownWriting(socket: number): void {
+  const SHUT_WR = 1;
+  rawSyscall("shutdown", socket, SHUT_WR);
 }
 
 export function socketPair(kind: "stream" | "packets"): [number, number] {
@@ -116,7 +126,6 @@ function messageHeader(dataSize: number, controlSize: number): Buffer {
 
 /** Sends data with up to 16 descriptors over a Unix socket. Returns how many bytes went. */
 export function sendMessage(socket: number, data: Uint8Array, fds: number[] = []): number {
-  const MSG_NOSIGNAL = 0x4000;
   const controlSize = fds.length > 0 ? 16 + 4 * fds.length : 0;
   const message = messageHeader(data.length, controlSize);
   message.writeUInt32LE(controlSize, CONTROL);

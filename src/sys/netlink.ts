@@ -38,6 +38,10 @@ function linkHeader(index: number, up = false): Buffer {
   return Buffer.from(Uint32Array.of(0, index, up ? IFF_UP : 0, up ? IFF_UP : 0).buffer);
 }
 
+function linkQuery(which: number | string): Buffer[] {
+  return typeof which === "number" ? [linkHeader(which)] : [linkHeader(0), attribute(IFLA.name, cString(which))];
+}
+
 function macAttribute(mac: string): Buffer {
   return attribute(IFLA.address, Buffer.from(mac.replaceAll(":", ""), "hex"));
 }
@@ -60,8 +64,8 @@ export class Netlink {
     this.#fd = fd;
   }
 
-  /** The kernel has answered by the time the write returns. The result is valid until the next request. */
-  #request(action: string, type: number, flags: number, ...parts: Buffer[]): Buffer {
+  /** The kernel has answered by the time the write returns. Gives an errno, or what is valid until the next request. */
+  #exchange(type: number, flags: number, ...parts: Buffer[]): Buffer | number {
     const message = Buffer.concat([Buffer.alloc(HEADER_BYTES), ...parts]);
     message.writeUInt32LE(message.length);
     message.writeUInt16LE(type, 4);
@@ -69,8 +73,13 @@ export class Netlink {
     syscall("write", this.#fd, message, message.length);
     const size = syscall("read", this.#fd, reply, reply.length);
     const errno = reply.readUInt16LE(4) === NLMSG_ERROR ? -reply.readInt32LE(HEADER_BYTES) : 0;
-    if (errno) throw new SystemError(errno, action);
-    return reply.subarray(HEADER_BYTES, size);
+    return errno || reply.subarray(HEADER_BYTES, size);
+  }
+
+  #request(action: string, type: number, flags: number, ...parts: Buffer[]): Buffer {
+    const answer = this.#exchange(type, flags, ...parts);
+    if (typeof answer === "number") throw new SystemError(answer, action);
+    return answer;
   }
 
   #create(action: string, type: number, ...parts: Buffer[]): void {
@@ -109,12 +118,14 @@ export class Netlink {
     this.#request("set a MAC address", RTM.newLink, 0, linkHeader(index), macAttribute(mac));
   }
 
+  hasLink(name: string): boolean {
+    return typeof this.#exchange(RTM.getLink, 0, ...linkQuery(name)) !== "number";
+  }
+
   /** By index or by name. A link carries packets only some time after both of its ends are set up. */
   readLink(which: number | string): { index: number; carries: boolean } {
     const IFF_RUNNING = 0x40;
-    const query =
-      typeof which === "number" ? [linkHeader(which)] : [linkHeader(0), attribute(IFLA.name, cString(which))];
-    const header = this.#request("read a link", RTM.getLink, 0, ...query);
+    const header = this.#request("read a link", RTM.getLink, 0, ...linkQuery(which));
     return { index: header.readUInt32LE(4), carries: (header.readUInt32LE(8) & IFF_RUNNING) !== 0 };
   }
 

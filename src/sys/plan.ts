@@ -1,5 +1,5 @@
 // The steps that native/helper/ can execute, and their encoding. Descriptors are numbered as the helper sees them.
-import { toBytes, uint32 } from "./bytes.ts";
+import { toBytes } from "./bytes.ts";
 import { CubbyError } from "./errors.ts";
 
 export const NAMESPACE = {
@@ -113,21 +113,28 @@ function fieldsOf(step: Step): Field[] {
   }
 }
 
-function encodeField(field: Field): Buffer[] {
-  if (typeof field === "string" && field.includes("\0")) {
-    throw new CubbyError("NUL_IN_TEXT", `${JSON.stringify(field)} holds a NUL byte, which Linux cannot pass on`);
-  }
-  const bytes = Buffer.isBuffer(field) ? field : toBytes(String(typeof field === "boolean" ? Number(field) : field));
-  return [uint32(bytes.length), bytes, Buffer.of(0)];
+/** As a string with one character for each byte. */
+function bytesOf(field: Field): string {
+  if (typeof field === "object") return field.toString("latin1");
+  if (typeof field !== "string") return String(typeof field === "boolean" ? Number(field) : field);
+  if (/^[ -~]*$/.test(field)) return field;
+  if (!field.includes("\0")) return toBytes(field).toString("latin1");
+  throw new CubbyError("NUL_IN_TEXT", `${JSON.stringify(field)} holds a NUL byte, which Linux cannot pass on`);
 }
 
+function count(number: number): string {
+  return String.fromCharCode(number & 255, (number >> 8) & 255, (number >> 16) & 255, number >> 24);
+}
+
+/** Joined as text: a buffer for each of some hundred fields would add milliseconds to every start. */
 export function encodePlan(steps: Step[]): Buffer {
-  return Buffer.concat(
-    steps.flatMap((step) => {
-      const fields = [step.kind, ...fieldsOf(step)];
-      return [uint32(fields.length), ...fields.flatMap(encodeField)];
-    }),
-  );
+  let plan = "";
+  for (const step of steps) {
+    const fields = [step.kind, ...fieldsOf(step).map(bytesOf)];
+    plan += count(fields.length);
+    for (const field of fields) plan += `${count(field.length)}${field}\0`;
+  }
+  return Buffer.from(plan, "latin1");
 }
 
 /** Names a step in an error message. */

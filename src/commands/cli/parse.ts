@@ -1,6 +1,7 @@
 // Docker's rules decide which words are flags and which are their values; yargs-parser then collects them.
 
-import parser from "yargs-parser";
+// Its build for Node would load node:module, for configuration files that Cubby does not have.
+import parser from "yargs-parser/browser";
 import { CubbyError } from "../../sys/errors.ts";
 import { programName } from "../../sys/program-name.ts";
 import { nearestSpelling } from "../../sys/spelling.ts";

@@ -1,5 +1,4 @@
 // The default filter allows the calls that Cubby knows by name, but for these. Any newer call seems not to exist.
-import { DEFAULT_CAPABILITIES } from "../sandbox/capabilities.ts";
 import type { SeccompFilter } from "../sandbox/spec.ts";
 import { HOST_ABIS } from "./abis.ts";
 import { compilePolicy } from "./compile.ts";
@@ -64,14 +63,7 @@ function defaultRules(capabilities: string[]): Map<string, Rule[]> {
   return rules;
 }
 
-/** The program for the default capabilities, in base64. scripts/bundle.ts compiles it, so that no start has to. */
-declare const CUBBY_USUAL_FILTER: string | undefined;
-
 export function defaultFilter(capabilities: string[]): SeccompFilter {
-  const flags = FILTER_FLAG.allowSpeculation;
-  if (typeof CUBBY_USUAL_FILTER === "string" && capabilities.join() === DEFAULT_CAPABILITIES.join()) {
-    return { program: Buffer.from(CUBBY_USUAL_FILTER, "base64"), flags };
-  }
-  const rules = defaultRules(capabilities);
+  const [rules, flags] = [defaultRules(capabilities), FILTER_FLAG.allowSpeculation];
   return compilePolicy({ abis: HOST_ABIS, rules, otherwise: ACTION.allow, unknown: NOT_IMPLEMENTED, flags });
 }

@@ -3,8 +3,9 @@ import { writeFileSync } from "node:fs";
 import { warn } from "../../sys/diagnostics.ts";
 import { hasCode } from "../../sys/errors.ts";
 import { resourceLimits, withDefaultLimits } from "../rlimits.ts";
+import { DEFAULT_CAPABILITIES } from "../sandbox/capabilities.ts";
 import type { ProcessSpec, SeccompFilter } from "../sandbox/spec.ts";
-import { defaultFilter } from "../seccomp/default-filter.ts";
+import { usualFilter } from "../seccomp/usual-filter.ts";
 import { capabilitiesOf } from "./capabilities.ts";
 import type { Confinement } from "./config.ts";
 import { execLabels } from "./labels.ts";
@@ -14,8 +15,9 @@ export type Privileges = Pick<ProcessSpec, "capabilities" | "noNewPrivileges" | 
 
 async function filterFor(choice: string, capabilities: string[]): Promise<SeccompFilter | undefined> {
   if (choice === "unconfined") return undefined;
-  if (choice === "builtin") return defaultFilter(capabilities);
-  return (await import("../seccomp/profile.ts")).profileFilter(choice, capabilities);
+  if (choice !== "builtin") return (await import("../seccomp/profile.ts")).profileFilter(choice, capabilities);
+  if (capabilities.join() === DEFAULT_CAPABILITIES.join()) return usualFilter();
+  return (await import("../seccomp/default-filter.ts")).defaultFilter(capabilities);
 }
 
 export async function privilegesOf(confinement: Confinement): Promise<Privileges> {

@@ -1,9 +1,9 @@
 // The supervisor process. It owns one container, from the request that names it until it will not run again.
-import { unlinkSync, writeFileSync } from "node:fs";
+import { writeFileSync } from "node:fs";
 import { sharedNamespace } from "../../store/namespace.ts";
 import { fdPath, isHungUp } from "../../sys/descriptors.ts";
 import { onDiagnostic } from "../../sys/diagnostics.ts";
-import { errorToData, unlessMissing } from "../../sys/errors.ts";
+import { errorToData } from "../../sys/errors.ts";
 import { openPath } from "../../sys/files.ts";
 import { setProcessName } from "../../sys/processes.ts";
 import { listenAtPath } from "../../sys/unix-sockets.ts";
@@ -37,7 +37,6 @@ async function superviseContainer(id: string, attach: AttachOptions | undefined,
   });
   const peers = new Set<Peer>();
   const socketPath = fdPath(openPath(containerPath(id)), SOCKET_NAME);
-  unlessMissing(() => unlinkSync(socketPath));
   const stopListening = listenAtPath(socketPath, (fd) => {
     const peer = new Peer(fd);
     peers.add(peer);
