@@ -7,7 +7,7 @@ import { Script } from "node:vm";
 import { type BuildOptions, build, type Metafile, transform } from "esbuild";
 import { DEFAULT_CAPABILITIES } from "../src/runtime/sandbox/capabilities.ts";
 import { defaultFilter } from "../src/runtime/seccomp/default-filter.ts";
-import { chunkName, HEADS, linkHeads } from "./heads.ts";
+import { chunkName, HEADS, headNames, linkHeads } from "./heads.ts";
 
 const ROOT = join(import.meta.dirname, "..");
 
@@ -72,7 +72,7 @@ export async function writeChunks(outDir: string): Promise<Chunks> {
   const modules = new Map([...chunks, ...(await linkHeads(outputFiles, metafile))]);
   await Promise.all([...modules].map(async ([name, text]) => writeFileSync(join(outdir, name), await packChunk(text))));
   const loader = join(outDir, "loader.cjs");
-  const define = { HEAD_WORDS: JSON.stringify(Object.keys(HEADS)) };
+  const define = { HEAD_NAMES: JSON.stringify(Object.keys(HEADS).map((word) => [word, headNames(word)])) };
   await build({ ...COMMON, entryPoints: ["scripts/loader.ts"], outfile: loader, format: "cjs", define });
   return { loader, assets: Object.fromEntries(modules.keys().map((name) => [name, join(outdir, name)])), metafile };
 }

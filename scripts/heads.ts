@@ -1,5 +1,6 @@
 // A head is the chunks that one command always loads, linked into one script. Loading 80 of them apart takes
 // four times as long. A process starts from one head, and loads any other chunk when it needs it.
+// A command with a prelude starts from that, and its head holds the rest.
 import { basename } from "node:path";
 import { build, type Metafile, type OutputFile, type Plugin } from "esbuild";
 import { SUPERVISOR_ARGUMENT } from "../src/runtime/supervisor/protocol.ts";
@@ -18,7 +19,12 @@ export const HEADS: Record<string, string[]> = {
   ps: [DISPATCH, "commands/container/ps.ts"],
   pull: [DISPATCH, "commands/image/pull.ts", ...NAMESPACE],
   rm: [DISPATCH, "commands/container/rm.ts", ...NAMESPACE],
-  run: [DISPATCH, "commands/container/run.ts", ...NAMESPACE],
+  run: [DISPATCH, "commands/container/run.ts"],
+};
+
+/** What src/main.ts loads for a command before it dispatches. */
+const PRELUDES: Record<string, string[]> = {
+  run: ["runtime/supervisor/spawn.ts", "sys/user-namespace.ts"],
 };
 
 type Outputs = Metafile["outputs"];
@@ -57,31 +63,46 @@ function entryFor(paths: Set<string>, outputs: Outputs): string {
   return `${parts.map((part) => part.imports).join("\n")}\nexport const chunks = {${parts.map((part) => part.provider)}};`;
 }
 
-/** Each head as an ES module, by the name that scripts/loader.ts looks for. */
-export async function linkHeads(files: OutputFile[], { outputs }: Metafile): Promise<Map<string, string>> {
-  const texts = new Map(files.map(({ path, text }) => [chunkName(path), text]));
+/** One ES module of these chunks, which imports any other. */
+async function link(paths: Set<string>, texts: Map<string, string>, outputs: Outputs): Promise<string> {
+  const names = new Set([...paths].map(chunkName));
   const fromMemory: Plugin = {
     name: "chunks",
-    setup(link) {
-      link.onResolve({ filter: /./ }, ({ path, kind }) => ({
+    setup(linker) {
+      linker.onResolve({ filter: /./ }, ({ path, kind }) => ({
         path,
         namespace: "chunk",
-        external: kind !== "import-statement" || !texts.has(path),
+        external: kind !== "import-statement" || !names.has(path),
       }));
-      link.onLoad({ filter: /./ }, ({ path }) => ({ contents: texts.get(path) }));
+      linker.onLoad({ filter: /./ }, ({ path }) => ({ contents: texts.get(path) }));
     },
   };
-  const heads = Object.entries(HEADS).map(async ([word, modules]): Promise<[string, string]> => {
-    const stdin = { contents: entryFor(chunksOf(["main.ts", ...modules], outputs), outputs) };
-    const { outputFiles } = await build({
-      stdin,
-      plugins: [fromMemory],
-      bundle: true,
-      platform: "node",
-      format: "esm",
-      write: false,
-    });
-    return [`./head-${word}.js`, outputFiles[0]?.text ?? ""];
+  const { outputFiles } = await build({
+    stdin: { contents: entryFor(paths, outputs) },
+    plugins: [fromMemory],
+    bundle: true,
+    platform: "node",
+    format: "esm",
+    write: false,
   });
-  return new Map(await Promise.all(heads));
+  return outputFiles[0]?.text ?? "";
+}
+
+/** The names of the scripts that a command starts from, in order. */
+export function headNames(word: string): string[] {
+  return [...(PRELUDES[word] ? [`./prelude-${word}.js`] : []), `./head-${word}.js`];
+}
+
+/** Each head and prelude as an ES module, by its name. */
+export async function linkHeads(files: OutputFile[], { outputs }: Metafile): Promise<Map<string, string>> {
+  const texts = new Map(files.map(({ path, text }) => [chunkName(path), text]));
+  const scripts = Object.entries(HEADS).flatMap(([word, modules]) => {
+    const prelude = PRELUDES[word];
+    const first = chunksOf(["main.ts", ...(prelude ?? modules)], outputs);
+    const rest = chunksOf(modules, outputs).difference(first);
+    return headNames(word).map(
+      async (name, index) => [name, await link(index ? rest : first, texts, outputs)] as const,
+    );
+  });
+  return new Map(await Promise.all(scripts));
 }

@@ -2,10 +2,15 @@
 import { getRawAsset } from "node:sea";
 import { Script } from "node:vm";
 
-declare const HEAD_WORDS: string[];
+declare const HEAD_NAMES: [word: string, names: string[]][];
+
+type Providers = Record<string, () => unknown>;
 
 const HEADER_BYTES = 8;
 const modules = new Map<string, unknown>();
+const heads = new Map(HEAD_NAMES);
+const unloadedHeads = heads.get(process.argv[2] ?? "") ?? heads.get("") ?? [];
+const providers: Providers = {};
 
 function evaluate(name: string): unknown {
   const module = { exports: {} };
@@ -16,12 +21,17 @@ function evaluate(name: string): unknown {
   return module.exports;
 }
 
+function loadNextHead(): void {
+  const name = unloadedHeads.shift();
+  if (name) Object.assign(providers, (evaluate(name) as { chunks: Providers }).chunks);
+}
+
 function load(name: string): unknown {
   if (!name.startsWith("./")) return require(name);
-  if (!modules.has(name)) modules.set(name, head.chunks[name]?.() ?? evaluate(name));
+  if (!providers[name]) loadNextHead();
+  if (!modules.has(name)) modules.set(name, providers[name]?.() ?? evaluate(name));
   return modules.get(name);
 }
 
-// Evaluating a head starts src/main.ts, which loads nothing more before this script has ended.
-const word = HEAD_WORDS.find((known) => known === process.argv[2]) ?? "";
-const head = evaluate(`./head-${word}.js`) as { chunks: Record<string, () => unknown> };
+// The first head starts src/main.ts, which loads nothing more before this script has ended.
+loadNextHead();

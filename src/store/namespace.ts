@@ -99,8 +99,9 @@ export async function restartInsideNamespace(argv: string[], inherited: number[]
 /**
  * Starts another Cubby inside the namespace, in a session of its own, with `fds` as descriptors 3 and up. It may have
  * no ids until this resolves, so it must wait for word from this process before it calls `sharedNamespace`.
+ * Resolves with its pid.
  */
-export async function spawnInsideNamespace(argv: string[], fds: number[]): Promise<void> {
+export async function spawnInsideNamespace(argv: string[], fds: number[]): Promise<number> {
   using devNull = scoped(openPath("/dev/null", constants.O_RDWR));
   using program = scoped(openPath("/proc/self/exe"));
   const start = (entry: (namespaceFd: number) => Step[], namespace?: number): Promise<number> => {
@@ -113,5 +114,5 @@ export async function spawnInsideNamespace(argv: string[], fds: number[]): Promi
   const known = shared !== undefined;
   shared ??= findOrCreate((steps) => start(() => steps));
   const { fd, pid } = await shared;
-  if (known || pid === undefined) await start(entrySteps, fd);
+  return known || pid === undefined ? await start(entrySteps, fd) : pid;
 }

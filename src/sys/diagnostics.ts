@@ -2,10 +2,16 @@
 
 export type Level = "warning" | "debug";
 
-let listener: (level: Level, message: string) => void = () => {};
+/** Warnings that came before anyone listened. */
+const early: string[] = [];
+
+let listener = (level: Level, message: string): void => {
+  if (level === "warning") early.push(message);
+};
 
 export function onDiagnostic(next: typeof listener): void {
   listener = next;
+  early.splice(0).forEach(warn);
 }
 
 /** One line: what does not happen as asked, why, and the remedy. */

@@ -1,5 +1,5 @@
 import { startContainer } from "../../runtime/container/control.ts";
-import { spawnSupervisor } from "../../runtime/supervisor/client.ts";
+import { dismissPreparedSupervisor, prepareSupervisor } from "../../runtime/supervisor/spawn.ts";
 import { defineCommand } from "../cli/command.ts";
 import { print } from "../cli/output.ts";
 import { enterNamespace } from "../cli/process-arguments.ts";
@@ -26,21 +26,22 @@ export const command = defineCommand({
   async run(flags, args) {
     const { name } = flags;
     const unremoved = name && (await import("../../runtime/container/remove.ts")).findUnremoved(name);
-    if (unremoved || willPull(args[0] ?? "", flags)) await enterNamespace("required");
-    // The supervisor boots while the container is being created.
-    const supervisor = spawnSupervisor();
-    await supervisor;
+    if (unremoved || willPull(args[0] ?? "", flags)) {
+      dismissPreparedSupervisor();
+      await enterNamespace("required");
+    }
+    await prepareSupervisor();
     const request = await buildRequest(flags, args);
     const { AttachStdin: stdin, AttachStdout: stdout, AttachStderr: stderr, Tty: tty } = request.config;
     const session = new Session({ stdin, stdout, stderr, tty }, flags);
     const container = await newContainer(request, flags);
     if (flags.detach) {
-      await startContainer(container, undefined, supervisor);
+      await startContainer(container);
       return print(container.id);
     }
     if (!stdout && !stderr) print(container.id);
     return session.run(container, async (attach) => ({
-      connection: await startContainer(container, attach, supervisor),
+      connection: await startContainer(container, attach),
     }));
   },
 });

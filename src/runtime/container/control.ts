@@ -1,7 +1,8 @@
 // What can be asked of a container from outside. A supervisor does the work, if there is one.
 import { CubbyError } from "../../sys/errors.ts";
-import { reach, type SupervisorConnection, spawnSupervisor } from "../supervisor/client.ts";
+import { reach, SupervisorConnection } from "../supervisor/client.ts";
 import type { AttachOptions, Reply, Request, StopOptions } from "../supervisor/protocol.ts";
+import { takeSupervisor } from "../supervisor/spawn.ts";
 import {
   type Container,
   checkName,
@@ -54,20 +55,13 @@ export async function openSession(
   return answered;
 }
 
-/**
- * Resolves once the command runs. With `attach`, the connection carries its streams from the first byte.
- * `prepared` is a supervisor that was spawned early, so that it boots while the caller is still at work.
- */
-export async function startContainer(
-  container: Container,
-  attach?: AttachOptions,
-  prepared?: Promise<SupervisorConnection>,
-): Promise<SupervisorConnection> {
-  for (let next = prepared; ; next = undefined) {
+/** Resolves once the command runs. With `attach`, the connection carries its streams from the first byte. */
+export async function startContainer(container: Container, attach?: AttachOptions): Promise<SupervisorConnection> {
+  for (;;) {
     const active = isActive(readState(container.id));
     const running = active && (await request(container.id, attach ? { op: "attach", ...attach } : { op: "start" }));
     if (running) return running.connection;
-    const connection = await (next ?? spawnSupervisor());
+    const connection = new SupervisorConnection(await takeSupervisor());
     const reply = await connection.ask({ op: "supervise", id: container.id, attach });
     if (!reply) {
       throw new CubbyError(

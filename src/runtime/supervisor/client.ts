@@ -1,9 +1,8 @@
 // The calling side of protocol.ts.
 
 import { constants } from "node:os";
-import { spawnInsideNamespace } from "../../store/namespace.ts";
 import { Channel } from "../../sys/channel.ts";
-import { close, fdPath, ready, scoped, socketPair } from "../../sys/descriptors.ts";
+import { fdPath, ready, scoped } from "../../sys/descriptors.ts";
 import { debug, warn } from "../../sys/diagnostics.ts";
 import { errorFromData, unlessMissing } from "../../sys/errors.ts";
 import { openPath } from "../../sys/files.ts";
@@ -12,7 +11,7 @@ import { sleep } from "../../sys/timers.ts";
 import { connectToPath } from "../../sys/unix-sockets.ts";
 import { containerPath } from "../container/records.ts";
 import { tryClaim } from "../container/state.ts";
-import { FRAME, FRAME_HEADER_BYTES, type Reply, type Request, SOCKET_NAME, SUPERVISOR_ARGUMENT } from "./protocol.ts";
+import { FRAME, FRAME_HEADER_BYTES, type Reply, type Request, SOCKET_NAME } from "./protocol.ts";
 
 /** The chunk is valid until the result has settled. */
 export type OutputSink = (stream: "stdout" | "stderr", chunk: Buffer) => Promise<void> | undefined;
@@ -82,14 +81,6 @@ export class SupervisorConnection {
     this.channel.write(Buffer.from(`${JSON.stringify(request)}\n`));
     return this.receive();
   }
-}
-
-/** A supervisor with no container yet. It ends by itself if the connection closes before a request. */
-export async function spawnSupervisor(): Promise<SupervisorConnection> {
-  const [ours, theirs] = socketPair("stream");
-  const pid = await spawnInsideNamespace(["cubby", SUPERVISOR_ARGUMENT], [theirs]).finally(() => close(theirs));
-  debug(`started a supervisor, process ${pid}`);
-  return new SupervisorConnection(ours);
 }
 
 function connectToSupervisor(id: string): SupervisorConnection | undefined {
