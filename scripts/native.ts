@@ -1,4 +1,4 @@
-// Compiles native/: `addon/` to a Node-API module, and every other folder but `common/` to a static program.
+// Compiles native/: `addon/` to a Node-API module, and every other folder to a static program.
 import { execFile } from "node:child_process";
 import { mkdirSync, readdirSync, writeFileSync } from "node:fs";
 import { dirname, join } from "node:path";
@@ -6,7 +6,6 @@ import { promisify } from "node:util";
 
 const NATIVE = join(import.meta.dirname, "../native");
 const FLAGS = ["-std=gnu11", "-D_GNU_SOURCE", "-O2", "-Wall", "-Wextra", "-Werror", "-fstack-protector-strong", "-s"];
-const SHARED_CODE = "common";
 
 async function compile(compiler: string, args: string[]): Promise<string> {
   try {
@@ -47,16 +46,14 @@ export async function compileNative(
 ): Promise<Record<string, string>> {
   mkdirSync(outDir, { recursive: true });
   await writeSyscallTable(compiler, targetFlags, outDir);
-  const folders = readdirSync(NATIVE);
-  const shared = folders.includes(SHARED_CODE) ? sourcesIn(SHARED_CODE) : [];
   const nodeHeaders = join(dirname(process.execPath), "../include/node");
-  const products = folders.filter((folder) => folder !== SHARED_CODE);
+  const products = readdirSync(NATIVE);
   await Promise.all(
     products.map((folder) => {
       const kind =
         folder === "addon"
           ? ["-shared", "-fPIC", "-fvisibility=hidden", "-isystem", nodeHeaders]
-          : ["-static", "-pthread", "-ffunction-sections", "-Wl,--gc-sections", ...shared];
+          : ["-static", "-pthread", "-ffunction-sections", "-Wl,--gc-sections"];
       return compile(compiler, [
         ...FLAGS,
         ...targetFlags,

@@ -20,7 +20,7 @@ int report(const char *kind, long value, int fd);
 
 // process.c
 operation op_setns, op_unshare, op_fork, op_pause, op_setsid, op_die_with_parent, op_write, op_hostname,
-    op_domainname, op_loopback, op_rlimit, op_umask, op_chdir, op_exec, op_exec_fd;
+    op_domainname, op_rlimit, op_umask, op_chdir, op_exec, op_exec_fd;
 void close_all_but_stdio_and_channel(void);
 
 // mounts.c

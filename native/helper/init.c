@@ -24,8 +24,8 @@ static void rename_process(const char *name) {
   prctl(PR_SET_NAME, name);
 }
 
+// init NAME
 int op_init(const struct step *step) {
-  (void)step;
   sigset_t all, before;
   sigfillset(&all);
   if (sigprocmask(SIG_SETMASK, &all, &before) < 0 || prctl(PR_SET_CHILD_SUBREAPER, 1) < 0) return -1;
@@ -36,7 +36,7 @@ int op_init(const struct step *step) {
     if (setpgid(0, 0) < 0 || (isatty(0) && tcsetpgrp(0, getpid()) < 0)) return -1;
     return sigprocmask(SIG_SETMASK, &before, NULL);
   }
-  rename_process("docker-init");
+  rename_process(step->text[0]);
   close_all_but_stdio_and_channel();
   close(channel);
   serve(command, &all);

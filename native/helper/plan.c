@@ -28,7 +28,6 @@ static const struct {
     {"write", 3, op_write},
     {"hostname", 1, op_hostname},
     {"domainname", 1, op_domainname},
-    {"loopback", 0, op_loopback},
     {"rlimit", 3, op_rlimit},
     {"umask", 1, op_umask},
     {"chdir", 1, op_chdir},
@@ -52,7 +51,7 @@ static const struct {
     {"no-new-privileges", 0, op_no_new_privileges},
     {"seccomp", 2, op_seccomp},
     {"terminal", 4, op_terminal},
-    {"init", 0, op_init},
+    {"init", 1, op_init},
 };
 
 int channel = -1;

@@ -2,16 +2,13 @@
 #include "helper.h"
 #include <errno.h>
 #include <fcntl.h>
-#include <net/if.h>
 #include <poll.h>
 #include <sched.h>
 #include <signal.h>
 #include <stdlib.h>
 #include <string.h>
-#include <sys/ioctl.h>
 #include <sys/prctl.h>
 #include <sys/resource.h>
-#include <sys/socket.h>
 #include <sys/stat.h>
 #include <sys/syscall.h>
 #include <unistd.h>
@@ -70,14 +67,6 @@ int op_die_with_parent(const struct step *step) {
 int op_write(const struct step *step) {
   int fd = openat(number_at(step, 0), step->text[1], O_WRONLY | O_CLOEXEC | O_NOFOLLOW);
   if (fd < 0 || write(fd, step->text[2], step->size[2]) < 0) return -1;
-  return close(fd);
-}
-
-int op_loopback(const struct step *step) {
-  (void)step;
-  struct ifreq request = {.ifr_name = "lo", .ifr_flags = IFF_UP | IFF_LOOPBACK | IFF_RUNNING};
-  int fd = socket(AF_UNIX, SOCK_DGRAM | SOCK_CLOEXEC, 0);
-  if (fd < 0 || ioctl(fd, SIOCSIFFLAGS, &request) < 0) return -1;
   return close(fd);
 }
 

@@ -1,9 +1,10 @@
 // Many TCP connections from inside a container's network, for the benchmark and the relay's test.
 import { execFile } from "node:child_process";
 import { once } from "node:events";
-import { readdirSync, readFileSync } from "node:fs";
+import { readdirSync, readFileSync, readlinkSync } from "node:fs";
 import { connect, createServer, type Socket } from "node:net";
 import { promisify } from "node:util";
+import { tolerate } from "../../src/sys/errors.ts";
 
 export interface Load {
   /** Of an echo server outside. */
@@ -64,6 +65,15 @@ async function makeConnections({ host, port, published, short, open, swept: [fir
 export async function loadConnections(pid: number, load: Load): Promise<Tally> {
   const command = ["-t", String(pid), "-n", process.execPath, import.meta.filename, JSON.stringify(load)];
   return JSON.parse((await promisify(execFile)("nsenter", command)).stdout) as Tally;
+}
+
+/** The live processes of that name in this process's network namespace. */
+export function processesNamed(name: string): number[] {
+  const isOurs = (pid: number): boolean =>
+    readlinkSync(`/proc/${pid}/ns/net`) === readlinkSync("/proc/self/ns/net") &&
+    readFileSync(`/proc/${pid}/comm`, "utf8") === `${name}\n`;
+  const pids = readdirSync("/proc").map(Number).filter(Boolean);
+  return pids.filter((pid) => tolerate(["ENOENT", "ESRCH", "EACCES"], () => isOurs(pid)));
 }
 
 export function footprint(pid: number): { descriptors: number; kilobytes: number } {

@@ -5,7 +5,7 @@ import { chownSync, existsSync, mkdirSync, readFileSync, writeFileSync } from "n
 import { join } from "node:path";
 import { promisify } from "node:util";
 import { findProgram } from "../debian-packages.ts";
-import { until } from "./network-engines.ts";
+import { until } from "./measure.ts";
 import { BENCH_USER } from "./stage.ts";
 
 export interface Engine {
@@ -23,7 +23,7 @@ function engine(name: string, program: string, env: Record<string, string>, ids:
   return { name, run: (...args) => call(program, args), shell: (script) => call("/bin/sh", ["-ec", script, program]) };
 }
 
-function userFolder(...parts: string[]): string {
+export function userFolder(...parts: string[]): string {
   const path = join(...parts);
   mkdirSync(path, { mode: 0o700 });
   chownSync(path, BENCH_USER.uid, BENCH_USER.gid);

@@ -4,7 +4,7 @@ import { randomBytes } from "node:crypto";
 import { mkdirSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { CACHE } from "../debian-packages.ts";
-import { until } from "./network-engines.ts";
+import { until } from "./measure.ts";
 
 export const REGISTRY = "127.0.0.1:5000";
 export const BUSYBOX = `${REGISTRY}/busybox`;

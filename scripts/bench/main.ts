@@ -5,7 +5,7 @@ import { join } from "node:path";
 import { CACHE, requirePrograms } from "../debian-packages.ts";
 import { cubby, docker, podman } from "./engines.ts";
 import { REGISTRY, serveImages, writeContext } from "./inputs.ts";
-import { benchNetwork, formatNetworkResult } from "./network.ts";
+import { measureNetwork } from "./network.ts";
 import { benchOneUid, formatOneUidResults } from "./one-uid.ts";
 import { measureOverheads } from "./overheads.ts";
 import { compareEngines } from "./peers.ts";
@@ -23,10 +23,10 @@ const STAGED_PARTS: Record<string, (folder: string, held: AsyncDisposableStack) 
   },
   overheads: (folder, held) => measureOverheads(cubby(folder, held), folder),
   scale: (folder, held) => measureScale(cubby(folder, held), folder),
+  network: (folder, held) => measureNetwork(cubby(folder, held), held),
 };
 
 const OTHER_PARTS: Record<string, () => string> = {
-  network: () => formatNetworkResult(benchNetwork()),
   "one-uid": () => formatOneUidResults(benchOneUid()),
 };
 

@@ -28,6 +28,13 @@ export async function medians<T>(
   return samples.map(median);
 }
 
+export async function until(check: () => unknown, what: string): Promise<void> {
+  for (let tries = 0; !check(); tries++) {
+    if (tries === 1200) throw new Error(`Gave up waiting for ${what}.`);
+    await sleep(25);
+  }
+}
+
 /** Writes out what earlier work left in memory. */
 export function settleDisk(): void {
   execFileSync("sync", ["--file-system", process.env.TMPDIR ?? "/tmp"]);

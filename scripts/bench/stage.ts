@@ -2,12 +2,15 @@
 import { spawnSync } from "node:child_process";
 
 export const BENCH_USER = { uid: 61001, gid: 61001 };
+/** The host's address, and one that stands for another machine's. */
+export const [HOST, REMOTE] = ["198.51.100.1", "203.0.113.1"];
 export const STAGED = "--staged";
 
-// The default route ends at a link with nobody on it. Podman's slirp4netns needs a tun device that it may open.
-const STAGE = `ip link set lo up
+// The default route ends at a link with nobody on it. slirp4netns and pasta need a tun device that they may open.
+const STAGE = `ip link set lo up; ip address add ${REMOTE} dev lo
 ip link add out type veth peer name nowhere; ip link set nowhere up; ip link set out up
-ip address add 198.51.100.1/24 dev out; ip route add default via 198.51.100.254
+ip address add ${HOST}/24 dev out; ip route add default via 198.51.100.254
+echo 10000 65535 > /proc/sys/net/ipv4/ip_local_port_range; echo 1 > /proc/sys/net/ipv4/tcp_tw_reuse
 mount -t tmpfs tmpfs /dev/net; mknod -m 666 /dev/net/tun c 10 200
 mount -t tmpfs -o mode=755 tmpfs /run; mkdir /run/etc /run/work
 mount -t overlay -o lowerdir=/etc,upperdir=/run/etc,workdir=/run/work overlay /etc

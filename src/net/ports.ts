@@ -1,8 +1,8 @@
 // The host's side of published ports. A port is taken for as long as its socket is open, so a crash leaks none.
-import { readFileSync } from "node:fs";
 import { close } from "../sys/descriptors.ts";
 import { CubbyError, hasCode, reasonOf, tolerate } from "../sys/errors.ts";
 import { familyOf } from "../sys/ip.ts";
+import { readSysctl } from "../sys/kernel.ts";
 import {
   bind,
   boundPort,
@@ -64,8 +64,7 @@ function bindFamilies(request: PortRequest, port: number): BoundPort[] {
 const LOWEST_PORT_SETTING = "net.ipv4.ip_unprivileged_port_start";
 
 export function lowestHostPort(): string {
-  const read = (): string => readFileSync(`/proc/sys/${LOWEST_PORT_SETTING.replaceAll(".", "/")}`, "latin1").trim();
-  return tolerate(["ENOENT", "EACCES"], read) ?? "1024";
+  return readSysctl(LOWEST_PORT_SETTING) ?? "1024";
 }
 
 function explain(cause: unknown, { containerPort, transport, hostAddress, hostPorts }: PortRequest): CubbyError {

@@ -1,8 +1,8 @@
 // Chooses subnets that hide nothing that the host can reach.
-import { readFileSync } from "node:fs";
 import { networkInterfaces } from "node:os";
 import { CubbyError, tolerate } from "../sys/errors.ts";
 import { formatSubnet, numberToAddress, overlaps, type Subnet, subnetOf } from "../sys/ip.ts";
+import { readKernelFile } from "../sys/kernel.ts";
 import { randomHex } from "../sys/syscall.ts";
 import { type Bridge, DEFAULT_NETWORK, type Network, type Pool, userNetworks, writeNetwork } from "./networks.ts";
 
@@ -18,7 +18,7 @@ function* candidates(): Generator<Subnet> {
 }
 
 function readTable(name: string): string {
-  return tolerate(["ENOENT", "EACCES"], () => readFileSync(`/proc/net/${name}`, "latin1")) ?? "";
+  return readKernelFile(`/proc/net/${name}`) ?? "";
 }
 
 /** An address of global scope, which takes in private ones. */
@@ -34,7 +34,7 @@ export function ipv6PoolOf(network: Network): Pool | undefined {
 function hostSubnets(): Subnet[] {
   const routes = readTable("route")
     .split("\n")
-    .slice(1, -1)
+    .slice(1)
     .map((line) => {
       const [, destination = "0", , , , , , mask = "0"] = line.split("\t");
       const prefixLength = Number.parseInt(mask, 16).toString(2).replaceAll("0", "").length;

@@ -21,9 +21,11 @@ type Operation =
   | { kind: "fork"; namespaces: NamespaceKind[]; guard?: boolean }
   /** Calls `action` in the planner, with the pid of the process, and goes on when it has settled. */
   | { kind: "pause"; action: (pid: number) => void | Promise<void> }
-  | { kind: "setsid" | "die-with-parent" | "loopback" | "pivot" | "chroot" | "no-new-privileges" | "ambient" | "init" }
+  | { kind: "setsid" | "die-with-parent" | "pivot" | "chroot" | "no-new-privileges" | "ambient" }
   | { kind: "write"; dir: number; path: string; text: string }
   | { kind: "hostname" | "domainname"; name: string }
+  /** The process stays, under that name, to forward signals and reap orphans. The plan goes on in its child. */
+  | { kind: "init"; name: string }
   | { kind: "rlimit"; resource: number; soft: number; hard: number }
   | { kind: "umask"; mask: number }
   | { kind: "chdir" | "protect"; path: string }
@@ -73,6 +75,7 @@ function fieldsOf(step: Step): Field[] {
       return [step.dir, step.path, step.text];
     case "hostname":
     case "domainname":
+    case "init":
       return [step.name];
     case "rlimit":
       return [step.resource, step.soft, step.hard];

@@ -1,4 +1,4 @@
 declare const CUBBY_VERSION: string | undefined;
 
-/** From package.json, by way of scripts/bundle.ts. */
+/** From package.json, by way of scripts/chunks.ts. */
 export const VERSION: string = typeof CUBBY_VERSION === "string" ? CUBBY_VERSION : "unbundled";

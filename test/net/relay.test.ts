@@ -1,7 +1,6 @@
 import { readdirSync, readFileSync } from "node:fs";
 import * as assert from "uvu/assert";
-import { footprint, loadConnections } from "../../scripts/bench/connections.ts";
-import { processesNamed } from "../../scripts/bench/network-engines.ts";
+import { footprint, loadConnections, processesNamed } from "../../scripts/bench/connections.ts";
 import { eventually } from "../support/workspace.ts";
 import { exchange, greeter, HOST, idle, inside, networkSuite, REMOTE, serveTcp, shIn } from "./world.ts";
 

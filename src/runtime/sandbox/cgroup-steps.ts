@@ -1,6 +1,4 @@
 // The steps that furnish /sys/fs/cgroup.
-import { constants } from "node:fs";
-import { openPath } from "../../sys/files.ts";
 import { INERT, MOUNT } from "../../sys/mounts.ts";
 import type { NamespaceKind, Step } from "../../sys/plan.ts";
 import { bindSteps } from "./mount-steps.ts";
@@ -34,9 +32,6 @@ export async function showCgroup(spec: CgroupSpec, pid: number): Promise<void> {
   if (spec.namespaces.cgroup === "host") return;
   using context = new PlanContext({ fds: [-1, -1, -1] });
   const kinds: NamespaceKind[] = spec.namespaces.pid === "host" ? ["mnt"] : ["pid", "mnt"];
-  const joins = kinds.map((kind): Step => {
-    const fd = context.give(openPath(`/proc/${pid}/ns/${kind}`, constants.O_RDONLY));
-    return { kind: "setns", fd, namespaces: [kind] };
-  });
+  const joins = kinds.map((kind) => context.join(pid, kind));
   await (await context.run([...joins, { kind: "fork", namespaces: [] }, ...cgroupSteps(spec, context)])).exited;
 }

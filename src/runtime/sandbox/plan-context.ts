@@ -1,8 +1,9 @@
+import { constants } from "node:fs";
 import { scoped } from "../../sys/descriptors.ts";
 import { CubbyError, reasonOf } from "../../sys/errors.ts";
 import { openPath } from "../../sys/files.ts";
 import { DescriptorTable, runPlan } from "../../sys/helper.ts";
-import type { Step } from "../../sys/plan.ts";
+import type { NamespaceKind, Step } from "../../sys/plan.ts";
 import { waitForExit } from "../../sys/processes.ts";
 import type { StartedProcess, Stdio } from "./spec.ts";
 
@@ -15,7 +16,7 @@ export class PlanContext implements Disposable {
   constructor(stdio: Stdio) {
     if ("fds" in stdio) this.#table = new DescriptorTable(...stdio.fds);
     else {
-      const { fd } = this.#owned.use(scoped(openPath("/dev/null", 0)));
+      const { fd } = this.#owned.use(scoped(openPath("/dev/null", constants.O_RDONLY)));
       this.#table = new DescriptorTable(fd, fd, fd);
     }
   }
@@ -32,6 +33,15 @@ export class PlanContext implements Disposable {
   /** The same for one that is closed with this context. */
   give(fd: number): number {
     return this.lend(this.#owned.use(scoped(fd)).fd);
+  }
+
+  /** The step that enters one namespace of a process. */
+  join(pid: number, kind: NamespaceKind): Step {
+    return {
+      kind: "setns",
+      fd: this.give(openPath(`/proc/${pid}/ns/${kind}`, constants.O_RDONLY)),
+      namespaces: [kind],
+    };
   }
 
   async run(steps: Step[]): Promise<StartedProcess> {

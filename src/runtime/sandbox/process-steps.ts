@@ -56,6 +56,6 @@ export function processSteps(
   // Without no-new-privileges a filter needs CAP_SYS_ADMIN, so it comes before the last capabilities go.
   const filter: Step[] = spec.seccomp ? [{ kind: "seccomp", ...spec.seccomp }] : [];
   const drop: Step[] = [{ kind: "capabilities", mask: spec.user.uid === 0 ? mask : 0n }];
-  if (role.init) drop.push({ kind: "init" });
+  if (role.init) drop.push({ kind: "init", name: "docker-init" });
   return [...steps, ...(spec.noNewPrivileges ? [...drop, ...filter] : [...filter, ...drop]), execStep(spec, root)];
 }

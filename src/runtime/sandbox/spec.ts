@@ -87,6 +87,9 @@ export type MountSpec =
 /** A new namespace, the host's, or a descriptor of one to join. */
 export type NamespaceChoice = "new" | "host" | number;
 
+/** A network namespace is made and furnished beforehand. */
+export type NetworkChoice = Exclude<NamespaceChoice, "new">;
+
 /** The host's folder of a v2 cgroup, or one for each v1 hierarchy with the names that it goes by. */
 export type CgroupView = string | { source: string; name: string; aliases: string[] }[];
 
@@ -98,7 +101,7 @@ export interface SandboxSpec {
   mounts: MountSpec[];
   /** Leaves out that default. */
   noSharedMemory?: boolean;
-  namespaces: Record<"net" | "pid" | "ipc" | "uts" | "cgroup", NamespaceChoice>;
+  namespaces: Record<"pid" | "ipc" | "uts" | "cgroup", NamespaceChoice> & { net: NetworkChoice };
   hostname: string;
   domainname: string;
   /** By dotted name. */

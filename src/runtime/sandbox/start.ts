@@ -1,6 +1,5 @@
-import { constants } from "node:fs";
 import { CubbyError, hasCode, reasonOf } from "../../sys/errors.ts";
-import { AT_FDCWD, openPath } from "../../sys/files.ts";
+import { AT_FDCWD } from "../../sys/files.ts";
 import { isSingleId } from "../../sys/id-map.ts";
 import { namespaceLimit } from "../../sys/namespace-refusal.ts";
 import type { NamespaceKind, Step } from "../../sys/plan.ts";
@@ -50,7 +49,6 @@ function namespaceSteps(spec: SandboxSpec, context: PlanContext): Step[] {
   );
   // A cgroup namespace is rooted where its maker stands, so it comes after the placing.
   if (spec.namespaces.cgroup === "new") steps.push({ kind: "unshare", namespaces: ["cgroup"] });
-  if (spec.namespaces.net === "new") steps.push({ kind: "loopback" });
   if (spec.namespaces.uts === "new") steps.push({ kind: "hostname", name: spec.hostname });
   if (spec.namespaces.uts === "new" && spec.domainname) steps.push({ kind: "domainname", name: spec.domainname });
   return steps;
@@ -97,16 +95,11 @@ export async function enterSandbox(
   spec: ProcessSpec,
 ): Promise<StartedProcess> {
   using context = new PlanContext(spec.stdio);
-  const join = (kind: NamespaceKind): Step => ({
-    kind: "setns",
-    fd: context.give(openPath(`/proc/${pid}/ns/${kind}`, constants.O_RDONLY)),
-    namespaces: [kind],
-  });
   const kinds = OPTIONAL_NAMESPACES.filter((kind) => sandbox.namespaces[kind] !== "host");
   const before: Step[] = [
     ...labelSteps(spec),
-    ...kinds.map(join),
-    join("mnt"),
+    ...kinds.map((kind) => context.join(pid, kind)),
+    context.join(pid, "mnt"),
     { kind: "fork", namespaces: [] },
     ...placeSteps(spec),
   ];

@@ -25,16 +25,20 @@ function openNamespace(lender: string, kind: string, held: DisposableStack): num
 }
 
 /** Descriptors go into `held`, which must last until the sandbox has started. */
+export function borrowNamespace(lender: string, kind: string, held: DisposableStack): "host" | number {
+  const fd = openNamespace(lender, kind, held);
+  // The lender may have the host's, which nobody may enter from a user namespace, not even again.
+  return statAt(fd).inode === statSync(`/proc/self/ns/${kind}`, { bigint: true }).ino ? "host" : fd;
+}
+
 export function chooseNamespace(
-  kind: "pid" | "ipc" | "uts" | "net",
+  kind: "pid" | "ipc" | "uts",
   mode: string | undefined,
   held: DisposableStack,
 ): NamespaceChoice {
   const lender = lenderOf(mode);
-  if (!lender) return mode === "host" ? "host" : "new";
-  const fd = openNamespace(lender, kind, held);
-  // The lender may have the host's, which nobody may enter from a user namespace, not even again.
-  return statAt(fd).inode === statSync(`/proc/self/ns/${kind}`, { bigint: true }).ino ? "host" : fd;
+  if (lender) return borrowNamespace(lender, kind, held);
+  return mode === "host" ? "host" : "new";
 }
 
 /** POSIX shared memory is a folder and no part of the IPC namespace. Nor can the host's queues be mounted afresh. */

@@ -9,12 +9,12 @@ import { tolerate } from "../../sys/errors.ts";
 import { endpointsOf, exposedPortsOf, networkOwnerOf, writeNetworkStatus } from "../container/network-status.ts";
 import { type Container, containerPath, requireContainer } from "../container/records.ts";
 import { updateNameFiles, writeNameFiles } from "../name-mounts.ts";
-import type { NamespaceChoice } from "../sandbox/spec.ts";
-import { chooseNamespace } from "../security/sharing.ts";
+import type { NetworkChoice } from "../sandbox/spec.ts";
+import { borrowNamespace } from "../security/sharing.ts";
 import { type Links, resolveLinks } from "./links.ts";
 
 export interface ContainerNetwork extends AsyncDisposable {
-  namespace: NamespaceChoice;
+  namespace: NetworkChoice;
   /** Where hostname, hosts and resolv.conf are. */
   folder: string;
   /** What links add to the environment. */
@@ -53,9 +53,9 @@ function requestOf(container: Container, links: Links): NetworkRequest {
   };
 }
 
-function shareNetwork(container: Container): ContainerNetwork {
+function shareNetwork(container: Container, lender: string): ContainerNetwork {
   using undo = new DisposableStack();
-  const namespace = chooseNamespace("net", container.hostConfig.NetworkMode, undo);
+  const namespace = borrowNamespace(lender, "net", undo);
   let owner = container;
   for (let next = networkOwnerOf(owner); next; next = networkOwnerOf(owner)) owner = requireContainer(next);
   const held = undo.move();
@@ -69,7 +69,8 @@ function shareNetwork(container: Container): ContainerNetwork {
 }
 
 export async function joinNetworks(container: Container): Promise<ContainerNetwork> {
-  if (networkOwnerOf(container)) return shareNetwork(container);
+  const lender = networkOwnerOf(container);
+  if (lender) return shareNetwork(container, lender);
   const links = resolveLinks(container);
   const folder = containerPath(container.id);
   await using undo = new AsyncDisposableStack();
