@@ -1,5 +1,5 @@
-// Usage: relay REACH GATEWAY4 BITS4 GATEWAY6 BITS6, with a listening socket for supervisors as descriptor 3 and the
-// network's namespace as 4. It leaves its parent, and ends with its last member.
+// Usage: relay REACH GATEWAY4 BITS4 GATEWAY6 BITS6 PACED UNPACED, with a listening socket for supervisors as
+// descriptor 3 and the network's namespace as 4. It leaves its parent, and ends with its last member.
 #include "relay.h"
 #include <signal.h>
 #include <sys/prctl.h>
@@ -9,7 +9,8 @@
 enum { LISTENER = 3, NAMESPACE = 4 };
 
 int main(int argc, char **argv) {
-  if (argc != 6 || !configure_network(argv + 1) || daemon(0, 1) < 0) return 1;
+  if (argc != 8 || !configure_network(argv + 1) || daemon(0, 1) < 0) return 1;
+  configure_pacing(argv + 6);
   prctl(PR_SET_NAME, "cubby-relay");
   prctl(PR_SET_NO_NEW_PRIVS, 1, 0, 0, 0);
   signal(SIGPIPE, SIG_IGN);

@@ -63,6 +63,7 @@ void publish(struct member *member, int fd, int protocol, uint16_t port) {
   *published = (struct published){watcher, member, port, member->ports};
   member->ports = published;
   if (protocol == IPPROTO_UDP) set_option(fd, SOL_SOCKET, SO_RCVBUF, QUEUE_BYTES);
+  else put_off_pacing(fd);
   watch(&published->watcher, EPOLLIN);
 }
 

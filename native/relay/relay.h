@@ -141,6 +141,11 @@ size_t open_stream_count(void);
 bool keep_only_streams(void);
 void drop_streams(void);
 
+// pacing.c
+void configure_pacing(char **words);
+void put_off_pacing(int fd);
+void pace_unless_local(int fd);
+
 // heirs.c
 void make_room_for_streams(size_t descriptor_limit);
 void tell_heirs_of_leaving(const struct member *);

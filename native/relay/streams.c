@@ -160,6 +160,7 @@ static void on_ready(struct watcher *watcher, uint32_t events) {
 
 void start_stream(struct stream *stream) {
   stream->inside.watcher.ready = stream->outside.watcher.ready = on_ready;
+  pace_unless_local(stream->outside.watcher.fd);
   enqueue(&open_streams, &stream->flow.entry);
   if (!watch(&stream->inside.watcher, EVENTS) || !watch(&stream->outside.watcher, EVENTS)) end_stream(stream);
 }

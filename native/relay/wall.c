@@ -66,6 +66,7 @@ int dial(const struct tuple *tuple) {
 
   int fd = socket(family_of(&target.address), (tcp ? SOCK_STREAM : SOCK_DGRAM) | SOCK_NONBLOCK, tuple->protocol);
   if (fd < 0) return -1;
+  if (tcp) put_off_pacing(fd);
   union socket_address name;
   if (to_host && !is_routable(&target.address)) {
     // Otherwise a call to the stand-in would seem to come from 127.0.0.1, which many services trust.

@@ -1,5 +1,5 @@
 // Usage: fuzz-relay SEED ROUNDS, in an empty network namespace. Feeds damaged packets to the relay's own code, with
-// real sockets behind it, and then checks that every descriptor comes back.
+// real sockets behind it, abuses both ends of its streams, and then checks that every descriptor comes back.
 #include "../../native/relay/relay.h"
 #include <arpa/inet.h>
 #include <dirent.h>
@@ -10,7 +10,10 @@
 #include <string.h>
 #include <unistd.h>
 
-enum { OPEN_PORT = 7, MEMBER_ROUNDS = 2000 };
+enum { OPEN_PORT = 7, PUBLISHED_PORT = 80, SERVED_PORT = 8, MEMBER_ROUNDS = 2000 };
+
+// The namespace's own too, so that a stream from the published port finds its container.
+#define SERVER "::ffff:10.0.0.200"
 
 static const char *const SOURCES[] = {"::ffff:10.0.0.2", "::ffff:10.0.0.3", "fd00::2"};
 // 198.51.100.1 and 2001:db8::1 are the namespace's own, and nothing else has a route.
@@ -80,6 +83,34 @@ static int join(const struct sockaddr *door, socklen_t size, int turn) {
   return fd;
 }
 
+// The ends of streams, both clients' and the container's.
+static int ends[48];
+
+// One end does something that a program might. Returns how many bytes came through the relay.
+static long stir_streams(int server) {
+  static char data[1 << 17];
+  int *end = &PICK(ends), action = random() % 16;
+  if (!*end && action % 2) {
+    int fd = accept4(server, NULL, NULL, SOCK_NONBLOCK);
+    *end = fd < 0 ? 0 : fd;
+  } else if (!*end && action == 0) {
+    union socket_address name;
+    struct place published = {parse(TARGETS[1][0]), PUBLISHED_PORT};
+    *end = socket(AF_INET, SOCK_STREAM | SOCK_NONBLOCK, 0);
+    (void)!connect(*end, &name.any, to_socket_address(&published, &name));
+  } else if (!*end) return 0;
+  else if (action < 7) send(*end, data, random() % sizeof data, 0);
+  else if (action < 14) {
+    long size = recv(*end, data, random() % sizeof data, 0);
+    return size > 0 ? size : 0;
+  } else if (action == 14) shutdown(*end, random() % 3);
+  else {
+    setsockopt(*end, SOL_SOCKET, SO_LINGER, &(struct linger){random() % 2, 0}, sizeof(struct linger));
+    close(*end), *end = 0;
+  }
+  return 0;
+}
+
 int main(int argc, char **argv) {
   if (argc != 3) return 2;
   srandom(atoi(argv[1]));
@@ -93,11 +124,17 @@ int main(int argc, char **argv) {
   if (!configure_network(words) || !start_loop() || !enter_network(namespace)) abort();
   if (!open_packet_sockets() || !serve_members(door)) abort();
 
+  int server = bound_socket(SOCK_STREAM, SERVER, SERVED_PORT);
+  struct member publisher = {.v4 = parse(SERVER)};
+  long streamed = 0;
   int before = count_descriptors(), member = -1, accepted = 0, echoed = 0, queries = 0;
+  publish(&publisher, bound_socket(SOCK_STREAM, TARGETS[1][0], PUBLISHED_PORT), IPPROTO_TCP, SERVED_PORT);
   for (int round = 0; round < atoi(argv[2]); round++) {
     static char data[LARGEST_PACKET];
     if (round % MEMBER_ROUNDS == 0) close(member), member = join(&name, sizeof name, round / MEMBER_ROUNDS);
     feed_packet();
+    streamed += stir_streams(server);
+    if (random() % 5000 == 0) abandon_streams(&publisher);
     run_loop_once(0);
     accepted += close(accept(tcp, NULL, NULL)) == 0;
     union socket_address peer;
@@ -107,11 +144,15 @@ int main(int argc, char **argv) {
     size = recv(member, data, sizeof data, 0);
     queries += size > 1 && send(member, data, 1 + random() % size, 0) > 0;
   }
+  unpublish_all(&publisher);
+  abandon_streams(&publisher);
+  for (size_t i = 0; i < sizeof ends / sizeof *ends; i++)
+    if (ends[i]) close(ends[i]);
   // Exchanges would last for minutes, so they are ended for each address that damage can have made.
   close(member);
   for (int host = 0; host < 256; host++)
     forget_datagrams(&(struct member){.v4 = from_v4((uint8_t[]){10, 0, 0, host}), .v6 = parse(SOURCES[2])});
   while (count_descriptors() > before) run_loop_once(100);
-  printf("%d connections, %d datagrams, %d queries\n", accepted, echoed, queries);
+  printf("%d connections, %d datagrams, %d queries, %ld bytes\n", accepted, echoed, queries, streamed);
   return 0;
 }

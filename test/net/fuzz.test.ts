@@ -10,11 +10,12 @@ const run = promisify(execFile);
 const test = suite();
 
 const STAGE = `ip link set lo up && ip address add 198.51.100.1 dev lo && ip address add 2001:db8::1 dev lo
+ip address add 10.0.0.200 dev lo
 echo 0 2147483647 > /proc/sys/net/ipv4/ping_group_range
 exec "$@"`;
 
 test(
-  "the relay survives damaged packets under ASan and UBSan, and frees what they took",
+  "the relay survives damaged packets and abused streams under ASan and UBSan, and frees what they took",
   async (ws) => {
     const sources = globSync(join(import.meta.dirname, "../../native/relay/*.c")).filter(
       (path) => !path.endsWith("/main.c"),
@@ -38,7 +39,7 @@ test(
       TEST_SEED,
       FUZZ_ROUNDS,
     ]);
-    assert.match(stdout, /^[1-9]\d+ connections, [1-9]\d+ datagrams, [1-9]\d+ queries$/m);
+    assert.match(stdout, /^[1-9]\d+ connections, [1-9]\d+ datagrams, [1-9]\d+ queries, [1-9]\d{6,} bytes$/m);
   },
   { needsRoot: true, seconds: 240 },
 );

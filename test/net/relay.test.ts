@@ -1,8 +1,11 @@
+import { execFileSync } from "node:child_process";
+import { once } from "node:events";
 import { readdirSync, readFileSync } from "node:fs";
+import { connect } from "node:net";
 import * as assert from "uvu/assert";
 import { footprint, loadConnections, processesNamed } from "../../scripts/bench/connections.ts";
 import { eventually } from "../support/workspace.ts";
-import { exchange, greeter, HOST, idle, inside, networkSuite, REMOTE, serveTcp, shIn } from "./world.ts";
+import { exchange, greeter, HOST, idle, inside, ip, networkSuite, REMOTE, serveTcp, shIn, sysctl } from "./world.ts";
 
 const test = networkSuite();
 const relays = () => processesNamed("cubby-relay");
@@ -90,6 +93,38 @@ test("more connections than one process could hold, and a sweep of ports, leave 
     const { descriptors, kilobytes } = footprint(relay);
     return relays().length === 1 && descriptors === before.descriptors && kilobytes < before.kilobytes + 200;
   });
+  await removeAll(ws);
+});
+
+test("a connection that leaves the machine has the host's congestion control, and a local one is not paced", async (ws) => {
+  const read = (name) => readFileSync(`/proc/sys/net/ipv4/tcp_${name}congestion_control`, "utf8").trim();
+  if (read("allowed_").includes("bbr")) sysctl("ipv4/tcp_congestion_control", "bbr");
+  const usual = read("");
+  const FAR = "198.51.100.99";
+  ip(`address add ${FAR} dev lo`);
+  ip(`route replace local ${FAR} dev lo table local mtu 1500`);
+  const box = await idle(ws, "box", "-p", "8083:80");
+  await shIn(
+    ws,
+    "box",
+    "nc -llp 80 -e sh -c 'echo; cat' >/dev/null 2>&1 & until netstat -ltn | grep -q :80; do sleep 0.1; done",
+  );
+  const controlOf = (...filter) => /^\s+(\w+)/m.exec(execFileSync("ss", ["-Htni", ...filter], { encoding: "utf8" }))[1];
+  for (const [host, expected] of [
+    [FAR, usual],
+    [REMOTE, usual.startsWith("bbr") ? "reno" : usual],
+  ]) {
+    const port = await serveTcp(ws, host, (socket) =>
+      socket.once("data", () => socket.end(controlOf("dst", `${host}:${port}`))),
+    );
+    const send = async (to) => String((await once(connect(to).end("?"), "data"))[0]);
+    assert.is(await inside(box, send, { host, port }), expected);
+
+    const client = connect({ host: HOST, port: 8083, localAddress: host });
+    await once(client, "data");
+    assert.is(controlOf("dst", `${host}:${client.localPort}`), expected);
+    client.destroy();
+  }
   await removeAll(ws);
 });
 
