@@ -1,6 +1,6 @@
 import * as assert from "uvu/assert";
 import { assertRefused } from "../support/assertions.ts";
-import { startScript, stateOf, untilState } from "../support/containers.ts";
+import { killSupervisor, startScript, stateOf, untilState } from "../support/containers.ts";
 import { suite } from "../support/suite.ts";
 import { eventually } from "../support/workspace.ts";
 
@@ -20,6 +20,20 @@ test("exec shares the container's world and has its own streams and status", asy
   );
   assert.is(await ws.ok(["exec", "-w", "/etc", "box", "pwd"]), "/etc");
   assert.is(await ws.ok(["logs", "box"]), "ready");
+});
+
+test("inspect lists the commands that exec is running, and none of an earlier run", async (ws) => {
+  await ws.ok(["run", "-d", "--name", "host", "busybox", "sleep", "999"]);
+  const ids = async () => (await ws.inspect("host")).ExecIDs;
+  await ws.ok(["exec", "host", "true"]);
+  assert.is(await ids(), null);
+  await ws.ok(["exec", "-d", "host", "sleep", "998"]);
+  const events = await ws.ok(["events", "--until=0s", "-f", "container=host", "-f", "event=exec_start"]);
+  assert.equal(await ids(), [/sleep 998 .*execID=(\w+)/.exec(events)[1]]);
+  await killSupervisor(ws, "host");
+  assert.is(await ids(), null);
+  await ws.ok(["start", "host"]);
+  assert.is(await ids(), null);
 });
 
 test("exec -d, and children that outlive the command, keep running", async (ws) => {

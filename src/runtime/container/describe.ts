@@ -6,6 +6,7 @@ import { describeMount } from "../volumes/describe.ts";
 import { commandOf } from "./config.ts";
 import { describeHostConfig } from "./describe-host-config.ts";
 import { describeLinks, describeNetworkSettings } from "./describe-network.ts";
+import { execIdsOf } from "./execs.ts";
 import { type Container, containerPath } from "./records.ts";
 import { type ContainerState, isActive, readState } from "./state.ts";
 
@@ -31,6 +32,7 @@ export function describeContainer(container: Container): Record<string, unknown>
   const state = readState(id);
   const [Path, ...Args] = commandOf(config);
   const GraphDriver = describeRootfs(containerPath(id));
+  const execIds = execIdsOf(id, state);
   const onceStarted = (path: string): string => (state.status === "created" ? "" : path);
   return {
     Id: id,
@@ -50,7 +52,7 @@ export function describeContainer(container: Container): Record<string, unknown>
     MountLabel: "",
     ProcessLabel: "",
     AppArmorProfile: parseSecurityOptions(container.hostConfig.SecurityOpt).apparmor ?? "",
-    ExecIDs: null,
+    ExecIDs: execIds.length > 0 ? execIds : null,
     HostConfig: describeHostConfig({ ...container.hostConfig, ...describeLinks(container) }),
     GraphDriver,
     Mounts: container.mounts.map(describeMount),

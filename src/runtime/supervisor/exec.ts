@@ -1,5 +1,6 @@
 import { CubbyError } from "../../sys/errors.ts";
 import { randomHex } from "../../sys/syscall.ts";
+import { noteExec } from "../container/execs.ts";
 import type { LifeCycle } from "./life-cycle.ts";
 import type { Peer } from "./peer.ts";
 import type { ExecOptions } from "./protocol.ts";
@@ -17,6 +18,7 @@ export function refuseIfPaused({ state, container }: LifeCycle): void {
 export async function exec(life: LifeCycle, options: ExecOptions, peer: Peer): Promise<void> {
   const run = life.requireRun();
   refuseIfPaused(life);
+  const { state } = life;
   const { attach, tty = false } = options;
   const execId = randomHex(32);
   const streams = new ProcessStreams({ tty, stdin: attach?.stdin ?? false, stdinOnce: true, size: attach?.size });
@@ -25,6 +27,7 @@ export async function exec(life: LifeCycle, options: ExecOptions, peer: Peer): P
   const { exited } = await streams.start((stdio) => run.exec(options, stdio));
   life.event(`exec_start: ${options.argv.join(" ")}`, { execID: execId });
   runningExecs.set(execId, streams);
+  const forget = noteExec(life.container.id, state, execId);
   if (attach) {
     peer.send({ execId, warnings });
     streams.attach(peer, attach);
@@ -33,6 +36,7 @@ export async function exec(life: LifeCycle, options: ExecOptions, peer: Peer): P
   const exitCode = await exited;
   await streams.drain();
   runningExecs.delete(execId);
+  forget();
   life.event("exec_die", { execID: execId, exitCode: String(exitCode) });
   streams.dismiss(exitCode);
 }
