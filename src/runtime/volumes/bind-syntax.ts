@@ -14,12 +14,14 @@ export function checkTarget(path: string): string {
   throw new CubbyError("BAD_MOUNT", `invalid mount path: '${path}' ${reason}`, { hint: "Give a path such as /data." });
 }
 
-export function parseBind(text: string): MountRequest & { mode: string } {
+/** `locate` gives the path that a source starting with "." stands for. */
+export function parseBind(text: string, locate = (source: string): string => source): MountRequest & { mode: string } {
   const invalid = (reason: string): CubbyError =>
     new CubbyError("BAD_MOUNT", `invalid volume specification: '${text}': ${reason}`, {
       hint: "Write -v [SOURCE:]TARGET[:OPTIONS], or use --mount for a path with a colon.",
     });
-  const [Source, target, mode, ...rest] = text.split(":");
+  const [typed = "", target, mode, ...rest] = text.split(":");
+  const Source = typed.startsWith(".") ? locate(typed) : typed;
   if (rest.length > 0) throw invalid("too many colons");
   if (!Source || !target || mode === "") throw invalid("empty section between colons");
   const words = mode?.split(",") ?? [];

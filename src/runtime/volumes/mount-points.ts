@@ -57,7 +57,7 @@ function checkSource(mount: MountPoint): void {
 
 /** Checks all and makes nothing. The user's own mounts win over --volumes-from, and those over the image's volumes. */
 export function planMountPoints(config: ContainerConfig, hostConfig: HostConfig): MountPoint[] {
-  const own: MountPoint[] = [...(hostConfig.Binds ?? []).map(parseBind), ...(hostConfig.Mounts ?? [])];
+  const own: MountPoint[] = [...(hostConfig.Binds ?? []).map((text) => parseBind(text)), ...(hostConfig.Mounts ?? [])];
   const tmpfs = Object.keys(hostConfig.Tmpfs ?? {}).map(checkTarget);
   const targets = [...own.map((mount) => checkTarget(mount.Target)), ...tmpfs];
   const twice = targets.find((target, index) => targets.indexOf(target) !== index);

@@ -1,5 +1,6 @@
 import { existsSync } from "node:fs";
 import { resolve } from "node:path";
+import type { MountRequest } from "../../../runtime/container/config.ts";
 import { checkTarget, parseBind } from "../../../runtime/volumes/bind-syntax.ts";
 import { parseTmpfsOptions } from "../../../runtime/volumes/tmpfs-options.ts";
 import { warn } from "../../../sys/diagnostics.ts";
@@ -8,13 +9,13 @@ import { optional } from "../../cli/values.ts";
 import { parseMountFlag } from "./mount-flag.ts";
 import { defineSection } from "./section.ts";
 
-function checkedBind(text: string): string {
-  const bind = text.replace(/^\.[^:]*/, (source) => resolve(source));
-  const relabels = /z/i.test(parseBind(bind).mode);
-  if (relabels && existsSync("/sys/fs/selinux/enforce")) {
+/** As HostConfig.Binds has it, unless the working folder brings in a colon, which only HostConfig.Mounts can hold. */
+function bindEntry(text: string): string | MountRequest {
+  const { mode, ...mount } = parseBind(text, resolve);
+  if (/z/i.test(mode) && existsSync("/sys/fs/selinux/enforce")) {
     warn(`-v ${text}: nothing is relabelled, since the container runs under your own SELinux label.`);
   }
-  return bind;
+  return mount.Source?.includes(":") ? mount : mount.Source + text.slice(text.indexOf(":"));
 }
 
 function tmpfsEntry(text: string): [string, string] {
@@ -39,10 +40,12 @@ export const mountsSection = defineSection("Mounts", {
   },
   apply(flags, { config, hostConfig }) {
     const anonymous = flags.volume.filter((text) => !text.includes(":")).map(checkTarget);
-    const binds = [...new Set(flags.volume.filter((text) => text.includes(":")).map(checkedBind))];
+    const entries = [...new Set(flags.volume)].filter((text) => text.includes(":")).map(bindEntry);
+    const binds = [...new Set(entries.filter((entry) => typeof entry === "string"))];
+    const mounts = [...entries.filter((entry) => typeof entry !== "string"), ...flags.mount.map(parseMountFlag)];
     if (anonymous.length > 0) config.Volumes = Object.fromEntries(anonymous.map((target) => [target, {}]));
     if (binds.length > 0) hostConfig.Binds = binds;
-    if (flags.mount.length > 0) hostConfig.Mounts = flags.mount.map(parseMountFlag);
+    if (mounts.length > 0) hostConfig.Mounts = mounts;
     if (flags.tmpfs.length > 0) hostConfig.Tmpfs = Object.fromEntries(flags.tmpfs.map(tmpfsEntry));
     if (flags["volumes-from"].length > 0) hostConfig.VolumesFrom = flags["volumes-from"];
     hostConfig.VolumeDriver = flags["volume-driver"];
