@@ -1,6 +1,7 @@
 import * as assert from "uvu/assert";
 import { alignColumns } from "../../src/commands/format/columns.ts";
-import { compileFilters, hasLabel, parseBooleanFilter, patternFilter } from "../../src/commands/format/filters.ts";
+import { compileFilters, hasLabel, parseBooleanFilter } from "../../src/commands/format/filters.ts";
+import { patternFilter } from "../../src/commands/format/pattern.ts";
 import { formatAgo, formatCreatedAt, parseTime } from "../../src/commands/format/time.ts";
 import { suite } from "../support/suite.ts";
 

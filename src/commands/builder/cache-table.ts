@@ -2,7 +2,8 @@
 import type { BuildCacheEntry } from "../../build/cache/usage.ts";
 import { formatSize } from "../../sys/units.ts";
 import { print, printable } from "../cli/output.ts";
-import { compileFilters, parseBooleanFilter, patternFilter } from "../format/filters.ts";
+import { compileFilters, parseBooleanFilter } from "../format/filters.ts";
+import { patternFilter } from "../format/pattern.ts";
 import { formatAgo, parseTime } from "../format/time.ts";
 
 type Test = (entry: BuildCacheEntry) => boolean;

@@ -4,7 +4,7 @@ import { endpointsOf } from "../../runtime/container/network-status.ts";
 import { requireContainer } from "../../runtime/container/records.ts";
 import { CubbyError, tolerate } from "../../sys/errors.ts";
 import { parseInteger } from "../cli/values.ts";
-import { compileFilters, hasLabel, parseBooleanFilter, patternFilter } from "../format/filters.ts";
+import { compileFilters, hasLabel, parseBooleanFilter, patternFilterFor } from "../format/filters.ts";
 import { portFilter } from "./ps-ports.ts";
 import type { Row } from "./ps-view.ts";
 
@@ -27,14 +27,6 @@ function descendsFrom(image: Image | undefined, ancestor: Image): boolean {
 }
 
 const TESTS: Record<string, (value: string) => Test> = {
-  id(value) {
-    const matches = /^[0-9a-f]+$/.test(value) ? (id: string) => id.startsWith(value) : patternFilter(value);
-    return ({ container }) => matches(container.id);
-  },
-  name(value) {
-    const matches = patternFilter(value);
-    return ({ container }) => matches(container.name) || matches(`/${container.name}`);
-  },
   label: (value) => (row) => hasLabel(row.container.config.Labels, value),
   status(value) {
     oneOf("status", value, STATUSES);
@@ -71,6 +63,17 @@ const TESTS: Record<string, (value: string) => Test> = {
   "is-task": (value) => () => !parseBooleanFilter("is-task", value),
 };
 
-export function containerFilter(filters: string[]): Test {
-  return compileFilters(filters, TESTS);
+export async function containerFilter(filters: string[]): Promise<Test> {
+  const patternFilter = await patternFilterFor(filters);
+  return compileFilters<Row>(filters, {
+    ...TESTS,
+    id(value) {
+      const matches = /^[0-9a-f]+$/.test(value) ? (id: string) => id.startsWith(value) : patternFilter(value);
+      return ({ container }) => matches(container.id);
+    },
+    name(value) {
+      const matches = patternFilter(value);
+      return ({ container }) => matches(container.name) || matches(`/${container.name}`);
+    },
+  });
 }

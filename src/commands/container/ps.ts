@@ -1,5 +1,6 @@
 import { listContainers } from "../../runtime/container/records.ts";
 import { isActive, readState } from "../../runtime/container/state.ts";
+import { warn } from "../../sys/diagnostics.ts";
 import { defineCommand } from "../cli/command.ts";
 import { enterNamespace } from "../cli/process-arguments.ts";
 import { optional, parseInteger } from "../cli/values.ts";
@@ -28,7 +29,7 @@ export const command = defineCommand({
     const last = optional(flags.last, (text) => parseInteger(text, "--last")) ?? (flags.latest ? 1 : 0);
     const all = flags.all || last > 0 || flags.filter.some((filter) => /^status=/i.test(filter));
     const matches =
-      flags.filter.length > 0 ? (await import("./ps-filters.ts")).containerFilter(flags.filter) : () => true;
+      flags.filter.length > 0 ? await (await import("./ps-filters.ts")).containerFilter(flags.filter) : () => true;
     const rows = listContainers()
       .map((container): Row => ({ container, state: readState(container.id) }))
       .filter((row) => (all || isActive(row.state)) && matches(row))
@@ -37,6 +38,7 @@ export const command = defineCommand({
       const { containerSize } = await import("../../runtime/container/size.ts");
       for (const row of rows) row.size = await containerSize(row.container);
     }
+    if (flags.quiet && flags.format) warn("Ignoring custom format, because both --format and --quiet are set.");
     await printList(rows, containerView(!flags["no-trunc"], withSize), flags.quiet ? "{{.ID}}" : flags.format);
   },
 });

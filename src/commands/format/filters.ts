@@ -1,4 +1,3 @@
-import { RE2JS } from "re2js";
 import { CubbyError } from "../../sys/errors.ts";
 
 /** The values given for each key. */
@@ -9,13 +8,8 @@ export function parseFilters(texts: string[], known: string[]): Filters {
   for (const text of texts.filter((text) => text !== "")) {
     const equals = text.indexOf("=");
     if (equals < 0) {
-      throw new CubbyError(
-        "BAD_FILTER",
-        `invalid argument "${text}" for --filter: bad format of filter (expected name=value)`,
-        {
-          exitCode: 125,
-        },
-      );
+      const message = `invalid argument "${text}" for --filter: bad format of filter (expected name=value)`;
+      throw new CubbyError("BAD_FILTER", message, { exitCode: 125 });
     }
     const key = text.slice(0, equals).trim().toLowerCase();
     if (!known.includes(key)) {
@@ -54,14 +48,10 @@ export function parseBooleanFilter(key: string, value: string): boolean {
   throw new CubbyError("BAD_FILTER", `invalid filter '${key}=${value}'`, { hint: "Give true or false." });
 }
 
-/** Matches anywhere in the text: as a regular expression of Go's, in linear time, or else as it is written. */
-export function patternFilter(value: string): (text: string) => boolean {
-  const contains = (text: string): boolean => text.includes(value);
-  if (/^[\w/:-]*$/.test(value)) return contains;
-  try {
-    const pattern = RE2JS.compile(value);
-    return (text) => text === value || pattern.matcher(text).find();
-  } catch {
-    return contains;
-  }
+export type PatternFilter = (value: string) => (text: string) => boolean;
+
+/** The test for the names and ids among `texts`. Regular expressions take long to load, and a plain word needs none. */
+export async function patternFilterFor(texts: string[]): Promise<PatternFilter> {
+  const needed = texts.some((text) => /^\s*(?:name|id)\s*=.*[^\w/:-]/is.test(text));
+  return needed ? (await import("./pattern.ts")).patternFilter : (value) => (text) => text.includes(value);
 }

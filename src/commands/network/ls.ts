@@ -3,7 +3,7 @@ import { isPredefined, listNetworks, type Network } from "../../net/networks.ts"
 import { ipv6PoolOf } from "../../net/subnets.ts";
 import { CubbyError } from "../../sys/errors.ts";
 import { defineCommand } from "../cli/command.ts";
-import { compileFilters, hasLabel, parseBooleanFilter, patternFilter } from "../format/filters.ts";
+import { compileFilters, hasLabel, parseBooleanFilter, patternFilterFor } from "../format/filters.ts";
 import { FILTER_FLAG, FORMAT_FLAG } from "../format/flags.ts";
 import { labelFields } from "../format/labels.ts";
 import { type ListView, printList } from "../format/list.ts";
@@ -37,7 +37,8 @@ function networkView(truncate: boolean): ListView<Network> {
   };
 }
 
-function networkFilter(texts: string[]): (network: Network) => boolean {
+async function networkFilter(texts: string[]): Promise<(network: Network) => boolean> {
+  const patternFilter = await patternFilterFor(texts);
   const matching = (field: "id" | "name") => (value: string) => {
     const matches = patternFilter(value);
     return (network: Network) => matches(network[field]);
@@ -70,9 +71,9 @@ export const command = defineCommand({
     "no-trunc": { type: "boolean", help: "Print whole ids" },
     quiet: { type: "boolean", short: "q", help: "Print only ids" },
   },
-  run: ({ filter, format, quiet, "no-trunc": whole }) =>
+  run: async ({ filter, format, quiet, "no-trunc": whole }) =>
     printList(
-      listNetworks().filter(networkFilter(filter)),
+      listNetworks().filter(await networkFilter(filter)),
       networkView(!whole),
       format ?? (quiet ? "{{.ID}}" : undefined),
     ),

@@ -1,12 +1,13 @@
 import { listVolumes, type Volume } from "../../runtime/volumes/records.ts";
 import { volumeUsers } from "../../runtime/volumes/remove.ts";
 import { defineCommand } from "../cli/command.ts";
-import { compileFilters, hasLabel, parseBooleanFilter, patternFilter } from "../format/filters.ts";
+import { compileFilters, hasLabel, parseBooleanFilter, patternFilterFor } from "../format/filters.ts";
 import { FILTER_FLAG, FORMAT_FLAG } from "../format/flags.ts";
 import { printList } from "../format/list.ts";
 import { VOLUME_VIEW } from "./ls-view.ts";
 
-function volumeFilter(texts: string[]): (volume: Volume) => boolean {
+async function volumeFilter(texts: string[]): Promise<(volume: Volume) => boolean> {
+  const patternFilter = await patternFilterFor(texts);
   return compileFilters<Volume>(texts, {
     dangling(value) {
       const [wanted, users] = [parseBooleanFilter("dangling", value), volumeUsers()];
@@ -27,6 +28,10 @@ export const command = defineCommand({
   example: "volume ls -q --filter dangling=true",
   args: [0, 0],
   flags: { filter: FILTER_FLAG, format: FORMAT_FLAG, quiet: { type: "boolean", short: "q", help: "Print only names" } },
-  run: ({ filter, format, quiet }) =>
-    printList(listVolumes().filter(volumeFilter(filter)), VOLUME_VIEW, format ?? (quiet ? "{{.Name}}" : undefined)),
+  run: async ({ filter, format, quiet }) =>
+    printList(
+      listVolumes().filter(await volumeFilter(filter)),
+      VOLUME_VIEW,
+      format ?? (quiet ? "{{.Name}}" : undefined),
+    ),
 });

@@ -36,11 +36,8 @@ const SHAPE: Shape<Container> = {
   mounts: "array",
 };
 
-let folder: string | undefined;
-
 export function containerPath(id: string, ...parts: string[]): string {
-  folder ??= storePath("containers");
-  return [folder, id, ...parts].join("/"); // `path.join` would take longer than reading the record
+  return storePath("containers", id, ...parts);
 }
 
 /** Guards every change to container.json, to names, and to which volumes exist. It is held only briefly. */

@@ -7,6 +7,7 @@ import { cloneTree, INERT, MOUNT } from "../../sys/mounts.ts";
 import type { Step } from "../../sys/plan.ts";
 import { type Feature, rootStep } from "../host/features.ts";
 import { cgroupSteps } from "./cgroup-steps.ts";
+import { DEFAULT_SHM_BYTES, MASKED_PATHS, READ_ONLY_PATHS } from "./filesystem-defaults.ts";
 import { bindSteps, mountSteps } from "./mount-steps.ts";
 import type { PlanContext } from "./plan-context.ts";
 import type { MountSpec, SandboxSpec } from "./spec.ts";
@@ -20,26 +21,6 @@ const DEVICE_LINKS = {
   core: "/proc/kcore",
   ptmx: "pts/ptmx",
 };
-
-export const MASKED_PATHS: string[] = [
-  ...[
-    "acpi",
-    "asound",
-    "interrupts",
-    "kcore",
-    "keys",
-    "latency_stats",
-    "sched_debug",
-    "scsi",
-    "timer_list",
-    "timer_stats",
-  ].map((name) => `/proc/${name}`),
-  "/sys/devices/virtual/powercap",
-  "/sys/firmware",
-];
-export const READ_ONLY_PATHS: string[] = ["/proc/bus", "/proc/fs", "/proc/irq", "/proc/sys", "/proc/sysrq-trigger"];
-
-export const DEFAULT_SHM_BYTES = 64 << 20;
 
 export function sharedMemory(bytes: number): MountSpec {
   return { kind: "tmpfs", target: "/dev/shm", flags: INERT, data: `mode=1777,size=${bytes}` };

@@ -1,0 +1,12 @@
+// Docker's defaults for a container's mounts, which `inspect` shows too.
+
+const MASKED_IN_PROC = "acpi asound interrupts kcore keys latency_stats sched_debug scsi timer_list timer_stats";
+
+export const MASKED_PATHS: string[] = [
+  ...MASKED_IN_PROC.split(" ").map((name) => `/proc/${name}`),
+  "/sys/devices/virtual/powercap",
+  "/sys/firmware",
+];
+export const READ_ONLY_PATHS: string[] = ["/proc/bus", "/proc/fs", "/proc/irq", "/proc/sys", "/proc/sysrq-trigger"];
+
+export const DEFAULT_SHM_BYTES = 64 << 20;
