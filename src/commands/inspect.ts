@@ -7,7 +7,7 @@ import { CubbyError, tolerate } from "../sys/errors.ts";
 import { defineCommand } from "./cli/command.ts";
 import { enterNamespace } from "./cli/process-arguments.ts";
 import { inspectContainer, SIZE_FLAG } from "./container/inspect.ts";
-import { FORMAT_FLAG } from "./format/flags.ts";
+import { OBJECT_FORMAT_FLAG } from "./format/flags.ts";
 import { printInspected } from "./format/inspect.ts";
 
 /** In the order that they are tried. Each gives undefined for a name that it does not know. */
@@ -38,7 +38,7 @@ export const command = defineCommand({
   example: "inspect -f '{{.State.ExitCode}}' job",
   args: [1, Infinity],
   flags: {
-    format: { ...FORMAT_FLAG, short: "f" },
+    format: OBJECT_FORMAT_FLAG,
     size: SIZE_FLAG,
     type: { type: "string", choices: Object.keys(KINDS) as Kind[], help: "Look only among these" },
   },

@@ -31,6 +31,7 @@ test("a misspelling gets a suggestion", async (ws) => {
   assertRefused(await ws.cubby(["biuld", "."]), 1, /unknown command: cubby biuld\. Did you mean 'build'\?/);
   assertRefused(await ws.cubby(["volume", "craete"]), 1, /Did you mean 'create'\? See 'cubby volume --help'/);
   assertRefused(await ws.cubby(["run", "--detatch", "x"]), 125, /Did you mean --detach\?/);
+  assertRefused(await ws.cubby(["run", "-rm", "x"]), 125, /unknown shorthand flag: 'r' in -rm\. Did you mean --rm\?/);
   assertRefused(await ws.cubby(["--debgu", "ps"]), 125, /Did you mean --debug\? See 'cubby --help'/);
 });
 

@@ -86,7 +86,11 @@ test("what Cubby lacks says so in one line", async (ws) => {
 });
 
 test("ps checks its template when there is no container", async (ws) => {
-  assertRefused(await ws.cubby(["ps", "--format", "{{.Nope}}"]), 1, /can't evaluate field Nope/);
+  assertRefused(
+    await ws.cubby(["ps", "--format", "{{.Nope}}"]),
+    1,
+    /can't evaluate field Nope.*The fields are .*Names/,
+  );
   assert.is(await ws.ok(["ps", "--format", '{{.Label "a"}} {{index (split .Names ",") 1}} {{json .}}']), "");
 });
 

@@ -54,6 +54,7 @@ test("exec -d, and children that outlive the command, keep running", async (ws) 
 
 test("exec fails with Docker's statuses", async (ws) => {
   assertRefused(await ws.cubby(["exec", "box", "nope"]), 127, /not found/);
+  assertRefused(await ws.cubby(["exec", "box", "-it", "sh"]), 127, /Put flags before/);
   assertRefused(await ws.cubby(["exec", "box", "/etc"]), 126, /permission denied/);
   assertRefused(await ws.cubby(["exec", "-w", "/absent", "box", "true"]), 126, /working directory/);
   await ws.ok(["create", "--name", "idle", "busybox", "true"]);

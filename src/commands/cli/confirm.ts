@@ -1,5 +1,5 @@
 import type { Flag } from "./command.ts";
-import { STDOUT, write } from "./output.ts";
+import { isTerminal, print, STDOUT, write } from "./output.ts";
 
 export const FORCE_FLAG = { type: "boolean", short: "f", help: "Do not ask first" } as const satisfies Flag;
 
@@ -16,5 +16,6 @@ export async function mayRemove(what: string, force: boolean | undefined): Promi
     answer += chunk;
     if (answer.includes("\n") || answer.length > 1024) break;
   }
+  if (!answer.includes("\n") && isTerminal(STDOUT)) print(""); // Ctrl-D leaves the cursor after the question
   return /^y(?:es)?$/i.test(answer.split("\n")[0]?.trim() ?? "");
 }

@@ -17,7 +17,8 @@ async function table(title: string, rows: Row[]): Promise<string> {
   if (rows.length === 0) return "";
   process.chdir("/"); // yargs asks for the working folder as it loads, and that may have been deleted
   const { default: yargs } = await import("yargs");
-  const width = Math.min(process.stdout.columns || WIDEST_PAGE, WIDEST_PAGE);
+  // Through a pager, the page still ends up on the terminal.
+  const width = Math.min(process.stdout.columns || process.stderr.columns || WIDEST_PAGE, WIDEST_PAGE);
   const page = yargs([]).scriptName("").locale("en").help(false).version(false).wrap(width);
   for (const [name, text] of rows) page.example(name, text);
   return (await page.getHelp())

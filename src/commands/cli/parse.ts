@@ -46,14 +46,18 @@ export class Splitter {
     return Object.entries(this.#flags).find(([name, flag]) => matches(name, flag));
   }
 
+  /** The long flag that was probably meant, whatever the number of dashes. One letter says too little. */
+  #nearest(word: string): string | undefined {
+    const name = word.replace(/^-+|=.*/gs, "");
+    const near = name.length > 1 ? nearestSpelling(name, Object.keys(this.#flags)) : undefined;
+    return near && `--${near}`;
+  }
+
   #addLong(word: string): void {
     const equals = word.indexOf("=");
     const typed = equals < 0 ? word : word.slice(0, equals);
     const found = this.#find((name, flag) => name === typed || flag.aliases?.includes(typed));
-    if (!found) {
-      const near = nearestSpelling(typed, Object.keys(this.#flags));
-      throw usageError(this.#path, `unknown flag: --${typed}`, near && `--${near}`);
-    }
+    if (!found) throw usageError(this.#path, `unknown flag: --${typed}`, this.#nearest(typed));
     this.#add(found, equals < 0 ? undefined : word.slice(equals + 1));
   }
 
@@ -62,7 +66,7 @@ export class Splitter {
       const letter = word.charAt(at);
       const found =
         this.#find((_, flag) => flag.short === letter) ?? this.#find((name) => name === "help" && letter === "h");
-      if (!found) throw usageError(this.#path, `unknown shorthand flag: '${letter}' in ${word}`);
+      if (!found) throw usageError(this.#path, `unknown shorthand flag: '${letter}' in ${word}`, this.#nearest(word));
       const rest = word.slice(at + 1);
       const takesRest = rest.startsWith("=") || (rest !== "" && found[1].type !== "boolean");
       this.#add(found, takesRest ? rest.replace(/^=/, "") : undefined);

@@ -1,7 +1,7 @@
+import { CubbyError } from "../../sys/errors.ts";
 import { programName } from "../../sys/program-name.ts";
 import { defineCommand } from "../cli/command.ts";
 import { print } from "../cli/output.ts";
-import { badValue } from "../cli/values.ts";
 import { SCRIPTS } from "./scripts.ts";
 
 export const command = defineCommand({
@@ -14,7 +14,10 @@ export const command = defineCommand({
     if (words) return (await (await import("./candidates.ts")).candidatesFor(args)).forEach(print);
     const shell = args.join(" ");
     const script = SCRIPTS.get(shell);
-    if (!script) throw badValue("the shell", shell, "Give bash or zsh.");
+    if (!script) {
+      const message = shell ? `there is no completion for ${JSON.stringify(shell)}` : "no shell is named";
+      throw new CubbyError("USAGE", message, { hint: "Run 'cubby completion bash' or 'cubby completion zsh'." });
+    }
     print(script(programName()));
   },
 });

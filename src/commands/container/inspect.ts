@@ -3,7 +3,7 @@ import type { Container } from "../../runtime/container/records.ts";
 import { requireContainer } from "../../runtime/container/records.ts";
 import { defineCommand } from "../cli/command.ts";
 import { enterNamespace } from "../cli/process-arguments.ts";
-import { FORMAT_FLAG } from "../format/flags.ts";
+import { OBJECT_FORMAT_FLAG } from "../format/flags.ts";
 import { printInspected } from "../format/inspect.ts";
 
 export const SIZE_FLAG = { type: "boolean", short: "s", help: "Add the sizes of a container's files" } as const;
@@ -18,7 +18,7 @@ export const command = defineCommand({
   usage: "CONTAINER...",
   example: "container inspect -f '{{.State.Status}}' web",
   args: [1, Infinity],
-  flags: { format: { ...FORMAT_FLAG, short: "f" }, size: SIZE_FLAG },
+  flags: { format: OBJECT_FORMAT_FLAG, size: SIZE_FLAG },
   async run({ format, size }, names) {
     if (size) await enterNamespace("preferred");
     return printInspected(names, (name) => inspectContainer(requireContainer(name), size), format);

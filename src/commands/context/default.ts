@@ -2,7 +2,7 @@
 import { defineCommand } from "../cli/command.ts";
 import { requireDefaultContext } from "../cli/global-flags.ts";
 import { print, tell } from "../cli/output.ts";
-import { FORMAT_FLAG } from "../format/flags.ts";
+import { FORMAT_FLAG, OBJECT_FORMAT_FLAG } from "../format/flags.ts";
 import { printInspected } from "../format/inspect.ts";
 import { printRows } from "../format/list.ts";
 
@@ -37,7 +37,7 @@ export const inspect = defineCommand({
   usage: "[CONTEXT...]",
   example: "context inspect -f '{{.Name}}'",
   args: [0, Infinity],
-  flags: { format: { ...FORMAT_FLAG, short: "f" } },
+  flags: { format: OBJECT_FORMAT_FLAG },
   run({ format }, names) {
     const describe = (name: string): object => {
       requireDefaultContext(name);

@@ -1,5 +1,5 @@
 // The rows and the header of a list, through the template engine.
-import { reasonOf, tolerate } from "../../sys/errors.ts";
+import { CubbyError, reasonOf, tolerate } from "../../sys/errors.ts";
 import { executeTemplate } from "../../sys/template/execute.ts";
 import type { TemplateFunction } from "../../sys/template/functions.ts";
 import { type Parsed, parseTemplate } from "../../sys/template/parse.ts";
@@ -54,19 +54,33 @@ function renderHeader(template: Parsed, headers: Record<string, string>): string
   return tolerate(["TEMPLATE_FAILED"], render) ?? "";
 }
 
+function isUnknownField(error: unknown): boolean {
+  return /can't evaluate field \S+ in type row$/.test(reasonOf(error));
+}
+
+function renderRow<T>(template: Parsed, item: T, fields: Fields<T>): string {
+  try {
+    return executeTemplate(template, new Row(item, fields));
+  } catch (cause) {
+    if (!isUnknownField(cause)) throw cause;
+    const hint = `The fields are ${Object.keys(fields).sort().join(", ")}.`;
+    throw new CubbyError("TEMPLATE_FAILED", reasonOf(cause), { hint, cause });
+  }
+}
+
 function checkFields(template: Parsed, names: string[]): void {
   const blanks = Object.fromEntries(names.map((name) => [name, () => (name === "Label" ? () => "" : "")]));
   try {
-    executeTemplate(template, new Row(undefined, blanks));
+    renderRow(template, undefined, blanks);
   } catch (error) {
     // Any other failure may be due to the blank values alone.
-    if (reasonOf(error).includes("can't evaluate field")) throw error;
+    if (isUnknownField(error)) throw error;
   }
 }
 
 export function renderRows<T>(source: string, items: T[], view: ListView<T>, titled: boolean): string[] {
   const template = parseTemplate(source);
   if (items.length === 0 && view.checksFields) checkFields(template, Object.keys(view.fields));
-  const lines = items.map((item) => executeTemplate(template, new Row(item, view.fields)));
+  const lines = items.map((item) => renderRow(template, item, view.fields));
   return titled ? [renderHeader(template, view.headers), ...lines] : lines;
 }

@@ -1,7 +1,7 @@
 import { describeNetwork } from "../../net/describe.ts";
 import { requireNetwork } from "../../net/networks.ts";
 import { defineCommand } from "../cli/command.ts";
-import { FORMAT_FLAG } from "../format/flags.ts";
+import { OBJECT_FORMAT_FLAG } from "../format/flags.ts";
 import { printInspected } from "../format/inspect.ts";
 
 export const command = defineCommand({
@@ -10,7 +10,7 @@ export const command = defineCommand({
   example: "network inspect -f '{{(index .IPAM.Config 0).Gateway}}' bridge",
   args: [1, Infinity],
   flags: {
-    format: { ...FORMAT_FLAG, short: "f" },
+    format: OBJECT_FORMAT_FLAG,
     verbose: { type: "boolean", short: "v", help: "Adds nothing for a local network, as in Docker" },
   },
   run: ({ format }, names) => printInspected(names, (name) => describeNetwork(requireNetwork(name)), format),

@@ -3,7 +3,7 @@ import { withProgramName } from "../../sys/program-name.ts";
 import { defineCommand } from "../cli/command.ts";
 import { print, printable } from "../cli/output.ts";
 import { enterNamespace } from "../cli/process-arguments.ts";
-import { FORMAT_FLAG } from "../format/flags.ts";
+import { OBJECT_FORMAT_FLAG } from "../format/flags.ts";
 import { printObject } from "../format/inspect.ts";
 
 const VERDICTS = {
@@ -28,7 +28,7 @@ export const command = defineCommand({
   example: "doctor --format json",
   args: [0, 0],
   flags: {
-    format: { ...FORMAT_FLAG, short: "f" },
+    format: OBJECT_FORMAT_FLAG,
     json: { type: "boolean", help: "The same as --format json" },
   },
   async run({ format, json }) {

@@ -12,7 +12,7 @@ import { VERSION } from "../../sys/version.ts";
 import { defineCommand } from "../cli/command.ts";
 import { print } from "../cli/output.ts";
 import { enterNamespace } from "../cli/process-arguments.ts";
-import { FORMAT_FLAG } from "../format/flags.ts";
+import { OBJECT_FORMAT_FLAG } from "../format/flags.ts";
 import { printObject } from "../format/inspect.ts";
 
 /** The title of each field that the plain form shows. */
@@ -102,7 +102,7 @@ export const command = defineCommand({
   usage: "",
   example: "info -f '{{.DockerRootDir}}'",
   args: [0, 0],
-  flags: { format: { ...FORMAT_FLAG, short: "f" } },
+  flags: { format: OBJECT_FORMAT_FLAG },
   async run({ format }) {
     if (!isStorageProbed()) await enterNamespace("preferred");
     const info = describeSystem();

@@ -3,7 +3,7 @@ import { hostPlatform } from "../../image/platform.ts";
 import { VERSION } from "../../sys/version.ts";
 import { defineCommand } from "../cli/command.ts";
 import { print } from "../cli/output.ts";
-import { FORMAT_FLAG } from "../format/flags.ts";
+import { OBJECT_FORMAT_FLAG } from "../format/flags.ts";
 import { printObject } from "../format/inspect.ts";
 
 /** The version of Docker's API whose fields `inspect` prints. */
@@ -14,7 +14,7 @@ export const command = defineCommand({
   usage: "",
   example: "version -f '{{.Server.Version}}'",
   args: [0, 0],
-  flags: { format: { ...FORMAT_FLAG, short: "f" } },
+  flags: { format: OBJECT_FORMAT_FLAG },
   async run({ format }) {
     const { os, architecture } = hostPlatform();
     const both = {

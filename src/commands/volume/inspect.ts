@@ -1,7 +1,7 @@
 import { describeVolume } from "../../runtime/volumes/describe.ts";
 import { requireVolume } from "../../runtime/volumes/records.ts";
 import { defineCommand } from "../cli/command.ts";
-import { FORMAT_FLAG } from "../format/flags.ts";
+import { OBJECT_FORMAT_FLAG } from "../format/flags.ts";
 import { printInspected } from "../format/inspect.ts";
 
 export const command = defineCommand({
@@ -9,6 +9,6 @@ export const command = defineCommand({
   usage: "VOLUME...",
   example: "volume inspect -f '{{.Mountpoint}}' pgdata",
   args: [1, Infinity],
-  flags: { format: { ...FORMAT_FLAG, short: "f" } },
+  flags: { format: OBJECT_FORMAT_FLAG },
   run: ({ format }, names) => printInspected(names, (name) => describeVolume(requireVolume(name)), format),
 });

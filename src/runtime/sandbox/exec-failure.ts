@@ -64,5 +64,7 @@ export function explainExecFailure(cause: Error, command: string, paths: string[
   }
   if (!hasCode(cause, "ENOENT")) return failure(NOT_INVOKABLE, reasonOf(cause), "Check that it is an executable file.");
   const reason = command.includes("/") ? reasonOf(cause) : "executable file not found in $PATH";
+  if (command.startsWith("-"))
+    return failure(NOT_FOUND, reason, "Put flags before the name of the image or container.");
   return failure(NOT_FOUND, reason, "Check the command's spelling, and that the image has it.");
 }

@@ -8,11 +8,11 @@ import { defineSection } from "./section.ts";
 
 /** The flags that `update` has too. */
 export const CHANGEABLE_FLAGS = {
-  memory: { type: "string", short: "m", value: "SIZE", help: "The most memory" },
+  memory: { type: "string", short: "m", value: "SIZE", help: "Limit its memory, as in 512m" },
   "memory-swap": { type: "string", value: "SIZE", help: "The most memory and swap together; -1 for any swap" },
   "memory-reservation": { type: "string", value: "SIZE", help: "What it keeps when memory is short" },
   "kernel-memory": { type: "string", value: "SIZE", help: "Linux has dropped this limit; --memory covers it" },
-  cpus: { type: "string", value: "N", help: "The most CPU time, in CPUs, such as 1.5" },
+  cpus: { type: "string", value: "N", help: "Limit its CPU time, in CPUs, as in 1.5" },
   "cpu-shares": { type: "string", short: "c", value: "N", help: "Its share of busy CPUs; 1024 unless told" },
   "cpu-period": { type: "string", value: "MICROSECONDS", help: "The period of --cpu-quota" },
   "cpu-quota": { type: "string", value: "MICROSECONDS", help: "The most CPU time in each period" },

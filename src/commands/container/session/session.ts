@@ -10,7 +10,7 @@ import { unblockSignal } from "../../../sys/signals.ts";
 import { makeRaw, type TerminalSize, terminalSize } from "../../../sys/terminal.ts";
 import { sleep } from "../../../sys/timers.ts";
 import { reportFailure } from "../../cli/failure.ts";
-import { STDERR, STDOUT, writeWithoutBlocking } from "../../cli/output.ts";
+import { STDERR, STDOUT, write, writeWithoutBlocking } from "../../cli/output.ts";
 import { DetachWatcher, parseDetachKeys } from "./detach-keys.ts";
 
 export const SIG_PROXY_FLAG = { type: "boolean", help: "Pass signals on to the container; true unless told" } as const;
@@ -120,7 +120,9 @@ export class Session {
       process.stdin.on("data", (chunk: Buffer) => {
         const { pass, detach } = watcher.filter(chunk);
         channel.write(pass);
-        if (detach) channel.flushed().then(leave);
+        if (!detach) return;
+        write(STDERR, "\r\n"); // the host's prompt would follow the container's on one line
+        channel.flushed().then(leave);
       });
     });
   }
