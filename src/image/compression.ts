@@ -1,6 +1,8 @@
+import { on } from "node:events";
 import { pipeline, Readable, type Transform } from "node:stream";
 import { createGunzip, createZstdDecompress } from "node:zlib";
 import { CubbyError } from "../sys/errors.ts";
+import { noteSpentBuffer } from "../sys/spent-buffers.ts";
 import { ByteReader } from "./tar/byte-reader.ts";
 
 export type Compression = "gzip" | "zstd" | "bzip2" | "xz";
@@ -22,7 +24,15 @@ export function compressionOf(head: Buffer): Compression | undefined {
 }
 
 async function* through(source: AsyncIterable<Buffer>, decoder: Transform): AsyncGenerator<Buffer> {
-  yield* pipeline(Readable.from(source, { highWaterMark: 1 }), decoder, () => {});
+  const input = Readable.from(source, { highWaterMark: 1 });
+  pipeline(input, decoder, () => {});
+  input.on("data", ({ length }: Buffer) => noteSpentBuffer(length));
+  try {
+    // A stream's own iterator would copy the chunks that have piled up into one.
+    for await (const [chunk] of on(decoder, "data", { close: ["end"], highWaterMark: 2, lowWaterMark: 2 })) yield chunk;
+  } finally {
+    decoder.destroy();
+  }
 }
 
 async function decode(compression: Compression, source: AsyncIterable<Buffer>): Promise<AsyncIterable<Buffer>> {
