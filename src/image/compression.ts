@@ -37,7 +37,7 @@ async function* through(source: AsyncIterable<Buffer>, decoder: Transform): Asyn
 
 async function decode(compression: Compression, source: AsyncIterable<Buffer>): Promise<AsyncIterable<Buffer>> {
   if (compression === "bzip2") return (await import("./decoders/bzip2.ts")).decodeBzip2(source);
-  if (compression === "xz") return (await import("./decoders/xz.ts")).decodeXz(source);
+  if (compression === "xz") return (await import("./decoders/xz/streams.ts")).decodeXz(source);
   return through(source, compression === "gzip" ? createGunzip(STREAM) : createZstdDecompress(STREAM));
 }
 
@@ -51,6 +51,7 @@ export async function* decompress(source: AsyncIterable<Buffer>): AsyncGenerator
       yield* await decode(compression, reader.rest());
     } catch (cause) {
       if (reader.failure !== undefined) throw reader.failure;
+      if (cause instanceof CubbyError) throw cause;
       const reason = cause instanceof Error && !(cause instanceof TypeError) ? cause.message : "unexpected end of file";
       throw new CubbyError("BAD_ARCHIVE", `invalid ${compression} data: ${reason}`, {
         hint: "Check that the file is whole.",

@@ -1,6 +1,7 @@
 import { decompress } from "../../image/compression.ts";
 import type { Entry } from "../../image/tar/entry.ts";
 import { readTar } from "../../image/tar/read.ts";
+import { hasCode } from "../../sys/errors.ts";
 
 type Content = () => AsyncIterable<Buffer>;
 
@@ -11,7 +12,7 @@ export async function isArchive(content: Content): Promise<boolean> {
     return !(await entries.next()).done;
   } catch (error) {
     // Docker would unpack a variant that no decoder here knows, so copying it would give a wrong image in silence.
-    if (error instanceof Error && error.message.includes("Cubby cannot read")) throw error;
+    if (hasCode(error, "UNSUPPORTED_COMPRESSION")) throw error;
     return false;
   } finally {
     await entries.return(undefined).catch(() => {}); // the xz decoder objects to being stopped early
