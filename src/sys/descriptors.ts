@@ -60,11 +60,16 @@ export function socketPair(kind: "stream" | "packets"): [number, number] {
   return [fds.readInt32LE(0), fds.readInt32LE(4)];
 }
 
+export function memoryFile(name: string, flags = 0): number {
+  const MFD_CLOEXEC = 1;
+  return syscall("memfd_create", name, MFD_CLOEXEC | flags);
+}
+
 /** A file in memory whose content can never change again. */
 export function sealedFile(name: string, content: Uint8Array, flags = 0): number {
-  const CLOEXEC_AND_SEALABLE = 3;
+  const MFD_ALLOW_SEALING = 2;
   const ALL_SEALS = 15;
-  const fd = syscall("memfd_create", name, CLOEXEC_AND_SEALABLE | flags);
+  const fd = memoryFile(name, MFD_ALLOW_SEALING | flags);
   writeFileSync(fd, content);
   syscall("fcntl", fd, F_ADD_SEALS, ALL_SEALS);
   return fd;

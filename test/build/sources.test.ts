@@ -58,6 +58,13 @@ test("takes a context from a URL or a repository", async (workspace) => {
   assertRefused(await workspace.cubby(["build", "-q", `${origin}/repo.git#nowhere`]), 1, /cannot fetch .*nowhere/);
 });
 
+test("git and its ssh have the caller's ids, by which ssh finds the keys", async (workspace) => {
+  workspace.write({ "own-ssh": "#!/bin/sh\nid -u > ~/ssh-uid; exec git upload-pack ~/www/repo.git" }, 0o755);
+  const env = { GIT_SSH: workspace.path("own-ssh"), GIT_SSH_VARIANT: "simple" };
+  assert.equal(await filesOf(workspace, ["git@localhost:repo.git"], { env }), { a: "second" });
+  assert.is(workspace.read("ssh-uid"), `${workspace.user.uid}\n`);
+});
+
 test("ADD downloads, checks and does not unpack", async (workspace) => {
   const checksum = `sha256:${hash("sha256", "served")}`;
   const dockerfile = `FROM scratch

@@ -139,6 +139,20 @@ esac`;
   assertRefused(await workspace.cubby(["pull", name]), 1, /pull access denied/);
 });
 
+for (const mode of ["range", "single"]) {
+  test(`a credential helper has the caller's ids, and an agent that it leaves holds nothing up: ${mode}`, async (shared) => {
+    const { name } = await setUp(shared, basicHabit);
+    const workspace = shared.another(mode);
+    const helper = `#!/bin/sh
+echo $(id -u) $(id -g) $(grep CapEff /proc/self/status) > ~/seen
+(while [ -e ~/seen ]; do sleep 0.2; done) &
+echo '${JSON.stringify({ Username: "ada", Secret: PASSWORD })}'`;
+    workspace.write({ "bin/docker-credential-ring": helper, [CONFIG]: '{"credsStore": "ring"}' }, 0o755);
+    await workspace.ok(["pull", name], { env: { PATH: `${workspace.env.PATH}:${workspace.path("bin")}` } });
+    assert.is(workspace.read("seen"), `${workspace.user.uid} ${workspace.user.gid} CapEff: 0000000000000000\n`);
+  });
+}
+
 test("bearer tokens serve anonymous pulls, and pushes that mount from another repository", async (shared) => {
   const { workspace, front, login, host, name } = await setUp(shared, bearerHabit());
   await workspace.ok(["pull", name]);

@@ -1,9 +1,9 @@
 // One commit of a repository as a folder, by the host's git, with the user's own keys and credential helpers.
-import { execFile } from "node:child_process";
 import { existsSync } from "node:fs";
 import { join } from "node:path";
-import { promisify } from "node:util";
+import { environmentEntries, nameOf, valueIn } from "../../sys/environment.ts";
 import { CubbyError, hasCode } from "../../sys/errors.ts";
+import { runHostProgram } from "../../sys/host-program.ts";
 import { removeTree } from "../../sys/remove-tree.ts";
 import { Root } from "../../sys/root.ts";
 import { withoutCredentials } from "./address.ts";
@@ -12,26 +12,23 @@ type Git = (...args: string[]) => Promise<string>;
 
 /** Those that a hook's environment sets would point git at the user's own repository. */
 const REPOSITORY_VARIABLES = /^GIT_(DIR|WORK_TREE|INDEX_FILE|OBJECT_DIRECTORY|COMMON_DIR|PREFIX)$/;
+const OWN_VARIABLES = ["GIT_TERMINAL_PROMPT=0", "GIT_ALLOW_PROTOCOL=http:https:git:ssh"];
 
 function gitIn(folder: string, address: string, signal: AbortSignal): Git {
-  const inherited = Object.entries(process.env).filter(([name]) => !REPOSITORY_VARIABLES.test(name));
-  const env = { ...Object.fromEntries(inherited), GIT_TERMINAL_PROMPT: "0", GIT_ALLOW_PROTOCOL: "http:https:git:ssh" };
+  const isKept = (name: string): boolean => !REPOSITORY_VARIABLES.test(name) && !valueIn(OWN_VARIABLES, name);
+  const env = [...environmentEntries().filter((entry) => isKept(nameOf(entry))), ...OWN_VARIABLES];
   const settings = ["core.autocrlf=false", "core.hooksPath=/dev/null", "gc.auto=0", "maintenance.auto=false"];
+  const failure = (reason: string | undefined, hint: string): CubbyError =>
+    new CubbyError("GIT_FAILED", withoutCredentials(`cannot fetch ${address}: ${reason}`), { hint });
   return async (...args) => {
-    try {
-      const all = [...settings.flatMap((setting) => ["-c", setting]), ...args];
-      return (await promisify(execFile)("git", all, { cwd: folder, env, signal })).stdout.trim();
-    } catch (cause) {
-      signal.throwIfAborted();
-      const missing = hasCode(cause, "ENOENT");
-      const lines = (cause as { stderr?: string }).stderr?.trim().split("\n") ?? [];
-      const reason = missing
-        ? "git is not installed"
-        : (lines.find((line) => /^(fatal|error):/.test(line)) ?? lines[0]);
-      throw new CubbyError("GIT_FAILED", withoutCredentials(`cannot fetch ${address}: ${reason}`), {
-        hint: missing ? "Install git." : "Check the address, the ref and your access to it.",
-      });
-    }
+    const all = [...settings.flatMap((setting) => ["-c", setting]), ...args];
+    const { status, stdout, stderr } = await runHostProgram("git", all, { cwd: folder, env, signal }).catch((error) => {
+      throw hasCode(error, "ENOENT", "EACCES") ? failure("git is not installed", "Install git.") : error;
+    });
+    if (status === 0) return stdout.trim();
+    const lines = stderr.trim().split("\n");
+    const reason = lines.find((line) => /^(fatal|error):/.test(line)) ?? lines[0];
+    throw failure(reason, "Check the address, the ref and your access to it.");
   };
 }
 

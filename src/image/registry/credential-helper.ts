@@ -16,15 +16,12 @@ export async function askHelper(
       hint: `Mend it, or take it out of ${dockerConfigPath()}.`,
     });
   if (program.includes("/")) throw failure("has a slash in its name");
-  const { execFile } = await import("node:child_process");
-  return new Promise((resolve, reject) => {
-    const child = execFile(program, [action], (error, stdout, stderr) => {
-      if (!error) return resolve(stdout);
-      if (NOT_FOUND.test(stdout + stderr)) return resolve(undefined);
-      if (hasCode(error, "ENOENT")) return reject(failure("is not on the PATH"));
-      const complaint = `${stdout}\n${stderr}`.split("\n").find((line) => line.trim() && !line.includes("Secret"));
-      reject(failure(`failed: ${complaint?.trim().slice(0, 200) ?? reasonOf(error)}`));
-    });
-    child.stdin?.on("error", () => {}).end(input);
+  const { runHostProgram } = await import("../../sys/host-program.ts");
+  const { status, stdout, stderr } = await runHostProgram(program, [action], { input }).catch((error: unknown) => {
+    throw failure(hasCode(error, "ENOENT") ? "is not on the PATH" : `failed: ${reasonOf(error)}`);
   });
+  if (status === 0) return stdout;
+  if (NOT_FOUND.test(stdout + stderr)) return undefined;
+  const complaint = `${stdout}\n${stderr}`.split("\n").find((line) => line.trim() && !line.includes("Secret"));
+  throw failure(`failed: ${complaint?.trim().slice(0, 200) ?? `its exit status is ${status}`}`);
 }
