@@ -24,4 +24,5 @@ export const ABSENT_COMMANDS: Record<string, Absence> = {
   stack: ONE_MACHINE,
   swarm: ONE_MACHINE,
   trust: ["Cubby neither signs images nor checks signatures", "Name images by digest."],
+  "volume update": ONE_MACHINE,
 };

@@ -5,7 +5,7 @@ import { close } from "../sys/descriptors.ts";
 import { sendSignal } from "../sys/processes.ts";
 import { SIGKILL } from "../sys/signals.ts";
 import { randomHex } from "../sys/syscall.ts";
-import { foreseeTraces, type MountTraces, removeTraces } from "./mount-points.ts";
+import { foreseeTraces, type MountTraces, removeTraces } from "./mount-traces.ts";
 import { nameMounts, writeNameFiles } from "./name-mounts.ts";
 import { StdioPipes } from "./pipes.ts";
 import { processEnvironment } from "./process-environment.ts";

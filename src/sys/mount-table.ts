@@ -5,10 +5,17 @@ import { openPath } from "./files.ts";
 
 export interface MountEntry {
   id: number;
+  /** The folder of its file system that it shows. */
+  root: string;
   point: string;
   type: string;
   /** Of the mount, not of its file system: "rw,nosuid,relatime". */
   options: string;
+  fileSystemOptions: string;
+}
+
+function unescaped(field = ""): string {
+  return field.replace(/\\(\d{3})/g, (_, octal) => String.fromCharCode(Number.parseInt(octal, 8)));
 }
 
 /** The mounts that a process sees, in the order in which they were made. */
@@ -16,8 +23,9 @@ export function mountTable(pid: number | "self" = "self"): MountEntry[] {
   const lines = fromBytes(readFileSync(`/proc/${pid}/mountinfo`)).split("\n");
   return lines.slice(0, -1).map((line) => {
     const fields = line.split(" ");
-    const point = (fields[4] ?? "").replace(/\\(\d{3})/g, (_, octal) => String.fromCharCode(Number.parseInt(octal, 8)));
-    return { id: Number(fields[0]), point, type: fields[fields.indexOf("-") + 1] ?? "", options: fields[5] ?? "" };
+    const [type = "", , fileSystemOptions = ""] = fields.slice(fields.indexOf("-") + 1);
+    const [root, point] = [unescaped(fields[3]), unescaped(fields[4])];
+    return { id: Number(fields[0]), root, point, type, options: fields[5] ?? "", fileSystemOptions };
   });
 }
 

@@ -1,7 +1,7 @@
-import { readFileSync } from "node:fs";
+import { rmdirSync } from "node:fs";
 import * as assert from "uvu/assert";
 import { assertRefused } from "../support/assertions.ts";
-import { startScript, stateOf, untilState, waitsForSignals } from "../support/containers.ts";
+import { killSupervisor, startScript, stateOf, untilState, waitsForSignals } from "../support/containers.ts";
 import { suite } from "../support/suite.ts";
 import { eventually } from "../support/workspace.ts";
 
@@ -37,6 +37,15 @@ test("several arguments are several attempts", async (ws) => {
   assert.equal([result.stdout, result.status], ["polite\ndeaf\n", 1]);
   assert.match(result.stderr, "No such container: ghost");
   assert.is(await ws.ok(["rm", "-f", "ghost"]), "");
+});
+
+test("rm -f goes on past a prefix of several ids", async (ws) => {
+  const twins = ["abc1", "abc2"].map((id) => ws.mkdir(`.local/share/cubby/containers/${id.padEnd(64, "0")}`));
+  await ws.ok(["create", "--name", "spare", "busybox", "true"]);
+  const { status, stdout, stderr } = await ws.cubby(["rm", "-f", "abc", "spare"]);
+  for (const folder of twins) rmdirSync(folder);
+  assert.equal([stdout, status], ["spare\n", 1]);
+  assert.match(stderr, "multiple IDs found");
 });
 
 test("create, then start -ai", async (ws) => {
@@ -89,9 +98,8 @@ test("a container outlives its client, and not its supervisor", async (ws) => {
   client.kill("SIGKILL");
   const { length } = await ws.ok(["logs", "orphan"]);
   await eventually(async () => (await ws.ok(["logs", "orphan"])).length > length + 10);
-  const { Pid } = await stateOf(ws, "orphan");
-  process.kill(Number(/PPid:\t(\d+)/.exec(readFileSync(`/proc/${Pid}/status`, "utf8"))[1]), "SIGKILL");
-  assert.is((await untilState(ws, "orphan", (state) => !state.Running)).ExitCode, 255);
+  await killSupervisor(ws, "orphan");
+  assert.is((await stateOf(ws, "orphan")).ExitCode, 255);
   await ws.ok(["start", "orphan"]);
   await ws.ok(["rm", "-f", "orphan"]);
 });

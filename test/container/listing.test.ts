@@ -2,7 +2,7 @@
 import { readFileSync } from "node:fs";
 import * as assert from "uvu/assert";
 import { assertRefused } from "../support/assertions.ts";
-import { startScript, stateOf, untilState, waitsForSignals } from "../support/containers.ts";
+import { killSupervisor, startScript, stateOf, waitsForSignals } from "../support/containers.ts";
 import { suite } from "../support/suite.ts";
 import { eventually } from "../support/workspace.ts";
 
@@ -114,14 +114,8 @@ test("system resume starts what a restart policy wants after the supervisors are
   for (const [name, policy] of Object.entries(policies))
     await startScript(ws, name, waitsForSignals, "--restart", policy);
   await ws.ok(["stop", "always", "unwanted"]);
-  for (const [name, signal] of [
-    ["wanted", "SIGTERM"],
-    ["plain", "SIGKILL"],
-  ]) {
-    const status = readFileSync(`/proc/${(await stateOf(ws, name)).Pid}/status`, "utf8");
-    process.kill(Number(/PPid:\t(\d+)/.exec(status)[1]), signal);
-    await untilState(ws, name, (state) => !state.Running);
-  }
+  await killSupervisor(ws, "wanted", "SIGTERM");
+  await killSupervisor(ws, "plain");
   assert.is((await stateOf(ws, "wanted")).ExitCode, 15);
   assert.is(await ws.ok(["system", "resume"]), "always\nwanted");
   assert.ok((await stateOf(ws, "wanted")).Running);

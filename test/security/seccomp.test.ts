@@ -127,7 +127,8 @@ test("a profile works as people save it, and the container keeps its own copy", 
 test("a bad profile is refused with its cause", async (ws) => {
   const many = Array.from({ length: 2000 }, (_, value) => refusing("read", { args: [{ value, op: "SCMP_CMP_EQ" }] }));
   const cases = [
-    ["", /not valid JSON/],
+    ["", /not valid JSON: it is empty/],
+    ['{"syscalls": [ // none\n]}', /not valid JSON: unexpected '\/' in: .*\/\/ none/],
     ['{\n"defaultAction": "SCMP_ACT_ALLOW",\n}', /not valid JSON at line 3/],
     [[], /must be an object/],
     [{ defaultAction: "SCMP_ACT_NOTIFY" }, /defaultAction is "SCMP_ACT_NOTIFY", not one of/],

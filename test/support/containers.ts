@@ -45,9 +45,9 @@ export function liveStatus(pid) {
   }
 }
 
-/** Kills a container's supervisor outright, and waits until it is gone. */
-export async function killSupervisor(workspace, name) {
+/** Kills a container's supervisor, outright unless told, and waits until it is gone. */
+export async function killSupervisor(workspace, name, signal = "SIGKILL") {
   const supervisor = Number(liveStatus((await stateOf(workspace, name)).Pid)[1]);
-  process.kill(supervisor, "SIGKILL");
+  process.kill(supervisor, signal);
   await untilState(workspace, name, (state) => !state.Running);
 }

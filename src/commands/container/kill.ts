@@ -1,4 +1,4 @@
-import { askRunning } from "../../runtime/container/control.ts";
+import { killContainer } from "../../runtime/container/control.ts";
 import { parseSignal } from "../../sys/signals.ts";
 import { defineCommand } from "../cli/command.ts";
 import { actOnEach } from "./each.ts";
@@ -11,6 +11,6 @@ export const command = defineCommand({
   flags: { signal: { type: "string", short: "s", value: "SIGNAL", help: "The signal; KILL unless told" } },
   run({ signal = "KILL" }, names) {
     parseSignal(signal);
-    return actOnEach(names, (container) => askRunning(container, { op: "kill", signal }));
+    return actOnEach(names, (container) => killContainer(container, signal));
   },
 });

@@ -1,4 +1,4 @@
-import { pauseContainer } from "../../runtime/container/pause.ts";
+import { pauseContainer } from "../../runtime/container/control.ts";
 import { defineCommand } from "../cli/command.ts";
 import { actOnEach } from "./each.ts";
 

@@ -1,7 +1,15 @@
 import { pruneContainers } from "../../runtime/container/prune.ts";
+import type { Container } from "../../runtime/container/records.ts";
 import { defineCommand } from "../cli/command.ts";
 import { mayRemove } from "../cli/confirm.ts";
 import { PRUNE_FLAGS, printReclaimed, printRemoved, prunableFilter } from "../format/prune.ts";
+
+/** Checks the filters, and gives the function that prunes, prints what went and resolves with the bytes freed. */
+export function containerPruner(filters: string[]): () => Promise<number> {
+  const passes = prunableFilter(filters);
+  const wanted = ({ created, config }: Container): boolean => passes({ created, labels: config.Labels });
+  return async () => printRemoved("Deleted Containers", await pruneContainers(wanted, filters.length > 0));
+}
 
 export const command = defineCommand({
   summary: "Remove all containers that are not running",
@@ -11,12 +19,7 @@ export const command = defineCommand({
   namespace: "preferred",
   flags: PRUNE_FLAGS,
   async run({ filter, force }) {
-    const passes = prunableFilter(filter);
-    if (!(await mayRemove("all stopped containers", force))) return;
-    const pruned = await pruneContainers(
-      ({ created, config }) => passes({ created, labels: config.Labels }),
-      filter.length > 0,
-    );
-    printReclaimed(printRemoved("Deleted Containers", pruned));
+    const prune = containerPruner(filter);
+    if (await mayRemove("all stopped containers", force)) printReclaimed(await prune());
   },
 });

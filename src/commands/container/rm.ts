@@ -1,8 +1,13 @@
 import { findContainer, salvageContainer } from "../../runtime/container/records.ts";
 import { removeContainer } from "../../runtime/container/remove.ts";
-import { CubbyError } from "../../sys/errors.ts";
+import { CubbyError, tolerate } from "../../sys/errors.ts";
 import { defineCommand } from "../cli/command.ts";
 import { actOnEach } from "./each.ts";
+
+/** A prefix of several ids is not, and fails in its turn. */
+function isMissing(name: string): boolean {
+  return tolerate(["AMBIGUOUS_ID"], () => !findContainer(name, salvageContainer)) ?? false;
+}
 
 export const command = defineCommand({
   summary: "Remove containers",
@@ -20,7 +25,7 @@ export const command = defineCommand({
       const hint = "Make the container again without --link.";
       throw new CubbyError("UNSUPPORTED", "--link is not available: a link lasts as long as its container", { hint });
     }
-    const wanted = flags.force ? names.filter((name) => findContainer(name, salvageContainer)) : names;
+    const wanted = flags.force ? names.filter((name) => !isMissing(name)) : names;
     return actOnEach(wanted, (container) => removeContainer(container, flags), salvageContainer);
   },
 });

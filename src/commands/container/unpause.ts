@@ -1,4 +1,4 @@
-import { unpauseContainer } from "../../runtime/container/pause.ts";
+import { unpauseContainer } from "../../runtime/container/control.ts";
 import { defineCommand } from "../cli/command.ts";
 import { actOnEach } from "./each.ts";
 

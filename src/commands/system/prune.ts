@@ -1,12 +1,12 @@
 import { pruneBuildCache } from "../../build/cache/usage.ts";
 import { pruneNetworks } from "../../net/manage.ts";
-import { pruneContainers } from "../../runtime/container/prune.ts";
 import { ANONYMOUS_LABEL } from "../../runtime/volumes/records.ts";
 import { pruneVolumes } from "../../runtime/volumes/remove.ts";
 import { releaseReserve } from "../../store/reserve.ts";
 import { CubbyError } from "../../sys/errors.ts";
 import { defineCommand } from "../cli/command.ts";
 import { mayRemove } from "../cli/confirm.ts";
+import { containerPruner } from "../container/prune.ts";
 import { PRUNE_FLAGS, printReclaimed, printRemoved, prunableFilter } from "../format/prune.ts";
 import { freeSpace } from "../image/holders.ts";
 import { imagePruner } from "../image/prune.ts";
@@ -41,14 +41,11 @@ export const command = defineCommand({
       const hint = "Prune the volumes apart, with 'cubby volume prune'.";
       throw new CubbyError("BAD_FILTER", 'the "until" filter is not supported with "--volumes"', { hint });
     }
+    const pruneContainers = containerPruner(filter);
     const pruneImages = imagePruner(all, filter);
     if (!(await mayRemove(whatGoes(all, volumes, filter), force))) return;
     releaseReserve();
-    const containers = await pruneContainers(
-      ({ created, config }) => passes({ created, labels: config.Labels }),
-      filter.length > 0,
-    );
-    let bytes = printRemoved("Deleted Containers", containers);
+    let bytes = await pruneContainers();
     printRemoved("Deleted Networks", { removed: await pruneNetworks(passes) });
     if (volumes) {
       const pruned = await pruneVolumes((volume) => ANONYMOUS_LABEL in volume.labels && passes(volume));

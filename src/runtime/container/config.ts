@@ -99,3 +99,8 @@ export function emptyRequest(image: string): ContainerRequest {
 export function commandOf({ Entrypoint, Cmd }: RunDefaults): string[] {
   return [...(Entrypoint ?? []), ...(Cmd ?? [])];
 }
+
+/** The container that a mode such as "container:db" names. */
+export function lenderOf(mode: string | undefined): string | undefined {
+  return /^container:(.+)$/s.exec(mode ?? "")?.[1];
+}

@@ -3,16 +3,7 @@ import { CubbyError } from "../../sys/errors.ts";
 import { reach, SupervisorConnection } from "../supervisor/client.ts";
 import type { AttachOptions, Reply, Request, StopOptions } from "../supervisor/protocol.ts";
 import { takeSupervisor } from "../supervisor/spawn.ts";
-import {
-  type Container,
-  checkName,
-  claimName,
-  lockContainers,
-  recordContainerEvent,
-  releaseName,
-  requireContainer,
-  writeContainer,
-} from "./records.ts";
+import { type Container, recordContainerEvent } from "./records.ts";
 import { isActive, readState } from "./state.ts";
 
 export function notRunning({ id }: Container): CubbyError {
@@ -64,13 +55,8 @@ export async function startContainer(container: Container, attach?: AttachOption
     const connection = new SupervisorConnection(await takeSupervisor());
     const reply = await connection.ask({ op: "supervise", id: container.id, attach });
     if (!reply) {
-      throw new CubbyError(
-        "SUPERVISOR_DIED",
-        `the supervisor of ${container.name} ended before the container started`,
-        {
-          hint: "Try again.",
-        },
-      );
+      const message = `the supervisor of ${container.name} ended before the container started`;
+      throw new CubbyError("SUPERVISOR_DIED", message, { hint: "Try again." });
     }
     if (!reply.taken) return connection;
     connection.close();
@@ -79,6 +65,19 @@ export async function startContainer(container: Container, attach?: AttachOption
 
 export async function stopContainer(container: Container, options: StopOptions): Promise<void> {
   await askSupervisor(container.id, { op: "stop", ...options });
+}
+
+export async function killContainer(container: Container, signal: string): Promise<void> {
+  await askRunning(container, { op: "kill", signal });
+}
+
+/** Resolves when every process has come to rest. */
+export async function pauseContainer(container: Container): Promise<void> {
+  await askRunning(container, { op: "pause" });
+}
+
+export async function unpauseContainer(container: Container): Promise<void> {
+  await askRunning(container, { op: "unpause" });
 }
 
 export async function restartContainer(container: Container, options: StopOptions): Promise<void> {
@@ -91,19 +90,4 @@ export async function waitForContainer({ id }: Container): Promise<number> {
   const before = readState(id);
   const reply = isActive(before) ? await askSupervisor(id, { op: "wait" }) : undefined;
   return reply?.exitCode ?? (isActive(before) ? readState(id) : before).exitCode;
-}
-
-export async function renameContainer(id: string, newName: string): Promise<void> {
-  const name = checkName(newName);
-  {
-    using _lock = await lockContainers();
-    const container = requireContainer(id);
-    if (container.name === name)
-      throw new CubbyError("SAME_NAME", "Renaming a container with the same name as its current name");
-    claimName(name, id);
-    writeContainer({ ...container, name });
-    releaseName(container.name, id);
-    recordContainerEvent({ ...container, name }, "rename", { oldName: `/${container.name}` });
-  }
-  await askSupervisor(id, { op: "reload" });
 }

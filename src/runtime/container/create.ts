@@ -43,19 +43,8 @@ export async function createContainer(request: ContainerRequest, image: Image): 
     });
   }
   const chosenName = request.name ? checkName(request.name) : undefined;
-  if (hostConfig.LogConfig) {
-    const draft = {
-      id,
-      name: chosenName ?? id,
-      created: timestamp(),
-      imageId: image.id,
-      config,
-      hostConfig,
-      mounts: [],
-    };
-    await (await import("../logs/settings.ts")).checkLogConfig(draft);
-  }
-
+  const asked = { id, name: chosenName ?? id, created: timestamp(), imageId: image.id, config, hostConfig, mounts: [] };
+  if (hostConfig.LogConfig) await (await import("../logs/settings.ts")).checkLogConfig(asked);
   if (chosenName && isInsideNamespace()) await (await import("./remove.ts")).freeName(chosenName);
 
   const mountsImage = hostConfig.Mounts?.some(({ Type }) => Type === "image");
@@ -71,16 +60,7 @@ export async function createContainer(request: ContainerRequest, image: Image): 
   const name = chosenName ?? randomName((candidate) => findByName(candidate) !== undefined);
   claimName(name, id);
   const mounts = createMountSources(planned, imageIds);
-  const container: Container = {
-    id,
-    name,
-    created: timestamp(),
-    imageId: image.id,
-    config,
-    hostConfig,
-    mounts,
-    endpoints,
-  };
+  const container: Container = { ...asked, name, created: timestamp(), mounts, endpoints };
   writeContainer(container, draft.path);
   const parent = storeDirectory("containers");
   renameSync(draft.path, containerPath(id));

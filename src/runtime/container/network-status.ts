@@ -4,7 +4,7 @@ import type { PublishedPort } from "../../net/ports.ts";
 import type { EndpointRequest } from "../../net/request.ts";
 import { readRecord, writeRecord } from "../../store/records.ts";
 import { tolerate } from "../../sys/errors.ts";
-import type { PortBinding } from "./config.ts";
+import { lenderOf, type PortBinding } from "./config.ts";
 import { type Container, containerPath } from "./records.ts";
 import type { ContainerState } from "./state.ts";
 
@@ -18,7 +18,7 @@ export type PortMap = Record<string, PortBinding[] | null>;
 
 /** The id of the container whose network this one shares. */
 export function networkOwnerOf({ hostConfig }: Pick<Container, "hostConfig">): string | undefined {
-  return /^container:(.*)/.exec(hostConfig.NetworkMode ?? "")?.[1];
+  return lenderOf(hostConfig.NetworkMode);
 }
 
 export function endpointsOf(container: Container): EndpointRequest[] {

@@ -2,6 +2,7 @@
 import { accessSync, constants, readFileSync } from "node:fs";
 import { posix } from "node:path";
 import { tolerate } from "../../sys/errors.ts";
+import { mountTable } from "../../sys/mount-table.ts";
 
 export interface Hierarchy {
   /** By their names in cgroup v2, where they have one. Empty for cgroup v2 itself. */
@@ -38,15 +39,15 @@ export function isWritable(path: string): boolean {
   return tolerate(["EACCES", "EROFS", "ENOENT", "EPERM"], () => accessSync(path, constants.W_OK) ?? true) ?? false;
 }
 
+/** A mount of cgroup v2 has one word, the empty one, as in /proc/PID/cgroup. */
 function cgroupMounts(): { root: string; mountPoint: string; words: string[] }[] {
-  const unescaped = (field = ""): string =>
-    field.replace(/\\([0-7]{3})/g, (_, octal: string) => String.fromCharCode(Number.parseInt(octal, 8)));
-  const lines = readControl("/proc/self", "mountinfo").matchAll(/^(?:\S+ ){3}(\S+) (\S+) .* - (cgroup2?) \S* (\S+)$/gm);
-  return [...lines].map(([, root, mountPoint, type, options = ""]) => ({
-    root: unescaped(root),
-    mountPoint: unescaped(mountPoint),
-    words: type === "cgroup2" ? [""] : options.split(","),
-  }));
+  return mountTable()
+    .filter(({ type }) => type === "cgroup" || type === "cgroup2")
+    .map(({ root, point, type, fileSystemOptions }) => ({
+      root,
+      mountPoint: point,
+      words: type === "cgroup2" ? [""] : fileSystemOptions.split(","),
+    }));
 }
 
 export function findHierarchies(): Hierarchies {

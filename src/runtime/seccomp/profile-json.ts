@@ -8,6 +8,15 @@ export function badProfile(problem: string): CubbyError {
   });
 }
 
+/** V8 gives either a line or the text around the fault. */
+function placeOf(text: string, message: string): string {
+  if (text.trim() === "") return ": it is empty";
+  const line = /line \d+ column \d+/.exec(message)?.[0];
+  const [, token, around] = /Unexpected token ('.+?'), \.*"(.*)"/s.exec(message) ?? [];
+  if (line) return ` at ${line}`;
+  return around ? `: unexpected ${token} in: ${around.replace(/\s+/g, " ").trim()}` : ": it ends too early";
+}
+
 /** One object of a profile. A field that is missing or null is empty. */
 export class Fields {
   readonly #values: Map<string, unknown>;
@@ -24,7 +33,7 @@ export class Fields {
     try {
       value = JSON.parse(text, exactly);
     } catch (cause) {
-      throw badProfile(["it is not valid JSON", ...(/line \d+ column \d+/.exec(String(cause)) ?? [])].join(" at "));
+      throw badProfile(`it is not valid JSON${placeOf(text, String(cause))}`);
     }
     return new Fields(value, "the profile");
   }

@@ -5,14 +5,10 @@ import { CubbyError, tolerate } from "../../sys/errors.ts";
 import { openPath, statAt } from "../../sys/files.ts";
 import { cloneTreeIn } from "../../sys/foreign-mounts.ts";
 import { processIdentity } from "../../sys/processes.ts";
+import { lenderOf } from "../container/config.ts";
 import { requireContainer } from "../container/records.ts";
 import { readState } from "../container/state.ts";
 import type { MountSpec, NamespaceChoice } from "../sandbox/spec.ts";
-
-/** The container that a mode such as "container:db" names. */
-export function lenderOf(mode: string | undefined): string | undefined {
-  return /^container:(.+)$/s.exec(mode ?? "")?.[1];
-}
 
 function openNamespace(lender: string, kind: string, held: DisposableStack): number {
   const { id, name } = requireContainer(lender);

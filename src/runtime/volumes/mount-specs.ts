@@ -80,6 +80,6 @@ export async function mountSpecs(container: Container, root: Root, held: Disposa
     if (!mount.imageId) specs.push(specOf(mount, root, held));
     else specs.push(await (await import("./image-mounts.ts")).imageMountSpec(container, mount, mount.imageId, held));
   }
-  const ownShm = hostConfig.ShmSize && !specs.some(({ target }) => target === "/dev/shm");
-  return ownShm ? [sharedMemory(hostConfig.ShmSize ?? 0), ...specs] : specs;
+  if (!hostConfig.ShmSize || specs.some(({ target }) => target === "/dev/shm")) return specs;
+  return [sharedMemory(hostConfig.ShmSize), ...specs];
 }

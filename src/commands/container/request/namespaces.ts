@@ -1,8 +1,7 @@
 import { hostname } from "node:os";
-import type { ContainerRequest } from "../../../runtime/container/config.ts";
+import { type ContainerRequest, lenderOf } from "../../../runtime/container/config.ts";
 import { type Container, requireContainer } from "../../../runtime/container/records.ts";
 import { keptId } from "../../../runtime/security/keep-id.ts";
-import { lenderOf } from "../../../runtime/security/sharing.ts";
 import { caller } from "../../../sys/caller.ts";
 import { warn } from "../../../sys/diagnostics.ts";
 import { CubbyError } from "../../../sys/errors.ts";
