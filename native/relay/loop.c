@@ -17,7 +17,7 @@ bool start_loop(void) { return (epoll = epoll_create1(0)) >= 0; }
 
 int64_t now_ms(void) {
   struct timespec time;
-  clock_gettime(CLOCK_MONOTONIC_COARSE, &time);
+  clock_gettime(CLOCK_MONOTONIC, &time);
   return time.tv_sec * 1000 + time.tv_nsec / 1000000;
 }
 
@@ -88,10 +88,9 @@ void enqueue(struct queue *queue, struct entry *entry) {
 }
 
 static int wait_ms(int most) {
-  enum { CLOCK_STEP_MS = 10 };
   for (struct queue *queue = timed_queues; queue; queue = queue->next_timed) {
     if (!queue->first) continue;
-    int64_t left = queue->first->deadline - now_ms() + CLOCK_STEP_MS;
+    int64_t left = queue->first->deadline - now_ms();
     if (most < 0 || left < most) most = left < 0 ? 0 : left;
   }
   return most;

@@ -123,6 +123,9 @@ struct side {
   // What was read from this side and is not yet written to the other.
   struct pipe *pipe;
   bool readable, writable, ended, broken;
+  // The bytes read from it since the other side last sent any, and its place among those that gather.
+  size_t unanswered;
+  struct entry gathering;
 };
 struct stream {
   struct flow flow;
@@ -140,6 +143,11 @@ bool streams_are_draining(void);
 size_t open_stream_count(void);
 bool keep_only_streams(void);
 void drop_streams(void);
+
+// gathering.c
+void note_bytes_read(struct side *from, struct side *to, size_t size);
+void stop_gathering(struct side *);
+void stop_all_gathering(void);
 
 // pacing.c
 void configure_pacing(char **words);

@@ -71,6 +71,8 @@ struct stream *new_stream(const struct tuple *tuple) {
 void end_stream(struct stream *stream) {
   forget_flow(&stream->flow);
   dequeue(&stream->flow.entry);
+  dequeue(&stream->inside.gathering);
+  dequeue(&stream->outside.gathering);
   give_up_pipe(&stream->inside);
   give_up_pipe(&stream->outside);
   close_watcher(&stream->inside.watcher);
@@ -96,6 +98,7 @@ static void read_chunk(struct side *from, struct side *to) {
   from->pipe = take_pipe();
   ssize_t size = from->pipe ? splice(fd, NULL, from->pipe->fds[1], NULL, CHUNK_BYTES, SPLICE_F_NONBLOCK)
                             : recv(fd, buffer, sizeof buffer, MSG_PEEK);
+  if (size > 0) note_bytes_read(from, to, size);
   if (size < 0 && errno == EAGAIN) from->readable = false;
   else if (size <= 0) {
     from->ended = true;
@@ -182,6 +185,7 @@ size_t open_stream_count(void) { return open_streams.length; }
 // The two sides of a fork.
 bool keep_only_streams(void) {
   while (idle_pipes.first) close_pipe(idle_pipes.first);
+  stop_all_gathering();
   bool working = restart_loop(on_ready, EVENTS);
   if (draining.last) enqueue(&draining, draining.last);
   return working;

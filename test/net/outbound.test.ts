@@ -68,6 +68,22 @@ test("a port that is open on one address is still closed on another", async (ws)
   assert.equal(await inside(box, tryAll, { hosts: [REMOTE, HOST, REMOTE], port }), ["A", "ECONNREFUSED", "A"]);
 });
 
+test("the last bytes of a flood arrive, in either direction, while the connection stays open", async (ws) => {
+  const size = (40 << 20) + 7;
+  const port = await serveTcp(ws, REMOTE, (socket) => {
+    socket.on("data", () => socket.bytesRead % size === 0 && socket.write(Buffer.alloc(size)));
+  });
+  const floodAndWait = async ({ host, port, size }) => {
+    const socket = connect(port, host);
+    for (const round of [1, 2, 3]) {
+      socket.write(Buffer.alloc(size));
+      await new Promise((resolve) => socket.on("data", () => socket.bytesRead === round * size && resolve()));
+    }
+    return socket.bytesRead;
+  };
+  assert.is(await inside(box, floodAndWait, { host: REMOTE, port, size }), 3 * size);
+});
+
 test("resets pass both ways, after the bytes that came before them", async (ws) => {
   const seen = Promise.withResolvers();
   const resets = await serveTcp(ws, REMOTE, (socket) =>
