@@ -1,7 +1,5 @@
-// The thread that made a call: its memory, its descriptors and its folder in /proc.
+// The thread that made a call: its memory and its descriptors.
 #include "ids.h"
-#include <stdio.h>
-#include <stdlib.h>
 #include <string.h>
 #include <sys/ioctl.h>
 #include <sys/syscall.h>
@@ -9,45 +7,8 @@
 
 enum { PAGE = 4096, ADDFD_AND_ANSWER = 2 };
 
-// A descriptor in /proc stays with its thread: once that has ended it fails, whoever has the number now.
-static _Thread_local struct known {
-  pid_t tid;
-  int proc, slack;
-} known[16];
-
-static bool still_waits(const struct call *call) {
+bool still_waits(const struct call *call) {
   return ioctl(call->listener, SECCOMP_IOCTL_NOTIF_ID_VALID, &call->id) == 0;
-}
-
-static void forget(struct known *thread) {
-  if (thread->tid) close(thread->proc), close(thread->slack);
-  thread->tid = 0;
-}
-
-void detach_callers(void) {
-  for (size_t i = 0; i < COUNT(known); i++) forget(&known[i]);
-}
-
-int open_process(pid_t pid) {
-  char path[32];
-  snprintf(path, sizeof path, "/proc/%d", pid);
-  return open(path, O_PATH | O_DIRECTORY);
-}
-
-bool attach_caller(struct call *call) {
-  struct known *thread = &known[call->tid % COUNT(known)];
-  char token[24] = "";
-  if (thread->tid != call->tid || pread(thread->slack, token, sizeof token - 1, 0) <= 0) {
-    forget(thread);
-    int proc = open_process(call->tid);
-    *thread = (struct known){call->tid, proc, openat(proc, "timerslack_ns", O_RDWR)};
-    if (pread(thread->slack, token, sizeof token - 1, 0) <= 0 || !still_waits(call)) return forget(thread), false;
-  }
-  call->proc = thread->proc;
-  call->slack = thread->slack;
-  load_identity(call, atol(token));
-  follow_namespace(call);
-  return true;
 }
 
 int read_memory(const struct call *call, uint64_t address, void *buffer, size_t size) {
@@ -73,29 +34,6 @@ int read_string(const struct call *call, uint64_t address, char *buffer, size_t 
     if (end) return end - buffer;
   }
   return KERNEL;
-}
-
-int read_text(int dir, const char *name, char *buffer, size_t size) {
-  SCOPED int fd = openat(dir, name, O_RDONLY);
-  ssize_t length = read(fd, buffer, size - 1);
-  buffer[length < 0 ? 0 : length] = 0;
-  return length;
-}
-
-// The last number on a line of /proc/PID/status, whose name is given as "\nUmask:".
-uint64_t status_field(int proc, const char *name, int base) {
-  char text[1 << 15];
-  read_text(proc, "status", text, sizeof text);
-  char *line = strstr(text, name);
-  if (!line) return 0;
-  *strchrnul(line + 1, '\n') = 0;
-  char *last = strrchr(line, '\t');
-  return last ? strtoull(last, NULL, base) : 0;
-}
-
-uint64_t namespace_of(int proc, const char *link) {
-  struct stat status;
-  return fstatat(proc, link, &status, 0) == 0 ? status.st_ino : 0;
 }
 
 int borrow_descriptor(const struct call *call, int fd) {

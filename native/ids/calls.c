@@ -123,9 +123,11 @@ static const struct row {
     CALL(SYS_set_tid_address, 258, on_start, 0),
     CALL_IF(SYS_getsockopt, 365, A2, EQUALS, SO_PEERCRED, on_peer_credentials, A0, A1, A3, A4),
 
-    CALL_IF(SYS_unshare, 310, A0, HAS_BIT, CLONE_NEWUSER, on_new_namespace, 0),
+    CALL_IF(SYS_unshare, 310, A0, HAS_BIT, CLONE_NEWUSER | CLONE_NEWNS, on_new_namespace, 0),
     CALL_IF(SYS_clone, 120, A0, HAS_BIT, CLONE_NEWUSER, on_new_namespace, 0),
     CALL(SYS_setns, 346, on_new_namespace, 0),
+    CALL(SYS_chroot, 61, on_new_root, 0),
+    CALL(SYS_pivot_root, 217, on_new_root, 0),
     CALL_IF(SYS_semctl, NONE, A2, EQUALS, IPC_SET, on_ipc_set, A3),
     CALL_IF(SYS_shmctl, NONE, A1, EQUALS, IPC_SET, on_ipc_set, A2),
     CALL_IF(SYS_msgctl, NONE, A1, EQUALS, IPC_SET, on_ipc_set, A2),

@@ -62,6 +62,7 @@ static void take_ids(struct ids *ids, bool from_file, uint32_t id) {
 // DIR PATH FLAGS
 long on_exec(struct call *call) {
   struct file file;
+  expect_exec(call);
   SCOPED int fd = find_file(call, call->arg[0], call->arg[1], call->arg[2], CHECK_SEARCH, &file);
   if (fd < 0 && fd != KERNEL) return fd;
   if (fd >= 0 && !S_ISREG(file.status.stx_mode)) return KERNEL;

@@ -3,7 +3,6 @@
 // does real ids. So no fork has to be followed, and neither orphans nor reused pids can be mistaken.
 #include "ids.h"
 #include <pthread.h>
-#include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
 
@@ -60,10 +59,7 @@ static long intern(const struct identity *identity) {
   return entry ? FIRST_IDENTITY + (entry - entries) : -1;
 }
 
-static int carry(const struct call *call, long token) {
-  char text[24];
-  return token >= 0 && write(call->slack, text, snprintf(text, sizeof text, "%ld", token)) > 0 ? 0 : -EAGAIN;
-}
+static int carry(const struct call *call, long token) { return token >= 0 && write_token(call, token) ? 0 : -EAGAIN; }
 
 int become(struct call *call, const struct identity *identity) {
   int result = carry(call, intern(identity));

@@ -62,8 +62,12 @@ struct call {
   struct identity self;
 };
 
+// The flags with which `fd` and `name` below mean the file.
+enum { ITSELF = AT_EMPTY_PATH | AT_SYMLINK_NOFOLLOW | AT_NO_AUTOMOUNT };
+
 struct file {
   int fd;
+  const char *name;    // in the folder `fd`, or "" for `fd` itself
   struct statx status; // the kernel's, but for an access time that holds a stamp
   struct owner owner;  // as the caller sees it
   long filesystem;
@@ -82,18 +86,32 @@ void add_listener(int fd);
 int build_filter(struct sock_filter *program);
 handler *find_handler(const struct seccomp_data *data, struct call *call);
 
+// threads.c
+long attach_thread(struct call *call);
+bool write_token(const struct call *call, long token);
+int open_root(const struct call *call);
+int open_descriptor(const struct call *call, int fd);
+void expect_exec(const struct call *call);
+void distrust_threads(void);
+void forget_threads(void);
+
 // caller.c
-bool attach_caller(struct call *call);
-void detach_callers(void);
+bool still_waits(const struct call *call);
 int read_memory(const struct call *call, uint64_t address, void *buffer, size_t size);
 int write_memory(const struct call *call, uint64_t address, const void *buffer, size_t size);
 int read_string(const struct call *call, uint64_t address, char *buffer, size_t size);
+int borrow_descriptor(const struct call *call, int fd);
+long give_descriptor(const struct call *call, int fd, bool close_on_exec);
+
+// proc.c
+struct fd_name {
+  char text[12];
+};
+struct fd_name name_of(int fd);
 int read_text(int dir, const char *name, char *buffer, size_t size);
 uint64_t status_field(int proc, const char *name, int base);
 uint64_t namespace_of(int proc, const char *link);
 int open_process(pid_t pid);
-int borrow_descriptor(const struct call *call, int fd);
-long give_descriptor(const struct call *call, int fd, bool close_on_exec);
 
 // identity.c
 const struct groups *intern_groups(const uint32_t *list, uint32_t count);
@@ -109,7 +127,7 @@ static inline bool capable(const struct identity *identity, int capability) {
 bool adopt(pid_t pid);
 void follow_namespace(struct call *call);
 struct owner translate(const struct identity *identity, struct owner owner);
-handler on_new_namespace;
+handler on_new_namespace, on_new_root;
 
 // credentials.c, capabilities.c, exec.c
 handler on_get_id, on_get_ids, on_set_id, on_set_two_ids, on_set_three_ids, on_set_files_id, on_getgroups, on_setgroups;
@@ -120,23 +138,22 @@ uint64_t image_mark(const struct call *call);
 void correct_auxiliary_vector(const struct call *call, bool secure);
 
 // paths.c
-enum { FOLLOW = 1, CHECK_SEARCH = 2, START_IS_ROOT = 4, STAY_BENEATH = 8, NO_SYMLINKS = 16 };
+enum { FOLLOW = 1, CHECK_SEARCH = 2, START_IS_ROOT = 4, STAY_BENEATH = 8, NO_SYMLINKS = 16, BY_NAME = 32 };
 int open_start(const struct call *call, int dir, const char *path, int how);
 int resolve(const struct call *call, int start, const char *path, int how);
 int resolve_parent(const struct call *call, int start, char *path, int how, char **name);
+int read_path(const struct call *call, uint64_t address, int at_flags, char path[PATH_MAX]);
+int find_path(const struct call *call, int dir, const char *path, int at_flags, int how, struct file *file);
 int find_file(const struct call *call, int dir, uint64_t path, int at_flags, int how, struct file *file);
 
 // owners.c
 void add_host_mount(int fd);
 long filesystem_of(int fd, const struct statx *status);
 int examine(const struct call *call, int fd, struct file *file);
+int examine_name(const struct call *call, int fd, const char *name, struct file *file);
 int change_owner(const struct call *call, const struct file *file, struct owner owner);
 
 // marks.c
-struct fd_name {
-  char text[12];
-};
-struct fd_name name_of(int fd);
 bool read_mark(struct file *file);
 int write_mark(const struct file *file, struct owner owner);
 void remember_owner(const struct file *file, struct owner owner);

@@ -1,23 +1,16 @@
 // Where the owner of a file is kept: in an attribute, failing that in a stamp, failing that in memory.
 // src/sys/owner-marks.ts reads and writes the first two as well, and explains them.
 #include "ids.h"
+#include <linux/magic.h>
 #include <pthread.h>
 #include <stdio.h>
 #include <stdlib.h>
 #include <sys/xattr.h>
+#include <time.h>
 
 #define ATTRIBUTE "user.cubby.owner"
 static const int64_t STAMP_SECONDS[] = {0xfffffffe, 0x7ffffffe};
 enum { OWNER_TABLE = 0, SLOTS = 1000000000, OWNER_TEXT = 24 };
-
-// A path to a descriptor, for calls that refuse O_PATH: the working folder is /proc/self/fd.
-struct fd_name name_of(int fd) {
-  struct fd_name name = {0};
-  int length = 1;
-  for (unsigned rest = fd; rest >= 10; rest /= 10) length++;
-  for (unsigned rest = fd; length > 0; rest /= 10) name.text[--length] = '0' + rest % 10;
-  return name;
-}
 
 static bool parse(char *text, ssize_t length, struct owner *owner) {
   if (length <= 0) return false;
@@ -96,17 +89,50 @@ static bool can_have_attributes(const struct file *file) {
   return S_ISREG(file->status.stx_mode) || S_ISDIR(file->status.stx_mode);
 }
 
+static ssize_t get_attribute(const struct file *file, char *text, uint32_t size) {
+  enum { GETXATTRAT = 464 };
+  struct {
+    uint64_t value;
+    uint32_t size, flags;
+  } request = {(uintptr_t)text, size, 0};
+  char path[sizeof(struct fd_name) + PATH_MAX];
+  ssize_t length = *file->name ? syscall(GETXATTRAT, file->fd, file->name, AT_SYMLINK_NOFOLLOW, ATTRIBUTE, &request, sizeof request)
+                               : fgetxattr(file->fd, ATTRIBUTE, text, size);
+  if (length >= 0 || errno == ENODATA || errno == ENOTSUP) return length;
+  // The descriptor is O_PATH, or Linux is older than 6.13.
+  if (!*file->name) return getxattr(name_of(file->fd).text, ATTRIBUTE, text, size);
+  snprintf(path, sizeof path, "%d/%s", file->fd, file->name);
+  return lgetxattr(path, ATTRIBUTE, text, size);
+}
+
+static uint64_t fingerprint(const struct statx *status) {
+  const uint64_t parts[] = {status->stx_ino, status->stx_dev_minor, status->stx_ctime.tv_sec, status->stx_ctime.tv_nsec};
+  uint64_t hash = 0;
+  for (size_t i = 0; i < COUNT(parts); i++) hash = (hash ^ hash >> 32 ^ parts[i]) * UINT64_C(0x9e3779b97f4a7c15);
+  return hash;
+}
+
+// Most files of an image have none, and are asked about again and again. Setting one changes the ctime, on the local
+// file systems that can hold an overlay, unless the last change was a moment ago.
+static bool read_attribute(struct file *file) {
+  static _Atomic uint64_t without[1 << 14];
+  char text[OWNER_TEXT];
+  uint64_t print = fingerprint(&file->status);
+  _Atomic uint64_t *place = &without[(print >> 32) % COUNT(without)];
+  if (*place == print) return false;
+  bool is_settled = file->filesystem == OVERLAYFS_SUPER_MAGIC && file->status.stx_ctime.tv_sec < time(NULL) - 1;
+  ssize_t length = get_attribute(file, text, sizeof text - 1);
+  if (length < 0 && errno == ENODATA && is_settled) *place = print;
+  return parse(text, length, &file->owner);
+}
+
 // Sets the file's owner if it has a mark, and hides a stamp.
 bool read_mark(struct file *file) {
-  char text[OWNER_TEXT];
   struct statx_timestamp *time = &file->status.stx_atime;
   bool has_stamp_time = time->tv_sec == STAMP_SECONDS[0] || time->tv_sec == STAMP_SECONDS[1];
   file->stamped = has_stamp_time && read_slot(time->tv_nsec, &file->owner);
   if (file->stamped) *time = file->status.stx_mtime;
-  if (can_have_attributes(file) &&
-      parse(text, getxattr(name_of(file->fd).text, ATTRIBUTE, text, sizeof text - 1), &file->owner))
-    return true;
-  return file->stamped || recall_owner(file, &file->owner, false);
+  return (can_have_attributes(file) && read_attribute(file)) || file->stamped || recall_owner(file, &file->owner, false);
 }
 
 int write_mark(const struct file *file, struct owner owner) {

@@ -42,8 +42,13 @@ bool adopt(pid_t pid) {
 }
 
 long on_new_namespace(struct call *call) {
-  (void)call;
   any_nested = true;
+  return on_new_root(call);
+}
+
+long on_new_root(struct call *call) {
+  (void)call;
+  distrust_threads();
   return KERNEL;
 }
 

@@ -56,10 +56,13 @@ static long open_path(const struct call *call, int start, char *path, struct req
 
 static long open_file(const struct call *call, struct request request) {
   char path[PATH_MAX];
-  if (request.flags & O_PATH || read_string(call, call->arg[1], path, sizeof path) < 0) return KERNEL;
   bool creates = request.flags & O_CREAT || (request.flags & O_TMPFILE) == O_TMPFILE;
-  bool is_status = !creates && (request.flags & O_ACCMODE) == O_RDONLY && strcmp(basename(path), "status") == 0;
-  if (!creates && !is_status && capable(&call->self, CAP_DAC_OVERRIDE)) return KERNEL;
+  bool reads_file = !creates && (request.flags & (O_ACCMODE | O_DIRECTORY)) == O_RDONLY;
+  bool is_allowed = !creates && capable(&call->self, CAP_DAC_OVERRIDE);
+  if (request.flags & O_PATH || (is_allowed && !reads_file)) return KERNEL;
+  if (read_string(call, call->arg[1], path, sizeof path) < 0) return KERNEL;
+  bool is_status = reads_file && strcmp(basename(path), "status") == 0;
+  if (is_allowed && !is_status) return KERNEL;
   SCOPED int start = open_start(call, call->arg[0], path, request.how);
   if (start < 0) return start;
   SCOPED int status = is_status ? open_status(call, start, path, request.how) : -1;

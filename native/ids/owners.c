@@ -21,7 +21,7 @@ static bool is_on_host(const struct file *file) {
   return false;
 }
 
-// Remembered, since over NFS each statfs is a round trip.
+// Remembered, since over NFS each statfs is a round trip. With no descriptor, 0 unless it is known.
 long filesystem_of(int fd, const struct statx *status) {
   static _Thread_local struct {
     uint64_t mount;
@@ -31,6 +31,7 @@ long filesystem_of(int fd, const struct statx *status) {
   __auto_type entry = &known[status->stx_mnt_id % COUNT(known)];
   if (!entry->type || entry->mount != status->stx_mnt_id || entry->device != status->stx_dev_minor) {
     struct statfs about;
+    if (fd < 0) return 0;
     entry->mount = status->stx_mnt_id;
     entry->device = status->stx_dev_minor;
     entry->type = fstatfs(fd, &about) == 0 ? about.f_type : 0;
@@ -51,13 +52,15 @@ static bool is_kernel_view(const struct file *file) {
   return file->filesystem == PROC_SUPER_MAGIC || file->filesystem == SYSFS_MAGIC;
 }
 
-// Fills `file`, and returns the descriptor or -1.
-int examine(const struct call *call, int fd, struct file *file) {
+// Fills `file`, and returns the descriptor or -1. A name also gives -1 where it takes the file's own descriptor to tell.
+int examine_name(const struct call *call, int fd, const char *name, struct file *file) {
   const struct identity *self = &call->self;
   struct identity process;
-  if (statx(fd, "", AT_EMPTY_PATH, STATX_BASIC_STATS | STATX_BTIME, &file->status) < 0) return -1;
+  if (statx(fd, name, ITSELF, STATX_BASIC_STATS, &file->status) < 0) return -1;
   file->fd = fd;
-  file->filesystem = filesystem_of(fd, &file->status);
+  file->name = name;
+  file->filesystem = filesystem_of(*name ? -1 : fd, &file->status);
+  if (*name && (!file->filesystem || file->filesystem == PROC_SUPER_MAGIC)) return -1;
   file->owner = (struct owner){file->status.stx_uid, file->status.stx_gid};
   file->stamped = false;
   bool is_roots = file->owner.uid == 0;
@@ -73,6 +76,8 @@ int examine(const struct call *call, int fd, struct file *file) {
     file->owner = (struct owner){process.uid.effective, process.gid.effective};
   return fd;
 }
+
+int examine(const struct call *call, int fd, struct file *file) { return examine_name(call, fd, "", file); }
 
 // The real chown also copies a file up, clears its setuid bits, and fails where nothing may be changed.
 int change_owner(const struct call *call, const struct file *file, struct owner owner) {

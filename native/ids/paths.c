@@ -1,6 +1,6 @@
 // Paths as the caller would resolve them. This process has more rights and another root, so the kernel may follow a
 // symlink only where it cannot leave the caller's root, and of the links in /proc only the caller's own are followed.
-// Each function returns an O_PATH descriptor, an error that the caller would get too, or KERNEL when it cannot tell.
+// Each function returns a descriptor, an error that the caller would get too, or KERNEL when it cannot tell.
 #include "ids.h"
 #include <linux/magic.h>
 #include <linux/openat2.h>
@@ -12,18 +12,14 @@ enum { MOST_SYMLINKS = 40, PROC_ROOT_INODE = 1 };
 
 static int verdict(int fd) { return fd >= 0 ? fd : errno == ENOENT || errno == ENOTDIR ? -errno : KERNEL; }
 
-static int open_own(const struct call *call, const char *link) {
-  int fd = openat(call->proc, link, O_PATH);
-  return fd < 0 ? KERNEL : fd;
-}
+static int or_kernel(int fd) { return fd < 0 ? KERNEL : fd; }
+
+static int open_own(const struct call *call, const char *link) { return or_kernel(openat(call->proc, link, O_PATH)); }
 
 // Where a path starts: the root, the working folder or the caller's descriptor.
 int open_start(const struct call *call, int dir, const char *path, int how) {
-  if (path[0] == '/' && !(how & START_IS_ROOT)) return open_own(call, "root");
-  if (dir == AT_FDCWD) return open_own(call, "cwd");
-  char link[16] = "fd/";
-  strcpy(link + 3, name_of(dir).text);
-  return dir < 0 ? KERNEL : open_own(call, link);
+  if (path[0] == '/' && !(how & START_IS_ROOT)) return or_kernel(open_root(call));
+  return dir == AT_FDCWD ? open_own(call, "cwd") : or_kernel(open_descriptor(call, dir));
 }
 
 static bool is_same(int one, int other) {
@@ -52,8 +48,7 @@ static int enter_self(struct walk *state, int proc, bool thread, const char **re
     return open_own(state->call, name);
   }
   pid_t pid = status_field(state->call->proc, thread ? "\nNSpid:" : "\nNStgid:", 10);
-  int fd = openat(proc, name_of(pid).text, O_PATH | O_NOFOLLOW);
-  return fd < 0 ? KERNEL : fd;
+  return or_kernel(openat(proc, name_of(pid).text, O_PATH | O_NOFOLLOW));
 }
 
 static int step(struct walk *state, int dir, const char *name, const char **rest, bool follow) {
@@ -118,7 +113,7 @@ int resolve(const struct call *call, int start, const char *path, int how) {
       fd = open_at_once(start, path, how, RESOLVE_NO_SYMLINKS | (from_root ? RESOLVE_IN_ROOT : RESOLVE_BENEATH));
     if (fd != KERNEL) return fd;
   }
-  SCOPED int root = from_root ? dup(start) : open_own(call, "root");
+  SCOPED int root = from_root ? dup(start) : open_root(call);
   return root < 0 ? KERNEL : walk(&(struct walk){call, root, how, 0}, start, path, how & FOLLOW);
 }
 
@@ -132,17 +127,30 @@ int resolve_parent(const struct call *call, int start, char *path, int how, char
   return resolve(call, start, folder, how | FOLLOW);
 }
 
-// The file that the usual arguments of an *at call name. The descriptor is also that in `file`.
-int find_file(const struct call *call, int dir, uint64_t address, int at_flags, int how, struct file *file) {
-  char path[PATH_MAX];
+// An *at call may have no path where it may have an empty one.
+int read_path(const struct call *call, uint64_t address, int at_flags, char path[PATH_MAX]) {
   path[0] = 0;
-  if ((address || !(at_flags & AT_EMPTY_PATH)) && read_string(call, address, path, sizeof path) < 0) return KERNEL;
+  return address || !(at_flags & AT_EMPTY_PATH) ? read_string(call, address, path, PATH_MAX) : 0;
+}
+
+// The descriptor is also that in `file`. With BY_NAME it may be the folder's, which saves opening the file.
+int find_path(const struct call *call, int dir, const char *path, int at_flags, int how, struct file *file) {
   int fd = open_start(call, dir, path, how);
+  if (!(at_flags & AT_SYMLINK_NOFOLLOW)) how |= FOLLOW;
+  bool is_name = fd >= 0 && how & BY_NAME && *path && !strchr(path, '/') && strcmp(path, "..") != 0;
+  if (is_name && examine_name(call, fd, path, file) >= 0 && !(how & FOLLOW && S_ISLNK(file->status.stx_mode)))
+    return fd;
   if (fd >= 0 && (*path || !(at_flags & AT_EMPTY_PATH))) {
     SCOPED int start = fd;
-    fd = resolve(call, start, path, how | (at_flags & AT_SYMLINK_NOFOLLOW ? 0 : FOLLOW));
+    fd = resolve(call, start, path, how);
   }
   if (fd < 0 || examine(call, fd, file) >= 0) return fd;
   close(fd);
   return KERNEL;
+}
+
+// The file that the usual arguments of an *at call name.
+int find_file(const struct call *call, int dir, uint64_t address, int at_flags, int how, struct file *file) {
+  char path[PATH_MAX];
+  return read_path(call, address, at_flags, path) < 0 ? KERNEL : find_path(call, dir, path, at_flags, how, file);
 }

@@ -14,9 +14,11 @@ struct __attribute__((packed)) narrow_stat {
   uint64_t inode;
 };
 
-static int find_disguised(const struct call *call, struct file *file) {
+// `path` may come to hold the name in `file`.
+static int find_disguised(const struct call *call, char path[PATH_MAX], struct file *file) {
   int flags = call->arg[3], known = AT_SYMLINK_NOFOLLOW | AT_NO_AUTOMOUNT | AT_EMPTY_PATH | AT_STATX_SYNC_TYPE;
-  int fd = flags & ~known ? KERNEL : find_file(call, call->arg[0], call->arg[1], flags, 0, file);
+  if (flags & ~known || read_path(call, call->arg[1], flags, path) < 0) return KERNEL;
+  int fd = find_path(call, call->arg[0], path, flags, BY_NAME, file);
   if (fd < 0) return fd;
   bool is_nested = call->self.inside.uid != 0 || call->self.inside.gid != 0;
   if (is_nested || file->stamped || file->owner.uid != file->status.stx_uid || file->owner.gid != file->status.stx_gid)
@@ -47,8 +49,9 @@ static struct narrow_stat narrowed(const struct stat *wide) {
 long on_stat(struct call *call) {
   struct file file;
   struct stat status;
-  SCOPED int fd = find_disguised(call, &file);
-  if (fd < 0 || fstat(fd, &status) < 0) return fd < 0 ? fd : KERNEL;
+  char path[PATH_MAX];
+  SCOPED int fd = find_disguised(call, path, &file);
+  if (fd < 0 || fstatat(fd, file.name, &status, ITSELF) < 0) return fd < 0 ? fd : KERNEL;
   status.st_uid = file.owner.uid;
   status.st_gid = file.owner.gid;
   if (file.stamped) status.st_atim = status.st_mtim;
@@ -61,9 +64,10 @@ long on_stat(struct call *call) {
 long on_statx(struct call *call) {
   struct file file;
   struct statx status;
-  SCOPED int fd = find_disguised(call, &file);
+  char path[PATH_MAX];
+  SCOPED int fd = find_disguised(call, path, &file);
   if (fd < 0) return fd;
-  if (statx(fd, "", AT_EMPTY_PATH | (call->arg[3] & AT_STATX_SYNC_TYPE), call->arg[4], &status) < 0) return -errno;
+  if (statx(fd, file.name, ITSELF | (call->arg[3] & AT_STATX_SYNC_TYPE), call->arg[4], &status) < 0) return -errno;
   status.stx_uid = file.owner.uid;
   status.stx_gid = file.owner.gid;
   if (file.stamped) status.stx_atime = file.status.stx_atime;

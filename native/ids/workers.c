@@ -28,7 +28,11 @@ static int wake_up;
 static long decide(int listener, const struct seccomp_notif *request) {
   struct call call = {.listener = listener, .id = request->id, .tid = request->pid};
   handler *handle = find_handler(&request->data, &call);
-  return handle && attach_caller(&call) ? handle(&call) : -ENOSYS;
+  long token = handle ? attach_thread(&call) : -1;
+  if (token < 0) return -ENOSYS;
+  load_identity(&call, token);
+  follow_namespace(&call);
+  return handle(&call);
 }
 
 static void answer(int listener, uint64_t id, long result) {
@@ -64,7 +68,7 @@ static void *work(void *argument) {
     if (!leaving) listener->idle++; // before the answer, which hands this CPU to the caller
     answer(listener->fd, request.id, result);
   }
-  detach_callers();
+  forget_threads();
   return NULL;
 }
 
