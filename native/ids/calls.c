@@ -121,6 +121,7 @@ static const struct row {
     CALL(SYS_execve, 11, on_exec, CWD, A0, 0),
     CALL(SYS_execveat, 358, on_exec, A0, A1, A4),
     CALL(SYS_set_tid_address, 258, on_start, 0),
+    CALL_IF(SYS_brk, NONE, A0, EQUALS, 0, on_start, 0),
     CALL_IF(SYS_getsockopt, 365, A2, EQUALS, SO_PEERCRED, on_peer_credentials, A0, A1, A3, A4),
 
     CALL_IF(SYS_unshare, 310, A0, HAS_BIT, CLONE_NEWUSER | CLONE_NEWNS, on_new_namespace, 0),

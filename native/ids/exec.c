@@ -1,51 +1,9 @@
-// What exec does to an identity: setuid and setgid files, file capabilities, and the auxiliary vector.
+// What exec does to an identity: setuid and setgid files, and file capabilities.
 #include "ids.h"
-#include <elf.h>
 #include <linux/securebits.h>
 #include <string.h>
 #include <sys/statvfs.h>
 #include <sys/xattr.h>
-
-// An entry of the auxiliary vector is two words, of 4 or 8 bytes.
-static uint64_t word_at(const struct call *call, const char *words, size_t index) {
-  uint64_t word = 0;
-  memcpy(&word, words + index * word_size(call), word_size(call));
-  return word;
-}
-
-static uint64_t address_of_random_bytes(const struct call *call) {
-  char vector[1024];
-  int size = read_text(call->proc, "auxv", vector, sizeof vector);
-  for (int i = 0; (i + 2) * (int)word_size(call) <= size; i += 2)
-    if (word_at(call, vector, i) == AT_RANDOM) return word_at(call, vector, i + 1);
-  return 0;
-}
-
-// The same in a process and its forks, and another after each exec.
-uint64_t image_mark(const struct call *call) {
-  uint64_t mark = 0;
-  read_memory(call, address_of_random_bytes(call), &mark, sizeof mark);
-  return mark;
-}
-
-// The vector lies just beneath the random bytes, and has these five entries in a row.
-void correct_auxiliary_vector(const struct call *call, bool secure) {
-  const struct identity *self = &call->self;
-  const uint64_t entries[] = {AT_UID,  self->uid.real,      AT_EUID,   self->uid.effective, AT_GID, self->gid.real,
-                              AT_EGID, self->gid.effective, AT_SECURE, secure};
-  char stack[512];
-  size_t word = word_size(call);
-  uint64_t start = (address_of_random_bytes(call) & -word) - sizeof stack;
-  if (read_memory(call, start, stack, sizeof stack) < 0) return;
-  for (size_t at = 0; at + COUNT(entries) * word <= sizeof stack; at += word) {
-    size_t i = 0;
-    while (i < COUNT(entries) && word_at(call, stack + at, i) == entries[i]) i += 2;
-    if (i < COUNT(entries)) continue;
-    for (i = 0; i < COUNT(entries); i++) memcpy(stack + at + i * word, &entries[i], word);
-    write_memory(call, start + at, stack + at, COUNT(entries) * word);
-    return;
-  }
-}
 
 static bool may_raise_privilege(const struct call *call, const struct file *file) {
   struct statvfs mount;

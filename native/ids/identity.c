@@ -16,6 +16,7 @@ static struct entry {
   struct entry *same_hash;
 } entries[MOST_IDENTITIES], *by_hash[1024];
 static atomic_long entry_count;
+static atomic_bool any_other_user;
 
 // Nothing tells whether an exec worked, so the thread's next call looks whether it still runs the same image.
 static struct exec {
@@ -43,7 +44,18 @@ const struct groups *intern_groups(const uint32_t *list, uint32_t count) {
   return found;
 }
 
+// As the kernel shows every thread.
+bool is_plain_root(const struct identity *identity) {
+  static const struct ids root;
+  const struct groups *groups = identity->groups;
+  return !memcmp(&identity->uid, &root, sizeof root) && !memcmp(&identity->gid, &root, sizeof root) &&
+         (groups->count == 0 || groups->list[groups->count - 1] == 0);
+}
+
+bool are_all_plain_root(void) { return !any_other_user; }
+
 static long intern(const struct identity *identity) {
+  if (!is_plain_root(identity)) any_other_user = true;
   uint32_t hash = 0;
   for (size_t i = 0; i < sizeof *identity; i++) hash = hash * 31 + ((const uint8_t *)identity)[i];
   pthread_mutex_lock(&lock);
@@ -97,7 +109,7 @@ void load_identity(struct call *call, long token) {
     bool done = image_mark(call) != exec.image;
     call->self = done ? exec.after : exec.before;
     become(call, &call->self);
-    if (done) correct_auxiliary_vector(call, exec.secure);
+    if (done) correct_program(call, exec.secure);
     return;
   }
   // The thread has overwritten its slack through /proc.

@@ -117,10 +117,15 @@ int open_process(pid_t pid);
 const struct groups *intern_groups(const uint32_t *list, uint32_t count);
 void load_identity(struct call *call, long token);
 bool identity_at(int dir, const char *slack_path, struct identity *identity);
+bool is_plain_root(const struct identity *identity);
+bool are_all_plain_root(void);
 int become(struct call *call, const struct identity *identity);
 int become_after_exec(struct call *call, const struct identity *identity, bool secure);
 static inline bool capable(const struct identity *identity, int capability) {
   return identity->effective & BIT(capability);
+}
+static inline struct owner effective_ids(const struct identity *identity) {
+  return (struct owner){identity->uid.effective, identity->gid.effective};
 }
 
 // namespaces.c
@@ -134,8 +139,10 @@ handler on_get_id, on_get_ids, on_set_id, on_set_two_ids, on_set_three_ids, on_s
 handler on_capget, on_capset, on_prctl, on_exec;
 void adjust_capabilities(struct identity *next, const struct ids *before);
 void adjust_file_capabilities(struct identity *next, uint32_t before);
+
+// program.c
 uint64_t image_mark(const struct call *call);
-void correct_auxiliary_vector(const struct call *call, bool secure);
+void correct_program(const struct call *call, bool secure);
 
 // paths.c
 enum { FOLLOW = 1, CHECK_SEARCH = 2, START_IS_ROOT = 4, STAY_BENEATH = 8, NO_SYMLINKS = 16, BY_NAME = 32 };

@@ -1,6 +1,6 @@
 // Starts with the store's table of owners as descriptor 0 and a packet socket as 3.
 // It first sends the flags for seccomp(2), or -errno if no filter can have a listener here, and the filter.
-// Each message to it is a pid with a descriptor: that process's listener, or for pid 0 a mount of a host folder.
+// Each message to it is a number with a descriptor: a pid with that process's listener, or one of `enum message`.
 // It ends when the socket closes.
 #include "ids.h"
 #include <pthread.h>
@@ -11,6 +11,7 @@
 #include <sys/syscall.h>
 
 enum { CONTROL = 3, WAIT_KILLABLE_RECV = 1 << 5 };
+enum message { HOST_MOUNT = 0 /* a mount of a host folder */, QUESTION = -1 /* a packet socket, for tell_users */ };
 
 // Filters belong to threads, so this one goes with the thread that tries it.
 static void *try_listener(void *outcome) {
@@ -45,6 +46,20 @@ static bool greet(void) {
   return send(CONTROL, &greeting, size, MSG_NOSIGNAL) > 0;
 }
 
+// Pids are waiting in the socket. The answer has the effective uid and gid of each, or UNCHANGED if it is not served.
+static void tell_users(int socket) {
+  static int32_t pids[1 << 14];
+  static struct owner users[COUNT(pids)];
+  ssize_t count = recv(socket, pids, sizeof pids, MSG_DONTWAIT) / (ssize_t)sizeof *pids;
+  for (ssize_t i = 0; i < count; i++) {
+    struct identity it;
+    SCOPED int proc = open_process(pids[i]);
+    bool is_served = identity_at(proc, "timerslack_ns", &it);
+    users[i] = is_served ? translate(&it, effective_ids(&it)) : (struct owner){UNCHANGED, UNCHANGED};
+  }
+  send(socket, users, count * sizeof *users, MSG_DONTWAIT | MSG_NOSIGNAL);
+}
+
 static void receive(int control) {
   int32_t pid, fd;
   union {
@@ -55,7 +70,8 @@ static void receive(int control) {
   struct msghdr message = {.msg_iov = &data, .msg_iovlen = 1, .msg_control = &rights, .msg_controllen = sizeof rights};
   if (recvmsg(control, &message, 0) != sizeof pid || message.msg_controllen == 0) _exit(0);
   memcpy(&fd, CMSG_DATA(&rights.header), sizeof fd);
-  if (pid == 0) add_host_mount(fd);
+  if (pid == HOST_MOUNT) add_host_mount(fd);
+  else if (pid == QUESTION) tell_users(fd);
   else if (adopt(pid)) return add_listener(fd);
   close(fd);
 }

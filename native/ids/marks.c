@@ -96,8 +96,9 @@ static ssize_t get_attribute(const struct file *file, char *text, uint32_t size)
     uint32_t size, flags;
   } request = {(uintptr_t)text, size, 0};
   char path[sizeof(struct fd_name) + PATH_MAX];
-  ssize_t length = *file->name ? syscall(GETXATTRAT, file->fd, file->name, AT_SYMLINK_NOFOLLOW, ATTRIBUTE, &request, sizeof request)
-                               : fgetxattr(file->fd, ATTRIBUTE, text, size);
+  ssize_t length =
+      *file->name ? syscall(GETXATTRAT, file->fd, file->name, AT_SYMLINK_NOFOLLOW, ATTRIBUTE, &request, sizeof request)
+                  : fgetxattr(file->fd, ATTRIBUTE, text, size);
   if (length >= 0 || errno == ENODATA || errno == ENOTSUP) return length;
   // The descriptor is O_PATH, or Linux is older than 6.13.
   if (!*file->name) return getxattr(name_of(file->fd).text, ATTRIBUTE, text, size);
@@ -106,7 +107,8 @@ static ssize_t get_attribute(const struct file *file, char *text, uint32_t size)
 }
 
 static uint64_t fingerprint(const struct statx *status) {
-  const uint64_t parts[] = {status->stx_ino, status->stx_dev_minor, status->stx_ctime.tv_sec, status->stx_ctime.tv_nsec};
+  const uint64_t parts[] = {status->stx_ino, status->stx_dev_minor, status->stx_ctime.tv_sec,
+                            status->stx_ctime.tv_nsec};
   uint64_t hash = 0;
   for (size_t i = 0; i < COUNT(parts); i++) hash = (hash ^ hash >> 32 ^ parts[i]) * UINT64_C(0x9e3779b97f4a7c15);
   return hash;
@@ -132,7 +134,8 @@ bool read_mark(struct file *file) {
   bool has_stamp_time = time->tv_sec == STAMP_SECONDS[0] || time->tv_sec == STAMP_SECONDS[1];
   file->stamped = has_stamp_time && read_slot(time->tv_nsec, &file->owner);
   if (file->stamped) *time = file->status.stx_mtime;
-  return (can_have_attributes(file) && read_attribute(file)) || file->stamped || recall_owner(file, &file->owner, false);
+  if (can_have_attributes(file) && read_attribute(file)) return true;
+  return file->stamped || recall_owner(file, &file->owner, false);
 }
 
 int write_mark(const struct file *file, struct owner owner) {

@@ -53,10 +53,10 @@ long on_new_root(struct call *call) {
 }
 
 void follow_namespace(struct call *call) {
-  struct owner inside, own = {call->self.uid.effective, call->self.gid.effective};
+  struct owner inside;
   if (!any_nested || namespace_of(call->proc, "ns/user") == call->self.user_namespace) return;
   if (!read_own_ids(call->proc, &inside)) return;
-  struct identity next = arrival(call->proc, inside, translate(&call->self, own));
+  struct identity next = arrival(call->proc, inside, translate(&call->self, effective_ids(&call->self)));
   become(call, &next);
 }
 

@@ -57,11 +57,11 @@ static long open_path(const struct call *call, int start, char *path, struct req
 static long open_file(const struct call *call, struct request request) {
   char path[PATH_MAX];
   bool creates = request.flags & O_CREAT || (request.flags & O_TMPFILE) == O_TMPFILE;
-  bool reads_file = !creates && (request.flags & (O_ACCMODE | O_DIRECTORY)) == O_RDONLY;
+  bool may_be_status = !creates && (request.flags & (O_ACCMODE | O_DIRECTORY)) == O_RDONLY && !are_all_plain_root();
   bool is_allowed = !creates && capable(&call->self, CAP_DAC_OVERRIDE);
-  if (request.flags & O_PATH || (is_allowed && !reads_file)) return KERNEL;
+  if (request.flags & O_PATH || (is_allowed && !may_be_status)) return KERNEL;
   if (read_string(call, call->arg[1], path, sizeof path) < 0) return KERNEL;
-  bool is_status = reads_file && strcmp(basename(path), "status") == 0;
+  bool is_status = may_be_status && strcmp(basename(path), "status") == 0;
   if (is_allowed && !is_status) return KERNEL;
   SCOPED int start = open_start(call, call->arg[0], path, request.how);
   if (start < 0) return start;

@@ -52,7 +52,7 @@ static bool is_kernel_view(const struct file *file) {
   return file->filesystem == PROC_SUPER_MAGIC || file->filesystem == SYSFS_MAGIC;
 }
 
-// Fills `file`, and returns the descriptor or -1. A name also gives -1 where it takes the file's own descriptor to tell.
+// Fills `file`, and returns the descriptor or -1. A name gives -1 too where the file has to be opened.
 int examine_name(const struct call *call, int fd, const char *name, struct file *file) {
   const struct identity *self = &call->self;
   struct identity process;
@@ -73,7 +73,7 @@ int examine_name(const struct call *call, int fd, const char *name, struct file 
   if (is_anonymous(file))
     file->owner = (struct owner){self->uid.files, file->filesystem == DEVPTS_SUPER_MAGIC ? TTY_GROUP : self->gid.files};
   else if (file->filesystem == PROC_SUPER_MAGIC && identity_at(fd, "timerslack_ns", &process))
-    file->owner = (struct owner){process.uid.effective, process.gid.effective};
+    file->owner = effective_ids(&process);
   return fd;
 }
 

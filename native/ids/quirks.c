@@ -22,5 +22,5 @@ long on_ipc_set(struct call *call) {
   return KERNEL;
 }
 
-// Every C library starts with set_tid_address. Holding it lets an exec be settled before main reads its ids.
+// Every C library starts with brk(0) or set_tid_address. Holding them settles an exec before ids matter.
 long on_start(struct call *call) { return (void)call, KERNEL; }

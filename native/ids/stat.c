@@ -14,15 +14,24 @@ struct __attribute__((packed)) narrow_stat {
   uint64_t inode;
 };
 
+static bool is_disguised(const struct call *call, const struct file *file) {
+  bool is_nested = call->self.inside.uid != 0 || call->self.inside.gid != 0;
+  bool is_real = file->owner.uid == file->status.stx_uid && file->owner.gid == file->status.stx_gid;
+  return is_nested || file->stamped || !is_real;
+}
+
 // `path` may come to hold the name in `file`.
 static int find_disguised(const struct call *call, char path[PATH_MAX], struct file *file) {
-  int flags = call->arg[3], known = AT_SYMLINK_NOFOLLOW | AT_NO_AUTOMOUNT | AT_EMPTY_PATH | AT_STATX_SYNC_TYPE;
-  if (flags & ~known || read_path(call, call->arg[1], flags, path) < 0) return KERNEL;
-  int fd = find_path(call, call->arg[0], path, flags, BY_NAME, file);
-  if (fd < 0) return fd;
-  bool is_nested = call->self.inside.uid != 0 || call->self.inside.gid != 0;
-  if (is_nested || file->stamped || file->owner.uid != file->status.stx_uid || file->owner.gid != file->status.stx_gid)
-    return fd;
+  int dir = call->arg[0], flags = call->arg[3];
+  if (flags & ~(ITSELF | AT_STATX_SYNC_TYPE)) return KERNEL;
+  // This is how C libraries make fstat. No path starts from what is not a folder, so the empty one need not be read.
+  int fd = flags & AT_EMPTY_PATH && dir >= 0 ? find_path(call, dir, "", flags, 0, file) : KERNEL;
+  if (fd < 0 || S_ISDIR(file->status.stx_mode) || is_disguised(call, file)) {
+    int length = read_path(call, call->arg[1], flags, path);
+    if (fd >= 0 && length != 0) close(fd);
+    if (fd < 0 || length != 0) fd = length < 0 ? KERNEL : find_path(call, dir, path, flags, BY_NAME, file);
+  }
+  if (fd < 0 || is_disguised(call, file)) return fd;
   close(fd);
   return KERNEL;
 }

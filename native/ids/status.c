@@ -31,13 +31,6 @@ static void print_line(FILE *copy, const char *line, const struct identity *iden
   fputc('\n', copy);
 }
 
-static bool is_plain_root(const struct identity *identity) {
-  static const struct ids root;
-  const struct groups *groups = identity->groups;
-  return !memcmp(&identity->uid, &root, sizeof root) && !memcmp(&identity->gid, &root, sizeof root) &&
-         (groups->count == 0 || groups->list[groups->count - 1] == 0);
-}
-
 // Only /proc/PID has the slack, so from /proc/PID/task/TID the way leads through /proc/TID.
 static bool find_subject(int folder, const char *status, struct identity *identity) {
   char path[64];

@@ -1,9 +1,9 @@
 // What a worker keeps of the threads that it has served lately, since each look into /proc costs as much as the rest
 // of a call.
 #include "ids.h"
-#include <signal.h>
 #include <stdio.h>
 #include <stdlib.h>
+#include <string.h>
 #include <sys/syscall.h>
 #include <time.h>
 
@@ -64,7 +64,7 @@ long attach_thread(struct call *call) {
   struct timespec time;
   clock_gettime(CLOCK_MONOTONIC_COARSE, &time);
   struct moment now = {time.tv_sec * INT64_C(1000000000) + time.tv_nsec, tokens_written};
-  bool is_fresh = !distrusted && thread->read_at.tick == now.tick && thread->read_at.tokens_written == now.tokens_written;
+  bool is_fresh = !distrusted && memcmp(&thread->read_at, &now, sizeof now) == 0;
   if (thread->tid != call->tid || !(is_fresh || read_token(thread))) {
     forget(thread);
     int proc = open_process(call->tid);

@@ -1,20 +1,12 @@
 // What emulating ids costs: the same work with a range and with one uid.
 import { spawnSync } from "node:child_process";
-import {
-  chmodSync,
-  chownSync,
-  copyFileSync,
-  existsSync,
-  mkdirSync,
-  mkdtempSync,
-  readFileSync,
-  rmSync,
-  symlinkSync,
-} from "node:fs";
+import { chmodSync, copyFileSync, mkdirSync, mkdtempSync, readFileSync, rmSync, symlinkSync } from "node:fs";
 import { tmpdir } from "node:os";
 import { join } from "node:path";
 import { CACHE } from "../debian-packages.ts";
+import { userFolder } from "./engines.ts";
 import { formatTime, median } from "./measure.ts";
+import { BENCH_USER } from "./stage.ts";
 
 export interface OneUidResult {
   work: string;
@@ -58,13 +50,12 @@ const WORK = {
 
 type Cubby = (args: string[], input?: Buffer) => string;
 
-/** Root has every id, and lends the store of one uid to a user with none. Anyone else hides their newuidmap. */
+/** Root has every id. The other user has one, whatever the host would grant, since its newuidmap fails. */
 function user(folder: string, kind: "range" | "single"): Cubby {
   const home = join(folder, kind);
-  const ids = kind === "single" && process.getuid?.() === 0 ? { uid: 61002, gid: 61002 } : undefined;
-  mkdirSync(home);
-  if (kind === "single") symlinkSync("/bin/false", join(home, "newuidmap"));
-  if (ids) chownSync(home, ids.uid, ids.gid);
+  const ids = kind === "single" ? BENCH_USER : undefined;
+  if (ids) symlinkSync("/bin/false", join(userFolder(home), "newuidmap"));
+  else mkdirSync(home);
   const options = { ...ids, cwd: home, env: { HOME: home, PATH: `${home}:/usr/bin:/bin` }, encoding: "utf8" } as const;
   return (args, input) => {
     const { status, stdout, stderr } = spawnSync(join(folder, "cubby"), args, { ...options, input });
@@ -75,11 +66,7 @@ function user(folder: string, kind: "range" | "single"): Cubby {
 
 /** Builds the image with one user, and hands it to the other. */
 function prepare(builder: Cubby, other: Cubby, folder: string): void {
-  for (const name of ["debian", "services"]) {
-    const archive = join(CACHE, `${name}.tar`);
-    if (!existsSync(archive)) throw new Error(`There is no ${archive}. Run "npm test" once, which makes it.`);
-    builder(["import", "-", name], readFileSync(archive));
-  }
+  for (const name of ["debian", "services"]) builder(["import", join(CACHE, `${name}.tar`), name]);
   builder(["build", "-t", "sample", "-"], Buffer.from(DOCKERFILE));
   builder(["save", "-o", "sample.tar", "sample"]);
   other(["load"], readFileSync(join(folder, "range/sample.tar")));
@@ -98,7 +85,7 @@ function timeStart(cubby: Cubby): number {
   return performance.now() - start;
 }
 
-export function benchOneUid(rounds = 5): OneUidResult[] {
+export function benchOneUid(rounds = 9): OneUidResult[] {
   using cleanUp = new DisposableStack();
   const folder = cleanUp.adopt(mkdtempSync(join(tmpdir(), "cubby-bench-")), (path) =>
     rmSync(path, { recursive: true }),
@@ -108,18 +95,12 @@ export function benchOneUid(rounds = 5): OneUidResult[] {
   const [range, single] = [user(folder, "range"), user(folder, "single")];
   for (const cubby of [range, single]) cleanUp.defer(() => cubby(["system", "reset", "-f"]));
   prepare(range, single, folder);
-  if (
-    range([...RUN, "cat", "/proc/self/uid_map"])
-      .trim()
-      .match(/^0\s+\d+\s+1$/)
-  )
-    throw new Error("There is nothing to compare with: run this as root, or as a user with subordinate ids.");
   const compare = (work: string, count: number, time: (cubby: Cubby) => number): OneUidResult => {
     const pairs = Array.from({ length: count }, () => [time(range), time(single)] as const);
     return { work, range: median(pairs.map((pair) => pair[0])), single: median(pairs.map((pair) => pair[1])) };
   };
   return [
-    compare("run --rm true", 4 * rounds, timeStart),
+    compare("run --rm true", 2 * rounds, timeStart),
     ...Object.entries(WORK).map(([work, script]) => compare(work, rounds, (cubby) => timeInside(cubby, script))),
   ];
 }

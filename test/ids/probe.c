@@ -108,6 +108,21 @@ static void semaphore(void) {
   printf("semaphore %d\n", semctl(semget(IPC_PRIVATE, 1, 0600), 0, IPC_SET, &wanted));
 }
 
+static int owner_of(int dir, const char *path) {
+  struct stat status;
+  return fstatat(dir, path, &status, 0) < 0 ? -1 : (int)status.st_uid;
+}
+
+// One thread asks again, right after the answer has changed.
+static void rerooted(void) {
+  int etc = open("/etc", O_RDONLY);
+  if (mkdir("/jail", 0755) || mkdir("/jail/etc", 0755) || mkfifo("/jail/etc/group", 0644) || chown("/jail/etc/group", 7, 7))
+    return;
+  printf("before %d %d, ", owner_of(etc, "group"), owner_of(etc, "/etc/group"));
+  if (chown("/etc/group", 5, 5) == 0) printf("after %d %d, ", owner_of(etc, "group"), owner_of(etc, "/etc/group"));
+  if (chroot("/jail") == 0) printf("inside %d\n", owner_of(etc, "/etc/group"));
+}
+
 static void ignore(int signal) { (void)signal; }
 
 // Children end all the time, and the handler, like a shell's, does not ask for calls to be restarted.
@@ -168,5 +183,5 @@ int main(int argc, char **argv) {
   setvbuf(stdout, NULL, _IONBF, 0);
 #define SCENE(name) if (strcmp(argv[argc - 1], #name) == 0) name();
   SCENE(threads) SCENE(orphan) SCENE(whoami) SCENE(failed_exec) SCENE(peer) SCENE(descriptors) SCENE(semaphore)
-  SCENE(signals) SCENE(blocked) SCENE(narrow)
+  SCENE(signals) SCENE(blocked) SCENE(narrow) SCENE(rerooted)
 }

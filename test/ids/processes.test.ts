@@ -39,7 +39,7 @@ for (const [seed, library] of LIBRARIES.entries()) {
   test(
     `ids follow threads, forks and orphans in ${library}`,
     async (workspace) => {
-      const scenes = "threads orphan failed_exec peer descriptors semaphore";
+      const scenes = "threads orphan failed_exec peer descriptors semaphore rerooted";
       const output = await likeKernel(workspace, `for scene in ${scenes}; do /probes/probe-${library} $scene; done`);
       assert.equal(output.split("\n"), [
         "thread 7/7",
@@ -57,6 +57,7 @@ for (const [seed, library] of LIBRARIES.entries()) {
         "pipe 1000",
         "attributes 10 10 user.mine",
         "semaphore 0",
+        "before 0 0, after 5 5, inside 7",
       ]);
     },
     STAGED,
@@ -151,6 +152,20 @@ test(
     await eventually(() => readdirSync(`/proc/${notifier}/task`).length === 2);
     await single.ok(["kill", "shared"]);
     await eventually(() => !readdirSync("/proc").includes(String(notifier)));
+  },
+  STAGED,
+);
+
+test(
+  "top shows who each process seems to be",
+  async (workspace) => {
+    const script = "su app -c 'echo ready; exec sleep 999' & wait";
+    const tables = await inBoth(workspace, async (user) => {
+      await startScript(user, "mixed", script);
+      await user.ok(["exec", "-d", "-u", "70000:50", "mixed", "sleep", "999"]);
+      return (await user.ok(["top", "mixed", "-o", "user,gid"])).split(/\s+/).slice(2).join(" ");
+    });
+    assert.equal(tables, ["root 0 app 1000 70000 50", "root 0 app 1000 70000 50"]);
   },
   STAGED,
 );

@@ -50,6 +50,17 @@ test(
 );
 
 test(
+  "the loader of a setuid program drops LD_PRELOAD and its kin",
+  async (workspace) => {
+    const script = `mkdir /evil; echo junk > /evil/libc.so.6; cp /usr/bin/env /env; chmod 4755 /env
+    gosu www-data env -i LD_PRELOAD=/evil/libc.so.6 LD_LIBRARY_PATH=/evil GCONV_PATH=/evil KEPT=1 /env
+    env -i LD_LIBRARY_PATH=/usr/lib /env`;
+    assert.equal(await inServices(workspace, script), ["KEPT=1", "LD_LIBRARY_PATH=/usr/lib"]);
+  },
+  STAGED,
+);
+
+test(
   "cp -a and tar copy owners, and never the attribute that holds them",
   async (workspace) => {
     const script = `mkdir /a /c; cd /a; ${EVERY_KIND}; cp -a /a /b; tar --xattrs -c . | tee /tmp/all.tar | tar --xattrs -xC /c

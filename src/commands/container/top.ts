@@ -19,7 +19,7 @@ export const command = defineCommand({
   async run(_flags, [name = "", ...options]) {
     const container = requireContainer(name);
     const { columns, compare } = parseLayout(options);
-    const rows = processTable(container).sort(compare);
+    const rows = (await processTable(container)).sort(compare);
     const titles = columns.map(([title]) => title.padEnd(LEAST_TITLE_WIDTH)).join("\t");
     const lines = rows.map((row) => columns.map(([, cell]) => printable(String(cell(row)))).join("\t"));
     print(alignColumns([titles.replace(/ +$/, ""), ...lines].join("\n")));

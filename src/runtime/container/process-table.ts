@@ -1,12 +1,13 @@
 // What `ps` would say of a container's processes.
 import { readFileSync } from "node:fs";
 import { uptime } from "node:os";
-import { tolerate } from "../../sys/errors.ts";
+import { hasCode, tolerate } from "../../sys/errors.ts";
 import { outsideId } from "../../sys/id-map.ts";
+import type { Owner } from "../../sys/ownership.ts";
 import { Root } from "../../sys/root.ts";
 import { keepIdMap, keptId } from "../security/keep-id.ts";
 import { readTable } from "../users.ts";
-import { notRunning } from "./control.ts";
+import { askSupervisor, notRunning } from "./control.ts";
 import { fromProcess, generationsOf, type HostProcess, TICKS_PER_SECOND } from "./processes.ts";
 import type { Container } from "./records.ts";
 import { readState } from "./state.ts";
@@ -53,13 +54,18 @@ function namer({ hostConfig }: Container, root: Root | undefined, kind: "uids" |
   };
 }
 
-function rowOf({ pid, parent, status }: HostProcess, nameUser: Namer, nameGroup: Namer): ProcessRow {
+function rowOf(
+  { pid, parent, status }: HostProcess,
+  emulated: Owner | undefined,
+  nameUser: Namer,
+  nameGroup: Namer,
+): ProcessRow {
   const read = (file: string): string => readFileSync(`/proc/${pid}/${file}`, "utf8");
   const details = read("status");
   const detail = (pattern: RegExp): number => Number(pattern.exec(details)?.[1] ?? 0);
   const field = (index: number): number => Number(status[index]);
-  const [uid, user] = nameUser(detail(/^Uid:\s+\d+\s+(\d+)/m));
-  const [gid, group] = nameGroup(detail(/^Gid:\s+\d+\s+(\d+)/m));
+  const [uid, user] = nameUser(emulated?.uid ?? detail(/^Uid:\s+\d+\s+(\d+)/m));
+  const [gid, group] = nameGroup(emulated?.gid ?? detail(/^Gid:\s+\d+\s+(\d+)/m));
   const line = read("cmdline").replace(/(?<!\0)\0+$/, "");
   return {
     ...{ pid, parent, uid, user, gid, group },
@@ -79,14 +85,25 @@ function rowOf({ pid, parent, status }: HostProcess, nameUser: Namer, nameGroup:
   };
 }
 
+async function emulatedUsers({ id }: Container, members: HostProcess[]): Promise<Map<number, Owner>> {
+  try {
+    const reply = await askSupervisor(id, { op: "users", pids: members.map(({ pid }) => pid) });
+    return new Map(reply?.users?.map((user) => [user.pid, user]));
+  } catch (error) {
+    if (!hasCode(error, "OLD_SUPERVISOR")) throw error;
+    return new Map();
+  }
+}
+
 /** In the order of their ids. Runs inside the user namespace. */
-export function processTable(container: Container): ProcessRow[] {
+export async function processTable(container: Container): Promise<ProcessRow[]> {
   const state = readState(container.id);
   if (!state.pid) throw notRunning(container);
   using root = fromProcess(() => Root.at(`/proc/${state.pid}/root`));
   const namers = [namer(container, root, "uids"), namer(container, root, "gids")] as const;
-  return generationsOf(state)
-    .flat()
-    .flatMap((member) => fromProcess(() => rowOf(member, ...namers)) ?? [])
+  const members = generationsOf(state).flat();
+  const emulated = await emulatedUsers(container, members);
+  return members
+    .flatMap((member) => fromProcess(() => rowOf(member, emulated.get(member.pid), ...namers)) ?? [])
     .sort((one, other) => one.pid - other.pid);
 }

@@ -11,7 +11,7 @@ import type { Root } from "../../sys/root.ts";
 import { SIGKILL } from "../../sys/signals.ts";
 import type { PlanContext } from "../sandbox/plan-context.ts";
 import type { Identity, MountSpec, ProcessSpec, SandboxSpec, StartedProcess } from "../sandbox/spec.ts";
-import { Notifier } from "./notifier.ts";
+import { Notifier, type ProcessUser } from "./notifier.ts";
 
 /** Images count on every id up to this one: apt's sandbox and most servers use it. */
 const NOBODY: Identity = { uid: 65534, gid: 65534, groups: [] };
@@ -56,6 +56,10 @@ class Emulation implements Disposable {
 
   [Symbol.dispose](): void {
     this.#notifier?.[Symbol.dispose]();
+  }
+
+  async usersOf(pids: number[]): Promise<ProcessUser[]> {
+    return (await this.#notifier?.usersOf(pids)) ?? [];
   }
 
   #startNotifier(): Notifier {
@@ -127,4 +131,9 @@ export async function launchFirst(sandbox: SandboxSpec, launch: Launch): Promise
 /** Runs the plan of one more process in the sandbox that has this root. */
 export function launchLater(root: Root, launch: Launch): Promise<StartedProcess> {
   return emulations.get(root)?.run(launch) ?? launch.context.run([...launch.before, ...launch.steps]);
+}
+
+/** Who these processes of the sandbox seem to be. Those whose ids are real are left out. */
+export async function emulatedUsers(root: Root, pids: number[]): Promise<ProcessUser[]> {
+  return (await emulations.get(root)?.usersOf(pids)) ?? [];
 }

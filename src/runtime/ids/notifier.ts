@@ -1,11 +1,25 @@
 // A running native/ids/.
 import { close, ready, receiveMessage, scoped, sendMessage, socketPair } from "../../sys/descriptors.ts";
 import { CubbyError, SystemError, tolerate } from "../../sys/errors.ts";
-import { openOwnerTable } from "../../sys/owner-marks.ts";
+import { type Owner, openOwnerTable } from "../../sys/owner-marks.ts";
 import { nativeProgram, spawn, waitForExit } from "../../sys/processes.ts";
 import type { SeccompFilter } from "../sandbox/spec.ts";
 
 const LONGEST_GREETING = 4 + 8 * 4096;
+/** What stands in a message in place of a pid. */
+const [HOST_MOUNT, QUESTION] = [0, -1];
+const MOST_PIDS = 1 << 14;
+const NOT_SERVED = 0xffffffff;
+/** The kernel updates restartable sequences at each switch to the notifier, which has no use for them. */
+const ENVIRONMENT = ["GLIBC_TUNABLES=glibc.pthread.rseq=0"];
+
+export interface ProcessUser extends Owner {
+  pid: number;
+}
+
+function packed(numbers: number[]): Buffer {
+  return Buffer.from(Int32Array.from(numbers).buffer);
+}
 
 export class Notifier implements Disposable {
   /** Settles with the exit status, which is 0 after disposal. */
@@ -19,7 +33,7 @@ export class Notifier implements Disposable {
     const [ours, theirs] = socketPair("packets");
     using control = scoped(theirs);
     this.#control = ours;
-    this.exited = waitForExit(spawn(nativeProgram("ids"), ["cubby-ids"], [], [table.fd, -1, -1, control.fd]));
+    this.exited = waitForExit(spawn(nativeProgram("ids"), ["cubby-ids"], ENVIRONMENT, [table.fd, -1, -1, control.fd]));
     this.filter = ready(ours, "read").then(() => {
       const { data } = receiveMessage(ours, LONGEST_GREETING);
       if (data.length === 0) throw new CubbyError("NO_NOTIFIER", "the notifier ended at once");
@@ -29,16 +43,34 @@ export class Notifier implements Disposable {
     });
   }
 
-  /** Both take over the descriptor. */
-  serve(listener: number, pid: number): void {
-    using sent = scoped(listener);
+  /** Takes over the descriptor, as the two below do. */
+  #send(subject: number, fd: number): void {
+    using sent = scoped(fd);
     const control = this.#control;
-    if (control === undefined) return;
-    tolerate(["EPIPE", "ECONNRESET"], () => sendMessage(control, Buffer.from(Int32Array.of(pid).buffer), [sent.fd]));
+    if (control !== undefined)
+      tolerate(["EPIPE", "ECONNRESET"], () => sendMessage(control, packed([subject]), [sent.fd]));
+  }
+
+  serve(listener: number, pid: number): void {
+    this.#send(pid, listener);
   }
 
   addHostMount(fd: number): void {
-    this.serve(fd, 0);
+    this.#send(HOST_MOUNT, fd);
+  }
+
+  /** The effective ids of those of the processes that it serves. */
+  async usersOf(pids: number[]): Promise<ProcessUser[]> {
+    const [ours, theirs] = socketPair("packets");
+    using line = scoped(ours);
+    sendMessage(line.fd, packed(pids.slice(0, MOST_PIDS)));
+    this.#send(QUESTION, theirs);
+    await ready(line.fd, "read");
+    const answer = tolerate(["ECONNRESET"], () => receiveMessage(line.fd, 8 * pids.length).data) ?? Buffer.alloc(0);
+    return pids
+      .slice(0, answer.length / 8)
+      .map((pid, index) => ({ pid, uid: answer.readUInt32LE(8 * index), gid: answer.readUInt32LE(8 * index + 4) }))
+      .filter(({ uid }) => uid !== NOT_SERVED);
   }
 
   [Symbol.dispose](): void {

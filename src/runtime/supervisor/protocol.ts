@@ -3,6 +3,7 @@
 // Supervisors outlive upgrades of the executable, so requests and replies may gain fields but never change meaning.
 import type { ErrorData } from "../../sys/errors.ts";
 import type { TerminalSize } from "../../sys/terminal.ts";
+import type { ProcessUser } from "../ids/notifier.ts";
 import type { Limits } from "../limits/config.ts";
 
 /** The hidden first argument that makes Cubby a supervisor, and the descriptor of its first connection. */
@@ -40,6 +41,8 @@ export type Request =
   | ({ op: "exec" } & ExecOptions)
   | ({ op: "stop" | "restart" } & StopOptions)
   | { op: "kill"; signal: string }
+  /** Asks who processes are whose ids are emulated. */
+  | { op: "users"; pids: number[] }
   | { op: "limit"; limits: Limits }
   | { op: "resize"; size: TerminalSize; execId?: string }
   /** Pauses until the client ends its side of the connection, and answers again then. */
@@ -57,6 +60,7 @@ export interface Reply {
   taken?: boolean;
   execId?: string;
   exitCode?: number;
+  users?: ProcessUser[];
 }
 
 export const FRAME = { message: 0, stdout: 1, stderr: 2 } as const;

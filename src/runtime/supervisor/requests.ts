@@ -48,6 +48,8 @@ async function perform(life: LifeCycle, request: Request, peer: Peer): Promise<R
       const { run } = life;
       return run?.alive ? { warnings: await life.exclusively(warningsOf(() => run.limit(request.limits))) } : {};
     }
+    case "users":
+      return { users: await life.run?.usersOf(request.pids) };
     case "reload":
       life.reload();
       await life.run?.network.update(life.container);

@@ -11,6 +11,8 @@ import type { Container } from "../container/records.ts";
 import { rootfsOptions } from "../container/rootfs-options.ts";
 import { refusedFeatures } from "../host/features.ts";
 import { lostIsolation } from "../host/losses.ts";
+import { emulatedUsers } from "../ids/emulation.ts";
+import type { ProcessUser } from "../ids/notifier.ts";
 import type { Limits } from "../limits/config.ts";
 import { clearDebris } from "../limits/debris.ts";
 import { Enclosure } from "../limits/enclosure.ts";
@@ -127,6 +129,10 @@ export class Run {
     if (this.#sandbox.cgroupView || !cgroupView || !this.#alive) return;
     this.#sandbox.cgroupView = cgroupView;
     await showCgroup(this.#sandbox, this.pid);
+  }
+
+  usersOf(pids: number[]): Promise<ProcessUser[]> {
+    return emulatedUsers(this.#sandbox.root, pids);
   }
 
   exec(options: ExecOptions, stdio: Stdio): Promise<StartedProcess> {
