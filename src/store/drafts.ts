@@ -2,8 +2,8 @@
 import { existsSync, readdirSync, rmSync } from "node:fs";
 import { join } from "node:path";
 import { tolerate, unlessMissing } from "../sys/errors.ts";
-import { FOREIGN_FILE, storePath } from "./paths.ts";
-import { readRecord, recordNames } from "./records.ts";
+import { storePath } from "./paths.ts";
+import { foreignPaths, recordNames } from "./records.ts";
 
 /** Never a folder that a container or the user can write to. */
 function recordFolders(): string[] {
@@ -16,13 +16,13 @@ function recordFolders(): string[] {
 }
 
 export function sweepDrafts(): void {
-  const foreign = tolerate(["DAMAGED_RECORD"], () => Object.values(readRecord(storePath(FOREIGN_FILE)) ?? []));
+  const foreign = tolerate(["DAMAGED_RECORD"], foreignPaths);
   for (const folder of recordFolders()) {
     for (const name of unlessMissing(() => readdirSync(storePath(folder))) ?? []) {
       const draft = folder ? /^\..+\.(\d+)$/ : /^\.(?:format|[\w.-]+\.json)\.(\d+)$/;
       const pid = draft.exec(name)?.[1];
-      if (pid && !existsSync(`/proc/${pid}`) && !foreign?.includes(name))
-        rmSync(storePath(folder, name), { force: true });
+      const path = storePath(join(folder, name));
+      if (pid && !existsSync(`/proc/${pid}`) && !foreign?.has(path)) rmSync(path, { force: true });
     }
   }
 }

@@ -1,8 +1,9 @@
 import { readdirSync, rmdirSync } from "node:fs";
 import { CubbyError, hasCode, reasonOf, tolerate } from "../sys/errors.ts";
 import { removeTree } from "../sys/remove-tree.ts";
-import { FOREIGN_FILE, storePath } from "./paths.ts";
-import { readRecord } from "./records.ts";
+import { FOREIGN_FILE } from "./founding.ts";
+import { storePath } from "./paths.ts";
+import { foreignPaths } from "./records.ts";
 import { discardTree } from "./scratch.ts";
 
 /** In this order, and each at one stroke, so that an erasure that is cut short leaves a store that works. */
@@ -11,8 +12,8 @@ const LAST = ["tmp", "locks", "format", FOREIGN_FILE];
 
 /** Deletes all that Cubby keeps. Nothing may use the store afterwards. */
 export function eraseStore(): void {
-  const foreign = new Set(Object.values(readRecord<string[]>(storePath(FOREIGN_FILE)) ?? []));
-  const isOwn = (name: string): boolean => !foreign.has(name);
+  const foreign = foreignPaths();
+  const isOwn = (name: string): boolean => !foreign.has(storePath(name));
   try {
     for (const name of FIRST.filter(isOwn)) {
       try {

@@ -25,7 +25,9 @@ class JournalFile implements Disposable {
   }
 
   *fresh(): Generator<StoreEvent> {
-    const bytes = Buffer.alloc(fstatSync(this.#fd).size - this.#position);
+    const { size } = fstatSync(this.#fd);
+    if (size < this.#position) this.#position = 0; // someone emptied it
+    const bytes = Buffer.alloc(size - this.#position);
     const whole = bytes.subarray(0, readSync(this.#fd, bytes, 0, bytes.length, this.#position)).lastIndexOf("\n") + 1;
     this.#position += whole;
     for (const line of bytes.toString("utf8", 0, whole).split("\n")) {

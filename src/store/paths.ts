@@ -1,16 +1,15 @@
-import { chmodSync, existsSync, linkSync, mkdirSync, readdirSync, readFileSync, rmSync, writeFileSync } from "node:fs";
+import { mkdirSync, readFileSync } from "node:fs";
 import { isAbsolute, join, resolve } from "node:path";
 import { caller, handover } from "../sys/caller.ts";
 import { variable } from "../sys/environment.ts";
-import { CubbyError, reasonOf, tolerate, unlessMissing } from "../sys/errors.ts";
+import { CubbyError, reasonOf, unlessMissing } from "../sys/errors.ts";
 import { type MountEntry, mountOf } from "../sys/mount-table.ts";
 import { keepOwnersIn } from "../sys/owner-marks.ts";
+import { foundStore } from "./founding.ts";
 
 const STORE_FORMAT = 1;
 /** A file that exists from when the store gains ids until owner-migration.ts is done. */
 export const MIGRATION_DUE = "owner-migration.json";
-/** Lists what was in the folder before it became a store, which a reset must leave. */
-export const FOREIGN_FILE = ".not-cubby.json";
 
 /** Where the store is, or will be. */
 function storeLocation(): string {
@@ -23,22 +22,12 @@ function storeLocation(): string {
   throw new CubbyError("NO_HOME", "there is no home folder for the store", { hint: "Set CUBBY_HOME or HOME." });
 }
 
-function createStore(root: string): string {
-  mkdirSync(root, { recursive: true, mode: 0o700 });
-  chmodSync(root, 0o700);
-  const found = readdirSync(root).filter((name) => !name.startsWith(".format.") && name !== FOREIGN_FILE);
-  if (found.length > 0 && !existsSync(join(root, "format")))
-    writeFileSync(join(root, FOREIGN_FILE), JSON.stringify(found), { flush: true });
-  const draft = join(root, `.format.${process.pid}`);
-  writeFileSync(draft, `${STORE_FORMAT}\n`, { flush: true });
-  tolerate(["EEXIST", "ENOENT"], () => linkSync(draft, join(root, "format")));
-  rmSync(draft, { force: true });
-  return readFileSync(join(root, "format"), "utf8");
-}
-
 function readFormat(root: string): string {
+  const read = (): string => readFileSync(join(root, "format"), "utf8").trim();
   try {
-    return (unlessMissing(() => readFileSync(join(root, "format"), "utf8")) ?? createStore(root)).trim();
+    const format = unlessMissing(read);
+    if (format === undefined) foundStore(root, STORE_FORMAT);
+    return format ?? read();
   } catch (cause) {
     throw new CubbyError("STORE_UNUSABLE", `cannot open the store ${root}: ${reasonOf(cause)}`, {
       hint: "Set CUBBY_HOME to a folder that you can write to.",

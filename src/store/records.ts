@@ -13,6 +13,8 @@ import {
 import { basename, dirname, join } from "node:path";
 import { warn } from "../sys/diagnostics.ts";
 import { CubbyError, hasCode, tolerate, unlessMissing } from "../sys/errors.ts";
+import { FOREIGN_FILE } from "./founding.ts";
+import { storePath } from "./paths.ts";
 
 export interface WriteOptions {
   /** False skips the syncs, for what is worthless after a power cut anyway. */
@@ -98,9 +100,21 @@ export function isDamaged(read: () => unknown): boolean {
   return tolerate(["DAMAGED_RECORD"], () => [read()]) === undefined;
 }
 
-/** The names in a folder of records, without unfinished drafts. */
+let foreign: Set<string> | undefined;
+
+/** What the folder held before it was a store. */
+export function foreignPaths(): Set<string> {
+  foreign ??= new Set(
+    Object.values(readRecord<string[]>(storePath(FOREIGN_FILE)) ?? []).map((path) => storePath(path)),
+  );
+  return foreign;
+}
+
+/** The names in a folder of the store, without unfinished drafts and without the user's own files. */
 export function recordNames(directory: string): string[] {
-  return (unlessMissing(() => readdirSync(directory)) ?? []).filter((name) => !name.startsWith("."));
+  const names = (unlessMissing(() => readdirSync(directory)) ?? []).filter((name) => !name.startsWith("."));
+  const others = names.length > 0 ? tolerate(["DAMAGED_RECORD"], foreignPaths) : undefined;
+  return others?.has(directory) ? names.filter((name) => !others.has(`${directory}/${name}`)) : names;
 }
 
 /** Reads every record of a folder. A damaged one gives a warning and does not hide the others. */

@@ -1,6 +1,7 @@
-import { existsSync, readdirSync } from "node:fs";
+import { existsSync, readdirSync, readFileSync } from "node:fs";
 import * as assert from "uvu/assert";
 import { assertRefused } from "../support/assertions.ts";
+import { ROOTS } from "../support/fixtures.ts";
 import { image, layout, storeContents, tar } from "../support/images.ts";
 import { suite } from "../support/suite.ts";
 
@@ -150,12 +151,28 @@ test("system reset ends containers and deletes the store, with the files of subo
   assert.not.ok(existsSync(workspace.store));
 });
 
-test("system reset leaves what the folder held before it was a store", async (workspace) => {
-  workspace.write({ "shared/notes.txt": "mine" });
+test("prune and reset leave what the folder held before it was a store", async (workspace) => {
+  const mine = ["notes.txt", "tmp/draft", "images/cat.png", "containers/storage/file", "layers/art/sketch"];
+  workspace.write(Object.fromEntries(mine.map((path) => [`shared/${path}`, "mine"])));
   workspace.env.CUBBY_HOME = workspace.path("shared");
   await loadThree(workspace);
+  for (const command of ["images", "system check --repair", "system prune -af", "system reset -f"]) {
+    const { status, stderr } = await workspace.cubby(command.split(" "));
+    assert.equal([status, stderr], [0, ""]);
+    for (const path of mine) assert.is(workspace.read(`shared/${path}`), "mine");
+  }
+  assert.equal(readdirSync(workspace.path("shared")), ["containers", "images", "layers", "notes.txt", "tmp"]);
+});
+
+test("what rm -r leaves of a store is not taken for a whole layer, and reset removes it", async (workspace) => {
+  const locked = tar({ "locked/": { mode: 0o555, uid: 1000 }, "locked/file": "" });
+  const input = layout({ app: image([Buffer.concat([locked.subarray(0, -1024), readFileSync(ROOTS.busybox)])]) });
+  await workspace.ok(["load"], { input });
+  assert.match((await workspace.shell(`rm -rf ${workspace.store}`)).stderr, "Permission denied");
+  await workspace.ok(["load"], { input });
+  assert.is(await workspace.ok(["run", "--rm", "--network=none", "app", "ls", "/locked"]), "file");
   await workspace.ok(["system", "reset", "-f"]);
-  assert.equal(readdirSync(workspace.path("shared")), ["notes.txt"]);
+  assert.not.ok(existsSync(workspace.store));
 });
 
 test.run();
