@@ -13,6 +13,7 @@ export const HEADS: Record<string, string[]> = {
   "": [DISPATCH],
   [SUPERVISOR_ARGUMENT]: ["runtime/supervisor/main.ts"],
   build: [DISPATCH, "commands/builder/build.ts"],
+  container: [DISPATCH, "commands/container/inspect.ts", "commands/container/ps.ts"],
   exec: [DISPATCH, "commands/container/exec.ts"],
   images: [DISPATCH, "commands/image/ls.ts"],
   inspect: [DISPATCH, "commands/inspect.ts"],
