@@ -14,9 +14,8 @@ import { Root } from "../sys/root.ts";
 import type { Output } from "./options.ts";
 import type { Session } from "./session.ts";
 
-async function* filesOf({ options, pacer, spares }: Session, image: Image): AsyncGenerator<Entry> {
+async function* filesOf({ latestNs, pacer, spares }: Session, image: Image): AsyncGenerator<Entry> {
   using root = await viewLayers(image.layers, spares);
-  const latestNs = options.epoch === undefined ? undefined : BigInt(options.epoch) * 1_000_000_000n;
   for await (const entry of pacer.through(walkTree(root.fd, ".", ""))) {
     if (latestNs !== undefined && entry.mtimeNs > latestNs) entry.mtimeNs = latestNs;
     if (entry.path) yield entry;

@@ -71,9 +71,16 @@ export function standsAlone(operation: Operation): boolean {
   return operation.kind === "copy" && operation.link;
 }
 
+export type FileMount = RunMount & { from: string; source: string };
+
+/** The mounts that show files of a stage, an image or a context. */
+export function fileMountsOf(operation: Operation): FileMount[] {
+  const mounts = operation.kind === "run" ? operation.mounts : [];
+  return mounts.filter((mount): mount is FileMount => "from" in mount && mount.from !== undefined);
+}
+
 /** The stages, images and contexts that an operation reads. */
 export function inputNames(operation: Operation): string[] {
-  if (operation.kind === "run")
-    return operation.mounts.flatMap((mount) => ("from" in mount && mount.from !== undefined ? [mount.from] : []));
-  return operation.kind === "copy" && operation.sources.some(({ kind }) => kind === "path") ? [operation.from] : [];
+  if (operation.kind !== "copy") return fileMountsOf(operation).map(({ from }) => from);
+  return operation.sources.some(({ kind }) => kind === "path") ? [operation.from] : [];
 }

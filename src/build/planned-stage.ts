@@ -12,7 +12,6 @@ import { atLocation, type Location } from "./syntax/location.ts";
 import { readStatements } from "./syntax/statements.ts";
 import type { BuildArguments } from "./variables.ts";
 
-const MAKES_LAYER = ["RUN", "COPY", "ADD", "WORKDIR"];
 const INHERITED =
   "User ExposedPorts Env Entrypoint Cmd Volumes WorkingDir Labels StopSignal ArgsEscaped Healthcheck Shell".split(" ");
 
@@ -48,7 +47,7 @@ export class PlannedStage {
     this.#stage = stage;
     this.#label = label;
     this.#noCache = noCache;
-    this.#total = 1 + stage.instructions.filter(({ statement }) => MAKES_LAYER.includes(statement.keyword)).length;
+    this.#total = 1 + stage.instructions.filter(({ isStep }) => isStep).length;
   }
 
   /** "[build 2/5]" */
@@ -95,11 +94,11 @@ export class PlannedStage {
   }
 
   /** Returns the instruction's step, if it has one, for the caller to fill in its inputs. */
-  add({ statement, apply }: Instruction): Step | undefined {
+  add({ statement, isStep, apply }: Instruction): Step | undefined {
     const { history, operation } = apply(this.draft);
-    const { keyword, text, location } = statement;
+    const { text, location } = statement;
     this.history.push({ text: history, hasLayer: operation !== undefined });
-    if (!MAKES_LAYER.includes(keyword)) return undefined;
+    if (!isStep) return undefined;
     const isTrigger = location.file !== this.#stage.from.location.file;
     const label = isTrigger ? `[${this.#label || "base"}] ONBUILD` : this.nextLabel();
     return operation && this.#addStep(operation, `${label} ${withoutCredentials(text)}`, location);

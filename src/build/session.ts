@@ -10,6 +10,8 @@ export class Session implements Disposable {
   readonly signal: AbortSignal;
   readonly progress: Progress;
   readonly pacer: Pacer;
+  /** SOURCE_DATE_EPOCH, as a time that no file exceeds. */
+  readonly latestNs: bigint | undefined;
   /** Whatever has to last until the build ends. */
   readonly resources = new DisposableStack();
   readonly spares = this.resources.use(new Spares());
@@ -22,6 +24,7 @@ export class Session implements Disposable {
     this.signal = AbortSignal.any([options.signal, this.#failure.signal]);
     this.progress = new Progress(options.report, this.signal);
     this.pacer = new Pacer(this.signal);
+    this.latestNs = options.epoch === undefined ? undefined : BigInt(options.epoch) * 1_000_000_000n;
     this.#replaying = replaying;
   }
 

@@ -27,12 +27,12 @@ export interface OneShot {
   user: string;
   hostname: string;
   mounts: MountSpec[];
-  rlimits?: ResourceLimit[];
+  rlimits: ResourceLimit[];
   network: string;
   extraHosts: string[];
-  onOutput: (chunk: Buffer, stream: "stdout" | "stderr") => void;
+  onOutput: (chunk: Buffer) => void;
   /** Kills the command and all that it started. */
-  signal?: AbortSignal;
+  signal: AbortSignal;
 }
 
 export interface OneShotResult {
@@ -44,9 +44,9 @@ export interface OneShotResult {
 async function runToEnd(job: OneShot, sandbox: Omit<SandboxSpec, "process">): Promise<number> {
   const user = resolveUser(sandbox.root, job.user);
   const pipes = new StdioPipes(false);
-  const output = (["stdout", "stderr"] as const).map((name) => {
-    pipes[name].read({ data: (chunk) => job.onOutput(Buffer.from(chunk), name), end: () => pipes[name].close() });
-    return pipes[name].closed;
+  const output = [pipes.stdout, pipes.stderr].map((pipe) => {
+    pipe.read({ data: (chunk) => job.onOutput(Buffer.from(chunk)), end: () => pipe.close() });
+    return pipe.closed;
   });
   const { pid, exited } = await startSandbox({
     ...sandbox,
@@ -58,15 +58,15 @@ async function runToEnd(job: OneShot, sandbox: Omit<SandboxSpec, "process">): Pr
       capabilities: DEFAULT_CAPABILITIES,
       noNewPrivileges: false,
       seccomp: usualFilter(),
-      rlimits: withDefaultLimits(job.rlimits ?? []),
+      rlimits: withDefaultLimits(job.rlimits),
       stdio: { fds: pipes.theirs },
     },
   }).finally(() => pipes.closeTheirs());
   const kill = (): void => sendSignal(pid, SIGKILL);
-  job.signal?.addEventListener("abort", kill);
-  if (job.signal?.aborted) kill();
+  job.signal.addEventListener("abort", kill);
+  if (job.signal.aborted) kill();
   const exitCode = await exited;
-  job.signal?.removeEventListener("abort", kill);
+  job.signal.removeEventListener("abort", kill);
   await Promise.all(output);
   return exitCode;
 }

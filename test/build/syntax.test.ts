@@ -1,6 +1,6 @@
 import { execFileSync } from "node:child_process";
 import * as assert from "uvu/assert";
-import { applyChanges } from "../../src/build/changes.ts";
+import { applyChanges } from "../../src/build/config-changes.ts";
 import { parseMode } from "../../src/build/files/mode.ts";
 import { parseDockerfile } from "../../src/build/stages.ts";
 import { expand } from "../../src/build/syntax/expand.ts";

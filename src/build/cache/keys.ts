@@ -16,7 +16,7 @@ export function layersKey(layers: Layer[]): string {
 /** Left out are the name of a source stage, since the inputs say what is in it, and secrets, agents and proxies. */
 function operationKey({ operation }: Step, { run }: BuildOptions): unknown {
   if (operation.kind === "copy") return { ...operation, from: undefined };
-  if (operation.kind === "mkdir") return operation;
+  if (operation.kind !== "run") return operation;
   return [operation, operation.network ?? run.network, run.hostname, run.extraHosts, run.rlimits, run.mounts];
 }
 

@@ -63,19 +63,22 @@ export class SharedCache {
   #fetcher(shelf: Shelf, name: string): ImportedCache["fetch"] {
     const limit = limiter(TRANSFERS_AT_ONCE);
     const fetches = new Map<string, Promise<boolean>>();
-    const fetchOne = (layer: BuiltLayer): Promise<boolean> =>
-      this.#session.progress
-        .task(`fetching cached layer ${shortId(layer.diffId)}`, () => writeBlob(shelf.readBlob(layer), layer))
-        .then(Boolean, (error) => Boolean(this.#warn(`a layer of the cache ${name} is built again`, error)));
-    return async (layers) => {
-      for (const layer of layers)
-        if (!fetches.has(layer.digest))
-          fetches.set(
-            layer.digest,
-            limit(() => fetchOne(layer)),
-          );
-      return (await allEnded(layers.map(({ digest }) => fetches.get(digest) as Promise<boolean>))).every(Boolean);
+    const download = async (layer: BuiltLayer): Promise<boolean> => {
+      const title = `fetching cached layer ${shortId(layer.diffId)}`;
+      try {
+        await this.#session.progress.task(title, () => writeBlob(shelf.readBlob(layer), layer));
+        return true;
+      } catch (error) {
+        this.#warn(`a layer of the cache ${name} is built again`, error);
+        return false;
+      }
     };
+    const fetchOnce = (layer: BuiltLayer): Promise<boolean> => {
+      const fetched = fetches.get(layer.digest) ?? limit(() => download(layer));
+      fetches.set(layer.digest, fetched);
+      return fetched;
+    };
+    return async (layers) => (await allEnded(layers.map(fetchOnce))).every(Boolean);
   }
 
   async import(): Promise<ImportedCache[]> {

@@ -55,18 +55,20 @@ function layerEntries(): Removable[] {
   );
 }
 
-function entriesIn(folder: string, describe: (name: string, path: string) => Partial<Removable>): Removable[] {
+type Particulars = Pick<Removable, "type" | "description" | "inUse" | "remove">;
+
+function entriesIn(folder: string, describe: (name: string, path: string) => Particulars): Removable[] {
   return recordNames(storePath(folder)).flatMap((name) => {
     const path = storePath(folder, name);
     const status = statSync(path, { throwIfNoEntry: false });
     if (!status) return [];
     const times = { created: status.birthtime.toISOString(), lastUsed: status.mtime.toISOString() };
-    const usual = { id: name.slice(-25), size: treeSize(path), inUse: false, shared: false, ...times };
-    return [{ ...usual, ...describe(name, path) } as Removable];
+    return [{ id: name.slice(-25), size: treeSize(path), shared: false, ...times, ...describe(name, path) }];
   });
 }
 
-function allEntries(): Removable[] {
+/** The most recently used first. */
+export function buildCacheUsage(): Removable[] {
   const mounts = entriesIn(MOUNT_FOLDER, (name, path) => ({
     type: "exec.cachemount",
     description: `cached mount ${tolerate(["ENOENT"], () => readFileSync(`${path}/id`, "utf8")) ?? ""}`,
@@ -80,17 +82,13 @@ function allEntries(): Removable[] {
   const contexts = entriesIn(INDEX_FOLDER, (_, path) => ({
     type: "source.local",
     description: "digests of the files of a context",
+    inUse: false,
     remove() {
       rmSync(path, { force: true });
       return true;
     },
   }));
   return [...layerEntries(), ...mounts, ...contexts].sort((one, other) => other.lastUsed.localeCompare(one.lastUsed));
-}
-
-/** The most recently used first. */
-export function buildCacheUsage(): BuildCacheEntry[] {
-  return allEntries();
 }
 
 export interface PruneOptions {
@@ -109,7 +107,7 @@ export function pruneBuildCache({
 }: PruneOptions = {}): BuildCacheEntry[] {
   for (const { key, record } of listCacheRecords()) if (!record) rmSync(recordPath(key), { force: true });
   let total = 0;
-  return allEntries().filter((entry) => {
+  return buildCacheUsage().filter((entry) => {
     if (entry.shared && !all) return false;
     total += entry.size;
     return (keepBytes === 0 || total > keepBytes) && passes(entry) && entry.remove();

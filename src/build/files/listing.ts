@@ -3,6 +3,7 @@ import { close, scoped } from "../../sys/descriptors.ts";
 import { CubbyError, reasonOf } from "../../sys/errors.ts";
 import { type FileKind, type FileStatus, listDirectory, openDirectoryAt, statIfExists } from "../../sys/files.ts";
 import type { Root } from "../../sys/root.ts";
+import { checkLimit } from "../syntax/limits.ts";
 import { type DigestIndex, signatureOf } from "./digest-index.ts";
 import { PackedTexts } from "./packed-texts.ts";
 import type { PathMatcher } from "./patterns.ts";
@@ -73,6 +74,7 @@ function listInto(rows: PackedTexts, dir: number, prefix: string, outer: Filter[
     const against = filters.filter(({ matcher, wanted }) => matcher.matches !== wanted);
     if (against.some(({ matcher }) => !matcher.mayDifferBelow)) continue;
     const path = prefix + name;
+    checkLimit("characters in a path", path.length);
     const implied = against.length > 0;
     try {
       const status = statIfExists(dir, name);

@@ -15,19 +15,21 @@ const ALIASES = new Map([
   ["readwrite", "rw"],
 ]);
 const SWITCHES = ["ro", "rw", "required"];
+/** Any type takes these, as in BuildKit, even where they mean nothing. */
+const COMMON_KEYS = ["type", "target", "ro", "rw", "id"];
 const KEYS = {
   bind: ["source", "from"],
-  cache: ["id", "sharing", "source", "from", "mode", "uid", "gid"],
+  cache: ["sharing", "source", "from", "mode", "uid", "gid"],
   tmpfs: ["size"],
-  secret: ["id", "source", "env", "required", "mode", "uid", "gid"],
-  ssh: ["id", "required", "mode", "uid", "gid"],
+  secret: ["source", "env", "required", "mode", "uid", "gid"],
+  ssh: ["required", "mode", "uid", "gid"],
 };
 
 type Fields = Partial<Record<string, string>>;
 
 function readFields(text: string): Fields {
   const fields = csvFields(text).map(([name, value]) => [ALIASES.get(name) ?? name, value] as const);
-  const known = [...new Set(["type", "target", "ro", "rw", ...Object.values(KEYS).flat()])];
+  const known = [...new Set([...COMMON_KEYS, ...Object.values(KEYS).flat()])];
   for (const [name, value] of fields) {
     if (!known.includes(name)) throw misspelling(`unexpected key '${shown(name)}' in --mount`, name, known);
     if (value === undefined && !SWITCHES.includes(name))
@@ -53,7 +55,7 @@ function isWritable({ ro, rw }: Fields, usually: boolean): boolean {
 
 function mountOf(fields: Fields, draft: Draft, sshIndex: number): RunMount {
   const type = oneOf("mount type", fields.type ?? "bind", ["bind", "cache", "tmpfs", "secret", "ssh"]);
-  const stray = Object.keys(fields).find((name) => !["type", "target", "ro", "rw", ...KEYS[type]].includes(name));
+  const stray = Object.keys(fields).find((name) => ![...COMMON_KEYS, ...KEYS[type]].includes(name));
   if (stray) throw mistake(`unexpected key '${stray}' for mount type '${type}'`);
   const target = fields.target ? draft.absolute(fields.target) : "";
   if (target === "/" || (!target && type !== "secret" && type !== "ssh"))

@@ -2,47 +2,17 @@
 import { posix } from "node:path";
 import type { Entries, Entry } from "../../image/tar/entry.ts";
 import { extractEntries } from "../../image/tar/extract.ts";
-import { resolveUser } from "../../runtime/users.ts";
 import { toBytes } from "../../sys/bytes.ts";
-import { close } from "../../sys/descriptors.ts";
-import { CubbyError, hasCode } from "../../sys/errors.ts";
-import { type Owner, setOwner } from "../../sys/ownership.ts";
+import type { Owner } from "../../sys/ownership.ts";
 import type { Root } from "../../sys/root.ts";
 import { nowNs } from "../../sys/units.ts";
 import { isArchive, unpackedEntries } from "../files/archive.ts";
 import { entriesOf, type SourceEntry } from "../files/content.ts";
 import { type ModeChange, parseMode } from "../files/mode.ts";
 import type { Selection } from "../files/select.ts";
-import type { CopyOperation, MakeFolderOperation } from "../operations.ts";
+import type { CopyOperation } from "../operations.ts";
+import { conflict, makeFolder, ownerNamed } from "./folders.ts";
 import { filesFor, type Job } from "./job.ts";
-
-/** A number without a group stands for both, and a name brings its own group. */
-function ownerNamed(root: Root, text: string): Owner {
-  const numeric = text.replace(/(?<=^|:)root(?=$|:)/g, "0");
-  const { uid, gid } = resolveUser(root, /^\d+$/.test(numeric) ? `${numeric}:${numeric}` : numeric);
-  return { uid, gid };
-}
-
-function conflict(message: string): CubbyError {
-  return new CubbyError("COPY_CONFLICT", message, { hint: "Remove it first, or choose another destination." });
-}
-
-function makeFolder(root: Root, path: string, owner: () => Owner | undefined): void {
-  try {
-    close(
-      root.makeDirectories(path, (parent, name) => {
-        const ids = owner();
-        if (ids) setOwner(parent, name, ids);
-      }),
-    );
-  } catch (error) {
-    throw hasCode(error, "ENOTDIR") ? conflict(`cannot make the folder ${path}: not a directory`) : error;
-  }
-}
-
-export function makeWorkingFolder({ path, user }: MakeFolderOperation, root: Root): void {
-  makeFolder(root, path, () => (user ? ownerNamed(root, user) : undefined));
-}
 
 class Placement {
   readonly #job: Job;
@@ -70,7 +40,7 @@ class Placement {
   }
 
   #extract(entries: Entries, into: string, chmod: ModeChange | undefined): Promise<void> {
-    makeFolder(this.#root, into, () => this.#owner);
+    makeFolder(this.#root, into, this.#owner);
     return extractEntries(this.#adjusted(entries, chmod), this.#root, { into });
   }
 

@@ -6,7 +6,8 @@ import { AT_FDCWD, listDirectory, openDirectoryAt, setModifiedAt, statAt } from 
 import { timestamp } from "../../sys/units.ts";
 import type { BuiltLayer } from "../graph.ts";
 import { standsAlone } from "../operations.ts";
-import { copyFiles, makeWorkingFolder } from "./copy.ts";
+import { copyFiles } from "./copy.ts";
+import { makeWorkingFolder } from "./folders.ts";
 import type { Job } from "./job.ts";
 
 function clampTimes(dir: number, name: string, latestNs: bigint): void {
@@ -23,17 +24,17 @@ async function makeChanges(job: Job, tree: StepTree): Promise<string> {
   {
     using root = await tree.open("write");
     if (operation.kind === "copy") await copyFiles(job, operation, root);
-    else makeWorkingFolder(operation, root);
+    else makeWorkingFolder(job, operation, root);
   }
   return tree.changes();
 }
 
 export async function executeStep(job: Job): Promise<BuiltLayer> {
-  const { signal, options, spares } = job.session;
+  const { signal, latestNs, spares } = job.session;
   using tree = new StepTree(job.below, spares);
   const changes = await makeChanges(job, tree);
   signal.throwIfAborted();
-  if (options.epoch !== undefined) clampTimes(AT_FDCWD, changes, BigInt(options.epoch) * 1_000_000_000n);
+  if (latestNs !== undefined) clampTimes(AT_FDCWD, changes, latestNs);
   const layer = await adoptLayer(changes, job.below);
   if (!standsAlone(job.step.operation)) tree.passOn(layer);
   return { ...layer, created: timestamp() };

@@ -4,7 +4,7 @@ import { digestOfListing } from "../files/content.ts";
 import type { SourceTree } from "../files/listing.ts";
 import { type Selection, selectFiles, selectPath } from "../files/select.ts";
 import type { GraphNode, ImageNode, Step } from "../graph.ts";
-import type { CopyOperation, CopySource, RunMount } from "../operations.ts";
+import { type CopyOperation, type CopySource, fileMountsOf, type RunMount } from "../operations.ts";
 import type { Session } from "../session.ts";
 
 export interface StepInput {
@@ -85,10 +85,9 @@ export class InputFinder {
     const { operation } = step;
     if (operation.kind === "copy")
       return operation.sources.flatMap((source) => this.#copyInput(step, operation, source));
-    return (operation.kind === "run" ? operation.mounts : []).flatMap((mount) => {
-      if (!("from" in mount) || mount.from === undefined) return [];
+    return fileMountsOf(operation).map((mount) => {
       const node = step.inputs.get(mount.from) as GraphNode;
-      return [this.#fromNode(mount, node, async (tree) => [selectPath(tree, mount.source)])];
+      return this.#fromNode(mount, node, async (tree) => [selectPath(tree, mount.source)]);
     });
   }
 }

@@ -11,6 +11,7 @@ const LIMITS = {
   "characters in a pattern": 1024,
   "readings of a pattern with ** inside its names": 64,
   "patterns in an ignore file": 20_000,
+  "characters in a path": 4096,
   "layers in an image": 200,
 };
 

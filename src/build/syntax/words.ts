@@ -86,7 +86,7 @@ export function namesAndValues(keyword: string, text: string, escapeToken: strin
   });
 }
 
-/** The fields of one line of CSV, as in --mount and --output: `a=1,"b=2,3",c`. Names are in lower case. */
+/** The fields of one line of CSV, as in --mount: `a=1,"b=2,3",c`. Names are in lower case. */
 export function csvFields(text: string): [name: string, value: string | undefined][] {
   return [...text.matchAll(/"((?:[^"]|"")*)"|[^,]+/g)].map(([whole, quoted]) => {
     const field = quoted?.replaceAll('""', '"') ?? whole;

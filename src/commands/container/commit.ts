@@ -1,4 +1,4 @@
-import { applyChanges } from "../../build/changes.ts";
+import { applyChanges } from "../../build/config-changes.ts";
 import type { RunDefaults } from "../../image/oci.ts";
 import { parseReference } from "../../image/reference.ts";
 import { commitContainer } from "../../runtime/container/commit.ts";

@@ -20,7 +20,7 @@ export const command = defineCommand({
   async run({ change, message, platform }, [source = "-", name]) {
     const options = {
       references: name ? [parseTag(name)] : [],
-      config: change.length > 0 ? (await import("../../build/changes.ts")).applyChanges({}, change) : {},
+      config: change.length > 0 ? (await import("../../build/config-changes.ts")).applyChanges({}, change) : {},
       comment: message || `Imported from ${isWebAddress(source) ? withoutCredentials(source) : "-"}`,
       platform: chosenPlatform(platform),
     };
