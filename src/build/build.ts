@@ -3,7 +3,7 @@ import { statSync } from "node:fs";
 import { debug } from "../sys/diagnostics.ts";
 import { reasonOf } from "../sys/errors.ts";
 import { assemble } from "./assemble.ts";
-import { type BuildInput, openBuildInput } from "./context.ts";
+import { openBuildInput } from "./context.ts";
 import type { BuildOptions, Input } from "./options.ts";
 import { type BuildResult, deliver } from "./outputs.ts";
 import { planBuild } from "./plan.ts";
@@ -13,20 +13,16 @@ import { Solver } from "./solve.ts";
 import { Sources } from "./sources.ts";
 import { parseDockerfile } from "./stages.ts";
 import { isStandardSyntax } from "./syntax/directives.ts";
-
-function warnOfMisreading({ progress }: Session, { name, text }: BuildInput["dockerfile"], syntax?: string): void {
-  if (syntax && !isStandardSyntax(syntax))
-    progress.warn(`the frontend ${syntax} is not run: ${name} is read as a standard Dockerfile`);
-  const garbled = text.split("\n").findIndex((line) => !line.isWellFormed() && !line.trimStart().startsWith("#"));
-  if (garbled >= 0)
-    progress.warn(`${name}:${garbled + 1} is not UTF-8, so its bytes are used as they are. Save the file as UTF-8.`);
-}
+import { warnOfLegacyText } from "./typed-file.ts";
 
 async function runSession(session: Session): Promise<BuildResult> {
   const { options } = session;
   const { tree, dockerfile: file } = await openBuildInput(session);
   const dockerfile = parseDockerfile(file.name, file.text);
-  warnOfMisreading(session, file, dockerfile.syntax);
+  const { syntax } = dockerfile;
+  if (syntax && !isStandardSyntax(syntax))
+    session.progress.warn(`the frontend ${syntax} is not run: ${file.name} is read as a standard Dockerfile`);
+  warnOfLegacyText(session, file.name, file.text);
   const stage = await planBuild(session, new Sources(session, tree), dockerfile);
   const sharesCache = options.inlineCache || options.cacheFrom.length + options.cacheTo.length > 0;
   const shared = sharesCache ? new (await import("./cache/shared.ts")).SharedCache(session) : undefined;

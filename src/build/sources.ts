@@ -55,7 +55,7 @@ export class Sources {
         return nodeOf(await (await import("./layout-context.ts")).imageOfLayout(rest, platform));
       }
       const tree = await openTree(this.#session, value);
-      return { kind: "folder", tree: { ...tree, ignore: await ignoreRulesOf(tree) } };
+      return { kind: "folder", tree: { ...tree, ignore: await ignoreRulesOf(this.#session, tree) } };
     });
   }
 

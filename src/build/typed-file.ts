@@ -1,6 +1,7 @@
 // Dockerfiles and ignore files as text, read no further than their limit.
 import { CubbyError, hasCode, reasonOf } from "../sys/errors.ts";
 import { decodeText, readChecked } from "../sys/text.ts";
+import type { Session } from "./session.ts";
 import { checkLimit } from "./syntax/limits.ts";
 
 function checkSize(size: number): void {
@@ -29,4 +30,11 @@ export async function readTypedStream(source: AsyncIterable<Buffer>, name: strin
     chunks.push(Buffer.from(chunk));
   }
   return decodeText(Buffer.concat(chunks), name);
+}
+
+/** Nothing in a file says which code page it is in. */
+export function warnOfLegacyText({ progress }: Session, name: string, text: string): void {
+  const line = 1 + text.split("\n").findIndex((line) => !line.isWellFormed() && !line.trimStart().startsWith("#"));
+  if (line > 0)
+    progress.warn(`${name}:${line} is not UTF-8, so its bytes are used as they are. Save the file as UTF-8.`);
 }

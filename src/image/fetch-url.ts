@@ -3,10 +3,11 @@ import { replyFailure } from "./registry/failures.ts";
 import { retrying, sendOrDefer } from "./registry/retry.ts";
 import type { Reply } from "./registry/transport.ts";
 
-/** Through the same proxies and certificates as registries, and with the user and password that the URL holds. */
-export function requestUrl(url: URL, signal?: AbortSignal): Promise<Reply> {
+/** Through the same proxies and certificates as registries. The URL's user and password, or else `header`, authorize it. */
+export function requestUrl(url: URL, signal?: AbortSignal, header?: string): Promise<Reply> {
   const login = Buffer.from(unescape(`${url.username}:${url.password}`), "latin1").toString("base64");
-  const authorization = url.username ? { origin: url.origin, value: `Basic ${login}` } : undefined;
+  const value = url.username ? `Basic ${login}` : header;
+  const authorization = value ? { origin: url.origin, value } : undefined;
   return retrying({ signal }, () => sendOrDefer(url, { authorization, signal }));
 }
 

@@ -43,6 +43,24 @@ test("an unchanged file is not read again, and an edit that keeps size and mtime
   assert.equal(textsOf(await project.tree()), { steady: "two" });
 });
 
+test("each file of a large context keeps its own digest, also after a cut in their record", async (shared) => {
+  const workspace = shared.another();
+  // The first two have the same number in the index.
+  const names = ["f27446", "f194488", "with space", "line\nbreak", ...Array(600).keys()];
+  const files = Object.fromEntries(names.map((name) => [name, `${name}`]));
+  const project = new Project(workspace, "FROM scratch\nCOPY . /", files);
+  const filesOpened = async () =>
+    (await project.shell("strace -e trace=openat cubby build -q . 2>&1")).match(
+      /(?<=openat\(\d+, ")[^.].*(?=", O_RDONLY.O_NONB)/g,
+    );
+  const { id } = await project.build();
+  await eventually(async () => !(await filesOpened()));
+  await project.shell("touch f27446");
+  assert.equal(await filesOpened(), ["f27446"]);
+  await project.shell(`truncate -s -5 ${workspace.store}/build/contexts/*`);
+  assert.is((await project.build()).id, id);
+});
+
 test("a stage that is built anew with the same result leaves later steps cached", async (workspace) => {
   const dockerfile = `FROM busybox AS maker\nARG N\nRUN echo same > /out; ${RANDOM} > /noise\nFROM busybox\nCOPY --from=maker /out /\nRUN ${RANDOM} > /id`;
   const project = new Project(workspace, dockerfile);

@@ -140,6 +140,8 @@ test("warns of text in a legacy code page, and of a frontend that it does not ru
   const dockerfile = Buffer.from("# syntax=example/other\n# é\nFROM scratch\nLABEL a=é", "latin1");
   const { stderr } = await new Project(workspace, dockerfile).build(["-q"]);
   assert.match(stderr, /^WARNING: the frontend example\/other is not run.*\nWARNING: Dockerfile:4 is not UTF-8.*\n$/);
+  const ignoring = new Project(workspace, "FROM scratch\nCOPY . /", { ".dockerignore": Buffer.from("a\né", "latin1") });
+  assert.match((await ignoring.build(["-q"])).stderr, /^WARNING: \.dockerignore:2 is not UTF-8/);
 });
 
 test.run();

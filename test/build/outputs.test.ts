@@ -86,6 +86,8 @@ test("refuses bad flags before it builds, and warns of those that do nothing", a
     "type=gha",
   ]);
   assert.match(stderr, /^WARNING: --memory has no effect.*\nWARNING: --cache-to type=gha is skipped.*\n$/);
+  const skipped = await project.build(["-q", "--cache-from", "app:feature/x", "-o", "type=image,annotation-index.a=b"]);
+  assert.match(skipped.stderr, /^WARNING: building without the cache app:feature\/x: .*\nWARNING: annotation-index\.a/);
 });
 
 test.run();

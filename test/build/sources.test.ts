@@ -9,6 +9,8 @@ import { Project, textsOf } from "./building.ts";
 import { treeOf } from "./outcome.ts";
 
 let origin;
+/** What opens the same files under /private. */
+const LOGINS = [`Basic ${btoa("x-access-token:sesame")}`, "Bearer sesame"];
 
 /** Serves www/, which holds a file, a context as an archive, and the same as a repository with two commits. */
 const test = suite({
@@ -23,9 +25,10 @@ const test = suite({
       git init -qb main; git add .; git -c user.name=t -c user.email=t@t commit -qm one; git tag v1
       printf second > a; git -c user.name=t -c user.email=t@t commit -qam two
       git clone -q --bare . ../www/repo.git; git -C ../www/repo.git update-server-info`);
-    const server = createServer(({ url }, response) => {
-      const path = workspace.path("www", decodeURIComponent(url.split("?")[0]));
-      if (url === "/moved") response.writeHead(302, { location: "/my%20file" }).end();
+    const server = createServer(({ url, headers }, response) => {
+      const path = workspace.path("www", decodeURIComponent(url.split("?")[0].replace("/private", "")));
+      if (url.startsWith("/private") && !LOGINS.includes(headers.authorization)) response.writeHead(403).end();
+      else if (url === "/moved") response.writeHead(302, { location: "/my%20file" }).end();
       else if (!existsSync(path)) response.writeHead(404).end();
       else response.writeHead(200, { "last-modified": "Mon, 01 Jan 2001 00:00:00 GMT" }).end(readFileSync(path));
     });
@@ -63,6 +66,34 @@ test("git and its ssh have the caller's ids, by which ssh finds the keys", async
   const env = { GIT_SSH: workspace.path("own-ssh"), GIT_SSH_VARIANT: "simple" };
   assert.equal(await filesOf(workspace, ["git@localhost:repo.git"], { env }), { a: "second" });
   assert.is(workspace.read("ssh-uid"), `${workspace.user.uid}\n`);
+});
+
+test("reads the query of a git address, and a Dockerfile from a URL", async (workspace) => {
+  const repository = `${origin}/repo.git`;
+  assert.equal(await filesOf(workspace, [`${repository}?tag=v1&subdir=sub`]), { inner: "inner" });
+  const refusals = {
+    "branch=v1": /cannot fetch .*refs\/heads\/v1/,
+    "branch=main&checksum=0000000": /expected checksum to match 0000000/,
+    "tag=v1#main": /ref conflicts/,
+    "brnach=main": /did you mean branch\?/,
+  };
+  for (const [query, message] of Object.entries(refusals))
+    assertRefused(await workspace.cubby(["build", "-q", `${repository}?${query}`]), 1, message);
+  workspace.write({ "www/recipe": "FROM scratch\nCOPY my* /f" });
+  assert.equal(await filesOf(workspace, ["-f", `${origin}/recipe`, "www"]), { f: "served" });
+});
+
+test("secrets with BuildKit's ids authorize a fetch from their own host", async (workspace) => {
+  const dockerfile = `FROM scratch\nADD ${origin}/private/my%20file /f\nADD ${origin}/private/repo.git?keep-git-dir /`;
+  const project = new Project(workspace, dockerfile);
+  const options = { env: { TOKEN: "sesame\n" } };
+  const secrets = (...ids) => ids.flatMap((id) => ["--secret", `id=${id},env=TOKEN`]);
+  const texts = textsOf(await project.tree(secrets("HTTP_AUTH_TOKEN_127.0.0.1", "GIT_AUTH_TOKEN"), options));
+  assert.equal([texts.f, texts.a], ["served", "second"]);
+  assert.not.match(texts[".git/config"], /Authorization/);
+  assertRefused(await project.attempt(secrets("HTTP_AUTH_TOKEN_other", "GIT_AUTH_TOKEN"), options), 1, /status 403/);
+  const elsewhere = secrets("HTTP_AUTH_TOKEN_127.0.0.1", "GIT_AUTH_TOKEN.other");
+  assertRefused(await project.attempt(elsewhere, options), 1, /cannot fetch .*403/);
 });
 
 test("ADD downloads, checks and does not unpack", async (workspace) => {

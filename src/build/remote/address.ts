@@ -5,7 +5,7 @@ export function isWebAddress(text: string): boolean {
 }
 
 export function isGitAddress(text: string): boolean {
-  if (isWebAddress(text)) return /\.git\/?$/.test(text.split("#", 1)[0] ?? "");
+  if (isWebAddress(text)) return /\.git\/?$/.test(text.split(/[?#]/, 1)[0] ?? "");
   return /^(git:\/\/|ssh:\/\/|[\w-]+@[\w.-]+:)/.test(text);
 }
 

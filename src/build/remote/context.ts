@@ -26,16 +26,17 @@ async function* bounded(input: AsyncIterable<Buffer>, saved: () => AsyncIterable
   }
 }
 
-async function layOut({ options, pacer, resources, signal }: Session, input: Input, loneName: string): Promise<Root> {
+async function layOut(session: Session, input: Input, loneName: string): Promise<Root> {
+  const { options, pacer, resources, signal } = session;
   const scratch = resources.use(new Scratch()).path;
   const [folder, file] = [join(scratch, "context"), join(scratch, "input")];
   const content = (): AsyncIterable<Buffer> => createReadStream(file, { highWaterMark: 1 << 20 });
   mkdirSync(folder);
   if (typeof input !== "string") await pipeline(bounded(input, content), createWriteStream(file), { signal });
-  else if (!isGitAddress(input)) await (await import("./download.ts")).download(input, file, undefined, signal);
+  else if (!isGitAddress(input)) await (await import("./download.ts")).download(session, input, file);
   else {
     const keepGitDir = truthOf(options.args.get("BUILDKIT_CONTEXT_KEEP_GIT_DIR") ?? "") ?? false;
-    return resources.use((await (await import("./git.ts")).checkOut(input, folder, keepGitDir, signal)).root);
+    return resources.use((await (await import("./git.ts")).checkOut(session, { url: input, keepGitDir }, folder)).root);
   }
   const root = resources.use(Root.at(folder));
   if (await isArchive(content)) await extractEntries(pacer.through(unpackedEntries(content)), root);
@@ -47,4 +48,13 @@ async function layOut({ options, pacer, resources, signal }: Session, input: Inp
 export async function fetchContext(session: Session, input: Input, loneName = "context"): Promise<SourceTree> {
   const title = `loading the context from ${typeof input === "string" ? withoutCredentials(input) : "stdin"}`;
   return { root: await session.progress.task(title, () => layOut(session, input, loneName)), keepsOwners: false };
+}
+
+/** Gives the path of the download. */
+export function fetchDockerfile(session: Session, address: string): Promise<string> {
+  const path = join(session.resources.use(new Scratch()).path, "Dockerfile");
+  return session.progress.task(`loading the Dockerfile from ${withoutCredentials(address)}`, async () => {
+    await (await import("./download.ts")).download(session, address, path);
+    return path;
+  });
 }

@@ -4,18 +4,17 @@ import { createReadStream, createWriteStream, utimesSync } from "node:fs";
 import { pipeline } from "node:stream/promises";
 import { requestUrl } from "../../image/fetch-url.ts";
 import { CubbyError, reasonOf } from "../../sys/errors.ts";
+import type { Session } from "../session.ts";
 import { withoutCredentials } from "./address.ts";
+import { downloadAuthorization } from "./authorization.ts";
 
 /** The file gets mode 0600 and the server's time, as in Docker. `checksum` is ALGORITHM:HEX. */
-export async function download(
-  address: string,
-  path: string,
-  checksum: string | undefined,
-  signal: AbortSignal,
-): Promise<void> {
+export async function download(session: Session, address: string, path: string, checksum?: string): Promise<void> {
+  const { signal } = session;
   const name = withoutCredentials(address);
   try {
-    const reply = await requestUrl(new URL(address), signal);
+    const url = new URL(address);
+    const reply = await requestUrl(url, signal, downloadAuthorization(session, url));
     if (!reply.ok) throw new Error(`invalid response status ${reply.status}`);
     await pipeline(reply.stream(), createWriteStream(path, { mode: 0o600 }));
     const modified = new Date(Date.parse(reply.header("last-modified") ?? "") || 0);

@@ -6,7 +6,10 @@ import { CubbyError, hasCode } from "../../sys/errors.ts";
 import { runHostProgram } from "../../sys/host-program.ts";
 import { removeTree } from "../../sys/remove-tree.ts";
 import { Root } from "../../sys/root.ts";
-import { withoutCredentials } from "./address.ts";
+import type { Session } from "../session.ts";
+import { isWebAddress, withoutCredentials } from "./address.ts";
+import { gitAuthorization } from "./authorization.ts";
+import { parseGitAddress } from "./git-address.ts";
 
 type Git = (...args: string[]) => Promise<string>;
 
@@ -14,9 +17,26 @@ type Git = (...args: string[]) => Promise<string>;
 const REPOSITORY_VARIABLES = /^GIT_(DIR|WORK_TREE|INDEX_FILE|OBJECT_DIRECTORY|COMMON_DIR|PREFIX)$/;
 const OWN_VARIABLES = ["GIT_TERMINAL_PROMPT=0", "GIT_ALLOW_PROTOCOL=http:https:git:ssh"];
 
-function gitIn(folder: string, address: string, signal: AbortSignal): Git {
-  const isKept = (name: string): boolean => !REPOSITORY_VARIABLES.test(name) && !valueIn(OWN_VARIABLES, name);
-  const env = [...environmentEntries().filter((entry) => isKept(nameOf(entry))), ...OWN_VARIABLES];
+/** In variables, since anyone can read arguments. Git would send the header on to wherever a redirect leads. */
+function authorizingVariables(session: Session, address: string): string[] {
+  const url = isWebAddress(address) ? URL.parse(address) : null;
+  const header = url && gitAuthorization(session, url);
+  if (!header) return [];
+  const count = Number(process.env.GIT_CONFIG_COUNT) || 0;
+  return [
+    `GIT_CONFIG_COUNT=${count + 2}`,
+    `GIT_CONFIG_KEY_${count}=http.${url.origin}/.extraHeader`,
+    `GIT_CONFIG_VALUE_${count}=Authorization: ${header}`,
+    `GIT_CONFIG_KEY_${count + 1}=http.${url.origin}/.followRedirects`,
+    `GIT_CONFIG_VALUE_${count + 1}=false`,
+  ];
+}
+
+function gitIn(session: Session, folder: string, address: string): Git {
+  const { signal } = session;
+  const own = [...OWN_VARIABLES, ...authorizingVariables(session, address)];
+  const isKept = (name: string): boolean => !REPOSITORY_VARIABLES.test(name) && !valueIn(own, name);
+  const env = [...environmentEntries().filter((entry) => isKept(nameOf(entry))), ...own];
   const settings = ["core.autocrlf=false", "core.hooksPath=/dev/null", "gc.auto=0", "maintenance.auto=false"];
   const failure = (reason: string | undefined, hint: string): CubbyError =>
     new CubbyError("GIT_FAILED", withoutCredentials(`cannot fetch ${address}: ${reason}`), { hint });
@@ -47,20 +67,28 @@ async function fetchCommit(git: Git, ref: string): Promise<string> {
   return git("rev-parse", "--verify", "FETCH_HEAD^{commit}");
 }
 
-/** `address` is URL[#REF[:FOLDER]], and `folder` is empty. */
+function checkCommit(commit: string, checksum: string | undefined): void {
+  if (!checksum || commit.startsWith(checksum)) return;
+  throw new CubbyError("DIGEST_MISMATCH", `expected checksum to match ${checksum}, got ${commit}`, {
+    hint: "If the ref was meant to move, update the checksum.",
+  });
+}
+
+/** `folder` is empty. */
 export async function checkOut(
-  address: string,
+  session: Session,
+  wanted: { url: string; checksum?: string; keepGitDir: boolean },
   folder: string,
-  keepGitDir: boolean,
-  signal: AbortSignal,
 ): Promise<{ root: Root; commit: string }> {
-  const [, url = "", ref, inner = ""] = /^([^#]*)(?:#([^:]*)(?::(.*))?)?$/s.exec(address) ?? [];
-  const git = gitIn(folder, address, signal);
+  const address = parseGitAddress(wanted.url);
+  const { url, ref = "HEAD", folder: inner = "", keepGitDir = wanted.keepGitDir } = address;
+  const git = gitIn(session, folder, wanted.url);
   await git("init", "-q", "--template=");
   await git("remote", "add", "--", "origin", url);
-  const commit = await fetchCommit(git, ref || "HEAD");
+  const commit = await fetchCommit(git, ref);
+  for (const { checksum } of [address, wanted]) checkCommit(commit, checksum);
   await git("checkout", "-q", commit);
-  const hasModules = existsSync(join(folder, ".gitmodules"));
+  const hasModules = address.submodules && existsSync(join(folder, ".gitmodules"));
   if (hasModules) await git("submodule", "-q", "update", "--init", "--recursive");
   if (keepGitDir) await git("remote", "set-url", "--", "origin", url.replace(/^(https?:\/\/)[^/@]+@/, "$1"));
   else if (hasModules) {

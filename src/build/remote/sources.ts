@@ -2,7 +2,6 @@
 import { join, posix } from "node:path";
 import { unescape as percentDecode } from "node:querystring";
 import { Scratch } from "../../store/scratch.ts";
-import { CubbyError } from "../../sys/errors.ts";
 import { Root } from "../../sys/root.ts";
 import { type Selection, type SelectOptions, selectFiles, selectPath } from "../files/select.ts";
 import type { CopySource } from "../operations.ts";
@@ -16,25 +15,21 @@ function fileNameOf(url: string): string {
 
 /** The selection of a repository is named for its commit. */
 export function fetchSource(
-  { progress, resources, signal }: Session,
+  session: Session,
   source: CopySource & { kind: "url" | "git" },
   options: SelectOptions,
 ): Promise<Selection[]> {
+  const { progress, resources } = session;
   const { url, checksum } = source;
   const folder = resources.use(new Scratch()).path;
   return progress.task(`fetching ${withoutCredentials(url)}`, async () => {
     if (source.kind === "url") {
-      await (await import("./download.ts")).download(url, join(folder, "download"), checksum, signal);
+      await (await import("./download.ts")).download(session, url, join(folder, "download"), checksum);
       const tree = { root: resources.use(Root.at(folder)), keepsOwners: false };
       return [{ ...selectPath(tree, "download"), name: fileNameOf(url) }];
     }
-    const { root, commit } = await (await import("./git.ts")).checkOut(url, folder, source.keepGitDir, signal);
+    const { root, commit } = await (await import("./git.ts")).checkOut(session, source, folder);
     const tree = { root: resources.use(root), keepsOwners: false };
-    if (checksum && !commit.startsWith(checksum)) {
-      throw new CubbyError("DIGEST_MISMATCH", `expected checksum to match ${checksum}, got ${commit}`, {
-        hint: "If the ref was meant to move, update --checksum.",
-      });
-    }
     return (await selectFiles(tree, "/", options)).map((selection) => ({ ...selection, name: commit }));
   });
 }

@@ -1,5 +1,6 @@
 import type { BuildOptions, CacheLocation } from "../../build/options.ts";
 import { parseReference } from "../../image/reference.ts";
+import { hasCode, reasonOf } from "../../sys/errors.ts";
 import { truthOf } from "../../sys/units.ts";
 import { Fields } from "../cli/fields.ts";
 import type { BuildFlags } from "./flags.ts";
@@ -38,6 +39,21 @@ function locationOf(fields: Fields, folderKey: "src" | "dest", warn: Warn): Cach
   return { type, folder: fields.required(folderKey), tag: fields.get("tag") ?? "latest" };
 }
 
+/** Scripts make the name from a branch's, which need not be valid. As in BuildKit, that costs only the cache. */
+function sourceOf(fields: Fields, warn: Warn): CacheLocation[] {
+  if (fields.get("type") === "inline") {
+    warn("--cache-from type=inline is skipped: give the name of the image that holds the cache.");
+    return [];
+  }
+  try {
+    return [locationOf(fields, "src", warn)];
+  } catch (error) {
+    if (!hasCode(error, "BAD_REFERENCE")) throw error;
+    warn(`building without the cache ${fields.get("ref")}: ${reasonOf(error)}`);
+    return [];
+  }
+}
+
 export function cacheOptions(
   flags: BuildFlags,
   args: ReadonlyMap<string, string>,
@@ -47,7 +63,7 @@ export function cacheOptions(
   const apart = targets.filter((fields) => fields.get("type") !== "inline");
   return {
     noCache: flags["no-cache"] || flags["no-cache-filter"].flatMap((names) => names.split(",")),
-    cacheFrom: readCaches("--cache-from", flags["cache-from"], warn).map((fields) => locationOf(fields, "src", warn)),
+    cacheFrom: readCaches("--cache-from", flags["cache-from"], warn).flatMap((fields) => sourceOf(fields, warn)),
     cacheTo: apart.map((fields) => ({
       location: locationOf(fields, "dest", warn),
       mode: fields.choice("mode", ["min", "max"], "min"),

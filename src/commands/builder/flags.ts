@@ -3,7 +3,7 @@ import { INERT_FLAGS } from "./inert-flags.ts";
 
 export const BUILD_FLAGS = {
   tag: { type: "list", short: "t", value: "NAME[:TAG]", help: "Name the image" },
-  file: { type: "string", short: "f", value: "PATH|-", help: "Read this Dockerfile, not the context's own" },
+  file: { type: "string", short: "f", value: "PATH|URL|-", help: "Read this Dockerfile, not the context's own" },
   "build-arg": { type: "list", value: "NAME[=VALUE]", help: "Set an ARG, from your environment if there is no value" },
   "build-context": {
     type: "list",

@@ -11,7 +11,7 @@ import type { BuildFlags } from "./flags.ts";
 
 const OTHER_SETTINGS = [
   ...["compression", "compression-level", "force-compression", "oci-mediatypes", "platform-split"],
-  ...["registry.insecure", "name-canonical", "store", "unpack", "dangling-name-prefix"],
+  ...["registry.insecure", "name-canonical", "store", "unpack", "dangling-name-prefix", "oci-artifact", "buildinfo"],
 ];
 
 function parseTag(text: string): Reference {
@@ -61,8 +61,14 @@ export function outputOptions(
 ): Pick<BuildOptions, "tags" | "outputs"> & { writesToStdout: boolean } {
   const given = flags.output.map(readOutput);
   // Times in layers are always rewritten.
-  for (const fields of given)
-    fields.allow(["type", "dest", "name", "push", "tar", "rewrite-timestamp"], OTHER_SETTINGS, warn);
+  for (const fields of given) {
+    const annotations = fields.pairs.map(([key]) => key).filter((key) => /^annotation[.[-]/.test(key));
+    fields.allow(
+      ["type", "dest", "name", "push", "tar", "rewrite-timestamp"],
+      [...OTHER_SETTINGS, ...annotations],
+      warn,
+    );
+  }
   const outputs = given.flatMap(outputsOf);
   if (given.length === 0 || flags.load || flags.push) outputs.push({ type: "image", push: flags.push ?? false });
   const tags = [...flags.tag, ...given.flatMap((fields) => fields.get("name")?.split(",") ?? [])].map(parseTag);
