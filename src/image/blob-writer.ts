@@ -12,8 +12,6 @@ import { extendFile } from "./holes.ts";
 import { pin } from "./lease.ts";
 import type { Digest } from "./oci.ts";
 
-export type { Measure };
-
 /** Hears how far a draft has come, for a reader that follows it. */
 type Written = (fd: number, size: number) => void;
 

@@ -8,9 +8,9 @@ import { recordNames } from "../store/records.ts";
 import { keepReserve } from "../store/reserve.ts";
 import { sweepScratch, Trash } from "../store/scratch.ts";
 import { warn } from "../sys/diagnostics.ts";
-import { hasCode, tolerate } from "../sys/errors.ts";
+import { hasCode } from "../sys/errors.ts";
 import { treeSize } from "../sys/tree-size.ts";
-import { blobsOf, type Image, imagePath, readImage } from "./images.ts";
+import { blobsOf, type Image, imagePath, readSoundImage, storedImageIds } from "./images.ts";
 import { chainIds } from "./layers/cache.ts";
 import { COLLECTOR_LOCK, pinnedDigests } from "./lease.ts";
 import type { Digest } from "./oci.ts";
@@ -28,8 +28,8 @@ function liveDigests(roots: Roots): Set<Digest> | undefined {
   if (!held) return undefined;
   const live = new Set([...pinned, ...held]);
   const images: Image[] = [];
-  for (const hex of recordNames(storePath("images"))) {
-    const image = tolerate(["DAMAGED_RECORD"], () => readImage(`sha256:${hex}`));
+  for (const id of storedImageIds()) {
+    const image = readSoundImage(id);
     if (!image) return undefined;
     if (image.removed && !live.has(image.id)) rmSync(imagePath(image.id));
     else images.push(image);
@@ -75,7 +75,7 @@ export async function collectGarbage(roots: Roots, { measure = false } = {}): Pr
     const bytes = await sweep(roots, measure);
     sweepDrafts();
     sweepLocks();
-    if (recordNames(storePath("images")).length > 0) keepReserve();
+    if (storedImageIds().length > 0) keepReserve();
     return bytes;
   } catch (error) {
     if (!hasCode(error, "EACCES", "EPERM")) throw error;

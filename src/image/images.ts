@@ -1,15 +1,14 @@
-// Images in the store, and the names that lead to them.
-import { readFileSync, rmSync } from "node:fs";
+// The records of images, and finding one by name or id.
+import { readFileSync } from "node:fs";
 import { join } from "node:path";
 import { recordEvent } from "../store/events.ts";
-import { acquireLock } from "../store/locks.ts";
 import { storeDirectory, storePath } from "../store/paths.ts";
 import { damagedRecord, hasShape, readEach, readRecord, recordNames, writeRecord } from "../store/records.ts";
 import { keepReserve } from "../store/reserve.ts";
-import { warn } from "../sys/diagnostics.ts";
-import { CubbyError, hasCode, tolerate } from "../sys/errors.ts";
+import { CubbyError, tolerate } from "../sys/errors.ts";
 import { blobPath } from "./blobs.ts";
-import { type Descriptor, type Digest, hexOf, type ImageConfig, isDigest } from "./oci.ts";
+import { readNames, updateNames } from "./names.ts";
+import { type Descriptor, type Digest, hexOf, type ImageConfig } from "./oci.ts";
 import { familiarName, fullName, parseReference, type Reference, withDefaultTag } from "./reference.ts";
 
 /** A layer's blob, which may be compressed, and the tar archive in it. */
@@ -34,9 +33,6 @@ export interface Image {
   removed?: boolean;
 }
 
-/** Image ids by full name, with either a tag or a digest. */
-export type Names = Record<string, Digest>;
-
 export function imagePath(id: Digest): string {
   return storePath("images", hexOf(id));
 }
@@ -56,6 +52,16 @@ function readVisible(hex: string): Image | undefined {
   return image?.removed ? undefined : image;
 }
 
+/** Of every record, damaged and removed ones too. */
+export function storedImageIds(): Digest[] {
+  return recordNames(storePath("images")).map((hex): Digest => `sha256:${hex}`);
+}
+
+/** Undefined also for a damaged record, for a caller that can do without it or will write it anew. */
+export function readSoundImage(id: Digest): Image | undefined {
+  return tolerate(["DAMAGED_RECORD"], () => readImage(id));
+}
+
 export function listImages(): Image[] {
   return readEach(storePath("images"), readVisible);
 }
@@ -73,50 +79,11 @@ export function readConfig(image: Image): ImageConfig {
   return JSON.parse(readFileSync(blobPath(image.id), "utf8")) as ImageConfig;
 }
 
-/** Nothing else knows the names, so they are kept twice. */
-export const NAME_FILES = { main: "names.json", spare: "names.spare.json" };
-
-export function readNameFile(file: string): Names | undefined {
-  const names = readRecord<Names>(storePath(file));
-  if (names && (Array.isArray(names) || !Object.values(names).every(isDigest))) throw damagedRecord(storePath(file));
-  return names;
-}
-
-export function readNames(): Names {
-  const readSpare = (): Names | undefined => tolerate(["DAMAGED_RECORD"], () => readNameFile(NAME_FILES.spare));
-  try {
-    return readNameFile(NAME_FILES.main) ?? readSpare() ?? {};
-  } catch (error) {
-    const spare = hasCode(error, "DAMAGED_RECORD") && readSpare();
-    if (!spare) throw error;
-    warn("the names of images are damaged, so their spare copy is used. Run 'cubby system check --repair'.");
-    return spare;
-  }
-}
-
-/** Under the lock "names". */
-export function writeNames(names: Names): void {
-  writeRecord(storePath(NAME_FILES.main), names);
-  // Removed first: a stale spare would be worse than none, and replacing a file makes ext4 write it out at once.
-  rmSync(storePath(NAME_FILES.spare), { force: true });
-  tolerate(["ENOSPC", "EDQUOT"], () => writeRecord(storePath(NAME_FILES.spare), names, { durable: false }));
-}
-
-/** Changes names, and records of images with them, under the one lock that guards both. */
-export async function updateNames<T>(change: (names: Names) => T): Promise<T> {
-  using _lock = await acquireLock("names");
-  const names = readNames();
-  const before = JSON.stringify(names);
-  const result = change(names);
-  if (JSON.stringify(names) !== before) writeNames(names);
-  return result;
-}
-
 /** Makes an image visible under `references`, if any. Its blobs must be in the store, and pinned. */
 export async function addImage(image: Image, references: Reference[]): Promise<void> {
   await updateNames((names) => {
-    const known = tolerate(["DAMAGED_RECORD"], () => readVisible(hexOf(image.id)));
-    if (!known || (image.manifest && image.manifest.digest !== known.manifest?.digest)) {
+    const known = readSoundImage(image.id);
+    if (!known || known.removed || (image.manifest && image.manifest.digest !== known.manifest?.digest)) {
       const record: Image = { ...image, created: readConfig(image).created ?? "", removed: undefined };
       writeRecord(join(storeDirectory("images"), hexOf(image.id)), record);
     }

@@ -7,7 +7,7 @@ import { CubbyError } from "../sys/errors.ts";
 import { digestOf, verified } from "./digest.ts";
 import { isSameRepository } from "./names.ts";
 import { type Descriptor, type Digest, hexOf, type Index, type Manifest, MEDIA_TYPE } from "./oci.ts";
-import { familiarName, fullName, parseReference, type Reference, withDefaultTag } from "./reference.ts";
+import { familiarName, fullName, parseReference, type Reference, selectorOf, withDefaultTag } from "./reference.ts";
 import { Repository } from "./registry/repository.ts";
 import { fetchPlatformManifests } from "./remote-manifests.ts";
 
@@ -86,5 +86,5 @@ export async function pushList(list: Reference): Promise<Digest> {
     if (!isSameRepository(member, list)) await copyMember(member, entries, list, target);
   }
   const index = indexOf(members);
-  return target.putManifest(list.tag ?? "latest", index.mediaType, Buffer.from(JSON.stringify(index, null, 3)));
+  return target.putManifest(selectorOf(list), index.mediaType, Buffer.from(JSON.stringify(index, null, 3)));
 }

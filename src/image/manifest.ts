@@ -92,6 +92,10 @@ function bestEntry(entries: Descriptor[], wanted: Platform, subject: string): De
   );
 }
 
+export function checkConfigSize({ size }: Descriptor, subject: string): void {
+  if (size > LARGEST_CONFIG) throw badImage(subject, `its configuration is larger than ${LARGEST_CONFIG} bytes`);
+}
+
 /** Goes down through indexes to the manifest of one image. */
 export async function selectManifest(
   top: Document,
@@ -107,7 +111,7 @@ export async function selectManifest(
   const { config, layers } = document.content;
   if (![MEDIA_TYPE.config, MEDIA_TYPE.dockerConfig, "application/octet-stream", undefined].includes(config.mediaType))
     throw badImage(subject, `it is an artifact of the type ${config.mediaType}`);
-  if (config.size > LARGEST_CONFIG) throw badImage(subject, `its configuration is larger than ${LARGEST_CONFIG} bytes`);
+  checkConfigSize(config, subject);
   if (layers.some(({ mediaType }) => String(mediaType).endsWith("+encrypted")))
     throw badImage(subject, "its layers are encrypted");
   return document as Document<Manifest>;

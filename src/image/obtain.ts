@@ -5,16 +5,14 @@ import { pin } from "./lease.ts";
 import type { Platform } from "./oci.ts";
 import { platformRank } from "./platform.ts";
 import { parseReference } from "./reference.ts";
-import type { TransferEvent } from "./transfer-events.ts";
+import type { TransferOptions } from "./transfer-events.ts";
 
 export type PullPolicy = "always" | "missing" | "never";
 
-export interface ObtainOptions {
+export interface ObtainOptions extends TransferOptions {
   pull: PullPolicy;
   /** Without one, any local image of that name will do, and a pull takes the host's. */
   platform?: Platform;
-  report?: (event: TransferEvent) => void;
-  signal?: AbortSignal;
 }
 
 function isImageId(name: string): boolean {

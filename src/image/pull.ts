@@ -3,10 +3,11 @@ import { warn } from "../sys/diagnostics.ts";
 import { writeBlob } from "./blob-writer.ts";
 import { hasBlob, readBlob } from "./blobs.ts";
 import { fetchLayers } from "./fetch-layers.ts";
-import { addImage, type Image, readImage, readNames } from "./images.ts";
+import { addImage, type Image, readSoundImage } from "./images.ts";
 import { unpackedLayers } from "./layers/cache.ts";
 import { pin } from "./lease.ts";
 import { badImage, type Document, noSuchPlatform, parseConfig, selectManifest } from "./manifest.ts";
+import { readNames } from "./names.ts";
 import type { ObtainOptions } from "./obtain.ts";
 import type { ImageConfig, Manifest, Platform } from "./oci.ts";
 import { formatPlatform, hostPlatform, platformRank } from "./platform.ts";
@@ -16,11 +17,12 @@ import {
   fullName,
   parseReference,
   type Reference,
+  selectorOf,
   withDefaultTag,
 } from "./reference.ts";
 import { readFromRegistry } from "./registry/mirrors.ts";
 import type { Repository } from "./registry/repository.ts";
-import { retryReporter } from "./transfer-events.ts";
+import { retryOptions } from "./transfer-events.ts";
 
 export type PullOptions = Omit<ObtainOptions, "pull">;
 
@@ -46,7 +48,7 @@ async function fetchImage(
   const configBytes = hasBlob(id) ? readBlob(id) : await repository.readBlob(content.config);
   const config = parseConfig(configBytes, content.layers.length, subject);
   checkPlatform(config, options.platform, subject);
-  const known = readImage(id);
+  const known = readSoundImage(id);
   // An image that was made here and pushed has the same layers in another form, so there is nothing to fetch.
   const wasPushed = (): boolean =>
     Object.entries(readNames()).some(([name, named]) => named === id && name.endsWith(descriptor.digest));
@@ -63,7 +65,7 @@ async function fetchImage(
 async function pullFrom(repository: Repository, reference: Reference, options: PullOptions): Promise<Image> {
   const { report, platform = hostPlatform() } = options;
   const subject = familiarName(reference);
-  const selector = reference.digest ?? reference.tag ?? "";
+  const selector = selectorOf(reference);
   const top = await repository.getManifest(selector);
   report?.({ id: selector, status: `Pulling from ${reference.repository}` });
   const manifest = await selectManifest(top, platform, subject, ({ digest }) => repository.getManifest(digest));
@@ -82,13 +84,13 @@ async function pullFrom(repository: Repository, reference: Reference, options: P
 
 /** The image is unpacked, named, and pinned until this process ends. */
 export function pullImage(reference: Reference, options: PullOptions): Promise<Image> {
-  const retry = { signal: options.signal, onRetry: retryReporter(options) };
-  return readFromRegistry(reference, retry, (repository) => pullFrom(repository, withDefaultTag(reference), options));
+  return readFromRegistry(reference, retryOptions(options), (repository) =>
+    pullFrom(repository, withDefaultTag(reference), options),
+  );
 }
 
 export async function pullAllTags(reference: Reference, options: PullOptions): Promise<void> {
-  const retry = { signal: options.signal, onRetry: retryReporter(options) };
-  await readFromRegistry(reference, retry, async (repository) => {
+  await readFromRegistry(reference, retryOptions(options), async (repository) => {
     for (const tag of await repository.listTags()) {
       // Signing tools file their documents under tags that are made from a digest.
       if (!/^sha256-[0-9a-f]{64}\b/.test(tag))

@@ -2,15 +2,15 @@ import { recordEvent } from "../store/events.ts";
 import { readBlob, streamBlob } from "./blobs.ts";
 import { composeManifest } from "./compose-manifest.ts";
 import { allEnded, limiter } from "./concurrency.ts";
-import { type Image, listImages, updateNames } from "./images.ts";
+import { type Image, listImages } from "./images.ts";
 import { pin } from "./lease.ts";
-import { referencesById } from "./names.ts";
+import { referencesById, updateNames } from "./names.ts";
 import { type Descriptor, type Digest, shortId } from "./oci.ts";
 import { pushLayer } from "./push-layer.ts";
 import { familiarName, familiarRepository, fullName, type Reference, withDefaultTag } from "./reference.ts";
 import { Repository } from "./registry/repository.ts";
 import { registrySettings } from "./registry/settings.ts";
-import { retryReporter, type TransferOptions } from "./transfer-events.ts";
+import { retryOptions, type TransferOptions } from "./transfer-events.ts";
 
 /** By layer blob, another repository of the target's registry that it was pulled from or pushed to. */
 function mountSources(target: Reference): Map<Digest, string> {
@@ -52,10 +52,10 @@ export async function pushImage(
   reference: Reference,
   options: TransferOptions = {},
 ): Promise<Descriptor> {
-  const { report, signal } = options;
+  const { report } = options;
   const target = withDefaultTag({ ...reference, digest: undefined });
   await pin(image.id);
-  const repository = new Repository(target, { access: "push", signal, onRetry: retryReporter(options) });
+  const repository = new Repository(target, { access: "push", ...retryOptions(options) });
   const blobs = await pushLayers(repository, image, target, options);
   await repository.putBlob({ digest: image.id, size: readBlob(image.id).length, open: () => streamBlob(image.id) });
   const { mediaType, bytes } = image.manifest

@@ -67,6 +67,11 @@ export function withDefaultTag(reference: Reference): Reference {
   return { ...reference, tag: reference.digest ? undefined : (reference.tag ?? "latest") };
 }
 
+/** What to ask a registry for. */
+export function selectorOf({ digest, tag }: Reference): string {
+  return digest ?? tag ?? "latest";
+}
+
 function suffixOf({ tag, digest }: Reference): string {
   return `${tag ? `:${tag}` : ""}${digest ? `@${digest}` : ""}`;
 }

@@ -1,7 +1,7 @@
 // What a registry has under a name, without its layers.
-import { badImage, type Document, isIndex, LARGEST_CONFIG, parseConfig } from "./manifest.ts";
+import { badImage, checkConfigSize, type Document, isIndex, parseConfig } from "./manifest.ts";
 import type { Manifest, Platform } from "./oci.ts";
-import { familiarName, type Reference } from "./reference.ts";
+import { familiarName, type Reference, selectorOf } from "./reference.ts";
 import { readFromRegistry } from "./registry/mirrors.ts";
 import type { Repository } from "./registry/repository.ts";
 
@@ -9,16 +9,12 @@ export interface PlatformManifest extends Document<Manifest> {
   platform: Platform;
 }
 
-function selectorOf({ digest, tag }: Reference): string {
-  return digest ?? tag ?? "latest";
-}
-
 export function fetchManifest(reference: Reference): Promise<Document> {
   return readFromRegistry(reference, {}, (repository) => repository.getManifest(selectorOf(reference)));
 }
 
 async function platformOf(repository: Repository, { config, layers }: Manifest, subject: string): Promise<Platform> {
-  if (config.size > LARGEST_CONFIG) throw badImage(subject, `its configuration is larger than ${LARGEST_CONFIG} bytes`);
+  checkConfigSize(config, subject);
   const { architecture, os, variant } = parseConfig(await repository.readBlob(config), layers.length, subject);
   return { architecture, os, variant };
 }

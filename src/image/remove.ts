@@ -3,9 +3,9 @@ import { recordEvent } from "../store/events.ts";
 import { writeRecord } from "../store/records.ts";
 import { releaseReserve } from "../store/reserve.ts";
 import { CubbyError } from "../sys/errors.ts";
-import { type Image, imagePath, listImages, type Names, readImage, requireImage, updateNames } from "./images.ts";
+import { type Image, imagePath, listImages, readImage, requireImage } from "./images.ts";
 import { pinnedDigests } from "./lease.ts";
-import { isSameRepository, referencesById } from "./names.ts";
+import { isSameRepository, type Names, referencesById, updateNames } from "./names.ts";
 import { type Digest, hexOf, shortId } from "./oci.ts";
 import { familiarName, fullName, parseReference, type Reference, withDefaultTag } from "./reference.ts";
 

@@ -1,3 +1,5 @@
+import type { RetryOptions } from "./registry/retry.ts";
+
 /** Progress of a pull or a push, in the shape of Docker's: `id` is a layer's short digest or a tag. */
 export interface TransferEvent {
   id?: string;
@@ -14,6 +16,9 @@ export interface TransferOptions {
 }
 
 /** Tells the user why nothing moves. */
-export function retryReporter({ report }: TransferOptions): (waitMs: number, failure: Error) => void {
-  return (waitMs, { message }) => report?.({ status: `Retrying in ${(waitMs / 1000).toFixed(1)}s: ${message}` });
+export function retryOptions({ report, signal }: TransferOptions): RetryOptions {
+  return {
+    signal,
+    onRetry: (waitMs, { message }) => report?.({ status: `Retrying in ${(waitMs / 1000).toFixed(1)}s: ${message}` }),
+  };
 }

@@ -20,9 +20,9 @@ function convertArguments(functions: Functions): void {
 }
 
 export function acceptBytePaths(): void {
-  const { HOME, CUBBY_HOME, XDG_DATA_HOME } = process.env;
+  const { HOME, CUBBY_HOME, XDG_DATA_HOME, XDG_CONFIG_HOME } = process.env;
   const cwd = tolerate(["ENOENT"], () => process.cwd());
-  if (![HOME, CUBBY_HOME, XDG_DATA_HOME, cwd].some((path) => path?.includes(REPLACEMENT))) return;
+  if (![HOME, CUBBY_HOME, XDG_DATA_HOME, XDG_CONFIG_HOME, cwd].some((path) => path?.includes(REPLACEMENT))) return;
   const fs = process.getBuiltinModule("node:fs");
   for (const functions of [fs, fs.promises]) convertArguments(functions as unknown as Functions);
   if (cwd?.includes(REPLACEMENT)) process.cwd = () => fromBytes(fs.readlinkSync("/proc/self/cwd", "buffer"));

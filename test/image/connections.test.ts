@@ -163,6 +163,8 @@ test("mirrors are tried in order, and then the registry", async (shared) => {
   );
   workspace.write({ [SETTINGS]: '{"registry-mirrors": "x"}' });
   assertRefused(await workspace.cubby(["pull", `${registry}/library/app:1`]), 1, /registry-mirrors must be a list/);
+  const elsewhere = `export XDG_CONFIG_HOME=~/$(printf 'caf\\351'); mv .config $XDG_CONFIG_HOME`;
+  assertRefused(await workspace.shell(`${elsewhere}; cubby pull ${registry}/library/app:1`), 1, /must be a list/);
 });
 
 test("a push outlasts a failed upload, and sends no credentials to storage elsewhere", async (shared) => {

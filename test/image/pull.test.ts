@@ -106,6 +106,14 @@ test("a corrupt blob is refused, and the next pull succeeds", async (shared) => 
   await workspace.ok(["pull", name]);
 });
 
+test("a pull mends a damaged record of its image", async (shared) => {
+  const { workspace, name } = await setUp(shared);
+  await workspace.ok(["pull", name]);
+  workspace.write({ [`.local/share/cubby/images/${APP.id.slice(7)}`]: '{"id":' });
+  await workspace.ok(["pull", name]);
+  assert.is(await workspace.ok(["system", "check"]), "No faults found.");
+});
+
 test("429 and 5xx are tried again, after the wait that the registry asks for", async (shared) => {
   const times = [];
   const { workspace, front, name } = await setUp(shared, (request, response, pass) => {

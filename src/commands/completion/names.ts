@@ -1,5 +1,5 @@
 // The names in the store that may stand for a placeholder of a usage line, such as CONTAINER.
-import { readNames } from "../../image/images.ts";
+import { readNames } from "../../image/names.ts";
 import { familiarName, parseReference } from "../../image/reference.ts";
 import { listNetworks } from "../../net/networks.ts";
 import { listContainers } from "../../runtime/container/records.ts";

@@ -1,4 +1,4 @@
-import { type Names, readNames } from "../../image/images.ts";
+import { type Names, readNames } from "../../image/names.ts";
 import { shortId } from "../../image/oci.ts";
 import { familiarName, fullName, parseReference, withDefaultTag } from "../../image/reference.ts";
 import { commandOf } from "../../runtime/container/config.ts";

@@ -1,6 +1,8 @@
 import type { Platform } from "../../image/oci.ts";
 import { parsePlatform } from "../../image/platform.ts";
+import { familiarRepository, type Reference } from "../../image/reference.ts";
 import { warn } from "../../sys/diagnostics.ts";
+import { CubbyError } from "../../sys/errors.ts";
 import { truthOf } from "../../sys/units.ts";
 import type { Flag } from "../cli/command.ts";
 
@@ -22,6 +24,12 @@ export function optionalPlatform(text: string | undefined): Platform | undefined
 /** The flag's value, or else the variable that Docker reads in its place. */
 export function chosenPlatform(text: string | undefined): Platform | undefined {
   return optionalPlatform(text || process.env.DOCKER_DEFAULT_PLATFORM);
+}
+
+export function checkAllTags(reference: Reference): void {
+  if (!reference.tag && !reference.digest) return;
+  const hint = `Write ${familiarRepository(reference)} alone.`;
+  throw new CubbyError("USAGE", "tag can't be used with --all-tags/-a", { hint });
 }
 
 export function warnOfContentTrust(disabled: boolean | undefined): void {

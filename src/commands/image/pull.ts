@@ -1,8 +1,7 @@
-import { familiarRepository, fullName, parseReference, withDefaultTag } from "../../image/reference.ts";
-import { CubbyError } from "../../sys/errors.ts";
+import { fullName, parseReference, withDefaultTag } from "../../image/reference.ts";
 import { defineCommand } from "../cli/command.ts";
 import { print } from "../cli/output.ts";
-import { CONTENT_TRUST_FLAG, chosenPlatform, PLATFORM_FLAG, warnOfContentTrust } from "./flags.ts";
+import { CONTENT_TRUST_FLAG, checkAllTags, chosenPlatform, PLATFORM_FLAG, warnOfContentTrust } from "./flags.ts";
 import { transferCommandPrinter } from "./progress.ts";
 
 export const command = defineCommand({
@@ -19,17 +18,15 @@ export const command = defineCommand({
   namespace: "preferred",
   async run(flags, [name = ""]) {
     const reference = parseReference(name);
-    const isBare = !reference.tag && !reference.digest;
-    if (flags["all-tags"] && !isBare) {
-      const hint = `Write ${familiarRepository(reference)} alone.`;
-      throw new CubbyError("USAGE", "tag can't be used with --all-tags/-a", { hint });
-    }
+    const all = flags["all-tags"];
+    if (all) checkAllTags(reference);
+    const takesLatest = !all && !reference.tag && !reference.digest;
     warnOfContentTrust(flags["disable-content-trust"]);
     const report = flags.quiet ? undefined : transferCommandPrinter();
     const options = { platform: chosenPlatform(flags.platform), report };
     const { pullAllTags, pullImage } = await import("../../image/pull.ts");
-    if (isBare && !flags["all-tags"]) report?.({ status: "Using default tag: latest" });
-    await (flags["all-tags"] ? pullAllTags : pullImage)(reference, options);
-    print(fullName(isBare && !flags["all-tags"] ? withDefaultTag(reference) : reference));
+    if (takesLatest) report?.({ status: "Using default tag: latest" });
+    await (all ? pullAllTags : pullImage)(reference, options);
+    print(fullName(takesLatest ? withDefaultTag(reference) : reference));
   },
 });

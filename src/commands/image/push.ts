@@ -1,10 +1,10 @@
 import { findImage } from "../../image/images.ts";
 import { tagsIn } from "../../image/names.ts";
-import { familiarName, familiarRepository, fullName, parseReference, withDefaultTag } from "../../image/reference.ts";
+import { familiarName, fullName, parseReference, withDefaultTag } from "../../image/reference.ts";
 import { CubbyError } from "../../sys/errors.ts";
 import { defineCommand } from "../cli/command.ts";
 import { print } from "../cli/output.ts";
-import { CONTENT_TRUST_FLAG, PLATFORM_FLAG, warnOfContentTrust } from "./flags.ts";
+import { CONTENT_TRUST_FLAG, checkAllTags, PLATFORM_FLAG, warnOfContentTrust } from "./flags.ts";
 import { pinForPlatform } from "./local.ts";
 import { transferCommandPrinter } from "./progress.ts";
 
@@ -23,10 +23,7 @@ export const command = defineCommand({
     const reference = parseReference(name);
     const all = flags["all-tags"];
     if (reference.digest) throw new CubbyError("USAGE", "cannot push a digest reference", { hint: "Push a tag." });
-    if (all && reference.tag) {
-      const hint = `Write ${familiarRepository(reference)} alone.`;
-      throw new CubbyError("USAGE", "tag can't be used with --all-tags/-a", { hint });
-    }
+    if (all) checkAllTags(reference);
     warnOfContentTrust(flags["disable-content-trust"]);
     const targets = all ? tagsIn(reference) : [withDefaultTag(reference)].filter((one) => findImage(fullName(one)));
     if (targets.length === 0) {

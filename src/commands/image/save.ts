@@ -1,6 +1,5 @@
 import { type ArchivedImage, writeArchive } from "../../image/archive/write.ts";
-import { readNames } from "../../image/images.ts";
-import { tagsIn } from "../../image/names.ts";
+import { readNames, tagsIn } from "../../image/names.ts";
 import type { Digest } from "../../image/oci.ts";
 import { fullName, parseReference, type Reference } from "../../image/reference.ts";
 import { recordEvent } from "../../store/events.ts";

@@ -69,8 +69,8 @@ function dockerFiles(images: ArchivedImage[]): Entry[] {
   return repositories.size > 0 ? [...files, jsonEntry("repositories", Object.fromEntries(repositories))] : files;
 }
 
-/** The files of the layout, to be extracted into a folder or written as an archive. Layers keep their compression. */
-function* archiveEntries(given: ArchivedImage[], format: ArchiveFormat = "docker"): Generator<Entry> {
+/** Layers keep their compression. */
+function* archiveEntries(given: ArchivedImage[], format: ArchiveFormat): Generator<Entry> {
   const images = given.map(({ image, references }) => ({
     image,
     references: references.map(withDefaultTag).filter(({ tag }) => tag),

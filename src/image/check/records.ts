@@ -3,31 +3,18 @@ import { existsSync, rmSync } from "node:fs";
 import type { Fault } from "../../store/faults.ts";
 import { acquireLock } from "../../store/locks.ts";
 import { storePath } from "../../store/paths.ts";
-import { isDamaged, recordNames, writeRecord } from "../../store/records.ts";
+import { isDamaged, writeRecord } from "../../store/records.ts";
 import { tolerate } from "../../sys/errors.ts";
 import { hasBlob } from "../blobs.ts";
-import {
-  blobsOf,
-  type Image,
-  imagePath,
-  NAME_FILES,
-  type Names,
-  readImage,
-  readNameFile,
-  updateNames,
-  writeNames,
-} from "../images.ts";
+import { blobsOf, type Image, imagePath, readImage, readSoundImage, storedImageIds } from "../images.ts";
 import { pin } from "../lease.ts";
+import { NAME_FILES, type Names, readNameFile, updateNames, writeNames } from "../names.ts";
 import { type Digest, shortId } from "../oci.ts";
 import { rebuildImage } from "./rebuild.ts";
 
-function storedIds(): Digest[] {
-  return recordNames(storePath("images")).map((hex): Digest => `sha256:${hex}`);
-}
-
 /** Those whose record is sound, removed ones too. */
 export function soundImages(): Image[] {
-  return storedIds().flatMap((id) => tolerate(["DAMAGED_RECORD"], () => readImage(id)) ?? []);
+  return storedImageIds().flatMap((id) => readSoundImage(id) ?? []);
 }
 
 function soundNames(): Names | undefined {
@@ -67,11 +54,11 @@ async function restoreRecord(id: Digest): Promise<string> {
 }
 
 export function* checkImages(corrupt: Set<Digest>): Generator<Fault> {
-  for (const id of new Set([...storedIds(), ...Object.values(soundNames() ?? {})])) {
+  for (const id of new Set([...storedImageIds(), ...Object.values(soundNames() ?? {})])) {
     const subject = `the image ${namesOf(id)[0] ?? shortId(id)}`;
     const isLost = isDamaged(() => readImage(id)) || (!readImage(id) && namesOf(id).length > 0);
     if (isLost) yield { problem: `the record of ${subject} is damaged`, repair: () => restoreRecord(id) };
-    const image = tolerate(["DAMAGED_RECORD"], () => readImage(id));
+    const image = readSoundImage(id);
     const lacking = image && blobsOf(image).find((digest) => corrupt.has(digest) || !hasBlob(digest));
     if (lacking && !image.removed && existsSync(imagePath(id))) {
       const remedy = `Pull, load or build it again, or remove it with 'cubby rmi -f ${shortId(id)}'.`;

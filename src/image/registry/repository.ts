@@ -1,5 +1,4 @@
 // Manifests, blobs and tags of one repository, by the OCI distribution specification. It knows nothing of the store.
-
 import { CubbyError, hasCode } from "../../sys/errors.ts";
 import { programName } from "../../sys/program-name.ts";
 import { digestOf, type Measure, verified } from "../digest.ts";

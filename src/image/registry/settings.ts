@@ -2,9 +2,11 @@
 import { existsSync } from "node:fs";
 import { isAbsolute, join } from "node:path";
 import { caller } from "../../sys/caller.ts";
+import { variable } from "../../sys/environment.ts";
 import { CubbyError } from "../../sys/errors.ts";
 import { parseDuration } from "../../sys/units.ts";
 import { readJsonFile } from "../json.ts";
+import { DOCKER_HUB } from "../reference.ts";
 
 export interface RegistrySettings {
   /** URLs by registry, tried in order before the registry itself. */
@@ -18,7 +20,7 @@ export interface RegistrySettings {
 }
 
 export function configHome(): string {
-  const { XDG_CONFIG_HOME } = process.env;
+  const XDG_CONFIG_HOME = variable("XDG_CONFIG_HOME");
   return XDG_CONFIG_HOME && isAbsolute(XDG_CONFIG_HOME) ? XDG_CONFIG_HOME : join(caller().home, ".config");
 }
 
@@ -48,7 +50,7 @@ function countSetting(file: Record<string, unknown>, key: string, usual: number)
 function mirrorsOf(items: string[]): Map<string, URL[]> {
   const mirrors = new Map<string, URL[]>();
   for (const item of items) {
-    const [, registry = "docker.io", address = ""] = /^(?:([^=/]+)=)?(.*)$/s.exec(item) ?? [];
+    const [, registry = DOCKER_HUB, address = ""] = /^(?:([^=/]+)=)?(.*)$/s.exec(item) ?? [];
     const url = /^https?:\/\//.test(address) ? URL.parse(address) : null;
     if (!url) throw badSetting("registry-mirrors", "a list of URLs that start with https:// or http://");
     mirrors.set(registry, [...(mirrors.get(registry) ?? []), url]);
