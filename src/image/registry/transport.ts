@@ -22,9 +22,6 @@ export interface Request {
   signal?: AbortSignal;
 }
 
-// V8 would optimise undici's HTTP parser after a few replies, at more cost than all the parsing of a pull.
-setFlagsFromString("--wasm-tiering-budget=2000000000");
-
 const MOST_REDIRECTS = 10;
 /** A registry may take minutes to check and move a large blob before it answers. */
 const UPLOAD_PATIENCE = 20;
@@ -89,6 +86,9 @@ export class Reply {
 const dispatchers = new Map<string, Dispatcher>();
 
 function createDispatcher(url: URL, registry: URL): Dispatcher {
+  // V8 would optimise undici's HTTP parser after a few replies, at more cost than all the parsing of a pull.
+  // Not sooner than here: under other flags, V8 refuses the bytecode of what is still to be loaded.
+  setFlagsFromString("--wasm-tiering-budget=2000000000");
   const { timeoutMs: timeout } = registrySettings();
   const tlsFor = (target: URL, owner = target): object =>
     target.protocol === "https:"
