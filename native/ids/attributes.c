@@ -19,7 +19,8 @@ long on_chown(struct call *call) {
   struct owner owner = {uid == UNCHANGED ? file.owner.uid : uid, gid == UNCHANGED ? file.owner.gid : gid};
   bool stays_own = owner.uid == self->uid.files && (file.owner.uid == owner.uid || !file.guarded);
   bool own_group = owner.gid == file.owner.gid || in_group(self, owner.gid);
-  return capable(self, CAP_CHOWN) || (stays_own && own_group) ? change_owner(call, &file, owner) : -EPERM;
+  bool is_allowed = capable(self, CAP_CHOWN) || (stays_own && own_group);
+  return is_allowed ? change_owner(call, &file, owner) : refuse_change(&file, -EPERM);
 }
 
 // DIR PATH MODE FLAGS
@@ -28,7 +29,7 @@ long on_chmod(struct call *call) {
   struct file file;
   if (capable(self, CAP_FOWNER) && capable(self, CAP_FSETID)) return KERNEL;
   SCOPED int fd = find_subject(call, call->arg[3], &file);
-  if (fd < 0 || !owns(self, &file)) return fd < 0 ? fd : -EPERM;
+  if (fd < 0 || !owns(self, &file)) return fd < 0 ? fd : refuse_change(&file, -EPERM);
   if (!(call->arg[2] & S_ISGID) || !file.guarded || in_group(self, file.owner.gid) || capable(self, CAP_FSETID))
     return KERNEL;
   return result_of(chmod(name_of(fd).text, call->arg[2] & ~S_ISGID));
@@ -58,8 +59,9 @@ long on_set_times(struct call *call) {
   if (fd < 0) return fd;
   bool is_owner = owns(&call->self, &file);
   if ((is_owner && !file.stamped) || read_times(call, times) < 0) return KERNEL;
-  if (!is_owner && (times[0].tv_nsec != UTIME_NOW || times[1].tv_nsec != UTIME_NOW)) return -EPERM;
-  if (!is_owner && !permits(&call->self, &file, W_OK)) return -EACCES;
+  if (!is_owner && (times[0].tv_nsec != UTIME_NOW || times[1].tv_nsec != UTIME_NOW))
+    return refuse_change(&file, -EPERM);
+  if (!is_owner && !permits(&call->self, &file, W_OK)) return refuse_change(&file, -EACCES);
   times[0].tv_nsec = UTIME_OMIT;
   return file.stamped ? result_of(utimensat(AT_FDCWD, name_of(fd).text, times, 0)) : KERNEL;
 }

@@ -11,8 +11,10 @@ int prepare_creation(const struct call *call, int parent, const char *name, stru
   if (is_root && fstat(parent, &existing) == 0 && !(existing.st_mode & S_ISGID)) return KERNEL;
   if (examine(call, parent, &folder) < 0) return KERNEL;
   if (!permits(self, &folder, X_OK)) return -EACCES;
-  if (!permits(self, &folder, W_OK))
-    return name && fstatat(parent, name, &existing, AT_SYMLINK_NOFOLLOW) == 0 ? -EEXIST : -EACCES;
+  if (!permits(self, &folder, W_OK)) {
+    bool exists = name && fstatat(parent, name, &existing, AT_SYMLINK_NOFOLLOW) == 0;
+    return exists ? -EEXIST : refuse_change(&folder, -EACCES);
+  }
   bool inherits = folder.status.stx_mode & S_ISGID;
   *owner = (struct owner){self->uid.files, inherits ? folder.owner.gid : self->gid.files};
   struct owner kept = translate(self, *owner);

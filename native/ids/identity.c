@@ -1,4 +1,4 @@
-// Which thread is who. Each thread carries the number of its identity in its timer slack, a few nanoseconds above the
+// Which thread is who. Each thread carries the number of its identity in its timer slack, a little above the
 // usual 50 µs. The kernel keeps that per thread, copies it at fork and clone, and leaves it alone at exec, just as it
 // does real ids. So no fork has to be followed, and neither orphans nor reused pids can be mistaken.
 #include "ids.h"
@@ -6,7 +6,13 @@
 #include <stdlib.h>
 #include <string.h>
 
-enum { FIRST_EXEC = 50001, EXECS = 4096, FIRST_IDENTITY = FIRST_EXEC + EXECS, MOST_IDENTITIES = 1 << 18 };
+enum { FIRST_EXEC = 50001, EXECS = 4096, MOST_IDENTITIES = 1 << 18 };
+
+// Containers that share pids see each other's threads, so each notifier counts from a place of its own.
+static long first_identity;
+__attribute__((constructor)) static void choose_numbers(void) {
+  first_identity = FIRST_EXEC + EXECS + getpid() % 509 * 64;
+}
 
 static pthread_mutex_t lock = PTHREAD_MUTEX_INITIALIZER;
 
@@ -68,7 +74,7 @@ static long intern(const struct identity *identity) {
     entry_count++;
   }
   pthread_mutex_unlock(&lock);
-  return entry ? FIRST_IDENTITY + (entry - entries) : -1;
+  return entry ? first_identity + (entry - entries) : -1;
 }
 
 static int carry(const struct call *call, long token) { return token >= 0 && write_token(call, token) ? 0 : -EAGAIN; }
@@ -89,7 +95,7 @@ int become_after_exec(struct call *call, const struct identity *identity, bool s
 }
 
 static bool find_exec(long token, struct exec *exec) {
-  if (token < FIRST_EXEC || token >= FIRST_IDENTITY) return false;
+  if (token < FIRST_EXEC || token >= FIRST_EXEC + EXECS) return false;
   pthread_mutex_lock(&lock);
   *exec = execs[token - FIRST_EXEC];
   pthread_mutex_unlock(&lock);
@@ -97,8 +103,8 @@ static bool find_exec(long token, struct exec *exec) {
 }
 
 static bool find_identity(long token, struct identity *identity) {
-  if (token < FIRST_IDENTITY || token >= FIRST_IDENTITY + entry_count) return false;
-  *identity = entries[token - FIRST_IDENTITY].identity;
+  if (token < first_identity || token >= first_identity + entry_count) return false;
+  *identity = entries[token - first_identity].identity;
   return true;
 }
 

@@ -149,6 +149,8 @@ enum { FOLLOW = 1, CHECK_SEARCH = 2, START_IS_ROOT = 4, STAY_BENEATH = 8, NO_SYM
 int open_start(const struct call *call, int dir, const char *path, int how);
 int resolve(const struct call *call, int start, const char *path, int how);
 int resolve_parent(const struct call *call, int start, char *path, int how, char **name);
+
+// lookup.c
 int read_path(const struct call *call, uint64_t address, int at_flags, char path[PATH_MAX]);
 int find_path(const struct call *call, int dir, const char *path, int at_flags, int how, struct file *file);
 int find_file(const struct call *call, int dir, uint64_t path, int at_flags, int how, struct file *file);
@@ -156,6 +158,7 @@ int find_file(const struct call *call, int dir, uint64_t path, int at_flags, int
 // owners.c
 void add_host_mount(int fd);
 long filesystem_of(int fd, const struct statx *status);
+bool is_in_proc(int fd);
 int examine(const struct call *call, int fd, struct file *file);
 int examine_name(const struct call *call, int fd, const char *name, struct file *file);
 int change_owner(const struct call *call, const struct file *file, struct owner owner);
@@ -170,12 +173,18 @@ void clear_mark(const struct file *file);
 bool in_group(const struct identity *identity, uint32_t gid);
 bool owns(const struct identity *identity, const struct file *file);
 bool permits(const struct identity *identity, const struct file *file, int wanted);
-handler on_access, on_remove, on_rename, on_link, on_truncate;
+int refuse_change(const struct file *file, int error);
+bool searches_all(const struct identity *identity);
+int check_search(const struct call *call, int dir, const char *name);
+handler on_access, on_remove, on_rename, on_link, on_truncate, on_chdir;
+
+// signals.c
+handler on_sigaction, on_probe;
 
 // stat.c, attributes.c, create.c, open.c, status.c, sockets.c, quirks.c
 handler on_stat, on_statx, on_chown, on_chmod, on_set_times, on_list_xattrs, on_change_xattr;
 handler on_mkdir, on_mknod, on_symlink, on_open, on_openat2, on_bind, on_peer_credentials;
-handler on_sigaction, on_ipc_set, on_start;
+handler on_ipc_set, on_start;
 enum time_format { TIMESPEC, TIMESPEC64, TIMEVAL, UTIMBUF };
 int prepare_creation(const struct call *call, int parent, const char *name, struct owner *owner);
 int claim(const struct call *call, int fd, struct owner owner);

@@ -35,7 +35,7 @@ static long open_new(const struct call *call, int start, char *path, struct requ
   SCOPED int parent = resolve_parent(call, start, path, request.how, &name);
   if (parent < 0) return parent;
   long result = make_file(call, parent, name, request);
-  if (result != -EEXIST || request.flags & O_EXCL) return result;
+  if ((result != -EEXIST && result != KERNEL) || request.flags & O_EXCL) return result;
   return request.flags & O_NOFOLLOW ? KERNEL : open_target(call, parent, name, request);
 }
 
@@ -51,7 +51,8 @@ static long open_path(const struct call *call, int start, char *path, struct req
   if (capable(&call->self, CAP_DAC_OVERRIDE) || examine(call, fd, &file) < 0) return KERNEL;
   int wanted = (access != O_WRONLY ? R_OK : 0) | (access != O_RDONLY || flags & O_TRUNC ? W_OK : 0);
   bool has_other_error = S_ISDIR(file.status.stx_mode) ? wanted & W_OK : flags & O_DIRECTORY;
-  return has_other_error || permits(&call->self, &file, wanted) ? KERNEL : -EACCES;
+  if (has_other_error || permits(&call->self, &file, wanted)) return KERNEL;
+  return flags & O_TRUNC && S_ISREG(file.status.stx_mode) ? refuse_change(&file, -EACCES) : -EACCES;
 }
 
 static long open_file(const struct call *call, struct request request) {

@@ -39,6 +39,11 @@ long filesystem_of(int fd, const struct statx *status) {
   return entry->type;
 }
 
+bool is_in_proc(int fd) {
+  struct statx status;
+  return statx(fd, "", AT_EMPTY_PATH, 0, &status) == 0 && filesystem_of(fd, &status) == PROC_SUPER_MAGIC;
+}
+
 // Nobody saw these being made, so they seem to belong to whoever asks.
 static bool is_anonymous(const struct file *file) {
   long type = file->filesystem;

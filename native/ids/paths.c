@@ -52,14 +52,12 @@ static int enter_self(struct walk *state, int proc, bool thread, const char **re
 }
 
 static int step(struct walk *state, int dir, const char *name, const char **rest, bool follow) {
-  struct file folder;
   struct statx status;
   if (statx(dir, "", AT_EMPTY_PATH, STATX_MODE | STATX_INO, &status) < 0) return KERNEL;
   if (!S_ISDIR(status.stx_mode)) return -ENOTDIR;
   if (!*name) return verdict(dup(dir)); // after a last slash
   bool must_ask = state->how & CHECK_SEARCH && (status.stx_mode & 0111) != 0111;
-  if (must_ask && examine(state->call, dir, &folder) >= 0 && !permits(&state->call->self, &folder, X_OK))
-    return -EACCES;
+  if (must_ask && check_search(state->call, dir, "") == -EACCES) return -EACCES;
   if (strcmp(name, "..") == 0 && is_same(dir, state->root)) name = ".";
   int fd = verdict(openat(dir, name, O_PATH | O_NOFOLLOW));
   if (fd < 0 || (!**rest && !follow)) return fd;
@@ -99,22 +97,40 @@ static int open_at_once(int start, const char *path, int how, uint64_t limits) {
   return verdict(syscall(SYS_openat2, start, path, &request, sizeof request));
 }
 
+// Saves most of a walk: opens the folder of the last name, if the way there has no symlink, no ".." and nothing that is
+// closed to the caller. That way is then the folder's ancestors. `path` moves on to the name.
+static int skip_folders(const struct call *call, int start, const char **path, uint64_t confinement) {
+  const char *slash = strrchr(*path, '/');
+  char folders[256], up[2 * sizeof folders] = ".", *position;
+  if (!slash || !slash[1] || slash - *path >= (long)sizeof folders - 1) return KERNEL;
+  *(char *)mempcpy(folders, *path, slash + 1 - *path) = 0;
+  if (strstr(folders, "..")) return KERNEL;
+  int fd = open_at_once(start, folders, FOLLOW, RESOLVE_NO_SYMLINKS | confinement);
+  if (fd < 0) return KERNEL;
+  for (char *name = strtok_r(folders, "/", &position); name; name = strtok_r(NULL, "/", &position))
+    if (strcmp(name, ".") != 0 && check_search(call, fd, strcat(up, "/..")) != 0) return close(fd), KERNEL;
+  *path = slash + 1;
+  return fd;
+}
+
 // `start` comes from open_start for the same path.
 int resolve(const struct call *call, int start, const char *path, int how) {
   if (!*path) return -ENOENT;
   if (how & STAY_BENEATH)
     return open_at_once(start, path, how, RESOLVE_BENEATH | (how & NO_SYMLINKS ? RESOLVE_NO_SYMLINKS : 0));
-  if (capable(&call->self, CAP_DAC_OVERRIDE) || capable(&call->self, CAP_DAC_READ_SEARCH)) how &= ~CHECK_SEARCH;
+  if (searches_all(&call->self)) how &= ~CHECK_SEARCH;
   bool from_root = path[0] == '/' || how & START_IS_ROOT;
+  uint64_t confinement = from_root ? RESOLVE_IN_ROOT : RESOLVE_BENEATH;
   int fd = KERNEL;
   if (!(how & (CHECK_SEARCH | NO_SYMLINKS))) {
     if (from_root) fd = open_at_once(start, path, how, RESOLVE_IN_ROOT | RESOLVE_NO_XDEV);
-    if (fd == KERNEL)
-      fd = open_at_once(start, path, how, RESOLVE_NO_SYMLINKS | (from_root ? RESOLVE_IN_ROOT : RESOLVE_BENEATH));
+    if (fd == KERNEL) fd = open_at_once(start, path, how, RESOLVE_NO_SYMLINKS | confinement);
     if (fd != KERNEL) return fd;
   }
   SCOPED int root = from_root ? dup(start) : open_root(call);
-  return root < 0 ? KERNEL : walk(&(struct walk){call, root, how, 0}, start, path, how & FOLLOW);
+  if (root < 0) return KERNEL;
+  SCOPED int folder = skip_folders(call, start, &path, confinement);
+  return walk(&(struct walk){call, root, how, 0}, folder < 0 ? start : folder, path, how & FOLLOW);
 }
 
 // Opens the folder of a path's last name. `name` then points into `path`, which loses its last slashes.
@@ -125,32 +141,4 @@ int resolve_parent(const struct call *call, int start, char *path, int how, char
   if (!**name || strcmp(*name, ".") == 0 || strcmp(*name, "..") == 0) return KERNEL;
   strcpy(mempcpy(folder, path, *name - path), ".");
   return resolve(call, start, folder, how | FOLLOW);
-}
-
-// An *at call may have no path where it may have an empty one.
-int read_path(const struct call *call, uint64_t address, int at_flags, char path[PATH_MAX]) {
-  path[0] = 0;
-  return address || !(at_flags & AT_EMPTY_PATH) ? read_string(call, address, path, PATH_MAX) : 0;
-}
-
-// The descriptor is also that in `file`. With BY_NAME it may be the folder's, which saves opening the file.
-int find_path(const struct call *call, int dir, const char *path, int at_flags, int how, struct file *file) {
-  int fd = open_start(call, dir, path, how);
-  if (!(at_flags & AT_SYMLINK_NOFOLLOW)) how |= FOLLOW;
-  bool is_name = fd >= 0 && how & BY_NAME && *path && !strchr(path, '/') && strcmp(path, "..") != 0;
-  if (is_name && examine_name(call, fd, path, file) >= 0 && !(how & FOLLOW && S_ISLNK(file->status.stx_mode)))
-    return fd;
-  if (fd >= 0 && (*path || !(at_flags & AT_EMPTY_PATH))) {
-    SCOPED int start = fd;
-    fd = resolve(call, start, path, how);
-  }
-  if (fd < 0 || examine(call, fd, file) >= 0) return fd;
-  close(fd);
-  return KERNEL;
-}
-
-// The file that the usual arguments of an *at call name.
-int find_file(const struct call *call, int dir, uint64_t address, int at_flags, int how, struct file *file) {
-  char path[PATH_MAX];
-  return read_path(call, address, at_flags, path) < 0 ? KERNEL : find_path(call, dir, path, at_flags, how, file);
 }

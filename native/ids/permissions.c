@@ -1,6 +1,6 @@
 // Refuses what the emulated user may not do, and leaves the doing to the kernel.
 #include "ids.h"
-#include <stdio.h>
+#include <sys/statvfs.h>
 
 bool in_group(const struct identity *identity, uint32_t gid) {
   for (uint32_t i = 0; i < identity->groups->count; i++)
@@ -19,6 +19,25 @@ bool permits(const struct identity *identity, const struct file *file, int wante
   if (capable(identity, CAP_DAC_READ_SEARCH) && !(wanted & (S_ISDIR(mode) ? W_OK : W_OK | X_OK))) return true;
   int shift = file->owner.uid == identity->uid.files ? 6 : in_group(identity, file->owner.gid) ? 3 : 0;
   return (wanted & ~(mode >> shift)) == 0;
+}
+
+// A read-only mount is the first thing that the kernel objects to.
+int refuse_change(const struct file *file, int error) {
+  struct statvfs mount;
+  return fstatvfs(file->fd, &mount) == 0 && mount.f_flag & ST_RDONLY ? -EROFS : error;
+}
+
+bool searches_all(const struct identity *identity) {
+  return capable(identity, CAP_DAC_OVERRIDE) || capable(identity, CAP_DAC_READ_SEARCH);
+}
+
+// Whether a path may lead through the folder: 0, -EACCES, or KERNEL if that cannot be told.
+int check_search(const struct call *call, int dir, const char *name) {
+  struct file folder;
+  struct stat status;
+  if (searches_all(&call->self)) return 0;
+  if (fstatat(dir, name, &status, ITSELF) == 0 && (status.st_mode & 0111) == 0111) return 0;
+  return examine_name(call, dir, name, &folder) < 0 ? KERNEL : permits(&call->self, &folder, X_OK) ? 0 : -EACCES;
 }
 
 static bool overrides_all(const struct call *call) {
@@ -47,6 +66,14 @@ long on_access(struct call *call) {
 // DIR PATH
 long on_truncate(struct call *call) { return check_file(call, W_OK, 0); }
 
+// DIR PATH
+long on_chdir(struct call *call) {
+  struct file file;
+  if (searches_all(&call->self)) return KERNEL;
+  SCOPED int fd = find_file(call, call->arg[0], call->arg[1], 0, CHECK_SEARCH, &file);
+  return fd < 0 ? fd : !S_ISDIR(file.status.stx_mode) || permits(&call->self, &file, X_OK) ? KERNEL : -EACCES;
+}
+
 enum intent { REMOVE, REPLACE, ADD };
 
 // What check_name saw.
@@ -66,17 +93,22 @@ static long check_name(const struct call *call, int dir, uint64_t address, enum 
   seen->folder = folder.status.stx_ino;
   SCOPED int fd = openat(parent, name, O_PATH | O_NOFOLLOW);
   if (intent == (fd < 0 ? REMOVE : ADD)) return KERNEL; // ENOENT and EEXIST come first
-  if (!permits(&call->self, &folder, W_OK)) return -EACCES;
+  if (!permits(&call->self, &folder, W_OK)) return refuse_change(&folder, -EACCES);
   if (fd < 0 || examine(call, fd, &file) < 0) return KERNEL;
   seen->is_read_only_folder = S_ISDIR(file.status.stx_mode) && !permits(&call->self, &file, W_OK);
-  return folder.status.stx_mode & S_ISVTX && !owns(&call->self, &folder) && !owns(&call->self, &file) ? -EPERM : KERNEL;
+  bool is_kept = folder.status.stx_mode & S_ISVTX && !owns(&call->self, &folder) && !owns(&call->self, &file);
+  return is_kept ? refuse_change(&folder, -EPERM) : KERNEL;
 }
 
 // DIR PATH
 long on_remove(struct call *call) { return check_name(call, call->arg[0], call->arg[1], REMOVE, &(struct name){0}); }
 
-// NEW_DIR NEW_PATH
-long on_link(struct call *call) { return check_name(call, call->arg[0], call->arg[1], ADD, &(struct name){0}); }
+// DIR PATH NEW_DIR NEW_PATH FLAGS
+long on_link(struct call *call) {
+  int flags = (call->arg[4] & AT_EMPTY_PATH) | (call->arg[4] & AT_SYMLINK_FOLLOW ? 0 : AT_SYMLINK_NOFOLLOW);
+  long result = check_file(call, F_OK, flags);
+  return result == KERNEL ? check_name(call, call->arg[2], call->arg[3], ADD, &(struct name){0}) : result;
+}
 
 // DIR PATH NEW_DIR NEW_PATH. A folder that gets another parent has its ".." rewritten.
 long on_rename(struct call *call) {

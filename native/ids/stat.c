@@ -28,8 +28,10 @@ static int find_disguised(const struct call *call, char path[PATH_MAX], struct f
   int fd = flags & AT_EMPTY_PATH && dir >= 0 ? find_path(call, dir, "", flags, 0, file) : KERNEL;
   if (fd < 0 || S_ISDIR(file->status.stx_mode) || is_disguised(call, file)) {
     int length = read_path(call, call->arg[1], flags, path);
-    if (fd >= 0 && length != 0) close(fd);
-    if (fd < 0 || length != 0) fd = length < 0 ? KERNEL : find_path(call, dir, path, flags, BY_NAME, file);
+    if (fd < 0 || length != 0) {
+      if (fd >= 0) close(fd);
+      fd = length < 0 ? KERNEL : find_path(call, dir, path, flags, CHECK_SEARCH | BY_NAME, file);
+    }
   }
   if (fd < 0 || is_disguised(call, file)) return fd;
   close(fd);

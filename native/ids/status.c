@@ -1,7 +1,6 @@
 // /proc/PID/status, where ps and many scripts read ids. A process that is not plain root gets a corrected copy.
 #include "ids.h"
 #include <inttypes.h>
-#include <linux/magic.h>
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
@@ -43,11 +42,9 @@ static bool find_subject(int folder, const char *status, struct identity *identi
 // A descriptor of the copy, or -1 if the file that the path names is right as it is.
 int open_status(const struct call *call, int start, char *path, int how) {
   char text[1 << 15], *name, *position;
-  struct statx status;
   struct identity identity;
   SCOPED int folder = resolve_parent(call, start, path, how, &name);
-  if (folder < 0 || statx(folder, "", AT_EMPTY_PATH, 0, &status) < 0) return -1;
-  if (filesystem_of(folder, &status) != PROC_SUPER_MAGIC || read_text(folder, name, text, sizeof text) < 0) return -1;
+  if (folder < 0 || !is_in_proc(folder) || read_text(folder, name, text, sizeof text) < 0) return -1;
   if (!find_subject(folder, text, &identity) || is_plain_root(&identity)) return -1;
   FILE *copy = fdopen(memfd_create("status", 0), "w");
   if (!copy) return -1;

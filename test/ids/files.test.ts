@@ -139,6 +139,27 @@ test(
 );
 
 test(
+  "a read-only root is what other users are told first",
+  async (workspace) => {
+    const script =
+      "touch /new /etc/group; mkdir /new; rm -f /etc/group; chmod 0 /etc; chown 5 /etc; true > /etc/group; true";
+    const [emulated, real] = await inBoth(workspace, (user) => runScript(user, script, ["--read-only", "-u", "app"]));
+    assert.is(emulated, real);
+    assert.is(emulated.match(/Read-only file system/g).length, 7);
+  },
+  STAGED,
+);
+
+test(
+  "root's new file takes the group of a setgid folder through a dangling symlink too",
+  async ({ single }) => {
+    const script = "mkdir -m 2775 /d; chgrp 50 /d; ln -s d/file /link; echo > /link; stat -c %g /d/file";
+    assert.is(await runScript(single, script), "50");
+  },
+  STAGED,
+);
+
+test(
   "paths lead nowhere outside the container",
   async ({ single }) => {
     const outside = single.mkdir("outside");

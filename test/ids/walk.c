@@ -27,7 +27,7 @@ static unsigned roll(unsigned sides) {
 static int any_id(void) { return PICK(0, 0, 7, 1000, -1); }
 static char *any_path(void) {
   static char *paths[] = {"a", "b", "c", "d", "d/a", "d/b", "/play/a", "../play/d/c", "shared/a", "shared/b",
-                          "sticky/a", "sticky/b", "/proc/self/cwd/b", "d/", "/../play/c"};
+                          "sticky/a", "sticky/b", "/proc/self/cwd/b", "d/", "/../play/c", "d/a/b", "/play/d/./a/b"};
   return paths[roll(sizeof paths / sizeof *paths)];
 }
 
@@ -61,10 +61,6 @@ static void change_ids(void) {
          getgroups(0, NULL), sets[0], sets[1]);
 }
 
-static int exists(const char *path, int flags) {
-  return syscall(439 /* faccessat2 */, AT_FDCWD, path, F_OK, flags | AT_EACCESS) == 0;
-}
-
 static int opened(int fd) { return fd < 0 ? fd : close(fd); }
 
 static int bound(const char *path) {
@@ -80,8 +76,8 @@ static void change_file(void) {
   struct timespec times[] = {{5, 0}, {6, 0}};
   struct stat status;
   printf("%s %s %d:%d %o ", path, other, uid, gid, mode);
-  switch (roll(16)) {
-  case 0: TRY(opened(open(path, (exists(path, 0) ? 0 : O_CREAT) | O_RDWR | O_NONBLOCK, mode & 0777))); break;
+  switch (roll(18)) {
+  case 0: TRY(opened(open(path, (stat(path, &status) == 0 ? 0 : O_CREAT) | O_RDWR | O_NONBLOCK, mode & 0777))); break;
   case 1: TRY(opened(open(path, O_CREAT | O_EXCL | O_WRONLY, mode & 05777))); break;
   case 2: TRY(opened(open(path, O_RDONLY | O_NONBLOCK))); break;
   case 3: TRY(mkdir(path, mode)); break;
@@ -94,9 +90,11 @@ static void change_file(void) {
   case 10: printf("rename: %s\n", strcmp(path, other) && rename(path, other) < 0 ? "refused" : "ok"); break;
   case 11: TRY(access(path, PICK(R_OK, W_OK, X_OK))); break;
   case 12: TRY(utimensat(AT_FDCWD, path, roll(2) ? times : NULL, AT_SYMLINK_NOFOLLOW)); break;
+  case 13: TRY(chdir(path) ?: chdir("/play")); break;
+  case 14: TRY(stat(path, &status)); break;
   default: printf("remove: %s\n", remove(path) < 0 ? "refused" : "ok");
   }
-  if (exists(path, AT_SYMLINK_NOFOLLOW) && lstat(path, &status) == 0)
+  if (lstat(path, &status) == 0)
     printf("is %u:%u %o\n", status.st_uid, status.st_gid, status.st_mode);
 }
 

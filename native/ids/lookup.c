@@ -1,0 +1,35 @@
+// From the folder, path and flags of an *at call to the file that they name. Results are those of paths.c.
+#include "ids.h"
+#include <string.h>
+
+// An *at call may have no path where it may have an empty one.
+int read_path(const struct call *call, uint64_t address, int at_flags, char path[PATH_MAX]) {
+  path[0] = 0;
+  return address || !(at_flags & AT_EMPTY_PATH) ? read_string(call, address, path, PATH_MAX) : 0;
+}
+
+static bool find_name(const struct call *call, int folder, const char *name, int how, struct file *file) {
+  if (!*name || strchr(name, '/') || strcmp(name, "..") == 0) return false;
+  if (how & CHECK_SEARCH && check_search(call, folder, "") != 0) return false;
+  return examine_name(call, folder, name, file) >= 0 && !(how & FOLLOW && S_ISLNK(file->status.stx_mode));
+}
+
+// The descriptor is also that in `file`. With BY_NAME it may be the folder's, which saves opening the file.
+int find_path(const struct call *call, int dir, const char *path, int at_flags, int how, struct file *file) {
+  int fd = open_start(call, dir, path, how);
+  if (!(at_flags & AT_SYMLINK_NOFOLLOW)) how |= FOLLOW;
+  if (fd >= 0 && how & BY_NAME && find_name(call, fd, path, how, file)) return fd;
+  if (fd >= 0 && (*path || !(at_flags & AT_EMPTY_PATH))) {
+    SCOPED int start = fd;
+    fd = resolve(call, start, path, how);
+  }
+  if (fd < 0 || examine(call, fd, file) >= 0) return fd;
+  close(fd);
+  return KERNEL;
+}
+
+// The file that the usual arguments of an *at call name.
+int find_file(const struct call *call, int dir, uint64_t address, int at_flags, int how, struct file *file) {
+  char path[PATH_MAX];
+  return read_path(call, address, at_flags, path) < 0 ? KERNEL : find_path(call, dir, path, at_flags, how, file);
+}
