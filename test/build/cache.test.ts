@@ -46,13 +46,14 @@ test("an unchanged file is not read again, and an edit that keeps size and mtime
 test("each file of a large context keeps its own digest, also after a cut in their record", async (shared) => {
   const workspace = shared.another();
   // The first two have the same number in the index.
-  const names = ["f27446", "f194488", "with space", "line\nbreak", ...Array(600).keys()];
+  const names = ["f27446", "f194488", "with space", "line\nbreak", "é", ...Array(600).keys()];
   const files = Object.fromEntries(names.map((name) => [name, `${name}`]));
   const project = new Project(workspace, "FROM scratch\nCOPY . /", files);
   const filesOpened = async () =>
     (await project.shell("strace -e trace=openat cubby build -q . 2>&1")).match(
       /(?<=openat\(\d+, ")[^.].*(?=", O_RDONLY.O_NONB)/g,
     );
+  await project.shell("echo bytes > \"$(printf '3\\377')\"");
   const { id } = await project.build();
   await eventually(async () => !(await filesOpened()));
   await project.shell("touch f27446");

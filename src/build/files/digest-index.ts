@@ -45,7 +45,7 @@ class Rows {
 
   constructor(saved: Buffer | undefined) {
     this.#texts = new PackedTexts(saved);
-    for (const place of this.#texts.places()) this.#places.set(this.#locate(pathIn(this.#texts.at(place))).key, place);
+    for (const { text, place } of this.#texts) this.#places.set(this.#locate(pathIn(text)).key, place);
     this.#unasked = new Set(this.#places.size > MOST_ENTRIES ? this.#places.keys() : []);
   }
 

@@ -46,8 +46,9 @@ function rowFor(path: string, status: FileStatus, implied: boolean): string {
 
 /** The top first, and each folder before its content. */
 export function* filesIn({ rows }: Listing): Generator<ListedFile> {
-  for (const place of rows.places()) {
-    const [, kind, trait, signature = "", path = ""] = /^(\S*) (\S*) (\S*) (.*)$/s.exec(rows.at(place)) ?? [];
+  for (const { text } of rows) {
+    const [kind, trait, signature = ""] = text.split(" ", 3);
+    const path = text.slice(`${kind} ${trait} ${signature} `.length);
     yield { path, kind: kind as FileKind, signature, implied: trait === "implied", linked: trait === "linked" };
   }
 }
