@@ -3,7 +3,7 @@ import { familiarName, familiarRepository, fullName, type Reference } from "../.
 import { warn } from "../../sys/diagnostics.ts";
 import { defineCommand } from "../cli/command.ts";
 import { FILTER_FLAG, FORMAT_FLAG } from "../format/flags.ts";
-import { printRows } from "../format/list.ts";
+import { printList } from "../format/list.ts";
 import { IMAGE_HEADERS, imageFields, rowsOf } from "./rows.ts";
 
 /** Shell patterns, in which * stops at a slash. They may spell a name with or without its tag and registry. */
@@ -43,10 +43,6 @@ export const command = defineCommand({
     });
     const columns = `{{.Repository}}\t{{.Tag}}\t${digests ? "{{.Digest}}\t" : ""}{{.ID}}\t{{.CreatedSince}}\t{{.Size}}`;
     const table = quiet ? "{{.ID}}" : `table ${columns}`;
-    await printRows(
-      rows.map((row) => imageFields(row, wholeIds)),
-      { table, headers: IMAGE_HEADERS },
-      format,
-    );
+    await printList(rows, { table, headers: IMAGE_HEADERS, fields: imageFields(wholeIds) }, format);
   },
 });

@@ -6,6 +6,7 @@ import { isSameRepository } from "../../image/names.ts";
 import { shortId } from "../../image/oci.ts";
 import { familiarRepository, type Reference } from "../../image/reference.ts";
 import { formatSize } from "../../sys/units.ts";
+import type { Fields } from "../format/list.ts";
 import { formatAgo, formatCreatedAt } from "../format/time.ts";
 
 const NONE = "<none>";
@@ -52,21 +53,18 @@ export function rowsOf(item: ListedImage, chosen: Reference[], everyDigest: bool
   return namesShown(item.references, chosen, everyDigest).map((name) => ({ item, name }));
 }
 
-export function imageFields({ item: { image, created }, name }: ImageRow, wholeIds: boolean): Record<string, string> {
-  const size = imageSize(image);
+export function imageFields(wholeIds: boolean): Fields<ImageRow> {
   return {
-    Containers: "N/A",
-    get CreatedAt() {
-      return formatCreatedAt(created);
-    },
-    CreatedSince: formatAgo(created),
-    Digest: name?.digest ?? NONE,
-    ID: wholeIds ? image.id : shortId(image.id),
-    Repository: name ? familiarRepository(name) : NONE,
-    SharedSize: "N/A",
-    Size: formatSize(size),
-    Tag: name?.tag ?? NONE,
-    UniqueSize: "N/A",
-    VirtualSize: formatSize(size, 4),
+    Containers: () => "N/A",
+    CreatedAt: ({ item }) => formatCreatedAt(item.created),
+    CreatedSince: ({ item }) => formatAgo(item.created),
+    Digest: ({ name }) => name?.digest ?? NONE,
+    ID: ({ item }) => (wholeIds ? item.image.id : shortId(item.image.id)),
+    Repository: ({ name }) => (name ? familiarRepository(name) : NONE),
+    SharedSize: () => "N/A",
+    Size: ({ item }) => formatSize(imageSize(item.image)),
+    Tag: ({ name }) => name?.tag ?? NONE,
+    UniqueSize: () => "N/A",
+    VirtualSize: ({ item }) => formatSize(imageSize(item.image), 4),
   };
 }

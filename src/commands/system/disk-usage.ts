@@ -46,7 +46,7 @@ function imageUsage(containers: Container[]): UsageSection {
     rowsOf(item, item.references, false)
       .slice(0, 1)
       .map((row) => ({
-        ...imageFields(row, false),
+        ...rowOf(row, imageFields(false)),
         SharedSize: formatSize(sharedOf(item.image), 4),
         UniqueSize: formatSize(imageSize(item.image) - sharedOf(item.image), 4),
         Containers: String(users.get(item.image.id)?.length ?? 0),
