@@ -143,6 +143,7 @@ void adjust_file_capabilities(struct identity *next, uint32_t before);
 // program.c
 uint64_t image_mark(const struct call *call);
 void correct_program(const struct call *call, bool secure);
+handler on_start;
 
 // paths.c
 enum { FOLLOW = 1, CHECK_SEARCH = 2, START_IS_ROOT = 4, STAY_BENEATH = 8, NO_SYMLINKS = 16, BY_NAME = 32 };
@@ -181,10 +182,10 @@ handler on_access, on_remove, on_rename, on_link, on_truncate, on_chdir;
 // signals.c
 handler on_sigaction, on_probe;
 
-// stat.c, attributes.c, create.c, open.c, status.c, sockets.c, quirks.c
+// stat.c, attributes.c, create.c, open.c, status.c, sockets.c, ipc.c
 handler on_stat, on_statx, on_chown, on_chmod, on_set_times, on_list_xattrs, on_change_xattr;
 handler on_mkdir, on_mknod, on_symlink, on_open, on_openat2, on_bind, on_peer_credentials;
-handler on_ipc_set, on_start;
+handler on_ipc_set;
 enum time_format { TIMESPEC, TIMESPEC64, TIMEVAL, UTIMBUF };
 int prepare_creation(const struct call *call, int parent, const char *name, struct owner *owner);
 int claim(const struct call *call, int fd, struct owner owner);

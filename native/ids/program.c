@@ -85,3 +85,6 @@ void correct_program(const struct call *call, bool secure) {
   correct_auxiliary_vector(call, secure);
   if (secure) alert_loader(call);
 }
+
+// Every C library starts with brk(0) or set_tid_address. Holding them settles an exec before ids matter.
+long on_start(struct call *call) { return (void)call, KERNEL; }

@@ -15,7 +15,7 @@ static const struct {
   int number;
 } calls[] = {CALL(unshare),    CALL(mount),      CALL(pivot_root),  CALL(openat2),       CALL(open_tree),
              CALL(pidfd_open), CALL(clone3),     CALL(close_range), CALL(mount_setattr), CALL(copy_file_range),
-             CALL(mknodat),    CALL(openat)};
+             CALL(mknodat),    CALL(openat),     {"getxattrat", 464}};
 
 static struct sock_filter code[256];
 static unsigned short length;

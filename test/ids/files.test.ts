@@ -1,6 +1,7 @@
 import { execFileSync } from "node:child_process";
 import { chmodSync, lstatSync, readdirSync } from "node:fs";
 import * as assert from "uvu/assert";
+import { fails, stage } from "../hosts/stage.ts";
 import { suite } from "../support/suite.ts";
 import { bothKinds, EVERY_KIND, EVERY_OWNER, inBoth, listArchive, runScript, SHOW_OWNERS, STAGED } from "./hosts.ts";
 
@@ -121,6 +122,16 @@ test(
     await single.ok(["run", "--name", "copied", "-w", "/own", "busybox", "sh", "-c", EVERY_KIND]);
     await single.ok(["commit", "copied", "committed"]);
     assert.is(await runScript(single, SHOW_OWNERS, [], "committed"), EVERY_OWNER);
+  },
+  STAGED,
+);
+
+test(
+  "owners show on a kernel without pidfds and getxattrat",
+  async ({ single }) => {
+    const old = stage(single, { refuse: ["pidfd_open", "getxattrat"].map((call) => fails(call, "ENOSYS")) });
+    const script = `cd /tmp; ${EVERY_KIND}; ${SHOW_OWNERS}; tar -c file | tar -tv --numeric-owner | cut -c12-14`;
+    assert.is(await old.ok(`cubby run --rm busybox sh -c "${script}"`), `${EVERY_OWNER}\n5/6`);
   },
   STAGED,
 );

@@ -133,14 +133,13 @@ test(
 test(
   "under another program's listener, root runs with a warning and other users are refused",
   async (workspace) => {
-    const run = (user) =>
-      workspace.single.shell(
-        `${workspace.path("probes/probe-musl")} listening cubby run --rm -u ${user} busybox id -u`,
-      );
+    const cubby = (args) => workspace.single.shell(`${workspace.path("probes/probe-musl")} listening cubby ${args}`);
+    const run = (user) => cubby(`run --rm -u ${user} busybox id -u`);
     const root = await run("0");
     assert.is(root.stdout, "0\n");
     assert.match(root.stderr, /^WARNING: chown and setuid .* another program already answers.*\n$/);
     assertRefused(await run("app"), 125, /cannot run as 1000:1000/);
+    assert.match((await cubby("doctor")).stdout, /^limited +ids .*cannot be emulated.*another program already/m);
   },
   STAGED,
 );

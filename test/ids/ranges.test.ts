@@ -127,6 +127,7 @@ test(
   "ids beyond a small range are emulated, and become real when it grows",
   async (workspace) => {
     const user = await filledStore(workspace, 100);
+    assert.match(await user.ok(["doctor"]), /^limited +ids +101 uids are mapped, so other users are emulated/m);
     await assertWhole(user);
     assert.equal(
       ["file", "far"].map((name) => lstatSync(inVolume(user, name)).uid),

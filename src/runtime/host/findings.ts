@@ -5,9 +5,10 @@ import { storeMount, storePath } from "../../store/paths.ts";
 import { probeStorage, storageDriver } from "../../store/storage-driver.ts";
 import { caller, handover } from "../../sys/caller.ts";
 import { CubbyError, tolerate } from "../../sys/errors.ts";
-import { currentIdMap, isSingleId } from "../../sys/id-map.ts";
+import { currentIdMap } from "../../sys/id-map.ts";
 import { areSysctlsReadOnly, hasCall, requireKernel } from "../../sys/kernel.ts";
 import { namespaceLimit } from "../../sys/namespace-refusal.ts";
+import { emulationObstacle, lacksIds } from "../ids/emulation.ts";
 import { describeCgroups } from "../limits/host.ts";
 import { requireExecutableStore } from "../rootfs/folders.ts";
 import { type Feature, OPTIONAL_NAMESPACES } from "./features.ts";
@@ -50,14 +51,19 @@ function firstFreeId(): number {
   return ends.reduce((highest, end) => Math.max(highest, end), 100_000);
 }
 
-export function ids(): Finding {
-  if (!isSingleId()) return ok(`${currentIdMap().uids.reduce((sum, { count }) => sum + count, 0)} uids are mapped`);
-  const range = `${firstFreeId()}-${firstFreeId() + 65535}`;
-  const command = `sudo usermod --add-subuids ${range} --add-subgids ${range} $(id -nu ${caller().uid})`;
-  return limited(
-    "one uid is mapped, so other users are emulated, which slows programs that look at many files",
-    `Install newuidmap (package uidmap or shadow-utils) and, unless /etc/subuid lists you, run '${command}'.`,
-  );
+export async function ids(): Promise<Finding> {
+  const count = currentIdMap().uids.reduce((sum, range) => sum + range.count, 0);
+  const mapped = count === 1 ? "one uid is mapped" : `${count} uids are mapped`;
+  if (!lacksIds()) return ok(mapped);
+  const obstacle = await emulationObstacle();
+  const effect = obstacle
+    ? `and other users cannot be emulated, so chown and USER fail: ${obstacle}`
+    : "so other users are emulated, which slows programs that look at many files";
+  const first = firstFreeId();
+  const range = `${first}-${first + 65535}`;
+  const command = `'sudo usermod --add-subuids ${range} --add-subgids ${range} $(id -nu ${caller().uid})'`;
+  const tools = "Install newuidmap (package uidmap or shadow-utils) and, unless /etc/subuid lists you, run";
+  return limited(`${mapped}, ${effect}`, `${count === 1 ? tools : "Run"} ${command}.`);
 }
 
 export function storage(): Finding {

@@ -3,8 +3,7 @@ import { attachNetwork } from "../../net/attach.ts";
 import { lowestHostPort } from "../../net/ports.ts";
 import { close } from "../../sys/descriptors.ts";
 import { randomHex, rawSyscall } from "../../sys/syscall.ts";
-import type { Check } from "./examine.ts";
-import { failure } from "./findings.ts";
+import { type Finding, failure } from "./findings.ts";
 
 function allowsPing(): boolean {
   const [AF_INET, SOCK_DGRAM, IPPROTO_ICMP] = [2, 2, 1];
@@ -13,13 +12,13 @@ function allowsPing(): boolean {
   return fd >= 0;
 }
 
-export async function networkCheck(): Promise<Check> {
+export async function network(): Promise<Finding> {
   try {
     const request = { id: randomHex(32), hostname: "doctor", endpoints: [{ network: "bridge" }], extraHosts: [] };
     await using _joined = await attachNetwork(request);
     const ping = allowsPing() ? "ping gets out" : "ping stays inside, as net.ipv4.ping_group_range leaves you out";
-    return { name: "network", status: "ok", detail: `host ports from ${lowestHostPort()} can be published; ${ping}` };
+    return { status: "ok", detail: `host ports from ${lowestHostPort()} can be published; ${ping}` };
   } catch (error) {
-    return { name: "network", ...failure(error), status: "limited" };
+    return { ...failure(error), status: "limited" };
   }
 }

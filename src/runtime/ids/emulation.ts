@@ -25,8 +25,24 @@ function isHostFolder(mount: MountSpec): boolean {
   return mount.kind === "bind" && typeof mount.source === "string" && !mount.source.startsWith(`${storePath()}/`);
 }
 
+function explainRefusal(cause: unknown): string {
+  return hasCode(cause, "EBUSY") ? "another program already answers this one's system calls" : reasonOf(cause);
+}
+
+/** Whether every container needs emulation, and not only one whose user lies beyond the range. */
+export function lacksIds(): boolean {
+  return !reaches(currentIdMap(), NOBODY);
+}
+
+/** Why ids cannot be emulated on this host, if they cannot. */
+export async function emulationObstacle(): Promise<string | undefined> {
+  if (isUnderEmulation()) return undefined;
+  using notifier = new Notifier();
+  return await notifier.filter.then(() => undefined, explainRefusal);
+}
+
 function withoutEmulation(steps: Step[], user: Identity, map: IdMap, cause: unknown): Step[] {
-  const reason = hasCode(cause, "EBUSY") ? "another program already answers this one's system calls" : reasonOf(cause);
+  const reason = explainRefusal(cause);
   if (!reaches(map, isSingleId(map) ? { ...user, groups: [] } : user)) {
     const message = `cannot run as ${user.uid}:${user.gid}, which you do not have and Cubby cannot emulate: ${reason}`;
     throw new CubbyError("UNMAPPED_ID", message, { hint: REMEDY, cause });
@@ -84,7 +100,7 @@ class Emulation implements Disposable {
   async run({ before, steps, process: { user, userNamespace }, context }: Launch): Promise<StartedProcess> {
     const map = userNamespace?.map ?? currentIdMap();
     const run = (...rest: Step[]): Promise<StartedProcess> => context.run([...before, ...rest]);
-    if (isUnderEmulation() || (reaches(currentIdMap(), NOBODY) && reaches(map, user))) return run(...steps);
+    if (isUnderEmulation() || (!lacksIds() && reaches(map, user))) return run(...steps);
     this.#notifier ??= this.#startNotifier();
     const notifier = this.#notifier;
     const filter = await notifier.filter.catch((cause: unknown) => ({ cause }));

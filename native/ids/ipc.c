@@ -1,4 +1,4 @@
-// Calls that go on to the kernel, some with a changed argument.
+// System V semaphores, queues and shared memory, which stay root's.
 #include "ids.h"
 #include <stddef.h>
 #include <sys/ipc.h>
@@ -8,6 +8,3 @@ long on_ipc_set(struct call *call) {
   write_memory(call, call->arg[0] + offsetof(struct ipc_perm, uid), &(struct owner){0, 0}, sizeof(struct owner));
   return KERNEL;
 }
-
-// Every C library starts with brk(0) or set_tid_address. Holding them settles an exec before ids matter.
-long on_start(struct call *call) { return (void)call, KERNEL; }
