@@ -184,8 +184,7 @@ handler on_sigaction, on_probe;
 
 // stat.c, attributes.c, create.c, open.c, status.c, sockets.c, ipc.c
 handler on_stat, on_statx, on_chown, on_chmod, on_set_times, on_list_xattrs, on_change_xattr;
-handler on_mkdir, on_mknod, on_symlink, on_open, on_openat2, on_bind, on_peer_credentials;
-handler on_ipc_set;
+handler on_mkdir, on_mknod, on_symlink, on_open, on_openat2, on_bind, on_peer_credentials, on_ipc_set;
 enum time_format { TIMESPEC, TIMESPEC64, TIMEVAL, UTIMBUF };
 int prepare_creation(const struct call *call, int parent, const char *name, struct owner *owner);
 int claim(const struct call *call, int fd, struct owner owner);

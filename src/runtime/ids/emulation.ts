@@ -58,7 +58,7 @@ function withRealDrop(steps: Step[]): Step[] {
   return steps.flatMap((step) => (step.kind === "capabilities" ? [{ ...step, mask: bounds.mask }, step] : [step]));
 }
 
-class Emulation implements Disposable {
+class Emulation implements AsyncDisposable {
   readonly #sandbox: SandboxSpec;
   /** The notifier starts with the first process that needs it, which may be one of `exec`. */
   #notifier: Notifier | undefined;
@@ -70,8 +70,10 @@ class Emulation implements Disposable {
     this.#sandbox = sandbox;
   }
 
-  [Symbol.dispose](): void {
+  /** The notifier holds the sandbox's root, which must be free before it is mounted again. */
+  async [Symbol.asyncDispose](): Promise<void> {
     this.#notifier?.[Symbol.dispose]();
+    await this.#notifier?.exited;
   }
 
   async usersOf(pids: number[]): Promise<ProcessUser[]> {
@@ -136,12 +138,12 @@ function tmpfsOwnerSteps({ root, mounts }: SandboxSpec): Step[] {
 
 /** Runs the plan of a sandbox's first process. A notifier lasts as long as that process. */
 export async function launchFirst(sandbox: SandboxSpec, launch: Launch): Promise<StartedProcess> {
-  using failure = new DisposableStack();
+  await using failure = new AsyncDisposableStack();
   const emulation = failure.use(new Emulation(sandbox));
   emulations.set(sandbox.root, emulation);
   const started = await emulation.run({ ...launch, before: [...launch.before, ...tmpfsOwnerSteps(sandbox)] });
   const held = failure.move();
-  return { ...started, exited: started.exited.finally(() => held.dispose()) };
+  return { ...started, exited: started.exited.finally(() => held.disposeAsync()) };
 }
 
 /** Runs the plan of one more process in the sandbox that has this root. */
