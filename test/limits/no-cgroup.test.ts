@@ -2,7 +2,6 @@
 import * as assert from "uvu/assert";
 import { assertRefused } from "../support/assertions.ts";
 import { startScript, stateOf, untilState } from "../support/containers.ts";
-import { currentMode } from "../support/modes.ts";
 import { suite } from "../support/suite.ts";
 import { eventually } from "../support/workspace.ts";
 import { checkPausing } from "./pausing.ts";
@@ -80,9 +79,8 @@ test(
     assert.match(table, new RegExp(`\nroot +${Pid} +\\d+ +\\d+ +\\S+ +\\? +00:00:\\d\\d +sh -c while`));
     assert.not.match(table, "\x1b");
     assert.match(await top("aux"), /^USER +PID +%CPU +%MEM +VSZ +RSS +TTY +STAT +START +TIME +COMMAND\n/);
-    const user = currentMode() === "single" ? "0 +root" : "1000 +app"; // emulated ids do not show from outside
     const chosen = await top("-eo", "uid,user,comm=NAME", "--sort=comm");
-    assert.match(chosen, new RegExp(`^UID +USER +NAME\n(0 +root +sh\n)+${user} +sleep`));
+    assert.match(chosen, /^UID +USER +NAME\n(0 +root +sh\n)+1000 +app +sleep/);
     assertRefused(await ws.cubby(["top", "busy", "-o", "colour"]), 1, /column "colour"/);
     assertRefused(await ws.cubby(["top", "limited"]), 1, /is not running/);
   },
