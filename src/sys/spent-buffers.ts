@@ -5,18 +5,24 @@ const COLLECT_EVERY_BYTES = 8 << 20;
 let collect: NodeJS.GCFunction | undefined;
 let spent = 0;
 
-function exposeCollector(): NodeJS.GCFunction {
+/** Only for a moment: under other flags, V8 refuses the bytecode of what is still to be loaded. */
+function withFlag<T>(changed: string, usual: string, action: () => T): T {
   const { setFlagsFromString } = process.getBuiltinModule("node:v8");
-  setFlagsFromString("--expose-gc");
-  const collector = process.getBuiltinModule("node:vm").runInNewContext("gc");
-  setFlagsFromString("--no-expose-gc"); // under other flags, V8 refuses the bytecode of what is still to be loaded
-  return collector;
+  setFlagsFromString(changed);
+  const result = action();
+  setFlagsFromString(usual);
+  return result;
 }
 
 export function noteSpentBuffer(bytes: number): void {
   spent += bytes;
   if (spent < COLLECT_EVERY_BYTES) return;
   spent = 0;
-  collect ??= exposeCollector();
-  collect({ type: "minor" });
+  collect ??= withFlag("--expose-gc", "--no-expose-gc", () =>
+    process.getBuiltinModule("node:vm").runInNewContext("gc"),
+  );
+  // Buffers that another thread has yet to free still count, and would set off a full collection each time.
+  withFlag("--no-concurrent-array-buffer-sweeping", "--concurrent-array-buffer-sweeping", () =>
+    collect?.({ type: "minor" }),
+  );
 }
