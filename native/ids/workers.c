@@ -54,6 +54,8 @@ static bool may_leave(struct listener *listener, int *spare_calls) {
 static void *work(void *argument) {
   struct listener *listener = argument;
   if (unshare(CLONE_FS) < 0) _exit(1); // a umask of its own
+  // A batch thread preempts nobody when it is woken. The caller that wakes this one is about to sleep anyway.
+  if (sched_getscheduler(0) == SCHED_OTHER) sched_setscheduler(0, SCHED_BATCH, &(struct sched_param){0});
   for (int spare_calls = 0, leaving = false; !leaving && !listener->over;) {
     struct seccomp_notif request = {0};
     if (ioctl(listener->fd, SECCOMP_IOCTL_NOTIF_RECV, &request) < 0) {
