@@ -35,6 +35,8 @@ function faultsIn(path: string): string[] {
   ) {
     faults.push("only src/commands/ sees argv or the terminal");
   }
+  if (/\bprocess\.exit\(/.test(text) && !path.endsWith("/sys/exit.ts"))
+    faults.push("only sys/exit.ts ends the process");
   return faults;
 }
 

@@ -2,6 +2,7 @@ import { commandLine } from "./commands/cli/process-arguments.ts";
 import { SUPERVISOR_ARGUMENT } from "./runtime/supervisor/protocol.ts";
 import { acceptBytePaths } from "./sys/byte-paths.ts";
 import { handover } from "./sys/caller.ts";
+import { exit } from "./sys/exit.ts";
 
 // Modes in the store and in containers must not depend on the caller's umask. The store's own folder is 0700.
 process.umask(0o022);
@@ -19,4 +20,4 @@ async function main(words: string[]): Promise<number> {
   return (await import("./commands/cli/dispatch.ts")).dispatch(words);
 }
 
-main(commandLine()).then((status) => process.exit(status));
+main(commandLine()).then(exit);

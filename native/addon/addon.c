@@ -23,6 +23,7 @@ NAPI_MODULE_INIT() {
       {.utf8name = "syscallsOnThread", .method = addon_syscalls_on_thread},
       {.utf8name = "syscallNumber", .method = addon_syscall_number},
       {.utf8name = "address", .method = addon_address},
+      {.utf8name = "exit", .method = addon_exit},
       {.utf8name = "pump", .method = addon_pump},
       {.utf8name = "spawn", .method = addon_spawn},
       {.utf8name = "jsonLines", .method = addon_json_lines},

@@ -8,6 +8,7 @@ interface Addon {
   syscall(number: number, ...args: Word[]): number;
   syscallAsync(number: number, ...args: Word[]): Promise<number>;
   syscallsOnThread(calls: BigInt64Array, count: number): number;
+  exit(status: number): void;
   pump(from: number, to: number): Promise<number>;
   syscallNumber(name: string): number;
   address(buffer: ArrayBufferView): bigint;

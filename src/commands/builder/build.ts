@@ -6,6 +6,7 @@ import type { BuildResult } from "../../build/outputs.ts";
 import { fullName, withDefaultTag } from "../../image/reference.ts";
 import { isInsideNamespace } from "../../store/namespace.ts";
 import { CubbyError, reasonOf } from "../../sys/errors.ts";
+import { exit } from "../../sys/exit.ts";
 import { defineCommand } from "../cli/command.ts";
 import { print } from "../cli/output.ts";
 import { enterNamespace } from "../cli/process-arguments.ts";
@@ -18,7 +19,7 @@ function cancelOnSignals(controller: AbortController): void {
   for (const name of ["SIGINT", "SIGTERM", "SIGHUP"] as const) {
     const exitCode = 128 + constants.signals[name];
     process.on(name, () => {
-      if (controller.signal.aborted) process.exit(exitCode);
+      if (controller.signal.aborted) exit(exitCode);
       controller.abort(new CubbyError("CANCELED", "the build was canceled", { exitCode }));
     });
   }

@@ -1,6 +1,7 @@
 // From the words of a command line to one command, and from its outcome to an exit status.
 import { handover } from "../../sys/caller.ts";
 import { onDiagnostic } from "../../sys/diagnostics.ts";
+import { exit } from "../../sys/exit.ts";
 import { withProgramName } from "../../sys/program-name.ts";
 import { VERSION } from "../../sys/version.ts";
 import type { Command } from "./command.ts";
@@ -56,6 +57,6 @@ async function route(words: string[]): Promise<number> {
 }
 
 export function dispatch(words: string[]): Promise<number> {
-  process.on("uncaughtException", (error) => process.exit(reportFailure(error, 125)));
+  process.on("uncaughtException", (error) => exit(reportFailure(error, 125)));
   return route(words).catch(reportFailure);
 }

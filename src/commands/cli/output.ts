@@ -4,6 +4,7 @@ import { promisify } from "node:util";
 import { toBytes } from "../../sys/bytes.ts";
 import { writeAtOnce } from "../../sys/descriptors.ts";
 import { CubbyError, hasCode, reasonOf } from "../../sys/errors.ts";
+import { exit } from "../../sys/exit.ts";
 import { type Argument, blockingSyscall, syscall } from "../../sys/syscall.ts";
 
 export const STDOUT = 1;
@@ -18,7 +19,7 @@ function untilWritable(fd: number): Argument[] {
 
 /** True when the write is worth trying again, once the descriptor is writable. */
 function isRetryable(fd: number, cause: unknown): boolean {
-  if (hasCode(cause, "EPIPE")) process.exit(KILLED_BY_SIGPIPE); // the reader has what it wanted
+  if (hasCode(cause, "EPIPE")) exit(KILLED_BY_SIGPIPE); // the reader has what it wanted
   if (hasCode(cause, "EAGAIN") || fd === STDERR) return hasCode(cause, "EAGAIN");
   throw new CubbyError("OUTPUT_FAILED", `cannot write the output: ${reasonOf(cause)}`, { cause });
 }

@@ -1,3 +1,4 @@
+import { exit } from "../../sys/exit.ts";
 import { makeRaw } from "../../sys/terminal.ts";
 import { STDERR, write } from "../cli/output.ts";
 
@@ -22,7 +23,7 @@ export function askLine(question: string, { secret = false } = {}): Promise<stri
         else if (key >= " ") echo(typed[typed.push(key) - 1] as string);
         else if ("\r\n\x03\x04".includes(key)) {
           finish();
-          if (key === "\x03") process.exit(INTERRUPTED);
+          if (key === "\x03") exit(INTERRUPTED);
           process.stdin.unshift([...keys].slice(index + 1).join("")); // typed ahead for the next question
           break;
         }

@@ -6,6 +6,7 @@ import type { SupervisorConnection } from "../../../runtime/supervisor/client.ts
 import type { AttachOptions, Request } from "../../../runtime/supervisor/protocol.ts";
 import { pump } from "../../../sys/descriptors.ts";
 import { CubbyError } from "../../../sys/errors.ts";
+import { exit } from "../../../sys/exit.ts";
 import { unblockSignal } from "../../../sys/signals.ts";
 import { makeRaw, type TerminalSize, terminalSize } from "../../../sys/terminal.ts";
 import { sleep } from "../../../sys/timers.ts";
@@ -43,7 +44,7 @@ function ownSize(): TerminalSize | undefined {
 /** A first process with no handler ignores Ctrl-C, and the user must still get the terminal back. */
 function giveUpOn({ name }: Container): never {
   const hint = `The container may still run: end it with 'cubby kill ${name}'.`;
-  process.exit(reportFailure(new CubbyError("GAVE_UP", "got 3 SIGTERM/SIGINTs, forcefully exiting", { hint })));
+  exit(reportFailure(new CubbyError("GAVE_UP", "got 3 SIGTERM/SIGINTs, forcefully exiting", { hint })));
 }
 
 export class Session {
@@ -91,7 +92,7 @@ export class Session {
     };
     for (const signal of FATAL_SIGNALS) {
       // Leaving through `exit` restores the terminal.
-      const leave = (): never => process.exit(128 + constants.signals[signal]);
+      const leave = (): never => exit(128 + constants.signals[signal]);
       if (this.#proxySignals) process.on(signal, () => forward(signal));
       else if (tty) process.on(signal, leave);
     }
