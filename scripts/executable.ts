@@ -1,6 +1,15 @@
 import { chmodSync } from "node:fs";
 import { createRequire } from "node:module";
 
+/** Setting these up would be a part of every start. None is a flag of V8, under which stored bytecode would be refused. */
+const UNUSED_FEATURES = [
+  "--disable-wasm-trap-handler",
+  "--no-experimental-global-navigator",
+  "--no-experimental-strip-types",
+  "--no-experimental-websocket",
+  "--no-global-search-paths",
+];
+
 /** pkg's classic mode downloads a patched Node. Its SEA mode takes ours, but is not public API: keep pkg pinned. */
 export async function joinExecutable(script: string, assets: Record<string, string>, output: string): Promise<void> {
   const sea = createRequire(import.meta.url)("@yao-pkg/pkg/lib-es5/sea.js").default;
@@ -11,7 +20,7 @@ export async function joinExecutable(script: string, assets: Record<string, stri
       useCodeCache: true,
       assets,
       // Up to a "--", Node itself reads the file of any --env-file among the arguments, which drains a pipe.
-      execArgv: ["--disable-sigusr1", "--no-warnings", "--"],
+      execArgv: ["--disable-sigusr1", "--no-warnings", ...UNUSED_FEATURES, "--"],
       execArgvExtension: "none", // the caller's NODE_OPTIONS are not meant for Cubby
     },
   });
