@@ -14,6 +14,7 @@ import { HOST, REMOTE } from "./stage.ts";
 const [OUTSIDE_PORT, ECHO_PORT, PUBLISHED_ECHO_PORT] = [5200, 5300, 5301];
 const SECONDS = 2;
 const ROUNDS = 5;
+const STALLED = 0.2;
 /** Client and server on the host, with nothing between them. */
 const NO_CARRIER: Carrier = { name: "No container", pid: process.pid, port: 5204 };
 
@@ -53,8 +54,8 @@ async function compare(carriers: Carrier[]): Promise<void> {
     // One that stalls has carried nothing in that round.
     const speeds = await medians(all, ROUNDS, (carrier) => gigabits(carrier, path).catch(() => 0));
     const [own = 0, ...others] = speeds.slice(0, -1);
-    const ratios = others.map((other) => (other ? (own / other).toFixed(1) : ""));
-    printRow(name, ...speeds.map((speed) => (speed ? speed.toFixed(1) : "stalled")), ...ratios);
+    const ratios = others.map((other) => (other < STALLED ? "" : (own / other).toFixed(1)));
+    printRow(name, ...speeds.map((speed) => (speed < STALLED ? "stalled" : speed.toFixed(1))), ...ratios);
   }
 }
 
