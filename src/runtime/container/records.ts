@@ -1,5 +1,5 @@
 // containers/ID/container.json says what a container is. container-names/NAME, a symlink to the id, is an index of it.
-import { readlinkSync, rmSync, symlinkSync } from "node:fs";
+import { readlinkSync, rmSync, symlinkSync, unlinkSync } from "node:fs";
 import { join } from "node:path";
 import type { Digest } from "../../image/oci.ts";
 import type { EndpointRequest } from "../../net/request.ts";
@@ -117,7 +117,7 @@ export function claimName(name: string, id: string): void {
 
 /** Under `lockContainers`, after the record has lost the name. */
 export function releaseName(name: string, id: string): void {
-  if (linkedId(name) === id) rmSync(storePath("container-names", name));
+  if (linkedId(name) === id) unlinkSync(storePath("container-names", name));
 }
 
 /** Deletes the links that crashes left. */
