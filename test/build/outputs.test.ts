@@ -1,7 +1,8 @@
 import { existsSync, statSync } from "node:fs";
 import * as assert from "uvu/assert";
 import { assertRefused } from "../support/assertions.ts";
-import { freePort, skopeo, startRegistry } from "../support/registry.ts";
+import { freePort } from "../support/ports.ts";
+import { skopeo, startRegistry } from "../support/registry.ts";
 import { suite } from "../support/suite.ts";
 import { Project } from "./building.ts";
 

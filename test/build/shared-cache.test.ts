@@ -3,7 +3,8 @@ import { cpSync, readdirSync, statSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import * as assert from "uvu/assert";
 import { assertRefused } from "../support/assertions.ts";
-import { freePort, startRegistry } from "../support/registry.ts";
+import { freePort } from "../support/ports.ts";
+import { startRegistry } from "../support/registry.ts";
 import { suite } from "../support/suite.ts";
 import { Project } from "./building.ts";
 

@@ -2,9 +2,10 @@
 import { execFileSync } from "node:child_process";
 import { readdirSync } from "node:fs";
 import * as assert from "uvu/assert";
-import { exchange, freePort, goOnline, REMOTE, serveTcp } from "../net/world.ts";
+import { exchange, goOnline, REMOTE, serveTcp } from "../net/world.ts";
 import { assertRefused } from "../support/assertions.ts";
 import { rootArchive } from "../support/fixtures.ts";
+import { freePort } from "../support/ports.ts";
 import { suite } from "../support/suite.ts";
 import { CUBBY } from "../support/workspace.ts";
 import { AS_ROOT, doctor, fails, MASKED, stage, succeeded } from "./stage.ts";

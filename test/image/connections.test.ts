@@ -5,7 +5,8 @@ import { join } from "node:path";
 import * as assert from "uvu/assert";
 import { assertRefused } from "../support/assertions.ts";
 import { image, layout, publish, tar } from "../support/images.ts";
-import { freePort, startRegistry } from "../support/registry.ts";
+import { freePort } from "../support/ports.ts";
+import { startRegistry } from "../support/registry.ts";
 import { basic, makeCertificates, startFront } from "../support/registry-front.ts";
 import { suite } from "../support/suite.ts";
 

@@ -3,7 +3,8 @@ import { join } from "node:path";
 import * as assert from "uvu/assert";
 import { assertRefused } from "../support/assertions.ts";
 import { ARCH, image, publish, tar } from "../support/images.ts";
-import { freePort, skopeo, startRegistry } from "../support/registry.ts";
+import { freePort } from "../support/ports.ts";
+import { skopeo, startRegistry } from "../support/registry.ts";
 import { suite } from "../support/suite.ts";
 
 const test = suite();

@@ -2,11 +2,11 @@ import { createHash, randomBytes } from "node:crypto";
 import { once } from "node:events";
 import { connect } from "node:net";
 import * as assert from "uvu/assert";
+import { freePort } from "../support/ports.ts";
 import { eventually } from "../support/workspace.ts";
 import {
   ask,
   exchange,
-  freePort,
   goOnline,
   HOST,
   idle,

@@ -106,11 +106,3 @@ export async function serveUdp(ws, host, answer, port = 0) {
   ws.defer(() => void socket.close());
   return socket.address().port;
 }
-
-export async function freePort() {
-  const server = createServer();
-  await once(server.listen(0), "listening");
-  const { port } = server.address();
-  await once(server.close(), "close");
-  return port;
-}

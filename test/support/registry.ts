@@ -1,18 +1,9 @@
 // The real docker-registry on loopback.
 import { execFile, spawn } from "node:child_process";
 import { mkdtempSync, writeFileSync } from "node:fs";
-import { createServer } from "node:net";
 import { join } from "node:path";
 import { promisify } from "node:util";
-
-export function freePort() {
-  return new Promise((resolve) => {
-    const server = createServer().listen(0, "127.0.0.1", () => {
-      const { port } = server.address();
-      server.close(() => resolve(port));
-    });
-  });
-}
+import { freePort } from "./ports.ts";
 
 /** Ends with the workspace. `settings` are merged over the top-level sections of its configuration. */
 export async function startRegistry(workspace, settings = {}) {

@@ -2,7 +2,8 @@ import { readFileSync } from "node:fs";
 import * as assert from "uvu/assert";
 import { rootArchive } from "../support/fixtures.ts";
 import { image, publish, tar } from "../support/images.ts";
-import { freePort, startRegistry } from "../support/registry.ts";
+import { freePort } from "../support/ports.ts";
+import { startRegistry } from "../support/registry.ts";
 import { suite } from "../support/suite.ts";
 import { assertEmptyStore, Census } from "./leftovers.ts";
 
