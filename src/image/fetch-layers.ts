@@ -30,6 +30,7 @@ export async function fetchLayers(
   const limit = limiter(registrySettings().downloads);
   const stop = new AbortController();
   const downloads = new Map<Digest, Download>();
+  const arrived = new Set<Digest>();
   for (const blob of blobs) {
     if (downloads.has(blob.digest)) continue;
     const id = shortId(blob.digest);
@@ -39,14 +40,27 @@ export async function fetchLayers(
     const download = new Download(blob, () => repository.streamBlob(blob, stop.signal), limit, progress);
     downloads.set(blob.digest, download);
     download.done.then(
-      (fetched) => fetched && report?.({ id, status: "Download complete" }),
+      (fetched) => {
+        if (!fetched) return;
+        arrived.add(blob.digest);
+        report?.({ id, status: "Download complete" });
+      },
       (failure) => stop.abort(failure),
     );
   }
-  const sources = blobs.map(({ digest }, index) => {
-    const diffId = diffIds[index] as Digest;
-    const open = (): AsyncIterable<Buffer> => (downloads.get(digest) as Download).read();
-    return { digest, diffId, diffSize: sizes?.get(digest + diffId), open };
+  /** A layer has one bar, which shows the unpacking once the download is ahead of it for good. */
+  async function* read({ digest, size }: Descriptor): AsyncGenerator<Buffer> {
+    let current = 0;
+    for await (const chunk of (downloads.get(digest) as Download).read()) {
+      current += chunk.length;
+      if (arrived.has(digest))
+        report?.({ id: shortId(digest), status: "Extracting", progress: { current, total: size } });
+      yield chunk;
+    }
+  }
+  const sources = blobs.map((blob, index) => {
+    const [{ digest }, diffId] = [blob, diffIds[index] as Digest];
+    return { digest, diffId, diffSize: sizes?.get(digest + diffId), open: () => read(blob) };
   });
   const unpacked = (index: number): void => {
     const { digest } = blobs[index] as Descriptor;

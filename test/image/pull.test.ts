@@ -201,6 +201,11 @@ test("a terminal gets progress bars", async (shared) => {
   const { stdout } = await workspace.shell(`script -qec 'cubby pull ${name}' /dev/null`);
   assert.match(stdout, /Downloading \[=*> *\] +[\d.]+k?M?B\/3\.1\d*MB/);
   assert.match(stdout, "\x1b[2K");
+
+  // Quick to fetch and slow to unpack, so that the download nearly always ends first.
+  await publish(registry, "packed:1", image([tar({ dull: Buffer.alloc(64 << 20, "a"), rest: randomBytes(8 << 20) })]));
+  const pullAgain = `cubby rmi -f ${registry}/packed:1; script -qec 'cubby pull ${registry}/packed:1' /dev/null`;
+  await eventually(async () => /Extracting \[=*> *\].*Pull complete/s.test((await workspace.shell(pullAgain)).stdout));
 });
 
 test(
