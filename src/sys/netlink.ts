@@ -1,4 +1,5 @@
 // Requests to the kernel's routing socket: links, addresses, routes and rules.
+import { constants } from "node:os";
 import { uint32 } from "./bytes.ts";
 import { SystemError } from "./errors.ts";
 import { addressBytes, type Family, familyOf } from "./ip.ts";
@@ -119,7 +120,9 @@ export class Netlink {
   }
 
   hasLink(name: string): boolean {
-    return typeof this.#exchange(RTM.getLink, 0, ...linkQuery(name)) !== "number";
+    const answer = this.#exchange(RTM.getLink, 0, ...linkQuery(name));
+    if (typeof answer === "number" && answer !== constants.errno.ENODEV) throw new SystemError(answer, "read a link");
+    return typeof answer !== "number";
   }
 
   /** By index or by name. A link carries packets only some time after both of its ends are set up. */
