@@ -14,7 +14,7 @@ async function main(words: string[]): Promise<number> {
     return 0;
   }
   // The supervisor's boot is the longest part of a run, so it begins before the command is even loaded.
-  // If that fails, the command tries again and reports why.
+  // If that fails, the command meets the same failure and reports it.
   if (words[0] === "run" && !words.includes("--help") && !handover)
     await (await import("./runtime/supervisor/spawn.ts")).prepareSupervisor().catch(() => {});
   return (await import("./commands/cli/dispatch.ts")).dispatch(words);

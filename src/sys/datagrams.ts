@@ -1,15 +1,14 @@
 // Unix datagram sockets, which Node lacks.
 import { constants } from "node:os";
-import { close, O_CLOEXEC, watch } from "./descriptors.ts";
+import { AF_UNIX, close, O_CLOEXEC, SOCKET_TYPE, watch } from "./descriptors.ts";
 import { SystemError } from "./errors.ts";
 import { rawSyscall, syscall } from "./syscall.ts";
-import { AF_UNIX, unixAddress } from "./unix-sockets.ts";
+import { unixAddress } from "./unix-sockets.ts";
 
-const SOCK_DGRAM = 2;
 const MSG_DONTWAIT = 0x40;
 
 export class UnixDatagrams {
-  readonly #fd = syscall("socket", AF_UNIX, SOCK_DGRAM | O_CLOEXEC, 0);
+  readonly #fd = syscall("socket", AF_UNIX, SOCKET_TYPE.datagrams | O_CLOEXEC, 0);
   #stopWaiting: (() => void) | undefined;
 
   constructor(path: string) {

@@ -5,6 +5,8 @@ import { SystemError } from "./errors.ts";
 import { addressOf, rawSyscall, syscall } from "./syscall.ts";
 
 export const O_CLOEXEC = 0o2000000;
+export const AF_UNIX = 1;
+export const SOCKET_TYPE = { stream: 1, datagrams: 2, packets: 5 } as const;
 const MSG_NOSIGNAL = 0x4000;
 const F_SETFD = 2;
 const F_SETFL = 4;
@@ -56,7 +58,7 @@ export function shutDownWriting(socket: number): void {
 
 export function socketPair(kind: "stream" | "packets"): [number, number] {
   const fds = Buffer.alloc(8);
-  syscall("socketpair", 1, (kind === "stream" ? 1 : 5) | O_CLOEXEC, 0, fds);
+  syscall("socketpair", AF_UNIX, SOCKET_TYPE[kind] | O_CLOEXEC, 0, fds);
   return [fds.readInt32LE(0), fds.readInt32LE(4)];
 }
 

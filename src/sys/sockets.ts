@@ -1,6 +1,6 @@
 // Bare sockets, for those that are made in another namespace or handed to another process.
 import { constants } from "node:fs";
-import { O_CLOEXEC } from "./descriptors.ts";
+import { O_CLOEXEC, SOCKET_TYPE } from "./descriptors.ts";
 import { addressBytes, type Family, familyOf } from "./ip.ts";
 import { syscall } from "./syscall.ts";
 
@@ -18,7 +18,8 @@ const BACKLOG = 65535;
 
 /** What `socket` takes to make one that does not block. */
 export function socketArguments(family: Family, transport: Transport): [number, number, number] {
-  return [ADDRESS_FAMILY[family], (transport === "tcp" ? 1 : 2) | O_CLOEXEC | constants.O_NONBLOCK, 0];
+  const type = transport === "tcp" ? SOCKET_TYPE.stream : SOCKET_TYPE.datagrams;
+  return [ADDRESS_FAMILY[family], type | O_CLOEXEC | constants.O_NONBLOCK, 0];
 }
 
 export function enableOption(fd: number, option: keyof typeof SOCKET_OPTION): void {

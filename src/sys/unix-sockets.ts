@@ -1,13 +1,11 @@
 import { constants } from "node:fs";
-import { close, O_CLOEXEC, watch } from "./descriptors.ts";
+import { AF_UNIX, close, O_CLOEXEC, SOCKET_TYPE, watch } from "./descriptors.ts";
 import { AT_FDCWD } from "./files.ts";
 import { cString, rawSyscall, syscall } from "./syscall.ts";
 
-export const AF_UNIX = 1;
-const SOCKET_TYPE = { stream: 1, packets: 5 };
 const BACKLOG = 4096;
 
-type Kind = keyof typeof SOCKET_TYPE;
+type Kind = "stream" | "packets";
 
 export function unixAddress(path: string): Buffer {
   return Buffer.concat([Buffer.of(AF_UNIX, 0), cString(path)]);
