@@ -6,14 +6,13 @@ import { CACHE, requirePrograms } from "../debian-packages.ts";
 import { cubby, docker, podman } from "./engines.ts";
 import { REGISTRY, serveImages, writeContext } from "./inputs.ts";
 import { measureNetwork } from "./network.ts";
-import { benchOneUid, formatOneUidResults } from "./one-uid.ts";
+import { measureOneUid } from "./one-uid.ts";
 import { measureOverheads } from "./overheads.ts";
 import { compareEngines } from "./peers.ts";
 import { measureScale } from "./scale.ts";
 import { runStaged, STAGED } from "./stage.ts";
 
-/** Those that need the staged host and its registry. */
-const STAGED_PARTS: Record<string, (folder: string, held: AsyncDisposableStack) => Promise<void>> = {
+const PARTS: Record<string, (folder: string, held: AsyncDisposableStack) => Promise<void>> = {
   async peers(folder, held) {
     const engines = [cubby(folder, held), podman(folder, REGISTRY, held), await docker(folder, held)];
     await compareEngines(
@@ -24,10 +23,7 @@ const STAGED_PARTS: Record<string, (folder: string, held: AsyncDisposableStack) 
   overheads: (folder, held) => measureOverheads(cubby(folder, held), folder),
   scale: (folder, held) => measureScale(cubby(folder, held), folder),
   network: (folder, held) => measureNetwork(cubby(folder, held), held),
-};
-
-const OTHER_PARTS: Record<string, () => string> = {
-  "one-uid": () => formatOneUidResults(benchOneUid()),
+  "one-uid": async (folder, held) => measureOneUid(folder, held),
 };
 
 async function runStagedPart(name: string): Promise<void> {
@@ -38,11 +34,11 @@ async function runStagedPart(name: string): Promise<void> {
   chmodSync(folder, 0o755);
   copyFileSync(join(import.meta.dirname, "../../dist/cubby"), join(folder, "cubby"));
   await serveImages(folder, held);
-  await STAGED_PARTS[name]?.(folder, held);
+  await PARTS[name]?.(folder, held);
 }
 
 function runParts(chosen: string[]): void {
-  const known = [...Object.keys(STAGED_PARTS), ...Object.keys(OTHER_PARTS)];
+  const known = Object.keys(PARTS);
   if (!chosen.every((name) => known.includes(name))) throw new Error(`The parts are: ${known.join(", ")}.`);
   if (process.getuid?.() !== 0)
     throw new Error("Only root can stage the benchmark's host. The engines run unprivileged.");
@@ -50,9 +46,7 @@ function runParts(chosen: string[]): void {
     throw new Error('Run "npm test" once, which makes the root file systems.');
   requirePrograms({ "docker-registry": "docker-registry", ip: "iproute2", skopeo: "skopeo", time: "time" });
   for (const name of chosen.length > 0 ? chosen : known) {
-    const other = OTHER_PARTS[name];
-    if (other) console.log(`\n${other()}`);
-    else if (runStaged(import.meta.filename, [name]) !== 0) throw new Error(`The part "${name}" failed.`);
+    if (runStaged(import.meta.filename, [name]) !== 0) throw new Error(`The part "${name}" failed.`);
   }
 }
 

@@ -1,20 +1,13 @@
 // What emulating ids costs: the same work with a range and with one uid.
 import { spawnSync } from "node:child_process";
-import { chmodSync, copyFileSync, mkdirSync, mkdtempSync, readFileSync, rmSync, symlinkSync } from "node:fs";
-import { tmpdir } from "node:os";
+import { mkdirSync, readFileSync, symlinkSync } from "node:fs";
 import { join } from "node:path";
 import { CACHE } from "../debian-packages.ts";
 import { userFolder } from "./engines.ts";
-import { formatTime, median } from "./measure.ts";
+import { formatTime, median, printHeading, printRow } from "./measure.ts";
 import { BENCH_USER } from "./stage.ts";
 
-export interface OneUidResult {
-  work: string;
-  /** Medians, in milliseconds. */
-  range: number;
-  single: number;
-}
-
+const ROUNDS = 9;
 const PACKAGES = "nginx-light redis-server sudo";
 
 /** Packs Debian's packages again, scripts and all, from a root that has them installed. */
@@ -85,30 +78,17 @@ function timeStart(cubby: Cubby): number {
   return performance.now() - start;
 }
 
-export function benchOneUid(rounds = 9): OneUidResult[] {
-  using cleanUp = new DisposableStack();
-  const folder = cleanUp.adopt(mkdtempSync(join(tmpdir(), "cubby-bench-")), (path) =>
-    rmSync(path, { recursive: true }),
-  );
-  chmodSync(folder, 0o755);
-  copyFileSync(join(import.meta.dirname, "../../dist/cubby"), join(folder, "cubby"));
+/** `folder` holds the executable. */
+export function measureOneUid(folder: string, held: AsyncDisposableStack): void {
   const [range, single] = [user(folder, "range"), user(folder, "single")];
-  for (const cubby of [range, single]) cleanUp.defer(() => cubby(["system", "reset", "-f"]));
+  for (const cubby of [range, single]) held.defer(() => void cubby(["system", "reset", "-f"]));
   prepare(range, single, folder);
-  const compare = (work: string, count: number, time: (cubby: Cubby) => number): OneUidResult => {
+  const compare = (work: string, count: number, time: (cubby: Cubby) => number): void => {
     const pairs = Array.from({ length: count }, () => [time(range), time(single)] as const);
-    return { work, range: median(pairs.map((pair) => pair[0])), single: median(pairs.map((pair) => pair[1])) };
+    const [real, emulated] = [median(pairs.map((pair) => pair[0])), median(pairs.map((pair) => pair[1]))];
+    printRow(work, formatTime(real), formatTime(emulated), (emulated / real).toFixed(2));
   };
-  return [
-    compare("run --rm true", 2 * rounds, timeStart),
-    ...Object.entries(WORK).map(([work, script]) => compare(work, rounds, (cubby) => timeInside(cubby, script))),
-  ];
-}
-
-export function formatOneUidResults(results: OneUidResult[]): string {
-  const rows = results.map(
-    ({ work, range, single }) =>
-      `| ${work} | ${formatTime(range)} | ${formatTime(single)} | ${(single / range).toFixed(2)} |`,
-  );
-  return ["| Work | With a range | With one uid | Ratio |\n|---|---|---|---|", ...rows].join("\n");
+  printHeading("Work", "With a range", "With one uid", "Ratio");
+  compare("run --rm true", 2 * ROUNDS, timeStart);
+  for (const [work, script] of Object.entries(WORK)) compare(work, ROUNDS, (cubby) => timeInside(cubby, script));
 }
