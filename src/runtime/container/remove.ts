@@ -1,7 +1,9 @@
 import { keepReserve } from "../../store/reserve.ts";
 import { Trash } from "../../store/scratch.ts";
 import { CubbyError } from "../../sys/errors.ts";
+import { removeTree } from "../../sys/remove-tree.ts";
 import { clearDebris } from "../limits/debris.ts";
+import { ownFilesOf } from "../rootfs/folders.ts";
 import { reach } from "../supervisor/client.ts";
 import { detachUnusedVolumes } from "../volumes/remove.ts";
 import {
@@ -15,10 +17,7 @@ import {
 } from "./records.ts";
 import { isActive, readState, tryClaim } from "./state.ts";
 
-/** For the holder of the container's lock, inside the user namespace. The files go after all can see it is gone. */
-export async function destroyContainer(id: string, withVolumes: boolean): Promise<void> {
-  await clearDebris(id);
-  using trash = new Trash();
+async function moveToTrash(id: string, withVolumes: boolean, trash: Trash): Promise<void> {
   using _lock = await lockContainers();
   const container = salvageContainer(id);
   if (!container) return;
@@ -27,6 +26,19 @@ export async function destroyContainer(id: string, withVolumes: boolean): Promis
   const anonymous = container.mounts.flatMap((mount) => (mount.anonymous && mount.Name ? [mount.Name] : []));
   if (withVolumes && anonymous.length > 0) detachUnusedVolumes(anonymous, trash);
   recordContainerEvent(container, "destroy");
+}
+
+/**
+ * For the holder of the container's lock, inside the user namespace. The files go after all can see it is gone.
+ * `onFreed` is called when those that it wrote have gone, and only its own few records are left.
+ */
+export async function destroyContainer(id: string, withVolumes: boolean, onFreed?: () => void): Promise<void> {
+  await clearDebris(id);
+  using trash = new Trash();
+  await moveToTrash(id, withVolumes, trash);
+  const [folder, ...volumes] = trash.paths;
+  if (folder) for (const path of [ownFilesOf(folder), ...volumes]) removeTree(path);
+  onFreed?.();
 }
 
 export interface RemoveOptions {

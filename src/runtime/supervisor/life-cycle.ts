@@ -135,12 +135,13 @@ export class LifeCycle {
       restartCount: ended.restartCount + Number(again),
     });
     this.event("die", { execDuration: String(Math.floor(lasted / 1000)), exitCode: String(exitCode) });
+    const dismiss = (): void => run.streams.dismiss(exitCode);
     if (again) {
       this.#delay = nextDelay(this.#delay, lasted);
       this.#restartTimer = setTimeout(() => this.start().catch(() => {}), this.#delay);
       this.#endPhase();
-    } else await this.#afterStop();
-    run.streams.dismiss(exitCode);
+    } else await this.#afterStop(dismiss);
+    dismiss();
   }
 
   #endPhase(): void {
@@ -148,10 +149,10 @@ export class LifeCycle {
     this.#phase = Promise.withResolvers();
   }
 
-  async #afterStop(): Promise<void> {
+  async #afterStop(onFreed?: () => void): Promise<void> {
     const request = this.#restartRequest;
     if (this.#stopping) this.event("stop");
-    if (!request) return this.#conclude();
+    if (!request) return this.#conclude(onFreed);
     this.#restartRequest = undefined;
     this.#stopping = false;
     this.#delay = 0;
@@ -160,8 +161,8 @@ export class LifeCycle {
     return this.#startRun().then(request.resolve, request.reject);
   }
 
-  async #conclude(): Promise<void> {
-    if (this.container.hostConfig.AutoRemove) await destroyContainer(this.container.id, true);
+  async #conclude(onFreed?: () => void): Promise<void> {
+    if (this.container.hostConfig.AutoRemove) await destroyContainer(this.container.id, true, onFreed);
     this.over = true;
     this.#onOver();
     this.#phase.resolve(this.state.exitCode);
