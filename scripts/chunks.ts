@@ -26,7 +26,8 @@ function constants(): Record<string, string> {
   const { program, flags } = defaultFilter(DEFAULT_CAPABILITIES);
   return {
     CUBBY_VERSION: JSON.stringify(version),
-    CUBBY_USUAL_FILTER: JSON.stringify({ base64: program.toString("base64"), flags }),
+    CUBBY_USUAL_FILTER: JSON.stringify(program.toString("base64")),
+    CUBBY_USUAL_FILTER_FLAGS: String(flags),
     "import.meta.url": '"file:///cubby"',
   };
 }

@@ -1,13 +1,15 @@
 import { chmodSync } from "node:fs";
 import { createRequire } from "node:module";
+import { BOOT_FLAGS } from "../src/sys/v8-flags.ts";
 
-/** Setting these up would be a part of every start. None is a flag of V8, under which stored bytecode would be refused. */
+/** Setting these up would be a part of every start. */
 const UNUSED_FEATURES = [
   "--disable-wasm-trap-handler",
   "--no-experimental-global-navigator",
   "--no-experimental-strip-types",
   "--no-experimental-websocket",
   "--no-global-search-paths",
+  "--v8-pool-size=1", // the other three threads
 ];
 
 /** pkg's classic mode downloads a patched Node. Its SEA mode takes ours, but is not public API: keep pkg pinned. */
@@ -17,10 +19,9 @@ export async function joinExecutable(script: string, assets: Record<string, stri
     nodePath: process.execPath,
     targets: [{ nodeRange: "node24", platform: "linux", arch: process.arch, output }],
     seaConfig: {
-      useCodeCache: true,
       assets,
       // Up to a "--", Node itself reads the file of any --env-file among the arguments, which drains a pipe.
-      execArgv: ["--disable-sigusr1", "--no-warnings", ...UNUSED_FEATURES, "--"],
+      execArgv: ["--disable-sigusr1", "--no-warnings", BOOT_FLAGS.changed, ...UNUSED_FEATURES, "--"],
       execArgvExtension: "none", // the caller's NODE_OPTIONS are not meant for Cubby
     },
   });

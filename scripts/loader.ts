@@ -1,10 +1,13 @@
 // The executable's first script: a `require` for the chunks and heads that scripts/chunks.ts has put into it.
 import { getRawAsset } from "node:sea";
-import { Script } from "node:vm";
+import { leaveBootFlags } from "../src/sys/v8-flags.ts";
 
 declare const HEAD_NAMES: [word: string, names: string[]][];
 
 type Providers = Record<string, () => unknown>;
+
+leaveBootFlags();
+const { Script } = process.getBuiltinModule("node:vm");
 
 const HEADER_BYTES = 8;
 const modules = new Map<string, unknown>();

@@ -24,6 +24,7 @@ NAPI_MODULE_INIT() {
       {.utf8name = "syscallNumber", .method = addon_syscall_number},
       {.utf8name = "address", .method = addon_address},
       {.utf8name = "exit", .method = addon_exit},
+      {.utf8name = "setV8Flags", .method = addon_set_v8_flags},
       {.utf8name = "pump", .method = addon_pump},
       {.utf8name = "spawn", .method = addon_spawn},
       {.utf8name = "jsonLines", .method = addon_json_lines},

@@ -9,7 +9,7 @@ import { isSingleId } from "../sys/id-map.ts";
 import { requireKernel } from "../sys/kernel.ts";
 import { MOUNT } from "../sys/mounts.ts";
 import type { Step } from "../sys/plan.ts";
-import { dropAmbientCapabilities } from "../sys/processes.ts";
+import { dropAmbientCapabilities, inheritProgram, nativeProgram } from "../sys/processes.ts";
 import { noteIdMap } from "./id-history.ts";
 import { acquireLock, Lock, tryLock } from "./locks.ts";
 import { MIGRATION_DUE, storePath } from "./paths.ts";
@@ -28,7 +28,8 @@ function advertise(fd: number): void {
 /** Starts a program, by these steps and then its own, as the first process of a new namespace. Resolves with its pid. */
 type Pioneer = (steps: Step[]) => Promise<number>;
 
-async function settleIn({ namespaceFd }: Handover): Promise<number> {
+async function settleIn({ namespaceFd, helperFd }: Handover): Promise<number> {
+  inheritProgram("helper", helperFd);
   if (namespaceFd === undefined) dropAmbientCapabilities();
   else setInheritable(namespaceFd, false);
   const fd = namespaceFd ?? openPath("/proc/self/ns/user", constants.O_RDONLY);
@@ -74,7 +75,7 @@ function entrySteps(namespaceFd: number): Step[] {
   ];
 }
 
-function execStep(program: number, argv: string[], fds: Pick<Handover, "namespaceFd" | "holderFd">): Step {
+function execStep(program: number, argv: string[], fds: Omit<Handover, "caller" | "store">): Step {
   const next: Handover = { caller: caller(), store: storePath(), ...fds };
   return {
     kind: "exec-fd",
@@ -91,8 +92,9 @@ function execStep(program: number, argv: string[], fds: Pick<Handover, "namespac
 export async function restartInsideNamespace(argv: string[], inherited: number[]): Promise<never> {
   const namespace = await sharedNamespace();
   const program = openPath("/proc/self/exe");
-  const kept = [namespace, program, ...inherited, ...(advertisement ? [advertisement.fd] : [])];
-  const exec = execStep(program, argv, { namespaceFd: namespace, holderFd: advertisement?.fd });
+  const helperFd = nativeProgram("helper");
+  const kept = [namespace, program, helperFd, ...inherited, ...(advertisement ? [advertisement.fd] : [])];
+  const exec = execStep(program, argv, { helperFd, namespaceFd: namespace, holderFd: advertisement?.fd });
   return becomeHelper([...entrySteps(namespace), exec], kept);
 }
 
@@ -108,7 +110,7 @@ export async function spawnInsideNamespace(argv: string[], fds: number[]): Promi
     const table = new DescriptorTable(devNull.fd, devNull.fd, devNull.fd);
     for (const fd of fds) table.pass(fd);
     const namespaceFd = namespace === undefined ? undefined : table.pass(namespace);
-    const exec = execStep(table.pass(program.fd), argv, { namespaceFd });
+    const exec = execStep(table.pass(program.fd), argv, { helperFd: table.pass(nativeProgram("helper")), namespaceFd });
     return runPlan([{ kind: "setsid" }, { kind: "chdir", path: "/" }, ...entry(namespaceFd ?? -1), exec], table);
   };
   const known = shared !== undefined;

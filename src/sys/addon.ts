@@ -9,6 +9,7 @@ interface Addon {
   syscallAsync(number: number, ...args: Word[]): Promise<number>;
   syscallsOnThread(calls: BigInt64Array, count: number): number;
   exit(status: number): void;
+  setV8Flags(flags: string): void;
   pump(from: number, to: number): Promise<number>;
   syscallNumber(name: string): number;
   address(buffer: ArrayBufferView): bigint;
@@ -32,9 +33,10 @@ function load(): Addon {
   });
 }
 
-let loaded: Addon | undefined;
+/** scripts/loader.ts has a copy of this module, and the two share what they load. */
+const shared = globalThis as { cubbyAddon?: Addon };
 
 export function addon(): Addon {
-  loaded ??= load();
-  return loaded;
+  shared.cubbyAddon ??= load();
+  return shared.cubbyAddon;
 }

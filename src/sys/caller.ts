@@ -1,4 +1,3 @@
-import { userInfo } from "node:os";
 import { variable } from "./environment.ts";
 
 /** The user who typed the command. Inside the user namespace `process.getuid()` is 0 and says nothing of them. */
@@ -13,6 +12,7 @@ export interface Caller {
 export interface Handover {
   caller: Caller;
   store: string;
+  helperFd: number;
   /** Absent for the process that the namespace was made around. */
   namespaceFd?: number;
   /** The lock that advertises the namespace, when the process has kept it across its restart. */
@@ -21,18 +21,17 @@ export interface Handover {
 
 export const HANDOVER_VARIABLE = "_CUBBY_HANDOVER";
 
-function takeHandover(): Handover | undefined {
+function readHandover(): Handover | undefined {
   const text = process.env[HANDOVER_VARIABLE];
-  delete process.env[HANDOVER_VARIABLE];
   return text ? (JSON.parse(text) as Handover) : undefined;
 }
 
 /** Set in exactly those processes that run inside the user namespace. */
-export const handover: Handover | undefined = takeHandover();
+export const handover: Handover | undefined = readHandover();
 
 function findHome(): string {
   try {
-    return variable("HOME") || userInfo().homedir;
+    return variable("HOME") || process.getBuiltinModule("node:os").userInfo().homedir;
   } catch {
     return "";
   }

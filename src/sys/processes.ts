@@ -1,6 +1,6 @@
 import { accessSync, constants, openSync, readFileSync } from "node:fs";
 import { addon, nativeAsset } from "./addon.ts";
-import { close, ready, sealedFile } from "./descriptors.ts";
+import { close, ready, sealedFile, setInheritable } from "./descriptors.ts";
 import { hasCode, SystemError, tolerate } from "./errors.ts";
 import { withProgramFile } from "./program-file.ts";
 import { blockingSyscall, cStringArray, rawSyscall, syscall } from "./syscall.ts";
@@ -16,7 +16,7 @@ function executableFile(name: string, content: Uint8Array): number {
   } catch (error) {
     if (!hasCode(error, "EACCES")) throw error;
   }
-  // vm.memfd_noexec forbids it. This file has no seal, but no name either, and it serves only this process.
+  // vm.memfd_noexec forbids it. This file has no seal, but no name either, and it serves only this command.
   return withProgramFile(content, (path) => {
     accessSync(path, constants.X_OK);
     return openSync(path, "r");
@@ -31,6 +31,12 @@ export function nativeProgram(name: string): number {
     programs.set(name, fd);
   }
   return fd;
+}
+
+/** Takes such a descriptor from the process that started this one, which saves a copy of the program. */
+export function inheritProgram(name: string, fd: number): void {
+  setInheritable(fd, false);
+  programs.set(name, fd);
 }
 
 /**

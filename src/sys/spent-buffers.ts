@@ -1,28 +1,21 @@
 // V8 lets some 64 MB of dead buffers pile up and then collects its whole heap. A stream of large chunks runs faster,
 // and in less memory, when the young ones are collected often.
+import { withV8Flags } from "./v8-flags.ts";
+
 const COLLECT_EVERY_BYTES = 8 << 20;
 
 let collect: NodeJS.GCFunction | undefined;
 let spent = 0;
 
-/** Only for a moment: under other flags, V8 refuses the bytecode of what is still to be loaded. */
-function withFlag<T>(changed: string, usual: string, action: () => T): T {
-  const { setFlagsFromString } = process.getBuiltinModule("node:v8");
-  setFlagsFromString(changed);
-  const result = action();
-  setFlagsFromString(usual);
-  return result;
-}
-
 export function noteSpentBuffer(bytes: number): void {
   spent += bytes;
   if (spent < COLLECT_EVERY_BYTES) return;
   spent = 0;
-  collect ??= withFlag("--expose-gc", "--no-expose-gc", () =>
+  collect ??= withV8Flags("--expose-gc", "--no-expose-gc", () =>
     process.getBuiltinModule("node:vm").runInNewContext("gc"),
   );
   // Buffers that another thread has yet to free still count, and would set off a full collection each time.
-  withFlag("--no-concurrent-array-buffer-sweeping", "--concurrent-array-buffer-sweeping", () =>
+  withV8Flags("--no-concurrent-array-buffer-sweeping", "--concurrent-array-buffer-sweeping", () =>
     collect?.({ type: "minor" }),
   );
 }

@@ -1,9 +1,9 @@
 // One HTTP exchange, through undici, and the redirects that follow from it.
 import { Readable } from "node:stream";
-import { setFlagsFromString } from "node:v8";
 import { Agent, type Dispatcher, ProxyAgent } from "undici";
 import { debug } from "../../sys/diagnostics.ts";
 import { CubbyError } from "../../sys/errors.ts";
+import { stopOptimizingWebAssembly } from "../../sys/v8-flags.ts";
 import { VERSION } from "../../sys/version.ts";
 import { secureContextFor } from "./certificates.ts";
 import { connectionFailure } from "./failures.ts";
@@ -86,9 +86,7 @@ export class Reply {
 const dispatchers = new Map<string, Dispatcher>();
 
 function createDispatcher(url: URL, registry: URL): Dispatcher {
-  // V8 would optimise undici's HTTP parser after a few replies, at more cost than all the parsing of a pull.
-  // Not sooner than here: under other flags, V8 refuses the bytecode of what is still to be loaded.
-  setFlagsFromString("--wasm-tiering-budget=2000000000");
+  stopOptimizingWebAssembly(); // no sooner, while there is bytecode to be loaded
   const { timeoutMs: timeout } = registrySettings();
   const tlsFor = (target: URL, owner = target): object =>
     target.protocol === "https:"

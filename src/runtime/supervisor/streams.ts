@@ -1,7 +1,7 @@
 // A process's stdio, shared between its log and any number of attached clients.
 import { Channel } from "../../sys/channel.ts";
-import { stopOptimizing } from "../../sys/optimizer.ts";
 import { resizeTerminal, type TerminalSize } from "../../sys/terminal.ts";
+import { stopOptimizing } from "../../sys/v8-flags.ts";
 import type { StreamName } from "../logs/lines.ts";
 import { StdioPipes } from "../pipes.ts";
 import type { StartedProcess, Stdio } from "../sandbox/spec.ts";
