@@ -22,7 +22,6 @@ static struct entry {
   struct entry *same_hash;
 } entries[MOST_IDENTITIES], *by_hash[1024];
 static atomic_long entry_count;
-static atomic_bool any_other_user;
 
 // Nothing tells whether an exec worked, so the thread's next call looks whether it still runs the same image.
 static struct exec {
@@ -58,10 +57,7 @@ bool is_plain_root(const struct identity *identity) {
          (groups->count == 0 || groups->list[groups->count - 1] == 0);
 }
 
-bool are_all_plain_root(void) { return !any_other_user; }
-
 static long intern(const struct identity *identity) {
-  if (!is_plain_root(identity)) any_other_user = true;
   uint32_t hash = 0;
   for (size_t i = 0; i < sizeof *identity; i++) hash = hash * 31 + ((const uint8_t *)identity)[i];
   pthread_mutex_lock(&lock);
@@ -81,8 +77,10 @@ static int carry(const struct call *call, long token) { return token >= 0 && wri
 
 int become(struct call *call, const struct identity *identity) {
   int result = carry(call, intern(identity));
-  if (result == 0) call->self = *identity;
-  return result;
+  if (result < 0) return result;
+  call->self = *identity;
+  count_in(identity);
+  return 0;
 }
 
 int become_after_exec(struct call *call, const struct identity *identity, bool secure) {
@@ -110,7 +108,7 @@ static bool find_identity(long token, struct identity *identity) {
 
 void load_identity(struct call *call, long token) {
   struct exec exec;
-  if (find_identity(token, &call->self)) return;
+  if (find_identity(token, &call->self)) return count_in(&call->self);
   if (find_exec(token, &exec)) {
     bool done = image_mark(call) != exec.image;
     call->self = done ? exec.after : exec.before;

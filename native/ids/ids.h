@@ -118,7 +118,6 @@ const struct groups *intern_groups(const uint32_t *list, uint32_t count);
 void load_identity(struct call *call, long token);
 bool identity_at(int dir, const char *slack_path, struct identity *identity);
 bool is_plain_root(const struct identity *identity);
-bool are_all_plain_root(void);
 int become(struct call *call, const struct identity *identity);
 int become_after_exec(struct call *call, const struct identity *identity, bool secure);
 static inline bool capable(const struct identity *identity, int capability) {
@@ -127,6 +126,10 @@ static inline bool capable(const struct identity *identity, int capability) {
 static inline struct owner effective_ids(const struct identity *identity) {
   return (struct owner){identity->uid.effective, identity->gid.effective};
 }
+
+// census.c
+void count_in(const struct identity *identity);
+bool are_all_plain_root(void);
 
 // namespaces.c
 bool adopt(pid_t pid);

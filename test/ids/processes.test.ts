@@ -104,6 +104,17 @@ test(
 );
 
 test(
+  "an orphan of another user shows as that user, however long root works meanwhile",
+  async (workspace) => {
+    const script = `work() { for i in $(seq 3000); do : < /etc/passwd; done; }
+    su app -c true; work
+    pid=$(su app -c 'sleep 999 > /dev/null 2>&1 & echo $!'); work; grep ^Uid /proc/$pid/status`;
+    assert.is(await likeKernel(workspace, script), "Uid:\t1000\t1000\t1000\t1000");
+  },
+  STAGED,
+);
+
+test(
   "another user's folders cannot be entered or looked into, and its processes answer no probe",
   async (workspace) => {
     const tries = `cd /a/shut; stat -c %u /a/shut/in/f; ln /a/shut/in/f /tmp/f; kill -0 1; kill -0 \\$\\$ && stat -c %n /a/shut`;
