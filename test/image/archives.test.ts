@@ -1,7 +1,8 @@
 import { execFileSync } from "node:child_process";
-import { readdirSync, readFileSync } from "node:fs";
+import { copyFileSync, readdirSync, readFileSync } from "node:fs";
 import { gzipSync } from "node:zlib";
 import * as assert from "uvu/assert";
+import { findProgram } from "../../scripts/debian-packages.ts";
 import { assertRefused } from "../support/assertions.ts";
 import { ROOTS } from "../support/fixtures.ts";
 import { ARCH, image, index, layout, sha256, storeContents, tar } from "../support/images.ts";
@@ -41,10 +42,11 @@ test("skopeo and umoci read what save writes, and what they write runs", async (
   });
   await workspace.ok(["load"], { input: layout({ "app:v": made }) });
   await workspace.ok(["save", "-o", "app.tar", "app:v"]);
+  copyFileSync(findProgram("umoci"), workspace.path("umoci")); // the user may be unable to reach the checkout
   const script =
-    "mkdir oci && tar -C oci -xf app.tar && umoci unpack --rootless --image oci:v out && cat out/rootfs/note && ls out/rootfs/etc";
+    "mkdir oci && tar -C oci -xf app.tar && ./umoci unpack --rootless --image oci:v out && cat out/rootfs/note && ls out/rootfs/etc";
   assert.is((await workspace.shell(script)).stdout, "hellopasswd\n");
-  await workspace.shell("printf changed > out/rootfs/note && umoci repack --image oci:repacked out");
+  await workspace.shell("printf changed > out/rootfs/note && ./umoci repack --image oci:repacked out");
 
   const path = (name) => workspace.path(name);
   await skopeo("copy", `oci-archive:${path("app.tar")}`, `docker-archive:${path("old.tar")}:old:1`);
@@ -63,7 +65,7 @@ test("skopeo and umoci read what save writes, and what they write runs", async (
     assert.is(await other.ok(["run", "--rm", "--network=none", name]), `${text}/etc/g*`);
   }
   assert.match(await workspace.ok(["load", "-i", "app.tar"]), "app:v");
-  await workspace.shell("rm oci/manifest.json; umoci rm --image oci:v");
+  await workspace.shell("rm oci/manifest.json; ./umoci rm --image oci:v");
   const [, name] = /^Loaded image(?: ID)?: (.*)$/.exec(await workspace.ok(["load", "-i", "oci"]));
   assert.is(await workspace.ok(["run", "--rm", "--network=none", name]), "changed/etc/g*");
 });
