@@ -2,6 +2,7 @@ import { chmodSync, readdirSync, readFileSync } from "node:fs";
 import * as assert from "uvu/assert";
 import { assertRefused } from "../support/assertions.ts";
 import { startScript, untilState } from "../support/containers.ts";
+import { FAULTED, kernelTakesI386 } from "../support/i386.ts";
 import { suite } from "../support/suite.ts";
 import { eventually } from "../support/workspace.ts";
 import { bothKinds, compile, inBoth, runScript, STAGED } from "./hosts.ts";
@@ -84,8 +85,10 @@ test(
 test(
   "a 32-bit program's calls are emulated too",
   async (workspace) => {
-    const expected = process.arch === "x64" ? /^5:6 100644, size \d+, uid 7$/ : /^$/;
-    assert.match(await likeKernel(workspace, "/probes/probe-glibc narrow"), expected);
+    const printed = await likeKernel(workspace, "/probes/probe-glibc narrow || echo $?");
+    if (process.arch !== "x64") assert.is(printed, "");
+    else if (kernelTakesI386()) assert.match(printed, /^5:6 100644, size \d+, uid 7$/);
+    else assert.match(printed, new RegExp(`${FAULTED}$`));
   },
   STAGED,
 );

@@ -3,6 +3,7 @@ import { rmSync } from "node:fs";
 import { join } from "node:path";
 import * as assert from "uvu/assert";
 import { assertRefused } from "../support/assertions.ts";
+import { FAULTED, kernelTakesI386 } from "../support/i386.ts";
 import { suite } from "../support/suite.ts";
 
 const test = suite({
@@ -54,21 +55,24 @@ test("it holds in build steps, in exec and under --init", async (ws) => {
 });
 
 if (process.arch === "x64") {
+  const statusOf = async (ws, call, ...flags) =>
+    (await ws.cubby(["run", "--rm", ...flags, "probe", "probe", call])).status;
+
   test("it covers the 32-bit ABIs", async (ws) => {
-    const calls = "i386-getpid i386-unshare i386-tiocsti x32-unshare x32-tiocsti";
-    assert.is(await probe(ws, calls), "ok EPERM EPERM EPERM EPERM");
+    assert.is(await probe(ws, "x32-unshare x32-tiocsti"), "EPERM EPERM");
+    if (kernelTakesI386()) assert.is(await probe(ws, "i386-getpid i386-unshare i386-tiocsti"), "ok EPERM EPERM");
+    else assert.is(await statusOf(ws, "i386-unshare"), FAULTED);
   });
 
   test("a profile covers the ABIs that it names, and ends a process that uses another", async (ws) => {
     const rules = allowBut(refusing("socket", { errnoRet: 13 }));
     const archMap = [{ architecture: "SCMP_ARCH_X86_64", subArchitectures: ["SCMP_ARCH_X86"] }];
-    assert.is(
-      await probe(ws, "socket i386-socket i386-getpid", profile(ws, { ...rules, archMap })),
-      "EACCES EACCES ok",
-    );
-    for (const call of ["i386-getpid", "x32-unshare"]) {
-      assert.is((await ws.cubby(["run", "--rm", profile(ws, rules), "probe", "probe", call])).status, 128 + 31);
-    }
+    const withI386 = kernelTakesI386();
+    assert.is(await statusOf(ws, "x32-unshare", profile(ws, rules)), 128 + 31);
+    assert.is(await statusOf(ws, "i386-getpid", profile(ws, rules)), withI386 ? 128 + 31 : FAULTED);
+    const flag = profile(ws, { ...rules, archMap });
+    assert.is(await probe(ws, "socket", flag), "EACCES");
+    if (withI386) assert.is(await probe(ws, "i386-socket i386-getpid", flag), "EACCES ok");
   });
 }
 
