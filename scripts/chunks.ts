@@ -1,6 +1,6 @@
 // src/ as scripts that load on demand, each with the bytecode of all its functions.
 // Node's own code cache for a single executable covers one script, and only its top level.
-import { mkdirSync, readFileSync, rmSync, writeFileSync } from "node:fs";
+import { readFileSync } from "node:fs";
 import { join } from "node:path";
 import { setFlagsFromString } from "node:v8";
 import { Script } from "node:vm";
@@ -8,6 +8,7 @@ import { type BuildOptions, build, type Metafile, transform } from "esbuild";
 import { DEFAULT_CAPABILITIES } from "../src/runtime/sandbox/capabilities.ts";
 import { defaultFilter } from "../src/runtime/seccomp/default-filter.ts";
 import { chunkName, HEADS, headNames, linkHeads } from "./heads.ts";
+import { type CompiledScript, packScripts, type ScriptPack } from "./script-pack.ts";
 
 const ROOT = join(import.meta.dirname, "..");
 
@@ -39,41 +40,41 @@ function bytecodeOf(source: string): Buffer {
   return script.createCachedData();
 }
 
-/** Lays a chunk out as scripts/loader.ts reads it. */
-async function packChunk(module: string): Promise<Buffer> {
+/** The loader hands V8 the bytes as they are, so each must be a character. esbuild escapes all but regular expressions. */
+function escapeBeyondAscii(code: string): string {
+  return code.replace(/[^\0-\x7f]/g, (unit) => `\\u${unit.charCodeAt(0).toString(16).padStart(4, "0")}`);
+}
+
+async function compileChunk([name, module]: [string, string]): Promise<CompiledScript> {
   // esbuild splits only ES modules, and only a plain script can have a code cache.
   const { code } = await transform(module, {
     format: "cjs",
     minifyWhitespace: true,
     supported: { "dynamic-import": false },
   });
-  const source = Buffer.from(`(function(require,module){"use strict";${code}\n})`);
-  const header = Buffer.alloc(8);
-  const bytecode = bytecodeOf(source.toString());
-  header.writeUInt32LE(bytecode.length);
-  return Buffer.concat([header, bytecode, source]);
+  const source = `(function(require,module){"use strict";${escapeBeyondAscii(code)}\n})`;
+  return { name, source, bytecode: bytecodeOf(source) };
 }
 
 export interface Chunks {
   /** The script that the executable starts with. */
   loader: string;
-  /** Each chunk's file by the name that it is imported by. */
-  assets: Record<string, string>;
+  pack: ScriptPack;
   metafile: Metafile;
 }
 
 export async function writeChunks(outDir: string): Promise<Chunks> {
-  const outdir = join(outDir, "chunks");
-  rmSync(outdir, { recursive: true, force: true });
-  mkdirSync(outdir, { recursive: true });
   const entryPoints = ["src/main.ts"];
-  const split = { entryPoints, outdir, format: "esm", splitting: true, write: false, metafile: true } as const;
+  const split = { entryPoints, outdir: outDir, format: "esm", splitting: true, write: false, metafile: true } as const;
   const { outputFiles, metafile } = await build({ ...COMMON, ...split, define: constants() });
   const chunks = outputFiles.map(({ path, text }): [string, string] => [chunkName(path), text]);
   const modules = new Map([...chunks, ...(await linkHeads(outputFiles, metafile))]);
-  await Promise.all([...modules].map(async ([name, text]) => writeFileSync(join(outdir, name), await packChunk(text))));
+  const pack = packScripts(await Promise.all([...modules].map(compileChunk)));
   const loader = join(outDir, "loader.cjs");
-  const define = { HEAD_NAMES: JSON.stringify(Object.keys(HEADS).map((word) => [word, headNames(word)])) };
+  const define = {
+    HEAD_NAMES: JSON.stringify(Object.keys(HEADS).map((word) => [word, headNames(word)])),
+    PLACES: JSON.stringify(JSON.stringify(pack.places)),
+  };
   await build({ ...COMMON, entryPoints: ["scripts/loader.ts"], outfile: loader, format: "cjs", define });
-  return { loader, assets: Object.fromEntries(modules.keys().map((name) => [name, join(outdir, name)])), metafile };
+  return { loader, pack, metafile };
 }

@@ -1,26 +1,40 @@
 // The executable's first script: a `require` for the chunks and heads that scripts/chunks.ts has put into it.
 import { getRawAsset } from "node:sea";
-import { leaveBootFlags } from "../src/sys/v8-flags.ts";
+import { addon } from "../src/sys/addon.ts";
+import { tolerate } from "../src/sys/errors.ts";
+import { BOOT_FLAGS } from "../src/sys/v8-flags.ts";
+import type { Place } from "./script-pack.ts";
 
 declare const HEAD_NAMES: [word: string, names: string[]][];
+/** The JSON of a `Place` by name. A start needs few of them, so it is not parsed whole. */
+declare const PLACES: string;
 
 type Providers = Record<string, () => unknown>;
 
-leaveBootFlags();
+// A command that needs the addon meets the same failure, and reports it.
+const native = tolerate(["NO_EXECUTABLE_FOLDER", "NO_PROC"], addon);
+native?.setV8Flags(BOOT_FLAGS.usual);
 const { Script } = process.getBuiltinModule("node:vm");
 
-const HEADER_BYTES = 8;
+const pack = Buffer.from(getRawAsset("scripts") as ArrayBuffer);
+const scripts = pack.subarray(pack[0]);
 const modules = new Map<string, unknown>();
 const heads = new Map(HEAD_NAMES);
 const unloadedHeads = heads.get(process.argv[2] ?? "") ?? heads.get("") ?? [];
 const providers: Providers = {};
 
+function placeOf(name: string): Place {
+  const start = PLACES.indexOf("[", PLACES.indexOf(`"${name}"`));
+  return JSON.parse(PLACES.slice(start, PLACES.indexOf("]", start) + 1));
+}
+
 function evaluate(name: string): unknown {
   const module = { exports: {} };
-  const chunk = Buffer.from(getRawAsset(name) as ArrayBuffer);
-  const sourceStart = HEADER_BYTES + chunk.readUInt32LE();
-  const options = { filename: name, cachedData: chunk.subarray(HEADER_BYTES, sourceStart) };
-  new Script(chunk.toString("utf8", sourceStart), options).runInThisContext()(load, module);
+  const [start, sourceStart, end] = placeOf(name);
+  const bytes = scripts.subarray(sourceStart, end);
+  const source = native?.stringInPlace(bytes) ?? bytes.toString("latin1");
+  const options = { filename: name, cachedData: scripts.subarray(start, sourceStart) };
+  new Script(source, options).runInThisContext()(load, module);
   return module.exports;
 }
 

@@ -1,5 +1,6 @@
 // The Node-API addon: raw system calls, spawning and descriptor readiness. Meaning is given to them in src/sys/.
 #pragma once
+#define NAPI_VERSION 10
 #include <node_api.h>
 #include <stdint.h>
 

@@ -10,6 +10,8 @@ interface Addon {
   syscallsOnThread(calls: BigInt64Array, count: number): number;
   exit(status: number): void;
   setV8Flags(flags: string): void;
+  /** The bytes, as Latin-1 and with no copy. They must last as long as the process. */
+  stringInPlace(bytes: Uint8Array): string;
   pump(from: number, to: number): Promise<number>;
   syscallNumber(name: string): number;
   address(buffer: ArrayBufferView): bigint;

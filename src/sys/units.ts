@@ -18,7 +18,7 @@ export function parseSize(text: string, what: string, base = 1024): number {
 }
 
 const NANOSECONDS: Record<string, number> = { ns: 1, us: 1e3, µs: 1e3, ms: 1e6, s: 1e9, m: 6e10, h: 3.6e12 };
-const DURATION_PART = /(\d+(?:\.\d*)?|\.\d+)(ns|us|\u00b5s|ms|s|m|h)/gy;
+const DURATION_PART = /(\d+(?:\.\d*)?|\.\d+)(ns|us|µs|ms|s|m|h)/gy;
 
 /** Go's "1m30s", in nanoseconds. Undefined when the text is no duration. */
 export function durationOf(text: string): number | undefined {

@@ -1,17 +1,12 @@
 // V8 accepts stored bytecode, Node's own too, only under the flags that it was made under: the default ones.
 // Whatever loads under others is compiled from its source, which is several times slower.
 import { addon } from "./addon.ts";
-import { tolerate } from "./errors.ts";
 
 /**
  * Node boots under `changed`, and scripts/loader.ts at once sets `usual`. Drawing a new seed for V8's hash tables would be an
  * eighth of every boot. docs/security.md says what that gives up.
  */
 export const BOOT_FLAGS = { changed: "--no-rehash-snapshot", usual: "--rehash-snapshot" };
-
-export function leaveBootFlags(): void {
-  tolerate(["NO_EXECUTABLE_FOLDER", "NO_PROC"], () => addon().setV8Flags(BOOT_FLAGS.usual));
-}
 
 export function withV8Flags<T>(changed: string, usual: string, action: () => T): T {
   addon().setV8Flags(changed);
