@@ -16,16 +16,6 @@ napi_value from_word(napi_env env, long word) {
   return value;
 }
 
-static napi_value string_in_place(napi_env env, napi_callback_info info) {
-  napi_value bytes, string = NULL;
-  size_t size;
-  void *data;
-  napi_get_cb_info(env, info, &(size_t){1}, &bytes, NULL, NULL);
-  if (napi_get_typedarray_info(env, bytes, NULL, &size, &data, NULL, NULL) == napi_ok)
-    node_api_create_external_string_latin1(env, data, size, NULL, NULL, &string, &(bool){false});
-  return string;
-}
-
 NAPI_MODULE_INIT() {
   static const napi_property_descriptor functions[] = {
       {.utf8name = "syscall", .method = addon_syscall},
@@ -35,7 +25,8 @@ NAPI_MODULE_INIT() {
       {.utf8name = "address", .method = addon_address},
       {.utf8name = "exit", .method = addon_exit},
       {.utf8name = "setV8Flags", .method = addon_set_v8_flags},
-      {.utf8name = "stringInPlace", .method = string_in_place},
+      {.utf8name = "stringInPlace", .method = addon_string_in_place},
+      {.utf8name = "keepFreedMemory", .method = addon_keep_freed_memory},
       {.utf8name = "pump", .method = addon_pump},
       {.utf8name = "spawn", .method = addon_spawn},
       {.utf8name = "jsonLines", .method = addon_json_lines},

@@ -11,6 +11,8 @@ napi_value addon_syscall_number(napi_env env, napi_callback_info info);
 napi_value addon_address(napi_env env, napi_callback_info info);
 napi_value addon_exit(napi_env env, napi_callback_info info);
 napi_value addon_set_v8_flags(napi_env env, napi_callback_info info);
+napi_value addon_string_in_place(napi_env env, napi_callback_info info);
+napi_value addon_keep_freed_memory(napi_env env, napi_callback_info info);
 napi_value addon_pump(napi_env env, napi_callback_info info);
 napi_value addon_spawn(napi_env env, napi_callback_info info);
 napi_value addon_json_lines(napi_env env, napi_callback_info info);

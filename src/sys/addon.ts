@@ -12,6 +12,8 @@ interface Addon {
   setV8Flags(flags: string): void;
   /** The bytes, as Latin-1 and with no copy. They must last as long as the process. */
   stringInPlace(bytes: Uint8Array): string;
+  /** Has malloc keep that much for reuse, where it would hand it back to the kernel. */
+  keepFreedMemory(bytes: number): void;
   pump(from: number, to: number): Promise<number>;
   syscallNumber(name: string): number;
   address(buffer: ArrayBufferView): bigint;
