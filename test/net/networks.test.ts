@@ -189,6 +189,7 @@ test("container:NAME shares the namespace and the name files", async (ws) => {
   );
   assert.match(await shIn(ws, "owner", "cat /etc/hosts"), /2001:db8::9\textra\n.*192\.0\.2\.2 added$/s);
   await refusedRun(ws, ["--network", "container:owner", "-p", "80"], /conflicting options/);
+  await refusedRun(ws, ["--network", "container:"], /invalid argument "container:" for --network.*container:NAME/s);
   await ws.ok(["stop", "owner"]);
   await refusedRun(ws, ["--network", "container:owner"], /non running container/);
 });

@@ -6,7 +6,7 @@ import { findContainer, requireContainer } from "../../../runtime/container/reco
 import { warn } from "../../../sys/diagnostics.ts";
 import { CubbyError } from "../../../sys/errors.ts";
 import type { FlagValues } from "../../cli/command.ts";
-import { conflict } from "../../cli/values.ts";
+import { badValue, conflict } from "../../cli/values.ts";
 import {
   ENDPOINT_FLAGS,
   type EndpointTexts,
@@ -54,6 +54,7 @@ type Values = FlagValues<typeof FLAGS>;
 const OWNER_FLAGS = Object.keys(FLAGS).filter((name) => name !== "network") as (keyof Values)[];
 
 function shareNetwork(name: string, flags: Values, { config, hostConfig }: ContainerRequest): void {
+  if (!name) throw badValue("--network", "container:", "Give container:NAME.");
   const given = OWNER_FLAGS.find((flag) => (Array.isArray(flags[flag]) ? flags[flag].length > 0 : flags[flag]));
   if (given || config.Hostname) throw conflict(`--${given ?? "hostname"} and the container type network mode`);
   const owner = requireContainer(name);
