@@ -7,7 +7,7 @@ import { userFolder } from "./engines.ts";
 import { formatTime, median, printHeading, printRow } from "./measure.ts";
 import { BENCH_USER } from "./stage.ts";
 
-const ROUNDS = 9;
+const ROUNDS = 15;
 const PACKAGES = "nginx-light redis-server sudo";
 
 /** Packs Debian's packages again, scripts and all, from a root that has them installed. */

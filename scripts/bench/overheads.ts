@@ -1,6 +1,6 @@
 // What Cubby costs by itself: start-up, an idle container, and its pipes.
 import { randomBytes } from "node:crypto";
-import { readFileSync, writeFileSync } from "node:fs";
+import { copyFileSync, readFileSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { setTimeout as sleep } from "node:timers/promises";
 import { joinExecutable } from "../executable.ts";
@@ -12,9 +12,11 @@ async function emptyExecutable(folder: string): Promise<Engine> {
   writeFileSync(join(folder, "empty.js"), "");
   const { log } = console;
   console.log = () => {}; // pkg tells of each step
-  await joinExecutable(join(folder, "empty.js"), {}, join(folder, "empty")).finally(() => {
+  await joinExecutable(join(folder, "empty.js"), {}, join(folder, "joined")).finally(() => {
     console.log = log;
   });
+  // Copied as Cubby is: how a file was written decides the size of its pages in the cache, and so the time to start it.
+  copyFileSync(join(folder, "joined"), join(folder, "empty"));
   return asUser(folder, "empty", join(folder, "empty"));
 }
 
@@ -22,7 +24,7 @@ async function startUp(cubby: Engine, folder: string): Promise<void> {
   const empty = await emptyExecutable(folder);
   const commands = [["ps"], ["images"], ["inspect", "idle"]];
   const calls = [() => empty.run(), ...commands.map((args) => () => cubby.run(...args))];
-  const [floor = 0, ...times] = await medians(calls, 21, milliseconds);
+  const [floor = 0, ...times] = await medians(calls, 41, milliseconds);
   printRow("An empty executable", formatTime(floor), "");
   for (const [index, [name]] of commands.entries())
     printRow(`\`${name}\`, above that`, formatTime((times[index] ?? 0) - floor), "15 ms");
@@ -64,14 +66,19 @@ async function pipes(cubby: Engine, folder: string): Promise<void> {
 }
 
 async function flood(cubby: Engine): Promise<void> {
-  const script = "yes a line of a log, about as long as a real one | head -c 300000000; touch /done; sleep 999";
-  await cubby.run("run", "-d", "--name", "flood", BUSYBOX, "sh", "-c", script);
-  await cubby.run("exec", "flood", "sh", "-c", "until [ -e /done ]; do sleep 0.1; done");
-  printRow(
-    "A supervisor after logging 300 MB, private memory",
-    `${privateMemory(await supervisorOf(cubby, "flood")).toFixed(1)} MB`,
-    "",
-  );
+  await cubby.run("run", "-d", "--name", "flood", BUSYBOX, "sleep", "999");
+  const supervisor = await supervisorOf(cubby, "flood");
+  let logged = 0;
+  for (const megabytes of [30, 300]) {
+    const script = `yes a line of a log, about as long as a real one | head -c ${megabytes - logged}000000 > /proc/1/fd/1`;
+    await cubby.run("exec", "flood", "sh", "-c", script);
+    logged = megabytes;
+    printRow(
+      `A supervisor after logging ${logged} MB, private memory`,
+      `${privateMemory(supervisor).toFixed(1)} MB`,
+      "",
+    );
+  }
   const [tail] = await medians([cubby], 5, () => milliseconds(() => cubby.run("logs", "--tail", "10", "flood")));
   printRow("`logs --tail 10` of that", formatTime(tail), "");
   await cubby.run("rm", "-f", "flood");

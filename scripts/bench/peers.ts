@@ -22,7 +22,7 @@ function workOn(context: string): Work[] {
     settleDisk();
   };
   return [
-    { name: "`run --rm busybox true`, default network", rounds: 15, target: 0.5, timed: run },
+    { name: "`run --rm busybox true`, default network", rounds: 31, target: 0.5, timed: run },
     {
       name: "`exec NAME true`",
       rounds: 15,
@@ -39,7 +39,7 @@ function workOn(context: string): Work[] {
     },
     {
       name: "Pull Debian from loopback",
-      rounds: 3,
+      rounds: 7,
       target: 0.5,
       before: (engine) => forget(engine, DEBIAN),
       timed: (engine) => engine.run("pull", DEBIAN),
