@@ -8,6 +8,7 @@ import { exit } from "./sys/exit.ts";
 process.umask(0o022);
 acceptBytePaths();
 delete process.env[HANDOVER_VARIABLE];
+if (handover?.preloadFd !== undefined) delete process.env.LD_PRELOAD;
 
 async function main(words: string[]): Promise<number> {
   if (words[0] === SUPERVISOR_ARGUMENT) {

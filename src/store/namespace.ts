@@ -1,7 +1,7 @@
 // The user namespace that all processes of one store share. In it the caller is root and owns every file of the store.
 import { constants, existsSync } from "node:fs";
 import { caller, HANDOVER_VARIABLE, type Handover, handover } from "../sys/caller.ts";
-import { scoped, setInheritable } from "../sys/descriptors.ts";
+import { fdPath, scoped, setInheritable } from "../sys/descriptors.ts";
 import { environmentEntries } from "../sys/environment.ts";
 import { openPath } from "../sys/files.ts";
 import { becomeHelper, DescriptorTable, runPlan } from "../sys/helper.ts";
@@ -28,8 +28,9 @@ function advertise(fd: number): void {
 /** Starts a program, by these steps and then its own, as the first process of a new namespace. Resolves with its pid. */
 type Pioneer = (steps: Step[]) => Promise<number>;
 
-async function settleIn({ namespaceFd, helperFd }: Handover): Promise<number> {
+async function settleIn({ namespaceFd, helperFd, preloadFd }: Handover): Promise<number> {
   inheritProgram("helper", helperFd);
+  if (preloadFd !== undefined) inheritProgram("preload", preloadFd);
   if (namespaceFd === undefined) dropAmbientCapabilities();
   else setInheritable(namespaceFd, false);
   const fd = namespaceFd ?? openPath("/proc/self/ns/user", constants.O_RDONLY);
@@ -75,14 +76,21 @@ function entrySteps(namespaceFd: number): Step[] {
   ];
 }
 
-function execStep(program: number, argv: string[], fds: Omit<Handover, "caller" | "store">): Step {
-  const next: Handover = { caller: caller(), store: storePath(), ...fds };
-  return {
-    kind: "exec-fd",
-    program,
-    argv,
-    env: [...environmentEntries(), `${HANDOVER_VARIABLE}=${JSON.stringify(next)}`],
-  };
+/** `pass` lets the next Cubby have a descriptor, and gives its number there. */
+function execStep(
+  program: number,
+  argv: string[],
+  pass: (fd: number) => number,
+  fds: Pick<Handover, "namespaceFd" | "holderFd">,
+): Step {
+  const env = environmentEntries();
+  // It only makes Node boot faster, so it gives way to the caller's own.
+  const preloadFd = process.env.LD_PRELOAD === undefined ? pass(nativeProgram("preload")) : undefined;
+  if (preloadFd !== undefined) env.push(`LD_PRELOAD=${fdPath(preloadFd)}`);
+  const helperFd = pass(nativeProgram("helper"));
+  const next: Handover = { caller: caller(), store: storePath(), helperFd, preloadFd, ...fds };
+  env.push(`${HANDOVER_VARIABLE}=${JSON.stringify(next)}`);
+  return { kind: "exec-fd", program: pass(program), argv, env };
 }
 
 /**
@@ -91,10 +99,15 @@ function execStep(program: number, argv: string[], fds: Omit<Handover, "caller" 
  */
 export async function restartInsideNamespace(argv: string[], inherited: number[]): Promise<never> {
   const namespace = await sharedNamespace();
-  const program = openPath("/proc/self/exe");
-  const helperFd = nativeProgram("helper");
-  const kept = [namespace, program, helperFd, ...inherited, ...(advertisement ? [advertisement.fd] : [])];
-  const exec = execStep(program, argv, { helperFd, namespaceFd: namespace, holderFd: advertisement?.fd });
+  const kept = [namespace, ...inherited, ...(advertisement ? [advertisement.fd] : [])];
+  const keep = (fd: number): number => {
+    kept.push(fd);
+    return fd;
+  };
+  const exec = execStep(openPath("/proc/self/exe"), argv, keep, {
+    namespaceFd: namespace,
+    holderFd: advertisement?.fd,
+  });
   return becomeHelper([...entrySteps(namespace), exec], kept);
 }
 
@@ -110,7 +123,7 @@ export async function spawnInsideNamespace(argv: string[], fds: number[]): Promi
     const table = new DescriptorTable(devNull.fd, devNull.fd, devNull.fd);
     for (const fd of fds) table.pass(fd);
     const namespaceFd = namespace === undefined ? undefined : table.pass(namespace);
-    const exec = execStep(table.pass(program.fd), argv, { helperFd: table.pass(nativeProgram("helper")), namespaceFd });
+    const exec = execStep(program.fd, argv, (fd) => table.pass(fd), { namespaceFd });
     return runPlan([{ kind: "setsid" }, { kind: "chdir", path: "/" }, ...entry(namespaceFd ?? -1), exec], table);
   };
   const known = shared !== undefined;

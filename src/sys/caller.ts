@@ -13,6 +13,8 @@ export interface Handover {
   caller: Caller;
   store: string;
   helperFd: number;
+  /** native/preload/, if it is what LD_PRELOAD names. */
+  preloadFd?: number;
   /** Absent for the process that the namespace was made around. */
   namespaceFd?: number;
   /** The lock that advertises the namespace, when the process has kept it across its restart. */

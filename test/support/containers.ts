@@ -45,9 +45,12 @@ export function liveStatus(pid) {
   }
 }
 
+export async function supervisorOf(workspace, name) {
+  return Number(liveStatus((await stateOf(workspace, name)).Pid)[1]);
+}
+
 /** Kills a container's supervisor, outright unless told, and waits until it is gone. */
 export async function killSupervisor(workspace, name, signal = "SIGKILL") {
-  const supervisor = Number(liveStatus((await stateOf(workspace, name)).Pid)[1]);
-  process.kill(supervisor, signal);
+  process.kill(await supervisorOf(workspace, name), signal);
   await untilState(workspace, name, (state) => !state.Running);
 }
