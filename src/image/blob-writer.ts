@@ -1,7 +1,6 @@
 import { closeSync, openSync, renameSync } from "node:fs";
 import { join } from "node:path";
 import { storeDirectory } from "../store/paths.ts";
-import { syncDirectory } from "../store/records.ts";
 import { Scratch } from "../store/scratch.ts";
 import { scoped } from "../sys/descriptors.ts";
 import { openPath } from "../sys/files.ts";
@@ -43,15 +42,19 @@ export async function* drafting(
   }
 }
 
+async function sync(path: string): Promise<void> {
+  using file = scoped(openPath(path, 0));
+  await blockingSyscall("fsync", file.fd);
+}
+
 /** Moves a draft, whose digest the caller has measured, into the store, and pins it. */
 export async function keepDraft(path: string, digest: Digest): Promise<void> {
   await pin(digest);
   if (hasBlob(digest)) return;
-  using draft = scoped(openPath(path, 0));
-  await blockingSyscall("fsync", draft.fd);
+  await sync(path);
   const directory = storeDirectory("blobs/sha256");
   renameSync(path, blobPath(digest));
-  syncDirectory(directory);
+  await sync(directory);
 }
 
 /** Stores and pins a blob. With `expected`, content of any other size or digest is refused and leaves nothing. */
