@@ -10,6 +10,7 @@ const UNUSED_FEATURES = [
   "--no-experimental-strip-types",
   "--no-experimental-websocket",
   "--no-global-search-paths",
+  "--no-parallel-scavenge", // waking a second thread takes longer than collecting a small heap
   "--v8-pool-size=1", // the other three threads
 ];
 
