@@ -1,9 +1,8 @@
 // What emulating ids costs: the same work with a range and with one uid.
 import { spawnSync } from "node:child_process";
-import { mkdirSync, readFileSync, symlinkSync } from "node:fs";
+import { chownSync, mkdirSync, readFileSync } from "node:fs";
 import { join } from "node:path";
 import { CACHE } from "../debian-packages.ts";
-import { userFolder } from "./engines.ts";
 import { formatTime, median, printHeading, printRow } from "./measure.ts";
 import { BENCH_USER } from "./stage.ts";
 
@@ -43,13 +42,13 @@ const WORK = {
 
 type Cubby = (args: string[], input?: Buffer) => string;
 
-/** Root has every id. The other user has one, whatever the host would grant, since its newuidmap fails. */
+/** Root has every id. The staged /etc/subuid gives the other user none. */
 function user(folder: string, kind: "range" | "single"): Cubby {
   const home = join(folder, kind);
-  const ids = kind === "single" ? BENCH_USER : undefined;
-  if (ids) symlinkSync("/bin/false", join(userFolder(home), "newuidmap"));
-  else mkdirSync(home);
-  const options = { ...ids, cwd: home, env: { HOME: home, PATH: `${home}:/usr/bin:/bin` }, encoding: "utf8" } as const;
+  const ids = kind === "single" ? { uid: BENCH_USER.uid + 1, gid: BENCH_USER.gid + 1 } : { uid: 0, gid: 0 };
+  mkdirSync(home);
+  chownSync(home, ids.uid, ids.gid);
+  const options = { ...ids, cwd: home, env: { HOME: home, PATH: "/usr/bin:/bin" }, encoding: "utf8" } as const;
   return (args, input) => {
     const { status, stdout, stderr } = spawnSync(join(folder, "cubby"), args, { ...options, input });
     if (status !== 0) throw new Error(`cubby ${args[0]} failed (${kind}):\n${stdout}${stderr}`);
