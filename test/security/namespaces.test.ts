@@ -51,9 +51,11 @@ test("without a pid namespace of its own, a container's processes still end with
 });
 
 test("and they end at removal when its supervisor was killed", async (ws) => {
-  const pids = await pidsOf(ws, "open");
-  await killSupervisor(ws, "open");
-  await ws.ok(["rm", "open"]);
+  // The last of them has this to free, after it has left the namespace.
+  await startScript(ws, "left", `seq 50000 | (cd /t; xargs touch); ${DAEMON}`, "--pid=host", "--tmpfs=/t");
+  const pids = await pidsOf(ws, "left");
+  await killSupervisor(ws, "left");
+  await ws.ok(["rm", "left"]);
   assert.equal(pids.filter(liveStatus), []);
 });
 

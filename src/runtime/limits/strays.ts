@@ -2,7 +2,7 @@
 
 import { readFileSync } from "node:fs";
 import { tolerate } from "../../sys/errors.ts";
-import { sendSignal } from "../../sys/processes.ts";
+import { processIdentity, sendSignal } from "../../sys/processes.ts";
 import { SIGKILL } from "../../sys/signals.ts";
 import { sleep } from "../../sys/timers.ts";
 import { fromProcess, generationsOf, hostProcesses, isZombie } from "../container/processes.ts";
@@ -10,12 +10,22 @@ import { fromProcess, generationsOf, hostProcesses, isZombie } from "../containe
 const PATIENCE_MS = 5000;
 
 export async function killAllIn(namespace: string | undefined): Promise<void> {
+  // A dying process leaves its namespace first, and may then take a while to close its files and undo the mounts.
+  const killed = new Map<number, string | undefined>();
+  const isDying = (): boolean =>
+    killed.entries().some(([pid, identity]) => identity && processIdentity(pid) === identity);
   for (const deadline = Date.now() + PATIENCE_MS; Date.now() < deadline; await sleep(5)) {
     const alive = generationsOf({ mountNamespace: namespace })
       .flat()
       .filter((member) => !isZombie(member));
-    if (alive.length === 0) return;
-    for (const { pid } of alive) tolerate(["EPERM"], () => sendSignal(pid, SIGKILL));
+    if (alive.length === 0 && !isDying()) return;
+    for (const { pid } of alive) {
+      killed.set(
+        pid,
+        fromProcess(() => processIdentity(pid)),
+      );
+      tolerate(["EPERM"], () => sendSignal(pid, SIGKILL));
+    }
   }
 }
 
