@@ -3,13 +3,14 @@ import { createRequire } from "node:module";
 import { BOOT_FLAGS } from "../src/sys/v8-flags.ts";
 import { offsetOfVariable } from "./elf.ts";
 
-/** Setting these up would be a part of every start. */
+/** Setting these up would be a part of every start, unless a comment gives another cost. */
 const UNUSED_FEATURES = [
   "--disable-wasm-trap-handler",
   "--no-experimental-global-navigator",
   "--no-experimental-strip-types",
   "--no-experimental-websocket",
   "--no-global-search-paths",
+  "--no-memory-reducer", // it would collect the whole heap, several times, 8 seconds into every idle container
   "--no-parallel-scavenge", // waking a second thread takes longer than collecting a small heap
   "--v8-pool-size=1", // the other three threads
 ];

@@ -48,9 +48,9 @@ async function idleCost(cubby: Engine): Promise<void> {
       .map(Number)
       .reduce((sum, part) => sum + part);
   const before = ticks();
-  await sleep(5000);
+  await sleep(30_000); // long enough for V8's timers
   printRow("An idle container's supervisor, private memory", `${privateMemory(supervisor).toFixed(1)} MB`, "15 MB");
-  printRow("Its CPU time in 5 seconds", formatTime(10 * (ticks() - before)), "0 ms");
+  printRow("Its CPU time in 30 seconds", formatTime(10 * (ticks() - before)), "0 ms");
 }
 
 async function pipes(cubby: Engine, folder: string): Promise<void> {
