@@ -35,7 +35,7 @@ test("a hog is killed, and inspect and the events say why", async (ws) => {
   const { status, stderr } = await ws.cubby(["run", "--name", "hog", ...SMALL, "busybox", ...HOG.split(" ")]);
   assert.equal([status, stderr, (await stateOf(ws, "hog")).OOMKilled], [137, "", true]);
   const events = await ws.ok(["events", "--since=1h", "--until=0s", "-f", "container=hog", "--format={{.Action}}"]);
-  assert.match(events, /start\noom\ndie$/);
+  assert.equal(events.split("\n").slice(-3), ["start", "oom", "die"]);
   await ws.ok(["update", "-m", "128m", "--memory-swap", "128m", "hog"]);
   await ws.ok(["start", "-a", "hog"]);
   assert.is((await stateOf(ws, "hog")).OOMKilled, false);

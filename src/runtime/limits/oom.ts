@@ -7,15 +7,21 @@ import { syscall } from "../../sys/syscall.ts";
 import { writeControl } from "./folders.ts";
 import { readCounter } from "./hierarchies.ts";
 
-/** The kernel signals an eventfd just before it looks for a process to kill. */
-function watchVersion1(folder: string, notify: () => void): () => void {
+const ECHO_MS = 1000;
+
+/** The kernel signals an eventfd just before it looks for a process to kill, and often again as its victim dies: an echo. */
+function watchVersion1(folder: string, notify: (mayBeEcho: boolean) => void): () => void {
+  let quietUntil = 0;
   const events = syscall("eventfd2", 0, O_CLOEXEC);
   using control = scoped(openPath(`${folder}/memory.oom_control`, constants.O_RDONLY));
   tolerate(["ENOENT", "EACCES", "ENOTSUP"], () =>
     writeControl(folder, "cgroup.event_control", `${events} ${control.fd}`),
   );
   const stop = watch(events, "read", () => {
-    if (tolerate(["EAGAIN"], () => readSync(events, Buffer.alloc(8)))) notify();
+    if (!tolerate(["EAGAIN"], () => readSync(events, Buffer.alloc(8)))) return;
+    const mayBeEcho = Date.now() < quietUntil;
+    if (!mayBeEcho) quietUntil = Date.now() + ECHO_MS;
+    notify(mayBeEcho);
   });
   return () => {
     stop();
@@ -32,7 +38,8 @@ export function watchOom(version: 1 | 2, folder: string, onOom: () => void): () 
   };
   const look = (): void =>
     report(readCounter(folder, version === 1 ? "memory.oom_control" : "memory.events", "oom_kill"));
-  const stopOld = version === 1 ? watchVersion1(folder, () => report(reported + 1)) : undefined;
+  const stopOld =
+    version === 1 ? watchVersion1(folder, (mayBeEcho) => (mayBeEcho ? look() : report(reported + 1))) : undefined;
   const watcher = stopOld
     ? undefined
     : tolerate(["EMFILE", "ENOSPC"], () => watchFile(`${folder}/memory.events`, look));
