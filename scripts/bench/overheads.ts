@@ -51,6 +51,8 @@ async function idleCost(cubby: Engine): Promise<void> {
   await sleep(30_000); // long enough for V8's timers
   printRow("An idle container's supervisor, private memory", `${privateMemory(supervisor).toFixed(1)} MB`, "15 MB");
   printRow("Its CPU time in 30 seconds", formatTime(10 * (ticks() - before)), "0 ms");
+  for (let count = 0; count < 500; count++) await cubby.run("exec", "idle", "true");
+  printRow("Its private memory after 500 execs", `${privateMemory(supervisor).toFixed(1)} MB`, "15 MB");
 }
 
 async function pipes(cubby: Engine, folder: string): Promise<void> {

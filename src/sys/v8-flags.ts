@@ -23,6 +23,11 @@ export function stopOptimizing(): void {
   addon().setV8Flags("--no-turbofan --no-maglev");
 }
 
+/** For the same kind of process. V8 doubles the room for young objects whenever enough of them have survived. */
+export function stopGrowing(): void {
+  addon().setV8Flags("--semi-space-growth-factor=1");
+}
+
 /** V8 would optimize undici's HTTP parser after a few replies, at more cost than all the parsing of a pull. */
 export function stopOptimizingWebAssembly(): void {
   addon().setV8Flags("--wasm-tiering-budget=2000000000");

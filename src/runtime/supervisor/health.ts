@@ -7,6 +7,7 @@ import { LONGEST_TIMER_MS } from "../../sys/timers.ts";
 import { timestamp } from "../../sys/units.ts";
 import type { ContainerConfig } from "../container/config.ts";
 import type { Health, HealthProbe } from "../container/state.ts";
+import { noteChore } from "./heap.ts";
 import type { Run } from "./run.ts";
 import { ProcessStreams } from "./streams.ts";
 
@@ -91,6 +92,7 @@ export function monitorHealth(
       const result = await probe(run, argv, milliseconds(check, "Timeout"));
       health = afterProbe(health, result, check.Retries || DEFAULT_RETRIES, forgiven);
       if (run.alive && !watcher.isPaused()) watcher.onChange(health);
+      noteChore();
     }
     if (run.alive) schedule();
   };
