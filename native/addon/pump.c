@@ -22,17 +22,29 @@ static bool may_retry(int fd, short event) {
   return errno == EINTR || (errno == EAGAIN && (poll(&wanted, 1, -1) > 0 || errno == EINTR));
 }
 
+// Hands a pipe's pages over, which spares two copies. Returns false where that fails, and then has lost nothing.
+static bool splice_through(int from, int to) {
+  for (;;) {
+    long size = syscall(SYS_splice, from, NULL, to, NULL, (size_t)CHUNK, 0);
+    if (size == 0) return true;
+    if (size < 0 && !(may_retry(from, POLLIN) && may_retry(to, POLLOUT))) return false;
+  }
+}
+
 static long copy_through(char *buffer, int from, int to) {
   for (bool flooded = false;;) {
     ssize_t size = read(from, buffer, CHUNK);
     if (size == 0) return 0;
     if (size < 0 && !may_retry(from, POLLIN)) return -errno;
-    if (size >= USUAL_PIPE && !flooded) flooded = true, widen(from, to);
     for (ssize_t done = 0; done < size;) {
       ssize_t written = write(to, buffer + done, size - done);
       if (written >= 0) done += written;
       else if (!may_retry(to, POLLOUT)) return -errno;
     }
+    if (size < USUAL_PIPE || flooded) continue;
+    flooded = true;
+    widen(from, to);
+    if (splice_through(from, to)) return 0;
   }
 }
 

@@ -7,6 +7,7 @@ import { rawSyscall } from "./syscall.ts";
 const AGAIN = -constants.errno.EAGAIN;
 const F_SETPIPE_SZ = 1031;
 const SO_SNDBUF = 7;
+const SPLICE_F_NONBLOCK = 2;
 const USUAL_PIPE_BYTES = 64 << 10;
 const WIDE_BYTES = 512 << 10;
 const NOTHING = Buffer.alloc(0);
@@ -19,6 +20,8 @@ export interface Reader {
   data(chunk: Buffer): void;
   /** The other side has ended, or has failed. */
   end(): void;
+  /** Asked first during a flood. True when it has dealt with what the descriptor holds. */
+  divert?(fd: number): boolean;
 }
 
 export class Channel {
@@ -71,6 +74,7 @@ export class Channel {
   }
 
   #readOnce(): void {
+    if (this.#widened && this.#reader?.divert?.(this.fd)) return;
     const size = rawSyscall("read", this.fd, incoming, incoming.length);
     this.#widenFor(size);
     if (size > 0) this.#reader?.data(incoming.subarray(0, size));
@@ -101,6 +105,15 @@ export class Channel {
       this.#flushing ??= this.#startFlushing();
     }
     return this.#flushing?.done.promise;
+  }
+
+  /** For a pipe: takes the pages of a readable descriptor, uncopied. A promise says when there is room for them. */
+  splice(from: number): Promise<void> | boolean {
+    if (!this.#writable || this.#flushing) return false;
+    const size = rawSyscall("splice", from, 0, this.fd, 0, WIDE_BYTES, SPLICE_F_NONBLOCK);
+    if (size !== AGAIN) return size > 0;
+    this.#flushing = this.#startFlushing();
+    return this.#flushing.done.promise;
   }
 
   #keep(bytes: Buffer): void {

@@ -44,6 +44,21 @@ test("pipes carry any bytes, and a slow reader holds the writer back", async (ws
   assert.is((await writer.result).bytes.length, 20_000_000);
 });
 
+test("a flood on stdin arrives whole, from a pipe or a file, however the command reads it", async (ws) => {
+  const input = randomBytes(8 << 20);
+  ws.write({ input });
+  const sumOf = (bytes) => `${createHash("sha256").update(bytes).digest("hex")}  -\n`;
+  for (const [script, expected] of [
+    ["cat input | cubby run --rm -i busybox sh -c 'sleep 0.5; sha256sum'", input],
+    ["cubby run --rm -i busybox sh -c 'dd bs=999 2> /dev/null | sha256sum' < input", input],
+    ["(cat input; sleep 0.5; cat input) | cubby run --rm -i busybox sha256sum", Buffer.concat([input, input])],
+    ["cat input | cubby run --rm -i busybox sh -c 'head -c 3000000 | sha256sum'", input.subarray(0, 3e6)],
+  ]) {
+    const { status, stdout, stderr } = await ws.shell(script);
+    assert.equal([status, stdout, stderr], [0, sumOf(expected), ""], script);
+  }
+});
+
 test("the log of a --rm container leaves out a flood that its client got, unless a driver was chosen", async (ws) => {
   const script = "yes 0123456789 | head -c 22000000; until [ -e /go ]; do echo more; sleep 0.2; done";
   const logOf = async (name, ...flags) => {

@@ -103,16 +103,21 @@ export class ProcessStreams {
       peer.inputEnded().then(() => channel.close());
       return;
     }
-    const data = (chunk: Buffer): void => {
-      const lag = input.write(chunk);
+    const holdFor = (lag: Promise<void> | undefined): void => {
       if (lag) channel.pause();
       lag?.then(() => channel.resume());
+    };
+    const data = (chunk: Buffer): void => holdFor(input.write(chunk));
+    const divert = (fd: number): boolean => {
+      const taken = !this.#terminal && input.splice(fd);
+      if (typeof taken !== "boolean") holdFor(taken);
+      return taken !== false;
     };
     const end = (): void => {
       if (this.#options.stdinOnce && !this.#terminal) input.flushed().then(() => input.close());
       else peer.finish({});
     };
-    channel.read({ data, end });
+    channel.read({ data, end, divert });
   }
 
   resize(size: TerminalSize): void {
