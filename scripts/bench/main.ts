@@ -1,8 +1,9 @@
-// `npm run bench [-- PART...]`, as root: prints the tables of docs/performance.md. No packet leaves the machine.
+// `npm run bench [-- PART...]`, as root: prints the tables of docs/performance.md. Only Debian's packages are fetched.
 import { chmodSync, copyFileSync, existsSync, mkdtempSync, rmSync } from "node:fs";
 import { tmpdir } from "node:os";
 import { join } from "node:path";
 import { CACHE, requirePrograms } from "../debian-packages.ts";
+import { downloadPackages } from "./downloads.ts";
 import { cubby, docker, podman } from "./engines.ts";
 import { REGISTRY, serveImages, writeContext } from "./inputs.ts";
 import { measureNetwork } from "./network.ts";
@@ -46,6 +47,7 @@ function runParts(chosen: string[]): void {
     throw new Error('Run "npm test" once, which makes the root file systems.');
   requirePrograms({ "docker-registry": "docker-registry", ip: "iproute2", skopeo: "skopeo", time: "time" });
   for (const name of chosen.length > 0 ? chosen : known) {
+    if (name === "one-uid") downloadPackages();
     if (runStaged(import.meta.filename, [name]) !== 0) throw new Error(`The part "${name}" failed.`);
   }
 }

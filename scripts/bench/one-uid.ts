@@ -3,14 +3,21 @@ import { spawnSync } from "node:child_process";
 import { chownSync, mkdirSync, readFileSync } from "node:fs";
 import { join } from "node:path";
 import { CACHE } from "../debian-packages.ts";
+import { DOWNLOADS, PACKAGES } from "./downloads.ts";
 import { formatTime, median, printHeading, printRow } from "./measure.ts";
 import { BENCH_USER } from "./stage.ts";
 
 const ROUNDS = 15;
-const PACKAGES = "nginx-light redis-server sudo";
+
+/** As after `apt-get update` in any Dockerfile, whose cache of the index is then at hand. */
+const USUAL_DOCKERFILE = `FROM debian
+COPY lists /var/lib/apt/lists
+COPY archives /var/cache/apt/archives
+RUN --network=none apt-cache gencaches
+`;
 
 /** Packs Debian's packages again, scripts and all, from a root that has them installed. */
-const DOCKERFILE = `FROM debian AS base
+const BARE_DOCKERFILE = `FROM debian AS base
 FROM services AS packer
 RUN --network=none --mount=from=base,target=/base <<'END'
 set -e; mkdir /repo; cd /repo
@@ -32,8 +39,10 @@ RUN --network=none rm -f /etc/apt/sources.list.d/*; \\
   echo 'deb [trusted=yes] copy:/repo ./' > /etc/apt/sources.list && apt-get update
 `;
 
+const INSTALL = `DEBIAN_FRONTEND=noninteractive apt-get install -y --no-install-recommends ${PACKAGES} 2>&1`;
+
 const WORK = {
-  [`apt-get install ${PACKAGES}`]: `DEBIAN_FRONTEND=noninteractive apt-get install -y ${PACKAGES} 2>&1`,
+  "The same from a folder of only those packages": INSTALL,
   "cp -a and rm of /usr/share": "cp -a /usr/share /tmp/copy; rm -r /tmp/copy",
   compute: "perl -e '$sum += $_ * $_ for 1 .. 5_000_000'",
   "200,000 small reads and writes": "dd if=/dev/zero of=/tmp/file bs=256 count=200000",
@@ -56,24 +65,25 @@ function user(folder: string, kind: "range" | "single"): Cubby {
   };
 }
 
-/** Builds the image with one user, and hands it to the other. */
+/** Builds the images with one user, and hands them to the other. */
 function prepare(builder: Cubby, other: Cubby, folder: string): void {
   for (const name of ["debian", "services"]) builder(["import", join(CACHE, `${name}.tar`), name]);
-  builder(["build", "-t", "sample", "-"], Buffer.from(DOCKERFILE));
-  builder(["save", "-o", "sample.tar", "sample"]);
+  builder(["build", "-t", "sample", "-"], Buffer.from(BARE_DOCKERFILE));
+  builder(["build", "-t", "usual", "-f", "-", DOWNLOADS], Buffer.from(USUAL_DOCKERFILE));
+  builder(["save", "-o", "sample.tar", "sample", "usual"]);
   other(["load"], readFileSync(join(folder, "range/sample.tar")));
 }
 
-const RUN = ["run", "--rm", "--network", "none", "sample"];
+const RUN = ["run", "--rm", "--network", "none"];
 
-function timeInside(cubby: Cubby, script: string): number {
+function timeInside(cubby: Cubby, image: string, script: string): number {
   const timed = `start=$(date +%s%N); (${script}) > /dev/null; echo $(($(date +%s%N) - start))`;
-  return Number(cubby([...RUN, "sh", "-ec", timed])) / 1e6;
+  return Number(cubby([...RUN, image, "sh", "-ec", timed])) / 1e6;
 }
 
 function timeStart(cubby: Cubby): number {
   const start = performance.now();
-  cubby([...RUN, "true"]);
+  cubby([...RUN, "sample", "true"]);
   return performance.now() - start;
 }
 
@@ -89,5 +99,7 @@ export function measureOneUid(folder: string, held: AsyncDisposableStack): void 
   };
   printHeading("Work", "With a range", "With one uid", "Ratio");
   compare("run --rm true", 2 * ROUNDS, timeStart);
-  for (const [work, script] of Object.entries(WORK)) compare(work, ROUNDS, (cubby) => timeInside(cubby, script));
+  compare(`apt-get install ${PACKAGES}`, ROUNDS, (cubby) => timeInside(cubby, "usual", INSTALL));
+  for (const [work, script] of Object.entries(WORK))
+    compare(work, ROUNDS, (cubby) => timeInside(cubby, "sample", script));
 }

@@ -1,0 +1,32 @@
+// What `apt-get update` and the download of some packages leave in the Debian root, so that they install offline.
+import { execFileSync } from "node:child_process";
+import { existsSync, mkdirSync, renameSync, rmSync } from "node:fs";
+import { join } from "node:path";
+import { CACHE } from "../debian-packages.ts";
+
+export const PACKAGES = "nginx-light redis-server sudo";
+
+/** Holds the folders `lists` and `archives`. */
+export const DOWNLOADS: string = join(CACHE, "bench-downloads");
+
+export function downloadPackages(): void {
+  if (existsSync(DOWNLOADS)) return;
+  const draft = `${DOWNLOADS}.draft`;
+  rmSync(draft, { recursive: true, force: true });
+  for (const name of ["lists", "archives"]) mkdirSync(join(draft, name, "partial"), { recursive: true });
+  execFileSync("tar", ["-xf", join(CACHE, "debian.tar"), "-C", draft, "./etc/apt", "./var/lib/dpkg/status"]);
+  const settings = [
+    `Dir::Etc::SourceList=${draft}/etc/apt/sources.list`,
+    `Dir::Etc::SourceParts=${draft}/etc/apt/sources.list.d`,
+    `Dir::Etc::TrustedParts=${draft}/etc/apt/trusted.gpg.d`,
+    `Dir::State::Status=${draft}/var/lib/dpkg/status`,
+    `Dir::State::Lists=${draft}/lists`,
+    `Dir::Cache=${draft}`,
+    "Acquire::GzipIndexes=false",
+    "Debug::NoLocking=1",
+    "APT::Sandbox::User=root",
+  ].flatMap((setting) => ["-o", setting]);
+  for (const command of ["update", `install -y --download-only --no-install-recommends ${PACKAGES}`])
+    execFileSync("apt-get", [...settings, ...command.split(" ")], { stdio: "pipe" });
+  renameSync(draft, DOWNLOADS);
+}
