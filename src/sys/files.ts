@@ -170,12 +170,17 @@ export function chmodAt(dir: number, name: string, mode: number): void {
   syscall("fchmodat", AT_FDCWD, fdPath(file?.fd ?? dir), mode);
 }
 
+/** Kept, since V8 moves a new small array out of its heap before C can have the address. */
+const times = new BigInt64Array(4);
+
 function setTimeAt(dir: number, name: string, which: "accessed" | "modified", timeNs: bigint): void {
   const BILLION = 1_000_000_000n;
   const UTIME_OMIT = 2n ** 30n - 2n;
   const nanoseconds = ((timeNs % BILLION) + BILLION) % BILLION;
-  const times = BigInt64Array.of(0n, UTIME_OMIT, 0n, UTIME_OMIT);
-  times.set([(timeNs - nanoseconds) / BILLION, nanoseconds], which === "accessed" ? 0 : 2);
+  const [changed, left] = which === "accessed" ? [0, 2] : [2, 0];
+  times[changed] = (timeNs - nanoseconds) / BILLION;
+  times[changed + 1] = nanoseconds;
+  times[left + 1] = UTIME_OMIT;
   if (name) syscall("utimensat", dir, name, times, AT_SYMLINK_NOFOLLOW);
   // The short way does not take a descriptor opened with O_PATH.
   else if (rawSyscall("utimensat", dir, null, times, 0) < 0) syscall("utimensat", AT_FDCWD, fdPath(dir), times, 0);

@@ -10,6 +10,8 @@ import { rawSyscall } from "./syscall.ts";
 const RESOLVE_NO_MAGICLINKS = 0x02;
 const RESOLVE_IN_ROOT = 0x10;
 const MOST_SYMLINKS = 255;
+/** struct open_how: flags, mode, resolve. */
+const how = BigUint64Array.of(0n, 0n, BigInt(RESOLVE_IN_ROOT | RESOLVE_NO_MAGICLINKS));
 
 /**
  * A folder that paths cannot leave: the kernel resolves "..", absolute paths and symlinks as if it were "/".
@@ -32,7 +34,8 @@ export class Root implements Disposable {
   }
 
   open(path: string, flags = O_PATH, mode = 0): number {
-    const how = BigUint64Array.from([flags | O_CLOEXEC, mode, RESOLVE_IN_ROOT | RESOLVE_NO_MAGICLINKS], BigInt);
+    how[0] = BigInt(flags | O_CLOEXEC);
+    how[1] = BigInt(mode);
     for (;;) {
       const result = rawSyscall("openat2", this.fd, path || "/", how, how.byteLength);
       if (result >= 0) return result;

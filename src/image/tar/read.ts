@@ -26,6 +26,13 @@ function untilNul(bytes: Buffer): string {
   return fromBytes(end < 0 ? bytes : bytes.subarray(0, end));
 }
 
+/** A field of a header. Nearly all are ASCII, which is read with no new buffer. */
+function textIn(block: Buffer, start: number, end: number): string {
+  const nul = block.indexOf(0, start);
+  const text = block.toString("latin1", start, nul < 0 ? end : Math.min(nul, end));
+  return /[\x80-\xff]/.test(text) ? untilNul(block.subarray(start, end)) : text;
+}
+
 function cleanPath(name: string): string {
   if (name.length > LONGEST_PATH) throw damaged(`a name is longer than ${LONGEST_PATH} bytes`);
   const path = posix.normalize(name.replace(/^\/+/, "") || ".").replace(/\/$/, "");
@@ -34,8 +41,8 @@ function cleanPath(name: string): string {
 }
 
 function nameIn(block: Buffer): string {
-  const prefix = block.toString("latin1", 257, 263) === "ustar\0" ? untilNul(block.subarray(345, 500)) : "";
-  return (prefix && `${prefix}/`) + untilNul(block.subarray(0, 100));
+  const prefix = block.toString("latin1", 257, 263) === "ustar\0" ? textIn(block, 345, 500) : "";
+  return (prefix && `${prefix}/`) + textIn(block, 0, 100);
 }
 
 function paxTime(text: string): bigint | undefined {
@@ -65,7 +72,7 @@ function entryOf(block: Buffer, header: Header, flag: string, pax: PaxRecords): 
     mtimeNs: paxTime(text("mtime") ?? "") ?? BigInt(header.mtime?.getTime() || 0) * 1_000_000n,
   };
   if (kind === "symlink" || kind === "hardlink") {
-    const target = text("linkpath") ?? untilNul(block.subarray(157, 257));
+    const target = text("linkpath") ?? textIn(block, 157, 257);
     entry.target = kind === "hardlink" ? cleanPath(target) : target;
   }
   if (kind === "character" || kind === "block") entry.device = { major: header.devmaj, minor: header.devmin };
