@@ -24,24 +24,22 @@ export function findProgram(name: string): string | undefined {
     .find((path) => existsSync(path));
 }
 
-let updated = false;
-
-/** apt-get with package lists of its own. */
-function apt(args: string[], cwd: string): string {
-  const state = join(CACHE, "apt");
-  mkdirSync(join(state, "lists/partial"), { recursive: true });
+/** apt-get with its package lists and archives in the folder `state`, so that it needs no root. */
+export function privateApt(state: string, args: string[], cwd = state): string {
+  for (const name of ["lists", "archives"]) mkdirSync(join(state, name, "partial"), { recursive: true });
   const settings = [
     `Dir::State::Lists=${state}/lists`,
     `Dir::Cache=${state}`,
     "Debug::NoLocking=1",
     "APT::Sandbox::User=root",
-  ];
-  const run = (words: string[]): string =>
-    execFileSync("apt-get", [...settings.flatMap((setting) => ["-o", setting]), ...words], {
-      cwd,
-      encoding: "utf8",
-      stdio: "pipe",
-    });
+  ].flatMap((setting) => ["-o", setting]);
+  return execFileSync("apt-get", [...settings, ...args], { cwd, encoding: "utf8", stdio: "pipe" });
+}
+
+let updated = false;
+
+function apt(args: string[], cwd: string): string {
+  const run = (words: string[]): string => privateApt(join(CACHE, "apt"), words, cwd);
   if (!updated) {
     updated = true;
     try {

@@ -2,7 +2,7 @@
 import { execFileSync } from "node:child_process";
 import { existsSync, mkdirSync, renameSync, rmSync } from "node:fs";
 import { join } from "node:path";
-import { CACHE } from "../debian-packages.ts";
+import { CACHE, privateApt } from "../debian-packages.ts";
 
 export const PACKAGES = "nginx-light redis-server sudo";
 
@@ -13,20 +13,16 @@ export function downloadPackages(): void {
   if (existsSync(DOWNLOADS)) return;
   const draft = `${DOWNLOADS}.draft`;
   rmSync(draft, { recursive: true, force: true });
-  for (const name of ["lists", "archives"]) mkdirSync(join(draft, name, "partial"), { recursive: true });
+  mkdirSync(draft);
   execFileSync("tar", ["-xf", join(CACHE, "debian.tar"), "-C", draft, "./etc/apt", "./var/lib/dpkg/status"]);
   const settings = [
     `Dir::Etc::SourceList=${draft}/etc/apt/sources.list`,
     `Dir::Etc::SourceParts=${draft}/etc/apt/sources.list.d`,
     `Dir::Etc::TrustedParts=${draft}/etc/apt/trusted.gpg.d`,
     `Dir::State::Status=${draft}/var/lib/dpkg/status`,
-    `Dir::State::Lists=${draft}/lists`,
-    `Dir::Cache=${draft}`,
     "Acquire::GzipIndexes=false",
-    "Debug::NoLocking=1",
-    "APT::Sandbox::User=root",
   ].flatMap((setting) => ["-o", setting]);
   for (const command of ["update", `install -y --download-only --no-install-recommends ${PACKAGES}`])
-    execFileSync("apt-get", [...settings, ...command.split(" ")], { stdio: "pipe" });
+    privateApt(draft, [...settings, ...command.split(" ")]);
   renameSync(draft, DOWNLOADS);
 }

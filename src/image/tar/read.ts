@@ -21,16 +21,12 @@ const MOST_EXTENDED_HEADERS = 16;
 const KINDS = new Map(Object.entries(TYPE_FLAGS).map(([kind, flag]) => [flag, kind as EntryKind]));
 const GNU_LONG_FIELDS: Record<string, string> = { L: "path", K: "linkpath" };
 
-function untilNul(bytes: Buffer): string {
-  const end = bytes.indexOf(0);
-  return fromBytes(end < 0 ? bytes : bytes.subarray(0, end));
-}
-
-/** A field of a header. Nearly all are ASCII, which is read with no new buffer. */
-function textIn(block: Buffer, start: number, end: number): string {
-  const nul = block.indexOf(0, start);
-  const text = block.toString("latin1", start, nul < 0 ? end : Math.min(nul, end));
-  return /[\x80-\xff]/.test(text) ? untilNul(block.subarray(start, end)) : text;
+/** Nearly all names are ASCII, which is read with no new buffer. */
+function untilNul(bytes: Buffer, start = 0, limit = bytes.length): string {
+  const nul = bytes.indexOf(0, start);
+  const end = nul < 0 ? limit : Math.min(nul, limit);
+  const text = bytes.toString("latin1", start, end);
+  return /[\x80-\xff]/.test(text) ? fromBytes(bytes.subarray(start, end)) : text;
 }
 
 function cleanPath(name: string): string {
@@ -41,8 +37,8 @@ function cleanPath(name: string): string {
 }
 
 function nameIn(block: Buffer): string {
-  const prefix = block.toString("latin1", 257, 263) === "ustar\0" ? textIn(block, 345, 500) : "";
-  return (prefix && `${prefix}/`) + textIn(block, 0, 100);
+  const prefix = block.toString("latin1", 257, 263) === "ustar\0" ? untilNul(block, 345, 500) : "";
+  return (prefix && `${prefix}/`) + untilNul(block, 0, 100);
 }
 
 function paxTime(text: string): bigint | undefined {
@@ -72,7 +68,7 @@ function entryOf(block: Buffer, header: Header, flag: string, pax: PaxRecords): 
     mtimeNs: paxTime(text("mtime") ?? "") ?? BigInt(header.mtime?.getTime() || 0) * 1_000_000n,
   };
   if (kind === "symlink" || kind === "hardlink") {
-    const target = text("linkpath") ?? textIn(block, 157, 257);
+    const target = text("linkpath") ?? untilNul(block, 157, 257);
     entry.target = kind === "hardlink" ? cleanPath(target) : target;
   }
   if (kind === "character" || kind === "block") entry.device = { major: header.devmaj, minor: header.devmin };
