@@ -11,12 +11,12 @@ const OTHER =
     : { compiler: "x86_64-linux-gnu-gcc", package: "gcc-x86-64-linux-gnu", debian: "amd64", elfMachine: 62 };
 const ELF_MACHINE_OFFSET = 18;
 
-const folder = mkdtempSync(join(tmpdir(), "cubby-cross-"));
+const directory = mkdtempSync(join(tmpdir(), "cubby-cross-"));
 try {
   requirePrograms({ [OTHER.compiler]: [OTHER.package, `libc6-dev-${OTHER.debian}-cross`] });
   // The C library's linker scripts name its files by absolute path.
   const flags = findProgram(OTHER.compiler)?.startsWith(UNPACKED) ? [`--sysroot=${UNPACKED}`] : [];
-  const products = await compileNative(folder, OTHER.compiler, flags);
+  const products = await compileNative(directory, OTHER.compiler, flags);
   for (const [name, path] of Object.entries(products)) {
     if (readFileSync(path).readUInt16LE(ELF_MACHINE_OFFSET) !== OTHER.elfMachine)
       throw new Error(`${name} was not compiled for ${OTHER.debian}`);
@@ -26,5 +26,5 @@ try {
   console.error(error instanceof Error ? error.message : error);
   process.exitCode = 1;
 } finally {
-  rmSync(folder, { recursive: true, force: true });
+  rmSync(directory, { recursive: true, force: true });
 }

@@ -1,36 +1,39 @@
-// Fails when a folder of src/ imports from one that it must not know.
+// Fails when a directory of src/ imports from one that it must not know.
 import { readdirSync, readFileSync } from "node:fs";
 import { dirname, join, relative, resolve } from "node:path";
 
 const SOURCE = join(import.meta.dirname, "../src");
 
 const MAY_IMPORT: Record<string, string[]> = {
-  "main.ts": ["commands", "runtime", "sys"],
-  commands: ["build", "runtime", "net", "image", "store", "sys"],
-  build: ["runtime", "image", "store", "sys"],
-  runtime: ["net", "image", "store", "sys"],
-  net: ["store", "sys"],
-  image: ["store", "sys"],
-  store: ["sys"],
-  sys: [],
+  "main.ts": ["commands", "engine", "runtime", "sys", "base"],
+  commands: ["engine", "build", "runtime", "sandbox", "net", "image", "store", "sys", "base"],
+  engine: ["build", "runtime", "sandbox", "net", "image", "store", "sys", "base"],
+  build: ["sandbox", "net", "image", "store", "sys", "base"],
+  runtime: ["sandbox", "net", "image", "store", "sys", "base"],
+  sandbox: ["image", "store", "sys", "base"],
+  net: ["store", "sys", "base"],
+  image: ["store", "sys", "base"],
+  store: ["sys", "base"],
+  sys: ["base"],
+  base: [],
 };
 
-function folderOf(path: string): string {
+function directoryOf(path: string): string {
   return relative(SOURCE, path).split("/")[0] ?? "";
 }
 
 function faultsIn(path: string): string[] {
-  const folder = folderOf(path);
-  const allowed = MAY_IMPORT[folder];
-  if (!allowed) return [`src/${folder} is not in the table of scripts/check-imports.ts`];
+  const directory = directoryOf(path);
+  const allowed = MAY_IMPORT[directory];
+  if (!allowed) return [`src/${directory} is not in the table of scripts/check-imports.ts`];
   const text = readFileSync(path, "utf8");
   const faults = [...text.matchAll(/(?:from |import\(|import )"(\.[^"]+)"/g)]
-    .map((match) => folderOf(resolve(dirname(path), match[1] ?? "")))
-    .filter((target) => target !== folder && !allowed.includes(target))
-    .map((target) => `${folder} may not import from ${target}`);
+    .map((match) => directoryOf(resolve(dirname(path), match[1] ?? "")))
+    .filter((target) => target !== directory && !allowed.includes(target))
+    .map((target) => `${directory} may not import from ${target}`);
   if (
-    folder !== "commands" &&
-    folder !== "main.ts" &&
+    directory !== "commands" &&
+    directory !== "main.ts" &&
     /\bprocess\.(argv|stdout|stderr|stdin)\b|\bconsole\.\w+\(/.test(text)
   ) {
     faults.push("only src/commands/ sees argv or the terminal");

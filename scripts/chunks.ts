@@ -5,8 +5,8 @@ import { join } from "node:path";
 import { setFlagsFromString } from "node:v8";
 import { Script } from "node:vm";
 import { type BuildOptions, build, type Metafile, transform } from "esbuild";
-import { DEFAULT_CAPABILITIES } from "../src/runtime/sandbox/capabilities.ts";
-import { defaultFilter } from "../src/runtime/seccomp/default-filter.ts";
+import { DEFAULT_CAPABILITIES } from "../src/sandbox/capabilities.ts";
+import { defaultFilter } from "../src/sandbox/seccomp/default-filter.ts";
 import { chunkName, HEADS, headNames, linkHeads } from "./heads.ts";
 import { type CompiledScript, packScripts, type ScriptPack } from "./script-pack.ts";
 

@@ -9,9 +9,9 @@ const LIBRARIES = `${process.arch === "x64" ? "x86_64" : "aarch64"}-linux-gnu`;
 
 /** Puts what was fetched within reach of this process's children. */
 export function exposePackages(): void {
-  const within = (...folders: string[]): string[] => folders.map((folder) => join(UNPACKED, folder));
-  const extend = (name: string, folders: string[]): void => {
-    process.env[name] = [...new Set([...(process.env[name]?.split(":") ?? []), ...folders])].join(":");
+  const within = (...directories: string[]): string[] => directories.map((directory) => join(UNPACKED, directory));
+  const extend = (name: string, directories: string[]): void => {
+    process.env[name] = [...new Set([...(process.env[name]?.split(":") ?? []), ...directories])].join(":");
   };
   extend("PATH", ["/usr/sbin", "/sbin", ...within("usr/bin", "bin", "usr/sbin", "sbin")]);
   extend("LD_LIBRARY_PATH", within(`usr/lib/${LIBRARIES}`, `lib/${LIBRARIES}`));
@@ -20,11 +20,11 @@ export function exposePackages(): void {
 export function findProgram(name: string): string | undefined {
   return (process.env.PATH ?? "")
     .split(":")
-    .map((folder) => join(folder, name))
+    .map((directory) => join(directory, name))
     .find((path) => existsSync(path));
 }
 
-/** apt-get with its package lists and archives in the folder `state`, so that it needs no root. */
+/** apt-get with its package lists and archives in the directory `state`, so that it needs no root. */
 export function privateApt(state: string, args: string[], cwd = state): string {
   for (const name of ["lists", "archives"]) mkdirSync(join(state, name, "partial"), { recursive: true });
   const settings = [

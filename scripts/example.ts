@@ -6,12 +6,12 @@ import { join } from "node:path";
 import { exposePackages, staticBusybox } from "./debian-packages.ts";
 
 const ROOT = join(import.meta.dirname, "..");
-const folder = mkdtempSync(join(tmpdir(), "cubby-example-"));
-const context = join(folder, "hello");
+const directory = mkdtempSync(join(tmpdir(), "cubby-example-"));
+const context = join(directory, "hello");
 
 function cubby(args: string[], stdio: "inherit" | "ignore" = "inherit"): boolean {
   if (stdio === "inherit") console.error(`\n$ cubby ${args.join(" ")}`);
-  const env = { ...process.env, CUBBY_HOME: join(folder, "store") };
+  const env = { ...process.env, CUBBY_HOME: join(directory, "store") };
   return spawnSync(join(ROOT, "dist/cubby"), args, { cwd: context, env, stdio }).status === 0;
 }
 
@@ -25,5 +25,5 @@ try {
   console.error(error instanceof Error ? error.message : error);
   process.exitCode = 1;
 } finally {
-  rmSync(folder, { recursive: true, force: true });
+  rmSync(directory, { recursive: true, force: true });
 }

@@ -1,7 +1,7 @@
 // The executable's first script: a `require` for the chunks and heads that scripts/chunks.ts has put into it.
 import { getRawAsset } from "node:sea";
+import { tolerate } from "../src/base/errors.ts";
 import { addon } from "../src/sys/addon.ts";
-import { tolerate } from "../src/sys/errors.ts";
 import { BOOT_FLAGS } from "../src/sys/v8-flags.ts";
 import type { Place } from "./script-pack.ts";
 
@@ -12,7 +12,7 @@ declare const PLACES: string;
 type Providers = Record<string, () => unknown>;
 
 // A command that needs the addon meets the same failure, and reports it.
-const native = tolerate(["NO_EXECUTABLE_FOLDER", "NO_PROC"], addon);
+const native = tolerate(["NO_EXECUTABLE_DIRECTORY", "NO_PROC"], addon);
 native?.setV8Flags(BOOT_FLAGS.usual);
 const { Script } = process.getBuiltinModule("node:vm");
 

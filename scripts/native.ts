@@ -1,4 +1,4 @@
-// Compiles native/: `addon/` and `preload/` to libraries for Node, and every other folder to a static program.
+// Compiles native/: `addon/` and `preload/` to libraries for Node, and every other directory to a static program.
 import { execFile } from "node:child_process";
 import { mkdirSync, readdirSync, writeFileSync } from "node:fs";
 import { dirname, join } from "node:path";
@@ -34,12 +34,12 @@ async function writeSyscallTable(compiler: string, targetFlags: string[], outDir
   writeFileSync(join(outDir, "syscall-table.h"), names.map((name) => `{"${name}", __NR_${name}},\n`).join(""));
 }
 
-function sourcesIn(folder: string): string[] {
-  const files = readdirSync(join(NATIVE, folder)).filter((file) => file.endsWith(".c"));
-  return files.sort().map((file) => join(NATIVE, folder, file));
+function sourcesIn(directory: string): string[] {
+  const files = readdirSync(join(NATIVE, directory)).filter((file) => file.endsWith(".c"));
+  return files.sort().map((file) => join(NATIVE, directory, file));
 }
 
-/** Returns each product's path by its folder's name. */
+/** Returns each product's path by its directory's name. */
 export async function compileNative(
   outDir: string,
   compiler = process.env.CC ?? "cc",
@@ -50,8 +50,8 @@ export async function compileNative(
   const nodeHeaders = join(dirname(process.execPath), "../include/node");
   const products = readdirSync(NATIVE);
   await Promise.all(
-    products.map((folder) => {
-      const kind = LIBRARIES.includes(folder)
+    products.map((directory) => {
+      const kind = LIBRARIES.includes(directory)
         ? ["-shared", "-fPIC", "-fvisibility=hidden", "-isystem", nodeHeaders]
         : ["-static", "-pthread", "-ffunction-sections", "-Wl,--gc-sections"];
       return compile(compiler, [
@@ -60,11 +60,11 @@ export async function compileNative(
         "-I",
         outDir,
         ...kind,
-        ...sourcesIn(folder),
+        ...sourcesIn(directory),
         "-o",
-        join(outDir, folder),
+        join(outDir, directory),
       ]);
     }),
   );
-  return Object.fromEntries(products.map((folder) => [folder, join(outDir, folder)]));
+  return Object.fromEntries(products.map((directory) => [directory, join(outDir, directory)]));
 }

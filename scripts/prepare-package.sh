@@ -1,5 +1,5 @@
 #!/bin/sh
-# npm's "prepare": builds dist/cubby for `npm pack`, and for an install from a git URL or a folder.
+# npm's "prepare": builds dist/cubby for `npm pack`, and for an install from a git URL or a directory.
 set -e
 
 case $PWD in

@@ -11,11 +11,11 @@ function section(title: string, text: string): string {
 }
 
 function packageNotice(path: string): string {
-  const folder = join(ROOT, path);
-  const { name, version, license } = JSON.parse(readFileSync(join(folder, "package.json"), "utf8"));
-  const files = readdirSync(folder).filter((file) => /^(licen[cs]e|copying|notice)/i.test(file));
+  const directory = join(ROOT, path);
+  const { name, version, license } = JSON.parse(readFileSync(join(directory, "package.json"), "utf8"));
+  const files = readdirSync(directory).filter((file) => /^(licen[cs]e|copying|notice)/i.test(file));
   if (files.length === 0 && !license) throw new Error(`The package ${name} is bundled, but names no licence.`);
-  const text = files.map((file) => readFileSync(join(folder, file), "utf8")).join("\n");
+  const text = files.map((file) => readFileSync(join(directory, file), "utf8")).join("\n");
   return section(`${name} ${version} (${license})`, text || "The package names this licence, and has no text of it.");
 }
 

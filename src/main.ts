@@ -1,12 +1,10 @@
 import { commandLine } from "./commands/cli/process-arguments.ts";
 import { SUPERVISOR_ARGUMENT } from "./runtime/supervisor/protocol.ts";
-import { acceptBytePaths } from "./sys/byte-paths.ts";
 import { HANDOVER_VARIABLE, handover } from "./sys/caller.ts";
 import { exit } from "./sys/exit.ts";
 
-// Modes in the store and in containers must not depend on the caller's umask. The store's own folder is 0700.
+// Modes in the store and in containers must not depend on the caller's umask. The store's own directory is 0700.
 process.umask(0o022);
-acceptBytePaths();
 delete process.env[HANDOVER_VARIABLE];
 if (handover?.preloadFd !== undefined) delete process.env.LD_PRELOAD;
 

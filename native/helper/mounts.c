@@ -104,7 +104,7 @@ int op_restrict(const struct step *step) {
   return restrict_mount(number_at(step, 0), number_at(step, 1), number_at(step, 2));
 }
 
-// mask PATH NULL_FD: hides a path, if it exists, under an empty folder or the attached /dev/null.
+// mask PATH NULL_FD: hides a path, if it exists, under an empty directory or the attached /dev/null.
 int op_mask(const struct step *step) {
   int target = open_in_root(step->text[0], 0);
   struct stat status;

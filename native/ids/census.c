@@ -15,14 +15,14 @@ void count_in(const struct identity *identity) {
   if (!is_plain_root(identity)) asked = 1;
 }
 
-// Calls `test` with each number in the folder. True also if that cannot be read.
+// Calls `test` with each number in the directory. True also if that cannot be read.
 static bool any_in(const char *path, bool (*test)(pid_t)) {
-  DIR *folder = opendir(path);
-  if (!folder) return errno != ENOENT;
+  DIR *directory = opendir(path);
+  if (!directory) return errno != ENOENT;
   bool found = false;
-  for (struct dirent *entry; !found && (entry = readdir(folder));)
+  for (struct dirent *entry; !found && (entry = readdir(directory));)
     found = atoi(entry->d_name) && test(atoi(entry->d_name));
-  closedir(folder);
+  closedir(directory);
   return found;
 }
 

@@ -4,21 +4,21 @@
 // Finds who will own a new name, and takes the caller's umask. Returns 0 if the name is to be made here.
 int prepare_creation(const struct call *call, int parent, const char *name, struct owner *owner) {
   const struct identity *self = &call->self;
-  struct file folder;
+  struct file directory;
   struct stat existing;
   struct owner own = translate(self, (struct owner){self->uid.files, self->gid.files});
   bool is_root = own.uid == 0 && own.gid == 0 && capable(self, CAP_DAC_OVERRIDE);
   if (is_root && fstat(parent, &existing) == 0 && !(existing.st_mode & S_ISGID)) return KERNEL;
-  if (examine(call, parent, &folder) < 0) return KERNEL;
-  if (!permits(self, &folder, X_OK)) return -EACCES;
-  if (!permits(self, &folder, W_OK)) {
+  if (examine(call, parent, &directory) < 0) return KERNEL;
+  if (!permits(self, &directory, X_OK)) return -EACCES;
+  if (!permits(self, &directory, W_OK)) {
     bool exists = name && fstatat(parent, name, &existing, AT_SYMLINK_NOFOLLOW) == 0;
-    return exists ? -EEXIST : refuse_change(&folder, -EACCES);
+    return exists ? -EEXIST : refuse_change(&directory, -EACCES);
   }
-  bool inherits = folder.status.stx_mode & S_ISGID;
-  *owner = (struct owner){self->uid.files, inherits ? folder.owner.gid : self->gid.files};
+  bool inherits = directory.status.stx_mode & S_ISGID;
+  *owner = (struct owner){self->uid.files, inherits ? directory.owner.gid : self->gid.files};
   struct owner kept = translate(self, *owner);
-  if (kept.uid == 0 && kept.gid == (inherits ? folder.status.stx_gid : 0)) return KERNEL;
+  if (kept.uid == 0 && kept.gid == (inherits ? directory.status.stx_gid : 0)) return KERNEL;
   umask(status_field(call->proc, "\nUmask:", 8));
   return 0;
 }

@@ -56,7 +56,7 @@ struct call {
   int listener;
   uint64_t id;
   pid_t tid;
-  int proc, slack; // the thread's folder in /proc, and its timerslack_ns
+  int proc, slack; // the thread's directory in /proc, and its timerslack_ns
   bool narrow;     // a 32-bit program
   uint64_t arg[5]; // as calls.c arranges them
   struct identity self;
@@ -67,7 +67,7 @@ enum { ITSELF = AT_EMPTY_PATH | AT_SYMLINK_NOFOLLOW | AT_NO_AUTOMOUNT };
 
 struct file {
   int fd;
-  const char *name;    // in the folder `fd`, or "" for `fd` itself
+  const char *name;    // in the directory `fd`, or "" for `fd` itself
   struct statx status; // the kernel's, but for an access time that holds a stamp
   struct owner owner;  // as the caller sees it
   long filesystem;

@@ -1,4 +1,4 @@
-// From the folder, path and flags of an *at call to the file that they name. Results are those of paths.c.
+// From the directory, path and flags of an *at call to the file that they name. Results are those of paths.c.
 #include "ids.h"
 #include <string.h>
 
@@ -8,13 +8,13 @@ int read_path(const struct call *call, uint64_t address, int at_flags, char path
   return address || !(at_flags & AT_EMPTY_PATH) ? read_string(call, address, path, PATH_MAX) : 0;
 }
 
-static bool find_name(const struct call *call, int folder, const char *name, int how, struct file *file) {
+static bool find_name(const struct call *call, int directory, const char *name, int how, struct file *file) {
   if (!*name || strchr(name, '/') || strcmp(name, "..") == 0) return false;
-  if (how & CHECK_SEARCH && check_search(call, folder, "") != 0) return false;
-  return examine_name(call, folder, name, file) >= 0 && !(how & FOLLOW && S_ISLNK(file->status.stx_mode));
+  if (how & CHECK_SEARCH && check_search(call, directory, "") != 0) return false;
+  return examine_name(call, directory, name, file) >= 0 && !(how & FOLLOW && S_ISLNK(file->status.stx_mode));
 }
 
-// The descriptor is also that in `file`. With BY_NAME it may be the folder's, which saves opening the file.
+// The descriptor is also that in `file`. With BY_NAME it may be the directory's, which saves opening the file.
 int find_path(const struct call *call, int dir, const char *path, int at_flags, int how, struct file *file) {
   int fd = open_start(call, dir, path, how);
   if (!(at_flags & AT_SYMLINK_NOFOLLOW)) how |= FOLLOW;

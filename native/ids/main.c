@@ -11,7 +11,7 @@
 #include <sys/syscall.h>
 
 enum { CONTROL = 3, WAIT_KILLABLE_RECV = 1 << 5 };
-enum message { HOST_MOUNT = 0 /* a mount of a host folder */, QUESTION = -1 /* a packet socket, for tell_users */ };
+enum message { HOST_MOUNT = 0 /* a mount of a host directory */, QUESTION = -1 /* a packet socket, for tell_users */ };
 
 // Filters belong to threads, so this one goes with the thread that tries it.
 static void *try_listener(void *outcome) {

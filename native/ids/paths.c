@@ -16,7 +16,7 @@ static int or_kernel(int fd) { return fd < 0 ? KERNEL : fd; }
 
 static int open_own(const struct call *call, const char *link) { return or_kernel(openat(call->proc, link, O_PATH)); }
 
-// Where a path starts: the root, the working folder or the caller's descriptor.
+// Where a path starts: the root, the working directory or the caller's descriptor.
 int open_start(const struct call *call, int dir, const char *path, int how) {
   if (path[0] == '/' && !(how & START_IS_ROOT)) return or_kernel(open_root(call));
   return dir == AT_FDCWD ? open_own(call, "cwd") : or_kernel(open_descriptor(call, dir));
@@ -97,17 +97,17 @@ static int open_at_once(int start, const char *path, int how, uint64_t limits) {
   return verdict(syscall(SYS_openat2, start, path, &request, sizeof request));
 }
 
-// Saves most of a walk: opens the folder of the last name, if the way there has no symlink, no ".." and nothing that is
-// closed to the caller. That way is then the folder's ancestors. `path` moves on to the name.
-static int skip_folders(const struct call *call, int start, const char **path, uint64_t confinement) {
+// Saves most of a walk: opens the directory of the last name, if the way there has no symlink, no ".." and nothing that is
+// closed to the caller. That way is then the directory's ancestors. `path` moves on to the name.
+static int skip_directories(const struct call *call, int start, const char **path, uint64_t confinement) {
   const char *slash = strrchr(*path, '/');
-  char folders[256], up[2 * sizeof folders] = ".", *position;
-  if (!slash || !slash[1] || slash - *path >= (long)sizeof folders - 1) return KERNEL;
-  *(char *)mempcpy(folders, *path, slash + 1 - *path) = 0;
-  if (strstr(folders, "..")) return KERNEL;
-  int fd = open_at_once(start, folders, FOLLOW, RESOLVE_NO_SYMLINKS | confinement);
+  char directories[256], up[2 * sizeof directories] = ".", *position;
+  if (!slash || !slash[1] || slash - *path >= (long)sizeof directories - 1) return KERNEL;
+  *(char *)mempcpy(directories, *path, slash + 1 - *path) = 0;
+  if (strstr(directories, "..")) return KERNEL;
+  int fd = open_at_once(start, directories, FOLLOW, RESOLVE_NO_SYMLINKS | confinement);
   if (fd < 0) return KERNEL;
-  for (char *name = strtok_r(folders, "/", &position); name; name = strtok_r(NULL, "/", &position))
+  for (char *name = strtok_r(directories, "/", &position); name; name = strtok_r(NULL, "/", &position))
     if (strcmp(name, ".") != 0 && check_search(call, fd, strcat(up, "/..")) != 0) return close(fd), KERNEL;
   *path = slash + 1;
   return fd;
@@ -129,16 +129,16 @@ int resolve(const struct call *call, int start, const char *path, int how) {
   }
   SCOPED int root = from_root ? dup(start) : open_root(call);
   if (root < 0) return KERNEL;
-  SCOPED int folder = skip_folders(call, start, &path, confinement);
-  return walk(&(struct walk){call, root, how, 0}, folder < 0 ? start : folder, path, how & FOLLOW);
+  SCOPED int directory = skip_directories(call, start, &path, confinement);
+  return walk(&(struct walk){call, root, how, 0}, directory < 0 ? start : directory, path, how & FOLLOW);
 }
 
-// Opens the folder of a path's last name. `name` then points into `path`, which loses its last slashes.
+// Opens the directory of a path's last name. `name` then points into `path`, which loses its last slashes.
 int resolve_parent(const struct call *call, int start, char *path, int how, char **name) {
   for (char *end = path + strlen(path); end > path && end[-1] == '/';) *--end = 0;
-  char *slash = strrchr(path, '/'), folder[PATH_MAX];
+  char *slash = strrchr(path, '/'), directory[PATH_MAX];
   *name = slash ? slash + 1 : path;
   if (!**name || strcmp(*name, ".") == 0 || strcmp(*name, "..") == 0) return KERNEL;
-  strcpy(mempcpy(folder, path, *name - path), ".");
-  return resolve(call, start, folder, how | FOLLOW);
+  strcpy(mempcpy(directory, path, *name - path), ".");
+  return resolve(call, start, directory, how | FOLLOW);
 }

@@ -31,13 +31,13 @@ bool searches_all(const struct identity *identity) {
   return capable(identity, CAP_DAC_OVERRIDE) || capable(identity, CAP_DAC_READ_SEARCH);
 }
 
-// Whether a path may lead through the folder: 0, -EACCES, or KERNEL if that cannot be told.
+// Whether a path may lead through the directory: 0, -EACCES, or KERNEL if that cannot be told.
 int check_search(const struct call *call, int dir, const char *name) {
-  struct file folder;
+  struct file directory;
   struct stat status;
   if (searches_all(&call->self)) return 0;
   if (fstatat(dir, name, &status, ITSELF) == 0 && (status.st_mode & 0111) == 0111) return 0;
-  return examine_name(call, dir, name, &folder) < 0 ? KERNEL : permits(&call->self, &folder, X_OK) ? 0 : -EACCES;
+  return examine_name(call, dir, name, &directory) < 0 ? KERNEL : permits(&call->self, &directory, X_OK) ? 0 : -EACCES;
 }
 
 static bool overrides_all(const struct call *call) {
@@ -78,26 +78,26 @@ enum intent { REMOVE, REPLACE, ADD };
 
 // What check_name saw.
 struct name {
-  uint64_t folder;
-  bool is_read_only_folder;
+  uint64_t directory;
+  bool is_read_only_directory;
 };
 
 static long check_name(const struct call *call, int dir, uint64_t address, enum intent intent, struct name *seen) {
   char path[PATH_MAX], *name;
-  struct file folder, file;
+  struct file directory, file;
   if (overrides_all(call) || read_string(call, address, path, sizeof path) < 0) return KERNEL;
   SCOPED int start = open_start(call, dir, path, 0);
   SCOPED int parent = start < 0 ? start : resolve_parent(call, start, path, CHECK_SEARCH, &name);
-  if (parent < 0 || examine(call, parent, &folder) < 0) return parent < 0 ? parent : KERNEL;
-  if (!permits(&call->self, &folder, X_OK)) return -EACCES;
-  seen->folder = folder.status.stx_ino;
+  if (parent < 0 || examine(call, parent, &directory) < 0) return parent < 0 ? parent : KERNEL;
+  if (!permits(&call->self, &directory, X_OK)) return -EACCES;
+  seen->directory = directory.status.stx_ino;
   SCOPED int fd = openat(parent, name, O_PATH | O_NOFOLLOW);
   if (intent == (fd < 0 ? REMOVE : ADD)) return KERNEL; // ENOENT and EEXIST come first
-  if (!permits(&call->self, &folder, W_OK)) return refuse_change(&folder, -EACCES);
+  if (!permits(&call->self, &directory, W_OK)) return refuse_change(&directory, -EACCES);
   if (fd < 0 || examine(call, fd, &file) < 0) return KERNEL;
-  seen->is_read_only_folder = S_ISDIR(file.status.stx_mode) && !permits(&call->self, &file, W_OK);
-  bool is_kept = folder.status.stx_mode & S_ISVTX && !owns(&call->self, &folder) && !owns(&call->self, &file);
-  return is_kept ? refuse_change(&folder, -EPERM) : KERNEL;
+  seen->is_read_only_directory = S_ISDIR(file.status.stx_mode) && !permits(&call->self, &file, W_OK);
+  bool is_kept = directory.status.stx_mode & S_ISVTX && !owns(&call->self, &directory) && !owns(&call->self, &file);
+  return is_kept ? refuse_change(&directory, -EPERM) : KERNEL;
 }
 
 // DIR PATH
@@ -110,10 +110,10 @@ long on_link(struct call *call) {
   return result == KERNEL ? check_name(call, call->arg[2], call->arg[3], ADD, &(struct name){0}) : result;
 }
 
-// DIR PATH NEW_DIR NEW_PATH. A folder that gets another parent has its ".." rewritten.
+// DIR PATH NEW_DIR NEW_PATH. A directory that gets another parent has its ".." rewritten.
 long on_rename(struct call *call) {
   struct name from = {0}, to = {0};
   long result = check_name(call, call->arg[0], call->arg[1], REMOVE, &from);
   if (result == KERNEL) result = check_name(call, call->arg[2], call->arg[3], REPLACE, &to);
-  return result == KERNEL && from.is_read_only_folder && to.folder && to.folder != from.folder ? -EACCES : result;
+  return result == KERNEL && from.is_read_only_directory && to.directory && to.directory != from.directory ? -EACCES : result;
 }

@@ -4,7 +4,7 @@
 #include <stdlib.h>
 #include <string.h>
 
-// A path to a descriptor, for calls that refuse O_PATH: the working folder is /proc/self/fd.
+// A path to a descriptor, for calls that refuse O_PATH: the working directory is /proc/self/fd.
 struct fd_name name_of(int fd) {
   struct fd_name name = {0};
   int length = 1;

@@ -8,7 +8,7 @@
 
 // A socket remembers the very path that it was bound to, so that path has to be resolved in the caller's root.
 // A child does it, with no descriptor and no right by which a link in /proc could lead it out.
-static int bind_from(const struct call *call, int folder, int socket, const void *address, socklen_t size) {
+static int bind_from(const struct call *call, int directory, int socket, const void *address, socklen_t size) {
   enum { CLOSE_RANGE = 436 };
   SCOPED int root = open_start(call, AT_FDCWD, "/", 0);
   struct __user_cap_header_struct header = {.version = _LINUX_CAPABILITY_VERSION_3};
@@ -16,7 +16,7 @@ static int bind_from(const struct call *call, int folder, int socket, const void
   int status;
   pid_t child = fork();
   if (child == 0) {
-    bool done = fchdir(root) == 0 && chroot(".") == 0 && fchdir(folder) == 0 && dup2(socket, 0) == 0 &&
+    bool done = fchdir(root) == 0 && chroot(".") == 0 && fchdir(directory) == 0 && dup2(socket, 0) == 0 &&
                 syscall(CLOSE_RANGE, 1, ~0U, 0) == 0 && syscall(SYS_capset, &header, rights) == 0 &&
                 bind(0, (const struct sockaddr *)address, size) == 0;
     _exit(done ? 0 : errno);

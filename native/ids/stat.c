@@ -24,7 +24,7 @@ static bool is_disguised(const struct call *call, const struct file *file) {
 static int find_disguised(const struct call *call, char path[PATH_MAX], struct file *file) {
   int dir = call->arg[0], flags = call->arg[3];
   if (flags & ~(ITSELF | AT_STATX_SYNC_TYPE)) return KERNEL;
-  // This is how C libraries make fstat. No path starts from what is not a folder, so the empty one need not be read.
+  // This is how C libraries make fstat. No path starts from what is not a directory, so the empty one need not be read.
   int fd = flags & AT_EMPTY_PATH && dir >= 0 ? find_path(call, dir, "", flags, 0, file) : KERNEL;
   if (fd < 0 || S_ISDIR(file->status.stx_mode) || is_disguised(call, file)) {
     int length = read_path(call, call->arg[1], flags, path);

@@ -31,21 +31,21 @@ static void print_line(FILE *copy, const char *line, const struct identity *iden
 }
 
 // Only /proc/PID has the slack, so from /proc/PID/task/TID the way leads through /proc/TID.
-static bool find_subject(int folder, const char *status, struct identity *identity) {
+static bool find_subject(int directory, const char *status, struct identity *identity) {
   char path[64];
   const char *pid = strstr(status, "\nPid:");
-  if (!pid || identity_at(folder, "timerslack_ns", identity)) return pid != NULL;
+  if (!pid || identity_at(directory, "timerslack_ns", identity)) return pid != NULL;
   snprintf(path, sizeof path, "../../../%d/timerslack_ns", atoi(pid + strlen("\nPid:")));
-  return faccessat(folder, "task", F_OK, 0) < 0 && identity_at(folder, path, identity);
+  return faccessat(directory, "task", F_OK, 0) < 0 && identity_at(directory, path, identity);
 }
 
 // A descriptor of the copy, or -1 if the file that the path names is right as it is.
 int open_status(const struct call *call, int start, char *path, int how) {
   char text[1 << 15], *name, *position;
   struct identity identity;
-  SCOPED int folder = resolve_parent(call, start, path, how, &name);
-  if (folder < 0 || !is_in_proc(folder) || read_text(folder, name, text, sizeof text) < 0) return -1;
-  if (!find_subject(folder, text, &identity) || is_plain_root(&identity)) return -1;
+  SCOPED int directory = resolve_parent(call, start, path, how, &name);
+  if (directory < 0 || !is_in_proc(directory) || read_text(directory, name, text, sizeof text) < 0) return -1;
+  if (!find_subject(directory, text, &identity) || is_plain_root(&identity)) return -1;
   FILE *copy = fdopen(memfd_create("status", 0), "w");
   if (!copy) return -1;
   for (char *line = strtok_r(text, "\n", &position); line; line = strtok_r(NULL, "\n", &position))

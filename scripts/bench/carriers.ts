@@ -3,7 +3,7 @@ import { spawn } from "node:child_process";
 import { once } from "node:events";
 import { existsSync, readFileSync } from "node:fs";
 import { connect } from "node:net";
-import { type Engine, userFolder } from "./engines.ts";
+import { type Engine, userDirectory } from "./engines.ts";
 import { BUSYBOX } from "./inputs.ts";
 import { until } from "./measure.ts";
 import { BENCH_USER } from "./stage.ts";
@@ -31,7 +31,7 @@ async function withHelper(held: AsyncDisposableStack, program: string, ...args: 
 }
 
 export async function startSlirp(port: number, held: AsyncDisposableStack): Promise<Carrier> {
-  const api = `${userFolder("/run", "slirp")}/api.sock`;
+  const api = `${userDirectory("/run", "slirp")}/api.sock`;
   const pid = await withHelper(held, "slirp4netns", "--configure", "--mtu=65520", "--api-socket", api);
   await until(() => existsSync(api), "slirp4netns");
   const request = { execute: "add_hostfwd", arguments: { proto: "tcp", host_port: port, guest_port: port } };

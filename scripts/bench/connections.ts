@@ -4,7 +4,7 @@ import { once } from "node:events";
 import { readdirSync, readFileSync, readlinkSync } from "node:fs";
 import { connect, createServer, type Socket } from "node:net";
 import { promisify } from "node:util";
-import { tolerate } from "../../src/sys/errors.ts";
+import { tolerate } from "../../src/base/errors.ts";
 
 export interface Load {
   /** Of an echo server outside. */

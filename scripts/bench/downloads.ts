@@ -6,7 +6,7 @@ import { CACHE, privateApt } from "../debian-packages.ts";
 
 export const PACKAGES = "nginx-light redis-server sudo";
 
-/** Holds the folders `lists` and `archives`. */
+/** Holds the directories `lists` and `archives`. */
 export const DOWNLOADS: string = join(CACHE, "bench-downloads");
 
 export function downloadPackages(): void {

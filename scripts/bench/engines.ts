@@ -23,7 +23,7 @@ function engine(name: string, program: string, env: Record<string, string>, ids:
   return { name, run: (...args) => call(program, args), shell: (script) => call("/bin/sh", ["-ec", script, program]) };
 }
 
-export function userFolder(...parts: string[]): string {
+export function userDirectory(...parts: string[]): string {
   const path = join(...parts);
   mkdirSync(path, { mode: 0o700 });
   chownSync(path, BENCH_USER.uid, BENCH_USER.gid);
@@ -31,19 +31,19 @@ export function userFolder(...parts: string[]): string {
 }
 
 /** Any program as the unprivileged user, in a new home. */
-export function asUser(folder: string, name: string, program: string, more: Record<string, string> = {}): Engine {
-  const env = { ...more, HOME: userFolder(folder, `home-${name}`), XDG_RUNTIME_DIR: userFolder("/run", name) };
+export function asUser(directory: string, name: string, program: string, more: Record<string, string> = {}): Engine {
+  const env = { ...more, HOME: userDirectory(directory, `home-${name}`), XDG_RUNTIME_DIR: userDirectory("/run", name) };
   return engine(name, program, env, BENCH_USER);
 }
 
-export function cubby(folder: string, held: AsyncDisposableStack, name = "Cubby"): Engine {
-  const own = asUser(folder, name, join(folder, "cubby"));
+export function cubby(directory: string, held: AsyncDisposableStack, name = "Cubby"): Engine {
+  const own = asUser(directory, name, join(directory, "cubby"));
   held.defer(async () => void (await own.run("system", "reset", "-f")));
   return own;
 }
 
 /** Rootless, on the kernel's overlayfs, with runc and slirp4netns. */
-export function podman(folder: string, registry: string, held: AsyncDisposableStack): Engine | undefined {
+export function podman(directory: string, registry: string, held: AsyncDisposableStack): Engine | undefined {
   const program = findProgram("podman");
   if (!program) return undefined;
   writeFileSync(
@@ -51,7 +51,7 @@ export function podman(folder: string, registry: string, held: AsyncDisposableSt
     '[engine]\nruntime="runc"\ncgroup_manager="cgroupfs"\nevents_logger="file"\n',
   );
   writeFileSync("/etc/containers/registries.conf", `[[registry]]\nlocation="${registry}"\ninsecure=true\n`);
-  const own = asUser(folder, "Podman", program, { STORAGE_DRIVER: "overlay" }); // it would choose vfs, which copies
+  const own = asUser(directory, "Podman", program, { STORAGE_DRIVER: "overlay" }); // it would choose vfs, which copies
   held.defer(async () => {
     await own.run("rm", "-af", "-t0");
     await own.run("system", "migrate"); // which ends its pause process
@@ -60,10 +60,10 @@ export function podman(folder: string, registry: string, held: AsyncDisposableSt
 }
 
 /** Undefined where its daemon does not start. It runs as root. */
-export async function docker(folder: string, held: AsyncDisposableStack): Promise<Engine | undefined> {
+export async function docker(directory: string, held: AsyncDisposableStack): Promise<Engine | undefined> {
   const [daemon, program] = [findProgram("dockerd"), findProgram("docker")];
   if (!daemon || !program) return undefined;
-  const [home, socket] = [join(folder, "docker"), "/run/docker.sock"];
+  const [home, socket] = [join(directory, "docker"), "/run/docker.sock"];
   mkdirSync(home);
   const own = /:memory:(.*)|^0::(.*)/m.exec(readFileSync("/proc/self/cgroup", "utf8"));
   const parent = join(own?.[1] ?? own?.[2] ?? "/", "cubby-bench");

@@ -10,14 +10,14 @@ export const REGISTRY = "127.0.0.1:5000";
 export const BUSYBOX = `${REGISTRY}/busybox`;
 export const DEBIAN = `${REGISTRY}/debian`;
 
-export async function serveImages(folder: string, held: AsyncDisposableStack): Promise<void> {
+export async function serveImages(directory: string, held: AsyncDisposableStack): Promise<void> {
   const config = {
     version: 0.1,
-    storage: { filesystem: { rootdirectory: join(folder, "registry") } },
+    storage: { filesystem: { rootdirectory: join(directory, "registry") } },
     http: { addr: REGISTRY },
   };
-  writeFileSync(join(folder, "registry.yml"), JSON.stringify(config));
-  const server = spawn("docker-registry", ["serve", join(folder, "registry.yml")], {
+  writeFileSync(join(directory, "registry.yml"), JSON.stringify(config));
+  const server = spawn("docker-registry", ["serve", join(directory, "registry.yml")], {
     stdio: ["ignore", "ignore", "pipe"],
   });
   held.defer(() => void server.kill("SIGKILL"));
@@ -38,9 +38,9 @@ export async function serveImages(folder: string, held: AsyncDisposableStack): P
   }
 }
 
-/** A build context of files of 1 to 4 kB, a hundred to a folder, that are copied onto Debian before 10 small RUNs. */
-export function writeContext(folder: string, files: number): string {
-  const context = join(folder, `context-${files}`);
+/** A build context of files of 1 to 4 kB, a hundred to a directory, that are copied onto Debian before 10 small RUNs. */
+export function writeContext(directory: string, files: number): string {
+  const context = join(directory, `context-${files}`);
   for (let index = 0; index < files; index++) {
     const directory = join(context, `src/part-${Math.floor(index / 100)}`);
     if (index % 100 === 0) mkdirSync(directory, { recursive: true });

@@ -13,29 +13,29 @@ import { compareEngines } from "./peers.ts";
 import { measureScale } from "./scale.ts";
 import { runStaged, STAGED } from "./stage.ts";
 
-const PARTS: Record<string, (folder: string, held: AsyncDisposableStack) => Promise<void>> = {
-  async peers(folder, held) {
-    const engines = [cubby(folder, held), podman(folder, REGISTRY, held), await docker(folder, held)];
+const PARTS: Record<string, (directory: string, held: AsyncDisposableStack) => Promise<void>> = {
+  async peers(directory, held) {
+    const engines = [cubby(directory, held), podman(directory, REGISTRY, held), await docker(directory, held)];
     await compareEngines(
       engines.filter((engine) => engine !== undefined),
-      writeContext(folder, 5000),
+      writeContext(directory, 5000),
     );
   },
-  overheads: (folder, held) => measureOverheads(cubby(folder, held), folder),
-  scale: (folder, held) => measureScale(cubby(folder, held), folder),
-  network: (folder, held) => measureNetwork(cubby(folder, held), held),
-  "one-uid": async (folder, held) => measureOneUid(folder, held),
+  overheads: (directory, held) => measureOverheads(cubby(directory, held), directory),
+  scale: (directory, held) => measureScale(cubby(directory, held), directory),
+  network: (directory, held) => measureNetwork(cubby(directory, held), held),
+  "one-uid": async (directory, held) => measureOneUid(directory, held),
 };
 
 async function runStagedPart(name: string): Promise<void> {
   await using held = new AsyncDisposableStack();
-  const folder = held.adopt(mkdtempSync(join(tmpdir(), "cubby-bench-")), (path) =>
+  const directory = held.adopt(mkdtempSync(join(tmpdir(), "cubby-bench-")), (path) =>
     rmSync(path, { recursive: true, maxRetries: 5 }),
   );
-  chmodSync(folder, 0o755);
-  copyFileSync(join(import.meta.dirname, "../../dist/cubby"), join(folder, "cubby"));
-  await serveImages(folder, held);
-  await PARTS[name]?.(folder, held);
+  chmodSync(directory, 0o755);
+  copyFileSync(join(import.meta.dirname, "../../dist/cubby"), join(directory, "cubby"));
+  await serveImages(directory, held);
+  await PARTS[name]?.(directory, held);
 }
 
 function runParts(chosen: string[]): void {

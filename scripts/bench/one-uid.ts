@@ -42,7 +42,7 @@ RUN --network=none rm -f /etc/apt/sources.list.d/*; \\
 const INSTALL = `DEBIAN_FRONTEND=noninteractive apt-get install -y --no-install-recommends ${PACKAGES} 2>&1`;
 
 const WORK = {
-  "The same from a folder of only those packages": INSTALL,
+  "The same from a directory of only those packages": INSTALL,
   "cp -a and rm of /usr/share": "cp -a /usr/share /tmp/copy; rm -r /tmp/copy",
   compute: "perl -e '$sum += $_ * $_ for 1 .. 5_000_000'",
   "200,000 small reads and writes": "dd if=/dev/zero of=/tmp/file bs=256 count=200000",
@@ -52,26 +52,26 @@ const WORK = {
 type Cubby = (args: string[], input?: Buffer) => string;
 
 /** Root has every id. The staged /etc/subuid gives the other user none. */
-function user(folder: string, kind: "range" | "single"): Cubby {
-  const home = join(folder, kind);
+function user(directory: string, kind: "range" | "single"): Cubby {
+  const home = join(directory, kind);
   const ids = kind === "single" ? { uid: BENCH_USER.uid + 1, gid: BENCH_USER.gid + 1 } : { uid: 0, gid: 0 };
   mkdirSync(home);
   chownSync(home, ids.uid, ids.gid);
   const options = { ...ids, cwd: home, env: { HOME: home, PATH: "/usr/bin:/bin" }, encoding: "utf8" } as const;
   return (args, input) => {
-    const { status, stdout, stderr } = spawnSync(join(folder, "cubby"), args, { ...options, input });
+    const { status, stdout, stderr } = spawnSync(join(directory, "cubby"), args, { ...options, input });
     if (status !== 0) throw new Error(`cubby ${args[0]} failed (${kind}):\n${stdout}${stderr}`);
     return stdout;
   };
 }
 
 /** Builds the images with one user, and hands them to the other. */
-function prepare(builder: Cubby, other: Cubby, folder: string): void {
+function prepare(builder: Cubby, other: Cubby, directory: string): void {
   for (const name of ["debian", "services"]) builder(["import", join(CACHE, `${name}.tar`), name]);
   builder(["build", "-t", "sample", "-"], Buffer.from(BARE_DOCKERFILE));
   builder(["build", "-t", "usual", "-f", "-", DOWNLOADS], Buffer.from(USUAL_DOCKERFILE));
   builder(["save", "-o", "sample.tar", "sample", "usual"]);
-  other(["load"], readFileSync(join(folder, "range/sample.tar")));
+  other(["load"], readFileSync(join(directory, "range/sample.tar")));
 }
 
 const RUN = ["run", "--rm", "--network", "none"];
@@ -87,11 +87,11 @@ function timeStart(cubby: Cubby): number {
   return performance.now() - start;
 }
 
-/** `folder` holds the executable. */
-export function measureOneUid(folder: string, held: AsyncDisposableStack): void {
-  const [range, single] = [user(folder, "range"), user(folder, "single")];
+/** `directory` holds the executable. */
+export function measureOneUid(directory: string, held: AsyncDisposableStack): void {
+  const [range, single] = [user(directory, "range"), user(directory, "single")];
   for (const cubby of [range, single]) held.defer(() => void cubby(["system", "reset", "-f"]));
-  prepare(range, single, folder);
+  prepare(range, single, directory);
   const compare = (work: string, count: number, time: (cubby: Cubby) => number): void => {
     const pairs = Array.from({ length: count }, () => [time(range), time(single)] as const);
     const [real, emulated] = [median(pairs.map((pair) => pair[0])), median(pairs.map((pair) => pair[1]))];

@@ -8,20 +8,20 @@ import { asUser, type Engine } from "./engines.ts";
 import { BUSYBOX } from "./inputs.ts";
 import { formatTime, medians, megabytesOf, milliseconds, printHeading, printRow } from "./measure.ts";
 
-async function emptyExecutable(folder: string): Promise<Engine> {
-  writeFileSync(join(folder, "empty.js"), "");
+async function emptyExecutable(directory: string): Promise<Engine> {
+  writeFileSync(join(directory, "empty.js"), "");
   const { log } = console;
   console.log = () => {}; // pkg tells of each step
-  await joinExecutable(join(folder, "empty.js"), {}, join(folder, "joined")).finally(() => {
+  await joinExecutable(join(directory, "empty.js"), {}, join(directory, "joined")).finally(() => {
     console.log = log;
   });
   // Copied as Cubby is: how a file was written decides the size of its pages in the cache, and so the time to start it.
-  copyFileSync(join(folder, "joined"), join(folder, "empty"));
-  return asUser(folder, "empty", join(folder, "empty"));
+  copyFileSync(join(directory, "joined"), join(directory, "empty"));
+  return asUser(directory, "empty", join(directory, "empty"));
 }
 
-async function startUp(cubby: Engine, folder: string): Promise<void> {
-  const empty = await emptyExecutable(folder);
+async function startUp(cubby: Engine, directory: string): Promise<void> {
+  const empty = await emptyExecutable(directory);
   const commands = [["ps"], ["images"], ["inspect", "idle"]];
   const calls = [() => empty.run(), ...commands.map((args) => () => cubby.run(...args))];
   const [floor = 0, ...times] = await medians(calls, 41, milliseconds);
@@ -55,8 +55,8 @@ async function idleCost(cubby: Engine): Promise<void> {
   printRow("Its private memory after 500 execs", `${privateMemory(supervisor).toFixed(1)} MB`, "15 MB");
 }
 
-async function pipes(cubby: Engine, folder: string): Promise<void> {
-  const block = join(folder, "random");
+async function pipes(cubby: Engine, directory: string): Promise<void> {
+  const block = join(directory, "random");
   writeFileSync(block, randomBytes(100e6));
   const speed = async (name: string, copies: number, flags: string, target: string): Promise<void> => {
     const script = `cat ${`${block} `.repeat(copies)}| "$0" run --rm -i ${flags} ${BUSYBOX} cat > /dev/null`;
@@ -86,12 +86,12 @@ async function flood(cubby: Engine): Promise<void> {
   await cubby.run("rm", "-f", "flood");
 }
 
-export async function measureOverheads(cubby: Engine, folder: string): Promise<void> {
+export async function measureOverheads(cubby: Engine, directory: string): Promise<void> {
   await cubby.run("run", "-d", "--name", "idle", BUSYBOX, "sleep", "9999");
   printHeading("Cubby alone", "Result", "Target");
-  await startUp(cubby, folder);
+  await startUp(cubby, directory);
   await idleCost(cubby);
   await cubby.run("rm", "-f", "idle");
-  await pipes(cubby, folder);
+  await pipes(cubby, directory);
   await flood(cubby);
 }

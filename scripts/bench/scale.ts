@@ -54,13 +54,13 @@ async function listings(cubby: Engine): Promise<void> {
     printRow(`\`${command.split(" many")[0]}\``, formatTime(times[index]), "150 ms");
 }
 
-export async function measureScale(cubby: Engine, folder: string): Promise<void> {
+export async function measureScale(cubby: Engine, directory: string): Promise<void> {
   await cubby.run("pull", DEBIAN);
   await cubby.run("pull", BUSYBOX);
   printHeading("Time and peak memory", "Usual", "Ten times that", "Growth of time");
   const [small, large] = [
-    await buildCosts(cubby, writeContext(folder, 5000)),
-    await buildCosts(cubby, writeContext(folder, 50_000)),
+    await buildCosts(cubby, writeContext(directory, 5000)),
+    await buildCosts(cubby, writeContext(directory, 50_000)),
   ];
   printGrowth("Build with 5,000 files", small[0], large[0]);
   printGrowth("The same, nothing changed", small[1], large[1]);

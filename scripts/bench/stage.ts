@@ -18,7 +18,7 @@ echo bench:x:${BENCH_USER.uid}:${BENCH_USER.gid}::/nonexistent:/bin/sh >> /etc/p
 echo bench:3000000:65536 | tee /etc/subuid > /etc/subgid
 exec "$@"`;
 
-/** Runs a script of this folder there, and returns its exit status. */
+/** Runs a script of this directory there, and returns its exit status. */
 export function runStaged(script: string, args: string[]): number {
   const command = ["--net", "--mount", "sh", "-ec", STAGE, "sh", process.execPath, script, STAGED, ...args];
   return spawnSync("unshare", command, { stdio: "inherit" }).status ?? 1;

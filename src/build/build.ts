@@ -1,7 +1,8 @@
 // A whole build: text → instructions → stages → graph → layers → image.
-import { statSync } from "node:fs";
-import { debug } from "../sys/diagnostics.ts";
-import { reasonOf } from "../sys/errors.ts";
+
+import { debug } from "../base/diagnostics.ts";
+import { reasonOf } from "../base/errors.ts";
+import { statSync } from "../base/fs.ts";
 import { assemble } from "./assemble.ts";
 import { openBuildInput } from "./context.ts";
 import type { BuildOptions, Input } from "./options.ts";
@@ -37,7 +38,7 @@ export async function build(options: BuildOptions): Promise<BuildResult> {
   using session = new Session(options, false);
   return await runSession(session)
     .catch((error) => session.fail(error))
-    .finally(async () => (await import("../runtime/one-shot.ts")).releaseStepNetworks());
+    .finally(async () => (await import("../net/attach.ts")).releaseStepNetworks());
 }
 
 function canBeReadTwice(input: Input | undefined): boolean {

@@ -1,10 +1,11 @@
 // Finds the context, the Dockerfile and the ignore file of a build.
-import { realpathSync } from "node:fs";
+
 import { basename, join, posix } from "node:path";
+import { CubbyError, reasonOf } from "../base/errors.ts";
+import { realpathSync } from "../base/fs.ts";
+import { decodeText } from "../base/text.ts";
 import { fdPath } from "../sys/descriptors.ts";
-import { CubbyError, reasonOf } from "../sys/errors.ts";
 import { Root } from "../sys/root.ts";
-import { decodeText } from "../sys/text.ts";
 import { DigestIndex } from "./files/digest-index.ts";
 import type { SourceTree } from "./files/listing.ts";
 import { ignorePatterns, PathMatcher } from "./files/patterns.ts";
@@ -21,14 +22,14 @@ export interface BuildInput {
   dockerfile: { name: string; text: string };
 }
 
-function openFolder(session: Session, path: string): SourceTree {
+function openDirectory(session: Session, path: string): SourceTree {
   try {
     const root = session.resources.use(Root.at(path));
-    const digests = session.resources.use(new DigestIndex(realpathSync.native(fdPath(root.fd))));
+    const digests = session.resources.use(new DigestIndex(realpathSync(fdPath(root.fd))));
     return { root, keepsOwners: false, digests };
   } catch (cause) {
     throw new CubbyError("BAD_CONTEXT", `unable to prepare context: path "${path}" not found: ${reasonOf(cause)}`, {
-      hint: "Give a folder as the context, and a Dockerfile with -f.",
+      hint: "Give a directory as the context, and a Dockerfile with -f.",
       cause,
     });
   }
@@ -36,7 +37,7 @@ function openFolder(session: Session, path: string): SourceTree {
 
 /** A stream or a download that is no archive becomes the one file `loneName` of the tree. */
 export async function openTree(session: Session, input: Input, loneName?: string): Promise<SourceTree> {
-  if (typeof input === "string" && !isRemote(input)) return openFolder(session, input);
+  if (typeof input === "string" && !isRemote(input)) return openDirectory(session, input);
   session.beginWork();
   return (await import("./remote/context.ts")).fetchContext(session, input, loneName);
 }
@@ -73,10 +74,10 @@ export async function openBuildInput(session: Session): Promise<BuildInput> {
     return { tree: { ...tree, ignore: await ignoreRulesOf(session, tree) }, dockerfile: { name: "Dockerfile", text } };
   }
   // The user's own paths are the host's. In a fetched context, -f names a file of that context.
-  const folder = tree.digests && typeof context === "string" ? context : undefined;
-  const onHost = folder !== undefined || (dockerfile !== undefined && posix.isAbsolute(dockerfile));
+  const directory = tree.digests && typeof context === "string" ? context : undefined;
+  const onHost = directory !== undefined || (dockerfile !== undefined && posix.isAbsolute(dockerfile));
   const read = (path: string): string | undefined => (onHost ? readTypedFile(path) : readFromTree(tree, path));
-  const paths = dockerfile ? [dockerfile] : USUAL_NAMES.map((name) => join(folder ?? "", name));
+  const paths = dockerfile ? [dockerfile] : USUAL_NAMES.map((name) => join(directory ?? "", name));
   for (const path of paths) {
     const text = read(path);
     if (text === undefined) continue;

@@ -1,15 +1,16 @@
-// --output to a folder or an archive.
-import { mkdirSync } from "node:fs";
+// --output to a directory or an archive.
+
 import { posix } from "node:path";
+import { toBytes } from "../base/bytes.ts";
+import { CubbyError, reasonOf } from "../base/errors.ts";
+import { mkdirSync } from "../base/fs.ts";
 import { writeArchive } from "../image/archive/write.ts";
 import type { Image } from "../image/images.ts";
 import type { Entry } from "../image/tar/entry.ts";
 import { extractEntries } from "../image/tar/extract.ts";
 import { walkTree } from "../image/tar/walk.ts";
 import { writeTar } from "../image/tar/write.ts";
-import { viewLayers } from "../runtime/rootfs/index.ts";
-import { toBytes } from "../sys/bytes.ts";
-import { CubbyError, reasonOf } from "../sys/errors.ts";
+import { viewLayers } from "../sandbox/rootfs/index.ts";
 import { Root } from "../sys/root.ts";
 import type { Output } from "./options.ts";
 import type { Session } from "./session.ts";
@@ -22,25 +23,25 @@ async function* filesOf({ latestNs, pacer, spares }: Session, image: Image): Asy
   }
 }
 
-function openDestination(folder: string): Root {
+function openDestination(directory: string): Root {
   try {
-    mkdirSync(toBytes(folder), { recursive: true });
-    return Root.at(folder);
+    mkdirSync(toBytes(directory), { recursive: true });
+    return Root.at(directory);
   } catch (cause) {
-    throw new CubbyError("OUTPUT_FAILED", `cannot write to the folder ${folder}: ${reasonOf(cause)}`, {
+    throw new CubbyError("OUTPUT_FAILED", `cannot write to the directory ${directory}: ${reasonOf(cause)}`, {
       hint: "Check the path of --output and its permissions.",
       cause,
     });
   }
 }
 
-/** The files become the caller's, and so lose what would run as the caller. A folder of theirs is never replaced. */
-async function writeFolder(files: AsyncIterable<Entry>, folder: string): Promise<void> {
-  using root = openDestination(folder);
+/** The files become the caller's, and so lose what would run as the caller. A directory of theirs is never replaced. */
+async function writeDirectory(files: AsyncIterable<Entry>, directory: string): Promise<void> {
+  using root = openDestination(directory);
   async function* owned(): AsyncGenerator<Entry> {
     for await (const entry of files) {
       if (entry.kind !== "directory" && root.stat(entry.path, "nofollow")?.kind === "directory") {
-        const message = `cannot replace the folder ${posix.join(folder, entry.path)} with a file`;
+        const message = `cannot replace the directory ${posix.join(directory, entry.path)} with a file`;
         throw new CubbyError("OUTPUT_FAILED", message, { hint: "Remove it, or choose another --output." });
       }
       yield {
@@ -58,7 +59,9 @@ async function writeFolder(files: AsyncIterable<Entry>, folder: string): Promise
 export function exportImage(session: Session, image: Image, output: Exclude<Output, { type: "image" }>): Promise<void> {
   const { progress } = session;
   if (output.type === "local")
-    return progress.task("exporting to client directory", () => writeFolder(filesOf(session, image), output.folder));
+    return progress.task("exporting to client directory", () =>
+      writeDirectory(filesOf(session, image), output.directory),
+    );
   const { type, write } = output;
   if (type === "tar")
     return progress.task("exporting to client tarball", () => write(writeTar(filesOf(session, image))));

@@ -12,8 +12,8 @@ export interface ImageNode {
   config?: ImageConfig;
 }
 
-export interface FolderNode {
-  kind: "folder";
+export interface DirectoryNode {
+  kind: "directory";
   tree: SourceTree;
 }
 
@@ -31,7 +31,7 @@ export interface Step {
   location: Location;
 }
 
-export type GraphNode = ImageNode | FolderNode | Step;
+export type GraphNode = ImageNode | DirectoryNode | Step;
 
 export const SCRATCH: ImageNode = { kind: "image", layers: [] };
 

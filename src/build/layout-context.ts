@@ -1,4 +1,6 @@
-// --build-context NAME=oci-layout://FOLDER[:TAG][@DIGEST]
+// --build-context NAME=oci-layout://DIRECTORY[:TAG][@DIGEST]
+
+import { CubbyError, unlessMissing } from "../base/errors.ts";
 import { TAG_ANNOTATION } from "../image/archive/layout.ts";
 import { draftImages } from "../image/archive/load.ts";
 import type { Image } from "../image/images.ts";
@@ -6,12 +8,11 @@ import { isIndex, LARGEST_MANIFEST, parseDocument } from "../image/manifest.ts";
 import type { Descriptor, Platform } from "../image/oci.ts";
 import type { Entry } from "../image/tar/entry.ts";
 import { walkTree } from "../image/tar/walk.ts";
-import { CubbyError, unlessMissing } from "../sys/errors.ts";
 import { Root } from "../sys/root.ts";
 
-function entriesOfIndex(root: Root | undefined, folder: string): Descriptor[] {
+function entriesOfIndex(root: Root | undefined, directory: string): Descriptor[] {
   const bytes = root?.readFile("index.json", LARGEST_MANIFEST);
-  const index = bytes && parseDocument(bytes, folder).content;
+  const index = bytes && parseDocument(bytes, directory).content;
   return index && isIndex(index) ? index.manifests : [];
 }
 
@@ -32,15 +33,15 @@ function* narrowedTo(root: Root, manifests: Descriptor[]): Generator<Entry> {
 }
 
 export async function imageOfLayout(address: string, platform: Platform | undefined): Promise<Image> {
-  const [, folder = "", tag, digest] = /^(.*?)(?::([\w.-]+))?(?:@(sha256:[0-9a-f]{64}))?$/s.exec(address) ?? [];
-  using root = unlessMissing(() => Root.at(folder));
-  const all = entriesOfIndex(root, folder);
+  const [, directory = "", tag, digest] = /^(.*?)(?::([\w.-]+))?(?:@(sha256:[0-9a-f]{64}))?$/s.exec(address) ?? [];
+  using root = unlessMissing(() => Root.at(directory));
+  const all = entriesOfIndex(root, directory);
   const isChosen = (entry: Descriptor): boolean =>
     digest ? entry.digest === digest : entry.annotations?.[TAG_ANNOTATION] === (tag ?? "latest");
   const chosen = all.length === 1 && !tag && !digest ? all : all.filter(isChosen);
   const [first] = root && chosen.length > 0 ? await draftImages(narrowedTo(root, chosen), platform) : [];
   if (first) return first.image;
   throw new CubbyError("NO_SUCH_IMAGE", `there is no image at oci-layout://${address}`, {
-    hint: "Check the folder, and the tag or digest in its index.json.",
+    hint: "Check the directory, and the tag or digest in its index.json.",
   });
 }

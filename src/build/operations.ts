@@ -48,7 +48,7 @@ export interface CopyOperation {
   kind: "copy";
   from: string;
   sources: CopySource[];
-  /** Absolute. It ends with a slash when it has to be a folder. */
+  /** Absolute. It ends with a slash when it has to be a directory. */
   destination: string;
   chown?: string;
   chmod?: string;
@@ -58,13 +58,13 @@ export interface CopyOperation {
   exclude: string[];
 }
 
-export interface MakeFolderOperation {
+export interface MakeDirectoryOperation {
   kind: "mkdir";
   path: string;
   user: string;
 }
 
-export type Operation = RunOperation | CopyOperation | MakeFolderOperation;
+export type Operation = RunOperation | CopyOperation | MakeDirectoryOperation;
 
 /** Whether its layer is made on an empty tree, and so fits on any. */
 export function standsAlone(operation: Operation): boolean {

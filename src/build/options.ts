@@ -1,6 +1,6 @@
 import type { Platform } from "../image/oci.ts";
 import type { Reference } from "../image/reference.ts";
-import type { MountSpec, ResourceLimit } from "../runtime/sandbox/spec.ts";
+import type { MountSpec, ResourceLimit } from "../sandbox/spec.ts";
 import type { BuildEvent } from "./progress.ts";
 
 /** A path or an address, or the bytes of stdin. */
@@ -8,8 +8,9 @@ export type Input = string | AsyncIterable<Buffer>;
 
 export type Secret = { file: string } | { variable: string };
 
-/** A folder, or a name in a registry. */
-export type CacheLocation = { type: "local"; folder: string; tag: string } | { type: "registry"; reference: Reference };
+/** A directory, or a name in a registry. */
+export type CacheLocation =
+  { type: "local"; directory: string; tag: string } | { type: "registry"; reference: Reference };
 
 export interface CacheTarget {
   location: CacheLocation;
@@ -20,7 +21,7 @@ export interface CacheTarget {
 
 export type Output =
   | { type: "image"; push: boolean }
-  | { type: "local"; folder: string }
+  | { type: "local"; directory: string }
   | { type: "tar" | "oci" | "docker"; write: (archive: AsyncIterable<Buffer>) => Promise<void> };
 
 /** What applies to every RUN. */

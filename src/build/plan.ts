@@ -1,9 +1,9 @@
 // Stages to a graph of steps, from the target backwards, so that a stage nobody needs is never looked at.
 
+import { CubbyError } from "../base/errors.ts";
+import { nearestSpelling } from "../base/spelling.ts";
 import type { Platform } from "../image/oci.ts";
 import { hostPlatform, parsePlatform } from "../image/platform.ts";
-import { CubbyError } from "../sys/errors.ts";
-import { nearestSpelling } from "../sys/spelling.ts";
 import { type GraphNode, SCRATCH } from "./graph.ts";
 import { Draft } from "./instructions/draft.ts";
 import { inputNames, MAIN_CONTEXT } from "./operations.ts";

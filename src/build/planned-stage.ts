@@ -59,7 +59,7 @@ export class PlannedStage {
   startFrom(base: PlannedStage | { node: GraphNode; platform?: Platform }): Instruction[] {
     const parent = base instanceof PlannedStage ? base : undefined;
     const node = base instanceof PlannedStage ? base.top : base.node;
-    if (node.kind !== "folder") this.top = node;
+    if (node.kind !== "directory") this.top = node;
     const { config: image, layers } = baseOf(this.top);
     const { os, architecture, variant } = image ?? base.platform ?? hostPlatform();
     const config = parent?.draft.config ?? (image ? (image.config ?? {}) : { WorkingDir: "/" });
@@ -69,7 +69,7 @@ export class PlannedStage {
     this.draft = new Draft(inheritedFrom(config), this.draft.args, parent?.draft);
     this.draft.author = parent ? parent.draft.author : image?.author;
     if (!this.draft.variables.has("PATH")) this.draft.setEnv("PATH", DEFAULT_PATH);
-    if (node.kind === "folder") {
+    if (node.kind === "directory") {
       this.history.push({ text: "COPY / /", hasLayer: true });
       this.#addStep(COPY_EVERYTHING, this.#stage.from.text, this.#stage.from.location).inputs.set(MAIN_CONTEXT, node);
     }

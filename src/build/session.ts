@@ -1,6 +1,6 @@
-import { Spares } from "../runtime/rootfs/spares.ts";
-import { CubbyError } from "../sys/errors.ts";
-import { Pacer } from "../sys/pacing.ts";
+import { CubbyError } from "../base/errors.ts";
+import { Pacer } from "../base/pacing.ts";
+import { Spares } from "../sandbox/rootfs/spares.ts";
 import type { BuildOptions } from "./options.ts";
 import { Progress } from "./progress.ts";
 

@@ -5,7 +5,7 @@ import type { Platform } from "../image/oci.ts";
 import { formatPlatform } from "../image/platform.ts";
 import { ignoreRulesOf, openTree } from "./context.ts";
 import type { SourceTree } from "./files/listing.ts";
-import type { FolderNode, GraphNode, ImageNode } from "./graph.ts";
+import type { DirectoryNode, GraphNode, ImageNode } from "./graph.ts";
 import { transferLog } from "./progress.ts";
 import type { Session } from "./session.ts";
 
@@ -22,13 +22,13 @@ function nodeOf(image: Image): ImageNode {
 }
 
 export class Sources {
-  readonly main: FolderNode;
+  readonly main: DirectoryNode;
   readonly #session: Session;
   readonly #contexts: Map<string, string>;
   readonly #opened = new Map<string, Promise<GraphNode>>();
 
   constructor(session: Session, main: SourceTree) {
-    this.main = { kind: "folder", tree: main };
+    this.main = { kind: "directory", tree: main };
     this.#session = session;
     this.#contexts = new Map([...session.options.namedContexts].map(([name, value]) => [contextKey(name), value]));
   }
@@ -55,7 +55,7 @@ export class Sources {
         return nodeOf(await (await import("./layout-context.ts")).imageOfLayout(rest, platform));
       }
       const tree = await openTree(this.#session, value);
-      return { kind: "folder", tree: { ...tree, ignore: await ignoreRulesOf(this.#session, tree) } };
+      return { kind: "directory", tree: { ...tree, ignore: await ignoreRulesOf(this.#session, tree) } };
     });
   }
 

@@ -1,5 +1,5 @@
 // Instructions to stages: everything about a Dockerfile that can be checked without an image or a file.
-import { CubbyError } from "../sys/errors.ts";
+import { CubbyError } from "../base/errors.ts";
 import { readFlags } from "./instructions/flags.ts";
 import { type Instruction, parseInstruction } from "./instructions/index.ts";
 import { atLocation, located, misspelling, mistake, shown } from "./syntax/location.ts";

@@ -1,6 +1,6 @@
 // Dockerfiles and ignore files as text, read no further than their limit.
-import { CubbyError, hasCode, reasonOf } from "../sys/errors.ts";
-import { decodeText, readChecked } from "../sys/text.ts";
+import { CubbyError, hasCode, reasonOf } from "../base/errors.ts";
+import { decodeText, readChecked } from "../base/text.ts";
 import type { Session } from "./session.ts";
 import { checkLimit } from "./syntax/limits.ts";
 

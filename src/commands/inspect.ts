@@ -1,9 +1,9 @@
+import { CubbyError, tolerate } from "../base/errors.ts";
 import { findImage } from "../image/images.ts";
 import { findNetwork } from "../net/networks.ts";
 import { findContainer } from "../runtime/container/records.ts";
 import { describeVolume } from "../runtime/volumes/describe.ts";
 import { findVolume } from "../runtime/volumes/records.ts";
-import { CubbyError, tolerate } from "../sys/errors.ts";
 import { defineCommand } from "./cli/command.ts";
 import { enterNamespace } from "./cli/process-arguments.ts";
 import { inspectContainer, SIZE_FLAG } from "./container/inspect.ts";

@@ -1,5 +1,6 @@
-import { closeSync, openSync, renameSync } from "node:fs";
+import { closeSync } from "node:fs";
 import { join } from "node:path";
+import { openSync, renameSync } from "../base/fs.ts";
 import { storeDirectory } from "../store/paths.ts";
 import { Scratch } from "../store/scratch.ts";
 import { scoped } from "../sys/descriptors.ts";

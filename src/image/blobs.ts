@@ -1,5 +1,5 @@
 // Blobs by digest: the truth of the store. A blob is in place only when it is whole, checked and synced.
-import { createReadStream, existsSync, readFileSync } from "node:fs";
+import { createReadStream, existsSync, readFileSync } from "../base/fs.ts";
 import { storePath } from "../store/paths.ts";
 import { type Digest, hexOf } from "./oci.ts";
 

@@ -1,14 +1,15 @@
 // Garbage collection: blobs and unpacked layers that no image, container, cache entry or running command needs.
-import { rmSync } from "node:fs";
+
 import { join } from "node:path";
+import { warn } from "../base/diagnostics.ts";
+import { hasCode } from "../base/errors.ts";
+import { rmSync } from "../base/fs.ts";
 import { sweepDrafts } from "../store/drafts.ts";
 import { acquireLock, sweepLocks } from "../store/locks.ts";
 import { storePath } from "../store/paths.ts";
 import { recordNames } from "../store/records.ts";
 import { keepReserve } from "../store/reserve.ts";
 import { sweepScratch, Trash } from "../store/scratch.ts";
-import { warn } from "../sys/diagnostics.ts";
-import { hasCode } from "../sys/errors.ts";
 import { treeSize } from "../sys/tree-size.ts";
 import { blobsOf, type Image, imagePath, readSoundImage, storedImageIds } from "./images.ts";
 import { chainIds } from "./layers/cache.ts";
@@ -37,10 +38,10 @@ function liveDigests(roots: Roots): Set<Digest> | undefined {
   return new Set([...live, ...images.flatMap((image) => [...blobsOf(image), ...chainIds(image.layers)])]);
 }
 
-function garbageIn(folder: string, live: Set<Digest>): string[] {
-  return recordNames(storePath(folder))
+function garbageIn(directory: string, live: Set<Digest>): string[] {
+  return recordNames(storePath(directory))
     .filter((hex) => !live.has(`sha256:${hex}`))
-    .map((hex) => storePath(folder, hex));
+    .map((hex) => storePath(directory, hex));
 }
 
 function removeFile(path: string): number {

@@ -1,5 +1,5 @@
 // Manifests for images that came with none.
-import { statSync } from "node:fs";
+import { statSync } from "../base/fs.ts";
 import { blobPath } from "./blobs.ts";
 import type { Image } from "./images.ts";
 import { type Descriptor, type Manifest, MEDIA_TYPE } from "./oci.ts";

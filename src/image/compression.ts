@@ -1,7 +1,7 @@
 import { on } from "node:events";
 import { pipeline, Readable, type Transform } from "node:stream";
 import { createGunzip, createZstdDecompress } from "node:zlib";
-import { CubbyError } from "../sys/errors.ts";
+import { CubbyError } from "../base/errors.ts";
 import { noteSpentBuffer } from "../sys/spent-buffers.ts";
 import { ByteReader } from "./tar/byte-reader.ts";
 

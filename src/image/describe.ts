@@ -1,7 +1,7 @@
 // An image as `docker image inspect` and `docker history` tell of it.
-import { statSync } from "node:fs";
+import { statSync } from "../base/fs.ts";
+import { NEVER } from "../base/units.ts";
 import { reportedDriver } from "../store/storage-driver.ts";
-import { NEVER } from "../sys/units.ts";
 import { type Image, imagePath, imageSize, readConfig } from "./images.ts";
 import { referencesById } from "./names.ts";
 import type { HistoryEntry } from "./oci.ts";

@@ -1,5 +1,5 @@
 import { createHash, hash } from "node:crypto";
-import { CubbyError } from "../sys/errors.ts";
+import { CubbyError } from "../base/errors.ts";
 import { noteSpentBuffer } from "../sys/spent-buffers.ts";
 import type { Digest } from "./oci.ts";
 

@@ -1,5 +1,5 @@
 // The layers of a pull: downloaded, hashed, inflated and written side by side.
-import { hasCode } from "../sys/errors.ts";
+import { hasCode } from "../base/errors.ts";
 import { hasBlob } from "./blobs.ts";
 import { allEnded, limiter } from "./concurrency.ts";
 import { Download } from "./download.ts";

@@ -1,4 +1,4 @@
-import { CubbyError } from "../sys/errors.ts";
+import { CubbyError } from "../base/errors.ts";
 import { replyFailure } from "./registry/failures.ts";
 import { retrying, sendOrDefer } from "./registry/retry.ts";
 import type { Reply } from "./registry/transport.ts";

@@ -1,11 +1,12 @@
 // The records of images, and finding one by name or id.
-import { readFileSync } from "node:fs";
+
 import { join } from "node:path";
+import { CubbyError, tolerate } from "../base/errors.ts";
+import { readFileSync } from "../base/fs.ts";
 import { recordEvent } from "../store/events.ts";
 import { storeDirectory, storePath } from "../store/paths.ts";
 import { damagedRecord, hasShape, readEach, readRecord, recordNames, writeRecord } from "../store/records.ts";
 import { keepReserve } from "../store/reserve.ts";
-import { CubbyError, tolerate } from "../sys/errors.ts";
 import { blobPath } from "./blobs.ts";
 import { readNames, updateNames } from "./names.ts";
 import { type Descriptor, type Digest, hexOf, type ImageConfig } from "./oci.ts";

@@ -1,7 +1,7 @@
 import { join } from "node:path";
+import { timestamp } from "../base/units.ts";
 import { recordEvent } from "../store/events.ts";
 import { Scratch } from "../store/scratch.ts";
-import { timestamp } from "../sys/units.ts";
 import { drafting, keepDraft } from "./blob-writer.ts";
 import { decompress } from "./compression.ts";
 import { createImage } from "./create.ts";
@@ -23,12 +23,12 @@ export interface ImportOptions {
 /** Hashes, saves and unpacks in one pass. */
 async function importLayer(archive: AsyncIterable<Buffer>): Promise<Layer> {
   using scratch = new Scratch();
-  const [draft, folder] = [join(scratch.path, "blob"), join(scratch.path, "layer")];
+  const [draft, directory] = [join(scratch.path, "blob"), join(scratch.path, "layer")];
   const digester = new Digester();
-  await extractLayer(drafting(draft, digester.through(decompress(archive))), folder, async () => []);
+  await extractLayer(drafting(draft, digester.through(decompress(archive))), directory, async () => []);
   const [digest, size] = [digester.digest(), digester.size];
   await keepDraft(draft, digest);
-  await placeLayer(folder, digest);
+  await placeLayer(directory, digest);
   return { mediaType: MEDIA_TYPE.layer, digest, size, diffId: digest, diffSize: size };
 }
 

@@ -1,5 +1,5 @@
-import { CubbyError } from "../sys/errors.ts";
-import { readTextFile } from "../sys/text.ts";
+import { CubbyError } from "../base/errors.ts";
+import { readTextFile } from "../base/text.ts";
 
 export function isObject(value: unknown): value is Record<string, unknown> {
   return typeof value === "object" && value !== null && !Array.isArray(value);

@@ -1,11 +1,12 @@
 // Keeps garbage collection away from what a running command is about to use, until that command ends.
 // Pin first and look second: whatever is found after `pin` stays.
-import { appendFileSync, readFileSync, rmSync } from "node:fs";
+
 import { join } from "node:path";
+import { unlessMissing } from "../base/errors.ts";
+import { appendFileSync, readFileSync, rmSync } from "../base/fs.ts";
 import { acquireLock, isLockHeld, type Lock, tryLock } from "../store/locks.ts";
 import { storeDirectory, storePath } from "../store/paths.ts";
 import { recordNames } from "../store/records.ts";
-import { unlessMissing } from "../sys/errors.ts";
 import { randomHex } from "../sys/syscall.ts";
 import type { Digest } from "./oci.ts";
 

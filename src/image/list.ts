@@ -1,4 +1,4 @@
-import { warn } from "../sys/diagnostics.ts";
+import { warn } from "../base/diagnostics.ts";
 import { type Image, listImages, readConfig, readImage } from "./images.ts";
 import { referencesById } from "./names.ts";
 import { type ImageConfig, shortId } from "./oci.ts";

@@ -1,9 +1,10 @@
 // Lists that join the images of several platforms under one name. They are put together here, and then pushed.
-import { existsSync, rmSync } from "node:fs";
+
+import { CubbyError } from "../base/errors.ts";
+import { existsSync, rmSync } from "../base/fs.ts";
 import { acquireLock } from "../store/locks.ts";
 import { storeDirectory, storePath } from "../store/paths.ts";
 import { readRecord, writeRecord } from "../store/records.ts";
-import { CubbyError } from "../sys/errors.ts";
 import { digestOf, verified } from "./digest.ts";
 import { isSameRepository } from "./names.ts";
 import { type Descriptor, type Digest, hexOf, type Index, type Manifest, MEDIA_TYPE } from "./oci.ts";

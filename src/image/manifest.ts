@@ -1,5 +1,5 @@
 // Manifests, indexes and configurations from outside, checked before anything in them is used.
-import { CubbyError } from "../sys/errors.ts";
+import { CubbyError } from "../base/errors.ts";
 import { digestOf } from "./digest.ts";
 import { isObject, parseJson } from "./json.ts";
 import {

@@ -1,10 +1,11 @@
 // The names that lead to images.
-import { rmSync } from "node:fs";
+
+import { warn } from "../base/diagnostics.ts";
+import { CubbyError, hasCode, tolerate } from "../base/errors.ts";
+import { rmSync } from "../base/fs.ts";
 import { acquireLock } from "../store/locks.ts";
 import { storePath } from "../store/paths.ts";
 import { damagedRecord, readRecord, writeRecord } from "../store/records.ts";
-import { warn } from "../sys/diagnostics.ts";
-import { CubbyError, hasCode, tolerate } from "../sys/errors.ts";
 import { type Digest, isDigest } from "./oci.ts";
 import { parseReference, type Reference, splitFullName } from "./reference.ts";
 

@@ -1,5 +1,5 @@
 // The way from a name that a user typed to an image, for `run` and FROM.
-import { hasCode } from "../sys/errors.ts";
+import { hasCode } from "../base/errors.ts";
 import { blobsOf, findImage, type Image, readConfig, readImage, requireImage } from "./images.ts";
 import { pin } from "./lease.ts";
 import type { Platform } from "./oci.ts";

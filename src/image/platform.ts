@@ -1,4 +1,4 @@
-import { CubbyError } from "../sys/errors.ts";
+import { CubbyError } from "../base/errors.ts";
 import type { Platform } from "./oci.ts";
 
 const ALIASES: Record<string, string> = {

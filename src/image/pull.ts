@@ -1,5 +1,5 @@
+import { warn } from "../base/diagnostics.ts";
 import { recordEvent } from "../store/events.ts";
-import { warn } from "../sys/diagnostics.ts";
 import { writeBlob } from "./blob-writer.ts";
 import { hasBlob, readBlob } from "./blobs.ts";
 import { fetchLayers } from "./fetch-layers.ts";

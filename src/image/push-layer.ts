@@ -1,11 +1,12 @@
 // One layer into a repository. Layers that were made here are compressed only now.
-import { createReadStream, createWriteStream } from "node:fs";
+
 import { join } from "node:path";
 import { pipeline } from "node:stream/promises";
+import { hasCode, tolerate } from "../base/errors.ts";
+import { createReadStream, createWriteStream } from "../base/fs.ts";
 import { storeDirectory, storePath } from "../store/paths.ts";
 import { readRecord, writeRecord } from "../store/records.ts";
 import { Scratch } from "../store/scratch.ts";
-import { hasCode, tolerate } from "../sys/errors.ts";
 import { streamBlob } from "./blobs.ts";
 import { GZIP_NOTES } from "./collect.ts";
 import { Digester, type Measure, verified } from "./digest.ts";

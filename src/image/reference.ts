@@ -1,5 +1,5 @@
 // Image names: [REGISTRY/]REPOSITORY[:TAG][@DIGEST].
-import { CubbyError } from "../sys/errors.ts";
+import { CubbyError } from "../base/errors.ts";
 import { type Digest, isDigest } from "./oci.ts";
 
 export const DOCKER_HUB = "docker.io";

@@ -1,8 +1,9 @@
 // Taking names and images away, by Docker's rules. Their bytes go later, in collect.ts.
+
+import { CubbyError } from "../base/errors.ts";
 import { recordEvent } from "../store/events.ts";
 import { writeRecord } from "../store/records.ts";
 import { releaseReserve } from "../store/reserve.ts";
-import { CubbyError } from "../sys/errors.ts";
 import { type Image, imagePath, listImages, readImage, requireImage } from "./images.ts";
 import { pinnedDigests } from "./lease.ts";
 import { isSameRepository, type Names, referencesById, updateNames } from "./names.ts";

@@ -1,6 +1,6 @@
 // A network namespace of a container's own, and the networks and ports that lead into it.
-import { warn } from "../sys/diagnostics.ts";
-import { tolerate } from "../sys/errors.ts";
+import { warn } from "../base/diagnostics.ts";
+import { tolerate } from "../base/errors.ts";
 import { currentIdMap, LARGEST_ID } from "../sys/id-map.ts";
 import { LOOPBACK_INDEX } from "../sys/netlink.ts";
 import { NetworkNamespace, type Sysctls } from "../sys/network-namespace.ts";

@@ -1,4 +1,4 @@
-import { CubbyError } from "../sys/errors.ts";
+import { CubbyError } from "../base/errors.ts";
 import { checkWithin } from "./members.ts";
 import { isBridge, isPredefined, type Network } from "./networks.ts";
 import type { EndpointRequest } from "./request.ts";

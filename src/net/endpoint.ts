@@ -1,10 +1,10 @@
 // A container's place on one bridge: its addresses, its veth pair, and its connection to the relay.
 
-import { CubbyError, hasCode, reasonOf, tolerate } from "../sys/errors.ts";
-import { addressToNumber, familyOf, subnetOf } from "../sys/ip.ts";
+import { CubbyError, hasCode, reasonOf, tolerate } from "../base/errors.ts";
+import { addressToNumber, familyOf, subnetOf } from "../base/ip.ts";
+import { sleep } from "../base/timers.ts";
 import type { NetworkNamespace } from "../sys/network-namespace.ts";
 import { randomHex } from "../sys/syscall.ts";
-import { sleep } from "../sys/timers.ts";
 import { BRIDGE_INDEX, enableIPv6, type Gateway, macFor, mtuOf, openGateway } from "./gateway.ts";
 import { leaseAddress, leaseFreeAddress, type Member, removeMember, sweepMembers, writeMember } from "./members.ts";
 import type { NameService } from "./name-service.ts";

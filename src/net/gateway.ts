@@ -1,8 +1,9 @@
 // A network in use is a namespace with a bridge. Its containers' supervisors hold it, so it outlasts its relay.
+
+import { tolerate } from "../base/errors.ts";
+import { addressBytes, numberToAddress, subnetOf } from "../base/ip.ts";
 import { isLockHeld, lockNames, tryLock } from "../store/locks.ts";
 import { advertisementOf, borrowDescriptor } from "../store/shared-descriptors.ts";
-import { tolerate } from "../sys/errors.ts";
-import { addressBytes, numberToAddress, subnetOf } from "../sys/ip.ts";
 import { areSysctlsReadOnly } from "../sys/kernel.ts";
 import { LOOPBACK_INDEX, type Netlink } from "../sys/netlink.ts";
 import { NetworkNamespace } from "../sys/network-namespace.ts";

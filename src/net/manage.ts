@@ -1,11 +1,12 @@
 // Making and removing a user's networks.
-import { rmSync } from "node:fs";
+
+import { CubbyError, tolerate } from "../base/errors.ts";
+import { rmSync } from "../base/fs.ts";
+import { formatSubnet, overlaps } from "../base/ip.ts";
+import { timestamp } from "../base/units.ts";
 import { storePath } from "../store/paths.ts";
 import { recordNames } from "../store/records.ts";
-import { CubbyError, tolerate } from "../sys/errors.ts";
-import { formatSubnet, overlaps } from "../sys/ip.ts";
 import { randomHex } from "../sys/syscall.ts";
-import { timestamp } from "../sys/units.ts";
 import { isInUse } from "./gateway.ts";
 import { findMembers, sweepMembers } from "./members.ts";
 import {

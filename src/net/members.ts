@@ -1,11 +1,12 @@
 // Who is on a network now. An address belongs to whoever holds its lock, so a crash leaks none.
 // networks/ID/members/ADDRESS tells the others about that holder.
-import { unlinkSync } from "node:fs";
+
+import { CubbyError, tolerate, unlessMissing } from "../base/errors.ts";
+import { unlinkSync } from "../base/fs.ts";
+import { addressToNumber, contains, numberToAddress, subnetOf } from "../base/ip.ts";
 import { isLockHeld, tryLock } from "../store/locks.ts";
 import { storeDirectory } from "../store/paths.ts";
 import { readRecord, recordNames, writeRecord } from "../store/records.ts";
-import { CubbyError, tolerate, unlessMissing } from "../sys/errors.ts";
-import { addressToNumber, contains, numberToAddress, subnetOf } from "../sys/ip.ts";
 import { type Network, networkPath, type Pool } from "./networks.ts";
 
 export interface Member {

@@ -1,6 +1,6 @@
 // The texts of a container's /etc/hosts and /etc/resolv.conf. Without an attachment, it is on the host's network.
-import { CubbyError } from "../sys/errors.ts";
-import { canonicalAddress } from "../sys/ip.ts";
+import { CubbyError } from "../base/errors.ts";
+import { canonicalAddress } from "../base/ip.ts";
 import type { Attachment } from "./attachment.ts";
 import { findMembers } from "./members.ts";
 import { DEFAULT_NETWORK } from "./networks.ts";

@@ -1,7 +1,7 @@
 // Where a container's DNS queries arrive: at its gateways, through the relay, and at Docker's address inside it.
 import type { Socket } from "node:net";
+import { tolerate } from "../base/errors.ts";
 import { close, O_CLOEXEC, watch } from "../sys/descriptors.ts";
-import { tolerate } from "../sys/errors.ts";
 import { bind, enableOption, listen, socketAddress, type Transport } from "../sys/sockets.ts";
 import { rawSyscall } from "../sys/syscall.ts";
 import type { Attachment } from "./attachment.ts";

@@ -1,11 +1,11 @@
 // networks/ID/network.json says what a network is. The three that Docker defines exist without a record.
 import { join } from "node:path";
+import { CubbyError, tolerate } from "../base/errors.ts";
+import { NEVER } from "../base/units.ts";
 import { recordEvent } from "../store/events.ts";
 import { acquireLock, type Lock } from "../store/locks.ts";
 import { storeDirectory, storePath } from "../store/paths.ts";
 import { readEach, readRecord, writeRecord } from "../store/records.ts";
-import { CubbyError, tolerate } from "../sys/errors.ts";
-import { NEVER } from "../sys/units.ts";
 
 /** The addresses of one family, in the shape of Docker's API. */
 export interface Pool {

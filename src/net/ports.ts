@@ -1,7 +1,8 @@
 // The host's side of published ports. A port is taken for as long as its socket is open, so a crash leaks none.
+import type { ErrorCode } from "../base/error-codes.ts";
+import { CubbyError, hasCode, reasonOf, tolerate } from "../base/errors.ts";
+import { familyOf } from "../base/ip.ts";
 import { close } from "../sys/descriptors.ts";
-import { CubbyError, hasCode, reasonOf, tolerate } from "../sys/errors.ts";
-import { familyOf } from "../sys/ip.ts";
 import { readSysctl } from "../sys/kernel.ts";
 import {
   bind,
@@ -70,7 +71,7 @@ export function lowestHostPort(): string {
 function explain(cause: unknown, { containerPort, transport, hostAddress, hostPorts }: PortRequest): CubbyError {
   const address = hostAddress.includes(":") ? `[${hostAddress}]` : hostAddress || "0.0.0.0";
   const subject = `Bind for ${address}:${[...new Set(hostPorts)].join("-")}${transport === "udp" ? "/udp" : ""} failed`;
-  const refusal = (code: string, reason: string, hint: string): CubbyError =>
+  const refusal = (code: ErrorCode, reason: string, hint: string): CubbyError =>
     new CubbyError(code, `${subject}: ${reason}`, { hint, cause });
   if (hasCode(cause, "EADDRINUSE")) {
     const hint = `Stop what uses it, choose another host port, or let -p ${containerPort} pick a free one.`;

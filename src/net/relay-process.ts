@@ -1,10 +1,10 @@
 // Finds a network's relay. Whoever finds none starts one, so a relay that dies is back at once.
 import { constants } from "node:fs";
+import { tolerate } from "../base/errors.ts";
+import { subnetOf } from "../base/ip.ts";
 import { storeDirectory } from "../store/paths.ts";
 import { close, fdPath, scoped } from "../sys/descriptors.ts";
-import { tolerate } from "../sys/errors.ts";
 import { openPath } from "../sys/files.ts";
-import { subnetOf } from "../sys/ip.ts";
 import { readSysctl } from "../sys/kernel.ts";
 import { nativeProgram, spawn, waitForExit } from "../sys/processes.ts";
 import { connect } from "../sys/sockets.ts";
@@ -33,8 +33,8 @@ function startRelay({ network, namespace }: Gateway, listener: number): void {
 
 /** Under `lockNetworks`. With `replace`, whatever listens is the relay of an earlier namespace, on its way out. */
 export function dialRelay(gateway: Gateway, replace: boolean): number {
-  using folder = scoped(openPath(storeDirectory("networks", gateway.network.id)));
-  const path = fdPath(folder.fd, "relay.sock");
+  using directory = scoped(openPath(storeDirectory("networks", gateway.network.id)));
+  const path = fdPath(directory.fd, "relay.sock");
   using undo = new DisposableStack();
   const fd = undo.adopt(unixSocket("packets"), close);
   if (replace || !tolerate(["ENOENT", "ECONNREFUSED"], () => connect(fd, unixAddress(path)) ?? true)) {

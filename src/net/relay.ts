@@ -1,8 +1,9 @@
 // One container's connection to its network's relay, whose messages native/relay/members.c describes.
+
+import { CubbyError, hasCode, tolerate } from "../base/errors.ts";
+import { addressBytes } from "../base/ip.ts";
+import { sleep } from "../base/timers.ts";
 import { close, receiveMessage, sendMessage, shutDownWriting, watch } from "../sys/descriptors.ts";
-import { CubbyError, hasCode, tolerate } from "../sys/errors.ts";
-import { addressBytes } from "../sys/ip.ts";
-import { sleep } from "../sys/timers.ts";
 import type { Gateway } from "./gateway.ts";
 import type { Member } from "./members.ts";
 import type { NameService } from "./name-service.ts";

@@ -1,7 +1,8 @@
 // The host's /etc/resolv.conf, as it is at this moment.
-import { readFileSync } from "node:fs";
-import { tolerate } from "../sys/errors.ts";
-import { decodeText } from "../sys/text.ts";
+
+import { tolerate } from "../base/errors.ts";
+import { readFileSync } from "../base/fs.ts";
+import { decodeText } from "../base/text.ts";
 
 export interface ResolverConfig {
   servers: string[];

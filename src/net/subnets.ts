@@ -1,7 +1,7 @@
 // Chooses subnets that hide nothing that the host can reach.
 import { networkInterfaces } from "node:os";
-import { CubbyError, tolerate } from "../sys/errors.ts";
-import { formatSubnet, numberToAddress, overlaps, type Subnet, subnetOf } from "../sys/ip.ts";
+import { CubbyError, tolerate } from "../base/errors.ts";
+import { formatSubnet, numberToAddress, overlaps, type Subnet, subnetOf } from "../base/ip.ts";
 import { readKernelFile } from "../sys/kernel.ts";
 import { randomHex } from "../sys/syscall.ts";
 import { type Bridge, DEFAULT_NETWORK, type Network, type Pool, userNetworks, writeNetwork } from "./networks.ts";

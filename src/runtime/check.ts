@@ -1,10 +1,12 @@
 // The records of containers and volumes. A repair never deletes their files.
-import { existsSync, mkdirSync, statSync } from "node:fs";
+
+import { tolerate } from "../base/errors.ts";
+import { existsSync, mkdirSync, statSync } from "../base/fs.ts";
 import { imagePath } from "../image/images.ts";
+import { ownFilesOf } from "../sandbox/rootfs/paths.ts";
 import type { Fault } from "../store/faults.ts";
 import { storePath } from "../store/paths.ts";
 import { isDamaged, readRecord, recordNames, writeRecord } from "../store/records.ts";
-import { tolerate } from "../sys/errors.ts";
 import {
   type Container,
   claimName,
@@ -15,7 +17,6 @@ import {
   readContainer,
 } from "./container/records.ts";
 import { readState, tryClaim, writeState } from "./container/state.ts";
-import { ownFilesOf } from "./rootfs/folders.ts";
 import { findVolume, type Volume, volumePath } from "./volumes/records.ts";
 
 function restoreState(container: Container): string | undefined {

@@ -1,5 +1,5 @@
-import { readdirSync, rmdirSync } from "node:fs";
-import { CubbyError, hasCode, reasonOf, tolerate } from "../sys/errors.ts";
+import { CubbyError, hasCode, reasonOf, tolerate } from "../base/errors.ts";
+import { readdirSync, rmdirSync } from "../base/fs.ts";
 import { removeTree } from "../sys/remove-tree.ts";
 import { FOREIGN_FILE } from "./founding.ts";
 import { storePath } from "./paths.ts";

@@ -1,5 +1,6 @@
-import { closeSync, fstatSync, openSync, readSync, statSync, watch } from "node:fs";
-import { unlessMissing } from "../sys/errors.ts";
+import { closeSync, fstatSync, readSync } from "node:fs";
+import { unlessMissing } from "../base/errors.ts";
+import { openSync, statSync, watch } from "../base/fs.ts";
 import { EVENTS_FILE, OLDER_EVENTS_FILE, type StoreEvent } from "./events.ts";
 import { storePath } from "./paths.ts";
 

@@ -1,7 +1,8 @@
 // The journal behind `cubby events`: a line of JSON an event, in two files of bounded size.
-import { closeSync, fstatSync, openSync, renameSync, statSync, writeSync } from "node:fs";
-import { tolerate } from "../sys/errors.ts";
-import { nowNs } from "../sys/units.ts";
+import { closeSync, fstatSync, writeSync } from "node:fs";
+import { tolerate } from "../base/errors.ts";
+import { openSync, renameSync, statSync } from "../base/fs.ts";
+import { nowNs } from "../base/units.ts";
 import { tryLock } from "./locks.ts";
 import { storePath } from "./paths.ts";
 

@@ -18,9 +18,9 @@ export function discarding(path: string, outcome = "removed"): Fault["repair"] {
   };
 }
 
-/** For a folder whose records can be done without. */
-export function* checkDispensable(folder: string): Generator<Fault> {
-  for (const path of recordNames(storePath(folder)).map((name) => storePath(folder, name))) {
+/** For a directory whose records can be done without. */
+export function* checkDispensable(directory: string): Generator<Fault> {
+  for (const path of recordNames(storePath(directory)).map((name) => storePath(directory, name))) {
     if (isDamaged(() => readRecord(path))) yield { problem: `the record ${path} is damaged`, repair: discarding(path) };
   }
 }

@@ -1,14 +1,24 @@
-// A folder becomes a store. It may hold the user's own files, or what `rm -r` could not delete of an earlier store.
-import { chmodSync, existsSync, linkSync, mkdirSync, readdirSync, renameSync, rmSync, writeFileSync } from "node:fs";
-import { join } from "node:path";
-import { tolerate, unlessMissing } from "../sys/errors.ts";
+// A directory becomes a store. It may hold the user's own files, or what `rm -r` could not delete of an earlier store.
 
-/** Lists the paths that were in the folder before it became a store, which Cubby must leave alone. */
+import { join } from "node:path";
+import { tolerate, unlessMissing } from "../base/errors.ts";
+import {
+  chmodSync,
+  existsSync,
+  linkSync,
+  mkdirSync,
+  readdirSync,
+  renameSync,
+  rmSync,
+  writeFileSync,
+} from "../base/fs.ts";
+
+/** Lists the paths that were in the directory before it became a store, which Cubby must leave alone. */
 export const FOREIGN_FILE = ".not-cubby.json";
 
 const ID = /\/[0-9a-f]{64}$/;
 
-/** For each folder that Cubby lists and clears out, whether a path in it is one that Cubby would make. */
+/** For each directory that Cubby lists and clears out, whether a path in it is one that Cubby would make. */
 const IS_OWN = new Map<string, (path: string) => boolean>([
   ["build", (path) => /\/(contexts|mounts|steps)$/.test(path)],
   ["containers", (path) => ID.test(path)],
@@ -19,11 +29,11 @@ const IS_OWN = new Map<string, (path: string) => boolean>([
   ["volumes", (path) => existsSync(join(path, "_data"))],
 ]);
 
-function entriesOf(root: string, folder: string): { own: string[]; foreign: string[] } {
-  const isOwn = IS_OWN.get(folder);
-  const names = (isOwn && tolerate(["ENOENT", "ENOTDIR", "EACCES"], () => readdirSync(join(root, folder)))) ?? [];
+function entriesOf(root: string, directory: string): { own: string[]; foreign: string[] } {
+  const isOwn = IS_OWN.get(directory);
+  const names = (isOwn && tolerate(["ENOENT", "ENOTDIR", "EACCES"], () => readdirSync(join(root, directory)))) ?? [];
   const groups = Object.groupBy(
-    names.map((name) => join(folder, name)),
+    names.map((name) => join(directory, name)),
     (path) => (isOwn?.(join(root, path)) ? "own" : "foreign"),
   );
   return { own: [], foreign: [], ...groups };
@@ -38,11 +48,11 @@ function foreignPaths(root: string): string[] {
 }
 
 /** They have lost the files that were not of subordinate ids, and would pass for whole. A prune deletes them. */
-function setAsideLayers(root: string, folders: string[]): void {
-  for (const [index, folder] of folders.entries()) {
+function setAsideLayers(root: string, directories: string[]): void {
+  for (const [index, directory] of directories.entries()) {
     mkdirSync(join(root, "tmp"), { recursive: true, mode: 0o700 });
     const place = join(root, "tmp", `${String(Date.now()).padStart(24, "0")}.${index}`);
-    unlessMissing(() => renameSync(join(root, folder), place));
+    unlessMissing(() => renameSync(join(root, directory), place));
   }
 }
 

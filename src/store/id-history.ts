@@ -1,7 +1,8 @@
 // id-map.json: the ids that the store was last used with, and what belongs to ids that have gone since.
-import { existsSync } from "node:fs";
-import { warn } from "../sys/diagnostics.ts";
-import { tolerate } from "../sys/errors.ts";
+
+import { warn } from "../base/diagnostics.ts";
+import { tolerate } from "../base/errors.ts";
+import { existsSync } from "../base/fs.ts";
 import { type IdMap, type IdRange, idMapKey, isSingleId } from "../sys/id-map.ts";
 import { MIGRATION_DUE, storePath } from "./paths.ts";
 import { readRecord, recordNames, writeRecord } from "./records.ts";
@@ -9,11 +10,11 @@ import { readRecord, recordNames, writeRecord } from "./records.ts";
 interface History {
   map: IdMap;
   /** Earlier maps, each with the containers and volumes that there were when it went. */
-  lost: { map: IdMap; folders: string[] }[];
+  lost: { map: IdMap; directories: string[] }[];
 }
 
-/** The folders of the store whose files cannot be made again from blobs. */
-export function foldersWithOwners(): string[] {
+/** The directories of the store whose files cannot be made again from blobs. */
+export function directoriesWithOwners(): string[] {
   return ["containers", "volumes"].flatMap((kind) => recordNames(storePath(kind)).map((name) => `${kind}/${name}`));
 }
 
@@ -41,20 +42,23 @@ export function noteIdMap(map: IdMap, problem?: string): void {
   const changed = !before || idMapKey(before.map) !== idMapKey(map);
   const candidates = [
     ...(before?.lost ?? []),
-    ...(before && changed ? [{ map: before.map, folders: foldersWithOwners() }] : []),
+    ...(before && changed ? [{ map: before.map, directories: directoriesWithOwners() }] : []),
   ];
   const gone = candidates
     .filter((entry) => !includes(map, entry.map))
-    .map((entry) => ({ ...entry, folders: entry.folders.filter((folder) => existsSync(storePath(folder))) }));
-  const lost = gone.filter(({ folders }) => folders.length > 0);
+    .map((entry) => ({
+      ...entry,
+      directories: entry.directories.filter((directory) => existsSync(storePath(directory))),
+    }));
+  const lost = gone.filter(({ directories }) => directories.length > 0);
   const told = lost.at(-1) ?? (changed ? gone.at(-1) : undefined);
-  if (told) warn(describeLoss(told.map, map, problem, told.folders.length));
+  if (told) warn(describeLoss(told.map, map, problem, told.directories.length));
   else if (problem && changed) warn(`your subordinate ids cannot be used, so Cubby emulates them: ${problem}.`);
   if (!changed) return;
   // On a full disk `rm` and `prune` must still work.
   tolerate(["ENOSPC", "EDQUOT"], () => {
     const due = storePath(MIGRATION_DUE);
-    if (!isSingleId(map) && foldersWithOwners().length > 0 && !existsSync(due)) writeRecord(due, {});
+    if (!isSingleId(map) && directoriesWithOwners().length > 0 && !existsSync(due)) writeRecord(due, {});
     writeRecord(path, { map, lost } satisfies History);
   });
 }

@@ -1,8 +1,9 @@
 // Named locks between processes. The kernel frees them when the holder dies, so "held" also means "alive".
 // Two takers in one process exclude each other too: a lock is not re-entrant.
-import { constants, readdirSync, statSync, unlinkSync } from "node:fs";
+import { constants } from "node:fs";
+import { unlessMissing } from "../base/errors.ts";
+import { readdirSync, statSync, unlinkSync } from "../base/fs.ts";
 import { close, scoped, setInheritable } from "../sys/descriptors.ts";
-import { unlessMissing } from "../sys/errors.ts";
 import { isFileLocked, type LockMode, lockFile, tryLockFile } from "../sys/file-lock.ts";
 import { openPath, statAt } from "../sys/files.ts";
 import { storeDirectory, storePath } from "./paths.ts";

@@ -1,8 +1,9 @@
 // The user namespace that all processes of one store share. In it the caller is root and owns every file of the store.
-import { constants, existsSync } from "node:fs";
+import { constants } from "node:fs";
+import { environmentEntries } from "../base/environment.ts";
+import { existsSync } from "../base/fs.ts";
 import { caller, HANDOVER_VARIABLE, type Handover, handover } from "../sys/caller.ts";
 import { fdPath, scoped, setInheritable } from "../sys/descriptors.ts";
-import { environmentEntries } from "../sys/environment.ts";
 import { openPath } from "../sys/files.ts";
 import { becomeHelper, DescriptorTable, runPlan } from "../sys/helper.ts";
 import { isSingleId } from "../sys/id-map.ts";

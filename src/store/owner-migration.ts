@@ -1,14 +1,15 @@
 // When a store gains ids, the marks in its containers and volumes become real owners. It can be cut short at any
 // point and run again: a mark goes only once the file has its owner.
-import { existsSync, rmSync } from "node:fs";
+
+import { debug } from "../base/diagnostics.ts";
+import { tolerate } from "../base/errors.ts";
+import { existsSync, rmSync } from "../base/fs.ts";
 import { scoped } from "../sys/descriptors.ts";
-import { debug } from "../sys/diagnostics.ts";
-import { tolerate } from "../sys/errors.ts";
 import { AT_FDCWD, chmodAt, chownAt, listDirectory, openDirectoryAt, statIfExists } from "../sys/files.ts";
 import { clearMark, readMark } from "../sys/owner-marks.ts";
 import { mapsOwner } from "../sys/ownership.ts";
 import { getXattr, setXattr } from "../sys/xattrs.ts";
-import { foldersWithOwners } from "./id-history.ts";
+import { directoriesWithOwners } from "./id-history.ts";
 import { acquireLock } from "./locks.ts";
 import { MIGRATION_DUE, storePath } from "./paths.ts";
 import { readRecord, writeRecord } from "./records.ts";
@@ -34,8 +35,8 @@ function convert(dir: number, name: string, path: string, journal: Journal): voi
     clearMark(dir, name, status);
   }
   if (status?.kind !== "directory") return;
-  using folder = scoped(openDirectoryAt(dir, name));
-  for (const child of listDirectory(folder.fd)) visit(folder.fd, child, `${path}/${child}`, journal);
+  using directory = scoped(openDirectoryAt(dir, name));
+  for (const child of listDirectory(directory.fd)) visit(directory.fd, child, `${path}/${child}`, journal);
 }
 
 /** What belongs to ids that are gone stays as it is. */
@@ -49,6 +50,6 @@ export async function migrateOwners(): Promise<void> {
   if (!existsSync(due)) return;
   debug("giving the files of containers and volumes their real owners");
   const journal = tolerate(["DAMAGED_RECORD"], () => readRecord<Journal>(due)) ?? {};
-  for (const folder of foldersWithOwners()) visit(AT_FDCWD, storePath(folder), folder, journal);
+  for (const directory of directoriesWithOwners()) visit(AT_FDCWD, storePath(directory), directory, journal);
   rmSync(due);
 }

@@ -1,8 +1,8 @@
-import { mkdirSync, readFileSync } from "node:fs";
-import { isAbsolute, join, resolve } from "node:path";
+import { isAbsolute, join } from "node:path";
+import { variable } from "../base/environment.ts";
+import { CubbyError, reasonOf, unlessMissing } from "../base/errors.ts";
+import { absolutePath, mkdirSync, readFileSync } from "../base/fs.ts";
 import { caller, handover } from "../sys/caller.ts";
-import { variable } from "../sys/environment.ts";
-import { CubbyError, reasonOf, unlessMissing } from "../sys/errors.ts";
 import { type MountEntry, mountOf } from "../sys/mount-table.ts";
 import { keepOwnersIn } from "../sys/owner-marks.ts";
 import { foundStore } from "./founding.ts";
@@ -15,11 +15,11 @@ export const MIGRATION_DUE = "owner-migration.json";
 function storeLocation(): string {
   const [CUBBY_HOME, XDG_DATA_HOME] = [variable("CUBBY_HOME"), variable("XDG_DATA_HOME")];
   if (handover) return handover.store;
-  if (CUBBY_HOME) return resolve(CUBBY_HOME);
+  if (CUBBY_HOME) return absolutePath(CUBBY_HOME);
   if (XDG_DATA_HOME && isAbsolute(XDG_DATA_HOME)) return join(XDG_DATA_HOME, "cubby");
   const { home } = caller();
-  if (home) return resolve(home, ".local/share/cubby");
-  throw new CubbyError("NO_HOME", "there is no home folder for the store", { hint: "Set CUBBY_HOME or HOME." });
+  if (home) return absolutePath(home, ".local/share/cubby");
+  throw new CubbyError("NO_HOME", "there is no home directory for the store", { hint: "Set CUBBY_HOME or HOME." });
 }
 
 function readFormat(root: string): string {
@@ -30,7 +30,7 @@ function readFormat(root: string): string {
     return format ?? read();
   } catch (cause) {
     throw new CubbyError("STORE_UNUSABLE", `cannot open the store ${root}: ${reasonOf(cause)}`, {
-      hint: "Set CUBBY_HOME to a folder that you can write to.",
+      hint: "Set CUBBY_HOME to a directory that you can write to.",
       cause,
     });
   }
@@ -43,7 +43,7 @@ function openStore(): string {
   if (format === String(STORE_FORMAT)) return root;
   const found = JSON.stringify(format.slice(0, 20));
   throw new CubbyError("STORE_FORMAT", `the store ${root} has format ${found}, and this Cubby reads ${STORE_FORMAT}`, {
-    hint: "Use a newer Cubby, or set CUBBY_HOME to another folder.",
+    hint: "Use a newer Cubby, or set CUBBY_HOME to another directory.",
   });
 }
 
@@ -56,7 +56,7 @@ export function storePath(...parts: string[]): string {
   return parts.length > 0 ? `${opened}/${parts.join("/")}` : opened;
 }
 
-/** A folder in the store, made if it is missing. */
+/** A directory in the store, made if it is missing. */
 export function storeDirectory(...parts: string[]): string {
   const path = storePath(...parts);
   mkdirSync(path, { recursive: true, mode: 0o700 });

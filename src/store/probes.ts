@@ -1,11 +1,12 @@
 // What was learnt about the host by trying. An answer holds until the circumstances in which it was found change.
-import { readFileSync } from "node:fs";
+
 import { release } from "node:os";
-import { tolerate } from "../sys/errors.ts";
+import { tolerate } from "../base/errors.ts";
+import { readFileSync } from "../base/fs.ts";
+import { VERSION } from "../base/version.ts";
 import { AT_FDCWD, statAt } from "../sys/files.ts";
 import { mountTable } from "../sys/mount-table.ts";
 import { bootId } from "../sys/processes.ts";
-import { VERSION } from "../sys/version.ts";
 import { storeDirectory, storePath } from "./paths.ts";
 import { readRecord, writeRecord } from "./records.ts";
 

@@ -1,18 +1,9 @@
 // JSON files that a reader sees whole or not at all.
-import {
-  closeSync,
-  existsSync,
-  fsyncSync,
-  openSync,
-  readdirSync,
-  readFileSync,
-  renameSync,
-  rmSync,
-  writeFileSync,
-} from "node:fs";
+import { closeSync, fsyncSync } from "node:fs";
 import { basename, dirname, join } from "node:path";
-import { warn } from "../sys/diagnostics.ts";
-import { CubbyError, hasCode, tolerate, unlessMissing } from "../sys/errors.ts";
+import { warn } from "../base/diagnostics.ts";
+import { CubbyError, hasCode, tolerate, unlessMissing } from "../base/errors.ts";
+import { existsSync, openSync, readdirSync, readFileSync, renameSync, rmSync, writeFileSync } from "../base/fs.ts";
 import { FOREIGN_FILE } from "./founding.ts";
 import { storePath } from "./paths.ts";
 
@@ -86,9 +77,9 @@ export function readRecord<T extends object>(path: string, shape?: Shape<T>): T 
   throw damagedRecord(path);
 }
 
-/** For a record that comes and goes with its folder, so that a folder without it is damaged. */
-export function readFolderRecord<T extends object>(path: string, shape: Shape<T>): T | undefined {
-  // The folder may have arrived since the first reading.
+/** For a record that comes and goes with its directory, so that a directory without it is damaged. */
+export function readDirectoryRecord<T extends object>(path: string, shape: Shape<T>): T | undefined {
+  // The directory may have arrived since the first reading.
   for (const _reading of [1, 2]) {
     const record = readRecord(path, shape);
     if (record || !existsSync(dirname(path))) return record;
@@ -102,7 +93,7 @@ export function isDamaged(read: () => unknown): boolean {
 
 let foreign: Set<string> | undefined;
 
-/** What the folder held before it was a store. */
+/** What the directory held before it was a store. */
 export function foreignPaths(): Set<string> {
   foreign ??= new Set(
     Object.values(readRecord<string[]>(storePath(FOREIGN_FILE)) ?? []).map((path) => storePath(path)),
@@ -110,14 +101,14 @@ export function foreignPaths(): Set<string> {
   return foreign;
 }
 
-/** The names in a folder of the store, without unfinished drafts and without the user's own files. */
+/** The names in a directory of the store, without unfinished drafts and without the user's own files. */
 export function recordNames(directory: string): string[] {
   const names = (unlessMissing(() => readdirSync(directory)) ?? []).filter((name) => !name.startsWith("."));
   const others = names.length > 0 ? tolerate(["DAMAGED_RECORD"], foreignPaths) : undefined;
   return others?.has(directory) ? names.filter((name) => !others.has(`${directory}/${name}`)) : names;
 }
 
-/** Reads every record of a folder. A damaged one gives a warning and does not hide the others. */
+/** Reads every record of a directory. A damaged one gives a warning and does not hide the others. */
 export function readEach<T>(directory: string, read: (name: string) => T | undefined): T[] {
   const records: T[] = [];
   for (const name of recordNames(directory)) {

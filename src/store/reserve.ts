@@ -1,6 +1,7 @@
 // Removing things starts with writing a record. This file holds room for that, so that a full disk can be cleared.
-import { closeSync, existsSync, openSync, rmSync } from "node:fs";
-import { hasCode, tolerate } from "../sys/errors.ts";
+import { closeSync } from "node:fs";
+import { hasCode, tolerate } from "../base/errors.ts";
+import { existsSync, openSync, rmSync } from "../base/fs.ts";
 import { rawSyscall } from "../sys/syscall.ts";
 import { storePath } from "./paths.ts";
 

@@ -1,7 +1,8 @@
 // Work in progress lives in tmp/, on the store's file system, and enters the store by rename.
-import { mkdirSync, renameSync } from "node:fs";
+
 import { join } from "node:path";
-import { unlessMissing } from "../sys/errors.ts";
+import { unlessMissing } from "../base/errors.ts";
+import { mkdirSync, renameSync } from "../base/fs.ts";
 import { removeTree } from "../sys/remove-tree.ts";
 import { randomHex } from "../sys/syscall.ts";
 import { type Lock, tryLock } from "./locks.ts";
@@ -9,7 +10,7 @@ import { storeDirectory, storePath } from "./paths.ts";
 import { recordNames } from "./records.ts";
 import { withReserve } from "./reserve.ts";
 
-/** An empty private folder that goes away with its `using` block, or with `sweepScratch` if its maker dies. */
+/** An empty private directory that goes away with its `using` block, or with `sweepScratch` if its maker dies. */
 export class Scratch implements Disposable {
   readonly path: string;
   readonly #lock: Lock | undefined;

@@ -1,8 +1,8 @@
 // A namespace that several processes share needs none to keep it: each user advertises its descriptor through a lock,
 // and a newcomer borrows one.
 import { constants } from "node:fs";
+import { tolerate } from "../base/errors.ts";
 import { scoped } from "../sys/descriptors.ts";
-import { tolerate } from "../sys/errors.ts";
 import { openPath, statAt } from "../sys/files.ts";
 import { isLockHeld, lockNames, tryLock } from "./locks.ts";
 

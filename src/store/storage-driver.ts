@@ -1,9 +1,10 @@
 // Whether layers can be stacked by overlayfs where the store lies, or must be copied.
-import { mkdirSync, writeFileSync } from "node:fs";
+
 import { join } from "node:path";
+import { CubbyError, hasCode, reasonOf } from "../base/errors.ts";
+import { mkdirSync, writeFileSync } from "../base/fs.ts";
 import { handover } from "../sys/caller.ts";
 import { scoped } from "../sys/descriptors.ts";
-import { CubbyError, hasCode, reasonOf } from "../sys/errors.ts";
 import { AT_FDCWD, makeDirectoryAt, makeWhiteoutAt } from "../sys/files.ts";
 import { mountOverlay, OPAQUE_XATTR } from "../sys/mounts.ts";
 import { removeTreeAt } from "../sys/remove-tree.ts";
@@ -38,14 +39,14 @@ function refusalOf(subject: string, attempt: () => void): string | undefined {
   }
 }
 
-/** Some file systems accept the mount, and then cannot record that a folder was replaced. */
-function useOverlay(folder: string): void {
-  const [lower, directory, work] = [join(folder, "lower"), join(folder, "upper"), join(folder, "work")];
-  for (const path of [join(lower, "folder"), directory, work]) mkdirSync(path, { recursive: true });
-  writeFileSync(join(lower, "folder/file"), "");
+/** Some file systems accept the mount, and then cannot record that a directory was replaced. */
+function useOverlay(parent: string): void {
+  const [lower, directory, work] = [join(parent, "lower"), join(parent, "upper"), join(parent, "work")];
+  for (const path of [join(lower, "directory"), directory, work]) mkdirSync(path, { recursive: true });
+  writeFileSync(join(lower, "directory/file"), "");
   using tree = scoped(mountOverlay({ lower: [lower], upper: { directory, work }, volatile: true }));
-  removeTreeAt(tree.fd, "folder");
-  makeDirectoryAt(tree.fd, "folder", 0o755);
+  removeTreeAt(tree.fd, "directory");
+  makeDirectoryAt(tree.fd, "directory", 0o755);
 }
 
 /** Tries now, and remembers the answer. Runs inside the user namespace. */
@@ -86,7 +87,7 @@ export function storageDriver(): StorageDriver {
   const { obstacle } = storageFacts();
   if (!obstacle || !requested) return obstacle ? "copy" : "overlay2";
   throw new CubbyError("NO_OVERLAY", `CUBBY_STORAGE_DRIVER asks for overlayfs, but ${obstacle}`, {
-    hint: "Unset it, or set CUBBY_HOME to a folder on a local file system.",
+    hint: "Unset it, or set CUBBY_HOME to a directory on a local file system.",
   });
 }
 

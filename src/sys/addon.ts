@@ -23,7 +23,7 @@ interface Addon {
   unwatch(handle: bigint): void;
 }
 
-/** What scripts/native.ts compiled from the folder of that name in native/. */
+/** What scripts/native.ts compiled from the directory of that name in native/. */
 export function nativeAsset(name: string): Uint8Array {
   return new Uint8Array(getRawAsset(name) as ArrayBuffer);
 }

@@ -1,4 +1,4 @@
-import { variable } from "./environment.ts";
+import { variable } from "../base/environment.ts";
 
 /** The user who typed the command. Inside the user namespace `process.getuid()` is 0 and says nothing of them. */
 export interface Caller {

@@ -1,7 +1,7 @@
 // Unix datagram sockets, which Node lacks.
 import { constants } from "node:os";
+import { SystemError } from "../base/errors.ts";
 import { AF_UNIX, close, O_CLOEXEC, SOCKET_TYPE, watch } from "./descriptors.ts";
-import { SystemError } from "./errors.ts";
 import { rawSyscall, syscall } from "./syscall.ts";
 import { unixAddress } from "./unix-sockets.ts";
 

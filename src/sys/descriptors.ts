@@ -1,7 +1,8 @@
 // Bare descriptors: pipes, socket pairs, memory files, readiness.
-import { constants, writeFileSync } from "node:fs";
+import { constants } from "node:fs";
+import { SystemError } from "../base/errors.ts";
+import { writeFileSync } from "../base/fs.ts";
 import { addon } from "./addon.ts";
-import { SystemError } from "./errors.ts";
 import { addressOf, rawSyscall, syscall } from "./syscall.ts";
 
 export const O_CLOEXEC = 0o2000000;

@@ -1,6 +1,6 @@
 // Locks on open file descriptions. Like flock they end with their holder, and unlike it they can be seen untaken.
 import { constants } from "node:os";
-import { SystemError } from "./errors.ts";
+import { SystemError } from "../base/errors.ts";
 import { blockingSyscall, rawSyscall, syscall } from "./syscall.ts";
 
 export type LockMode = "shared" | "exclusive";

@@ -1,12 +1,12 @@
-// Files by folder descriptor and name. No call here follows a symlink at that name, unless it says so.
+// Files by directory descriptor and name. No call here follows a symlink at that name, unless it says so.
 import { constants } from "node:fs";
 import { constants as os } from "node:os";
-import { fromBytes } from "./bytes.ts";
+import { fromBytes } from "../base/bytes.ts";
+import { SystemError } from "../base/errors.ts";
 import { fdPath, O_CLOEXEC, scoped } from "./descriptors.ts";
-import { SystemError } from "./errors.ts";
 import { rawSyscall, syscall } from "./syscall.ts";
 
-/** In place of a folder's descriptor, for absolute paths. */
+/** In place of a directory's descriptor, for absolute paths. */
 export const AT_FDCWD = -100;
 export const O_PATH = 0o10000000;
 const AT_SYMLINK_NOFOLLOW = 0x100;
@@ -108,7 +108,7 @@ export function openPath(path: string, flags = O_PATH, mode = 0): number {
 
 const entries = Buffer.alloc(32768);
 
-/** The names in a folder, sorted. */
+/** The names in a directory, sorted. */
 export function listDirectory(dir: number): string[] {
   using listing = scoped(openDirectoryAt(dir, "."));
   const names: string[] = [];

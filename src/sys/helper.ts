@@ -1,5 +1,7 @@
 // Runs a plan in native/helper/ and listens to its reports.
 import { constants } from "node:os";
+import { debug } from "../base/diagnostics.ts";
+import { CubbyError, SystemError } from "../base/errors.ts";
 import {
   close,
   ready,
@@ -10,8 +12,6 @@ import {
   setInheritable,
   socketPair,
 } from "./descriptors.ts";
-import { debug } from "./diagnostics.ts";
-import { CubbyError, SystemError } from "./errors.ts";
 import { AT_EMPTY_PATH } from "./files.ts";
 import { describeStep, encodePlan, type Step } from "./plan.ts";
 import { collectChild, nativeProgram, sendSignal, spawn, waitForExit } from "./processes.ts";

@@ -1,13 +1,14 @@
 // The user's own tools, such as git and credential helpers. Inside the user namespace they would take themselves for
 // root: D-Bus would refuse that uid, and ssh would look for keys in /root. So they get the caller's ids back.
-import { constants, readFileSync } from "node:fs";
+import { constants } from "node:fs";
 import { constants as os } from "node:os";
 import { isAbsolute, join } from "node:path";
+import { debug } from "../base/diagnostics.ts";
+import { environmentEntries, valueIn } from "../base/environment.ts";
+import { reasonOf } from "../base/errors.ts";
+import { readFileSync } from "../base/fs.ts";
 import { caller, handover } from "./caller.ts";
 import { fdPath, memoryFile, scoped, sealedFile } from "./descriptors.ts";
-import { debug } from "./diagnostics.ts";
-import { environmentEntries, valueIn } from "./environment.ts";
-import { reasonOf } from "./errors.ts";
 import { openPath } from "./files.ts";
 import { DescriptorTable, runPlan } from "./helper.ts";
 import type { IdRange } from "./id-map.ts";
@@ -57,11 +58,16 @@ export async function runHostProgram(
   using stdout = scoped(memoryFile("stdout"));
   using stderr = scoped(memoryFile("stderr"));
   const table = new DescriptorTable(stdin.fd, stdout.fd, stderr.fd);
-  const folders = (valueIn(env, "PATH") ?? "/usr/bin:/bin").split(":").filter(isAbsolute);
+  const directories = (valueIn(env, "PATH") ?? "/usr/bin:/bin").split(":").filter(isAbsolute);
   const steps: Step[] = [];
   if (namespace !== undefined) steps.push({ kind: "setns", fd: table.pass(namespace), namespaces: ["user"] });
   if (cwd) steps.push({ kind: "chdir", path: cwd });
-  steps.push({ kind: "exec", paths: folders.map((folder) => join(folder, program)), argv: [program, ...args], env });
+  steps.push({
+    kind: "exec",
+    paths: directories.map((directory) => join(directory, program)),
+    argv: [program, ...args],
+    env,
+  });
   const pid = await runPlan(steps, table);
   const stop = (): void => sendSignal(pid, os.signals.SIGTERM);
   if (signal?.aborted) stop();

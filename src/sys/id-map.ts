@@ -1,8 +1,9 @@
 // Which ids of the host stand behind the ids of containers.
-import { readFileSync } from "node:fs";
+
 import { userInfo } from "node:os";
+import { tolerate } from "../base/errors.ts";
+import { readFileSync } from "../base/fs.ts";
 import { caller, handover } from "./caller.ts";
-import { tolerate } from "./errors.ts";
 import { rawSyscall } from "./syscall.ts";
 
 export const LARGEST_ID = 2 ** 31 - 1;

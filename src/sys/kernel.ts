@@ -1,7 +1,9 @@
 // The kernel's settings, and the system calls that Cubby cannot do without.
-import { readFileSync } from "node:fs";
+
 import { constants, release } from "node:os";
-import { CubbyError, tolerate } from "./errors.ts";
+import type { ErrorCode } from "../base/error-codes.ts";
+import { CubbyError, tolerate } from "../base/errors.ts";
+import { readFileSync } from "../base/fs.ts";
 import { rawSyscall } from "./syscall.ts";
 
 const LEAST_KERNEL = "5.6";
@@ -35,7 +37,7 @@ export function hasCall(call: string): boolean {
   return errnoOf(call) !== constants.errno.ENOSYS;
 }
 
-export function missingCall(call: string, code = "OLD_KERNEL"): CubbyError {
+export function missingCall(call: string, code: ErrorCode = "OLD_KERNEL"): CubbyError {
   const message = `the system call ${call} is not available: Cubby needs Linux ${LEAST_KERNEL} or later, and this is ${release()}`;
   const hint = isFiltered()
     ? "A seccomp filter may hide it: update the container engine that runs this, or use --security-opt seccomp=unconfined."

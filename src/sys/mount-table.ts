@@ -1,11 +1,11 @@
-import { readFileSync } from "node:fs";
-import { fromBytes } from "./bytes.ts";
+import { fromBytes } from "../base/bytes.ts";
+import { readFileSync } from "../base/fs.ts";
 import { scoped } from "./descriptors.ts";
 import { openPath } from "./files.ts";
 
 export interface MountEntry {
   id: number;
-  /** The folder of its file system that it shows. */
+  /** The directory of its file system that it shows. */
   root: string;
   point: string;
   type: string;

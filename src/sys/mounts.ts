@@ -19,7 +19,7 @@ export const MOUNT = {
 /** For a file system that holds neither programs nor devices. */
 export const INERT: number = MOUNT.noSuid | MOUNT.noDev | MOUNT.noExec;
 
-/** On a folder of a layer, it hides all that lower layers have in that folder. */
+/** On a directory of a layer, it hides all that lower layers have in that directory. */
 export const OPAQUE_XATTR = "user.overlay.opaque";
 
 const OPEN_TREE_CLONE = 1;
@@ -48,7 +48,7 @@ export interface OverlayOptions {
   /** Lowest first. Without `upper`, overlayfs needs at least two. */
   lower: string[];
   upper?: { directory: string; work: string };
-  /** Skips every sync, also the one of the whole file system at unmount. The upper folder cannot be mounted again. */
+  /** Skips every sync, also the one of the whole file system at unmount. The upper directory cannot be mounted again. */
   volatile?: boolean;
 }
 

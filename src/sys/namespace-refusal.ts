@@ -1,6 +1,7 @@
 // Why a host refuses a namespace, and what lifts the refusal. The kernel gives one errno for many causes.
-import { existsSync } from "node:fs";
-import { CubbyError, hasCode, reasonOf, tolerate } from "./errors.ts";
+import type { ErrorCode } from "../base/error-codes.ts";
+import { CubbyError, hasCode, reasonOf, tolerate } from "../base/errors.ts";
+import { existsSync } from "../base/fs.ts";
 import { isFiltered, readKernelFile, readSysctl } from "./kernel.ts";
 import { mountTable } from "./mount-table.ts";
 import type { NamespaceKind } from "./plan.ts";
@@ -54,7 +55,7 @@ function obstaclesTo(stage: Stage, error: unknown): Obstacle[] {
   return certain.length > 0 ? certain : [...filtered, ...confined];
 }
 
-function refusal(code: string, subject: string, obstacles: Obstacle[], cause: unknown): CubbyError {
+function refusal(code: ErrorCode, subject: string, obstacles: Obstacle[], cause: unknown): CubbyError {
   const causes = obstacles.map(([cause]) => cause).join(", and ") || reasonOf(cause);
   const remedies = obstacles.map(([, remedy]) => remedy).join(", and ");
   const hint = `To allow it, ${remedies || "ask the administrator which security module forbids it"}.`;

@@ -1,8 +1,8 @@
 // Requests to the kernel's routing socket: links, addresses, routes and rules.
 import { constants } from "node:os";
-import { uint32 } from "./bytes.ts";
-import { SystemError } from "./errors.ts";
-import { addressBytes, type Family, familyOf } from "./ip.ts";
+import { uint32 } from "../base/bytes.ts";
+import { SystemError } from "../base/errors.ts";
+import { addressBytes, type Family, familyOf } from "../base/ip.ts";
 import { ADDRESS_FAMILY } from "./sockets.ts";
 import { cString, syscall } from "./syscall.ts";
 

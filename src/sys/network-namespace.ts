@@ -2,11 +2,11 @@
 // that opened them, so a throwaway thread opens them, and this one uses them.
 import { constants, writeSync } from "node:fs";
 import { constants as os } from "node:os";
+import { SystemError } from "../base/errors.ts";
+import type { Family } from "../base/ip.ts";
 import { close, O_CLOEXEC } from "./descriptors.ts";
-import { SystemError } from "./errors.ts";
 import { disableFeature } from "./ethtool.ts";
 import { AT_FDCWD } from "./files.ts";
-import type { Family } from "./ip.ts";
 import { namespaceLimit } from "./namespace-refusal.ts";
 import { Netlink } from "./netlink.ts";
 import { NAMESPACE } from "./plan.ts";

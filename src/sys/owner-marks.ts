@@ -1,14 +1,15 @@
 // Where an owner is kept that the user namespace cannot map. native/ids/marks.c does the same.
 //
-// Files and folders have it in an attribute. Symlinks, fifos, sockets, and anything on a file system without user
+// Files and directories have it in an attribute. Symlinks, fifos, sockets, and anything on a file system without user
 // attributes, get a stamp: an access time far in the future, whose nanoseconds name a slot of the store's table of
 // owners. Unlike an inode number, that time follows a file through an overlay's copy-up and goes when the file does,
 // and under relatime the kernel never replaces it.
-import { mkdirSync, readlinkSync, symlinkSync } from "node:fs";
+
 import { join } from "node:path";
+import { hasCode, tolerate, unlessMissing } from "../base/errors.ts";
+import { mkdirSync, readlinkSync, symlinkSync } from "../base/fs.ts";
 import { handover } from "./caller.ts";
 import { scoped } from "./descriptors.ts";
-import { hasCode, tolerate, unlessMissing } from "./errors.ts";
 import { type FileStatus, openPath, setAccessedAt, statAt } from "./files.ts";
 import { syscall } from "./syscall.ts";
 import { getXattr, removeXattr, setXattr } from "./xattrs.ts";
@@ -26,8 +27,8 @@ const SLOTS = 1_000_000_000n;
 let store = handover?.store;
 
 /** Outside the user namespace, there is no table until the store is open. */
-export function keepOwnersIn(folder: string): void {
-  store = folder;
+export function keepOwnersIn(directory: string): void {
+  store = directory;
 }
 
 /** Each slot is a symlink to "UID:GID", and never changes. */

@@ -1,6 +1,6 @@
 // The steps that native/helper/ can execute, and their encoding. Descriptors are numbered as the helper sees them.
-import { toBytes } from "./bytes.ts";
-import { CubbyError } from "./errors.ts";
+import { toBytes } from "../base/bytes.ts";
+import { CubbyError } from "../base/errors.ts";
 
 export const NAMESPACE = {
   mnt: 0x00020000,

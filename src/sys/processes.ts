@@ -1,10 +1,11 @@
-import { accessSync, constants, openSync, readFileSync } from "node:fs";
+import { constants } from "node:fs";
+import { hasCode, SystemError, tolerate } from "../base/errors.ts";
+import { accessSync, openSync, readFileSync } from "../base/fs.ts";
+import { sleep } from "../base/timers.ts";
 import { addon, nativeAsset } from "./addon.ts";
 import { close, ready, sealedFile, setInheritable } from "./descriptors.ts";
-import { hasCode, SystemError, tolerate } from "./errors.ts";
 import { withProgramFile } from "./program-file.ts";
 import { blockingSyscall, cStringArray, rawSyscall, syscall } from "./syscall.ts";
-import { sleep } from "./timers.ts";
 
 const programs = new Map<string, number>();
 

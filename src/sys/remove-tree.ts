@@ -1,12 +1,12 @@
 import { constants } from "node:os";
+import { SystemError, tolerate } from "../base/errors.ts";
 import { close } from "./descriptors.ts";
-import { SystemError, tolerate } from "./errors.ts";
 import { AT_FDCWD, chmodAt, listDirectory, openDirectoryAt, removeDirectoryAt, statAt } from "./files.ts";
 import { randomHex, rawSyscall } from "./syscall.ts";
 
 const MOST_OPEN = 256;
 
-/** Unlinks a name, and tells whether it is instead a folder that must be emptied first. */
+/** Unlinks a name, and tells whether it is instead a directory that must be emptied first. */
 function needsEmptying(dir: number, name: string): boolean {
   const result = rawSyscall("unlinkat", dir, name, 0);
   if (result === 0 || result === -constants.errno.ENOENT) return false;
@@ -16,13 +16,13 @@ function needsEmptying(dir: number, name: string): boolean {
 
 function openToEmpty(dir: number, name: string): number | undefined {
   return tolerate(["ENOENT"], () => {
-    // Outside the user namespace, the mode of a folder binds its owner too.
+    // Outside the user namespace, the mode of a directory binds its owner too.
     if ((statAt(dir, name).mode & 0o700) !== 0o700) tolerate(["EPERM"], () => chmodAt(dir, name, 0o700));
     return openDirectoryAt(dir, name);
   });
 }
 
-/** Moves a folder up to be emptied later, so that a tree of any depth needs few descriptors. */
+/** Moves a directory up to be emptied later, so that a tree of any depth needs few descriptors. */
 function hoist(dir: number, name: string, into: { fd: number; left: string[] }): boolean {
   const fresh = randomHex(12);
   const moved = rawSyscall("renameat2", dir, name, into.fd, fresh, 0) === 0;
@@ -32,7 +32,7 @@ function hoist(dir: number, name: string, into: { fd: number; left: string[] }):
 
 /** Removes a name and all beneath it, following no symlink. A missing name is no error. */
 export function removeTreeAt(dir: number, name: string): void {
-  // A stack of our own, since a container can nest folders deeper than JavaScript can recurse.
+  // A stack of our own, since a container can nest directories deeper than JavaScript can recurse.
   const open = [{ fd: dir, name: "", left: [name] }];
   try {
     for (let top = open.at(-1); top; top = open.at(-1)) {

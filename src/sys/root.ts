@@ -1,8 +1,9 @@
-import { constants, readFileSync } from "node:fs";
+import { constants } from "node:fs";
 import { constants as os } from "node:os";
 import { posix } from "node:path";
+import { CubbyError, SystemError, tolerate, unlessMissing } from "../base/errors.ts";
+import { readFileSync } from "../base/fs.ts";
 import { close, fdPath, O_CLOEXEC, scoped } from "./descriptors.ts";
-import { CubbyError, SystemError, tolerate, unlessMissing } from "./errors.ts";
 import { type FileStatus, makeDirectoryAt, O_PATH, openPath, readLinkAt, statAt } from "./files.ts";
 import { missingCall } from "./kernel.ts";
 import { rawSyscall } from "./syscall.ts";
@@ -14,7 +15,7 @@ const MOST_SYMLINKS = 255;
 const how = BigUint64Array.of(0n, 0n, BigInt(RESOLVE_IN_ROOT | RESOLVE_NO_MAGICLINKS));
 
 /**
- * A folder that paths cannot leave: the kernel resolves "..", absolute paths and symlinks as if it were "/".
+ * A directory that paths cannot leave: the kernel resolves "..", absolute paths and symlinks as if it were "/".
  * Every path that comes from an image, an archive or a container is opened through one of these.
  */
 export class Root implements Disposable {
@@ -84,7 +85,7 @@ export class Root implements Disposable {
     return resolved;
   }
 
-  /** Opens a folder, first making what is missing of it with mode 0755. `made` sees each new one, parents first. */
+  /** Opens a directory, first making what is missing of it with mode 0755. `made` sees each new one, parents first. */
   makeDirectories(path: string, made?: (parent: number, name: string, path: string) => void): number {
     const existing = tolerate(["ENOENT"], () => this.openDirectory(path));
     if (existing !== undefined) return existing;

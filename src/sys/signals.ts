@@ -1,5 +1,5 @@
 import { constants } from "node:os";
-import { CubbyError } from "./errors.ts";
+import { CubbyError } from "../base/errors.ts";
 import { syscall } from "./syscall.ts";
 
 export const { SIGKILL } = constants.signals;

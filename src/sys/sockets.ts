@@ -1,7 +1,7 @@
 // Bare sockets, for those that are made in another namespace or handed to another process.
 import { constants } from "node:fs";
+import { addressBytes, type Family, familyOf } from "../base/ip.ts";
 import { O_CLOEXEC, SOCKET_TYPE } from "./descriptors.ts";
-import { addressBytes, type Family, familyOf } from "./ip.ts";
 import { syscall } from "./syscall.ts";
 
 export type Transport = "tcp" | "udp";

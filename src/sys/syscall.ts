@@ -1,7 +1,7 @@
 import { constants } from "node:os";
+import { toBytes } from "../base/bytes.ts";
+import { SystemError } from "../base/errors.ts";
 import { addon, type Word } from "./addon.ts";
-import { toBytes } from "./bytes.ts";
-import { SystemError } from "./errors.ts";
 
 /** Strings go as C strings and typed arrays as pointers. Structures are laid out for 64-bit little-endian machines. */
 export type Argument = Word | string;

@@ -1,5 +1,5 @@
+import { tolerate } from "../base/errors.ts";
 import { close } from "./descriptors.ts";
-import { tolerate } from "./errors.ts";
 import { AT_FDCWD, listDirectory, openDirectoryAt, statIfExists } from "./files.ts";
 
 const UNREADABLE = ["EACCES", "ENOENT", "ENOTDIR", "ELOOP", "EMFILE"];
@@ -8,15 +8,15 @@ const UNREADABLE = ["EACCES", "ENOENT", "ENOTDIR", "ELOOP", "EMFILE"];
 export function treeSize(hostPath: string): number {
   const seen = new Set<bigint>();
   let bytes = 0;
-  // A stack of our own, since a container can nest folders deeper than JavaScript can recurse.
+  // A stack of our own, since a container can nest directories deeper than JavaScript can recurse.
   const open = [{ fd: AT_FDCWD, left: [hostPath] }];
   const measure = (dir: number, name: string): void => {
     const status = statIfExists(dir, name);
     if (!status || seen.has(status.inode)) return;
     if (status.kind === "directory") {
-      const folder = { fd: openDirectoryAt(dir, name), left: [] as string[] };
-      open.push(folder);
-      folder.left = listDirectory(folder.fd);
+      const directory = { fd: openDirectoryAt(dir, name), left: [] as string[] };
+      open.push(directory);
+      directory.left = listDirectory(directory.fd);
       return;
     }
     if (status.links > 1) seen.add(status.inode);

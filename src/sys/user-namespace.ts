@@ -1,8 +1,9 @@
-import { accessSync, constants, readFileSync, writeFileSync } from "node:fs";
+import { constants } from "node:fs";
 import { join } from "node:path";
+import { CubbyError, hasCode, reasonOf, tolerate } from "../base/errors.ts";
+import { accessSync, readFileSync, writeFileSync } from "../base/fs.ts";
 import { caller } from "./caller.ts";
 import { close, pipe, scoped } from "./descriptors.ts";
-import { CubbyError, hasCode, reasonOf, tolerate } from "./errors.ts";
 import { openPath } from "./files.ts";
 import { DescriptorTable, runPlan } from "./helper.ts";
 import { entitledIdMap, formatRanges, type IdMap, type IdRange, isSingleId, singleIdMap } from "./id-map.ts";
@@ -15,9 +16,11 @@ import { SIGKILL } from "./signals.ts";
 import { rawSyscall } from "./syscall.ts";
 
 function findTool(name: string): string | undefined {
-  const folders = [...(process.env.PATH ?? "").split(":"), "/usr/bin", "/bin"].filter((path) => path.startsWith("/"));
-  return folders
-    .map((folder) => join(folder, name))
+  const directories = [...(process.env.PATH ?? "").split(":"), "/usr/bin", "/bin"].filter((path) =>
+    path.startsWith("/"),
+  );
+  return directories
+    .map((directory) => join(directory, name))
     .find((path) => tolerate(["ENOENT", "EACCES", "ENOTDIR"], () => accessSync(path, constants.X_OK) ?? true));
 }
 

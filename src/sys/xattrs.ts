@@ -1,8 +1,8 @@
-// Extended attributes by folder descriptor and name, never through a symlink. The name "" means `dir` itself.
+// Extended attributes by directory descriptor and name, never through a symlink. The name "" means `dir` itself.
 import { constants } from "node:os";
-import { splitTerminated } from "./bytes.ts";
+import { splitTerminated } from "../base/bytes.ts";
+import { SystemError } from "../base/errors.ts";
 import { fdPath } from "./descriptors.ts";
-import { SystemError } from "./errors.ts";
 import { type Argument, rawSyscall } from "./syscall.ts";
 
 const { ENODATA, ENOTSUP, ERANGE } = constants.errno;

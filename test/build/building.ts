@@ -1,4 +1,4 @@
-// Builds in a folder of their own, for tests that share one store.
+// Builds in a directory of their own, for tests that share one store.
 import * as assert from "uvu/assert";
 import { treeOf } from "./outcome.ts";
 

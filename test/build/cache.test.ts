@@ -100,8 +100,8 @@ test("a file that changes during the build is never cached under its old content
 test("the cache outlives its image and damage to its records, and prune empties it", async (shared) => {
   const workspace = shared.another();
   const project = new Project(workspace, "FROM scratch\nCOPY big /", { big: Buffer.alloc(1 << 20) });
-  const filesIn = (folder) =>
-    readdirSync(join(workspace.store, folder)).map((name) => join(workspace.store, folder, name));
+  const filesIn = (directory) =>
+    readdirSync(join(workspace.store, directory)).map((name) => join(workspace.store, directory, name));
   await project.build(["-t", "once"]);
   await workspace.ok(["rmi", "once"]);
   assert.equal((await project.build(["-t", "once"])).ran, []);

@@ -69,7 +69,8 @@ test("Ctrl-C ends the step and leaves nothing behind", async (workspace) => {
     workspace,
     "FROM busybox\nRUN --mount=type=secret,id=HOME trap '' INT TERM; touch /x; sleep 987 & echo started; wait",
   );
-  const contents = () => ["tmp", "images", "blobs/sha256"].map((folder) => readdirSync(join(workspace.store, folder)));
+  const contents = () =>
+    ["tmp", "images", "blobs/sha256"].map((directory) => readdirSync(join(workspace.store, directory)));
   const before = contents();
   const build = workspace.start(["build", "-t", "canceled", "--secret", "id=HOME", "."], { cwd: project.dir });
   await eventually(() => /\d started/.test(build.output("stderr")));

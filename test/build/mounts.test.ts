@@ -26,7 +26,7 @@ RUN test -z "$TOKEN"`;
   assert.equal((await project.build(flags, { env: { SOURCE: "changed" } })).ran, []);
 });
 
-test("a layer holds no mount point, and no folder that was only in the way of one", async (workspace) => {
+test("a layer holds no mount point, and no directory that was only in the way of one", async (workspace) => {
   const mounts = [
     "type=cache,target=/var/a/b",
     "type=secret,id=HOME,target=/home/app/key",

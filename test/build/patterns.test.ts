@@ -6,7 +6,7 @@ import { suite } from "../support/suite.ts";
 const test = suite();
 const ignores = async (patterns, path) => (await PathMatcher.compile(patterns)).descend(path).matches;
 
-/** Docker's rules, said directly: the last pattern that matches the path, or a folder above it, decides. */
+/** Docker's rules, said directly: the last pattern that matches the path, or a directory above it, decides. */
 function byDefinition(patterns, path) {
   const names = path.split("/");
   const selfAndParents = names.map((_, index) => names.slice(0, index + 1).join("/"));
@@ -18,7 +18,7 @@ function byDefinition(patterns, path) {
   return decisive !== undefined && !decisive.startsWith("!");
 }
 
-test("agrees with the definition on random rules, and never gives up on a folder too early", async () => {
+test("agrees with the definition on random rules, and never gives up on a directory too early", async () => {
   const random = seededRandom();
   const some = (names, most) => Array.from({ length: 1 + random.below(most) }, () => random.pick(names)).join("/");
   for (let round = 0; round < 600; round++) {

@@ -42,16 +42,16 @@ test("a registry cache in mode max spares every stage", async (workspace) => {
   assert.equal((await runner(workspace, "two").build(flags)).cached, [SLOW]);
 });
 
-test("a folder in mode min spares the final image, and a damaged one only costs time", async (workspace) => {
+test("a directory in mode min spares the final image, and a damaged one only costs time", async (workspace) => {
   const first = runner(workspace);
   const { id } = await first.build(["--cache-to", "type=local,dest=../cache"]);
-  const folder = workspace.path("carried");
-  cpSync(first.workspace.path("cache"), folder, { recursive: true });
-  const flags = ["--cache-from", `type=local,src=${folder}`];
+  const directory = workspace.path("carried");
+  cpSync(first.workspace.path("cache"), directory, { recursive: true });
+  const flags = ["--cache-from", `type=local,src=${directory}`];
   const second = await runner(workspace).build(flags);
   assert.equal([second.ran, second.id], [[], id]);
   assert.equal((await runner(workspace, "two").build(flags)).cached, []);
-  const blobs = readdirSync(join(folder, "blobs/sha256")).map((name) => join(folder, "blobs/sha256", name));
+  const blobs = readdirSync(join(directory, "blobs/sha256")).map((name) => join(directory, "blobs/sha256", name));
   for (const path of blobs.filter((path) => statSync(path).size > 9999))
     writeFileSync(path, Buffer.alloc(statSync(path).size));
   const third = await runner(workspace).build(flags);

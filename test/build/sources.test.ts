@@ -1,4 +1,4 @@
-// Contexts and sources of every kind: folders, stdin, URLs, repositories and images.
+// Contexts and sources of every kind: directories, stdin, URLs, repositories and images.
 import { hash } from "node:crypto";
 import { existsSync, mkdirSync, readFileSync } from "node:fs";
 import { createServer } from "node:http";
@@ -132,18 +132,18 @@ ADD --keep-git-dir ${origin}/repo.git#${commit} /kept`;
   assert.equal((await project.build()).ran, []);
 });
 
-test("named contexts stand in for folders, images and stages", async (workspace) => {
+test("named contexts stand in for directories, images and stages", async (workspace) => {
   const image = new Project(workspace, "FROM scratch\nCOPY Dockerfile /of-image\nENV FROM=image");
   await image.build(["-t", "stored:1", "--load", "-o", "type=oci,dest=../layout,tar=false"]);
   const dockerfile = `FROM no-such-image AS replaced\nRUN false
 FROM alpine:latest
-COPY --from=folder . /$FROM/
+COPY --from=directory . /$FROM/
 COPY --from=replaced a /stage
 COPY --from=layout /of-image /layout
-FROM folder\nCOPY --from=1 / /`;
+FROM directory\nCOPY --from=1 / /`;
   workspace.write({ "extra/kept": "", "extra/dropped": "", "extra/.dockerignore": "dropped\n.d*" });
   const contexts = [
-    "folder=../extra",
+    "directory=../extra",
     "alpine=docker-image://stored:1",
     `replaced=${origin}/repo.git`,
     "layout=oci-layout://../layout:1",
@@ -155,7 +155,7 @@ FROM folder\nCOPY --from=1 / /`;
 });
 
 test(
-  "an ignored folder is not opened, and an unreadable one is named",
+  "an ignored directory is not opened, and an unreadable one is named",
   async (workspace) => {
     const project = new Project(workspace, "FROM scratch\nCOPY . /", { ".dockerignore": "closed\n!other/file" });
     // It belongs to someone else, so not even the user namespace opens it.

@@ -1,11 +1,11 @@
 import { execFileSync } from "node:child_process";
 import * as assert from "uvu/assert";
+import { CubbyError } from "../../src/base/errors.ts";
 import { applyChanges } from "../../src/build/config-changes.ts";
 import { parseMode } from "../../src/build/files/mode.ts";
 import { parseDockerfile } from "../../src/build/stages.ts";
 import { expand } from "../../src/build/syntax/expand.ts";
 import { readStatements } from "../../src/build/syntax/statements.ts";
-import { CubbyError } from "../../src/sys/errors.ts";
 import { seededRandom } from "../support/random.ts";
 import { suite } from "../support/suite.ts";
 

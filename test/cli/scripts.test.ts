@@ -94,7 +94,7 @@ test("ps checks its template when there is no container", async (ws) => {
   assert.is(await ws.ok(["ps", "--format", '{{.Label "a"}} {{index (split .Names ",") 1}} {{json .}}']), "");
 });
 
-test("a deleted working folder and a closed pipe are no cause for noise", async (ws) => {
+test("a deleted working directory and a closed pipe are no cause for noise", async (ws) => {
   const deleted = await ws.shell(
     "mkdir gone; cd gone; rmdir ../gone; cubby --help >/dev/null && cubby ps -q && cubby run --rm busybox echo ran",
   );

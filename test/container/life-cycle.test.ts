@@ -43,7 +43,7 @@ test("rm -f goes on past a prefix of several ids", async (ws) => {
   const twins = ["abc1", "abc2"].map((id) => ws.mkdir(`.local/share/cubby/containers/${id.padEnd(64, "0")}`));
   await ws.ok(["create", "--name", "spare", "busybox", "true"]);
   const { status, stdout, stderr } = await ws.cubby(["rm", "-f", "abc", "spare"]);
-  for (const folder of twins) rmdirSync(folder);
+  for (const directory of twins) rmdirSync(directory);
   assert.equal([stdout, status], ["spare\n", 1]);
   assert.match(stderr, "multiple IDs found");
 });

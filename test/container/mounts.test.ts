@@ -68,7 +68,7 @@ test("binds: files, nesting, read-only, odd names, and links in the image", asyn
   assertRefused(await ws.cubby(["run", "--rm", "-v", "./single:/tmp", "busybox", "true"]), 125, /a file on a file/);
 });
 
-test("a relative bind works in a folder whose path has a colon", async (ws) => {
+test("a relative bind works in a directory whose path has a colon", async (ws) => {
   ws.write({ "job:1/in/file": "read" });
   const script = "cat /in/file; touch /in/x 2>/dev/null || echo refused > /out/made";
   const args = ["run", "--rm", "-v", "./in:/in:ro", "-v", "./out:/out", "busybox", "sh", "-c", script];
@@ -76,7 +76,7 @@ test("a relative bind works in a folder whose path has a colon", async (ws) => {
   assert.is(ws.read("job:1/out/made"), "refused\n");
 });
 
-test("a link in a mounted folder cannot lead a later mount out of the container", async (ws) => {
+test("a link in a mounted directory cannot lead a later mount out of the container", async (ws) => {
   symlinkSync(ws.mkdir("target"), `${ws.mkdir("trap")}/link`);
   await ws.cubby(["run", "--rm", "-v", "./trap:/t", "--tmpfs", "/t/link/made", "busybox", "true"]);
   assert.not.ok(existsSync(ws.path("target/made")));
@@ -99,7 +99,7 @@ test("tmpfs, shm and a read-only root", async (ws) => {
   );
 });
 
-test("volumes with labels, a subpath, or a host folder behind them", async (ws) => {
+test("volumes with labels, a subpath, or a host directory behind them", async (ws) => {
   ws.write({ "host/file": "host" });
   await ws.ok([
     "volume",

@@ -171,7 +171,7 @@ test("variables come from flags, files and the caller", async (ws) => {
   assertRefused(await ws.cubby(run("--env-file", "bad", "busybox", "env")), 125, /line 1: variable 'export A'/);
 });
 
-test("what root writes to a bind mount is the caller's, and -w makes its folder", async (ws) => {
+test("what root writes to a bind mount is the caller's, and -w makes its directory", async (ws) => {
   await ws.ok(run("-v", `${ws.path("made/out")}:/out`, "-w", "/new/place", "busybox", "sh", "-c", "pwd > /out/where"));
   assert.is(ws.read("made/out/where"), "/new/place\n");
   assert.is(statSync(ws.path("made/out/where")).uid, ws.user.uid);
@@ -179,8 +179,8 @@ test("what root writes to a bind mount is the caller's, and -w makes its folder"
 
 test("--rm leaves nothing behind", async (ws) => {
   await ws.ok(run("--name", "once", "-v", "/data", "busybox", "touch", "/file", "/data/file"));
-  for (const folder of ["containers", "container-names", "volumes", "tmp", "locks"]) {
-    await eventually(() => readdirSync(join(ws.store, folder)).length === 0);
+  for (const directory of ["containers", "container-names", "volumes", "tmp", "locks"]) {
+    await eventually(() => readdirSync(join(ws.store, directory)).length === 0);
   }
   assert.is((await ws.cubby(run("--name", "once", "busybox", "test", "-e", "/file"))).status, 1);
 });

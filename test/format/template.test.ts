@@ -1,7 +1,7 @@
 import { readFileSync } from "node:fs";
 import * as assert from "uvu/assert";
+import { CubbyError } from "../../src/base/errors.ts";
 import { compileObjectFormat } from "../../src/commands/format/inspect.ts";
-import { CubbyError } from "../../src/sys/errors.ts";
 import { seededRandom } from "../support/random.ts";
 import { suite } from "../support/suite.ts";
 

@@ -13,12 +13,12 @@ const COPY = { env: { CUBBY_STORAGE_DRIVER: "copy" } };
 
 const DOCKERFILE = `FROM busybox
 RUN mkdir -p /d/gone/deep /d/again /d/emptied /d/to-file /d/still/deep && cd /d && \\
-    for f in gone/deep/x again/old emptied/x to-file/x still/deep/x same-size mode owner to-folder pair kept early late; \\
+    for f in gone/deep/x again/old emptied/x to-file/x still/deep/x same-size mode owner to-directory pair kept early late; \\
       do echo one > $f; done && ln pair twin && ln -s kept link && mkfifo fifo && chown -h 7:8 link && \\
     dd of=sparse bs=1M seek=3 count=0 && chmod 000 kept
 RUN cd /d && rm -r early again && mkdir again && echo two > again/second && rm -r gone/deep && mkdir gone/other
 `;
-const CHANGES = `cd /d; rm -r gone again to-file emptied/x to-folder twin; mkdir again to-folder; touch again/new to-file
+const CHANGES = `cd /d; rm -r gone again to-file emptied/x to-directory twin; mkdir again to-directory; touch again/new to-file
   touch -r same-size /tmp/when; echo two > same-size; touch -r /tmp/when same-size; rm /tmp/when
   chmod 4711 mode; chown 5:6 owner; echo more >> still/deep/x; mv late renamed; ln renamed second-name
   ln -sf mode link; touch "$(printf 'bytes\\377')"; cat kept sparse > /dev/null`;

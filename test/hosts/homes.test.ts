@@ -1,4 +1,4 @@
-// Awkward accounts, folders and ways to be started.
+// Awkward accounts, directories and ways to be started.
 import { statSync } from "node:fs";
 import * as assert from "uvu/assert";
 import { assertRefused } from "../support/assertions.ts";
@@ -11,7 +11,7 @@ const test = suite();
 const IMPORT = `cubby import - busybox < ${rootArchive("busybox")} >/dev/null`;
 const DOCKERFILE = "FROM busybox\nCOPY file /\nRUN <<END\n#!/bin/sh\necho built >> /file\nEND\n";
 
-/** A build, a volume, a bind mount, exec, commit and logs, in the working folder. */
+/** A build, a volume, a bind mount, exec, commit and logs, in the working directory. */
 const TOUR = `${IMPORT}; mkdir -p context; echo copied > context/file; printf '${DOCKERFILE}' > context/Dockerfile
   cubby build -q -t built context >/dev/null; trap 'cubby rm -f c >/dev/null' EXIT
   cubby run -d --name c -v data:/data --mount type=bind,src=./context,dst=/context built sleep 999 >/dev/null
@@ -41,13 +41,13 @@ for (const umask of ["077", "777", "000"]) {
   });
 }
 
-test("a deleted working folder, and closed stdio", async (ws) => {
+test("a deleted working directory, and closed stdio", async (ws) => {
   await ws.image();
   const gone = (command) => ws.shell(`mkdir gone; cd gone; rmdir ../gone; ${command}`);
   const commands =
     "cubby run --name c busybox echo ran && cubby diff c && echo FROM busybox | cubby build -q - | wc -l";
   assert.is(succeeded(await gone(commands)), "ran\n1");
-  assertRefused(await gone("cubby run -v ./x:/x busybox true"), 125, /working folder .*deleted/);
+  assertRefused(await gone("cubby run -v ./x:/x busybox true"), 125, /working directory .*deleted/);
   const closed = "cubby run -i --name closed busybox sh -c 'cat; echo logged; exit 3' <&- >&- 2>&-; echo $?";
   assert.is(succeeded(await ws.shell(`${closed}; cubby commit closed <&- >&- 2>&- && cubby logs closed`)), "3\nlogged");
 });
@@ -58,7 +58,7 @@ test(
     const stranger = ws.another("single");
     const host = stage(stranger, { setup: "mount --bind /dev/null /etc/passwd" });
     const bare = 'path=$(command -v cubby); cubby() { env -i $STORE "$path" "$@"; }';
-    assertRefused(await host.shell(`${bare}; cubby images`), 1, /no home folder.*Set CUBBY_HOME or HOME/);
+    assertRefused(await host.shell(`${bare}; cubby images`), 1, /no home directory.*Set CUBBY_HOME or HOME/);
     assert.is(await host.ok(`${bare}; STORE=CUBBY_HOME=$PWD/store; ${TOUR}`), TOURED);
   },
   AS_ROOT,
@@ -71,7 +71,7 @@ test(
   "a noexec home, /tmp and /dev/shm, and no O_TMPFILE",
   async (ws) => {
     const O_TMPFILE = 0o20000000;
-    // The executable lies in one of those folders, and keeps a mount that allows it.
+    // The executable lies in one of those directories, and keeps a mount that allows it.
     const keep = "mount --rbind $TEST_RUN $TEST_RUN";
     const env = { TEST_RUN: process.env.TEST_RUN };
     const setup = `${keep}\n${noexec(ws.dir, "/dev/shm", "/tmp")}\ncd ${ws.dir}`;

@@ -1,5 +1,5 @@
 // refuse CALL:ERRNO[:FLAGS[:INDEX]]... -- COMMAND...: runs a command under a seccomp filter that fails those calls.
-// With FLAGS, a call fails only when its argument INDEX (0 unless told) has one of those bits.
+// With FLAGS, a call fails only when its argument INDEX (0 by default) has one of those bits.
 #include <linux/filter.h>
 #include <linux/seccomp.h>
 #include <stddef.h>

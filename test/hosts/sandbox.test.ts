@@ -100,7 +100,7 @@ test(
 );
 
 test(
-  "a kernel without mqueue or cgroup2 leaves those folders out",
+  "a kernel without mqueue or cgroup2 leaves those directories out",
   async (ws) => {
     // A filter cannot read a mount's type, so the answer is put where the trial leaves it.
     const other = ws.another();

@@ -1,4 +1,4 @@
-// Poor hosts, staged by root in namespaces that end with the command. Nothing here changes the real machine.
+// Restricted hosts, staged by root in namespaces that end with the command. Nothing here changes the real machine.
 import { execFileSync } from "node:child_process";
 import { existsSync } from "node:fs";
 import { constants } from "node:os";
@@ -53,7 +53,7 @@ export function succeeded({ status, stdout, stderr }) {
   return stdout.trimEnd();
 }
 
-/** Mounts something on a new folder of the workspace, until the test ends. */
+/** Mounts something on a new directory of the workspace, until the test ends. */
 export function mountIn(ws, name, ...options) {
   const path = ws.mkdir(name);
   execFileSync("mount", [...options, path]);

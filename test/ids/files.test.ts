@@ -21,7 +21,7 @@ test(
       const restarted = await user.ok(["start", "-a", "kept"]);
       await user.ok(["commit", "kept", "committed"]);
       // Each of these copies a file up from the image.
-      const changes = "mv link l; mv l link; touch -h link; touch fifo file; chmod 644 fifo; touch folder/new";
+      const changes = "mv link l; mv l link; touch -h link; touch fifo file; chmod 644 fifo; touch directory/new";
       const committed = await runScript(user, `cd /data; ${changes}; ${SHOW_OWNERS}`, [], "committed");
       const exported = await archived(user, ["export", "kept"], "data");
       return { restarted, committed, exported, copied: await archived(user, ["cp", "kept:/data", "-"], "data") };
@@ -57,7 +57,7 @@ RUN mkdir /data && cd /data && ${EVERY_KIND}
 FROM busybox
 COPY --from=first /data /out/staged
 COPY --chown=app:staff --chmod=2750 context /out/copied
-COPY context /out/staged/folder
+COPY context /out/staged/directory
 RUN mkdir -m 2777 /out/shared && chgrp staff /out/shared && chown 0:0 /out/staged/file
 USER app
 WORKDIR /out/home
@@ -86,7 +86,7 @@ test(
 );
 
 test(
-  "chown in a folder of the host lasts, and leaves the files the user's own",
+  "chown in a directory of the host lasts, and leaves the files the user's own",
   async ({ single }) => {
     const flags = ["-v", `${single.mkdir("bound")}:/bound`, "-w", "/bound"];
     await runScript(single, EVERY_KIND, flags);
@@ -107,10 +107,10 @@ test(
   "owners last on a file system without attributes",
   async (workspace) => {
     const single = workspace.another("single");
-    const folder = single.mkdir("bare");
-    execFileSync("mount", ["-t", "ramfs", "ramfs", folder]);
-    single.defer(() => execFileSync("umount", ["-l", folder]));
-    single.own(folder);
+    const directory = single.mkdir("bare");
+    execFileSync("mount", ["-t", "ramfs", "ramfs", directory]);
+    single.defer(() => execFileSync("umount", ["-l", directory]));
+    single.own(directory);
     single.env.CUBBY_HOME = single.mkdir("bare/store");
     await single.image();
     const flags = ["--name", "bare", "-v", `${single.mkdir("bare/bound")}:/bare`, "-w", "/bare"];
@@ -162,7 +162,7 @@ test(
 );
 
 test(
-  "root's new file takes the group of a setgid folder through a dangling symlink too",
+  "root's new file takes the group of a setgid directory through a dangling symlink too",
   async ({ single }) => {
     const script = "mkdir -m 2775 /d; chgrp 50 /d; ln -s d/file /link; echo > /link; stat -c %g /d/file";
     assert.is(await runScript(single, script), "50");

@@ -21,7 +21,7 @@ export function runScript(workspace, script, flags = [], image = "busybox") {
   return workspace.ok(["run", "--rm", ...flags, image, "sh", "-c", `exec 2>&1; ${script}`]);
 }
 
-/** Links a C file of this folder statically. musl is named piece by piece, since its package may only be unpacked. */
+/** Links a C file of this directory statically. musl is named piece by piece, since its package may only be unpacked. */
 export function compile(name, library, output) {
   const args = ["-static", "-no-pie", "-pthread", "-o", output, join(import.meta.dirname, `${name}.c`)];
   if (library === "musl") {
@@ -42,10 +42,10 @@ export function listArchive(bytes) {
     .map(([mode, owner, , , , name]) => `${name} ${owner} ${mode}`);
 }
 
-/** Makes one of each kind of file in the working folder. */
+/** Makes one of each kind of file in the working directory. */
 export const EVERY_KIND =
-  "touch file tool far && mkdir folder && ln -s file link && mkfifo fifo && chown 5:6 file && chown -h 7:8 link && " +
-  "chown 9:10 fifo && chown 0:50 folder && chown 1000:1000 tool && chmod 6755 tool && chown 65534:65534 far";
-export const SHOW_OWNERS = "stat -c '%n %u:%g %a' file link fifo folder tool far";
+  "touch file tool far && mkdir directory && ln -s file link && mkfifo fifo && chown 5:6 file && chown -h 7:8 link && " +
+  "chown 9:10 fifo && chown 0:50 directory && chown 1000:1000 tool && chmod 6755 tool && chown 65534:65534 far";
+export const SHOW_OWNERS = "stat -c '%n %u:%g %a' file link fifo directory tool far";
 export const EVERY_OWNER =
-  "file 5:6 644\nlink 7:8 777\nfifo 9:10 644\nfolder 0:50 755\ntool 1000:1000 6755\nfar 65534:65534 644";
+  "file 5:6 644\nlink 7:8 777\nfifo 9:10 644\ndirectory 0:50 755\ntool 1000:1000 6755\nfar 65534:65534 644";

@@ -118,7 +118,7 @@ test(
 );
 
 test(
-  "another user's folders cannot be entered or looked into, and its processes answer no probe",
+  "another user's directories cannot be entered or looked into, and its processes answer no probe",
   async (workspace) => {
     const tries = `cd /a/shut; stat -c %u /a/shut/in/f; ln /a/shut/in/f /tmp/f; kill -0 1; kill -0 \\$\\$ && stat -c %n /a/shut`;
     const script = `mkdir -p /a/shut/in; touch /a/shut/in/f; chmod 700 /a/shut; su app -c "${tries}"; true`;
@@ -129,7 +129,7 @@ test(
 );
 
 test(
-  "signals do not make held calls fail",
+  "signals do not make intercepted system calls fail",
   async ({ single, probes }) => {
     assert.is(await runScript(single, "/probes/probe-musl signals", probes), "0 wrong");
   },

@@ -101,7 +101,7 @@ static void change_file(void) {
 int main(int argc, char **argv) {
   state = atoi(argv[argc - 1]);
   setvbuf(stdout, NULL, _IOLBF, 0);
-  // The sticky folder is not for everyone, or the host's fs.protected_* settings would decide.
+  // The sticky directory is not for everyone, or the host's fs.protected_* settings would decide.
   if (mkdir("/play", 0) || chmod("/play", 0777) || chdir("/play") || mkdir("sticky", 0) || chmod("sticky", 01775) ||
       mkdir("shared", 0) || chown("shared", 7, 50) || chmod("shared", 02777))
     return 1;

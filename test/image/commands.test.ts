@@ -151,7 +151,7 @@ test("system reset ends containers and deletes the store, with the files of subo
   assert.not.ok(existsSync(workspace.store));
 });
 
-test("prune and reset leave what the folder held before it was a store", async (workspace) => {
+test("prune and reset leave what the directory held before it was a store", async (workspace) => {
   const mine = ["notes.txt", "tmp/draft", "images/cat.png", "containers/storage/file", "layers/art/sketch"];
   workspace.write(Object.fromEntries(mine.map((path) => [`shared/${path}`, "mine"])));
   workspace.env.CUBBY_HOME = workspace.path("shared");

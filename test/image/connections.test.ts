@@ -30,7 +30,7 @@ test("a registry with TLS and a password works end to end", async (shared) => {
   const { workspace, tls } = await setUp(shared);
   workspace.write({ htpasswd: HTPASSWD, "root.tar": tar({ a: "a" }) });
   const { host } = await startRegistry(workspace, {
-    http: { tls: { certificate: join(tls.folder, "leaf.crt"), key: join(tls.folder, "leaf.key") } },
+    http: { tls: { certificate: join(tls.directory, "leaf.crt"), key: join(tls.directory, "leaf.key") } },
     auth: { htpasswd: { realm: "test", path: workspace.path("htpasswd") } },
   });
   const login = (input) => workspace.cubby(["login", "-u", "ada", "--password-stdin", host], { input });

@@ -19,7 +19,7 @@ async function inLayers(workspace, layers, script) {
   return workspace.ok(["run", "--rm", "--network=none", "stack", "sh", "-ec", script]);
 }
 
-test("whiteouts and opaque folders hide what is beneath, wherever they stand in a layer", async (workspace) => {
+test("whiteouts and opaque directories hide what is beneath, wherever they stand in a layer", async (workspace) => {
   const lower = tar({
     "t/gone": "",
     "t/tree/a": "",
@@ -51,7 +51,7 @@ test("an opaque root hides every lower layer", async (workspace) => {
   assert.is(await inLayers(workspace, [tar({ old: "" }), top], "echo /bin/* /o* /ho*"), "/bin/sh /o* /ho*");
 });
 
-test("a folder with no entry keeps what the lower layer says of it", async (workspace) => {
+test("a directory with no entry keeps what the lower layer says of it", async (workspace) => {
   const lower = tar({ "t/": { mode: 0o2750, uid: 7, gid: 8, mtime: 500 }, "t/reset/": { mode: 0o700 } });
   const upper = tar({ "t/new/file": "", "tmp/file": "", "t/.wh.reset": "", "t/reset/file": "" });
   const script = "stat -c '%a %u:%g %Y' /t; stat -c %a /t/new /t/reset /tmp";

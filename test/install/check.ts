@@ -11,10 +11,10 @@ import { isRoot } from "../support/host.ts";
 
 const ROOT = join(import.meta.dirname, "../..");
 const NOBODY = isRoot ? { uid: 65534, gid: 65534 } : {};
-const folder = mkdtempSync(join(tmpdir(), "cubby-install-"));
-const [clone, context] = [join(folder, "clone"), join(folder, "hello")];
+const directory = mkdtempSync(join(tmpdir(), "cubby-install-"));
+const [clone, context] = [join(directory, "clone"), join(directory, "hello")];
 
-// Without what `npm run` adds: its settings, and the folders that hold Node 24.
+// Without what `npm run` adds: its settings, and the directories that hold Node 24.
 const hostEnvironment = {
   ...Object.fromEntries(Object.entries(process.env).filter(([name]) => !/^(npm_|INIT_CWD$|NODE$)/.test(name))),
   PATH: process.env.PATH.split(":")
@@ -22,13 +22,13 @@ const hostEnvironment = {
     .join(":"),
 };
 
-function onHost(program, args, cwd = folder) {
+function onHost(program, args, cwd = directory) {
   return execFileSync(program, args, { cwd, env: hostEnvironment, encoding: "utf8", stdio: ["ignore", "pipe", 2] });
 }
 
 /** As a user who is not root and has no Node on the PATH. */
 function asUser(script, bin, input = "") {
-  const home = mkdtempSync(join(folder, "home-"));
+  const home = mkdtempSync(join(directory, "home-"));
   chmodSync(home, 0o777);
   const whole = `trap 'cubby system reset -f >/dev/null' EXIT; set -e; ${script}`;
   const env = { HOME: home, PATH: bin };
@@ -38,7 +38,7 @@ function asUser(script, bin, input = "") {
 const BUILD_AND_RUN = "cubby build -q -t hello . >/dev/null; cubby run --rm hello";
 
 function install(name, source) {
-  const prefix = join(folder, name);
+  const prefix = join(directory, name);
   // The second time is an upgrade.
   for (const _ of [1, 2]) onHost("npm", ["install", "--global", "--prefix", prefix, source]);
   const installed = join(prefix, "lib/node_modules/cubby");
@@ -54,7 +54,7 @@ const WAYS = {
   git: () => install("git", `git+file://${clone}`),
   bare() {
     onHost("npm", ["run", "--silent", "bundle"], clone);
-    const bin = join(folder, "bare");
+    const bin = join(directory, "bare");
     mkdirSync(bin);
     copyFileSync(join(clone, "dist/cubby"), join(bin, "cubby"));
     const outer = `-v ${bin}/cubby:/usr/local/bin/cubby:ro -v ${context}:/hello -w /hello -v /root`;
@@ -67,7 +67,7 @@ const WAYS = {
 
 try {
   await prepareFixtures();
-  chmodSync(folder, 0o755);
+  chmodSync(directory, 0o755);
   cpSync(join(ROOT, "examples/hello"), context, { recursive: true });
   copyFileSync(staticBusybox(), join(context, "busybox"));
   onHost("git", ["clone", "--quiet", ROOT, clone]);
@@ -77,5 +77,5 @@ try {
     console.log(`ok   ${name}`);
   }
 } finally {
-  rmSync(folder, { recursive: true, force: true });
+  rmSync(directory, { recursive: true, force: true });
 }

@@ -11,16 +11,16 @@ export const usesSystemd = process.env.TEST_CGROUPS === "systemd";
 
 const read = (...parts) => readFileSync(join(...parts), "utf8").trim();
 
-function ownFolders() {
+function ownDirectories() {
   const lines = read("/proc/self/cgroup").split("\n");
   const wanted = isVersion2 ? /^0::/ : /[:,](memory|cpu|cpuacct|cpuset|pids|blkio|freezer)[:,]/;
   return lines.filter((line) => wanted.test(line)).map((line) => join(TOP, ...line.split(":").slice(1)));
 }
 
-function foldersIn(folder) {
-  const entries = attempt(() => readdirSync(folder, { withFileTypes: true })) || []; // it may just have gone
+function directoriesIn(directory) {
+  const entries = attempt(() => readdirSync(directory, { withFileTypes: true })) || []; // it may just have gone
   const children = entries.filter((entry) => entry.isDirectory());
-  return [...children.flatMap(({ name }) => foldersIn(join(folder, name))), folder];
+  return [...children.flatMap(({ name }) => directoriesIn(join(directory, name))), directory];
 }
 
 function attempt(action) {
@@ -32,31 +32,31 @@ function attempt(action) {
 }
 
 function makeFor({ uid, gid }, parent) {
-  const folder = join(parent, `cubby-test-${process.pid}`);
+  const directory = join(parent, `cubby-test-${process.pid}`);
   const enable = () => writeFileSync(join(parent, "cgroup.subtree_control"), "+cpu +cpuset +io +memory +pids");
-  if ((isVersion2 && !attempt(enable)) || !attempt(() => mkdirSync(folder))) {
+  if ((isVersion2 && !attempt(enable)) || !attempt(() => mkdirSync(directory))) {
     throw new Skipped(`cannot make a cgroup with controllers in ${parent}`);
   }
   for (const file of isVersion2 ? [] : ["cpuset.cpus", "cpuset.mems"]) {
-    if (existsSync(join(folder, file))) writeFileSync(join(folder, file), read(parent, file));
+    if (existsSync(join(directory, file))) writeFileSync(join(directory, file), read(parent, file));
   }
   for (const file of [".", "cgroup.procs", isVersion2 ? "cgroup.subtree_control" : "tasks"]) {
-    chownSync(join(folder, file), uid, gid);
+    chownSync(join(directory, file), uid, gid);
   }
-  return folder;
+  return directory;
 }
 
 /** Moves this process too, so that all it starts is inside. Returns a function that lists the cgroups beneath. */
 export function delegateCgroups(workspace) {
   if (!isRoot) throw new Skipped("only root can delegate a cgroup");
-  if (usesSystemd) return () => foldersIn(TOP);
-  const folders = ownFolders().map((parent) => ({ parent, own: makeFor(workspace.user, parent) }));
-  for (const { own } of folders) writeFileSync(join(own, "cgroup.procs"), String(process.pid));
-  const beneath = () => folders.flatMap(({ own }) => foldersIn(own));
+  if (usesSystemd) return () => directoriesIn(TOP);
+  const directories = ownDirectories().map((parent) => ({ parent, own: makeFor(workspace.user, parent) }));
+  for (const { own } of directories) writeFileSync(join(own, "cgroup.procs"), String(process.pid));
+  const beneath = () => directories.flatMap(({ own }) => directoriesIn(own));
   workspace.defer(async () => {
     await workspace.shell("cubby rm -f $(cubby ps -aq)");
-    for (const { parent } of folders) writeFileSync(join(parent, "cgroup.procs"), String(process.pid));
-    for (const folder of beneath()) await eventually(() => attempt(() => rmdirSync(folder)));
+    for (const { parent } of directories) writeFileSync(join(parent, "cgroup.procs"), String(process.pid));
+    for (const directory of beneath()) await eventually(() => attempt(() => rmdirSync(directory)));
   });
   return beneath;
 }

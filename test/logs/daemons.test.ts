@@ -13,8 +13,8 @@ const test = suite();
 
 /** A path of the package that a program came with, whether that is installed or only unpacked. */
 function besideProgram(program, path) {
-  const folder = dirname(findProgram(program));
-  return [join(folder, "..", path), join(folder, "../..", path)].find(existsSync);
+  const directory = dirname(findProgram(program));
+  return [join(directory, "..", path), join(directory, "../..", path)].find(existsSync);
 }
 
 test("rsyslog understands every transport and format", async (workspace) => {
@@ -68,7 +68,7 @@ test(
   "journald gets every line with Docker's fields",
   async (workspace) => {
     // All in this file's own mount namespace.
-    for (const folder of ["/run", "/var/log"]) execFileSync("mount", ["-t", "tmpfs", "tmpfs", folder]);
+    for (const directory of ["/run", "/var/log"]) execFileSync("mount", ["-t", "tmpfs", "tmpfs", directory]);
     mkdirSync("/etc/systemd", { recursive: true });
     writeFileSync("/etc/machine-id", `${"1".repeat(32)}\n`);
     writeFileSync(

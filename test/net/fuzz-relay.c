@@ -66,9 +66,9 @@ static int bound_socket(int type, const char *host, uint16_t port) {
 
 static int count_descriptors(void) {
   int count = 0;
-  DIR *folder = opendir("/proc/self/fd");
-  while (readdir(folder)) count++;
-  closedir(folder);
+  DIR *directory = opendir("/proc/self/fd");
+  while (readdir(directory)) count++;
+  closedir(directory);
   return count;
 }
 

@@ -49,7 +49,7 @@ export async function supervisorOf(workspace, name) {
   return Number(liveStatus((await stateOf(workspace, name)).Pid)[1]);
 }
 
-/** Kills a container's supervisor, outright unless told, and waits until it is gone. */
+/** Kills a container's supervisor, outright by default, and waits until it is gone. */
 export async function killSupervisor(workspace, name, signal = "SIGKILL") {
   process.kill(await supervisorOf(workspace, name), signal);
   await untilState(workspace, name, (state) => !state.Running);

@@ -59,8 +59,8 @@ export function rootArchive(name) {
 
 function makeBusyboxRoot() {
   const root = mkdtempSync(join(CACHE, "busybox-"));
-  for (const folder of ["bin", "etc", "home/app", "root", "tmp", "usr/bin", "var"])
-    mkdirSync(join(root, folder), { recursive: true });
+  for (const directory of ["bin", "etc", "home/app", "root", "tmp", "usr/bin", "var"])
+    mkdirSync(join(root, directory), { recursive: true });
   chmodSync(root, 0o755);
   chmodSync(join(root, "tmp"), 0o1777);
   copyFileSync(staticBusybox(), join(root, "bin/busybox"));

@@ -125,7 +125,7 @@ export async function publish(host, name, { manifest, mediaType, blobs, children
 
 /** The blobs, unpacked layers, image records and drafts that a store holds. */
 export function storeContents({ store }) {
-  const names = (folder) =>
-    existsSync(join(store, folder)) ? readdirSync(join(store, folder)).map((name) => `${folder}/${name}`) : [];
+  const names = (directory) =>
+    existsSync(join(store, directory)) ? readdirSync(join(store, directory)).map((name) => `${directory}/${name}`) : [];
   return [...names("blobs/sha256"), ...names("layers").flatMap(names), ...names("images"), ...names("tmp")];
 }

@@ -59,5 +59,5 @@ export function makeCertificates(workspace, names = []) {
     "basicConstraints=CA:FALSE",
   );
   const read = (name) => readFileSync(join(cwd, name), "utf8");
-  return { ca: read("ca.crt"), cert: read("leaf.crt"), key: read("leaf.key"), folder: cwd };
+  return { ca: read("ca.crt"), cert: read("leaf.crt"), key: read("leaf.key"), directory: cwd };
 }

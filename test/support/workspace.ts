@@ -1,4 +1,4 @@
-// A home, a store and a working folder of one unprivileged user, and the means to run Cubby there.
+// A home, a store and a working directory of one unprivileged user, and the means to run Cubby there.
 import { spawn } from "node:child_process";
 import { existsSync, lchownSync, mkdirSync, mkdtempSync, readFileSync, rmSync, writeFileSync } from "node:fs";
 import { dirname, join } from "node:path";
@@ -21,7 +21,7 @@ export async function eventually(check) {
 
 export class Workspace {
   readonly user;
-  /** The home and the working folder. */
+  /** The home and the working directory. */
   readonly dir;
   readonly store;
   readonly env;

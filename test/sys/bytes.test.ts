@@ -1,6 +1,6 @@
 import * as assert from "uvu/assert";
-import { fromBytes, toBytes } from "../../src/sys/bytes.ts";
-import { decodeText } from "../../src/sys/text.ts";
+import { fromBytes, toBytes } from "../../src/base/bytes.ts";
+import { decodeText } from "../../src/base/text.ts";
 import { seededRandom } from "../support/random.ts";
 import { suite } from "../support/suite.ts";
 

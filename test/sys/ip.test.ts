@@ -1,6 +1,6 @@
 import { isIPv4, SocketAddress } from "node:net";
 import * as assert from "uvu/assert";
-import { addressToNumber, canonicalAddress, numberToAddress } from "../../src/sys/ip.ts";
+import { addressToNumber, canonicalAddress, numberToAddress } from "../../src/base/ip.ts";
 import { seededRandom } from "../support/random.ts";
 import { suite } from "../support/suite.ts";
 

@@ -49,7 +49,7 @@ test("a working directory outside the root is refused", async (ws) => {
   assert.is(await ws.ok(["exec", "near", "sh", "-c", "ls /proc/$$/fd; true"]), "0\n1\n2");
 });
 
-test("cp stays in the container when a folder turns into a link halfway", async (ws) => {
+test("cp stays in the container when a directory turns into a link halfway", async (ws) => {
   await startScript(ws, "swapper", `mkdir /target; ${IDLE}`, "--network=none");
   const copy = ws.start(["cp", "-", "swapper:/target"]);
   const [first, second] = [tar({ "first/": "", "first/file": "x".repeat(1 << 21) }), tar({ gift: "gift" })];
@@ -70,7 +70,7 @@ test(
     assertRefused(
       await ws.cubby(["run", "--rm", "false-proc", "true"]),
       125,
-      /\/proc in the container is not a folder/,
+      /\/proc in the container is not a directory/,
     );
     ws.write({ "false-null": "" });
     const host = stage(ws, { setup: `mount --bind ${ws.path("false-null")} /dev/null` });

@@ -66,7 +66,7 @@ test("after a reboot, a container is exited, and whoever has its pid is left alo
   assert.ok(liveStatus(stranger.pid));
 });
 
-test("containers outlive a wiped runtime folder and a replaced executable", async (ws) => {
+test("containers outlive a wiped runtime directory and a replaced executable", async (ws) => {
   await ws.image();
   const program = join(ws.mkdir("bin"), "cubby");
   Object.assign(ws.env, { XDG_RUNTIME_DIR: ws.mkdir("runtime"), TMPDIR: ws.path("runtime") });
@@ -111,7 +111,7 @@ test(
   AS_ROOT,
 );
 
-/** 2,500 folders, with no long path in any one call. */
+/** 2,500 directories, with no long path in any one call. */
 const NEST = `p=$(printf 'd/%.0s' $(seq 99)); mkdir /deep
   for n in $(seq 25); do mkdir -p /next/$p; mv /deep /next/$p/d; mv /next /deep; done`;
 
@@ -120,7 +120,7 @@ for (const [mode, commands] of [
   ["copy", ["diff deep", "export deep"]],
 ]) {
   test(
-    `folders deeper than the longest path are refused in an archive, and can be removed: ${mode}`,
+    `directories deeper than the longest path are refused in an archive, and can be removed: ${mode}`,
     async (first) => {
       const ws = first.another(mode);
       await ws.image();
@@ -128,7 +128,7 @@ for (const [mode, commands] of [
       for (const command of commands)
         assertRefused(await ws.shell(`cubby ${command} > /dev/null`), 1, /longer than 4096 bytes/);
       succeeded(await ws.shell("cubby ps -as && ulimit -n 1024 && cubby container prune -f"));
-      for (const folder of ["containers", "tmp"]) assert.equal(readdirSync(join(ws.store, folder)), []);
+      for (const directory of ["containers", "tmp"]) assert.equal(readdirSync(join(ws.store, directory)), []);
     },
     { seconds: 180 },
   );

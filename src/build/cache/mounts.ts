@@ -1,4 +1,4 @@
-// The folders of RUN --mount=type=cache. Whoever uses or removes one holds its lock.
+// The directories of RUN --mount=type=cache. Whoever uses or removes one holds its lock.
 import { setTimeout as sleep } from "node:timers/promises";
 import { digestOf } from "../../image/digest.ts";
 import { hexOf } from "../../image/oci.ts";
@@ -7,7 +7,7 @@ import { storePath } from "../../store/paths.ts";
 import { idMapKey } from "../../sys/id-map.ts";
 import type { RunMount } from "../operations.ts";
 
-export const MOUNT_FOLDER = "build/mounts";
+export const MOUNT_DIRECTORY = "build/mounts";
 const RETRY_MS = 25;
 
 export type CacheMount = RunMount & { type: "cache" };
@@ -20,17 +20,17 @@ export function isMountInUse(name: string): boolean {
   return isLockHeld(`build-mount-${name}`);
 }
 
-/** Two mounts share a folder when they agree in id, in owner and mode, and in what it starts with. */
+/** Two mounts share a directory when they agree in id, in owner and mode, and in what it starts with. */
 export function mountName({ id, uid, gid, mode, from, source }: CacheMount): string {
   return hexOf(digestOf(JSON.stringify([idMapKey(), id, uid, gid, mode, from, source]))).slice(0, 23);
 }
 
-/** Waits for the folder, or for "private" takes the first copy that is free. The folder may not exist yet. */
+/** Waits for the directory, or for "private" takes the first copy that is free. The directory may not exist yet. */
 export async function claimMount(mount: CacheMount, signal: AbortSignal): Promise<{ path: string; lock: Lock }> {
   for (let copy = 0; ; ) {
     const name = `${mountName(mount)}-${copy}`;
     const lock = tryLockMount(name, mount.sharing === "shared" ? "shared" : "exclusive");
-    if (lock) return { path: storePath(MOUNT_FOLDER, name), lock };
+    if (lock) return { path: storePath(MOUNT_DIRECTORY, name), lock };
     if (mount.sharing === "private") copy++;
     else await sleep(RETRY_MS, undefined, { signal }); // a blocking lock could not be cancelled
   }

@@ -1,15 +1,16 @@
 // The layer cache: a small file for each key, naming blobs of the store. A lost or damaged record is only a miss.
-import { statSync, utimesSync } from "node:fs";
+
 import { join } from "node:path";
+import { tolerate, unlessMissing } from "../../base/errors.ts";
+import { statSync, utimesSync } from "../../base/fs.ts";
 import { hasBlob } from "../../image/blobs.ts";
 import { pin } from "../../image/lease.ts";
 import { type Digest, isDigest } from "../../image/oci.ts";
 import { storeDirectory, storePath } from "../../store/paths.ts";
 import { readRecord, recordNames, writeRecord } from "../../store/records.ts";
-import { tolerate, unlessMissing } from "../../sys/errors.ts";
 import type { BuiltLayer } from "../graph.ts";
 
-const RECORD_FOLDER = "build/steps";
+const RECORD_DIRECTORY = "build/steps";
 
 export interface CacheRecord {
   /** From the first above the base image to the step's own. */
@@ -39,7 +40,7 @@ export function isCacheRecord(record: Partial<CacheRecord> | null | undefined): 
 }
 
 export function recordPath(key: string): string {
-  return storePath(RECORD_FOLDER, key);
+  return storePath(RECORD_DIRECTORY, key);
 }
 
 export function readCacheRecord(key: string): CacheRecord | undefined {
@@ -60,11 +61,11 @@ export async function missingLayers({ layers }: CacheRecord): Promise<BuiltLayer
 }
 
 export function saveCacheRecord(key: string, record: CacheRecord): void {
-  writeRecord(join(storeDirectory(RECORD_FOLDER), key), record, { durable: false });
+  writeRecord(join(storeDirectory(RECORD_DIRECTORY), key), record, { durable: false });
 }
 
 export function listCacheRecords(): { key: string; record: CacheRecord | undefined; usedMs: number }[] {
-  return recordNames(storePath(RECORD_FOLDER)).map((key) => ({
+  return recordNames(storePath(RECORD_DIRECTORY)).map((key) => ({
     key,
     record: readCacheRecord(key),
     usedMs: statSync(recordPath(key), { throwIfNoEntry: false })?.mtimeMs ?? 0,

@@ -1,11 +1,12 @@
 // --cache-from and --cache-to. A cache that cannot be read costs only time, so that is a warning and never a failure.
+
+import { CubbyError, reasonOf } from "../../base/errors.ts";
 import { writeBlob } from "../../image/blob-writer.ts";
 import { allEnded, limiter } from "../../image/concurrency.ts";
 import { verified } from "../../image/digest.ts";
 import { isIndex, LARGEST_CONFIG } from "../../image/manifest.ts";
 import { type Manifest, MEDIA_TYPE, shortId } from "../../image/oci.ts";
 import { familiarName } from "../../image/reference.ts";
-import { CubbyError, reasonOf } from "../../sys/errors.ts";
 import { type BuiltLayer, dependenciesOf, type ImageNode, type Step, stepsUpTo } from "../graph.ts";
 import type { CacheLocation, CacheTarget } from "../options.ts";
 import type { Session } from "../session.ts";
@@ -17,7 +18,7 @@ import { openShelf, type Shelf } from "./shelves.ts";
 const TRANSFERS_AT_ONCE = 4;
 
 function nameOf(location: CacheLocation): string {
-  return location.type === "local" ? location.folder : familiarName(location.reference);
+  return location.type === "local" ? location.directory : familiarName(location.reference);
 }
 
 async function readRecords(shelf: Shelf): Promise<Map<string, CacheRecord>> {

@@ -1,4 +1,8 @@
-// The two places where a shared cache is kept: a tag of a registry, and an OCI layout in a folder.
+// The two places where a shared cache is kept: a tag of a registry, and an OCI layout in a directory.
+
+import { dirname, join } from "node:path";
+import { pipeline } from "node:stream/promises";
+import { CubbyError, tolerate, unlessMissing } from "../../base/errors.ts";
 import {
   createReadStream,
   createWriteStream,
@@ -8,9 +12,7 @@ import {
   rmSync,
   statSync,
   writeFileSync,
-} from "node:fs";
-import { dirname, join } from "node:path";
-import { pipeline } from "node:stream/promises";
+} from "../../base/fs.ts";
 import { blobName, TAG_ANNOTATION } from "../../image/archive/layout.ts";
 import { streamBlob } from "../../image/blobs.ts";
 import { digestOf, type Measure, verified } from "../../image/digest.ts";
@@ -20,7 +22,6 @@ import { type Descriptor, MEDIA_TYPE } from "../../image/oci.ts";
 import { pushLayer } from "../../image/push-layer.ts";
 import { type Reference, withDefaultTag } from "../../image/reference.ts";
 import { Repository } from "../../image/registry/repository.ts";
-import { CubbyError, tolerate, unlessMissing } from "../../sys/errors.ts";
 import { randomHex } from "../../sys/syscall.ts";
 import type { CacheLocation } from "../options.ts";
 
@@ -47,7 +48,7 @@ function registryShelf(reference: Reference, access: "pull" | "push", signal: Ab
   };
 }
 
-/** Other machines may be reading the folder, so a file appears whole or not at all. */
+/** Other machines may be reading the directory, so a file appears whole or not at all. */
 async function placeFile(path: string, content: AsyncIterable<Buffer> | Buffer[], signal: AbortSignal): Promise<void> {
   const draft = join(dirname(path), `.draft-${randomHex(8)}`);
   mkdirSync(dirname(path), { recursive: true });
@@ -59,9 +60,9 @@ async function placeFile(path: string, content: AsyncIterable<Buffer> | Buffer[]
   }
 }
 
-function folderShelf(folder: string, tag: string, signal: AbortSignal): Shelf {
-  const indexPath = join(folder, "index.json");
-  const pathOf = ({ digest }: Measure): string => join(folder, blobName(digest));
+function directoryShelf(directory: string, tag: string, signal: AbortSignal): Shelf {
+  const indexPath = join(directory, "index.json");
+  const pathOf = ({ digest }: Measure): string => join(directory, blobName(digest));
   const isOurs = ({ annotations }: Descriptor): boolean => annotations?.[TAG_ANNOTATION] === tag;
   const entries = (): Descriptor[] => {
     const bytes = unlessMissing(() => readFileSync(indexPath));
@@ -76,7 +77,7 @@ function folderShelf(folder: string, tag: string, signal: AbortSignal): Shelf {
     async readManifest() {
       const entry = entries().find(isOurs);
       if (!entry) throw new CubbyError("MANIFEST_UNKNOWN", `there is no cache with the tag ${tag} yet`);
-      return parseDocument(readFileSync(pathOf(entry)), folder);
+      return parseDocument(readFileSync(pathOf(entry)), directory);
     },
     readBlob: (blob) => createReadStream(pathOf(blob), { highWaterMark: 1 << 20, signal }),
     writeLayer: (layer) => writeBlob(layer).then(() => layer),
@@ -84,7 +85,7 @@ function folderShelf(folder: string, tag: string, signal: AbortSignal): Shelf {
     async writeManifest(bytes) {
       const entry = { mediaType: MEDIA_TYPE.manifest, digest: digestOf(bytes), size: bytes.length };
       await placeFile(pathOf(entry), [bytes], signal);
-      writeFileSync(join(folder, "oci-layout"), '{"imageLayoutVersion":"1.0.0"}');
+      writeFileSync(join(directory, "oci-layout"), '{"imageLayoutVersion":"1.0.0"}');
       const others = tolerate(["BAD_IMAGE"], entries)?.filter((other) => !isOurs(other)) ?? [];
       const manifests = [...others, { ...entry, annotations: { [TAG_ANNOTATION]: tag } }];
       const index = { schemaVersion: 2, mediaType: MEDIA_TYPE.index, manifests };
@@ -95,5 +96,5 @@ function folderShelf(folder: string, tag: string, signal: AbortSignal): Shelf {
 
 export function openShelf(location: CacheLocation, access: "pull" | "push", signal: AbortSignal): Shelf {
   if (location.type === "registry") return registryShelf(location.reference, access, signal);
-  return folderShelf(location.folder, location.tag, signal);
+  return directoryShelf(location.directory, location.tag, signal);
 }

@@ -1,15 +1,16 @@
 // What the build cache holds, for `builder du`, `builder prune` and `system df`.
-import { readFileSync, rmSync, statSync } from "node:fs";
+
+import { tolerate } from "../../base/errors.ts";
+import { readFileSync, rmSync, statSync } from "../../base/fs.ts";
 import { blobsOf, listImages } from "../../image/images.ts";
 import { type Digest, hexOf } from "../../image/oci.ts";
 import { storePath } from "../../store/paths.ts";
 import { recordNames } from "../../store/records.ts";
 import { discardTree } from "../../store/scratch.ts";
-import { tolerate } from "../../sys/errors.ts";
 import { treeSize } from "../../sys/tree-size.ts";
-import { INDEX_FOLDER } from "../files/digest-index.ts";
+import { INDEX_DIRECTORY } from "../files/digest-index.ts";
 import type { BuiltLayer } from "../graph.ts";
-import { isMountInUse, MOUNT_FOLDER, tryLockMount } from "./mounts.ts";
+import { isMountInUse, MOUNT_DIRECTORY, tryLockMount } from "./mounts.ts";
 import { listCacheRecords, recordPath } from "./records.ts";
 
 export interface BuildCacheEntry {
@@ -57,9 +58,9 @@ function layerEntries(): Removable[] {
 
 type Particulars = Pick<Removable, "type" | "description" | "inUse" | "remove">;
 
-function entriesIn(folder: string, describe: (name: string, path: string) => Particulars): Removable[] {
-  return recordNames(storePath(folder)).flatMap((name) => {
-    const path = storePath(folder, name);
+function entriesIn(directory: string, describe: (name: string, path: string) => Particulars): Removable[] {
+  return recordNames(storePath(directory)).flatMap((name) => {
+    const path = storePath(directory, name);
     const status = statSync(path, { throwIfNoEntry: false });
     if (!status) return [];
     const times = { created: status.birthtime.toISOString(), lastUsed: status.mtime.toISOString() };
@@ -69,7 +70,7 @@ function entriesIn(folder: string, describe: (name: string, path: string) => Par
 
 /** The most recently used first. */
 export function buildCacheUsage(): Removable[] {
-  const mounts = entriesIn(MOUNT_FOLDER, (name, path) => ({
+  const mounts = entriesIn(MOUNT_DIRECTORY, (name, path) => ({
     type: "exec.cachemount",
     description: `cached mount ${tolerate(["ENOENT"], () => readFileSync(`${path}/id`, "utf8")) ?? ""}`,
     inUse: isMountInUse(name),
@@ -79,7 +80,7 @@ export function buildCacheUsage(): Removable[] {
       return lock !== undefined;
     },
   }));
-  const contexts = entriesIn(INDEX_FOLDER, (_, path) => ({
+  const contexts = entriesIn(INDEX_DIRECTORY, (_, path) => ({
     type: "source.local",
     description: "digests of the files of a context",
     inUse: false,

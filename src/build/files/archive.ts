@@ -1,7 +1,7 @@
+import { hasCode } from "../../base/errors.ts";
 import { decompress } from "../../image/compression.ts";
 import type { Entry } from "../../image/tar/entry.ts";
 import { readTar } from "../../image/tar/read.ts";
-import { hasCode } from "../../sys/errors.ts";
 
 type Content = () => AsyncIterable<Buffer>;
 
@@ -19,7 +19,7 @@ export async function isArchive(content: Content): Promise<boolean> {
   }
 }
 
-/** The entry for the archive's own top folder is left out, so that the destination keeps its mode. */
+/** The entry for the archive's own top directory is left out, so that the destination keeps its mode. */
 export async function* unpackedEntries(content: Content): AsyncGenerator<Entry> {
   for await (const entry of readTar(decompress(content()))) if (entry.path) yield entry;
 }

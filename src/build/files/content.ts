@@ -1,11 +1,11 @@
 // Listed files as entries to copy, and as a digest for the cache.
 import { createHash, hash } from "node:crypto";
+import { toBytes } from "../../base/bytes.ts";
+import { unlessMissing } from "../../base/errors.ts";
+import type { Pacer } from "../../base/pacing.ts";
 import type { Entry } from "../../image/tar/entry.ts";
 import { entryAt, HardLinks } from "../../image/tar/walk.ts";
-import { toBytes } from "../../sys/bytes.ts";
-import { unlessMissing } from "../../sys/errors.ts";
 import { type FileStatus, statAt, statIfExists } from "../../sys/files.ts";
-import type { Pacer } from "../../sys/pacing.ts";
 import { signatureOf } from "./digest-index.ts";
 import { filesIn, type ListedFile, type Listing, Locator, unreadable } from "./listing.ts";
 

@@ -1,14 +1,14 @@
 // The digests of a context's files from earlier builds, so that an unchanged file is not read again.
 import { hash } from "node:crypto";
-import { readFileSync } from "node:fs";
 import { join } from "node:path";
+import { unlessMissing } from "../../base/errors.ts";
+import { readFileSync } from "../../base/fs.ts";
 import { storeDirectory, storePath } from "../../store/paths.ts";
 import { writeFileAtomically } from "../../store/records.ts";
-import { unlessMissing } from "../../sys/errors.ts";
 import type { FileStatus } from "../../sys/files.ts";
 import { PackedTexts } from "./packed-texts.ts";
 
-export const INDEX_FOLDER = "build/contexts";
+export const INDEX_DIRECTORY = "build/contexts";
 /** Beyond this, the entries that a build did not ask for are forgotten. */
 const MOST_ENTRIES = 200_000;
 const MILLISECOND = 1_000_000n;
@@ -81,17 +81,17 @@ export class DigestIndex implements Disposable {
   #rows: Rows | undefined;
   #changed = false;
 
-  constructor(folder: string) {
-    this.#name = hash("sha256", folder);
+  constructor(directory: string) {
+    this.#name = hash("sha256", directory);
   }
 
   [Symbol.dispose](): void {
     if (!this.#changed) return;
-    writeFileAtomically(join(storeDirectory(INDEX_FOLDER), this.#name), this.#load().toBytes(), { durable: false });
+    writeFileAtomically(join(storeDirectory(INDEX_DIRECTORY), this.#name), this.#load().toBytes(), { durable: false });
   }
 
   #load(): Rows {
-    this.#rows ??= new Rows(unlessMissing(() => readFileSync(storePath(INDEX_FOLDER, this.#name))));
+    this.#rows ??= new Rows(unlessMissing(() => readFileSync(storePath(INDEX_DIRECTORY, this.#name))));
     return this.#rows;
   }
 

@@ -1,6 +1,7 @@
-// The files beneath a folder that some patterns let through. It moves by descriptor and follows no symlink.
+// The files beneath a directory that some patterns let through. It moves by descriptor and follows no symlink.
+
+import { CubbyError, reasonOf } from "../../base/errors.ts";
 import { close, scoped } from "../../sys/descriptors.ts";
-import { CubbyError, reasonOf } from "../../sys/errors.ts";
 import { type FileKind, type FileStatus, listDirectory, openDirectoryAt, statIfExists } from "../../sys/files.ts";
 import type { Root } from "../../sys/root.ts";
 import { checkLimit } from "../syntax/limits.ts";
@@ -14,7 +15,7 @@ export interface SourceTree {
   ignore?: PathMatcher;
   /** True of a stage or an image. The files of a context become root's. */
   keepsOwners: boolean;
-  /** For a folder that outlives the build. */
+  /** For a directory that outlives the build. */
   digests?: DigestIndex;
 }
 
@@ -24,7 +25,7 @@ export interface ListedFile {
   kind: FileKind;
   /** Changes when the file does. */
   signature: string;
-  /** A folder that is listed only because something beneath it is. */
+  /** A directory that is listed only because something beneath it is. */
   implied: boolean;
   /** A regular file that has other names. */
   linked: boolean;
@@ -44,7 +45,7 @@ function rowFor(path: string, status: FileStatus, implied: boolean): string {
   return `${status.kind} ${trait} ${signatureOf(status)} ${path}`;
 }
 
-/** The top first, and each folder before its content. */
+/** The top first, and each directory before its content. */
 export function* filesIn({ rows }: Listing): Generator<ListedFile> {
   for (const { text } of rows) {
     const [kind, trait, signature = ""] = text.split(" ", 3);
@@ -67,7 +68,7 @@ export function unreadable(path: string, cause: unknown): unknown {
   });
 }
 
-/** False when nothing in the folder gets through. */
+/** False when nothing in the directory gets through. */
 function listInto(rows: PackedTexts, dir: number, prefix: string, outer: Filter[]): boolean {
   const start = rows.end;
   for (const name of listDirectory(dir)) {
@@ -82,8 +83,8 @@ function listInto(rows: PackedTexts, dir: number, prefix: string, outer: Filter[
       if (!status || status.kind === "socket" || (implied && status.kind !== "directory")) continue;
       const place = rows.add(rowFor(path, status, implied));
       if (status.kind !== "directory") continue;
-      using folder = scoped(openDirectoryAt(dir, name));
-      if (!listInto(rows, folder.fd, `${path}/`, filters) && implied) rows.end = place;
+      using directory = scoped(openDirectoryAt(dir, name));
+      if (!listInto(rows, directory.fd, `${path}/`, filters) && implied) rows.end = place;
     } catch (cause) {
       throw unreadable(path, cause);
     }
@@ -101,24 +102,24 @@ export function listPath(tree: SourceTree, path: string, filters: Filter[]): Lis
   if (top !== path && ignore?.descend(path).matches) return undefined;
   const listing = { tree, top, kind: status.kind, rows: new PackedTexts() };
   listing.rows.add(rowFor("", status, false));
-  using folder = status.kind === "directory" ? scoped(root.openDirectory(top)) : undefined;
+  using directory = status.kind === "directory" ? scoped(root.openDirectory(top)) : undefined;
   const all = matcher ? [{ matcher, wanted: false }, ...filters] : filters;
-  const hasContent = folder && listInto(listing.rows, folder.fd, "", all);
+  const hasContent = directory && listInto(listing.rows, directory.fd, "", all);
   return matcher?.matches && !hasContent ? undefined : listing;
 }
 
-/** Finds listed files again, with one descriptor for each run of them that share a folder. */
+/** Finds listed files again, with one descriptor for each run of them that share a directory. */
 export class Locator implements Disposable {
   readonly #listing: Listing;
-  #folder: { path: string; fd: number } | undefined;
+  #directory: { path: string; fd: number } | undefined;
 
   constructor(listing: Listing) {
     this.#listing = listing;
   }
 
   [Symbol.dispose](): void {
-    if (this.#folder) close(this.#folder.fd);
-    this.#folder = undefined;
+    if (this.#directory) close(this.#directory.fd);
+    this.#directory = undefined;
   }
 
   pathOf({ path }: ListedFile): string {
@@ -130,10 +131,10 @@ export class Locator implements Disposable {
     const whole = this.pathOf(file);
     const slash = whole.lastIndexOf("/");
     const path = whole.slice(0, slash);
-    if (this.#folder?.path !== path) {
+    if (this.#directory?.path !== path) {
       this[Symbol.dispose]();
-      this.#folder = { path, fd: this.#listing.tree.root.openDirectory(path) };
+      this.#directory = { path, fd: this.#listing.tree.root.openDirectory(path) };
     }
-    return { dir: this.#folder.fd, name: whole.slice(slash + 1) || "." };
+    return { dir: this.#directory.fd, name: whole.slice(slash + 1) || "." };
   }
 }

@@ -1,4 +1,4 @@
-import { fromBytes, toBytes } from "../../sys/bytes.ts";
+import { fromBytes, toBytes } from "../../base/bytes.ts";
 
 const BATCH_BYTES = 1 << 13;
 

@@ -1,7 +1,7 @@
-// Docker's path patterns, as in .dockerignore. minimatch compares one name at a time; the walk from folder to folder
-// is here, so that a folder in which nothing can match is never opened.
+// Docker's path patterns, as in .dockerignore. minimatch compares one name at a time; the walk from directory to directory
+// is here, so that a directory in which nothing can match is never opened.
 import { posix } from "node:path";
-import { CubbyError } from "../../sys/errors.ts";
+import { CubbyError } from "../../base/errors.ts";
 import { checkLimit } from "../syntax/limits.ts";
 import { shown } from "../syntax/location.ts";
 
@@ -51,7 +51,7 @@ interface Rule {
   isException: boolean;
 }
 
-/** Where a walk stands in a list of rules. The last rule that matches a path or a folder above it decides. */
+/** Where a walk stands in a list of rules. The last rule that matches a path or a directory above it decides. */
 export class PathMatcher {
   readonly #rules: Rule[];
   readonly #winner: number;

@@ -1,15 +1,15 @@
 // From a source of COPY, as written, to the files that it means.
 import { posix } from "node:path";
+import { CubbyError, unlessMissing } from "../../base/errors.ts";
+import { nearestSpelling } from "../../base/spelling.ts";
 import { scoped } from "../../sys/descriptors.ts";
-import { CubbyError, unlessMissing } from "../../sys/errors.ts";
 import { listDirectory } from "../../sys/files.ts";
-import { nearestSpelling } from "../../sys/spelling.ts";
 import { shown } from "../syntax/location.ts";
 import { type Filter, type Listing, listPath, type SourceTree, unreadable } from "./listing.ts";
 import { compileName, hasWildcards, PathMatcher } from "./patterns.ts";
 
 export interface Selection extends Listing {
-  /** What a single file is called in a destination folder: a symlink keeps its own name. */
+  /** What a single file is called in a destination directory: a symlink keeps its own name. */
   name: string;
 }
 
@@ -19,8 +19,8 @@ export interface SelectOptions {
 }
 
 function namesIn({ root }: SourceTree, path: string): string[] {
-  using folder = unlessMissing(() => scoped(root.openDirectory(path)));
-  return folder ? listDirectory(folder.fd) : [];
+  using directory = unlessMissing(() => scoped(root.openDirectory(path)));
+  return directory ? listDirectory(directory.fd) : [];
 }
 
 function hintFor(tree: SourceTree, path: string, written: string): string {
@@ -48,18 +48,18 @@ async function expandWildcards(tree: SourceTree, pattern: string): Promise<strin
   let paths = ["/"];
   for (const part of pattern.split("/").filter(Boolean)) {
     const matches = await compileName(part);
-    paths = paths.flatMap((folder) => {
-      const ignore = tree.ignore?.descend(folder);
+    paths = paths.flatMap((directory) => {
+      const ignore = tree.ignore?.descend(directory);
       if (ignore?.matches && !ignore.mayDifferBelow) return [];
-      return namesIn(tree, folder)
+      return namesIn(tree, directory)
         .filter(matches)
-        .map((name) => posix.join(folder, name));
+        .map((name) => posix.join(directory, name));
     });
   }
   return paths;
 }
 
-/** The folder before any "/./", with only what the rest of the pattern matches in it. */
+/** The directory before any "/./", with only what the rest of the pattern matches in it. */
 async function selectWithParents(tree: SourceTree, written: string, filters: Filter[]): Promise<Selection> {
   const [, top = "/", rest = written] = /^(.*?)\/\.\/(.*)$/s.exec(written) ?? [];
   const pattern = posix.resolve("/", rest);

@@ -1,6 +1,6 @@
 import { posix } from "node:path";
+import { nameOf } from "../../base/environment.ts";
 import type { RunDefaults } from "../../image/oci.ts";
-import { nameOf } from "../../sys/environment.ts";
 import type { Operation } from "../operations.ts";
 import { type ExpandOptions, expand } from "../syntax/expand.ts";
 import type { BuildArguments } from "../variables.ts";
@@ -54,7 +54,7 @@ export class Draft {
     this.variables.set(name, value);
   }
 
-  /** A path as seen from the working folder. */
+  /** A path as seen from the working directory. */
   absolute(path: string): string {
     return posix.resolve("/", this.config.WorkingDir ?? "", path);
   }

@@ -1,5 +1,5 @@
 // The "--name=value" words after a keyword.
-import { truthOf } from "../../sys/units.ts";
+import { truthOf } from "../../base/units.ts";
 import { checkLimit } from "../syntax/limits.ts";
 import { misspelling, mistake, shown } from "../syntax/location.ts";
 import type { Statement } from "../syntax/statements.ts";

@@ -1,5 +1,5 @@
+import { parseDuration } from "../../base/units.ts";
 import type { Healthcheck } from "../../image/oci.ts";
-import { parseDuration } from "../../sys/units.ts";
 import { misspelling, mistake, shown } from "../syntax/location.ts";
 import type { Statement } from "../syntax/statements.ts";
 import { jsonWords, splitFirst } from "../syntax/words.ts";

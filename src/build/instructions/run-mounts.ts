@@ -1,6 +1,6 @@
 // RUN --mount=type=...
 import { posix } from "node:path";
-import { parseSize } from "../../sys/units.ts";
+import { parseSize } from "../../base/units.ts";
 import { type FileOwnership, MAIN_CONTEXT, type RunMount } from "../operations.ts";
 import { misspelling, mistake, shown } from "../syntax/location.ts";
 import { csvFields } from "../syntax/words.ts";

@@ -1,5 +1,5 @@
 // The secrets that have a meaning by their ids: each gives the Authorization header of a fetch.
-import { CubbyError } from "../../sys/errors.ts";
+import { CubbyError } from "../../base/errors.ts";
 import type { Session } from "../session.ts";
 import { secretValue } from "../steps/secrets.ts";
 

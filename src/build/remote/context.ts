@@ -1,12 +1,12 @@
-// A context that comes as a stream, a download or a repository, laid out in a folder that ends with the build.
+// A context that comes as a stream, a download or a repository, laid out in a directory that ends with the build.
 
-import { createReadStream, createWriteStream, mkdirSync, renameSync, rmSync } from "node:fs";
 import { join } from "node:path";
 import { pipeline } from "node:stream/promises";
+import { createReadStream, createWriteStream, mkdirSync, renameSync, rmSync } from "../../base/fs.ts";
+import { truthOf } from "../../base/units.ts";
 import { extractEntries } from "../../image/tar/extract.ts";
 import { Scratch } from "../../store/scratch.ts";
 import { Root } from "../../sys/root.ts";
-import { truthOf } from "../../sys/units.ts";
 import { isArchive, unpackedEntries } from "../files/archive.ts";
 import type { SourceTree } from "../files/listing.ts";
 import type { Input } from "../options.ts";
@@ -29,18 +29,20 @@ async function* bounded(input: AsyncIterable<Buffer>, saved: () => AsyncIterable
 async function layOut(session: Session, input: Input, loneName: string): Promise<Root> {
   const { options, pacer, resources, signal } = session;
   const scratch = resources.use(new Scratch()).path;
-  const [folder, file] = [join(scratch, "context"), join(scratch, "input")];
+  const [directory, file] = [join(scratch, "context"), join(scratch, "input")];
   const content = (): AsyncIterable<Buffer> => createReadStream(file, { highWaterMark: 1 << 20 });
-  mkdirSync(folder);
+  mkdirSync(directory);
   if (typeof input !== "string") await pipeline(bounded(input, content), createWriteStream(file), { signal });
   else if (!isGitAddress(input)) await (await import("./download.ts")).download(session, input, file);
   else {
     const keepGitDir = truthOf(options.args.get("BUILDKIT_CONTEXT_KEEP_GIT_DIR") ?? "") ?? false;
-    return resources.use((await (await import("./git.ts")).checkOut(session, { url: input, keepGitDir }, folder)).root);
+    return resources.use(
+      (await (await import("./git.ts")).checkOut(session, { url: input, keepGitDir }, directory)).root,
+    );
   }
-  const root = resources.use(Root.at(folder));
+  const root = resources.use(Root.at(directory));
   if (await isArchive(content)) await extractEntries(pacer.through(unpackedEntries(content)), root);
-  else renameSync(file, join(folder, loneName));
+  else renameSync(file, join(directory, loneName));
   rmSync(file, { force: true });
   return root;
 }

@@ -1,9 +1,9 @@
 // A URL to a file.
 import { createHash } from "node:crypto";
-import { createReadStream, createWriteStream, utimesSync } from "node:fs";
 import { pipeline } from "node:stream/promises";
+import { CubbyError, reasonOf } from "../../base/errors.ts";
+import { createReadStream, createWriteStream, utimesSync } from "../../base/fs.ts";
 import { requestUrl } from "../../image/fetch-url.ts";
-import { CubbyError, reasonOf } from "../../sys/errors.ts";
 import type { Session } from "../session.ts";
 import { withoutCredentials } from "./address.ts";
 import { downloadAuthorization } from "./authorization.ts";

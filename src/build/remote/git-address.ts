@@ -1,11 +1,11 @@
-// URL[#REF[:FOLDER]], or URL?branch=NAME&subdir=FOLDER.
-import { truthOf } from "../../sys/units.ts";
+// URL[#REF[:DIRECTORY]], or URL?branch=NAME&subdir=DIRECTORY.
+import { truthOf } from "../../base/units.ts";
 import { misspelling, mistake, shown } from "../syntax/location.ts";
 
 export interface GitAddress {
   url: string;
   ref: string | undefined;
-  folder: string | undefined;
+  directory: string | undefined;
   /** The start of the commit that the ref has to be. */
   checksum: string | undefined;
   keepGitDir: boolean | undefined;
@@ -28,7 +28,7 @@ function switchIn(query: URLSearchParams, key: string): boolean | undefined {
 }
 
 export function parseGitAddress(address: string): GitAddress {
-  const [, url = "", search, ref, folder] = /^([^?#]*)(?:\?([^#]*))?(?:#([^:]*)(?::(.*))?)?$/s.exec(address) ?? [];
+  const [, url = "", search, ref, directory] = /^([^?#]*)(?:\?([^#]*))?(?:#([^:]*)(?::(.*))?)?$/s.exec(address) ?? [];
   const query = new URLSearchParams(search);
   for (const [key, value] of query) {
     if (!KEYS.includes(key)) throw misspelling(`unexpected query "${shown(key)}" in a git address`, key, KEYS);
@@ -40,7 +40,7 @@ export function parseGitAddress(address: string): GitAddress {
   return {
     url,
     ref: agreed("ref", [ref, ...query.getAll("ref"), ...named]),
-    folder: agreed("subdir", [folder, ...query.getAll("subdir")]),
+    directory: agreed("subdir", [directory, ...query.getAll("subdir")]),
     checksum: agreed("checksum", [...query.getAll("checksum"), ...query.getAll("commit")]),
     keepGitDir: switchIn(query, "keep-git-dir"),
     submodules: switchIn(query, "submodules") ?? true,

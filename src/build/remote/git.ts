@@ -1,8 +1,9 @@
-// One commit of a repository as a folder, by the host's git, with the user's own keys and credential helpers.
-import { existsSync } from "node:fs";
+// One commit of a repository as a directory, by the host's git, with the user's own keys and credential helpers.
+
 import { join } from "node:path";
-import { environmentEntries, nameOf, valueIn } from "../../sys/environment.ts";
-import { CubbyError, hasCode } from "../../sys/errors.ts";
+import { environmentEntries, nameOf, valueIn } from "../../base/environment.ts";
+import { CubbyError, hasCode } from "../../base/errors.ts";
+import { existsSync } from "../../base/fs.ts";
 import { runHostProgram } from "../../sys/host-program.ts";
 import { removeTree } from "../../sys/remove-tree.ts";
 import { Root } from "../../sys/root.ts";
@@ -32,7 +33,7 @@ function authorizingVariables(session: Session, address: string): string[] {
   ];
 }
 
-function gitIn(session: Session, folder: string, address: string): Git {
+function gitIn(session: Session, directory: string, address: string): Git {
   const { signal } = session;
   const own = [...OWN_VARIABLES, ...authorizingVariables(session, address)];
   const isKept = (name: string): boolean => !REPOSITORY_VARIABLES.test(name) && !valueIn(own, name);
@@ -42,9 +43,11 @@ function gitIn(session: Session, folder: string, address: string): Git {
     new CubbyError("GIT_FAILED", withoutCredentials(`cannot fetch ${address}: ${reason}`), { hint });
   return async (...args) => {
     const all = [...settings.flatMap((setting) => ["-c", setting]), ...args];
-    const { status, stdout, stderr } = await runHostProgram("git", all, { cwd: folder, env, signal }).catch((error) => {
-      throw hasCode(error, "ENOENT", "EACCES") ? failure("git is not installed", "Install git.") : error;
-    });
+    const { status, stdout, stderr } = await runHostProgram("git", all, { cwd: directory, env, signal }).catch(
+      (error) => {
+        throw hasCode(error, "ENOENT", "EACCES") ? failure("git is not installed", "Install git.") : error;
+      },
+    );
     if (status === 0) return stdout.trim();
     const lines = stderr.trim().split("\n");
     const reason = lines.find((line) => /^(fatal|error):/.test(line)) ?? lines[0];
@@ -74,31 +77,31 @@ function checkCommit(commit: string, checksum: string | undefined): void {
   });
 }
 
-/** `folder` is empty. */
+/** `directory` is empty. */
 export async function checkOut(
   session: Session,
   wanted: { url: string; checksum?: string; keepGitDir: boolean },
-  folder: string,
+  directory: string,
 ): Promise<{ root: Root; commit: string }> {
   const address = parseGitAddress(wanted.url);
-  const { url, ref = "HEAD", folder: inner = "", keepGitDir = wanted.keepGitDir } = address;
-  const git = gitIn(session, folder, wanted.url);
+  const { url, ref = "HEAD", directory: inner = "", keepGitDir = wanted.keepGitDir } = address;
+  const git = gitIn(session, directory, wanted.url);
   await git("init", "-q", "--template=");
   await git("remote", "add", "--", "origin", url);
   const commit = await fetchCommit(git, ref);
   for (const { checksum } of [address, wanted]) checkCommit(commit, checksum);
   await git("checkout", "-q", commit);
-  const hasModules = address.submodules && existsSync(join(folder, ".gitmodules"));
+  const hasModules = address.submodules && existsSync(join(directory, ".gitmodules"));
   if (hasModules) await git("submodule", "-q", "update", "--init", "--recursive");
   if (keepGitDir) await git("remote", "set-url", "--", "origin", url.replace(/^(https?:\/\/)[^/@]+@/, "$1"));
   else if (hasModules) {
     const modules = await git("submodule", "-q", "foreach", "--recursive", 'printf "%s\\0" "$PWD"');
     for (const path of modules.split("\0").filter(Boolean)) removeTree(join(path, ".git"));
   }
-  for (const name of keepGitDir ? [".git/FETCH_HEAD", ".git/logs"] : [".git"]) removeTree(join(folder, name));
-  using whole = Root.at(folder);
+  for (const name of keepGitDir ? [".git/FETCH_HEAD", ".git/logs"] : [".git"]) removeTree(join(directory, name));
+  using whole = Root.at(directory);
   if (whole.stat(inner)?.kind === "directory") return { root: new Root(whole.openDirectory(inner)), commit };
-  throw new CubbyError("NOT_FOUND", `${withoutCredentials(url)} has no folder ${inner}`, {
-    hint: "Write URL#REF:FOLDER.",
+  throw new CubbyError("NOT_FOUND", `${withoutCredentials(url)} has no directory ${inner}`, {
+    hint: "Write URL#REF:DIRECTORY.",
   });
 }

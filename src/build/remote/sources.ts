@@ -21,14 +21,14 @@ export function fetchSource(
 ): Promise<Selection[]> {
   const { progress, resources } = session;
   const { url, checksum } = source;
-  const folder = resources.use(new Scratch()).path;
+  const directory = resources.use(new Scratch()).path;
   return progress.task(`fetching ${withoutCredentials(url)}`, async () => {
     if (source.kind === "url") {
-      await (await import("./download.ts")).download(session, url, join(folder, "download"), checksum);
-      const tree = { root: resources.use(Root.at(folder)), keepsOwners: false };
+      await (await import("./download.ts")).download(session, url, join(directory, "download"), checksum);
+      const tree = { root: resources.use(Root.at(directory)), keepsOwners: false };
       return [{ ...selectPath(tree, "download"), name: fileNameOf(url) }];
     }
-    const { root, commit } = await (await import("./git.ts")).checkOut(session, source, folder);
+    const { root, commit } = await (await import("./git.ts")).checkOut(session, source, directory);
     const tree = { root: resources.use(root), keepsOwners: false };
     return (await selectFiles(tree, "/", options)).map((selection) => ({ ...selection, name: commit }));
   });

@@ -1,17 +1,17 @@
 // Puts the files of COPY and ADD in their places.
 import { posix } from "node:path";
+import { toBytes } from "../../base/bytes.ts";
+import { nowNs } from "../../base/units.ts";
 import type { Entries, Entry } from "../../image/tar/entry.ts";
 import { extractEntries } from "../../image/tar/extract.ts";
-import { toBytes } from "../../sys/bytes.ts";
 import type { Owner } from "../../sys/ownership.ts";
 import type { Root } from "../../sys/root.ts";
-import { nowNs } from "../../sys/units.ts";
 import { isArchive, unpackedEntries } from "../files/archive.ts";
 import { entriesOf, type SourceEntry } from "../files/content.ts";
 import { type ModeChange, parseMode } from "../files/mode.ts";
 import type { Selection } from "../files/select.ts";
 import type { CopyOperation } from "../operations.ts";
-import { conflict, makeFolder, ownerNamed } from "./folders.ts";
+import { conflict, makeDirectory, ownerNamed } from "./directories.ts";
 import { filesFor, type Job } from "./job.ts";
 
 class Placement {
@@ -40,11 +40,11 @@ class Placement {
   }
 
   #extract(entries: Entries, into: string, chmod: ModeChange | undefined): Promise<void> {
-    makeFolder(this.#root, into, this.#owner);
+    makeDirectory(this.#root, into, this.#owner);
     return extractEntries(this.#adjusted(entries, chmod), this.#root, { into });
   }
 
-  /** Refuses to put a file in the place of a folder, or the reverse. Only folders that were there can hold either. */
+  /** Refuses to put a file in the place of a directory, or the reverse. Only directories that were there can hold either. */
   *#merging(entries: Iterable<SourceEntry>, into: string): Generator<Entry> {
     const existing = new Set(["."]);
     for (const entry of entries) {
@@ -63,8 +63,8 @@ class Placement {
 
   placeFile(name: string, entries: Iterable<Entry>): Promise<void> {
     const resolved = this.#root.resolve(this.#destination);
-    const isFolder = this.#destination.endsWith("/") || this.#root.stat(resolved)?.kind === "directory";
-    const path = isFolder ? posix.join(resolved, name) : resolved;
+    const isDirectory = this.#destination.endsWith("/") || this.#root.stat(resolved)?.kind === "directory";
+    const path = isDirectory ? posix.join(resolved, name) : resolved;
     const renamed = Iterator.from(entries).map((entry) => ({ ...entry, path: posix.basename(path) }));
     return this.#extract(this.#merging(renamed, posix.dirname(path)), posix.dirname(path), this.#chmod);
   }

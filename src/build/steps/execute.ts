@@ -1,21 +1,22 @@
 // Carries out one step, and stores what it changed as a layer.
+
+import { timestamp } from "../../base/units.ts";
 import { adoptLayer } from "../../image/layers/commit.ts";
-import { StepTree } from "../../runtime/rootfs/step-tree.ts";
+import { StepTree } from "../../sandbox/rootfs/step-tree.ts";
 import { scoped } from "../../sys/descriptors.ts";
 import { AT_FDCWD, listDirectory, openDirectoryAt, setModifiedAt, statAt } from "../../sys/files.ts";
-import { timestamp } from "../../sys/units.ts";
 import type { BuiltLayer } from "../graph.ts";
 import { standsAlone } from "../operations.ts";
 import { copyFiles } from "./copy.ts";
-import { makeWorkingFolder } from "./folders.ts";
+import { makeWorkingDirectory } from "./directories.ts";
 import type { Job } from "./job.ts";
 
 function clampTimes(dir: number, name: string, latestNs: bigint): void {
   const { kind, mtimeNs } = statAt(dir, name);
   if (mtimeNs > latestNs) setModifiedAt(dir, name, latestNs);
   if (kind !== "directory") return;
-  using folder = scoped(openDirectoryAt(dir, name));
-  for (const child of listDirectory(folder.fd)) clampTimes(folder.fd, child, latestNs);
+  using directory = scoped(openDirectoryAt(dir, name));
+  for (const child of listDirectory(directory.fd)) clampTimes(directory.fd, child, latestNs);
 }
 
 async function makeChanges(job: Job, tree: StepTree): Promise<string> {
@@ -24,7 +25,7 @@ async function makeChanges(job: Job, tree: StepTree): Promise<string> {
   {
     using root = await tree.open("write");
     if (operation.kind === "copy") await copyFiles(job, operation, root);
-    else makeWorkingFolder(job, operation, root);
+    else makeWorkingDirectory(job, operation, root);
   }
   return tree.changes();
 }

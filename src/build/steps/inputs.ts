@@ -38,13 +38,13 @@ export class InputFinder {
 
   async #view(node: ImageNode | Step): Promise<SourceTree> {
     const layers = await this.#layersOf(node);
-    const { viewLayers } = await import("../../runtime/rootfs/index.ts");
+    const { viewLayers } = await import("../../sandbox/rootfs/index.ts");
     const { resources, spares } = this.#session;
     return { root: resources.use(await viewLayers(layers, spares)), keepsOwners: true };
   }
 
   async #treeOf(node: GraphNode): Promise<SourceTree> {
-    if (node.kind === "folder") return node.tree;
+    if (node.kind === "directory") return node.tree;
     const view = this.#views.get(node) ?? this.#view(node);
     this.#views.set(node, view);
     return view;
@@ -63,7 +63,7 @@ export class InputFinder {
 
   #fromNode(reader: StepInput["reader"], node: GraphNode, find: (tree: SourceTree) => Promise<Selection[]>): StepInput {
     const input = this.#input(reader, async () => find(await this.#treeOf(node)));
-    return node.kind === "folder" ? input : { ...input, node };
+    return node.kind === "directory" ? input : { ...input, node };
   }
 
   #copyInput(step: Step, operation: CopyOperation, source: CopySource): StepInput[] {

@@ -1,23 +1,24 @@
 // The mounts of one RUN, made ready on the host. None of them is part of the step's changes.
-import { chmodSync, existsSync, mkdirSync, renameSync, utimesSync, writeFileSync } from "node:fs";
+
 import { join } from "node:path";
+import { toBytes } from "../../base/bytes.ts";
+import { tolerate } from "../../base/errors.ts";
+import { chmodSync, existsSync, mkdirSync, renameSync, utimesSync, writeFileSync } from "../../base/fs.ts";
 import { extractEntries } from "../../image/tar/extract.ts";
-import type { MountSpec } from "../../runtime/sandbox/spec.ts";
+import type { MountSpec } from "../../sandbox/spec.ts";
 import { storeDirectory } from "../../store/paths.ts";
 import { Scratch } from "../../store/scratch.ts";
-import { toBytes } from "../../sys/bytes.ts";
 import { scoped } from "../../sys/descriptors.ts";
-import { tolerate } from "../../sys/errors.ts";
 import { AT_FDCWD } from "../../sys/files.ts";
 import { cloneTree, MOUNT } from "../../sys/mounts.ts";
 import { setOwner } from "../../sys/ownership.ts";
 import { Root } from "../../sys/root.ts";
-import { type CacheMount, claimMount, MOUNT_FOLDER, mountName } from "../cache/mounts.ts";
+import { type CacheMount, claimMount, MOUNT_DIRECTORY, mountName } from "../cache/mounts.ts";
 import { entriesOf } from "../files/content.ts";
 import type { Selection } from "../files/select.ts";
 import type { FileOwnership, RunMount } from "../operations.ts";
 import { filesFor, type Job } from "./job.ts";
-import { inMemoryFolder, secretValue, secretVariable } from "./secrets.ts";
+import { inMemoryDirectory, secretValue, secretVariable } from "./secrets.ts";
 
 function setOwnership(path: string, ownership: FileOwnership): void {
   setOwner(AT_FDCWD, path, ownership);
@@ -41,7 +42,7 @@ export class StepMounts implements AsyncDisposable {
     return this.#held.disposeAsync();
   }
 
-  #folder(): string {
+  #directory(): string {
     return this.#held.use(new Scratch()).path;
   }
 
@@ -51,12 +52,12 @@ export class StepMounts implements AsyncDisposable {
 
   /** A copy has root's ownership and no ignored file, and what the command writes to it is thrown away. */
   async #copyOf(selection: Selection): Promise<string> {
-    const path = join(this.#folder(), "copy");
-    const isFolder = selection.kind === "directory";
-    if (isFolder) mkdirSync(path);
-    using root = Root.at(isFolder ? path : join(path, ".."));
+    const path = join(this.#directory(), "copy");
+    const isDirectory = selection.kind === "directory";
+    if (isDirectory) mkdirSync(path);
+    using root = Root.at(isDirectory ? path : join(path, ".."));
     const entries = entriesOf(selection, this.#job.onChange).map((entry) =>
-      isFolder ? entry : { ...entry, path: "copy" },
+      isDirectory ? entry : { ...entry, path: "copy" },
     );
     await extractEntries(this.#job.session.pacer.through(entries), root);
     return path;
@@ -70,17 +71,17 @@ export class StepMounts implements AsyncDisposable {
     return probe && fd;
   }
 
-  async #cacheFolder(mount: CacheMount): Promise<string> {
+  async #cacheDirectory(mount: CacheMount): Promise<string> {
     const { path, lock } = await claimMount(mount, this.#job.session.signal);
     this.#held.use(lock);
     if (!existsSync(path)) {
       const [seed] = await filesFor(this.#job, mount);
-      const draft = this.#folder();
+      const draft = this.#directory();
       if (seed) renameSync(await this.#copyOf(seed), join(draft, "files"));
       else mkdirSync(join(draft, "files"));
       setOwnership(join(draft, "files"), mount);
       writeFileSync(join(draft, "id"), mount.id);
-      storeDirectory(MOUNT_FOLDER);
+      storeDirectory(MOUNT_DIRECTORY);
       tolerate(["EEXIST", "ENOTEMPTY"], () => renameSync(draft, path));
     }
     utimesSync(path, new Date(), new Date());
@@ -92,7 +93,7 @@ export class StepMounts implements AsyncDisposable {
     if (value === undefined) return;
     if (mount.env) this.secretEnv.push(secretVariable(mount.env, value));
     if (!mount.target) return;
-    const path = join(this.#held.use(inMemoryFolder(this.#folder())).path, "secret");
+    const path = join(this.#held.use(inMemoryDirectory(this.#directory())).path, "secret");
     writeFileSync(path, value);
     setOwnership(path, mount);
     this.#bind(path, mount.target);
@@ -100,7 +101,7 @@ export class StepMounts implements AsyncDisposable {
 
   async #addAgent(mount: RunMount & { type: "ssh" }): Promise<void> {
     const { forwardAgent } = await import("./ssh.ts");
-    const socket = await forwardAgent(this.#job.session.options.run.ssh, mount, this.#folder(), this.#held);
+    const socket = await forwardAgent(this.#job.session.options.run.ssh, mount, this.#directory(), this.#held);
     if (!socket) return;
     setOwnership(socket, mount);
     this.#bind(socket, mount.target, true);
@@ -115,13 +116,13 @@ export class StepMounts implements AsyncDisposable {
       const data = mount.size ? `size=${mount.size}` : "";
       this.specs.push({ kind: "tmpfs", target, flags: MOUNT.noSuid | MOUNT.noDev, data });
     } else if (mount.type === "script") {
-      const path = join(this.#held.use(inMemoryFolder(this.#folder())).path, "script"); // the store may be noexec
+      const path = join(this.#held.use(inMemoryDirectory(this.#directory())).path, "script"); // the store may be noexec
       writeFileSync(path, toBytes(mount.content), { mode: 0o755 });
       this.#bind(path, target);
     } else if (mount.type === "cache") {
-      const folder = this.#caches.get(mountName(mount)) ?? (await this.#cacheFolder(mount));
-      this.#caches.set(mountName(mount), folder);
-      this.#bind(folder, target, mount.writable);
+      const directory = this.#caches.get(mountName(mount)) ?? (await this.#cacheDirectory(mount));
+      this.#caches.set(mountName(mount), directory);
+      this.#bind(directory, target, mount.writable);
     } else {
       const [selection] = (await filesFor(this.#job, mount)) as [Selection];
       const view = mount.writable ? undefined : this.#viewOf(selection);

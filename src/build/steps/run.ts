@@ -1,18 +1,18 @@
 import { stripVTControlCharacters } from "node:util";
+import { CubbyError } from "../../base/errors.ts";
+import { programName } from "../../base/program-name.ts";
+import { timestamp } from "../../base/units.ts";
 import { createImage } from "../../image/create.ts";
 import { hexOf } from "../../image/oci.ts";
-import { runOneShot } from "../../runtime/one-shot.ts";
-import type { StepTree } from "../../runtime/rootfs/step-tree.ts";
+import type { StepTree } from "../../sandbox/rootfs/step-tree.ts";
 import { sharedNamespace } from "../../store/namespace.ts";
-import { CubbyError } from "../../sys/errors.ts";
-import { programName } from "../../sys/program-name.ts";
-import { timestamp } from "../../sys/units.ts";
 import { storedLayer } from "../assemble.ts";
 import type { RunOperation } from "../operations.ts";
 import { shown } from "../syntax/location.ts";
 import { proxyEnvironment } from "../variables.ts";
 import type { Job } from "./job.ts";
 import { StepMounts } from "./mounts.ts";
+import { runOneShot } from "./one-shot.ts";
 
 const TAIL_BYTES = 4096;
 const TAIL_LINES = 10;
@@ -43,7 +43,7 @@ function asBuildFailure(cause: unknown): never {
   throw new CubbyError(cause.code, cause.message, { hint: cause.hint, cause });
 }
 
-/** Returns the folder of the command's changes. */
+/** Returns the directory of the command's changes. */
 export async function runCommand(job: Job, operation: RunOperation, tree: StepTree): Promise<string> {
   const { options, signal } = job.session;
   const { argv, cwd, user } = operation;

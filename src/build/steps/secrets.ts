@@ -1,7 +1,7 @@
-import { readFileSync } from "node:fs";
-import { fromBytes, toBytes } from "../../sys/bytes.ts";
-import { environmentEntries, valueIn } from "../../sys/environment.ts";
-import { CubbyError, reasonOf } from "../../sys/errors.ts";
+import { fromBytes, toBytes } from "../../base/bytes.ts";
+import { environmentEntries, valueIn } from "../../base/environment.ts";
+import { CubbyError, reasonOf } from "../../base/errors.ts";
+import { readFileSync } from "../../base/fs.ts";
 import { MOUNT } from "../../sys/mounts.ts";
 import { syscall } from "../../sys/syscall.ts";
 import type { Secret } from "../options.ts";
@@ -41,8 +41,8 @@ export function secretVariable(name: string, value: Buffer): string {
   });
 }
 
-/** Covers a folder with a tmpfs that only this process sees, so that a secret never reaches the disk. */
-export function inMemoryFolder(path: string): { path: string } & Disposable {
+/** Covers a directory with a tmpfs that only this process sees, so that a secret never reaches the disk. */
+export function inMemoryDirectory(path: string): { path: string } & Disposable {
   const MNT_DETACH = 2;
   syscall("mount", "tmpfs", path, "tmpfs", MOUNT.noSuid | MOUNT.noDev, "mode=700");
   return { path, [Symbol.dispose]: () => syscall("umount2", path, MNT_DETACH) };

@@ -1,5 +1,5 @@
 // Far above what real Dockerfiles need, and low enough that no input exhausts memory or time.
-import { CubbyError } from "../../sys/errors.ts";
+import { CubbyError } from "../../base/errors.ts";
 
 const LIMITS = {
   "bytes in a Dockerfile or ignore file": 4 << 20,

@@ -1,6 +1,6 @@
 // Where an instruction stands in its file, and errors that show that place.
-import { CubbyError, reasonOf } from "../../sys/errors.ts";
-import { nearestSpelling } from "../../sys/spelling.ts";
+import { CubbyError, reasonOf } from "../../base/errors.ts";
+import { nearestSpelling } from "../../base/spelling.ts";
 
 export interface SourceFile {
   name: string;

@@ -1,11 +1,11 @@
-import { rmSync, statSync, writeFileSync } from "node:fs";
 import { constants } from "node:os";
+import { CubbyError, reasonOf } from "../../base/errors.ts";
+import { rmSync, statSync, writeFileSync } from "../../base/fs.ts";
 import { build, replayBuild } from "../../build/build.ts";
 import type { BuildOptions } from "../../build/options.ts";
 import type { BuildResult } from "../../build/outputs.ts";
 import { fullName, withDefaultTag } from "../../image/reference.ts";
 import { isInsideNamespace } from "../../store/namespace.ts";
-import { CubbyError, reasonOf } from "../../sys/errors.ts";
 import { exit } from "../../sys/exit.ts";
 import { defineCommand } from "../cli/command.ts";
 import { print } from "../cli/output.ts";

@@ -1,7 +1,7 @@
+import { hasCode, reasonOf } from "../../base/errors.ts";
+import { truthOf } from "../../base/units.ts";
 import type { BuildOptions, CacheLocation } from "../../build/options.ts";
 import { parseReference } from "../../image/reference.ts";
-import { hasCode, reasonOf } from "../../sys/errors.ts";
-import { truthOf } from "../../sys/units.ts";
 import { Fields } from "../cli/fields.ts";
 import type { BuildFlags } from "./flags.ts";
 
@@ -31,12 +31,12 @@ function readCaches(flag: string, texts: string[], warn: Warn): Fields[] {
     });
 }
 
-function locationOf(fields: Fields, folderKey: "src" | "dest", warn: Warn): CacheLocation {
+function locationOf(fields: Fields, directoryKey: "src" | "dest", warn: Warn): CacheLocation {
   const type = fields.choice("type", ["registry", "local"], "registry");
-  const place = type === "local" ? [folderKey, "tag"] : ["ref"];
+  const place = type === "local" ? [directoryKey, "tag"] : ["ref"];
   fields.allow(["type", ...place, "mode", "ignore-error", ...FORMAT_KEYS], OTHER_SETTINGS, warn);
   if (type === "registry") return { type, reference: parseReference(fields.required("ref")) };
-  return { type, folder: fields.required(folderKey), tag: fields.get("tag") ?? "latest" };
+  return { type, directory: fields.required(directoryKey), tag: fields.get("tag") ?? "latest" };
 }
 
 /** Scripts make the name from a branch's, which need not be valid. As in BuildKit, that costs only the cache. */

@@ -1,6 +1,7 @@
 // What `builder du` and `builder prune` have in common.
+
+import { formatSize } from "../../base/units.ts";
 import type { BuildCacheEntry } from "../../build/cache/usage.ts";
-import { formatSize } from "../../sys/units.ts";
 import { print, printable } from "../cli/output.ts";
 import { compileFilters, parseBooleanFilter } from "../format/filters.ts";
 import { patternFilter } from "../format/pattern.ts";

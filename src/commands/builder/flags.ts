@@ -8,7 +8,7 @@ export const BUILD_FLAGS = {
   "build-context": {
     type: "list",
     value: "NAME=SOURCE",
-    help: "Add a folder, URL or docker-image://NAME for FROM and --from",
+    help: "Add a directory, URL or docker-image://NAME for FROM and --from",
   },
   target: { type: "string", value: "STAGE", help: "Build this stage, not the last" },
   label: { type: "list", value: "KEY=VALUE", help: "Add a label to the image" },

@@ -1,7 +1,8 @@
 // CI scripts make, choose and remove a builder around their builds. Here every name stands for the one that is built in.
+
+import { warn } from "../../base/diagnostics.ts";
+import { VERSION } from "../../base/version.ts";
 import { formatPlatform, hostPlatform } from "../../image/platform.ts";
-import { warn } from "../../sys/diagnostics.ts";
-import { VERSION } from "../../sys/version.ts";
 import { type Command, defineCommand, type Flags } from "../cli/command.ts";
 import { print } from "../cli/output.ts";
 import { FORMAT_FLAG } from "../format/flags.ts";

@@ -1,9 +1,10 @@
 // --output, --push and --load.
-import { mkdirSync } from "node:fs";
+
 import { dirname } from "node:path";
+import { CubbyError } from "../../base/errors.ts";
+import { mkdirSync } from "../../base/fs.ts";
 import type { BuildOptions, Output } from "../../build/options.ts";
 import { parseReference, type Reference } from "../../image/reference.ts";
-import { CubbyError } from "../../sys/errors.ts";
 import { Fields } from "../cli/fields.ts";
 import { isTerminal, STDOUT } from "../cli/output.ts";
 import { badValue } from "../cli/values.ts";
@@ -20,7 +21,7 @@ function parseTag(text: string): Reference {
   return reference;
 }
 
-/** A bare path is a folder, and "-" a tar archive on stdout. */
+/** A bare path is a directory, and "-" a tar archive on stdout. */
 function readOutput(text: string): Fields {
   const spelt =
     text === "-" ? "type=tar" : text.includes("=") ? text : `type=local,"dest=${text.replaceAll('"', '""')}"`;
@@ -36,21 +37,21 @@ function outputsOf(fields: Fields): Output[] {
   const type = fields.choice("type", ["local", "tar", "oci", "docker", "image", "registry", "cacheonly"]);
   if (type === "cacheonly") return [];
   if (type === "local") {
-    if (usesStdout(fields)) throw fields.invalid("A folder cannot go to stdout: use type=tar.");
-    return [{ type, folder: fields.required("dest") }];
+    if (usesStdout(fields)) throw fields.invalid("A directory cannot go to stdout: use type=tar.");
+    return [{ type, directory: fields.required("dest") }];
   }
   if (type === "image" || type === "registry" || (type === "docker" && !fields.get("dest")))
     return [{ type: "image", push: fields.isOn("push", type === "registry") }];
   if (usesStdout(fields) && isTerminal(STDOUT))
     throw fields.invalid("An archive cannot go to a terminal: add dest=FILE.");
   const path = fields.get("dest") ?? "-";
-  const asFolder = type !== "tar" && !fields.isOn("tar", true);
-  if (asFolder && path === "-") throw fields.invalid("With tar=false, add dest=DIR.");
+  const asDirectory = type !== "tar" && !fields.isOn("tar", true);
+  if (asDirectory && path === "-") throw fields.invalid("With tar=false, add dest=DIR.");
   const write = async (archive: AsyncIterable<Buffer>): Promise<void> => {
     const { unpackArchiveTo, writeArchiveTo } = await import("../cli/archive-output.ts");
-    // Unlike `save`, a build makes the folders that lead to its output.
-    mkdirSync(asFolder ? path : dirname(path), { recursive: true });
-    await (asFolder ? unpackArchiveTo : writeArchiveTo)(path, archive);
+    // Unlike `save`, a build makes the directories that lead to its output.
+    mkdirSync(asDirectory ? path : dirname(path), { recursive: true });
+    await (asDirectory ? unpackArchiveTo : writeArchiveTo)(path, archive);
   };
   return [{ type, write }];
 }

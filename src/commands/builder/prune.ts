@@ -1,5 +1,5 @@
+import { parseSize } from "../../base/units.ts";
 import { pruneBuildCache } from "../../build/cache/usage.ts";
-import { parseSize } from "../../sys/units.ts";
 import { defineCommand } from "../cli/command.ts";
 import { mayRemove } from "../cli/confirm.ts";
 import { print } from "../cli/output.ts";

@@ -1,8 +1,9 @@
 // The flags of `build` to the options of the operation.
+
+import { environmentEntries, valueIn } from "../../base/environment.ts";
+import { CubbyError } from "../../base/errors.ts";
 import type { BuildOptions, Input } from "../../build/options.ts";
 import type { Platform } from "../../image/oci.ts";
-import { environmentEntries, valueIn } from "../../sys/environment.ts";
-import { CubbyError } from "../../sys/errors.ts";
 import { openInput } from "../cli/input.ts";
 import { badValue, parsePairs, splitPair } from "../cli/values.ts";
 import { chosenPlatform } from "../image/flags.ts";

@@ -1,19 +1,19 @@
 // The flags that apply to each RUN.
-import { existsSync } from "node:fs";
-import { resolve } from "node:path";
+
+import { CubbyError } from "../../base/errors.ts";
+import { absolutePath, existsSync } from "../../base/fs.ts";
+import { parseSize } from "../../base/units.ts";
 import type { RunSettings, Secret } from "../../build/options.ts";
 import { parseExtraHost } from "../../net/name-files.ts";
-import { resourceLimits } from "../../runtime/rlimits.ts";
-import { sharedMemory } from "../../runtime/sandbox/filesystem-steps.ts";
-import { CubbyError } from "../../sys/errors.ts";
-import { parseSize } from "../../sys/units.ts";
+import { sharedMemory } from "../../sandbox/namespaces/filesystem-steps.ts";
+import { resourceLimits } from "../../sandbox/rlimits.ts";
 import { Fields } from "../cli/fields.ts";
 import { parseUlimits } from "../cli/ulimits.ts";
 import { splitPair } from "../cli/values.ts";
 import type { BuildFlags } from "./flags.ts";
 
 function requirePath(path: string, what: string): string {
-  if (existsSync(path)) return resolve(path);
+  if (existsSync(path)) return absolutePath(path);
   throw new CubbyError("UNREADABLE_FILE", `cannot read ${what}: ${path}: no such file or directory`, {
     hint: "Check the path.",
   });

@@ -1,8 +1,9 @@
-import { constants, fsyncSync, realpathSync, renameSync, rmSync, statSync, writeFileSync } from "node:fs";
+import { constants, fsyncSync } from "node:fs";
 import { dirname, join } from "node:path";
-import { fromBytes, toBytes } from "../../sys/bytes.ts";
+import { toBytes } from "../../base/bytes.ts";
+import { CubbyError, hasCode, reasonOf, unlessMissing } from "../../base/errors.ts";
+import { realpathSync, renameSync, rmSync, statSync, writeFileSync } from "../../base/fs.ts";
 import { scoped } from "../../sys/descriptors.ts";
-import { CubbyError, hasCode, reasonOf, unlessMissing } from "../../sys/errors.ts";
 import { openPath } from "../../sys/files.ts";
 import { Root } from "../../sys/root.ts";
 import { randomHex } from "../../sys/syscall.ts";
@@ -33,8 +34,7 @@ async function replaceFile(path: string, bytes: AsyncIterable<Buffer>): Promise<
 async function writeToPath(path: string, bytes: AsyncIterable<Buffer>): Promise<void> {
   const status = unlessMissing(() => statSync(toBytes(path)));
   if (!status) return replaceFile(path, bytes);
-  if (status.isFile() && !/^\/(dev\/(fd|stdout)|proc)\b/.test(path))
-    return replaceFile(fromBytes(realpathSync.native(toBytes(path), "buffer")), bytes);
+  if (status.isFile() && !/^\/(dev\/(fd|stdout)|proc)\b/.test(path)) return replaceFile(realpathSync(path), bytes);
   using target = scoped(openPath(path, O_WRONLY | O_TRUNC));
   for await (const chunk of bytes) write(target.fd, chunk);
 }
@@ -56,9 +56,9 @@ export async function writeArchiveTo(path: string | undefined, bytes: AsyncItera
   });
 }
 
-export async function unpackArchiveTo(folder: string, bytes: AsyncIterable<Buffer>): Promise<void> {
+export async function unpackArchiveTo(directory: string, bytes: AsyncIterable<Buffer>): Promise<void> {
   const { extractEntries } = await import("../../image/tar/extract.ts");
   const { readTar } = await import("../../image/tar/read.ts");
-  using root = Root.at(folder);
+  using root = Root.at(directory);
   await extractEntries(readTar(bytes), root);
 }

@@ -1,4 +1,5 @@
 // Commands and their flags are data. Parsing, help, completion and the manual are all derived from it.
+import type { Context } from "../../base/context.ts";
 
 export interface Flag {
   /** A "list" may be repeated. Values stay text: commands parse them. */
@@ -48,11 +49,11 @@ export interface Command<F extends Flags = Flags> {
    * With "preferred" they run outside where the host forbids one.
    */
   namespace?: "required" | "preferred";
-  /** The exit status of a failure that names none. 1 unless told. */
+  /** The exit status of a failure that names none. 1 by default. */
   failureStatus?: number;
   /** Resolves with the exit status, or nothing for 0. */
   // biome-ignore lint/suspicious/noConfusingVoidType: a command without a status simply returns
-  run(flags: FlagValues<F>, args: string[]): Promise<number | void>;
+  run(flags: FlagValues<F>, args: string[], context: Context): Promise<number | void>;
 }
 
 export function defineCommand<const F extends Flags>(command: Command<F>): Command {

@@ -1,9 +1,11 @@
 // From the words of a command line to one command, and from its outcome to an exit status.
+
+import { withContext } from "../../base/context.ts";
+import { onDiagnostic } from "../../base/diagnostics.ts";
+import { withProgramName } from "../../base/program-name.ts";
+import { VERSION } from "../../base/version.ts";
 import { handover } from "../../sys/caller.ts";
-import { onDiagnostic } from "../../sys/diagnostics.ts";
 import { exit } from "../../sys/exit.ts";
-import { withProgramName } from "../../sys/program-name.ts";
-import { VERSION } from "../../sys/version.ts";
 import type { Command } from "./command.ts";
 import { reportFailure } from "./failure.ts";
 import { applyGlobalFlags, GLOBAL_FLAGS, type GlobalFlags, warnOfDaemonSettings } from "./global-flags.ts";
@@ -20,7 +22,7 @@ async function runCommand(path: string, command: Command, words: string[]): Prom
       return 0;
     }
     if (command.namespace) await enterNamespace(command.namespace);
-    return (await command.run(flags, args)) ?? 0;
+    return (await withContext({}, (context) => command.run(flags, args, context))) ?? 0;
   } catch (error) {
     return reportFailure(error, command.failureStatus);
   }

@@ -1,6 +1,6 @@
-import { debug } from "../../sys/diagnostics.ts";
-import { CubbyError, hasCode } from "../../sys/errors.ts";
-import { programName, withProgramName } from "../../sys/program-name.ts";
+import { debug } from "../../base/diagnostics.ts";
+import { CubbyError, hasCode } from "../../base/errors.ts";
+import { programName, withProgramName } from "../../base/program-name.ts";
 import { printable, tell } from "./output.ts";
 
 /** When clean-up fails after a failure, the first one is the cause. */
@@ -9,9 +9,9 @@ function firstFailure(error: unknown): unknown {
 }
 
 /** Any relative path can meet this, wherever it is resolved. */
-function explainLostFolder(error: unknown): unknown {
+function explainLostDirectory(error: unknown): unknown {
   if (!hasCode(error, "ENOENT") || (error as NodeJS.ErrnoException).syscall !== "uv_cwd") return error;
-  return new CubbyError("NO_WORKING_FOLDER", "the working folder has been deleted", {
+  return new CubbyError("NO_WORKING_DIRECTORY", "the working directory has been deleted", {
     hint: "Change to another, or give absolute paths.",
     cause: error,
   });
@@ -26,7 +26,7 @@ function hintFor(error: unknown): string | undefined {
 
 /** Prints a failure as one line, with any excerpt below it, and returns the exit status that it calls for. */
 export function reportFailure(thrown: unknown, usualStatus = 1): number {
-  const error = explainLostFolder(firstFailure(thrown));
+  const error = explainLostDirectory(firstFailure(thrown));
   const message = error instanceof Error ? error.message : String(error);
   const hint = hintFor(error);
   tell(`${programName()}: ${printable(hint ? `${message.replace(/\.$/, "")}. ${withProgramName(hint)}` : message)}`);

@@ -1,6 +1,6 @@
 // Flag values of the form type=local,dest=out.
-import { nearestSpelling } from "../../sys/spelling.ts";
-import { truthOf } from "../../sys/units.ts";
+import { nearestSpelling } from "../../base/spelling.ts";
+import { truthOf } from "../../base/units.ts";
 import { badValue, splitPair } from "./values.ts";
 
 /** One line of CSV: a field in double quotes may hold commas. */

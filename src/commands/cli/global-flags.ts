@@ -1,13 +1,13 @@
 // The flags before the command. Most of Docker's say how to reach its daemon.
-import { warn } from "../../sys/diagnostics.ts";
-import { CubbyError } from "../../sys/errors.ts";
+import { warn } from "../../base/diagnostics.ts";
+import { CubbyError } from "../../base/errors.ts";
 import { type Flags, type FlagValues, INERT_GROUP } from "./command.ts";
 
 const group = INERT_GROUP;
 const TLS = { type: "string", group, help: "There is no daemon to use TLS with" } as const;
 
 export const GLOBAL_FLAGS = {
-  config: { type: "string", value: "FOLDER", help: "Keep credentials in this folder, not in ~/.docker" },
+  config: { type: "string", value: "DIRECTORY", help: "Keep credentials in this directory, not in ~/.docker" },
   debug: { type: "boolean", short: "D", help: "Show what happens, on stderr" },
   "log-level": {
     type: "string",

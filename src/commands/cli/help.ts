@@ -1,5 +1,5 @@
 // Help pages, laid out by yargs. It takes long to load, so nothing else uses it.
-import { programName } from "../../sys/program-name.ts";
+import { programName } from "../../base/program-name.ts";
 import { GROUPS, topLevelCommands, UNGROUPED } from "../index.ts";
 import { type Command, type CommandGroup, type CommandLoader, type Flag, type Flags, synopsis } from "./command.ts";
 import { GLOBAL_FLAGS } from "./global-flags.ts";
@@ -15,7 +15,7 @@ const EVERYDAY = ["run", "exec", "ps", "logs", "stop", "rm", "build", "images", 
 /** yargs lays its examples out as two plain columns, which suits every list here. */
 async function table(title: string, rows: Row[]): Promise<string> {
   if (rows.length === 0) return "";
-  process.chdir("/"); // yargs asks for the working folder as it loads, and that may have been deleted
+  process.chdir("/"); // yargs asks for the working directory as it loads, and that may have been deleted
   const { default: yargs } = await import("yargs");
   // Through a pager, the page still ends up on the terminal.
   const width = Math.min(process.stdout.columns || process.stderr.columns || WIDEST_PAGE, WIDEST_PAGE);

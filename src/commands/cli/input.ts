@@ -1,5 +1,6 @@
-import { constants, createReadStream } from "node:fs";
-import { CubbyError, reasonOf } from "../../sys/errors.ts";
+import { constants } from "node:fs";
+import { CubbyError, reasonOf } from "../../base/errors.ts";
+import { createReadStream } from "../../base/fs.ts";
 import { openPath } from "../../sys/files.ts";
 
 /** The bytes of a file, or of stdin for "-". */

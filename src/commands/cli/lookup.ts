@@ -1,7 +1,7 @@
 // Finds the command that some words name.
-import { CubbyError } from "../../sys/errors.ts";
-import { programName } from "../../sys/program-name.ts";
-import { nearestSpelling } from "../../sys/spelling.ts";
+import { CubbyError } from "../../base/errors.ts";
+import { programName } from "../../base/program-name.ts";
+import { nearestSpelling } from "../../base/spelling.ts";
 import { ABSENT_COMMANDS } from "../absent.ts";
 import { GROUPS, topLevelCommands } from "../index.ts";
 import type { CommandGroup, CommandLoader } from "./command.ts";

@@ -1,9 +1,9 @@
 // Results go to stdout and all else to stderr. Writes block, which gives back-pressure and keeps the two in order.
 import { writeSync, write as writeWithCallback } from "node:fs";
 import { promisify } from "node:util";
-import { toBytes } from "../../sys/bytes.ts";
+import { toBytes } from "../../base/bytes.ts";
+import { CubbyError, hasCode, reasonOf } from "../../base/errors.ts";
 import { writeAtOnce } from "../../sys/descriptors.ts";
-import { CubbyError, hasCode, reasonOf } from "../../sys/errors.ts";
 import { exit } from "../../sys/exit.ts";
 import { type Argument, blockingSyscall, syscall } from "../../sys/syscall.ts";
 

@@ -2,10 +2,10 @@
 
 // Its build for Node would load node:module, for configuration files that Cubby does not have.
 import parser from "yargs-parser/browser";
-import { CubbyError } from "../../sys/errors.ts";
-import { programName } from "../../sys/program-name.ts";
-import { nearestSpelling } from "../../sys/spelling.ts";
-import { truthOf } from "../../sys/units.ts";
+import { CubbyError } from "../../base/errors.ts";
+import { programName } from "../../base/program-name.ts";
+import { nearestSpelling } from "../../base/spelling.ts";
+import { truthOf } from "../../base/units.ts";
 import { type Command, type Flag, type Flags, type FlagValues, synopsis } from "./command.ts";
 
 const USAGE_STATUS = 125;

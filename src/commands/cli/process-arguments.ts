@@ -1,7 +1,7 @@
-import { readFileSync } from "node:fs";
-import { splitTerminated } from "../../sys/bytes.ts";
+import { splitTerminated } from "../../base/bytes.ts";
+import { hasCode, unlessMissing } from "../../base/errors.ts";
+import { readFileSync } from "../../base/fs.ts";
 import { scoped } from "../../sys/descriptors.ts";
-import { hasCode, unlessMissing } from "../../sys/errors.ts";
 import { openPath } from "../../sys/files.ts";
 
 /** The words after the program's name, byte for byte: Node replaces what is not UTF-8. */

@@ -1,5 +1,5 @@
-import { RLIMIT_NAMES } from "../../runtime/rlimits.ts";
-import type { Ulimit } from "../../runtime/security/config.ts";
+import type { Ulimit } from "../../sandbox/rlimits.ts";
+import { RLIMIT_NAMES } from "../../sandbox/rlimits.ts";
 import { badValue } from "./values.ts";
 
 function amount(text: string): number {

@@ -1,5 +1,5 @@
 // Values of flags that many commands share.
-import { CubbyError } from "../../sys/errors.ts";
+import { CubbyError } from "../../base/errors.ts";
 
 export function badValue(flag: string, value: string, hint: string): CubbyError {
   return new CubbyError("BAD_VALUE", `invalid argument ${JSON.stringify(value)} for ${flag}`, { hint, exitCode: 125 });

@@ -1,5 +1,5 @@
 // What may stand where the cursor is, judged by the words before it.
-import { hasCode } from "../../sys/errors.ts";
+import { hasCode } from "../../base/errors.ts";
 import type { Flag, Flags } from "../cli/command.ts";
 import { GLOBAL_FLAGS } from "../cli/global-flags.ts";
 import { findCommand, namesIn } from "../cli/lookup.ts";

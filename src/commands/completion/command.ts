@@ -1,5 +1,5 @@
-import { CubbyError } from "../../sys/errors.ts";
-import { programName } from "../../sys/program-name.ts";
+import { CubbyError } from "../../base/errors.ts";
+import { programName } from "../../base/program-name.ts";
 import { defineCommand } from "../cli/command.ts";
 import { print } from "../cli/output.ts";
 import { SCRIPTS } from "./scripts.ts";

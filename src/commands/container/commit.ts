@@ -1,9 +1,9 @@
+import { CubbyError } from "../../base/errors.ts";
 import { applyChanges } from "../../build/config-changes.ts";
 import type { RunDefaults } from "../../image/oci.ts";
 import { parseReference } from "../../image/reference.ts";
 import { commitContainer } from "../../runtime/container/commit.ts";
 import { requireContainer } from "../../runtime/container/records.ts";
-import { CubbyError } from "../../sys/errors.ts";
 import { defineCommand } from "../cli/command.ts";
 import { print } from "../cli/output.ts";
 
@@ -17,7 +17,7 @@ export const command = defineCommand({
     author: { type: "string", short: "a", value: "TEXT", help: "Who made the image" },
     change: { type: "list", short: "c", value: "INSTRUCTION", help: "Apply a Dockerfile instruction to its settings" },
     message: { type: "string", short: "m", value: "TEXT", help: "A comment for its history" },
-    pause: { type: "boolean", short: "p", help: "Pause the container meanwhile; true unless told" },
+    pause: { type: "boolean", short: "p", help: "Pause the container meanwhile; true by default" },
     "no-pause": { type: "boolean", help: "The same as --pause=false" },
   },
   async run(flags, [name = "", tag]) {

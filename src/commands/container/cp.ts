@@ -1,4 +1,7 @@
 import { posix } from "node:path";
+import { CubbyError } from "../../base/errors.ts";
+import { workingDirectory } from "../../base/fs.ts";
+import { formatSize } from "../../base/units.ts";
 import { decompress } from "../../image/compression.ts";
 import type { Entry } from "../../image/tar/entry.ts";
 import { readTar } from "../../image/tar/read.ts";
@@ -7,10 +10,8 @@ import { copyEntries, copySource, openSource, type Place } from "../../runtime/c
 import { visitFiles } from "../../runtime/container/files.ts";
 import { recordContainerEvent, requireContainer } from "../../runtime/container/records.ts";
 import { caller } from "../../sys/caller.ts";
-import { CubbyError } from "../../sys/errors.ts";
 import type { Owner } from "../../sys/ownership.ts";
 import { Root } from "../../sys/root.ts";
-import { formatSize } from "../../sys/units.ts";
 import { defineCommand } from "../cli/command.ts";
 import { openInput } from "../cli/input.ts";
 import { isTerminal, STDERR, STDOUT, tell, write } from "../cli/output.ts";
@@ -26,7 +27,7 @@ function splitOperand(text: string): { name?: string; path: string } {
 }
 
 function onHost(tree: Root, path: string): Place {
-  return { tree, path: posix.isAbsolute(path) ? path : `${process.cwd()}/${path}`, where: "the host" };
+  return { tree, path: posix.isAbsolute(path) ? path : `${workingDirectory()}/${path}`, where: "the host" };
 }
 
 export const command = defineCommand({

@@ -8,7 +8,7 @@ export const command = defineCommand({
   usage: "CONTAINER...",
   example: "kill -s HUP web",
   args: [1, Infinity],
-  flags: { signal: { type: "string", short: "s", value: "SIGNAL", help: "The signal; KILL unless told" } },
+  flags: { signal: { type: "string", short: "s", value: "SIGNAL", help: "The signal; KILL by default" } },
   run({ signal = "KILL" }, names) {
     parseSignal(signal);
     return actOnEach(names, (container) => killContainer(container, signal));

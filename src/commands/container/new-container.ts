@@ -1,5 +1,8 @@
 // What `run` and `create` share: flags, then the image, then the container.
-import { closeSync, openSync, rmSync, writeSync } from "node:fs";
+import { closeSync, writeSync } from "node:fs";
+import { warn } from "../../base/diagnostics.ts";
+import { CubbyError, hasCode, reasonOf } from "../../base/errors.ts";
+import { openSync, rmSync } from "../../base/fs.ts";
 import { findImage, type Image, readConfig } from "../../image/images.ts";
 import { needsPull, type ObtainOptions, obtainImage } from "../../image/obtain.ts";
 import { formatPlatform, hostPlatform, parsePlatform } from "../../image/platform.ts";
@@ -7,8 +10,6 @@ import { familiarName, parseReference, withDefaultTag } from "../../image/refere
 import type { ContainerRequest } from "../../runtime/container/config.ts";
 import { createContainer } from "../../runtime/container/create.ts";
 import type { Container } from "../../runtime/container/records.ts";
-import { warn } from "../../sys/diagnostics.ts";
-import { CubbyError, hasCode, reasonOf } from "../../sys/errors.ts";
 import type { FlagValues } from "../cli/command.ts";
 import { STDERR, tell } from "../cli/output.ts";
 import { optional } from "../cli/values.ts";

@@ -1,3 +1,5 @@
+import { tolerate } from "../../base/errors.ts";
+import { formatAge, formatSize } from "../../base/units.ts";
 import { type Names, readNames } from "../../image/names.ts";
 import { shortId } from "../../image/oci.ts";
 import { familiarName, fullName, parseReference, withDefaultTag } from "../../image/reference.ts";
@@ -5,8 +7,6 @@ import { commandOf } from "../../runtime/container/config.ts";
 import { endpointsOf, portMapOf } from "../../runtime/container/network-status.ts";
 import type { Container } from "../../runtime/container/records.ts";
 import type { ContainerState } from "../../runtime/container/state.ts";
-import { tolerate } from "../../sys/errors.ts";
-import { formatAge, formatSize } from "../../sys/units.ts";
 import { printable } from "../cli/output.ts";
 import { labelFields } from "../format/labels.ts";
 import type { ListView } from "../format/list.ts";

@@ -1,6 +1,7 @@
 // The options of ps that choose and order columns. Those that choose processes change nothing: all are shown.
+
+import { CubbyError } from "../../base/errors.ts";
 import type { ProcessRow } from "../../runtime/container/process-table.ts";
-import { CubbyError } from "../../sys/errors.ts";
 import { splitPair } from "../cli/values.ts";
 import { COLUMN_BY_NAME, type Column } from "./top-columns.ts";
 

@@ -1,5 +1,5 @@
+import { CubbyError } from "../../base/errors.ts";
 import { type Change, changeContainer } from "../../runtime/container/update.ts";
-import { CubbyError } from "../../sys/errors.ts";
 import { defineCommand } from "../cli/command.ts";
 import { actOnEach } from "./each.ts";
 import { parseRestartPolicy, RESTART_FLAG } from "./request/life-cycle.ts";

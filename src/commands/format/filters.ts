@@ -1,4 +1,4 @@
-import { CubbyError } from "../../sys/errors.ts";
+import { CubbyError } from "../../base/errors.ts";
 
 /** The values given for each key. */
 export type Filters = Map<string, string[]>;

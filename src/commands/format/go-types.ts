@@ -1,6 +1,6 @@
 // Docker runs templates on Go structs, whose types JSON does not show. This gives them back.
-import { Duration } from "../../sys/template/duration.ts";
-import { asNil, GoMap, Struct, type Value } from "../../sys/template/values.ts";
+import { Duration } from "../../base/template/duration.ts";
+import { asNil, GoMap, Struct, type Value } from "../../base/template/values.ts";
 
 function words(text: string): string[] {
   return text.trim().split(/\s+/);

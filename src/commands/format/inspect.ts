@@ -1,5 +1,5 @@
-import { CubbyError, tolerate } from "../../sys/errors.ts";
-import { encodeJson } from "../../sys/template/json.ts";
+import { CubbyError, tolerate } from "../../base/errors.ts";
+import { encodeJson } from "../../base/template/json.ts";
 import { reportFailure } from "../cli/failure.ts";
 import { print } from "../cli/output.ts";
 import { typed, untyped } from "./go-types.ts";
@@ -9,8 +9,8 @@ const BAD_TEMPLATE_STATUS = 64;
 /** Parses the template once, and gives the function that renders an object with it. */
 export async function compileObjectFormat(format: string): Promise<(value: unknown) => string> {
   if (format === "json") return (value) => encodeJson(typed(value));
-  const { parseTemplate } = await import("../../sys/template/parse.ts");
-  const { executeTemplate } = await import("../../sys/template/execute.ts");
+  const { parseTemplate } = await import("../../base/template/parse.ts");
+  const { executeTemplate } = await import("../../base/template/execute.ts");
   const template = withStatus(BAD_TEMPLATE_STATUS, "", () => parseTemplate(format));
   // Docker tries its structs, then the bare JSON, which is what lets `index` and `range` work on a struct.
   // Only the JSON has `.Id`.

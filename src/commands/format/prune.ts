@@ -1,6 +1,6 @@
 // What the prune commands share.
 
-import { formatSize } from "../../sys/units.ts";
+import { formatSize } from "../../base/units.ts";
 import { FORCE_FLAG } from "../cli/confirm.ts";
 import { print } from "../cli/output.ts";
 import { compileFilters, hasLabel } from "./filters.ts";

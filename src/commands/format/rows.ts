@@ -1,9 +1,9 @@
 // The rows and the header of a list, through the template engine.
-import { CubbyError, reasonOf, tolerate } from "../../sys/errors.ts";
-import { executeTemplate } from "../../sys/template/execute.ts";
-import type { TemplateFunction } from "../../sys/template/functions.ts";
-import { type Parsed, parseTemplate } from "../../sys/template/parse.ts";
-import { asString, GoMap, Struct, type Value } from "../../sys/template/values.ts";
+import { CubbyError, reasonOf, tolerate } from "../../base/errors.ts";
+import { executeTemplate } from "../../base/template/execute.ts";
+import type { TemplateFunction } from "../../base/template/functions.ts";
+import { type Parsed, parseTemplate } from "../../base/template/parse.ts";
+import { asString, GoMap, Struct, type Value } from "../../base/template/values.ts";
 import { JsonStruct, typed } from "./go-types.ts";
 import type { Fields, ListView } from "./list.ts";
 

@@ -1,5 +1,5 @@
-import { CubbyError } from "../../sys/errors.ts";
-import { durationOf, formatAge, nowNs } from "../../sys/units.ts";
+import { CubbyError } from "../../base/errors.ts";
+import { durationOf, formatAge, nowNs } from "../../base/units.ts";
 
 const DATE = /^(\d{4}-\d\d-\d\d)(?:T(\d\d)(?::(\d\d)(?::(\d\d)(?:[.,](\d+))?)?)?)?(Z|[+-]\d\d:\d\d)?$/i;
 

@@ -1,9 +1,9 @@
+import { warn } from "../../base/diagnostics.ts";
+import { CubbyError } from "../../base/errors.ts";
+import { truthOf } from "../../base/units.ts";
 import type { Platform } from "../../image/oci.ts";
 import { parsePlatform } from "../../image/platform.ts";
 import { familiarRepository, type Reference } from "../../image/reference.ts";
-import { warn } from "../../sys/diagnostics.ts";
-import { CubbyError } from "../../sys/errors.ts";
-import { truthOf } from "../../sys/units.ts";
 import type { Flag } from "../cli/command.ts";
 
 export const PLATFORM_FLAG = {

@@ -1,7 +1,7 @@
+import { formatSize } from "../../base/units.ts";
 import { imageHistory } from "../../image/describe.ts";
 import { requireImage } from "../../image/images.ts";
 import { shortId } from "../../image/oci.ts";
-import { formatSize } from "../../sys/units.ts";
 import { defineCommand } from "../cli/command.ts";
 import { printable } from "../cli/output.ts";
 import { FORMAT_FLAG } from "../format/flags.ts";

@@ -1,12 +1,12 @@
-import { statSync } from "node:fs";
+import { toBytes } from "../../base/bytes.ts";
+import { CubbyError, tolerate } from "../../base/errors.ts";
+import { statSync } from "../../base/fs.ts";
 import { loadImages } from "../../image/archive/load.ts";
 import { decompress } from "../../image/compression.ts";
 import { familiarName } from "../../image/reference.ts";
 import type { Entries } from "../../image/tar/entry.ts";
 import { readTar } from "../../image/tar/read.ts";
 import { walkTree } from "../../image/tar/walk.ts";
-import { toBytes } from "../../sys/bytes.ts";
-import { CubbyError, tolerate } from "../../sys/errors.ts";
 import { openPath } from "../../sys/files.ts";
 import { defineCommand } from "../cli/command.ts";
 import { openInput } from "../cli/input.ts";
@@ -16,9 +16,9 @@ import { optionalPlatform, PLATFORM_FLAG } from "./flags.ts";
 const LAYOUT_FILES = /^(|blobs(\/.*)?|index\.json|manifest\.json|[0-9a-f]{64}(\.json|\.tar|\/layer\.tar)?)$/;
 
 function entriesOf(input: string): Entries {
-  const isFolder =
+  const isDirectory =
     input !== "-" && tolerate(["ENOENT", "ENOTDIR", "EACCES"], () => statSync(toBytes(input)).isDirectory());
-  if (isFolder) return walkTree(openPath(input), ".", "", { skip: (path) => !LAYOUT_FILES.test(path) });
+  if (isDirectory) return walkTree(openPath(input), ".", "", { skip: (path) => !LAYOUT_FILES.test(path) });
   return readTar(decompress(openInput(input)));
 }
 
@@ -28,7 +28,7 @@ export const command = defineCommand({
   example: "load -i app.tar.gz",
   args: [0, 0],
   flags: {
-    input: { type: "string", short: "i", value: "PATH", help: "Read this archive or folder instead of stdin" },
+    input: { type: "string", short: "i", value: "PATH", help: "Read this archive or directory instead of stdin" },
     platform: PLATFORM_FLAG,
     quiet: { type: "boolean", short: "q", help: "Print only what was loaded, as is the default" },
   },

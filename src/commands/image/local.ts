@@ -1,8 +1,9 @@
 // Local images for commands with --platform. A name leads to one platform's image, so the flag can only check.
+
+import { CubbyError } from "../../base/errors.ts";
 import { type Image, readConfig } from "../../image/images.ts";
 import { pinImage } from "../../image/obtain.ts";
 import { formatPlatform, parsePlatform, platformRank } from "../../image/platform.ts";
-import { CubbyError } from "../../sys/errors.ts";
 
 export function checkPlatform(image: Image, name: string, platform: string | undefined): Image {
   if (!platform || platformRank(readConfig(image), parsePlatform(platform)) >= 0) return image;

@@ -1,6 +1,6 @@
+import { warn } from "../../base/diagnostics.ts";
 import { listImagesInFull } from "../../image/list.ts";
 import { familiarName, familiarRepository, fullName, type Reference } from "../../image/reference.ts";
-import { warn } from "../../sys/diagnostics.ts";
 import { defineCommand } from "../cli/command.ts";
 import { FILTER_FLAG, FORMAT_FLAG } from "../format/flags.ts";
 import { printList } from "../format/list.ts";

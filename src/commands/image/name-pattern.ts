@@ -1,5 +1,5 @@
 import { RE2JS } from "re2js";
-import { CubbyError } from "../../sys/errors.ts";
+import { CubbyError } from "../../base/errors.ts";
 
 const compiled = new Map<string, RE2JS>();
 

@@ -1,6 +1,6 @@
+import { formatSize } from "../../base/units.ts";
 import type { TransferEvent } from "../../image/transfer-events.ts";
 import { terminalSize } from "../../sys/terminal.ts";
-import { formatSize } from "../../sys/units.ts";
 import { isTerminal, print, printable, STDERR, write } from "../cli/output.ts";
 
 const REDRAW_MS = 100;

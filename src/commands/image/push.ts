@@ -1,7 +1,7 @@
+import { CubbyError } from "../../base/errors.ts";
 import { findImage } from "../../image/images.ts";
 import { tagsIn } from "../../image/names.ts";
 import { familiarName, fullName, parseReference, withDefaultTag } from "../../image/reference.ts";
-import { CubbyError } from "../../sys/errors.ts";
 import { defineCommand } from "../cli/command.ts";
 import { print } from "../cli/output.ts";
 import { CONTENT_TRUST_FLAG, checkAllTags, PLATFORM_FLAG, warnOfContentTrust } from "./flags.ts";

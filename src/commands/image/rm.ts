@@ -1,6 +1,6 @@
+import { programName } from "../../base/program-name.ts";
 import { findImage } from "../../image/images.ts";
 import { type Removal, removeImage } from "../../image/remove.ts";
-import { programName } from "../../sys/program-name.ts";
 import { defineCommand } from "../cli/command.ts";
 import { attemptEach } from "../cli/failure.ts";
 import { print, printable, tell } from "../cli/output.ts";

@@ -1,11 +1,11 @@
 // The lines of `images`: one for each tag, and one for each repository that knows an image only by digest.
 
+import { formatSize } from "../../base/units.ts";
 import { imageSize } from "../../image/images.ts";
 import type { ListedImage } from "../../image/list.ts";
 import { isSameRepository } from "../../image/names.ts";
 import { shortId } from "../../image/oci.ts";
 import { familiarRepository, type Reference } from "../../image/reference.ts";
-import { formatSize } from "../../sys/units.ts";
 import type { Fields } from "../format/list.ts";
 import { formatAgo, formatCreatedAt } from "../format/time.ts";
 

@@ -1,9 +1,9 @@
+import { tolerate } from "../../base/errors.ts";
 import { type ArchivedImage, writeArchive } from "../../image/archive/write.ts";
 import { readNames, tagsIn } from "../../image/names.ts";
 import type { Digest } from "../../image/oci.ts";
 import { fullName, parseReference, type Reference } from "../../image/reference.ts";
 import { recordEvent } from "../../store/events.ts";
-import { tolerate } from "../../sys/errors.ts";
 import { writeArchiveTo } from "../cli/archive-output.ts";
 import { defineCommand } from "../cli/command.ts";
 import { PLATFORM_FLAG } from "./flags.ts";

@@ -1,7 +1,7 @@
+import { CubbyError } from "../../base/errors.ts";
 import { memberKey, updateList } from "../../image/manifest-lists.ts";
 import { parseTag } from "../../image/names.ts";
 import { parseReference } from "../../image/reference.ts";
-import { CubbyError } from "../../sys/errors.ts";
 import { defineCommand } from "../cli/command.ts";
 
 export const command = defineCommand({

@@ -1,7 +1,7 @@
+import { CubbyError } from "../../base/errors.ts";
 import { addToList, findList, memberKey } from "../../image/manifest-lists.ts";
 import { parseTag } from "../../image/names.ts";
 import { parseReference } from "../../image/reference.ts";
-import { CubbyError } from "../../sys/errors.ts";
 import { defineCommand } from "../cli/command.ts";
 import { print } from "../cli/output.ts";
 import { allowInsecure, INSECURE_FLAG } from "./insecure.ts";

@@ -1,9 +1,9 @@
+import { CubbyError } from "../../base/errors.ts";
 import { isIndex } from "../../image/manifest.ts";
 import { findList, indexOf, memberKey } from "../../image/manifest-lists.ts";
 import { MEDIA_TYPE } from "../../image/oci.ts";
 import { fullName, parseReference, type Reference, withDefaultTag } from "../../image/reference.ts";
 import { fetchManifest, fetchPlatformManifests } from "../../image/remote-manifests.ts";
-import { CubbyError } from "../../sys/errors.ts";
 import { defineCommand } from "../cli/command.ts";
 import { print } from "../cli/output.ts";
 import { allowInsecure, INSECURE_FLAG } from "./insecure.ts";

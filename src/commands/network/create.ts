@@ -1,8 +1,8 @@
+import { warn } from "../../base/diagnostics.ts";
+import { CubbyError } from "../../base/errors.ts";
+import { truthOf } from "../../base/units.ts";
 import { createNetwork } from "../../net/manage.ts";
 import { OPTION } from "../../net/networks.ts";
-import { warn } from "../../sys/diagnostics.ts";
-import { CubbyError } from "../../sys/errors.ts";
-import { truthOf } from "../../sys/units.ts";
 import { defineCommand } from "../cli/command.ts";
 import { print } from "../cli/output.ts";
 import { badValue, parseInteger, parsePairs } from "../cli/values.ts";

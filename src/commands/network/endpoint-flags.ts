@@ -1,9 +1,9 @@
 // The settings of a container's place on a network, as `run` and `network connect` take them.
 
+import { warn } from "../../base/diagnostics.ts";
+import { canonicalAddress, contains, type Family, familyOf, subnetOf } from "../../base/ip.ts";
 import { isWord } from "../../net/name-files.ts";
 import type { EndpointRequest } from "../../net/request.ts";
-import { warn } from "../../sys/diagnostics.ts";
-import { canonicalAddress, contains, type Family, familyOf, subnetOf } from "../../sys/ip.ts";
 import { Fields } from "../cli/fields.ts";
 import { badValue, optional, parseInteger } from "../cli/values.ts";
 

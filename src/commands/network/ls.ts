@@ -1,7 +1,7 @@
+import { CubbyError } from "../../base/errors.ts";
 import { isInUse } from "../../net/gateway.ts";
 import { isPredefined, listNetworks, type Network } from "../../net/networks.ts";
 import { ipv6PoolOf } from "../../net/subnets.ts";
-import { CubbyError } from "../../sys/errors.ts";
 import { defineCommand } from "../cli/command.ts";
 import { compileFilters, hasLabel, parseBooleanFilter, patternFilterFor } from "../format/filters.ts";
 import { FILTER_FLAG, FORMAT_FLAG } from "../format/flags.ts";

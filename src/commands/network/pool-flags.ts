@@ -1,6 +1,5 @@
 // From --subnet and the flags that depend on it to a network's pools.
-import type { Pool } from "../../net/networks.ts";
-import { poolOf } from "../../net/subnets.ts";
+
 import {
   addressToNumber,
   contains,
@@ -10,7 +9,9 @@ import {
   parseSubnet,
   type Subnet,
   subnetOf,
-} from "../../sys/ip.ts";
+} from "../../base/ip.ts";
+import type { Pool } from "../../net/networks.ts";
+import { poolOf } from "../../net/subnets.ts";
 import type { FlagValues } from "../cli/command.ts";
 import { badValue, parsePairs } from "../cli/values.ts";
 import { parseAddress } from "./endpoint-flags.ts";

@@ -1,6 +1,6 @@
+import { CubbyError } from "../../base/errors.ts";
 import { DOCKER_HUB } from "../../image/reference.ts";
 import { registryOfAddress } from "../../image/registry/credentials.ts";
-import { CubbyError } from "../../sys/errors.ts";
 
 /** The registry that the argument of `login` or `logout` means. */
 export function parseServer(address: string | undefined): string {

@@ -1,8 +1,8 @@
+import { warn } from "../../base/diagnostics.ts";
+import { CubbyError, hasCode } from "../../base/errors.ts";
+import { decodeText } from "../../base/text.ts";
 import { type Credentials, findCredentials, storeCredentials } from "../../image/registry/credentials.ts";
 import { dockerConfigPath } from "../../image/registry/docker-config.ts";
-import { warn } from "../../sys/diagnostics.ts";
-import { CubbyError, hasCode } from "../../sys/errors.ts";
-import { decodeText } from "../../sys/text.ts";
 import { defineCommand } from "../cli/command.ts";
 import { openInput } from "../cli/input.ts";
 import { isTerminal, print, tell } from "../cli/output.ts";

@@ -1,3 +1,5 @@
+import { warn } from "../../base/diagnostics.ts";
+import { withProgramName } from "../../base/program-name.ts";
 import { checkBlobs } from "../../image/check/blobs.ts";
 import { checkLayers } from "../../image/check/layers.ts";
 import { checkImages, checkNames } from "../../image/check/records.ts";
@@ -6,8 +8,6 @@ import { checkNetworks } from "../../net/check.ts";
 import { checkContainersAndVolumes } from "../../runtime/check.ts";
 import { checkDispensable, type Fault } from "../../store/faults.ts";
 import { isInsideNamespace } from "../../store/namespace.ts";
-import { warn } from "../../sys/diagnostics.ts";
-import { withProgramName } from "../../sys/program-name.ts";
 import { defineCommand } from "../cli/command.ts";
 import { print, printable } from "../cli/output.ts";
 import { imageUsers } from "../image/holders.ts";

@@ -1,4 +1,4 @@
-import { formatSize } from "../../sys/units.ts";
+import { formatSize } from "../../base/units.ts";
 import { defineCommand } from "../cli/command.ts";
 import { print } from "../cli/output.ts";
 import { FORMAT_FLAG } from "../format/flags.ts";

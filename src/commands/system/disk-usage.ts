@@ -1,4 +1,6 @@
 // The four parts of `system df`, each with its totals and its table.
+
+import { formatSize } from "../../base/units.ts";
 import { buildCacheUsage } from "../../build/cache/usage.ts";
 import { imageSize } from "../../image/images.ts";
 import { listImagesInFull } from "../../image/list.ts";
@@ -8,7 +10,6 @@ import { containerSize } from "../../runtime/container/size.ts";
 import { isActive, readState } from "../../runtime/container/state.ts";
 import { listVolumes } from "../../runtime/volumes/records.ts";
 import { volumeSize, volumeUsers } from "../../runtime/volumes/remove.ts";
-import { formatSize } from "../../sys/units.ts";
 import { printable } from "../cli/output.ts";
 import { containerView } from "../container/ps-view.ts";
 import { rowOf } from "../format/list.ts";

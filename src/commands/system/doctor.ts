@@ -1,5 +1,5 @@
-import { type Check, examineHost } from "../../runtime/host/examine.ts";
-import { withProgramName } from "../../sys/program-name.ts";
+import { withProgramName } from "../../base/program-name.ts";
+import { type Check, examineHost } from "../../engine/doctor/examine.ts";
 import { defineCommand } from "../cli/command.ts";
 import { print, printable } from "../cli/output.ts";
 import { enterNamespace } from "../cli/process-arguments.ts";

@@ -1,7 +1,7 @@
+import { LONGEST_TIMER_MS } from "../../base/timers.ts";
+import { nowNs, timestamp } from "../../base/units.ts";
 import { followEvents } from "../../store/event-reader.ts";
 import type { StoreEvent } from "../../store/events.ts";
-import { LONGEST_TIMER_MS } from "../../sys/timers.ts";
-import { nowNs, timestamp } from "../../sys/units.ts";
 import { defineCommand } from "../cli/command.ts";
 import { print, printable } from "../cli/output.ts";
 import { optional } from "../cli/values.ts";

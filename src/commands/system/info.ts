@@ -1,14 +1,14 @@
-import { readFileSync } from "node:fs";
 import { availableParallelism, hostname, machine, release, totalmem } from "node:os";
+import { tolerate } from "../../base/errors.ts";
+import { readFileSync } from "../../base/fs.ts";
+import { timestamp } from "../../base/units.ts";
+import { VERSION } from "../../base/version.ts";
 import { listImages } from "../../image/images.ts";
 import { listContainers } from "../../runtime/container/records.ts";
 import { readState } from "../../runtime/container/state.ts";
 import { describeCgroups } from "../../runtime/limits/host.ts";
 import { storeMount, storePath } from "../../store/paths.ts";
 import { isStorageProbed, reportedDriver } from "../../store/storage-driver.ts";
-import { tolerate } from "../../sys/errors.ts";
-import { timestamp } from "../../sys/units.ts";
-import { VERSION } from "../../sys/version.ts";
 import { defineCommand } from "../cli/command.ts";
 import { print } from "../cli/output.ts";
 import { enterNamespace } from "../cli/process-arguments.ts";

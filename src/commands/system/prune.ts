@@ -1,9 +1,9 @@
+import { CubbyError } from "../../base/errors.ts";
 import { pruneBuildCache } from "../../build/cache/usage.ts";
 import { pruneNetworks } from "../../net/manage.ts";
 import { ANONYMOUS_LABEL } from "../../runtime/volumes/records.ts";
 import { pruneVolumes } from "../../runtime/volumes/remove.ts";
 import { releaseReserve } from "../../store/reserve.ts";
-import { CubbyError } from "../../sys/errors.ts";
 import { defineCommand } from "../cli/command.ts";
 import { mayRemove } from "../cli/confirm.ts";
 import { containerPruner } from "../container/prune.ts";

@@ -1,3 +1,5 @@
+import { CubbyError, hasCode } from "../../base/errors.ts";
+import { sleep } from "../../base/timers.ts";
 import { COLLECTOR_LOCK, pinnedDigests } from "../../image/lease.ts";
 import { pruneNetworks } from "../../net/manage.ts";
 import { damagedContainers, listContainers } from "../../runtime/container/records.ts";
@@ -5,8 +7,6 @@ import { removeContainer } from "../../runtime/container/remove.ts";
 import { eraseStore } from "../../store/erase.ts";
 import { acquireLock } from "../../store/locks.ts";
 import { storePath } from "../../store/paths.ts";
-import { CubbyError, hasCode } from "../../sys/errors.ts";
-import { sleep } from "../../sys/timers.ts";
 import { defineCommand } from "../cli/command.ts";
 import { FORCE_FLAG, mayRemove } from "../cli/confirm.ts";
 

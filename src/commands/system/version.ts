@@ -1,6 +1,6 @@
 import { release } from "node:os";
+import { VERSION } from "../../base/version.ts";
 import { hostPlatform } from "../../image/platform.ts";
-import { VERSION } from "../../sys/version.ts";
 import { defineCommand } from "../cli/command.ts";
 import { print } from "../cli/output.ts";
 import { OBJECT_FORMAT_FLAG } from "../format/flags.ts";

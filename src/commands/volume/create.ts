@@ -13,7 +13,12 @@ export const command = defineCommand({
     driver: { type: "string", short: "d", value: "local", help: "The driver" },
     label: { type: "list", value: "KEY=VALUE", help: "Set a label" },
     name: { type: "string", value: "VOLUME", help: "The older way to give the name" },
-    opt: { type: "list", short: "o", value: "KEY=VALUE", help: "Set type, device or o, for a host folder or a tmpfs" },
+    opt: {
+      type: "list",
+      short: "o",
+      value: "KEY=VALUE",
+      help: "Set type, device or o, for a host directory or a tmpfs",
+    },
   },
   async run(flags, [name]) {
     if (name && flags.name) throw conflict("cannot specify a volume-name through both --name and as a positional arg");

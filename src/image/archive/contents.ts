@@ -1,5 +1,5 @@
 // Which images an archive holds: by Docker's manifest.json if it has one, else by OCI's index.json.
-import { hasCode, tolerate } from "../../sys/errors.ts";
+import { hasCode, tolerate } from "../../base/errors.ts";
 import { isObject, parseJson } from "../json.ts";
 import { type Document, isAttestation, isIndex, LARGEST_MANIFEST, parseDocument, selectManifest } from "../manifest.ts";
 import { parseTag } from "../names.ts";

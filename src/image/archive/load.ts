@@ -1,4 +1,4 @@
-import { createReadStream } from "node:fs";
+import { createReadStream } from "../../base/fs.ts";
 import { recordEvent } from "../../store/events.ts";
 import { keepDraft, writeBlob } from "../blob-writer.ts";
 import { hasBlob, streamBlob } from "../blobs.ts";
@@ -54,7 +54,7 @@ async function storeImage({ config, layers: files, manifest }: StagedImage, diff
   return { id: config.digest, layers, manifest: manifest.descriptor };
 }
 
-/** Takes the entries of an archive or a folder. The images are pinned, and nothing lists them yet. */
+/** Takes the entries of an archive or a directory. The images are pinned, and nothing lists them yet. */
 export async function draftImages(entries: Entries, platform?: Platform): Promise<LoadedImage[]> {
   using files = new StagedFiles();
   await files.addAll(entries);

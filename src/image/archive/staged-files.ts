@@ -1,8 +1,9 @@
 // The files of an archive, set down in the store's scratch space: what they are is told only by files at its end.
-import { readFileSync } from "node:fs";
+
 import { join, posix } from "node:path";
+import { CubbyError } from "../../base/errors.ts";
+import { readFileSync } from "../../base/fs.ts";
 import { Scratch } from "../../store/scratch.ts";
-import { CubbyError } from "../../sys/errors.ts";
 import { drafting } from "../blob-writer.ts";
 import { type Compression, compressionOf, MAGIC_BYTES } from "../compression.ts";
 import { Digester, type Measure } from "../digest.ts";

@@ -1,5 +1,5 @@
 // Images as an OCI layout. With Docker's two files beside it, every version of Docker since 1.10 reads it too.
-import { statSync } from "node:fs";
+import { statSync } from "../../base/fs.ts";
 import { blobPath, readBlob, streamBlob } from "../blobs.ts";
 import { composeManifest } from "../compose-manifest.ts";
 import { digestOf, verified } from "../digest.ts";

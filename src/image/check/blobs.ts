@@ -1,8 +1,8 @@
-import { rmSync } from "node:fs";
+import { hasCode } from "../../base/errors.ts";
+import { rmSync } from "../../base/fs.ts";
 import type { Fault } from "../../store/faults.ts";
 import { storePath } from "../../store/paths.ts";
 import { recordNames } from "../../store/records.ts";
-import { hasCode } from "../../sys/errors.ts";
 import { blobPath, streamBlob } from "../blobs.ts";
 import { measure } from "../digest.ts";
 import type { Digest } from "../oci.ts";

@@ -15,10 +15,10 @@ import { layerMarks } from "../tar/marks.ts";
 import { isMarker, walkTree } from "../tar/walk.ts";
 import { soundImages } from "./records.ts";
 
-/** Of files and links. Folders and marks may differ, since a build keeps the folder that its step wrote. */
-async function fingerprint(folder: string): Promise<Digest> {
+/** Of files and links. Directories and marks may differ, since a build keeps the directory that its step wrote. */
+async function fingerprint(directory: string): Promise<Digest> {
   const digester = new Digester();
-  for (const entry of walkTree(AT_FDCWD, folder, "", { marks: layerMarks() })) {
+  for (const entry of walkTree(AT_FDCWD, directory, "", { marks: layerMarks() })) {
     if (!["file", "hardlink", "symlink"].includes(entry.kind) || isMarker(entry)) continue;
     digester.add(Buffer.from(JSON.stringify([entry.path, entry.kind, entry.size, entry.target])));
     for await (const chunk of entry.content ?? []) digester.add(chunk);

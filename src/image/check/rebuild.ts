@@ -1,6 +1,7 @@
 // An image's record, made again from blobs: its configuration names its layers, and a manifest their compressed forms.
-import { statSync } from "node:fs";
-import { tolerate } from "../../sys/errors.ts";
+
+import { tolerate } from "../../base/errors.ts";
+import { statSync } from "../../base/fs.ts";
 import { blobPath, hasBlob, readBlob, streamBlob } from "../blobs.ts";
 import { decompress } from "../compression.ts";
 import { measure } from "../digest.ts";

@@ -1,10 +1,11 @@
 // The records of images, and their names.
-import { existsSync, rmSync } from "node:fs";
+
+import { tolerate } from "../../base/errors.ts";
+import { existsSync, rmSync } from "../../base/fs.ts";
 import type { Fault } from "../../store/faults.ts";
 import { acquireLock } from "../../store/locks.ts";
 import { storePath } from "../../store/paths.ts";
 import { isDamaged, writeRecord } from "../../store/records.ts";
-import { tolerate } from "../../sys/errors.ts";
 import { hasBlob } from "../blobs.ts";
 import { blobsOf, type Image, imagePath, readImage, readSoundImage, storedImageIds } from "../images.ts";
 import { pin } from "../lease.ts";

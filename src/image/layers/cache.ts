@@ -27,7 +27,7 @@ export function isUnpacked(chainId: Digest): boolean {
   return isWhole(layerDirectory(chainId));
 }
 
-/** The folders of a stack of layers, lowest first, unpacking those that are missing. */
+/** The directories of a stack of layers, lowest first, unpacking those that are missing. */
 export async function unpackedLayers(layers: Layer[]): Promise<string[]> {
   const directories = chainIds(layers).map(layerDirectory);
   if (!directories.every(isWhole)) await (await import("./unpack.ts")).unpackLayers(layers);

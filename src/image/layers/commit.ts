@@ -15,12 +15,12 @@ export async function storeLayer(entries: Entries): Promise<Layer> {
   return { mediaType: MEDIA_TYPE.layer, digest, size, diffId: digest, diffSize: size };
 }
 
-/** The entries of an overlay's upper folder. */
+/** The entries of an overlay's upper directory. */
 export function changesIn(upper: string): Iterable<Entry> {
   return walkTree(AT_FDCWD, upper, "", { marks: OVERLAY_MARKS });
 }
 
-/** Stores an upper folder that is no longer mounted as the layer above `parents`, and takes it as its unpacked form. */
+/** Stores an upper directory that is no longer mounted as the layer above `parents`, and takes it as its unpacked form. */
 export async function adoptLayer(upper: string, parents: Layer[]): Promise<Layer> {
   const layer = await storeLayer(walkTree(AT_FDCWD, upper, "", { marks: layerMarks() }));
   await placeLayer(upper, chainIds([...parents, layer]).at(-1) as Digest);

@@ -1,8 +1,8 @@
-import { existsSync, mkdirSync, renameSync } from "node:fs";
 import { dirname, join } from "node:path";
+import { CubbyError } from "../../base/errors.ts";
+import { existsSync, mkdirSync, renameSync } from "../../base/fs.ts";
 import { acquireLock } from "../../store/locks.ts";
 import { discardTree, Scratch } from "../../store/scratch.ts";
-import { CubbyError } from "../../sys/errors.ts";
 import { Root } from "../../sys/root.ts";
 import { streamBlob } from "../blobs.ts";
 import { decompress } from "../compression.ts";
@@ -19,29 +19,29 @@ import { markUnsynced } from "./durability.ts";
 const AT_ONCE = 3;
 
 /** Needs the layer's lock. */
-async function moveIntoCache(folder: string, chainId: Digest): Promise<void> {
+async function moveIntoCache(directory: string, chainId: Digest): Promise<void> {
   const place = layerDirectory(chainId);
-  await markUnsynced(folder);
+  await markUnsynced(directory);
   mkdirSync(dirname(place), { recursive: true, mode: 0o700 });
   if (existsSync(place)) discardTree(place);
-  renameSync(folder, place);
+  renameSync(directory, place);
 }
 
-/** Moves a finished folder into the cache, unless another process was faster. */
-export async function placeLayer(folder: string, chainId: Digest): Promise<void> {
+/** Moves a finished directory into the cache, unless another process was faster. */
+export async function placeLayer(directory: string, chainId: Digest): Promise<void> {
   await pin(chainId);
   using _lock = await acquireLock(`unpack-${chainId}`);
-  if (!isUnpacked(chainId)) await moveIntoCache(folder, chainId);
+  if (!isUnpacked(chainId)) await moveIntoCache(directory, chainId);
 }
 
-/** Makes `folder`, and fills it from an uncompressed archive. */
+/** Makes `directory`, and fills it from an uncompressed archive. */
 export async function extractLayer(
   tar: AsyncIterable<Buffer>,
-  folder: string,
+  directory: string,
   lower: () => Promise<string[]>,
 ): Promise<void> {
-  mkdirSync(folder, 0o755);
-  using root = Root.at(folder);
+  mkdirSync(directory, 0o755);
+  using root = Root.at(directory);
   await extractEntries(readTar(tar), root, { layer: true, lower });
 }
 
@@ -73,9 +73,9 @@ async function unpackLayer(source: LayerSource, chainId: Digest, lower: () => Pr
     );
   }
   using scratch = new Scratch();
-  const folder = join(scratch.path, "layer");
-  const size = await checkedRead(source, (tar) => extractLayer(tar, folder, lower));
-  await moveIntoCache(folder, chainId);
+  const directory = join(scratch.path, "layer");
+  const size = await checkedRead(source, (tar) => extractLayer(tar, directory, lower));
+  await moveIntoCache(directory, chainId);
   return size;
 }
 

@@ -1,9 +1,10 @@
 // Whom to trust, and which certificate to show, for one host.
-import { existsSync, readdirSync } from "node:fs";
+
 import { join } from "node:path";
 import { createSecureContext, getCACertificates, type SecureContext } from "node:tls";
-import { CubbyError, reasonOf, tolerate } from "../../sys/errors.ts";
-import { readTextFile } from "../../sys/text.ts";
+import { CubbyError, reasonOf, tolerate } from "../../base/errors.ts";
+import { existsSync, readdirSync } from "../../base/fs.ts";
+import { readTextFile } from "../../base/text.ts";
 import { dockerConfigDirectory } from "./docker-config.ts";
 import { configHome } from "./settings.ts";
 
@@ -25,7 +26,7 @@ function filesIn(directory: string): string[] {
 
 function filesFor(host: string): string[] {
   const others = [dockerConfigDirectory(), join(configHome(), "docker"), "/etc/docker"];
-  return [certificateDirectory(host), ...others.map((folder) => join(folder, "certs.d", host))].flatMap(filesIn);
+  return [certificateDirectory(host), ...others.map((directory) => join(directory, "certs.d", host))].flatMap(filesIn);
 }
 
 function readPem(path: string): string {

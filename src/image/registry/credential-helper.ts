@@ -1,5 +1,5 @@
 // The programs docker-credential-NAME. Secrets reach them on stdin only.
-import { CubbyError, hasCode, reasonOf } from "../../sys/errors.ts";
+import { CubbyError, hasCode, reasonOf } from "../../base/errors.ts";
 import { dockerConfigPath } from "./docker-config.ts";
 
 const NOT_FOUND = /credentials not found/i;

@@ -1,5 +1,5 @@
 // The user's credentials by registry, wherever Docker would keep them.
-import { CubbyError } from "../../sys/errors.ts";
+import { CubbyError } from "../../base/errors.ts";
 import { isObject, parseJson } from "../json.ts";
 import { DOCKER_HUB } from "../reference.ts";
 import { askHelper } from "./credential-helper.ts";

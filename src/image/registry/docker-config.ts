@@ -1,10 +1,11 @@
 // Docker's config.json, which Cubby shares with it. Keys that Cubby does not know are kept.
-import { existsSync, mkdirSync, realpathSync } from "node:fs";
+
 import { join } from "node:path";
+import { CubbyError, reasonOf, unlessMissing } from "../../base/errors.ts";
+import { existsSync, mkdirSync, realpathSync } from "../../base/fs.ts";
 import { acquireLock } from "../../store/locks.ts";
 import { writeFileAtomically } from "../../store/records.ts";
 import { caller } from "../../sys/caller.ts";
-import { CubbyError, reasonOf, unlessMissing } from "../../sys/errors.ts";
 import { isObject, parseJson, readJsonFile } from "../json.ts";
 
 export interface StoredAuth {
@@ -57,7 +58,7 @@ export async function updateDockerConfig(change: (config: DockerConfig) => void)
     writeFileAtomically(unlessMissing(() => realpathSync(path)) ?? path, `${JSON.stringify(config, null, "\t")}\n`);
   } catch (cause) {
     throw new CubbyError("UNWRITABLE_FILE", `cannot write ${path}: ${reasonOf(cause)}`, {
-      hint: "Set DOCKER_CONFIG to a folder that you can write to.",
+      hint: "Set DOCKER_CONFIG to a directory that you can write to.",
       cause,
     });
   }

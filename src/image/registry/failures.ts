@@ -1,5 +1,5 @@
 // What went wrong with a request, in words that name the next step. No message holds a URL's query: it may be signed.
-import { CubbyError, reasonOf } from "../../sys/errors.ts";
+import { CubbyError, reasonOf } from "../../base/errors.ts";
 import { isObject, parseJson } from "../json.ts";
 import { certificateDirectory } from "./certificates.ts";
 import { proxyFor } from "./hosts.ts";
@@ -22,14 +22,14 @@ export function connectionFailure(url: URL, error: unknown): Error {
   if (error instanceof CubbyError) return error;
   const cause = error instanceof AggregateError ? error.errors[0] : error;
   const code = String((cause as NodeJS.ErrnoException).code);
-  const folder = certificateDirectory(url.host);
+  const directory = certificateDirectory(url.host);
   if (WANTS_CLIENT_CERTIFICATE.test(code)) {
-    const hint = `If it wants a client certificate, put client.cert and client.key in ${folder}.`;
+    const hint = `If it wants a client certificate, put client.cert and client.key in ${directory}.`;
     return new CubbyError("TLS_REFUSED", `${url.host} refused the TLS handshake`, { hint, cause });
   }
   if (UNTRUSTED.test(code)) {
     const reason = reasonOf(cause).split(";")[0];
-    const hint = `If you trust it, save its authority's certificate as ${folder}/ca.crt.`;
+    const hint = `If you trust it, save its authority's certificate as ${directory}/ca.crt.`;
     return new CubbyError("UNTRUSTED", `the certificate of ${url.host} is not trusted: ${reason}`, { hint, cause });
   }
   if (NOT_TLS.test(code)) {

@@ -1,6 +1,6 @@
 // How a host is reached: directly or through a proxy, and with or without the protection of TLS.
 import { BlockList, isIP } from "node:net";
-import { CubbyError } from "../../sys/errors.ts";
+import { CubbyError } from "../../base/errors.ts";
 import { registrySettings } from "./settings.ts";
 
 function bareHost(url: URL): string {

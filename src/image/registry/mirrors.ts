@@ -1,5 +1,5 @@
-import { debug, warn } from "../../sys/diagnostics.ts";
-import { CubbyError, hasCode } from "../../sys/errors.ts";
+import { debug, warn } from "../../base/diagnostics.ts";
+import { CubbyError, hasCode } from "../../base/errors.ts";
 import type { Reference } from "../reference.ts";
 import { Repository } from "./repository.ts";
 import type { RetryOptions } from "./retry.ts";

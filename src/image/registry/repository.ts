@@ -1,6 +1,6 @@
 // Manifests, blobs and tags of one repository, by the OCI distribution specification. It knows nothing of the store.
-import { CubbyError, hasCode } from "../../sys/errors.ts";
-import { programName } from "../../sys/program-name.ts";
+import { CubbyError, hasCode } from "../../base/errors.ts";
+import { programName } from "../../base/program-name.ts";
 import { digestOf, type Measure, verified } from "../digest.ts";
 import { isObject, parseJson } from "../json.ts";
 import { type Document, LARGEST_MANIFEST, parseDocument } from "../manifest.ts";

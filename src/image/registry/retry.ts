@@ -1,5 +1,5 @@
 import { setTimeout as sleep } from "node:timers/promises";
-import { debug } from "../../sys/diagnostics.ts";
+import { debug } from "../../base/diagnostics.ts";
 import { isPassing, PassingFailure, replyFailure } from "./failures.ts";
 import { type Reply, type Request, send } from "./transport.ts";
 

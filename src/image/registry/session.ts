@@ -1,5 +1,5 @@
 // Requests to one registry's API, with the protocol found and its challenges answered.
-import { hasCode } from "../../sys/errors.ts";
+import { hasCode } from "../../base/errors.ts";
 import { DOCKER_HUB } from "../reference.ts";
 import { type Challenge, parseChallenge } from "./challenge.ts";
 import { basicToken, type Credentials, findCredentials } from "./credentials.ts";

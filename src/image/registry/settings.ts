@@ -1,10 +1,11 @@
 // Mirrors, insecure registries and limits: Docker's daemon.json keys, from a file of the user's or the environment.
-import { existsSync } from "node:fs";
+
 import { isAbsolute, join } from "node:path";
+import { variable } from "../../base/environment.ts";
+import { CubbyError } from "../../base/errors.ts";
+import { existsSync } from "../../base/fs.ts";
+import { parseDuration } from "../../base/units.ts";
 import { caller } from "../../sys/caller.ts";
-import { variable } from "../../sys/environment.ts";
-import { CubbyError } from "../../sys/errors.ts";
-import { parseDuration } from "../../sys/units.ts";
 import { readJsonFile } from "../json.ts";
 import { DOCKER_HUB } from "../reference.ts";
 

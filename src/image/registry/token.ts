@@ -1,5 +1,5 @@
 // Bearer tokens from the service that a registry names.
-import { CubbyError } from "../../sys/errors.ts";
+import { CubbyError } from "../../base/errors.ts";
 import { isObject, parseJson } from "../json.ts";
 import type { Challenge } from "./challenge.ts";
 import { basicToken, type Credentials } from "./credentials.ts";

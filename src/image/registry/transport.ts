@@ -1,10 +1,10 @@
 // One HTTP exchange, through undici, and the redirects that follow from it.
 import { Readable } from "node:stream";
 import { Agent, type Dispatcher, ProxyAgent } from "undici";
-import { debug } from "../../sys/diagnostics.ts";
-import { CubbyError } from "../../sys/errors.ts";
+import { debug } from "../../base/diagnostics.ts";
+import { CubbyError } from "../../base/errors.ts";
+import { VERSION } from "../../base/version.ts";
 import { stopOptimizingWebAssembly } from "../../sys/v8-flags.ts";
-import { VERSION } from "../../sys/version.ts";
 import { secureContextFor } from "./certificates.ts";
 import { connectionFailure } from "./failures.ts";
 import { isInsecure, proxyFor } from "./hosts.ts";

@@ -1,11 +1,11 @@
-import { CubbyError } from "../../sys/errors.ts";
+import { CubbyError } from "../../base/errors.ts";
 import type { Owner } from "../../sys/ownership.ts";
 
 export type EntryKind = "file" | "directory" | "symlink" | "hardlink" | "fifo" | "character" | "block";
 
-/** One file on its way between an archive and a folder. Names are byte-safe strings, as in sys/bytes.ts. */
+/** One file on its way between an archive and a directory. Names are byte-safe strings, as in base/bytes.ts. */
 export interface Entry extends Owner {
-  /** Relative and clean, with no "..". The top folder is "". */
+  /** Relative and clean, with no "..". The top directory is "". */
   path: string;
   kind: EntryKind;
   mode: number;

@@ -1,11 +1,12 @@
-import { CubbyError, reasonOf } from "../../sys/errors.ts";
+import type { ErrorCode } from "../../base/error-codes.ts";
+import { CubbyError, reasonOf } from "../../base/errors.ts";
 import type { Root } from "../../sys/root.ts";
 import type { Entries } from "./entry.ts";
 import { Extraction, type Placement } from "./extraction.ts";
 import { LayerExtraction } from "./layer-extraction.ts";
 
 export interface ExtractOptions extends Placement {
-  /** Turns a layer's markers into the whiteouts and opaque folders of overlayfs. */
+  /** Turns a layer's markers into the whiteouts and opaque directories of overlayfs. */
   layer?: boolean;
   /** The unpacked layers beneath that layer, lowest first. It is asked only when an entry depends on them. */
   lower?: () => Promise<string[]>;
@@ -13,7 +14,7 @@ export interface ExtractOptions extends Placement {
 
 function writeFailure(cause: unknown, subject: string): unknown {
   if (cause instanceof CubbyError || !(cause instanceof Error && "errno" in cause)) return cause;
-  const { code = "EIO" } = cause as NodeJS.ErrnoException;
+  const { code = "EIO" } = cause as { code?: ErrorCode };
   return new CubbyError(code, `cannot write ${subject}: ${reasonOf(cause)}`, { cause });
 }
 
@@ -27,6 +28,6 @@ export async function extractEntries(entries: Entries, root: Root, options: Extr
     }
   }
   await extraction.finish().catch((cause: unknown) => {
-    throw writeFailure(cause, "a folder");
+    throw writeFailure(cause, "a directory");
   });
 }

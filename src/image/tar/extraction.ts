@@ -1,8 +1,8 @@
 // Entries to files. Parents are opened through a Root and last names are never followed, so nothing lands outside it.
 import { constants, fchmodSync } from "node:fs";
 import { posix } from "node:path";
+import { hasCode, tolerate, unlessMissing } from "../../base/errors.ts";
 import { close, scoped } from "../../sys/descriptors.ts";
-import { hasCode, tolerate, unlessMissing } from "../../sys/errors.ts";
 import {
   chmodAt,
   linkAt,
@@ -22,11 +22,11 @@ import { damaged, type Entry, portableXattr } from "./entry.ts";
 import { withhold } from "./withheld.ts";
 
 export interface Placement {
-  /** The folder of the root that entries are relative to. */
+  /** The directory of the root that entries are relative to. */
   into?: string;
   /** The root was empty and is in root's group, so whatever is made in it is root's already. */
   fresh?: boolean;
-  /** Sees each folder that had to be made because no entry named it. */
+  /** Sees each directory that had to be made because no entry named it. */
   madeParent?: (parent: number, name: string, path: string) => void;
   /** The files leave Cubby, so they get their modes even where those lock their owner out. */
   delivered?: boolean;
@@ -56,7 +56,7 @@ function replacing<T>(dir: number, name: string, make: () => T): T {
 export class Extraction implements Disposable {
   readonly #root: Root;
   readonly #options: Placement;
-  readonly #folders = new Map<string, Entry>();
+  readonly #directories = new Map<string, Entry>();
   readonly #devices = new Set<string>();
   #parent: { path: string; fd: number } | undefined;
 
@@ -96,9 +96,9 @@ export class Extraction implements Disposable {
     if (entry.path === "" && entry.kind !== "directory") return;
     const dir = this.openParent(entry.path ? posix.dirname(path) : path);
     const name = entry.path ? posix.basename(path) : ".";
-    this.#folders.delete(path);
+    this.#directories.delete(path);
     if (entry.kind === "file") await this.#addFile(dir, name, entry);
-    else if (entry.kind === "directory") this.#addFolder(dir, name, path, entry);
+    else if (entry.kind === "directory") this.#addDirectory(dir, name, path, entry);
     else if (entry.kind === "hardlink") this.#addHardLink(dir, name, entry);
     else if (entry.kind === "symlink" || entry.kind === "fifo") this.#addSpecial(dir, name, entry);
     else this.#devices.add(path); // skipped, since no user namespace may make one
@@ -123,9 +123,9 @@ export class Extraction implements Disposable {
     setModifiedAt(file.fd, "", entry.mtimeNs);
   }
 
-  #addFolder(dir: number, name: string, path: string, entry: Entry): void {
+  #addDirectory(dir: number, name: string, path: string, entry: Entry): void {
     if (statIfExists(dir, name)?.kind !== "directory") replacing(dir, name, () => makeDirectoryAt(dir, name, 0o700));
-    this.#folders.set(path, entry);
+    this.#directories.set(path, entry);
   }
 
   #addHardLink(dir: number, name: string, entry: Entry): void {
@@ -148,15 +148,15 @@ export class Extraction implements Disposable {
     setModifiedAt(dir, name, entry.mtimeNs);
   }
 
-  /** Folders get their metadata last: their content changes their time, and they may be read-only. */
+  /** Directories get their metadata last: their content changes their time, and they may be read-only. */
   async finish(): Promise<void> {
-    for (const [path, entry] of [...this.#folders].sort(([one], [other]) => other.length - one.length)) {
-      using folder = tolerate(["ENOENT", "ENOTDIR", "ELOOP"], () => scoped(this.#root.openDirectory(path)));
-      if (!folder) continue;
-      if (!this.#options.fresh) forgetOwner(folder.fd, "");
-      this.#setOwnerAndXattrs(folder.fd, "", entry);
-      chmodAt(folder.fd, "", this.#modeFor(folder.fd, entry));
-      setModifiedAt(folder.fd, "", entry.mtimeNs);
+    for (const [path, entry] of [...this.#directories].sort(([one], [other]) => other.length - one.length)) {
+      using directory = tolerate(["ENOENT", "ENOTDIR", "ELOOP"], () => scoped(this.#root.openDirectory(path)));
+      if (!directory) continue;
+      if (!this.#options.fresh) forgetOwner(directory.fd, "");
+      this.#setOwnerAndXattrs(directory.fd, "", entry);
+      chmodAt(directory.fd, "", this.#modeFor(directory.fd, entry));
+      setModifiedAt(directory.fd, "", entry.mtimeNs);
     }
   }
 }

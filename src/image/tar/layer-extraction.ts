@@ -1,7 +1,7 @@
-// A layer's entries to a folder that overlayfs can stack on the layers beneath it.
+// A layer's entries to a directory that overlayfs can stack on the layers beneath it.
 import { posix } from "node:path";
+import { tolerate } from "../../base/errors.ts";
 import { scoped } from "../../sys/descriptors.ts";
-import { tolerate } from "../../sys/errors.ts";
 import { statAt, statIfExists } from "../../sys/files.ts";
 import type { Root } from "../../sys/root.ts";
 import { type Entry, OPAQUE_MARKER, WHITEOUT_PREFIX } from "./entry.ts";
@@ -9,13 +9,13 @@ import { Extraction } from "./extraction.ts";
 import { LowerTree } from "./lower-tree.ts";
 import { layerMarks } from "./marks.ts";
 
-/** Outside the user namespace, a folder of a lower layer can be closed even to its owner. */
+/** Outside the user namespace, a directory of a lower layer can be closed even to its owner. */
 const CLOSED = ["EACCES"];
 
 export class LayerExtraction extends Extraction {
   readonly #root: Root;
   readonly #findLower: (() => Promise<string[]>) | undefined;
-  /** Folders that were made because entries lie in them, and that have had no entry of their own. */
+  /** Directories that were made because entries lie in them, and that have had no entry of their own. */
   readonly #implied: Set<string>;
   /** Markers hide only what is beneath this layer, wherever they stand in it, so they wait for its end. */
   readonly #deleted = new Set<string>();
@@ -36,7 +36,7 @@ export class LayerExtraction extends Extraction {
   }
 
   override async add(entry: Entry): Promise<void> {
-    // The top folder's own metadata is never seen in a container, as in Docker.
+    // The top directory's own metadata is never seen in a container, as in Docker.
     if (entry.path === "") return;
     const path = `/${entry.path}`;
     if (path.includes(`/${WHITEOUT_PREFIX}`) && this.#addMarker(path)) return;
@@ -45,15 +45,15 @@ export class LayerExtraction extends Extraction {
     this.#implied.delete(path);
   }
 
-  /** False for a path that only passes through a folder with a marker's name. */
+  /** False for a path that only passes through a directory with a marker's name. */
   #addMarker(path: string): boolean {
-    const [folder, name] = [posix.dirname(path), posix.basename(path)];
+    const [directory, name] = [posix.dirname(path), posix.basename(path)];
     if (!name.startsWith(WHITEOUT_PREFIX)) return false;
     const hidden = name.slice(WHITEOUT_PREFIX.length);
-    this.openParent(folder);
-    if (name === OPAQUE_MARKER) this.#opaque.add(folder);
+    this.openParent(directory);
+    if (name === OPAQUE_MARKER) this.#opaque.add(directory);
     else if (!["", ".", ".."].includes(hidden) && !hidden.startsWith(WHITEOUT_PREFIX))
-      this.#deleted.add(posix.join(folder, hidden));
+      this.#deleted.add(posix.join(directory, hidden));
     return true;
   }
 
@@ -69,20 +69,20 @@ export class LayerExtraction extends Extraction {
     return path !== "/" && (this.#deleted.has(path) || this.#opaque.has(parent) || this.#hidesLower(parent));
   }
 
-  #withFolder(path: string, action: (fd: number) => void): void {
-    using folder = tolerate(["ENOENT", "ENOTDIR", "ELOOP"], () => scoped(this.#root.openDirectory(path)));
-    if (folder) action(folder.fd);
+  #withDirectory(path: string, action: (fd: number) => void): void {
+    using directory = tolerate(["ENOENT", "ENOTDIR", "ELOOP"], () => scoped(this.#root.openDirectory(path)));
+    if (directory) action(directory.fd);
   }
 
   #hide(path: string, lower: LowerTree): void {
-    // In a folder that merges with no other, overlayfs would list a needless whiteout as a broken file.
+    // In a directory that merges with no other, overlayfs would list a needless whiteout as a broken file.
     const isNeedless = this.#opaque.has(posix.dirname(path)) && posix.dirname(path) !== "/";
     if (isNeedless || (this.#findLower && tolerate(CLOSED, () => !lower.has(path)))) return;
-    this.#withFolder(posix.dirname(path), (folder) => {
+    this.#withDirectory(posix.dirname(path), (directory) => {
       const name = posix.basename(path);
-      const own = statIfExists(folder, name);
-      if (!own) layerMarks().markDeleted(folder, name);
-      else if (own.kind === "directory") layerMarks().markOpaque(folder, name);
+      const own = statIfExists(directory, name);
+      if (!own) layerMarks().markDeleted(directory, name);
+      else if (own.kind === "directory") layerMarks().markOpaque(directory, name);
     });
   }
 
@@ -93,14 +93,15 @@ export class LayerExtraction extends Extraction {
       if (entry?.kind === "directory" && this.#root.stat(path, "nofollow")?.kind === "directory")
         await super.add(entry);
     }
-    // Overlayfs does not honour the opaque mark on a layer's top folder.
+    // Overlayfs does not honour the opaque mark on a layer's top directory.
     const topNames = this.#opaque.has("/") ? lower.names("/").map((name) => `/${name}`) : [];
     for (const path of new Set([...this.#deleted, ...topNames])) this.#hide(path, lower);
   }
 
   override async finish(): Promise<void> {
     if (this.#implied.size > 0 || this.#deleted.size > 0 || this.#opaque.has("/")) await this.#settleWithLower();
-    for (const path of this.#opaque) if (path !== "/") this.#withFolder(path, (fd) => layerMarks().markOpaque(fd, ""));
+    for (const path of this.#opaque)
+      if (path !== "/") this.#withDirectory(path, (fd) => layerMarks().markOpaque(fd, ""));
     await super.finish();
   }
 }

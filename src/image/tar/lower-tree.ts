@@ -1,7 +1,7 @@
 // Unpacked layers as overlayfs would merge them, without a mount. No symlink is followed.
 import { posix } from "node:path";
+import { tolerate } from "../../base/errors.ts";
 import { scoped } from "../../sys/descriptors.ts";
-import { tolerate } from "../../sys/errors.ts";
 import { AT_FDCWD, listDirectory, openDirectoryAt, statIfExists } from "../../sys/files.ts";
 import type { Entry } from "./entry.ts";
 import { layerMarks } from "./marks.ts";
@@ -9,7 +9,7 @@ import { entryAt } from "./walk.ts";
 
 /** Paths are absolute within the tree. */
 export class LowerTree {
-  /** For each path, the layers that have a part in it, top first. Only a folder can have several. */
+  /** For each path, the layers that have a part in it, top first. Only a directory can have several. */
   readonly #holders = new Map<string, string[]>();
   readonly #files = new Set<string>();
   readonly #marks = layerMarks();
@@ -18,9 +18,9 @@ export class LowerTree {
     this.#holders.set("/", layers.toReversed());
   }
 
-  #isDeletedIn(folder: string, name: string): boolean {
+  #isDeletedIn(directory: string, name: string): boolean {
     const mark = this.#marks.nameFor(name);
-    const status = tolerate(["ENAMETOOLONG"], () => statIfExists(AT_FDCWD, `${folder}/${mark}`));
+    const status = tolerate(["ENAMETOOLONG"], () => statIfExists(AT_FDCWD, `${directory}/${mark}`));
     return status !== undefined && this.#marks.deletedBy(mark, status) === name;
   }
 
@@ -55,11 +55,11 @@ export class LowerTree {
     return status && entryAt(AT_FDCWD, layer + path, path.slice(1), status);
   }
 
-  /** The names in a folder. */
+  /** The names in a directory. */
   names(path: string): string[] {
     const names = this.#holdersOf(path).flatMap((layer) => {
-      using folder = scoped(openDirectoryAt(AT_FDCWD, layer + path));
-      return listDirectory(folder.fd);
+      using directory = scoped(openDirectoryAt(AT_FDCWD, layer + path));
+      return listDirectory(directory.fd);
     });
     return [...new Set(names)].filter((name) => this.has(posix.join(path, name)));
   }

@@ -1,4 +1,4 @@
-// How an unpacked layer says that a name is deleted, or that a folder hides what lies beneath it. Overlayfs has a device
+// How an unpacked layer says that a name is deleted, or that a directory hides what lies beneath it. Overlayfs has a device
 // and an attribute for that. Where those cannot be made, the archive's own empty marker files stay in their place.
 import { constants } from "node:fs";
 import { storageFacts } from "../../store/storage-driver.ts";
@@ -13,7 +13,7 @@ export interface Marks {
   /** The name "" means `dir` itself. */
   markOpaque(dir: number, name: string): void;
   isOpaque(dir: number, name: string): boolean;
-  /** The name that an entry of a layer's folder deletes, or undefined for an entry that is no mark. */
+  /** The name that an entry of a layer's directory deletes, or undefined for an entry that is no mark. */
   deletedBy(name: string, status: FileStatus): string | undefined;
   /** What `markDeleted` calls its mark. */
   nameFor(deleted: string): string;
@@ -41,8 +41,8 @@ function unmarked(name: string): string {
 const PLAIN_MARKS: Marks = {
   markDeleted: (dir, name) => makeMarker(dir, WHITEOUT_PREFIX + name),
   markOpaque(dir, name) {
-    using folder = scoped(openDirectoryAt(dir, name || "."));
-    makeMarker(folder.fd, OPAQUE_MARKER);
+    using directory = scoped(openDirectoryAt(dir, name || "."));
+    makeMarker(directory.fd, OPAQUE_MARKER);
   },
   isOpaque: (dir, name) => statIfExists(dir, `${name || "."}/${OPAQUE_MARKER}`) !== undefined,
   deletedBy: (name, { kind }) => (kind === "file" && name.startsWith(WHITEOUT_PREFIX) ? unmarked(name) : undefined),

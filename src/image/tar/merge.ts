@@ -8,36 +8,36 @@ import { entryAt, HardLinks, type WalkOptions } from "./walk.ts";
 
 interface Shown {
   status: FileStatus;
-  /** The open folders that have a part in the name, top first. Only a folder can have several. */
+  /** The open directories that have a part in the name, top first. Only a directory can have several. */
   holders: number[];
 }
 
-/** `folders` are one folder of several layers, top first. */
-function shownIn(folders: number[]): Map<string, Shown> {
+/** `directories` are one directory of several layers, top first. */
+function shownIn(directories: number[]): Map<string, Shown> {
   const marks = layerMarks();
   const shown = new Map<string, Shown>();
   const hidden = new Set<string>();
-  for (const dir of folders) {
+  for (const dir of directories) {
     for (const name of listDirectory(dir).filter((name) => !hidden.has(name))) {
       const status = statAt(dir, name);
       const deleted = marks.deletedBy(name, status);
-      const isFolder = status.kind === "directory";
+      const isDirectory = status.kind === "directory";
       if (deleted === undefined && !shown.has(name)) shown.set(name, { status, holders: [dir] });
-      else if (isFolder) shown.get(name)?.holders.push(dir);
-      if (!isFolder || marks.isOpaque(dir, name)) hidden.add(deleted ?? name);
+      else if (isDirectory) shown.get(name)?.holders.push(dir);
+      if (!isDirectory || marks.isOpaque(dir, name)) hidden.add(deleted ?? name);
     }
   }
   return shown;
 }
 
-/** `layers` are folders, lowest first. The top folder has no entry. `skip` leaves out a name and all beneath it. */
+/** `layers` are directories, lowest first. The top directory has no entry. `skip` leaves out a name and all beneath it. */
 export function* mergedEntries(layers: string[], skip?: WalkOptions["skip"]): Generator<Entry> {
   const links = new HardLinks();
 
   function* visit(places: [dir: number, name: string][], prefix: string): Walk {
     using stack = new DisposableStack();
-    const folders = places.map(([dir, name]) => stack.use(scoped(openDirectoryAt(dir, name))).fd);
-    for (const [name, { status, holders }] of shownIn(folders)) {
+    const directories = places.map(([dir, name]) => stack.use(scoped(openDirectoryAt(dir, name))).fd);
+    for (const [name, { status, holders }] of shownIn(directories)) {
       if (skip?.(prefix + name, status)) continue;
       const dir = holders[0] as number;
       const entry = entryAt(dir, name, prefix + name, status);

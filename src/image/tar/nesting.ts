@@ -1,5 +1,5 @@
-// A container can nest folders deeper than JavaScript can recurse, so a walk yields each inner walk and does not run it.
-import { CubbyError } from "../../sys/errors.ts";
+// A container can nest directories deeper than JavaScript can recurse, so a walk yields each inner walk and does not run it.
+import { CubbyError } from "../../base/errors.ts";
 import { type Entry, LONGEST_PATH } from "./entry.ts";
 
 export type Walk = Generator<Entry | Walk, void>;
@@ -7,7 +7,7 @@ export type Walk = Generator<Entry | Walk, void>;
 /** No archive with such a path could be unpacked again. */
 function pathTooLong(path: string): CubbyError {
   return new CubbyError("LIMIT_EXCEEDED", `the path ${path.slice(0, 60)}... is longer than ${LONGEST_PATH} bytes`, {
-    hint: "Remove those folders, or nest them less deeply.",
+    hint: "Remove those directories, or nest them less deeply.",
   });
 }
 

@@ -1,5 +1,5 @@
 // PAX records: "LENGTH KEY=VALUE\n". Values here are bytes, where the tar package's are UTF-8 and leave out xattrs.
-import { fromBytes, toBytes } from "../../sys/bytes.ts";
+import { fromBytes, toBytes } from "../../base/bytes.ts";
 
 export type PaxRecords = Map<string, Buffer>;
 

@@ -1,7 +1,7 @@
 // Archive bytes to entries. The tar package decodes the numbers of a header; names are taken from it as bytes.
 import { posix } from "node:path";
 import { Header } from "tar/core/raw";
-import { fromBytes } from "../../sys/bytes.ts";
+import { fromBytes } from "../../base/bytes.ts";
 import { ByteReader } from "./byte-reader.ts";
 import {
   BLOCK,

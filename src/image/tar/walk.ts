@@ -1,4 +1,4 @@
-// A folder to entries. It moves by descriptor and follows no symlink, so a tree that changes cannot lead it elsewhere.
+// A directory to entries. It moves by descriptor and follows no symlink, so a tree that changes cannot lead it elsewhere.
 import { constants, readSync } from "node:fs";
 import { scoped } from "../../sys/descriptors.ts";
 import { type FileStatus, listDirectory, openAt, openDirectoryAt, readLinkAt, statIfExists } from "../../sys/files.ts";
@@ -10,7 +10,7 @@ import { flatten, type Walk } from "./nesting.ts";
 import { restoreWithheld } from "./withheld.ts";
 
 export interface WalkOptions {
-  /** The tree is an unpacked layer or an upper folder with these marks, which become an archive's markers. */
+  /** The tree is an unpacked layer or an upper directory with these marks, which become an archive's markers. */
   marks?: Marks;
   /** Leaves out a name and all beneath it. */
   skip?: (path: string, status: FileStatus) => boolean;
@@ -93,11 +93,11 @@ export function walkTree(dir: number, name: string, path: string, { marks, skip 
     if (!entry) return;
     if (path || !marks) yield links.link(entry, status);
     if (entry.kind !== "directory") return;
-    using folder = scoped(openDirectoryAt(dir, name));
+    using directory = scoped(openDirectoryAt(dir, name));
     const prefix = path && `${path}/`;
-    if (path && marks?.isOpaque(folder.fd, "")) yield marker(prefix + OPAQUE_MARKER);
-    const children = listDirectory(folder.fd);
-    for (const child of marks?.inOrder(children) ?? children) yield visit(folder.fd, child, prefix + child);
+    if (path && marks?.isOpaque(directory.fd, "")) yield marker(prefix + OPAQUE_MARKER);
+    const children = listDirectory(directory.fd);
+    for (const child of marks?.inOrder(children) ?? children) yield visit(directory.fd, child, prefix + child);
   }
 
   return flatten(visit(dir, name, path));

@@ -1,7 +1,8 @@
 // Outside the user namespace a mode binds the file's owner too, and some attributes cannot be set at all. A file there
 // stays open to its owner, and what was withheld from it waits in an attribute until it is read as an entry again.
+
+import { tolerate } from "../../base/errors.ts";
 import { handover } from "../../sys/caller.ts";
-import { tolerate } from "../../sys/errors.ts";
 import { getXattr, removeXattr, setXattr } from "../../sys/xattrs.ts";
 import type { Entry } from "./entry.ts";
 

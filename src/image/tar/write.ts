@@ -1,7 +1,7 @@
 // Entries to archive bytes. Equal entries give equal bytes.
 import { Header, type HeaderData } from "tar/core/raw";
-import { toBytes } from "../../sys/bytes.ts";
-import { CubbyError } from "../../sys/errors.ts";
+import { toBytes } from "../../base/bytes.ts";
+import { CubbyError } from "../../base/errors.ts";
 import { BLOCK, type Entries, type Entry, paddingAfter, TYPE_FLAGS, XATTR_RECORD } from "./entry.ts";
 import { formatPax, type PaxRecords } from "./pax.ts";
 

@@ -1,7 +1,7 @@
 // Asks other name servers, over the transport that the container used.
 import { createSocket } from "node:dgram";
 import { createConnection, Socket } from "node:net";
-import { familyOf } from "../../sys/ip.ts";
+import { familyOf } from "../../base/ip.ts";
 import type { NetworkNamespace } from "../../sys/network-namespace.ts";
 import { socketAddress, type Transport } from "../../sys/sockets.ts";
 import { rawSyscall } from "../../sys/syscall.ts";

@@ -1,6 +1,6 @@
 // Answers a container's query from its own networks, or else asks the host's resolver.
 import { isIP } from "node:net";
-import { addressBytes } from "../../sys/ip.ts";
+import { addressBytes } from "../../base/ip.ts";
 import type { Transport } from "../../sys/sockets.ts";
 import type { Attachment } from "../attachment.ts";
 import type { Endpoint } from "../endpoint.ts";

@@ -1,11 +1,11 @@
+import { timestamp } from "../../base/units.ts";
 import { createImage } from "../../image/create.ts";
 import { type Image, readConfig } from "../../image/images.ts";
 import { storeLayer } from "../../image/layers/commit.ts";
 import { obtainImage } from "../../image/obtain.ts";
 import type { RunDefaults } from "../../image/oci.ts";
 import type { Reference } from "../../image/reference.ts";
-import { timestamp } from "../../sys/units.ts";
-import { changedEntries } from "../rootfs/index.ts";
+import { changedEntries } from "../../sandbox/rootfs/index.ts";
 import { reach } from "../supervisor/client.ts";
 import { commandOf } from "./config.ts";
 import { type Container, recordContainerEvent, requireContainer } from "./records.ts";

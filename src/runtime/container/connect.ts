@@ -1,9 +1,10 @@
 // Putting a container on a network and taking it off, whether it runs or not.
+
+import { CubbyError } from "../../base/errors.ts";
 import { checkEndpoint } from "../../net/check-endpoint.ts";
 import { findNetwork, requireNetwork } from "../../net/networks.ts";
 import type { EndpointRequest } from "../../net/request.ts";
 import { acquireLock } from "../../store/locks.ts";
-import { CubbyError } from "../../sys/errors.ts";
 import { askSupervisor } from "./control.ts";
 import { endpointsOf, networkOwnerOf } from "./network-status.ts";
 import { type Container, updateContainer } from "./records.ts";

@@ -1,5 +1,5 @@
 // What can be asked of a container from outside. A supervisor does the work, if there is one.
-import { CubbyError } from "../../sys/errors.ts";
+import { CubbyError } from "../../base/errors.ts";
 import { reach, SupervisorConnection } from "../supervisor/client.ts";
 import type { AttachOptions, Reply, Request, StopOptions } from "../supervisor/protocol.ts";
 import { takeSupervisor } from "../supervisor/spawn.ts";

@@ -1,10 +1,10 @@
 // `cp`, with Docker's rules for what a source and a destination mean. Both sides are trees that paths cannot leave.
 import { posix } from "node:path";
+import { CubbyError, hasCode } from "../../base/errors.ts";
 import type { Entries, Entry } from "../../image/tar/entry.ts";
 import { extractEntries } from "../../image/tar/extract.ts";
 import { walkTree } from "../../image/tar/walk.ts";
 import { scoped } from "../../sys/descriptors.ts";
-import { CubbyError, hasCode } from "../../sys/errors.ts";
 import type { Owner } from "../../sys/ownership.ts";
 import { Root } from "../../sys/root.ts";
 
@@ -17,8 +17,8 @@ export interface Place {
 }
 
 export interface Source extends Disposable {
-  isFolder: boolean;
-  /** The name that it takes inside a folder. "" means its contents alone. */
+  isDirectory: boolean;
+  /** The name that it takes inside a directory. "" means its contents alone. */
   name: string;
   /** Its entries, with the top one called `name`. */
   entries(name: string): Iterable<Entry>;
@@ -30,24 +30,24 @@ function refusal(message: string, hint = "Check both paths."): CubbyError {
 
 export function openSource({ tree, path, where }: Place, followLink: boolean): Source {
   const contentsOnly = /(^|\/)\.$|^\/+$/.test(path);
-  const namesFolder = contentsOnly || path.endsWith("/");
+  const namesDirectory = contentsOnly || path.endsWith("/");
   const real =
-    followLink || namesFolder
+    followLink || namesDirectory
       ? tree.resolve(path)
       : posix.join(tree.resolve(posix.dirname(path)), posix.basename(path));
   const status = tree.stat(real, "nofollow");
   if (!status) throw refusal(`Could not find the file ${path} in ${where}: no such file or directory`);
-  if (namesFolder && status.kind !== "directory") throw refusal(`${path} in ${where} is not a directory`);
+  if (namesDirectory && status.kind !== "directory") throw refusal(`${path} in ${where} is not a directory`);
   const parent = scoped(tree.openDirectory(posix.dirname(real)));
   return {
-    isFolder: status.kind === "directory",
+    isDirectory: status.kind === "directory",
     name: contentsOnly ? "" : posix.basename(posix.normalize(path)),
     entries: (name) => walkTree(parent.fd, posix.basename(real) || ".", name),
     [Symbol.dispose]: () => parent[Symbol.dispose](),
   };
 }
 
-/** Extraction would replace whatever is in the way. A copy must not swap a folder for a file, or the reverse. */
+/** Extraction would replace whatever is in the way. A copy must not swap a directory for a file, or the reverse. */
 async function* guarded(entries: Entries, tree: Root, into: string): AsyncGenerator<Entry> {
   for await (const entry of entries) {
     if (entry.path === "") continue; // the destination keeps its own owner and mode
@@ -65,12 +65,12 @@ async function* guarded(entries: Entries, tree: Root, into: string): AsyncGenera
   }
 }
 
-/** Writes entries into a folder that exists. On the host, `confine` keeps them inside it whatever links they hold. */
+/** Writes entries into a directory that exists. On the host, `confine` keeps them inside it whatever links they hold. */
 export async function copyEntries(entries: Entries, { tree, path, where }: Place, confine: boolean): Promise<void> {
   if (tree.stat(path)?.kind !== "directory")
     throw refusal(`the destination ${path} in ${where} must be a directory that exists`);
-  using folder = confine ? new Root(tree.openDirectory(path)) : undefined;
-  const [root, into] = folder ? [folder, "/"] : [tree, tree.resolve(path)];
+  using directory = confine ? new Root(tree.openDirectory(path)) : undefined;
+  const [root, into] = directory ? [directory, "/"] : [tree, tree.resolve(path)];
   try {
     await extractEntries(guarded(entries, root, into), root, { into });
   } catch (error) {
@@ -90,10 +90,10 @@ export async function copySource(source: Source, destination: Place, { confine, 
   const real = tree.resolve(path);
   const present = tree.stat(real)?.kind;
   if (present !== "directory") {
-    if (present && source.isFolder) throw refusal(`cannot copy a directory to the file ${path} in ${where}`);
-    if (!source.isFolder && /\/\.?$/.test(path)) throw refusal(`no such directory in ${where}: ${path}`);
+    if (present && source.isDirectory) throw refusal(`cannot copy a directory to the file ${path} in ${where}`);
+    if (!source.isDirectory && /\/\.?$/.test(path)) throw refusal(`no such directory in ${where}: ${path}`);
   }
-  const [folder, name] = present === "directory" ? [real, source.name] : [posix.dirname(real), posix.basename(real)];
+  const [directory, name] = present === "directory" ? [real, source.name] : [posix.dirname(real), posix.basename(real)];
   const entries = Iterator.from(source.entries(name)).map((entry) => ({ ...entry, ...ownerOf(entry) }));
-  await copyEntries(entries, { tree, path: folder, where }, confine);
+  await copyEntries(entries, { tree, path: directory, where }, confine);
 }

@@ -1,14 +1,14 @@
-import { renameSync } from "node:fs";
 import { hostname } from "node:os";
+import { CubbyError } from "../../base/errors.ts";
+import { renameSync } from "../../base/fs.ts";
+import { timestamp } from "../../base/units.ts";
 import { type Image, readConfig } from "../../image/images.ts";
 import { tryLock } from "../../store/locks.ts";
 import { isInsideNamespace } from "../../store/namespace.ts";
 import { storeDirectory } from "../../store/paths.ts";
 import { syncDirectory } from "../../store/records.ts";
 import { Scratch } from "../../store/scratch.ts";
-import { CubbyError } from "../../sys/errors.ts";
 import { randomHex } from "../../sys/syscall.ts";
-import { timestamp } from "../../sys/units.ts";
 import { createMountSources, planMountPoints } from "../volumes/mount-points.ts";
 import { type ContainerRequest, commandOf } from "./config.ts";
 import { withImageDefaults } from "./image-defaults.ts";

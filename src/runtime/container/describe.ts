@@ -1,6 +1,7 @@
 // A container as Docker's API describes it.
+
+import { describeRootfs } from "../../sandbox/rootfs/paths.ts";
 import { jsonFileOf } from "../logs/files/names.ts";
-import { describeRootfs } from "../rootfs/folders.ts";
 import { parseSecurityOptions } from "../security/options.ts";
 import { describeMount } from "../volumes/describe.ts";
 import { commandOf } from "./config.ts";

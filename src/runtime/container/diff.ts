@@ -2,7 +2,7 @@ import { posix } from "node:path";
 import { unpackedLayers } from "../../image/layers/cache.ts";
 import { OPAQUE_MARKER, WHITEOUT_PREFIX } from "../../image/tar/entry.ts";
 import { LowerTree } from "../../image/tar/lower-tree.ts";
-import { changedEntries } from "../rootfs/index.ts";
+import { changedEntries } from "../../sandbox/rootfs/index.ts";
 import type { Container } from "./records.ts";
 import { rootfsOptions } from "./rootfs-options.ts";
 
@@ -14,24 +14,24 @@ export async function diffContainer(container: Container): Promise<Changes> {
   const options = rootfsOptions(container);
   const image = new LowerTree(await unpackedLayers(options.layers));
   const changes: Changes = new Map();
-  /** Folders that are folders in the image too, and whether the container has made them afresh. */
+  /** Directories that are directories in the image too, and whether the container has made them afresh. */
   const kept = new Map([["/", false]]);
-  const deleteContents = (folder: string): void => {
-    for (const name of image.names(folder)) changes.set(posix.join(folder, name), "D"); // unless it is seen later
-    kept.set(folder, true);
+  const deleteContents = (directory: string): void => {
+    for (const name of image.names(directory)) changes.set(posix.join(directory, name), "D"); // unless it is seen later
+    kept.set(directory, true);
   };
   for (const entry of await changedEntries(options)) {
     const path = `/${entry.path}`;
-    const [folder, name] = [posix.dirname(path), posix.basename(path)];
+    const [directory, name] = [posix.dirname(path), posix.basename(path)];
     if (name === OPAQUE_MARKER) {
-      if (kept.get(folder) === false) deleteContents(folder);
+      if (kept.get(directory) === false) deleteContents(directory);
     } else if (name.startsWith(WHITEOUT_PREFIX))
-      changes.set(posix.join(folder, name.slice(WHITEOUT_PREFIX.length)), "D");
+      changes.set(posix.join(directory, name.slice(WHITEOUT_PREFIX.length)), "D");
     else {
-      const before = kept.has(folder) ? image.entry(path) : undefined;
+      const before = kept.has(directory) ? image.entry(path) : undefined;
       changes.set(path, before ? "C" : "A");
       if (before?.kind !== "directory" || entry.kind !== "directory") continue;
-      if (kept.get(folder)) deleteContents(path);
+      if (kept.get(directory)) deleteContents(path);
       else kept.set(path, false);
     }
   }

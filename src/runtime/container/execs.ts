@@ -1,8 +1,9 @@
-// An empty file in the container's folder stands for each command that `exec` is running, so that `inspect` need not
+// An empty file in the container's directory stands for each command that `exec` is running, so that `inspect` need not
 // ask the supervisor. Its name holds the start of the run, which makes what a killed supervisor left count for nothing.
-import { unlinkSync, writeFileSync } from "node:fs";
+
+import { tolerate, unlessMissing } from "../../base/errors.ts";
+import { unlinkSync, writeFileSync } from "../../base/fs.ts";
 import { recordNames } from "../../store/records.ts";
-import { tolerate, unlessMissing } from "../../sys/errors.ts";
 import { containerPath } from "./records.ts";
 import type { ContainerState } from "./state.ts";
 

@@ -1,15 +1,15 @@
 // A container's files, for commands that run inside the user namespace.
 
-import { existsSync } from "node:fs";
+import { tolerate } from "../../base/errors.ts";
+import { existsSync } from "../../base/fs.ts";
+import { sleep } from "../../base/timers.ts";
 import { walkTree } from "../../image/tar/walk.ts";
 import { writeTar } from "../../image/tar/write.ts";
-import { tolerate } from "../../sys/errors.ts";
+import { nameMounts } from "../../sandbox/name-mounts.ts";
+import { visitMounted } from "../../sandbox/namespaces/visit.ts";
+import { openRootfs, viewLayers, viewRootfs } from "../../sandbox/rootfs/index.ts";
 import { processIdentity } from "../../sys/processes.ts";
 import { Root } from "../../sys/root.ts";
-import { sleep } from "../../sys/timers.ts";
-import { nameMounts } from "../name-mounts.ts";
-import { openRootfs, viewLayers, viewRootfs } from "../rootfs/index.ts";
-import { visitMounted } from "../sandbox/visit.ts";
 import { reach } from "../supervisor/client.ts";
 import { mountSpecs } from "../volumes/mount-specs.ts";
 import { seedVolumes } from "../volumes/seed.ts";

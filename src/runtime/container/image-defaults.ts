@@ -1,5 +1,5 @@
+import { nameOf } from "../../base/environment.ts";
 import type { Healthcheck, RunDefaults } from "../../image/oci.ts";
-import { nameOf } from "../../sys/environment.ts";
 import type { ContainerConfig } from "./config.ts";
 
 function union<T>(

@@ -1,9 +1,10 @@
 // containers/ID/network.json holds a running container's addresses and ports. Its supervisor writes it.
+
+import { tolerate } from "../../base/errors.ts";
 import type { Member } from "../../net/members.ts";
 import type { PublishedPort } from "../../net/ports.ts";
 import type { EndpointRequest } from "../../net/request.ts";
 import { readRecord, writeRecord } from "../../store/records.ts";
-import { tolerate } from "../../sys/errors.ts";
 import { lenderOf, type PortBinding } from "./config.ts";
 import { type Container, containerPath } from "./records.ts";
 import type { ContainerState } from "./state.ts";

@@ -1,12 +1,13 @@
 // What `ps` would say of a container's processes.
-import { readFileSync } from "node:fs";
+
 import { uptime } from "node:os";
-import { hasCode, tolerate } from "../../sys/errors.ts";
+import { hasCode, tolerate } from "../../base/errors.ts";
+import { readFileSync } from "../../base/fs.ts";
+import { readTable } from "../../sandbox/users.ts";
 import { outsideId } from "../../sys/id-map.ts";
 import type { Owner } from "../../sys/ownership.ts";
 import { Root } from "../../sys/root.ts";
 import { keepIdMap, keptId } from "../security/keep-id.ts";
-import { readTable } from "../users.ts";
 import { askSupervisor, notRunning } from "./control.ts";
 import { fromProcess, generationsOf, type HostProcess, TICKS_PER_SECOND } from "./processes.ts";
 import type { Container } from "./records.ts";

@@ -1,6 +1,7 @@
 // Which processes of the host are a container's. This needs neither a cgroup nor a pid namespace of its own.
-import { readdirSync, readFileSync, readlinkSync } from "node:fs";
-import { tolerate } from "../../sys/errors.ts";
+
+import { tolerate } from "../../base/errors.ts";
+import { readdirSync, readFileSync, readlinkSync } from "../../base/fs.ts";
 import { processStatus } from "../../sys/processes.ts";
 
 /** The unit of times in /proc. */

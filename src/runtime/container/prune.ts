@@ -1,6 +1,6 @@
+import { ownFilesOf } from "../../sandbox/rootfs/paths.ts";
 import { isLockHeld } from "../../store/locks.ts";
 import { treeSize } from "../../sys/tree-size.ts";
-import { ownFilesOf } from "../rootfs/folders.ts";
 import { type Container, containerPath, damagedContainers, listContainers, sweepNames } from "./records.ts";
 import { destroyContainer } from "./remove.ts";
 import { creationLock, readState, tryClaim } from "./state.ts";

@@ -1,13 +1,14 @@
 // containers/ID/container.json says what a container is. container-names/NAME, a symlink to the id, is an index of it.
-import { readlinkSync, rmSync, symlinkSync, unlinkSync } from "node:fs";
+
 import { join } from "node:path";
+import { CubbyError, hasCode, unlessMissing } from "../../base/errors.ts";
+import { readlinkSync, rmSync, symlinkSync, unlinkSync } from "../../base/fs.ts";
 import type { Digest } from "../../image/oci.ts";
 import type { EndpointRequest } from "../../net/request.ts";
 import { recordEvent } from "../../store/events.ts";
 import { acquireLock, type Lock } from "../../store/locks.ts";
 import { storeDirectory, storePath } from "../../store/paths.ts";
-import { isDamaged, readEach, readFolderRecord, recordNames, type Shape, writeRecord } from "../../store/records.ts";
-import { CubbyError, hasCode, unlessMissing } from "../../sys/errors.ts";
+import { isDamaged, readDirectoryRecord, readEach, recordNames, type Shape, writeRecord } from "../../store/records.ts";
 import type { MountPoint } from "../volumes/mount-points.ts";
 import type { ContainerConfig, HostConfig } from "./config.ts";
 
@@ -46,7 +47,7 @@ export function lockContainers(): Promise<Lock> {
 }
 
 export function readContainer(id: string): Container | undefined {
-  return readFolderRecord(containerPath(id, "container.json"), SHAPE);
+  return readDirectoryRecord(containerPath(id, "container.json"), SHAPE);
 }
 
 /** In place of a damaged record it gives one that knows only the id and the name, which is enough for a removal. */

@@ -1,9 +1,9 @@
+import { CubbyError } from "../../base/errors.ts";
+import { ownFilesOf } from "../../sandbox/rootfs/paths.ts";
 import { keepReserve } from "../../store/reserve.ts";
 import { Trash } from "../../store/scratch.ts";
-import { CubbyError } from "../../sys/errors.ts";
 import { removeTree } from "../../sys/remove-tree.ts";
-import { clearDebris } from "../limits/debris.ts";
-import { ownFilesOf } from "../rootfs/folders.ts";
+import { clearLeftovers } from "../limits/leftovers.ts";
 import { reach } from "../supervisor/client.ts";
 import { detachUnusedVolumes } from "../volumes/remove.ts";
 import {
@@ -33,11 +33,11 @@ async function moveToTrash(id: string, withVolumes: boolean, trash: Trash): Prom
  * `onFreed` is called when those that it wrote have gone, and only its own few records are left.
  */
 export async function destroyContainer(id: string, withVolumes: boolean, onFreed?: () => void): Promise<void> {
-  await clearDebris(id);
+  await clearLeftovers(id);
   using trash = new Trash();
   await moveToTrash(id, withVolumes, trash);
-  const [folder, ...volumes] = trash.paths;
-  if (folder) for (const path of [ownFilesOf(folder), ...volumes]) removeTree(path);
+  const [directory, ...volumes] = trash.paths;
+  if (directory) for (const path of [ownFilesOf(directory), ...volumes]) removeTree(path);
   onFreed?.();
 }
 

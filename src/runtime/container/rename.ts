@@ -1,4 +1,4 @@
-import { CubbyError } from "../../sys/errors.ts";
+import { CubbyError } from "../../base/errors.ts";
 import { askSupervisor } from "./control.ts";
 import {
   checkName,

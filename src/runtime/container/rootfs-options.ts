@@ -1,6 +1,6 @@
+import { CubbyError } from "../../base/errors.ts";
 import { readImage } from "../../image/images.ts";
-import { CubbyError } from "../../sys/errors.ts";
-import type { RootfsOptions } from "../rootfs/index.ts";
+import type { RootfsOptions } from "../../sandbox/rootfs/index.ts";
 import { type Container, containerPath } from "./records.ts";
 
 export function rootfsOptions({ id, name, imageId, hostConfig }: Container): RootfsOptions {

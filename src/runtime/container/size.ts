@@ -1,5 +1,5 @@
-import { tolerate } from "../../sys/errors.ts";
-import { changedEntries } from "../rootfs/index.ts";
+import { tolerate } from "../../base/errors.ts";
+import { changedEntries } from "../../sandbox/rootfs/index.ts";
 import type { Container } from "./records.ts";
 import { rootfsOptions } from "./rootfs-options.ts";
 
@@ -9,7 +9,7 @@ export async function containerSize(container: Container): Promise<{ SizeRw: num
   let SizeRw = 0;
   const entries = await changedEntries(options);
   // A running container can delete what was just listed, and outside the namespace some files are closed.
-  // One whose folders nest too deeply must not keep the others from being listed.
+  // One whose directories nest too deeply must not keep the others from being listed.
   tolerate(["EACCES", "ENOENT", "ENOTDIR", "LIMIT_EXCEEDED"], () => {
     for (const { size, kind, target = "" } of entries) SizeRw += kind === "symlink" ? target.length : size;
   });

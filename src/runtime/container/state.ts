@@ -1,12 +1,13 @@
 // containers/ID/state.json says how a container is doing. Only the holder of the container's lock writes it.
-import { existsSync } from "node:fs";
+
+import { tolerate } from "../../base/errors.ts";
+import { existsSync } from "../../base/fs.ts";
+import { NEVER, timestamp } from "../../base/units.ts";
 import { isLockHeld, type Lock, tryLock } from "../../store/locks.ts";
 import { readRecord, writeRecord } from "../../store/records.ts";
 import { withReserve } from "../../store/reserve.ts";
-import { tolerate } from "../../sys/errors.ts";
 import { processIdentity, sendSignal } from "../../sys/processes.ts";
 import { SIGKILL } from "../../sys/signals.ts";
-import { NEVER, timestamp } from "../../sys/units.ts";
 import { type Container, containerPath } from "./records.ts";
 
 export interface HealthProbe {

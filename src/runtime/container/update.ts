@@ -1,5 +1,5 @@
 // Changes a container's limits and restart policy, whether it is running or not.
-import { CubbyError } from "../../sys/errors.ts";
+import { CubbyError } from "../../base/errors.ts";
 import { checkLimits } from "../limits/check.ts";
 import type { Limits } from "../limits/config.ts";
 import { warnOfMissingControllers } from "../limits/host.ts";

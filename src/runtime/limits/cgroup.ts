@@ -1,15 +1,15 @@
 // The cgroup of a running container, as its supervisor uses it.
 
-import { existsSync } from "node:fs";
-import { CubbyError, hasCode, reasonOf, tolerate } from "../../sys/errors.ts";
+import { CubbyError, hasCode, reasonOf, tolerate } from "../../base/errors.ts";
+import { existsSync } from "../../base/fs.ts";
+import { sleep } from "../../base/timers.ts";
 import { AT_FDCWD } from "../../sys/files.ts";
 import { DescriptorTable, runPlan } from "../../sys/helper.ts";
 import type { Step } from "../../sys/plan.ts";
 import { collectChild } from "../../sys/processes.ts";
-import { sleep } from "../../sys/timers.ts";
 import { uidOf } from "../container/processes.ts";
+import { type CgroupRecord, directoryWith, writeControl } from "./cgroup-record.ts";
 import { LIMITS, type LimitName, type Limits } from "./config.ts";
-import { type CgroupRecord, folderWith, writeControl } from "./folders.ts";
 import { readControl, readCounter } from "./hierarchies.ts";
 import { limitsWorthAWarning, warnDiscarded } from "./host.ts";
 import { settingsFor } from "./settings.ts";
@@ -28,11 +28,11 @@ function refusal(limit: LimitName, text: string, cause: unknown): CubbyError {
 export function writeLimits(cgroup: CgroupRecord, limits: Limits): Set<LimitName> {
   const unsupported = new Set<LimitName>();
   for (const { limit, files } of settingsFor(limits, cgroup.version)) {
-    const folder = folderWith(cgroup, LIMITS[limit][1]);
-    if (!folder) continue;
-    const [file, text = ""] = Object.entries(files).find(([name]) => existsSync(`${folder}/${name}`)) ?? [];
+    const directory = directoryWith(cgroup, LIMITS[limit][1]);
+    if (!directory) continue;
+    const [file, text = ""] = Object.entries(files).find(([name]) => existsSync(`${directory}/${name}`)) ?? [];
     try {
-      if (file) writeControl(folder, file, text);
+      if (file) writeControl(directory, file, text);
       else unsupported.add(limit);
     } catch (cause) {
       if (!hasCode(cause, "ENOTSUP", "EOPNOTSUPP")) throw refusal(limit, text, cause);
@@ -49,17 +49,17 @@ export function warnOfUnsupported(cgroup: CgroupRecord, limits: Limits, unsuppor
 }
 
 /** For a process that still has the caller's uid. */
-export function joinCgroup({ folders }: CgroupRecord, pid: number): void {
-  for (const { path } of folders) writeControl(path, "cgroup.procs", pid);
+export function joinCgroup({ folders: directories }: CgroupRecord, pid: number): void {
+  for (const { path } of directories) writeControl(path, "cgroup.procs", pid);
 }
 
 /** In cgroup v1, only a writer with the same uid may move a process. */
-async function joinAsOwner({ folders }: CgroupRecord, pid: number): Promise<void> {
+async function joinAsOwner({ folders: directories }: CgroupRecord, pid: number): Promise<void> {
   const uid = uidOf(pid);
   if (uid === undefined) return;
   const steps: Step[] = [
     { kind: "identity", uid, gid: 0 },
-    ...folders.map(
+    ...directories.map(
       ({ path }): Step => ({ kind: "write", dir: AT_FDCWD, path: `${path}/cgroup.procs`, text: `${pid}` }),
     ),
   ];
@@ -86,21 +86,21 @@ export async function moveIntoCgroup(cgroup: CgroupRecord, list: () => number[])
   }
 }
 
-export function setFrozen(version: 1 | 2, folder: string, frozen: boolean): void {
-  if (version === 1) writeControl(folder, "freezer.state", frozen ? "FROZEN" : "THAWED");
-  else writeControl(folder, "cgroup.freeze", Number(frozen));
+export function setFrozen(version: 1 | 2, directory: string, frozen: boolean): void {
+  if (version === 1) writeControl(directory, "freezer.state", frozen ? "FROZEN" : "THAWED");
+  else writeControl(directory, "cgroup.freeze", Number(frozen));
 }
 
-export async function freeze(version: 1 | 2, folder: string): Promise<void> {
+export async function freeze(version: 1 | 2, directory: string): Promise<void> {
   const isFrozen = (): boolean =>
     version === 1
-      ? readControl(folder, "freezer.state") === "FROZEN"
-      : readCounter(folder, "cgroup.events", "frozen") > 0;
+      ? readControl(directory, "freezer.state") === "FROZEN"
+      : readCounter(directory, "cgroup.events", "frozen") > 0;
   for (const deadline = Date.now() + FREEZE_PATIENCE_MS; Date.now() < deadline; await sleep(5)) {
-    setFrozen(version, folder, true); // again each time, since cgroup v1 can miss a process that is forking
+    setFrozen(version, directory, true); // again each time, since cgroup v1 can miss a process that is forking
     if (isFrozen()) return;
   }
-  setFrozen(version, folder, false);
+  setFrozen(version, directory, false);
   throw new CubbyError("NOT_FROZEN", "the container's processes do not come to rest", {
     hint: "One may be waiting for a disk or a network mount. Try again.",
   });

@@ -1,6 +1,7 @@
 // Limits that no host could enforce, or that contradict each other. The messages keep Docker's key phrases.
-import { readFileSync, statSync } from "node:fs";
-import { CubbyError, reasonOf, tolerate } from "../../sys/errors.ts";
+
+import { CubbyError, reasonOf, tolerate } from "../../base/errors.ts";
+import { readFileSync, statSync } from "../../base/fs.ts";
 import type { Limits } from "./config.ts";
 
 const LEAST_MEMORY = 6 << 20;

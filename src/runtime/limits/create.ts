@@ -1,8 +1,9 @@
 // Finds a place for a container's cgroup, and makes it there.
-import { existsSync } from "node:fs";
+
 import { posix } from "node:path";
-import { CubbyError, reasonOf } from "../../sys/errors.ts";
-import { type CgroupRecord, makeFolder, writeCgroupRecord } from "./folders.ts";
+import { CubbyError, reasonOf } from "../../base/errors.ts";
+import { existsSync } from "../../base/fs.ts";
+import { type CgroupRecord, makeDirectory, writeCgroupRecord } from "./cgroup-record.ts";
 import { findHierarchies, type Hierarchy, isWritable, readWords } from "./hierarchies.ts";
 import { baseOf, type CgroupHost } from "./host.ts";
 
@@ -34,18 +35,18 @@ export async function createCgroup(
   running: number[],
 ): Promise<CgroupRecord> {
   const [hierarchies, parent] = await place(host, id, wantedParent, running);
-  const folders = hierarchies
+  const directories = hierarchies
     .map((hierarchy) => ({ ...hierarchy, path: `${parentIn(hierarchy, parent)}/cubby-${id}` }))
     .filter(({ path }) => isWritable(nearestExisting(path)))
     .map(({ path, controllers, mountPoint }) => ({ path, controllers, mountPoint }));
-  if (folders.length === 0) throw new CubbyError("NO_CGROUP", "you cannot write to that cgroup");
-  const record = { version: host.version, folders, late: running.length > 0 };
+  if (directories.length === 0) throw new CubbyError("NO_CGROUP", "you cannot write to that cgroup");
+  const record = { version: host.version, folders: directories, late: running.length > 0 };
   writeCgroupRecord(id, record);
-  for (const folder of folders) {
-    makeFolder(folder.path, folder.controllers);
+  for (const directory of directories) {
+    makeDirectory(directory.path, directory.controllers);
     // Every v2 cgroup can freeze, and counts CPU time.
     if (host.version === 2)
-      folder.controllers = [...readWords(folder.path, "cgroup.controllers"), "freezer", "cpuacct"];
+      directory.controllers = [...readWords(directory.path, "cgroup.controllers"), "freezer", "cpuacct"];
   }
   if (host.version === 2) writeCgroupRecord(id, record);
   return record;

@@ -1,14 +1,15 @@
 // The host's cgroup file systems, and where this process stands in them.
-import { accessSync, constants, readFileSync } from "node:fs";
+import { constants } from "node:fs";
 import { posix } from "node:path";
-import { tolerate } from "../../sys/errors.ts";
+import { tolerate } from "../../base/errors.ts";
+import { accessSync, readFileSync } from "../../base/fs.ts";
 import { mountTable } from "../../sys/mount-table.ts";
 
 export interface Hierarchy {
   /** By their names in cgroup v2, where they have one. Empty for cgroup v2 itself. */
   controllers: string[];
   mountPoint: string;
-  /** The folder of this process's cgroup. */
+  /** The directory of this process's cgroup. */
   own: string;
 }
 
@@ -21,18 +22,18 @@ export interface Hierarchies {
 const USED_CONTROLLERS = ["memory", "cpu", "cpuacct", "cpuset", "pids", "io", "freezer"];
 
 /** Empty for a file that this kernel lacks, or whose cgroup has gone. */
-export function readControl(folder: string, file: string): string {
-  const read = (): string => readFileSync(posix.join(folder, file), "utf8");
+export function readControl(directory: string, file: string): string {
+  const read = (): string => readFileSync(posix.join(directory, file), "utf8");
   return tolerate(["ENOENT", "ENODEV", "EACCES", "EOPNOTSUPP", "ENOTSUP"], read)?.trim() ?? "";
 }
 
-export function readWords(folder: string, file: string): string[] {
-  return readControl(folder, file).split(/\s+/).filter(Boolean);
+export function readWords(directory: string, file: string): string[] {
+  return readControl(directory, file).split(/\s+/).filter(Boolean);
 }
 
 /** From a file with lines of "KEY NUMBER". */
-export function readCounter(folder: string, file: string, key: string): number {
-  return Number(new RegExp(`^${key} (\\d+)`, "m").exec(readControl(folder, file))?.[1] ?? 0);
+export function readCounter(directory: string, file: string, key: string): number {
+  return Number(new RegExp(`^${key} (\\d+)`, "m").exec(readControl(directory, file))?.[1] ?? 0);
 }
 
 export function isWritable(path: string): boolean {

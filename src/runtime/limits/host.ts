@@ -1,7 +1,7 @@
 // What this host lets the caller do with cgroups. Nothing here changes anything.
 import { posix } from "node:path";
+import { warn } from "../../base/diagnostics.ts";
 import { caller } from "../../sys/caller.ts";
-import { warn } from "../../sys/diagnostics.ts";
 import { askedLimits, LIMITS, type LimitName, type Limits } from "./config.ts";
 import { findHierarchies, type Hierarchy, isWritable, readWords } from "./hierarchies.ts";
 
@@ -26,7 +26,7 @@ export interface CgroupHost extends CgroupSupport {
   managerSocket?: string;
 }
 
-/** Where containers' cgroups go unless told. */
+/** Where containers' cgroups go by default. */
 export function baseOf({ own }: Hierarchy): string {
   return posix.basename(own) === LEAF ? posix.dirname(own) : own;
 }

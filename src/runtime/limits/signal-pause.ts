@@ -1,9 +1,9 @@
 // Pausing where there is no freezer.
 
-import { tolerate } from "../../sys/errors.ts";
+import { tolerate } from "../../base/errors.ts";
+import { sleep } from "../../base/timers.ts";
 import { processIdentity, processStatus, sendSignal } from "../../sys/processes.ts";
 import { parseSignal } from "../../sys/signals.ts";
-import { sleep } from "../../sys/timers.ts";
 import type { HostProcess } from "../container/processes.ts";
 
 /** A process that waits for a disk, or for its vfork child, stops only afterwards. It runs none of its code till then. */

@@ -1,11 +1,11 @@
 // Where systemd owns the cgroups, the supervisor moves into a scope of its own, which systemd delegates to it and
 // removes when it is empty.
 
+import { CubbyError } from "../../base/errors.ts";
+import { sleep } from "../../base/timers.ts";
 import { caller } from "../../sys/caller.ts";
-import { array, callPeer, string, struct, uint32, type Value, variant } from "../../sys/dbus.ts";
-import { CubbyError } from "../../sys/errors.ts";
-import { sleep } from "../../sys/timers.ts";
 import { uidOf } from "../container/processes.ts";
+import { array, callPeer, string, struct, uint32, type Value, variant } from "./dbus.ts";
 import { readControl } from "./hierarchies.ts";
 
 const PATIENCE_MS = 25_000;

@@ -1,10 +1,11 @@
 // What a container uses now. Its cgroup knows best, and /proc stands in for each controller that it lacks.
-import { readFileSync } from "node:fs";
+
 import { totalmem } from "node:os";
+import { readFileSync } from "../../base/fs.ts";
 import { fromProcess, generationsOf, type HostProcess, TICKS_PER_SECOND } from "../container/processes.ts";
 import type { Container } from "../container/records.ts";
 import type { ContainerState } from "../container/state.ts";
-import { type CgroupRecord, folderWith, readCgroupRecord } from "./folders.ts";
+import { type CgroupRecord, directoryWith, readCgroupRecord } from "./cgroup-record.ts";
 import { readControl, readCounter } from "./hierarchies.ts";
 
 type Traffic = [inward: number, outward: number];
@@ -34,32 +35,32 @@ function total(text: string, pattern: RegExp): number {
 }
 
 function cpuSeconds(cgroup: CgroupRecord | undefined, members: HostProcess[]): number {
-  const folder = cgroup && folderWith(cgroup, "cpuacct");
+  const directory = cgroup && directoryWith(cgroup, "cpuacct");
   // A process's own time, and that of the children which it has collected.
-  if (!folder) return sum(members.flatMap(({ status }) => status.slice(11, 15))) / TICKS_PER_SECOND;
-  if (cgroup.version === 1) return Number(readControl(folder, "cpuacct.usage")) / 1e9;
-  return readCounter(folder, "cpu.stat", "usage_usec") / 1e6;
+  if (!directory) return sum(members.flatMap(({ status }) => status.slice(11, 15))) / TICKS_PER_SECOND;
+  if (cgroup.version === 1) return Number(readControl(directory, "cpuacct.usage")) / 1e9;
+  return readCounter(directory, "cpu.stat", "usage_usec") / 1e6;
 }
 
 /** As in Docker, cache that nothing has touched of late is left out. Without a cgroup, sharers split a page. */
 function memory(cgroup: CgroupRecord | undefined, members: HostProcess[]): number {
-  const folder = cgroup && folderWith(cgroup, "memory");
-  if (!folder) return 1024 * sum(members.map(({ pid }) => total(procFile(pid, "smaps_rollup"), /^Pss: +(\d+)/gm)));
+  const directory = cgroup && directoryWith(cgroup, "memory");
+  if (!directory) return 1024 * sum(members.map(({ pid }) => total(procFile(pid, "smaps_rollup"), /^Pss: +(\d+)/gm)));
   const [file, idle] =
     cgroup.version === 1 ? ["memory.usage_in_bytes", "total_inactive_file"] : ["memory.current", "inactive_file"];
-  return Math.max(0, Number(readControl(folder, file)) - readCounter(folder, "memory.stat", idle));
+  return Math.max(0, Number(readControl(directory, file)) - readCounter(directory, "memory.stat", idle));
 }
 
 function memoryLimit(cgroup: CgroupRecord | undefined): number {
-  const folder = cgroup && folderWith(cgroup, "memory");
-  const text = folder && readControl(folder, cgroup.version === 1 ? "memory.limit_in_bytes" : "memory.max");
+  const directory = cgroup && directoryWith(cgroup, "memory");
+  const text = directory && readControl(directory, cgroup.version === 1 ? "memory.limit_in_bytes" : "memory.max");
   return Math.min(Number(text) || Infinity, totalmem());
 }
 
 function disk(cgroup: CgroupRecord | undefined, members: HostProcess[]): Traffic {
   // Only cgroup v2 charges a buffered write to the one who made it.
-  const folder = cgroup?.version === 2 && folderWith(cgroup, "io");
-  const text = folder ? readControl(folder, "io.stat") : members.map(({ pid }) => procFile(pid, "io")).join("");
+  const directory = cgroup?.version === 2 && directoryWith(cgroup, "io");
+  const text = directory ? readControl(directory, "io.stat") : members.map(({ pid }) => procFile(pid, "io")).join("");
   return [total(text, /(?:rbytes=|^read_bytes: )(\d+)/gm), total(text, /(?:wbytes=|^write_bytes: )(\d+)/gm)];
 }
 

@@ -1,5 +1,5 @@
 // Cuts a stream of output into lines, as Docker does for every log driver.
-import { nowNs } from "../../sys/units.ts";
+import { nowNs } from "../../base/units.ts";
 
 export type StreamName = "stdout" | "stderr";
 

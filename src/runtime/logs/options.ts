@@ -1,6 +1,6 @@
-import { CubbyError } from "../../sys/errors.ts";
-import { LONGEST_TIMER_MS } from "../../sys/timers.ts";
-import { parseDuration, parseSize, truthOf } from "../../sys/units.ts";
+import { CubbyError } from "../../base/errors.ts";
+import { LONGEST_TIMER_MS } from "../../base/timers.ts";
+import { parseDuration, parseSize, truthOf } from "../../base/units.ts";
 
 /** The values of --log-opt, each read as its kind. An empty value counts as none. */
 export class LogOptions {

@@ -1,10 +1,10 @@
 // What a log says about its container: the tag, and chosen labels and variables.
 import { RE2JS } from "re2js";
-import { nameOf } from "../../sys/environment.ts";
-import { reasonOf } from "../../sys/errors.ts";
-import { executeTemplate } from "../../sys/template/execute.ts";
-import { parseTemplate } from "../../sys/template/parse.ts";
-import { GoMap, Struct, type Value } from "../../sys/template/values.ts";
+import { nameOf } from "../../base/environment.ts";
+import { reasonOf } from "../../base/errors.ts";
+import { executeTemplate } from "../../base/template/execute.ts";
+import { parseTemplate } from "../../base/template/parse.ts";
+import { GoMap, Struct, type Value } from "../../base/template/values.ts";
 import { commandOf } from "../container/config.ts";
 import type { Container } from "../container/records.ts";
 import type { LogOptions } from "./options.ts";

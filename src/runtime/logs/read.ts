@@ -1,8 +1,9 @@
 // Reads a container's log, to its end or for as long as the container runs.
-import { type FSWatcher, watch } from "node:fs";
+import type { FSWatcher } from "node:fs";
 import { dirname } from "node:path";
-import { CubbyError, tolerate } from "../../sys/errors.ts";
-import { nowNs, timestamp } from "../../sys/units.ts";
+import { CubbyError, tolerate } from "../../base/errors.ts";
+import { watch } from "../../base/fs.ts";
+import { nowNs, timestamp } from "../../base/units.ts";
 import type { Container } from "../container/records.ts";
 import { readState } from "../container/state.ts";
 import type { LogEntry } from "./files/json-log.ts";

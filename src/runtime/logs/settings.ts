@@ -1,6 +1,6 @@
 // Turns --log-driver and --log-opt into what to open. It touches nothing, so it also serves to check them.
-import { warn } from "../../sys/diagnostics.ts";
-import { CubbyError } from "../../sys/errors.ts";
+import { warn } from "../../base/diagnostics.ts";
+import { CubbyError } from "../../base/errors.ts";
 import { type Container, containerPath } from "../container/records.ts";
 import type { JsonLogSettings } from "./files/json-log.ts";
 import { jsonFileOf } from "./files/names.ts";

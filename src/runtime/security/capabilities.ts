@@ -1,6 +1,6 @@
-import { CubbyError } from "../../sys/errors.ts";
-import { nearestSpelling } from "../../sys/spelling.ts";
-import { CAPABILITIES, DEFAULT_CAPABILITIES } from "../sandbox/capabilities.ts";
+import { CubbyError } from "../../base/errors.ts";
+import { nearestSpelling } from "../../base/spelling.ts";
+import { CAPABILITIES, DEFAULT_CAPABILITIES } from "../../sandbox/capabilities.ts";
 import type { Confinement } from "./config.ts";
 
 /** "ALL", or "CAP_" and a name in capitals, as `inspect` shows them. */

@@ -1,11 +1,6 @@
 // The fields of Docker's HostConfig that say what a container may do and what it shares.
 
-export interface Ulimit {
-  Name: string;
-  /** -1 is unlimited. */
-  Soft: number;
-  Hard: number;
-}
+import type { Ulimit } from "../../sandbox/rlimits.ts";
 
 export interface DeviceMapping {
   PathOnHost: string;

@@ -1,17 +1,18 @@
 // A user namespace cannot make device nodes, so a container gets the host's own, with the caller's rights to them.
-import { readdirSync, realpathSync, statSync } from "node:fs";
+
 import { posix } from "node:path";
-import { CubbyError, reasonOf, tolerate } from "../../sys/errors.ts";
-import type { MountSpec } from "../sandbox/spec.ts";
+import { CubbyError, reasonOf, tolerate } from "../../base/errors.ts";
+import { readdirSync, realpathSync, statSync } from "../../base/fs.ts";
+import type { MountSpec } from "../../sandbox/spec.ts";
 import type { Confinement, DeviceMapping } from "./config.ts";
 
 /** What every container has its own of, and the host's consoles, on which an image's getty would start. */
 const NOT_PASSED = /^\/dev\/(pts|shm|mqueue|ptmx|console|null|zero|full|u?random|tty\d*)$/;
 
-function nodesBeneath(folder: string): string[] {
-  const entries = tolerate(["EACCES", "ENOENT"], () => readdirSync(folder, { withFileTypes: true })) ?? [];
+function nodesBeneath(directory: string): string[] {
+  const entries = tolerate(["EACCES", "ENOENT"], () => readdirSync(directory, { withFileTypes: true })) ?? [];
   return entries.flatMap((entry) => {
-    const path = posix.join(folder, entry.name);
+    const path = posix.join(directory, entry.name);
     if (NOT_PASSED.test(path)) return [];
     if (entry.isDirectory()) return nodesBeneath(path);
     return entry.isBlockDevice() || entry.isCharacterDevice() ? [path] : [];
@@ -22,7 +23,7 @@ function bind(source: string, target: string): MountSpec {
   return { kind: "bind", source, target, coverSymlink: true };
 }
 
-/** A folder stands for the devices in it. */
+/** A directory stands for the devices in it. */
 export function mappedDevices({ PathOnHost, PathInContainer }: DeviceMapping): MountSpec[] {
   try {
     const source = realpathSync(PathOnHost);

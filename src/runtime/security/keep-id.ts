@@ -1,12 +1,13 @@
 // --userns keep-id. The store's user namespace makes the caller root. One nested in it swaps root with the caller's
 // own number, so the caller's files have that number on both sides, and no layer needs a second copy.
-import { constants, readFileSync, writeFileSync } from "node:fs";
+import { constants } from "node:fs";
+import { tolerate } from "../../base/errors.ts";
+import { readFileSync, writeFileSync } from "../../base/fs.ts";
+import { readTable } from "../../sandbox/users.ts";
 import { caller } from "../../sys/caller.ts";
 import { close, scoped } from "../../sys/descriptors.ts";
-import { tolerate } from "../../sys/errors.ts";
 import { currentIdMap, type IdMap, type IdRange } from "../../sys/id-map.ts";
 import type { Root } from "../../sys/root.ts";
-import { readTable } from "../users.ts";
 
 export interface KeptId {
   uid: number;

@@ -1,8 +1,9 @@
 // AppArmor profiles and SELinux labels. Loading one needs root, so Cubby only enters those that the host has.
-import { existsSync, readFileSync } from "node:fs";
-import { warn } from "../../sys/diagnostics.ts";
-import { tolerate } from "../../sys/errors.ts";
-import type { ExecLabel } from "../sandbox/spec.ts";
+
+import { warn } from "../../base/diagnostics.ts";
+import { tolerate } from "../../base/errors.ts";
+import { existsSync, readFileSync } from "../../base/fs.ts";
+import type { ExecLabel } from "../../sandbox/spec.ts";
 import type { SecurityOptions } from "./options.ts";
 
 function appArmorLabel(profile: string): ExecLabel[] {

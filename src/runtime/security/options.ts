@@ -1,7 +1,7 @@
 // --security-opt
 
-import { CubbyError } from "../../sys/errors.ts";
-import { truthOf } from "../../sys/units.ts";
+import { CubbyError } from "../../base/errors.ts";
+import { truthOf } from "../../base/units.ts";
 
 export interface SecurityOptions {
   noNewPrivileges?: boolean;

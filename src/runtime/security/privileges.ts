@@ -1,11 +1,12 @@
 // What the processes of a container may do.
-import { writeFileSync } from "node:fs";
-import { warn } from "../../sys/diagnostics.ts";
-import { hasCode } from "../../sys/errors.ts";
-import { resourceLimits, withDefaultLimits } from "../rlimits.ts";
-import { DEFAULT_CAPABILITIES } from "../sandbox/capabilities.ts";
-import type { ProcessSpec, SeccompFilter } from "../sandbox/spec.ts";
-import { usualFilter } from "../seccomp/usual-filter.ts";
+
+import { warn } from "../../base/diagnostics.ts";
+import { hasCode } from "../../base/errors.ts";
+import { writeFileSync } from "../../base/fs.ts";
+import { DEFAULT_CAPABILITIES } from "../../sandbox/capabilities.ts";
+import { resourceLimits, withDefaultLimits } from "../../sandbox/rlimits.ts";
+import { usualFilter } from "../../sandbox/seccomp/usual-filter.ts";
+import type { ProcessSpec, SeccompFilter } from "../../sandbox/spec.ts";
 import { capabilitiesOf } from "./capabilities.ts";
 import type { Confinement } from "./config.ts";
 import { execLabels } from "./labels.ts";
@@ -15,9 +16,10 @@ export type Privileges = Pick<ProcessSpec, "capabilities" | "noNewPrivileges" | 
 
 async function filterFor(choice: string, capabilities: string[]): Promise<SeccompFilter | undefined> {
   if (choice === "unconfined") return undefined;
-  if (choice !== "builtin") return (await import("../seccomp/profile.ts")).profileFilter(choice, capabilities);
+  if (choice !== "builtin")
+    return (await import("../../sandbox/seccomp/profile.ts")).profileFilter(choice, capabilities);
   if (capabilities.join() === DEFAULT_CAPABILITIES.join()) return usualFilter();
-  return (await import("../seccomp/default-filter.ts")).defaultFilter(capabilities);
+  return (await import("../../sandbox/seccomp/default-filter.ts")).defaultFilter(capabilities);
 }
 
 export async function privilegesOf(confinement: Confinement): Promise<Privileges> {

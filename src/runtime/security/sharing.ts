@@ -1,14 +1,15 @@
 // --pid, --ipc, --uts and --network: namespaces that are the host's or another container's.
-import { constants, existsSync, statSync } from "node:fs";
+import { constants } from "node:fs";
+import { CubbyError, tolerate } from "../../base/errors.ts";
+import { existsSync, statSync } from "../../base/fs.ts";
+import type { MountSpec, NamespaceChoice } from "../../sandbox/spec.ts";
 import { scoped } from "../../sys/descriptors.ts";
-import { CubbyError, tolerate } from "../../sys/errors.ts";
 import { openPath, statAt } from "../../sys/files.ts";
 import { cloneTreeIn } from "../../sys/foreign-mounts.ts";
 import { processIdentity } from "../../sys/processes.ts";
 import { lenderOf } from "../container/config.ts";
 import { requireContainer } from "../container/records.ts";
 import { readState } from "../container/state.ts";
-import type { MountSpec, NamespaceChoice } from "../sandbox/spec.ts";
 
 function openNamespace(lender: string, kind: string, held: DisposableStack): number {
   const { id, name } = requireContainer(lender);
@@ -37,7 +38,7 @@ export function chooseNamespace(
   return mode === "host" ? "host" : "new";
 }
 
-/** POSIX shared memory is a folder and no part of the IPC namespace. Nor can the host's queues be mounted afresh. */
+/** POSIX shared memory is a directory and no part of the IPC namespace. Nor can the host's queues be mounted afresh. */
 export async function ipcMounts(mode: string | undefined, held: DisposableStack): Promise<MountSpec[]> {
   const choice = chooseNamespace("ipc", mode, held);
   if (choice === "new") return [];

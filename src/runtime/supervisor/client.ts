@@ -1,13 +1,13 @@
 // The calling side of protocol.ts.
 
 import { constants } from "node:os";
+import { debug, warn } from "../../base/diagnostics.ts";
+import { errorFromData, unlessMissing } from "../../base/errors.ts";
+import { sleep } from "../../base/timers.ts";
 import { Channel } from "../../sys/channel.ts";
 import { fdPath, ready, scoped } from "../../sys/descriptors.ts";
-import { debug, warn } from "../../sys/diagnostics.ts";
-import { errorFromData, unlessMissing } from "../../sys/errors.ts";
 import { openPath } from "../../sys/files.ts";
 import { rawSyscall } from "../../sys/syscall.ts";
-import { sleep } from "../../sys/timers.ts";
 import { connectToPath } from "../../sys/unix-sockets.ts";
 import { containerPath } from "../container/records.ts";
 import { tryClaim } from "../container/state.ts";
@@ -84,9 +84,9 @@ export class SupervisorConnection {
 }
 
 function connectToSupervisor(id: string): SupervisorConnection | undefined {
-  // Through the folder's descriptor, the path fits the 108 bytes of a socket address.
-  using folder = unlessMissing(() => scoped(openPath(containerPath(id))));
-  const fd = folder && connectToPath(fdPath(folder.fd, SOCKET_NAME));
+  // Through the directory's descriptor, the path fits the 108 bytes of a socket address.
+  using directory = unlessMissing(() => scoped(openPath(containerPath(id))));
+  const fd = directory && connectToPath(fdPath(directory.fd, SOCKET_NAME));
   return fd === undefined ? undefined : new SupervisorConnection(fd);
 }
 

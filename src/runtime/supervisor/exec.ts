@@ -1,4 +1,4 @@
-import { CubbyError } from "../../sys/errors.ts";
+import { CubbyError } from "../../base/errors.ts";
 import { randomHex } from "../../sys/syscall.ts";
 import { noteExec } from "../container/execs.ts";
 import type { LifeCycle } from "./life-cycle.ts";

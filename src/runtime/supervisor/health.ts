@@ -1,13 +1,13 @@
 // Runs a container's health check, one probe at a time.
 
+import { LONGEST_TIMER_MS } from "../../base/timers.ts";
+import { timestamp } from "../../base/units.ts";
 import type { Healthcheck } from "../../image/oci.ts";
 import { sendSignal } from "../../sys/processes.ts";
 import { SIGKILL } from "../../sys/signals.ts";
-import { LONGEST_TIMER_MS } from "../../sys/timers.ts";
-import { timestamp } from "../../sys/units.ts";
 import type { ContainerConfig } from "../container/config.ts";
 import type { Health, HealthProbe } from "../container/state.ts";
-import { noteChore } from "./heap.ts";
+import { countRequest } from "./heap.ts";
 import type { Run } from "./run.ts";
 import { ProcessStreams } from "./streams.ts";
 
@@ -92,7 +92,7 @@ export function monitorHealth(
       const result = await probe(run, argv, milliseconds(check, "Timeout"));
       health = afterProbe(health, result, check.Retries || DEFAULT_RETRIES, forgiven);
       if (run.alive && !watcher.isPaused()) watcher.onChange(health);
-      noteChore();
+      countRequest();
     }
     if (run.alive) schedule();
   };

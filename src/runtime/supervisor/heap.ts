@@ -8,7 +8,7 @@ const CHORES_PER_COLLECTION = 100;
 
 let chores = 0;
 
-export function noteChore(): void {
+export function countRequest(): void {
   if (++chores === CHORES_BEFORE_LIMITS) {
     stopOptimizing();
     stopGrowing();

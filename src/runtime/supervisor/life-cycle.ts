@@ -1,11 +1,11 @@
 // The states of a supervised container, and the moves between them.
 
-import { CubbyError, errorToData, tolerate } from "../../sys/errors.ts";
+import { CubbyError, errorToData, tolerate } from "../../base/errors.ts";
+import { LONGEST_TIMER_MS } from "../../base/timers.ts";
+import { timestamp } from "../../base/units.ts";
 import { processIdentity } from "../../sys/processes.ts";
 import { parseSignal, SIGKILL } from "../../sys/signals.ts";
 import type { TerminalSize } from "../../sys/terminal.ts";
-import { LONGEST_TIMER_MS } from "../../sys/timers.ts";
-import { timestamp } from "../../sys/units.ts";
 import { notRunning } from "../container/control.ts";
 import { type Container, recordContainerEvent, requireContainer } from "../container/records.ts";
 import { destroyContainer } from "../container/remove.ts";
@@ -96,7 +96,7 @@ export class LifeCycle {
       onChange: (next: Health) => this.#onHealth(next),
     };
     const health = monitorHealth(run, this.container.config, this.state.health, watcher);
-    const process = { ...run.enclosure.family, pidIdentity: processIdentity(run.pid) };
+    const process = { ...run.processGroup.family, pidIdentity: processIdentity(run.pid) };
     this.update({ status: "running", ...process, exitCode: 0, error: "", startedAt, health });
     this.event("start");
     beforeOutput?.(run);

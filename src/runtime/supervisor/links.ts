@@ -1,7 +1,8 @@
 // --link on the default network: a line of /etc/hosts, and variables that describe the other container.
+
+import { nameOf } from "../../base/environment.ts";
+import { CubbyError } from "../../base/errors.ts";
 import type { NetworkRequest } from "../../net/request.ts";
-import { nameOf } from "../../sys/environment.ts";
-import { CubbyError } from "../../sys/errors.ts";
 import { exposedPortsOf, readNetworkStatus } from "../container/network-status.ts";
 import { type Container, findContainer } from "../container/records.ts";
 import { readState } from "../container/state.ts";

@@ -1,9 +1,10 @@
 // The supervisor process. It owns one container, from the request that names it until it will not run again.
-import { writeFileSync } from "node:fs";
+
+import { onDiagnostic } from "../../base/diagnostics.ts";
+import { errorToData } from "../../base/errors.ts";
+import { writeFileSync } from "../../base/fs.ts";
 import { sharedNamespace } from "../../store/namespace.ts";
 import { fdPath, isHungUp } from "../../sys/descriptors.ts";
-import { onDiagnostic } from "../../sys/diagnostics.ts";
-import { errorToData } from "../../sys/errors.ts";
 import { openPath } from "../../sys/files.ts";
 import { setProcessName } from "../../sys/processes.ts";
 import { listenAtPath } from "../../sys/unix-sockets.ts";

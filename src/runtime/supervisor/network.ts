@@ -1,22 +1,23 @@
 // The network of one run of a container: a namespace, and the name files that go with it.
-import { watch } from "node:fs";
+
+import { warn } from "../../base/diagnostics.ts";
+import { tolerate } from "../../base/errors.ts";
+import { watch } from "../../base/fs.ts";
 import { attachNetwork } from "../../net/attach.ts";
 import { DEFAULT_NETWORK, networkPath } from "../../net/networks.ts";
 import type { PortRequest } from "../../net/ports.ts";
 import type { NetworkRequest } from "../../net/request.ts";
-import { warn } from "../../sys/diagnostics.ts";
-import { tolerate } from "../../sys/errors.ts";
+import { updateNameFiles, writeNameFiles } from "../../sandbox/name-mounts.ts";
+import type { NetworkChoice } from "../../sandbox/spec.ts";
 import { endpointsOf, exposedPortsOf, networkOwnerOf, writeNetworkStatus } from "../container/network-status.ts";
 import { type Container, containerPath, requireContainer } from "../container/records.ts";
-import { updateNameFiles, writeNameFiles } from "../name-mounts.ts";
-import type { NetworkChoice } from "../sandbox/spec.ts";
 import { borrowNamespace } from "../security/sharing.ts";
 import { type Links, resolveLinks } from "./links.ts";
 
 export interface ContainerNetwork extends AsyncDisposable {
   namespace: NetworkChoice;
   /** Where hostname, hosts and resolv.conf are. */
-  folder: string;
+  directory: string;
   /** What links add to the environment. */
   variables: string[];
   /** Follows a change of the container's name or networks. */
@@ -61,7 +62,7 @@ function shareNetwork(container: Container, lender: string): ContainerNetwork {
   const held = undo.move();
   return {
     namespace,
-    folder: containerPath(owner.id),
+    directory: containerPath(owner.id),
     variables: [],
     update: async () => {},
     [Symbol.asyncDispose]: async () => held.dispose(),
@@ -72,7 +73,7 @@ export async function joinNetworks(container: Container): Promise<ContainerNetwo
   const lender = networkOwnerOf(container);
   if (lender) return shareNetwork(container, lender);
   const links = resolveLinks(container);
-  const folder = containerPath(container.id);
+  const directory = containerPath(container.id);
   await using undo = new AsyncDisposableStack();
   const { namespace, own, nameFiles } = undo.use(await attachNetwork(requestOf(container, links)));
   const report = (): void =>
@@ -81,7 +82,7 @@ export async function joinNetworks(container: Container): Promise<ContainerNetwo
       ports: own?.ports.map(({ fd, ...port }) => port) ?? [],
     });
   let files = nameFiles();
-  writeNameFiles(folder, container.config.Hostname, files);
+  writeNameFiles(directory, container.config.Hostname, files);
   report();
 
   const held = undo.move();
@@ -92,7 +93,7 @@ export async function joinNetworks(container: Container): Promise<ContainerNetwo
       if (next) await own?.update(requestOf(next, links)).finally(report);
       const before = files;
       files = nameFiles();
-      updateNameFiles(folder, before, files);
+      updateNameFiles(directory, before, files);
     });
     changes = done.catch(() => {});
     return done;
@@ -104,5 +105,5 @@ export async function joinNetworks(container: Container): Promise<ContainerNetwo
     held.defer(() => watcher?.close());
   }
   const leave = (): Promise<void> => changes.then(() => held.disposeAsync());
-  return { namespace, folder, variables: links.variables, update: change, [Symbol.asyncDispose]: leave };
+  return { namespace, directory, variables: links.variables, update: change, [Symbol.asyncDispose]: leave };
 }

@@ -1,4 +1,4 @@
-import { CubbyError } from "../../sys/errors.ts";
+import { CubbyError } from "../../base/errors.ts";
 import type { LifeCycle } from "./life-cycle.ts";
 import type { Peer } from "./peer.ts";
 
@@ -7,7 +7,7 @@ export async function pause(life: LifeCycle): Promise<void> {
   if (life.state.status === "paused") {
     throw new CubbyError("ALREADY_PAUSED", `container ${life.container.id} is already paused`);
   }
-  await run.enclosure.pause();
+  await run.processGroup.pause();
   life.requireRun(); // it may have ended meanwhile
   life.update({ status: "paused" });
   life.event("pause");
@@ -16,7 +16,7 @@ export async function pause(life: LifeCycle): Promise<void> {
 export function unpause(life: LifeCycle): void {
   if (life.state.status !== "paused")
     throw new CubbyError("NOT_PAUSED", `Container ${life.container.id} is not paused`);
-  life.run?.enclosure.resume();
+  life.run?.processGroup.resume();
   life.update({ status: "running" });
   life.event("unpause");
 }

@@ -1,9 +1,9 @@
 // A connection to a supervisor carries one request, as a line of JSON, and after it the raw bytes of stdin.
 // What comes back is framed: a byte for the kind, four for the length, and the payload.
 // Supervisors outlive upgrades of the executable, so requests and replies may gain fields but never change meaning.
-import type { ErrorData } from "../../sys/errors.ts";
+import type { ErrorData } from "../../base/errors.ts";
+import type { ProcessUser } from "../../sandbox/ids/notifier.ts";
 import type { TerminalSize } from "../../sys/terminal.ts";
-import type { ProcessUser } from "../ids/notifier.ts";
 import type { Limits } from "../limits/config.ts";
 
 /** The hidden first argument that makes Cubby a supervisor, and the descriptor of its first connection. */

@@ -1,7 +1,7 @@
-import { warningsOf } from "../../sys/diagnostics.ts";
-import { CubbyError, errorToData } from "../../sys/errors.ts";
+import { warningsOf } from "../../base/diagnostics.ts";
+import { CubbyError, errorToData } from "../../base/errors.ts";
 import { exec, refuseIfPaused, runningExecs } from "./exec.ts";
-import { noteChore } from "./heap.ts";
+import { countRequest } from "./heap.ts";
 import type { LifeCycle } from "./life-cycle.ts";
 import { hold, pause, unpause } from "./pause.ts";
 import type { Peer } from "./peer.ts";
@@ -74,5 +74,5 @@ export async function serve(life: LifeCycle, peer: Peer): Promise<void> {
   if (!request || (life.over && request.op !== "wait")) return void peer.channel.close();
   const reply = await perform(life, request, peer).catch((error: unknown) => ({ error: errorToData(error) }));
   if (reply) peer.finish(reply);
-  noteChore();
+  countRequest();
 }

@@ -1,7 +1,16 @@
 // One run of a container: from mounting its root to the end of its first process.
+
+import { CubbyError, reasonOf } from "../../base/errors.ts";
 import { releasePins } from "../../image/lease.ts";
+import { emulatedUsers } from "../../sandbox/ids/emulation.ts";
+import type { ProcessUser } from "../../sandbox/ids/notifier.ts";
+import { showCgroup } from "../../sandbox/namespaces/cgroup-steps.ts";
+import { refusedFeatures } from "../../sandbox/namespaces/features.ts";
+import { lostIsolation } from "../../sandbox/namespaces/lost-isolation.ts";
+import { enterSandbox, startSandbox } from "../../sandbox/namespaces/start.ts";
+import { openRootfs } from "../../sandbox/rootfs/index.ts";
+import type { StartedProcess, Stdio } from "../../sandbox/spec.ts";
 import { scoped } from "../../sys/descriptors.ts";
-import { CubbyError, reasonOf } from "../../sys/errors.ts";
 import { sendSignal } from "../../sys/processes.ts";
 import type { Root } from "../../sys/root.ts";
 import { blockingSyscall } from "../../sys/syscall.ts";
@@ -9,18 +18,10 @@ import type { TerminalSize } from "../../sys/terminal.ts";
 import { commandOf } from "../container/config.ts";
 import type { Container } from "../container/records.ts";
 import { rootfsOptions } from "../container/rootfs-options.ts";
-import { refusedFeatures } from "../host/features.ts";
-import { lostIsolation } from "../host/losses.ts";
-import { emulatedUsers } from "../ids/emulation.ts";
-import type { ProcessUser } from "../ids/notifier.ts";
 import type { Limits } from "../limits/config.ts";
-import { clearDebris } from "../limits/debris.ts";
-import { Enclosure } from "../limits/enclosure.ts";
+import { clearLeftovers } from "../limits/leftovers.ts";
+import { ProcessGroup } from "../limits/process-group.ts";
 import { openLog } from "../logs/driver.ts";
-import { openRootfs } from "../rootfs/index.ts";
-import { showCgroup } from "../sandbox/cgroup-steps.ts";
-import type { StartedProcess, Stdio } from "../sandbox/spec.ts";
-import { enterSandbox, startSandbox } from "../sandbox/start.ts";
 import { seedVolumes } from "../volumes/seed.ts";
 import { type ContainerNetwork, joinNetworks } from "./network.ts";
 import type { ExecOptions } from "./protocol.ts";
@@ -29,7 +30,7 @@ import { ProcessStreams } from "./streams.ts";
 
 function makeWorkingDirectory(root: Root, path: string): void {
   try {
-    using _folder = scoped(root.makeDirectories(path));
+    using _directory = scoped(root.makeDirectories(path));
   } catch (cause) {
     throw new CubbyError("BAD_WORKDIR", `cannot make the working directory ${path}: ${reasonOf(cause)}`, {
       hint: "Choose another with -w.",
@@ -40,14 +41,14 @@ function makeWorkingDirectory(root: Root, path: string): void {
 interface Parts {
   sandbox: Sandbox;
   makeProcess: ProcessMaker;
-  enclosure: Enclosure;
+  processGroup: ProcessGroup;
   network: ContainerNetwork;
   streams: ProcessStreams;
 }
 
 export class Run {
   readonly streams: ProcessStreams;
-  readonly enclosure: Enclosure;
+  readonly processGroup: ProcessGroup;
   readonly pid: number;
   readonly network: ContainerNetwork;
   /** Settles when the process has ended, its output is logged, and what the run held is free. */
@@ -57,19 +58,19 @@ export class Run {
   #alive = true;
 
   private constructor(
-    { sandbox, makeProcess, enclosure, network, streams }: Parts,
+    { sandbox, makeProcess, processGroup, network, streams }: Parts,
     started: StartedProcess,
     held: AsyncDisposableStack,
   ) {
     this.#sandbox = sandbox;
     this.#makeProcess = makeProcess;
-    this.enclosure = enclosure;
+    this.processGroup = processGroup;
     this.network = network;
     this.streams = streams;
     this.pid = started.pid;
     this.ended = started.exited.then(async (exitCode) => {
       this.#alive = false;
-      await enclosure.empty();
+      await processGroup.empty();
       await streams.drain();
       await held.disposeAsync();
       return exitCode;
@@ -79,7 +80,7 @@ export class Run {
   static async start(container: Container, onOom: () => void, size?: TerminalSize): Promise<Run> {
     const { config, hostConfig } = container;
     await using held = new AsyncDisposableStack();
-    await clearDebris(container.id);
+    await clearLeftovers(container.id);
     const root = await openRootfs({ ...rootfsOptions(container), executable: true });
     // The last close unmounts, and that syncs the whole file system. Nobody needs to wait for it.
     held.defer(() => void blockingSyscall("close", root.fd));
@@ -88,13 +89,13 @@ export class Run {
     makeWorkingDirectory(root, config.WorkingDir || "/");
 
     const network = held.use(await joinNetworks(container));
-    const enclosure = new Enclosure(container, onOom);
-    held.defer(() => enclosure.empty());
-    await enclosure.limit(hostConfig);
+    const processGroup = new ProcessGroup(container, onOom);
+    held.defer(() => processGroup.empty());
+    await processGroup.limit(hostConfig);
     using sources = new DisposableStack();
-    const sandbox = { ...(await sandboxSpec(container, root, network, sources)), cgroupView: enclosure.view };
+    const sandbox = { ...(await sandboxSpec(container, root, network, sources)), cgroupView: processGroup.view };
     const linked = { ...container, config: { ...config, Env: [...network.variables, ...(config.Env ?? [])] } };
-    const makeProcess = await processMaker(linked, root, (pid) => enclosure.admit(pid), held);
+    const makeProcess = await processMaker(linked, root, (pid) => processGroup.admit(pid), held);
 
     const log = await openLog(container);
     held.defer(() => log.close());
@@ -107,7 +108,7 @@ export class Run {
     });
     const command = { argv: commandOf(config), tty: config.Tty };
     const started = await streams.start((stdio) => startSandbox({ ...sandbox, process: makeProcess(command, stdio) }));
-    return new Run({ sandbox, makeProcess, enclosure, network, streams }, started, held.move());
+    return new Run({ sandbox, makeProcess, processGroup, network, streams }, started, held.move());
   }
 
   /** False from the moment that the pid is free for another process. */
@@ -124,8 +125,8 @@ export class Run {
   }
 
   async limit(limits: Limits): Promise<void> {
-    await this.enclosure.limit(limits);
-    const cgroupView = this.enclosure.view;
+    await this.processGroup.limit(limits);
+    const cgroupView = this.processGroup.view;
     if (this.#sandbox.cgroupView || !cgroupView || !this.#alive) return;
     this.#sandbox.cgroupView = cgroupView;
     await showCgroup(this.#sandbox, this.pid);

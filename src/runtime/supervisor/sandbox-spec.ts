@@ -1,18 +1,18 @@
 // From a container's record to the sandbox and the processes that it asks for.
 import { posix } from "node:path";
+import { CAPABILITIES } from "../../sandbox/capabilities.ts";
+import { nameMounts } from "../../sandbox/name-mounts.ts";
+import { processEnvironment } from "../../sandbox/process-environment.ts";
+import type { NestedNamespace, ProcessSpec, SandboxSpec, Stdio } from "../../sandbox/spec.ts";
+import { resolveUser } from "../../sandbox/users.ts";
 import { scoped } from "../../sys/descriptors.ts";
 import type { Root } from "../../sys/root.ts";
 import type { Container } from "../container/records.ts";
-import { nameMounts } from "../name-mounts.ts";
-import { processEnvironment } from "../process-environment.ts";
-import { CAPABILITIES } from "../sandbox/capabilities.ts";
-import type { NestedNamespace, ProcessSpec, SandboxSpec, Stdio } from "../sandbox/spec.ts";
 import { deviceMounts } from "../security/devices.ts";
 import { addKeptUser, keepIdMap, keptId } from "../security/keep-id.ts";
 import { parseSecurityOptions } from "../security/options.ts";
 import { privilegesOf } from "../security/privileges.ts";
 import { chooseNamespace, ipcMounts } from "../security/sharing.ts";
-import { resolveUser } from "../users.ts";
 import { mountSpecs } from "../volumes/mount-specs.ts";
 import type { ContainerNetwork } from "./network.ts";
 import type { ExecOptions } from "./protocol.ts";
@@ -35,7 +35,7 @@ export async function sandboxSpec(
     root,
     readOnlyRoot,
     mounts: [
-      ...nameMounts(network.folder, asked, readOnlyRoot),
+      ...nameMounts(network.directory, asked, readOnlyRoot),
       ...shared.filter((mount) => !asked.some(({ target }) => target === mount.target)),
       ...asked,
       ...deviceMounts(hostConfig, asked),

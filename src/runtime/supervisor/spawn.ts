@@ -1,7 +1,8 @@
 // Starts supervisors. One has no container until it is sent a request, and ends if its connection closes first.
+
+import { debug } from "../../base/diagnostics.ts";
 import { spawnInsideNamespace } from "../../store/namespace.ts";
 import { close, socketPair } from "../../sys/descriptors.ts";
-import { debug } from "../../sys/diagnostics.ts";
 import { collectChild, sendSignal } from "../../sys/processes.ts";
 import { SIGKILL } from "../../sys/signals.ts";
 import { SUPERVISOR_ARGUMENT } from "./protocol.ts";

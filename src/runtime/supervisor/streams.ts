@@ -1,10 +1,11 @@
 // A process's stdio, shared between its log and any number of attached clients.
+
+import { StdioPipes } from "../../sandbox/pipes.ts";
+import type { StartedProcess, Stdio } from "../../sandbox/spec.ts";
 import { Channel } from "../../sys/channel.ts";
 import { resizeTerminal, type TerminalSize } from "../../sys/terminal.ts";
 import { stopOptimizing } from "../../sys/v8-flags.ts";
 import type { StreamName } from "../logs/lines.ts";
-import { StdioPipes } from "../pipes.ts";
-import type { StartedProcess, Stdio } from "../sandbox/spec.ts";
 import type { Peer } from "./peer.ts";
 import { type AttachOptions, FRAME } from "./protocol.ts";
 

@@ -1,6 +1,6 @@
 // SOURCE:TARGET[:OPTIONS], as -v and HostConfig.Binds have it.
 import { posix } from "node:path";
-import { CubbyError } from "../../sys/errors.ts";
+import { CubbyError } from "../../base/errors.ts";
 import type { MountRequest } from "../container/config.ts";
 
 export const PROPAGATIONS: string[] = ["private", "rprivate", "shared", "rshared", "slave", "rslave"];
@@ -31,7 +31,7 @@ export function parseBind(text: string, locate = (source: string): string => sou
   const Propagation = words.find((word) => PROPAGATIONS.includes(word));
   const NoCopy = words.includes("nocopy");
   if (!Source.startsWith("/")) {
-    if (Propagation) throw invalid(`${Propagation} is only for a folder of the host`);
+    if (Propagation) throw invalid(`${Propagation} is only for a directory of the host`);
     return { Type: "volume", ...common, VolumeOptions: { NoCopy } };
   }
   if (NoCopy) throw invalid("nocopy is only for a volume");

@@ -1,15 +1,16 @@
 // --mount type=image: the files of another image, read-only.
-import { mkdirSync } from "node:fs";
+
+import { CubbyError, reasonOf } from "../../base/errors.ts";
+import { mkdirSync } from "../../base/fs.ts";
 import { obtainImage } from "../../image/obtain.ts";
 import type { Digest } from "../../image/oci.ts";
+import { openRootfs } from "../../sandbox/rootfs/index.ts";
+import type { MountSpec } from "../../sandbox/spec.ts";
 import { scoped } from "../../sys/descriptors.ts";
-import { CubbyError, reasonOf } from "../../sys/errors.ts";
 import { clonePart } from "../../sys/mounts.ts";
 import type { MountRequest } from "../container/config.ts";
 import { type Container, containerPath } from "../container/records.ts";
 import { rootfsOptions } from "../container/rootfs-options.ts";
-import { openRootfs } from "../rootfs/index.ts";
-import type { MountSpec } from "../sandbox/spec.ts";
 import type { MountPoint } from "./mount-points.ts";
 
 /** The id of each mounted image by the name that was given. They are pinned. */

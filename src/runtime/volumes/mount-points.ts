@@ -1,9 +1,10 @@
 // Every way of asking for a mount becomes a MountPoint when the container is created.
-import { existsSync, mkdirSync } from "node:fs";
+
 import { posix } from "node:path";
+import { toBytes } from "../../base/bytes.ts";
+import { CubbyError, reasonOf } from "../../base/errors.ts";
+import { existsSync, mkdirSync } from "../../base/fs.ts";
 import type { Digest } from "../../image/oci.ts";
-import { toBytes } from "../../sys/bytes.ts";
-import { CubbyError, reasonOf } from "../../sys/errors.ts";
 import type { ContainerConfig, HostConfig, MountRequest } from "../container/config.ts";
 import { requireContainer } from "../container/records.ts";
 import { checkTarget, parseBind } from "./bind-syntax.ts";
@@ -50,7 +51,7 @@ function checkSource(mount: MountPoint): void {
     "BAD_MOUNT",
     `invalid mount config for type "bind": bind source path does not exist: ${mount.Source}`,
     {
-      hint: "Make it first, or use -v, which makes a missing folder.",
+      hint: "Make it first, or use -v, which makes a missing directory.",
     },
   );
 }
@@ -77,13 +78,13 @@ export function planMountPoints(config: ContainerConfig, hostConfig: HostConfig)
   return mounts;
 }
 
-/** Makes the folder that a -v names, if it is missing. */
+/** Makes the directory that a -v names, if it is missing. */
 export function ensureBindSource({ Source = "", BindOptions }: MountPoint): void {
   try {
     if (BindOptions?.CreateMountpoint && !existsSync(toBytes(Source))) mkdirSync(toBytes(Source), { recursive: true });
   } catch (cause) {
     throw new CubbyError("BAD_MOUNT", `cannot make the mount source ${Source}: ${reasonOf(cause)}`, {
-      hint: "Check the path, or make the folder first.",
+      hint: "Check the path, or make the directory first.",
     });
   }
 }

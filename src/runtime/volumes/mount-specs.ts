@@ -1,18 +1,19 @@
 // A container's mount points as the sandbox takes them.
+
+import { warn } from "../../base/diagnostics.ts";
+import { CubbyError, reasonOf } from "../../base/errors.ts";
+import { sharedMemory } from "../../sandbox/namespaces/filesystem-steps.ts";
+import type { MountSpec, Propagation } from "../../sandbox/spec.ts";
 import { scoped } from "../../sys/descriptors.ts";
-import { warn } from "../../sys/diagnostics.ts";
-import { CubbyError, reasonOf } from "../../sys/errors.ts";
 import { mapsOwner } from "../../sys/ownership.ts";
 import { Root } from "../../sys/root.ts";
 import type { Container } from "../container/records.ts";
-import { sharedMemory } from "../sandbox/filesystem-steps.ts";
-import type { MountSpec, Propagation } from "../sandbox/spec.ts";
 import { checkTarget } from "./bind-syntax.ts";
 import { ensureBindSource, type MountPoint } from "./mount-points.ts";
 import { requireVolume, volumeData } from "./records.ts";
 import { parseTmpfsOptions } from "./tmpfs-options.ts";
 
-/** Without a mode of its own it takes that of the folder it covers, as in Docker. */
+/** Without a mode of its own it takes that of the directory it covers, as in Docker. */
 function tmpfs(target: string, options: string, root: Root): MountSpec {
   const { flags, data } = parseTmpfsOptions(options);
   const covered = root.stat(target);

@@ -1,13 +1,14 @@
 // volumes/NAME/volume.json, beside the data in volumes/NAME/_data.
-import { existsSync, mkdirSync, renameSync } from "node:fs";
+
 import { isAbsolute, join } from "node:path";
+import { CubbyError } from "../../base/errors.ts";
+import { existsSync, mkdirSync, renameSync } from "../../base/fs.ts";
+import { timestamp } from "../../base/units.ts";
 import { recordEvent } from "../../store/events.ts";
 import { storeDirectory, storePath } from "../../store/paths.ts";
-import { readEach, readFolderRecord, syncDirectory, writeRecord } from "../../store/records.ts";
+import { readDirectoryRecord, readEach, syncDirectory, writeRecord } from "../../store/records.ts";
 import { Scratch } from "../../store/scratch.ts";
-import { CubbyError } from "../../sys/errors.ts";
 import { randomHex } from "../../sys/syscall.ts";
-import { timestamp } from "../../sys/units.ts";
 
 export interface Volume {
   name: string;
@@ -34,7 +35,7 @@ export function volumePath(name: string, ...parts: string[]): string {
 
 export function findVolume(name: string): Volume | undefined {
   const shape = { name: "string", created: "string", labels: "object", options: "object" } as const;
-  return NAME.test(name) ? readFolderRecord<Volume>(volumePath(name, "volume.json"), shape) : undefined;
+  return NAME.test(name) ? readDirectoryRecord<Volume>(volumePath(name, "volume.json"), shape) : undefined;
 }
 
 /** Also true of a volume whose record is damaged. */
@@ -53,7 +54,7 @@ export function listVolumes(): Volume[] {
   return readEach(storePath("volumes"), findVolume).sort((one, other) => (one.name < other.name ? -1 : 1));
 }
 
-/** The host's folder that a volume stands for. Undefined for one of type tmpfs. */
+/** The host's directory that a volume stands for. Undefined for one of type tmpfs. */
 export function volumeData({ name, options }: Volume): string | undefined {
   if (options.type === "tmpfs") return undefined;
   return options.device ?? volumePath(name, "_data");
@@ -66,7 +67,7 @@ export function checkVolumeRequest({ name, driver, options = {} }: VolumeRequest
   if (name !== undefined && !NAME.test(name)) {
     refuse(
       `"${name}" includes invalid characters for a local volume name, only "[a-zA-Z0-9][a-zA-Z0-9_.-]" are allowed`,
-      "For a folder of the host, give a path that starts with / or ./",
+      "For a directory of the host, give a path that starts with / or ./",
     );
   }
   if (driver && driver !== "local") refuse(`volume driver "${driver}" not found`, 'Cubby has only the driver "local".');

@@ -1,7 +1,7 @@
+import { warn } from "../../base/diagnostics.ts";
+import { CubbyError } from "../../base/errors.ts";
 import { recordEvent } from "../../store/events.ts";
 import { Trash } from "../../store/scratch.ts";
-import { warn } from "../../sys/diagnostics.ts";
-import { CubbyError } from "../../sys/errors.ts";
 import { treeSize } from "../../sys/tree-size.ts";
 import { damagedContainers, listContainers, lockContainers } from "../container/records.ts";
 import { hasVolume, listVolumes, requireVolume, type Volume, volumePath } from "./records.ts";

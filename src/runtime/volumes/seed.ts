@@ -1,12 +1,12 @@
-import { existsSync, readdirSync, rmSync, writeFileSync } from "node:fs";
+import { unlessMissing } from "../../base/errors.ts";
+import { existsSync, readdirSync, rmSync, writeFileSync } from "../../base/fs.ts";
 import { acquireLock } from "../../store/locks.ts";
 import { scoped } from "../../sys/descriptors.ts";
-import { unlessMissing } from "../../sys/errors.ts";
 import { Root } from "../../sys/root.ts";
 import type { MountPoint } from "./mount-points.ts";
 import { requireVolume, volumeData, volumePath } from "./records.ts";
 
-async function copyFolder(source: number, destination: string): Promise<void> {
+async function copyDirectory(source: number, destination: string): Promise<void> {
   const [{ walkTree }, { extractEntries }] = await Promise.all([
     import("../../image/tar/walk.ts"),
     import("../../image/tar/extract.ts"),
@@ -15,7 +15,7 @@ async function copyFolder(source: number, destination: string): Promise<void> {
   await extractEntries(walkTree(source, ".", ""), root);
 }
 
-/** An empty volume gets what the image has at its mount point, with that folder's owner and mode. */
+/** An empty volume gets what the image has at its mount point, with that directory's owner and mode. */
 export async function seedVolumes(mounts: MountPoint[], image: Root): Promise<void> {
   for (const { Name, Target, VolumeOptions } of mounts) {
     if (!Name || VolumeOptions?.NoCopy || VolumeOptions?.Subpath) continue;
@@ -26,7 +26,7 @@ export async function seedVolumes(mounts: MountPoint[], image: Root): Promise<vo
     const unfinished = volumePath(Name, "seeding"); // a copy that was cut short is done again
     if (!existsSync(unfinished) && unlessMissing(() => readdirSync(data).length) !== 0) continue;
     writeFileSync(unfinished, "");
-    await copyFolder(source.fd, data);
+    await copyDirectory(source.fd, data);
     rmSync(unfinished);
   }
 }

@@ -1,4 +1,4 @@
-import { CubbyError } from "../../sys/errors.ts";
+import { CubbyError } from "../../base/errors.ts";
 import { MOUNT } from "../../sys/mounts.ts";
 
 /** The bit that each word sets, and the word that clears it. */

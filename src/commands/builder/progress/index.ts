@@ -1,5 +1,5 @@
+import { warn } from "../../../base/diagnostics.ts";
 import type { BuildEvent } from "../../../build/progress.ts";
-import { warn } from "../../../sys/diagnostics.ts";
 import { isTerminal, STDERR, tell } from "../../cli/output.ts";
 import { LiveDisplay } from "./live.ts";
 import { PlainDisplay } from "./plain.ts";

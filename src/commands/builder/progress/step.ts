@@ -1,4 +1,4 @@
-import { fromBytes } from "../../../sys/bytes.ts";
+import { fromBytes } from "../../../base/bytes.ts";
 import { printable } from "../../cli/output.ts";
 
 /** A longer line is passed on in pieces, so that output without newlines cannot fill the memory. */

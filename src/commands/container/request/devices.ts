@@ -1,9 +1,10 @@
-import { accessSync, constants } from "node:fs";
+import { constants } from "node:fs";
 import { posix } from "node:path";
+import { warn } from "../../../base/diagnostics.ts";
+import { tolerate } from "../../../base/errors.ts";
+import { accessSync } from "../../../base/fs.ts";
 import type { DeviceMapping } from "../../../runtime/security/config.ts";
 import { mappedDevices } from "../../../runtime/security/devices.ts";
-import { warn } from "../../../sys/diagnostics.ts";
-import { tolerate } from "../../../sys/errors.ts";
 import { badValue } from "../../cli/values.ts";
 import { defineSection } from "./section.ts";
 
@@ -43,7 +44,7 @@ function checkRule(rule: string): string {
 
 export const devicesSection = defineSection("Confinement", {
   flags: {
-    device: { type: "list", value: "HOST[:CONTAINER][:rwm]", help: "Add a device of the host, or a folder of them" },
+    device: { type: "list", value: "HOST[:CONTAINER][:rwm]", help: "Add a device of the host, or a directory of them" },
     "device-cgroup-rule": { type: "list", value: "RULE", help: "Not needed: no rule forbids a device" },
   },
   apply(flags, { hostConfig }) {

@@ -1,4 +1,4 @@
-import { parseDuration } from "../../../sys/units.ts";
+import { parseDuration } from "../../../base/units.ts";
 import { badValue, conflict, optional, parseInteger } from "../../cli/values.ts";
 import { defineSection } from "./section.ts";
 
@@ -14,9 +14,9 @@ function duration(flag: string, text: string | undefined): number | undefined {
 export const healthSection = defineSection("Health", {
   flags: {
     "health-cmd": { type: "string", value: "COMMAND", help: "Check health with this shell command" },
-    "health-interval": { type: "string", value: "DURATION", help: "Time between checks; 30s unless told" },
-    "health-timeout": { type: "string", value: "DURATION", help: "Time that a check may take; 30s unless told" },
-    "health-retries": { type: "string", value: "N", help: "Failures in a row that mean unhealthy; 3 unless told" },
+    "health-interval": { type: "string", value: "DURATION", help: "Time between checks; 30s by default" },
+    "health-timeout": { type: "string", value: "DURATION", help: "Time that a check may take; 30s by default" },
+    "health-retries": { type: "string", value: "N", help: "Failures in a row that mean unhealthy; 3 by default" },
     "health-start-period": {
       type: "string",
       value: "DURATION",

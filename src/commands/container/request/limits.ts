@@ -1,7 +1,7 @@
+import { warn } from "../../../base/diagnostics.ts";
+import { parseSize } from "../../../base/units.ts";
 import { blockDeviceNumber, checkLimits } from "../../../runtime/limits/check.ts";
 import type { DeviceRate, Limits } from "../../../runtime/limits/config.ts";
-import { warn } from "../../../sys/diagnostics.ts";
-import { parseSize } from "../../../sys/units.ts";
 import type { FlagValues } from "../../cli/command.ts";
 import { badValue, optional, parseInteger } from "../../cli/values.ts";
 import { defineSection } from "./section.ts";
@@ -13,7 +13,7 @@ export const CHANGEABLE_FLAGS = {
   "memory-reservation": { type: "string", value: "SIZE", help: "What it keeps when memory is short" },
   "kernel-memory": { type: "string", value: "SIZE", help: "Linux has dropped this limit; --memory covers it" },
   cpus: { type: "string", value: "N", help: "Limit its CPU time, in CPUs, as in 1.5" },
-  "cpu-shares": { type: "string", short: "c", value: "N", help: "Its share of busy CPUs; 1024 unless told" },
+  "cpu-shares": { type: "string", short: "c", value: "N", help: "Its share of busy CPUs; 1024 by default" },
   "cpu-period": { type: "string", value: "MICROSECONDS", help: "The period of --cpu-quota" },
   "cpu-quota": { type: "string", value: "MICROSECONDS", help: "The most CPU time in each period" },
   "cpu-rt-period": { type: "string", value: "MICROSECONDS", help: "The period of --cpu-rt-runtime" },

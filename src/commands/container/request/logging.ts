@@ -1,8 +1,8 @@
-import { resolve } from "node:path";
+import { absolutePath } from "../../../base/fs.ts";
 import { parsePairs } from "../../cli/values.ts";
 import { defineSection } from "./section.ts";
 
-/** The options that name a file, which the supervisor reads from another folder. */
+/** The options that name a file, which the supervisor reads from another directory. */
 const FILE_OPTION = /-(?:cert|key|capath)$/;
 
 export const loggingSection = defineSection("Logging", {
@@ -18,7 +18,7 @@ export const loggingSection = defineSection("Logging", {
     if (!flags["log-driver"] && flags["log-opt"].length === 0) return;
     const options = parsePairs(flags["log-opt"], "--log-opt");
     for (const [key, value] of Object.entries(options))
-      if (value && FILE_OPTION.test(key)) options[key] = resolve(value);
+      if (value && FILE_OPTION.test(key)) options[key] = absolutePath(value);
     hostConfig.LogConfig = { Type: flags["log-driver"] || "json-file", Config: options };
   },
 });

@@ -1,9 +1,10 @@
 // --mount type=bind,source=/a,target=/b
 
-import { posix, resolve } from "node:path";
+import { posix } from "node:path";
+import { absolutePath } from "../../../base/fs.ts";
+import { parseSize } from "../../../base/units.ts";
 import type { MountRequest } from "../../../runtime/container/config.ts";
 import { checkTarget, PROPAGATIONS } from "../../../runtime/volumes/bind-syntax.ts";
-import { parseSize } from "../../../sys/units.ts";
 import { Fields } from "../../cli/fields.ts";
 import { optional, parsePairs } from "../../cli/values.ts";
 
@@ -35,7 +36,7 @@ function bindParts(fields: Fields): Partial<MountRequest> {
     ReadOnlyNonRecursive: recursive === "writable" || undefined,
     CreateMountpoint: fields.isOn("bind-create-src") || undefined,
   };
-  return { Source: resolve(source), BindOptions };
+  return { Source: absolutePath(source), BindOptions };
 }
 
 function volumeParts(fields: Fields): Partial<MountRequest> {

@@ -1,17 +1,16 @@
-import { existsSync } from "node:fs";
-import { resolve } from "node:path";
+import { warn } from "../../../base/diagnostics.ts";
+import { absolutePath, existsSync } from "../../../base/fs.ts";
+import { parseSize } from "../../../base/units.ts";
 import type { MountRequest } from "../../../runtime/container/config.ts";
 import { checkTarget, parseBind } from "../../../runtime/volumes/bind-syntax.ts";
 import { parseTmpfsOptions } from "../../../runtime/volumes/tmpfs-options.ts";
-import { warn } from "../../../sys/diagnostics.ts";
-import { parseSize } from "../../../sys/units.ts";
 import { optional } from "../../cli/values.ts";
 import { parseMountFlag } from "./mount-flag.ts";
 import { defineSection } from "./section.ts";
 
-/** As HostConfig.Binds has it, unless the working folder brings in a colon, which only HostConfig.Mounts can hold. */
+/** As HostConfig.Binds has it, unless the working directory brings in a colon, which only HostConfig.Mounts can hold. */
 function bindEntry(text: string): string | MountRequest {
-  const { mode, ...mount } = parseBind(text, resolve);
+  const { mode, ...mount } = parseBind(text, absolutePath);
   if (/z/i.test(mode) && existsSync("/sys/fs/selinux/enforce")) {
     warn(`-v ${text}: nothing is relabelled, since the container runs under your own SELinux label.`);
   }
@@ -36,7 +35,7 @@ export const mountsSection = defineSection("Mounts", {
     "volumes-from": { type: "list", value: "CONTAINER[:ro]", help: "Mount what another container mounts" },
     "volume-driver": { type: "string", value: "local", help: "The driver for new volumes" },
     "read-only": { type: "boolean", help: "Make the root file system read-only" },
-    "shm-size": { type: "string", value: "SIZE", help: "The size of /dev/shm; 64m unless told" },
+    "shm-size": { type: "string", value: "SIZE", help: "The size of /dev/shm; 64m by default" },
   },
   apply(flags, { config, hostConfig }) {
     const anonymous = flags.volume.filter((text) => !text.includes(":")).map(checkTarget);

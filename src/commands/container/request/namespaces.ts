@@ -1,10 +1,10 @@
 import { hostname } from "node:os";
+import { warn } from "../../../base/diagnostics.ts";
+import { CubbyError } from "../../../base/errors.ts";
 import { type ContainerRequest, lenderOf } from "../../../runtime/container/config.ts";
 import { type Container, requireContainer } from "../../../runtime/container/records.ts";
 import { keptId } from "../../../runtime/security/keep-id.ts";
 import { caller } from "../../../sys/caller.ts";
-import { warn } from "../../../sys/diagnostics.ts";
-import { CubbyError } from "../../../sys/errors.ts";
 import { badValue, conflict } from "../../cli/values.ts";
 import { defineSection } from "./section.ts";
 

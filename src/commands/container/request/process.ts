@@ -12,7 +12,7 @@ export const PROCESS_FLAGS = {
   env: { type: "list", short: "e", value: "NAME[=VALUE]", help: "Set a variable" },
   "env-file": { type: "list", value: "FILE", help: "Read variables from a file" },
   user: { type: "string", short: "u", value: "USER[:GROUP]", help: "Run as this user, by name or id" },
-  workdir: { type: "string", short: "w", value: "PATH", help: "Start in this folder" },
+  workdir: { type: "string", short: "w", value: "PATH", help: "Start in this directory" },
 } as const;
 
 export function checkWorkdir(path = ""): string {

@@ -1,7 +1,7 @@
+import { readTextFile } from "../../../base/text.ts";
 import type { HostConfig } from "../../../runtime/container/config.ts";
 import { capabilitiesOf, normalizeCapabilities } from "../../../runtime/security/capabilities.ts";
 import { parseSecurityOptions, splitSecurityOption } from "../../../runtime/security/options.ts";
-import { readTextFile } from "../../../sys/text.ts";
 import { parseUlimits } from "../../cli/ulimits.ts";
 import { badValue, conflict, optional, parseInteger, splitPair } from "../../cli/values.ts";
 import { defineSection } from "./section.ts";
@@ -29,7 +29,7 @@ async function withProfileRead(text: string, hostConfig: HostConfig): Promise<st
   const [key, path] = splitSecurityOption(text);
   if (key !== "seccomp" || !path || path === "unconfined" || path === "builtin") return text;
   const json = readTextFile(path, "seccomp profile");
-  (await import("../../../runtime/seccomp/profile.ts")).profileFilter(json, capabilitiesOf(hostConfig));
+  (await import("../../../sandbox/seccomp/profile.ts")).profileFilter(json, capabilitiesOf(hostConfig));
   return `seccomp=${json.replace(/("(?:[^"\\]|\\.)*")|\s+/g, "$1")}`;
 }
 

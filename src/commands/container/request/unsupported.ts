@@ -1,7 +1,7 @@
 // Docker's flags for what Cubby does not have. Each says so: with a warning if the container is the same without it.
 
-import { warn } from "../../../sys/diagnostics.ts";
-import { CubbyError } from "../../../sys/errors.ts";
+import { warn } from "../../../base/diagnostics.ts";
+import { CubbyError } from "../../../base/errors.ts";
 import { INERT_GROUP } from "../../cli/command.ts";
 import { defineSection } from "./section.ts";
 

@@ -1,7 +1,7 @@
 // Variables and labels, from flags and from files of KEY=VALUE lines.
-import { environmentEntries, valueIn } from "../../../sys/environment.ts";
-import { CubbyError } from "../../../sys/errors.ts";
-import { readTextFile } from "../../../sys/text.ts";
+import { environmentEntries, valueIn } from "../../../base/environment.ts";
+import { CubbyError } from "../../../base/errors.ts";
+import { readTextFile } from "../../../base/text.ts";
 import { badValue, splitPair } from "../../cli/values.ts";
 
 /** As in Docker, a value is taken as it stands: quotes and trailing spaces are part of it. */

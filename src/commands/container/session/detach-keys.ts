@@ -3,7 +3,7 @@ import { badValue } from "../../cli/values.ts";
 export const DETACH_KEYS_FLAG = {
   type: "string",
   value: "KEYS",
-  help: "The keys that leave a terminal running; ctrl-p,ctrl-q unless told",
+  help: "The keys that leave a terminal running; ctrl-p,ctrl-q by default",
 } as const;
 
 export function parseDetachKeys(text: string): Buffer {

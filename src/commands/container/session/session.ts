@@ -1,27 +1,27 @@
 // This terminal, or these pipes, joined to a process in a container.
 import { constants } from "node:os";
+import { CubbyError } from "../../../base/errors.ts";
+import { sleep } from "../../../base/timers.ts";
 import { askSupervisor } from "../../../runtime/container/control.ts";
 import type { Container } from "../../../runtime/container/records.ts";
 import type { SupervisorConnection } from "../../../runtime/supervisor/client.ts";
 import type { AttachOptions, Request } from "../../../runtime/supervisor/protocol.ts";
 import { pump } from "../../../sys/descriptors.ts";
-import { CubbyError } from "../../../sys/errors.ts";
 import { exit } from "../../../sys/exit.ts";
 import { unblockSignal } from "../../../sys/signals.ts";
 import { makeRaw, type TerminalSize, terminalSize } from "../../../sys/terminal.ts";
-import { sleep } from "../../../sys/timers.ts";
 import { reportFailure } from "../../cli/failure.ts";
 import { STDERR, STDOUT, write, writeWithoutBlocking } from "../../cli/output.ts";
 import { DetachWatcher, parseDetachKeys } from "./detach-keys.ts";
 
-export const SIG_PROXY_FLAG = { type: "boolean", help: "Pass signals on to the container; true unless told" } as const;
+export const SIG_PROXY_FLAG = { type: "boolean", help: "Pass signals on to the container; true by default" } as const;
 
 const STDIN = 0;
 const FATAL_SIGNALS = ["SIGHUP", "SIGINT", "SIGQUIT", "SIGTERM", "SIGUSR1", "SIGUSR2", "SIGALRM"] as const;
 
 export interface Streams {
   stdin: boolean;
-  /** Both outputs are attached unless told. */
+  /** Both outputs are attached by default. */
   stdout?: boolean;
   stderr?: boolean;
   tty: boolean;

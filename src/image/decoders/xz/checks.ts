@@ -1,7 +1,7 @@
 // The checks that can follow a block.
 import { createHash } from "node:crypto";
 import { crc32 } from "node:zlib";
-import { uint32 } from "../../../sys/bytes.ts";
+import { uint32 } from "../../../base/bytes.ts";
 
 export interface Check {
   update(bytes: Buffer): unknown;

@@ -1,7 +1,7 @@
 // The pieces that all parts of an xz file are made of.
 import { crc32 } from "node:zlib";
-import { uint32 } from "../../../sys/bytes.ts";
-import { CubbyError } from "../../../sys/errors.ts";
+import { uint32 } from "../../../base/bytes.ts";
+import { CubbyError } from "../../../base/errors.ts";
 import type { ByteReader } from "../../tar/byte-reader.ts";
 
 export const STREAM_MAGIC = Buffer.from("\xfd7zXZ\0", "latin1");

@@ -1,4 +1,4 @@
-import { timestamp } from "../../../sys/units.ts";
+import { timestamp } from "../../../base/units.ts";
 import { type RemoteDriver, SEVERITY } from "../remote/receiver.ts";
 import { ONE_AT_A_TIME, reconnecting, unixDatagramConnection } from "../remote/sockets.ts";
 

@@ -1,6 +1,6 @@
 import { hostname } from "node:os";
-import { tolerate } from "../../../sys/errors.ts";
-import { timestamp } from "../../../sys/units.ts";
+import { tolerate } from "../../../base/errors.ts";
+import { timestamp } from "../../../base/units.ts";
 import type { LogOptions } from "../options.ts";
 import { tlsOptions } from "../remote/certificates.ts";
 import { type RemoteDriver, SEVERITY, type Transport } from "../remote/receiver.ts";

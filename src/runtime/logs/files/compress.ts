@@ -1,6 +1,14 @@
-import { createReadStream, createWriteStream, existsSync, openSync, renameSync, rmSync, statSync } from "node:fs";
 import { pipeline } from "node:stream/promises";
 import { createGzip } from "node:zlib";
+import {
+  createReadStream,
+  createWriteStream,
+  existsSync,
+  openSync,
+  renameSync,
+  rmSync,
+  statSync,
+} from "../../../base/fs.ts";
 import { AT_FDCWD, setModifiedAt } from "../../../sys/files.ts";
 import { rotatedFiles, rotatedPath } from "./names.ts";
 

@@ -1,7 +1,8 @@
 // Writes Docker's json-file format: an object a line.
+
+import { encodeJson } from "../../../base/template/json.ts";
+import { timestamp } from "../../../base/units.ts";
 import { addon } from "../../../sys/addon.ts";
-import { encodeJson } from "../../../sys/template/json.ts";
-import { timestamp } from "../../../sys/units.ts";
 import { type Lines, LONGEST_LINE, type StreamName } from "../lines.ts";
 import { RotatingFile, type Rotation } from "./rotating-file.ts";
 
@@ -16,7 +17,7 @@ export interface JsonLogSettings {
   path: string;
   rotation: Rotation;
   attributes: Record<string, string>;
-  /** Bytes that are not UTF-8 are spelt as in sys/bytes.ts, rather than replaced. Strict JSON parsers refuse that. */
+  /** Bytes that are not UTF-8 are spelt as in base/bytes.ts, rather than replaced. Strict JSON parsers refuse that. */
   keepsBytes: boolean;
 }
 

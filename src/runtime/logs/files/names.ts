@@ -1,6 +1,6 @@
-import { readdirSync } from "node:fs";
 import { basename, dirname } from "node:path";
-import { unlessMissing } from "../../../sys/errors.ts";
+import { unlessMissing } from "../../../base/errors.ts";
+import { readdirSync } from "../../../base/fs.ts";
 import { type Container, containerPath } from "../../container/records.ts";
 
 /** The one log file that is meant for other programs too, if the container's driver is json-file. */

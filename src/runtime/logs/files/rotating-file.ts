@@ -1,9 +1,10 @@
 // A file of lines that moves to PATH.1, PATH.2 and so on as it fills. Its readers take no lock, and rely on two things:
 // a file never changes once it has been moved, and each has a later time of modification than the one before it.
-import { closeSync, fstatSync, ftruncateSync, openSync, readSync, renameSync, rmSync, writeFileSync } from "node:fs";
-import { unlessMissing } from "../../../sys/errors.ts";
+import { closeSync, fstatSync, ftruncateSync, readSync } from "node:fs";
+import { unlessMissing } from "../../../base/errors.ts";
+import { openSync, renameSync, rmSync, writeFileSync } from "../../../base/fs.ts";
+import { nowNs } from "../../../base/units.ts";
 import { setModifiedAt } from "../../../sys/files.ts";
-import { nowNs } from "../../../sys/units.ts";
 import { NEWLINE } from "../lines.ts";
 import { rotatedFiles, rotatedPath } from "./names.ts";
 

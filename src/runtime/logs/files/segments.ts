@@ -1,6 +1,7 @@
 // The files of one log, opened for reading while it may be rotating.
-import { closeSync, createReadStream, fstatSync, openSync, readSync, statSync } from "node:fs";
-import { unlessMissing } from "../../../sys/errors.ts";
+import { closeSync, fstatSync, readSync } from "node:fs";
+import { unlessMissing } from "../../../base/errors.ts";
+import { createReadStream, openSync, statSync } from "../../../base/fs.ts";
 import { NEWLINE } from "../lines.ts";
 import { type RotatedFile, rotatedFiles, rotatedPath } from "./names.ts";
 

@@ -1,9 +1,10 @@
 // From the environment or the shared credentials file, and from nowhere else: no metadata address is ever asked.
-import { existsSync } from "node:fs";
+
 import { join } from "node:path";
+import { CubbyError } from "../../../base/errors.ts";
+import { existsSync } from "../../../base/fs.ts";
+import { readTextFile } from "../../../base/text.ts";
 import { caller } from "../../../sys/caller.ts";
-import { CubbyError } from "../../../sys/errors.ts";
-import { readTextFile } from "../../../sys/text.ts";
 
 export interface AwsCredentials {
   accessKeyId: string;

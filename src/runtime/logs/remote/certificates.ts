@@ -1,7 +1,7 @@
 import { X509Certificate } from "node:crypto";
 import { type ConnectionOptions, createSecureContext, getCACertificates } from "node:tls";
-import { reasonOf } from "../../../sys/errors.ts";
-import { readTextFile } from "../../../sys/text.ts";
+import { reasonOf } from "../../../base/errors.ts";
+import { readTextFile } from "../../../base/text.ts";
 import type { LogOptions } from "../options.ts";
 
 /** The names of the options that a driver has for each. */

@@ -2,7 +2,7 @@
 // far less of the supervisor's memory than undici does.
 import * as http from "node:http";
 import * as https from "node:https";
-import { CubbyError } from "../../../sys/errors.ts";
+import { CubbyError } from "../../../base/errors.ts";
 import type { LogOptions } from "../options.ts";
 
 export interface Answer {

@@ -1,5 +1,5 @@
 // The records that wait for a receiver. This is where a dead or stalled one is kept from hurting the container.
-import { hasCode } from "../../../sys/errors.ts";
+import { hasCode } from "../../../base/errors.ts";
 import type { Buffering, Receiver } from "./receiver.ts";
 
 /** A receiver that takes nothing for this long is not waited for, until it takes something again. */

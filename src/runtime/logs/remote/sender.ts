@@ -1,6 +1,6 @@
 // Feeds a container's lines to a receiver.
-import { warn } from "../../../sys/diagnostics.ts";
-import { reasonOf } from "../../../sys/errors.ts";
+import { warn } from "../../../base/diagnostics.ts";
+import { reasonOf } from "../../../base/errors.ts";
 import { randomHex } from "../../../sys/syscall.ts";
 import type { Lines } from "../lines.ts";
 import { Outbox } from "./outbox.ts";

@@ -1,0 +1,105 @@
+// One command on a stack of layers, with no container record and no supervisor: a build's RUN.
+import { attachStepNetwork } from "../../net/attach.ts";
+import { DEFAULT_CAPABILITIES } from "../../sandbox/capabilities.ts";
+import { nameMounts, writeNameFiles } from "../../sandbox/name-mounts.ts";
+import { startSandbox } from "../../sandbox/namespaces/start.ts";
+import { StdioPipes } from "../../sandbox/pipes.ts";
+import { processEnvironment } from "../../sandbox/process-environment.ts";
+import { withDefaultLimits } from "../../sandbox/rlimits.ts";
+import type { StepTree } from "../../sandbox/rootfs/step-tree.ts";
+import { usualFilter } from "../../sandbox/seccomp/usual-filter.ts";
+import type { MountSpec, ResourceLimit, SandboxSpec } from "../../sandbox/spec.ts";
+import { resolveUser } from "../../sandbox/users.ts";
+import { Scratch } from "../../store/scratch.ts";
+import { close } from "../../sys/descriptors.ts";
+import { sendSignal } from "../../sys/processes.ts";
+import { SIGKILL } from "../../sys/signals.ts";
+import { randomHex } from "../../sys/syscall.ts";
+import { foreseeTraces, type MountTraces, removeTraces } from "./mount-stubs.ts";
+
+export interface OneShot {
+  tree: StepTree;
+  argv: string[];
+  env: string[];
+  cwd: string;
+  user: string;
+  hostname: string;
+  mounts: MountSpec[];
+  rlimits: ResourceLimit[];
+  network: string;
+  extraHosts: string[];
+  onOutput: (chunk: Buffer) => void;
+  /** Kills the command and all that it started. */
+  signal: AbortSignal;
+}
+
+export interface OneShotResult {
+  exitCode: number;
+  /** An upper directory with no trace of the mounts, ready for `adoptLayer`. */
+  changes: string;
+}
+
+async function runToEnd(job: OneShot, sandbox: Omit<SandboxSpec, "process">): Promise<number> {
+  const user = resolveUser(sandbox.root, job.user);
+  const pipes = new StdioPipes(false);
+  const output = [pipes.stdout, pipes.stderr].map((pipe) => {
+    pipe.read({ data: (chunk) => job.onOutput(Buffer.from(chunk)), end: () => pipe.close() });
+    return pipe.closed;
+  });
+  const { pid, exited } = await startSandbox({
+    ...sandbox,
+    process: {
+      argv: job.argv,
+      env: processEnvironment(job.env, { home: user.home }),
+      cwd: job.cwd,
+      user,
+      capabilities: DEFAULT_CAPABILITIES,
+      noNewPrivileges: false,
+      seccomp: usualFilter(),
+      rlimits: withDefaultLimits(job.rlimits),
+      stdio: { fds: pipes.theirs },
+    },
+  }).finally(() => pipes.closeTheirs());
+  const kill = (): void => sendSignal(pid, SIGKILL);
+  job.signal.addEventListener("abort", kill);
+  if (job.signal.aborted) kill();
+  const exitCode = await exited;
+  job.signal.removeEventListener("abort", kill);
+  await Promise.all(output);
+  return exitCode;
+}
+
+export async function runOneShot(job: OneShot): Promise<OneShotResult> {
+  const { tree, hostname } = job;
+  using files = new Scratch();
+  await using network = await attachStepNetwork({
+    id: randomHex(32),
+    endpoints: [{ network: job.network }],
+    hostname,
+    extraHosts: job.extraHosts,
+  });
+  writeNameFiles(files.path, hostname, network.nameFiles());
+  const mounts = [...nameMounts(files.path, job.mounts, false), ...job.mounts];
+  let traces: MountTraces;
+  let exitCode: number;
+  {
+    using root = await tree.open("run");
+    const made: string[] = [];
+    close(root.makeDirectories(job.cwd, (_parent, _name, path) => made.push(path)));
+    traces = foreseeTraces(root, mounts, made);
+    exitCode = await runToEnd(job, {
+      root,
+      readOnlyRoot: false,
+      mounts,
+      namespaces: { net: network.namespace, pid: "new", ipc: "new", uts: "new", cgroup: "new" },
+      hostname,
+      domainname: "",
+      sysctls: {},
+      unmasked: false,
+      init: false,
+    });
+  }
+  const changes = await tree.changes();
+  removeTraces(changes, traces);
+  return { exitCode, changes };
+}

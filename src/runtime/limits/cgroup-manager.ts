@@ -1,0 +1,108 @@
+// Gives one run of a container a cgroup, if the host allows it, and says what it cannot enforce.
+import { warn } from "../../base/diagnostics.ts";
+import { CubbyError, reasonOf, tolerate } from "../../base/errors.ts";
+import type { CgroupView } from "../../sandbox/spec.ts";
+import type { Container } from "../container/records.ts";
+import { freeze, joinCgroup, moveIntoCgroup, setFrozen, warnOfUnsupported, writeLimits } from "./cgroup.ts";
+import { type CgroupRecord, directoryWith, removeCgroup } from "./cgroup-record.ts";
+import { askedLimits, type Limits, needsCgroup } from "./config.ts";
+import { createCgroup } from "./create.ts";
+import { type CgroupHost, findCgroupHost, warnDiscarded, warnOfMissingControllers } from "./host.ts";
+import { watchOom } from "./oom.ts";
+import { viewOf } from "./view.ts";
+
+export class CgroupManager {
+  readonly #host: CgroupHost = findCgroupHost();
+  readonly #container: Container;
+  readonly #listProcesses: () => number[];
+  readonly #onOom: () => void;
+  #cgroup: CgroupRecord | undefined;
+  #inForce: Limits = {};
+  #stopWatching: (() => void) | undefined;
+
+  constructor(container: Container, listProcesses: () => number[], onOom: () => void) {
+    this.#container = container;
+    this.#listProcesses = listProcesses;
+    this.#onOom = onOom;
+  }
+
+  get view(): CgroupView | undefined {
+    return this.#cgroup && viewOf(this.#cgroup);
+  }
+
+  async #create(parent: string): Promise<CgroupRecord> {
+    const cgroup = await createCgroup(this.#host, this.#container.id, parent, this.#listProcesses());
+    const memory = directoryWith(cgroup, "memory");
+    if (memory) this.#stopWatching = watchOom(cgroup.version, memory, this.#onOom);
+    return cgroup;
+  }
+
+  /** Sees to it that there is a cgroup with every process in it. Resolves with the reason, when it cannot. */
+  async #enclose(parent: string): Promise<string | undefined> {
+    try {
+      this.#cgroup ??= await this.#create(parent);
+      if (this.#cgroup.late) await moveIntoCgroup(this.#cgroup, this.#listProcesses);
+      return undefined;
+    } catch (error) {
+      if (!this.#cgroup) await removeCgroup(this.#container.id);
+      return reasonOf(error);
+    }
+  }
+
+  /** A parent that cannot be had does not cost the container its other limits. */
+  async #encloseFor(limits: Limits): Promise<string | undefined> {
+    if (limits.CgroupParent) {
+      const failure = await this.#enclose(limits.CgroupParent);
+      if (!failure) return undefined;
+      warnDiscarded(
+        "--cgroup-parent",
+        failure,
+        this.#host.driver === "none" ? this.#host.remedy : "Name one that is yours.",
+      );
+    }
+    return this.#host.driver === "none" || askedLimits(limits).length === 0 ? undefined : this.#enclose("");
+  }
+
+  async limit(limits: Limits): Promise<void> {
+    const failure = needsCgroup(limits) ? await this.#encloseFor(limits) : undefined;
+    if (failure) warn(`cannot give the container a cgroup: ${failure}. Its next start will try again.`);
+    const cgroup = this.#cgroup;
+    const controllers = cgroup?.folders.flatMap((directory) => directory.controllers) ?? [];
+    warnOfMissingControllers(limits, { ...this.#host, controllers, ...(failure ? { remedy: undefined } : {}) });
+    if (!cgroup) return;
+    try {
+      warnOfUnsupported(cgroup, limits, writeLimits(cgroup, limits));
+      this.#inForce = limits;
+    } catch (error) {
+      tolerate(["LIMIT_REFUSED"], () => writeLimits(cgroup, this.#inForce));
+      throw error;
+    }
+  }
+
+  admit(pid: number): void {
+    try {
+      if (this.#cgroup) joinCgroup(this.#cgroup, pid);
+    } catch (cause) {
+      throw new CubbyError("CGROUP_REFUSED", `cannot move the process into its cgroup: ${reasonOf(cause)}`, {
+        hint: "Run Cubby from inside the cgroup that was delegated to you.",
+        cause,
+      });
+    }
+  }
+
+  /** Resolves with the function that thaws, or with nothing where there is no freezer. */
+  async freeze(): Promise<(() => void) | undefined> {
+    // systemd takes over a running container only in some cases, and a pause is no reason to find out.
+    if (this.#host.driver === "cgroupfs" && (await this.#enclose(""))) return undefined;
+    const cgroup = this.#cgroup;
+    const directory = cgroup && directoryWith(cgroup, "freezer");
+    if (!directory) return undefined;
+    await freeze(cgroup.version, directory);
+    return () => setFrozen(cgroup.version, directory, false);
+  }
+
+  async close(): Promise<void> {
+    this.#stopWatching?.();
+    await removeCgroup(this.#container.id);
+  }
+}

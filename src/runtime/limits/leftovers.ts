@@ -1,0 +1,10 @@
+import { existsSync } from "../../base/fs.ts";
+import { containerPath } from "../container/records.ts";
+import { readState } from "../container/state.ts";
+
+/** For the holder of the container's lock: ends the processes and removes the cgroup that a dead supervisor left. */
+export async function clearLeftovers(id: string): Promise<void> {
+  if (existsSync(containerPath(id, "cgroup.json"))) await (await import("./cgroup-record.ts")).removeCgroup(id);
+  const { mountNamespace } = readState(id);
+  if (mountNamespace) await (await import("./orphans.ts")).killAbandoned(id, mountNamespace);
+}

@@ -1,0 +1,112 @@
+// The steps from a bare root to one with /proc, /dev, /sys and the user's mounts.
+
+import { CubbyError } from "../../base/errors.ts";
+import { existsSync } from "../../base/fs.ts";
+import { statAt } from "../../sys/files.ts";
+import { currentIdMap, isMapped } from "../../sys/id-map.ts";
+import { cloneTree, INERT, MOUNT } from "../../sys/mounts.ts";
+import type { Step } from "../../sys/plan.ts";
+import type { MountSpec, SandboxSpec } from "../spec.ts";
+import { cgroupSteps } from "./cgroup-steps.ts";
+import { type Feature, rootStep } from "./features.ts";
+import { DEFAULT_SHM_BYTES, MASKED_PATHS, READ_ONLY_PATHS } from "./filesystem-defaults.ts";
+import { bindSteps, mountSteps } from "./mount-steps.ts";
+import type { PlanContext } from "./plan-context.ts";
+
+const DEVICES = { null: "1:3", zero: "1:5", full: "1:7", random: "1:8", urandom: "1:9", tty: "5:0" };
+const DEVICE_LINKS = {
+  fd: "/proc/self/fd",
+  stdin: "/proc/self/fd/0",
+  stdout: "/proc/self/fd/1",
+  stderr: "/proc/self/fd/2",
+  core: "/proc/kcore",
+  ptmx: "pts/ptmx",
+};
+
+export function sharedMemory(bytes: number): MountSpec {
+  return { kind: "tmpfs", target: "/dev/shm", flags: INERT, data: `mode=1777,size=${bytes}` };
+}
+
+function mount(type: string, target: string, flags: number, data = ""): Step {
+  return { kind: "mount", type, target, flags, data };
+}
+
+/** A user namespace cannot make device nodes, so the host's are bound, once they prove to be what their names say. */
+function hostDevice(name: keyof typeof DEVICES, context: PlanContext): number {
+  const tree = cloneTree(`/dev/${name}`);
+  const number = context.give(tree);
+  const { kind, major, minor } = statAt(tree);
+  if (kind === "character" && `${major}:${minor}` === DEVICES[name]) return number;
+  throw new CubbyError("BAD_HOST_DEVICE", `the host's /dev/${name} is not the device ${DEVICES[name]}`, {
+    hint: "Ask the administrator to restore it.",
+  });
+}
+
+function deviceSteps(spec: SandboxSpec, context: PlanContext, devNull: number, refused: Feature[]): Step[] {
+  const devices = (Object.keys(DEVICES) as (keyof typeof DEVICES)[]).map((name): Step => {
+    const tree = name === "null" ? devNull : hostDevice(name, context);
+    return { kind: "attach", tree, target: `/dev/${name}`, follow: false };
+  });
+  const ttyGroup = isMapped(currentIdMap().gids, 5) ? ",gid=5" : "";
+  return [
+    mount("tmpfs", "/dev", MOUNT.noSuid, "mode=755,size=65536k"),
+    ...devices,
+    ...Object.entries(DEVICE_LINKS).map(([name, target]): Step => ({ kind: "symlink", target, path: `/dev/${name}` })),
+    mount("devpts", "/dev/pts", MOUNT.noSuid | MOUNT.noExec, `newinstance,ptmxmode=0666,mode=0620${ttyGroup}`),
+    ...(spec.namespaces.ipc === "host" || refused.includes("mqueue") ? [] : [mount("mqueue", "/dev/mqueue", INERT)]),
+  ];
+}
+
+/** proc and sysfs can be mounted only for a pid or network namespace of our own, if at all. Else the host's are bound. */
+function kernelSteps(spec: SandboxSpec, context: PlanContext, refused: Feature[]): Step[] {
+  const host = (path: string, readOnly: boolean): Step[] =>
+    existsSync(path) ? bindSteps({ kind: "bind", source: path, target: path, readOnly }, path, context) : [];
+  const { pid, net, cgroup } = spec.namespaces;
+  const sysFlags = INERT | (spec.unmasked && !refused.includes("writable sysfs") ? 0 : MOUNT.readOnly);
+  const bindsSys = net === "host" || refused.includes("sysfs");
+  const lacksPlace = (bindsSys || cgroup === "host") && !existsSync("/sys/fs/cgroup");
+  const lacksType = cgroup !== "host" && !spec.cgroupView && refused.includes("cgroup2");
+  return [
+    ...(pid === "host" || refused.includes("proc") ? host("/proc", false) : [mount("proc", "/proc", INERT)]),
+    ...(bindsSys ? host("/sys", true) : [mount("sysfs", "/sys", sysFlags)]),
+    // The kernel refuses to stack a file system on itself, as a fresh cgroup2 on the host's would be.
+    ...(bindsSys && !lacksPlace ? [mount("tmpfs", "/sys/fs/cgroup", INERT | MOUNT.readOnly)] : []),
+    ...(lacksPlace || lacksType ? [] : cgroupSteps(spec, context)),
+  ];
+}
+
+function withSharedMemory(mounts: MountSpec[]): MountSpec[] {
+  const hasOwn = mounts.some(({ target }) => target === "/dev/shm" || target === "/dev");
+  return hasOwn ? mounts : [sharedMemory(DEFAULT_SHM_BYTES), ...mounts];
+}
+
+function checkKernelDirectories(spec: SandboxSpec): void {
+  const path = ["/proc", "/sys", "/dev"].find(
+    (path) => (spec.root.stat(path, "nofollow")?.kind ?? "directory") !== "directory",
+  );
+  if (path)
+    throw new CubbyError("BAD_IMAGE", `${path} in the container is not a directory`, {
+      hint: "Remove it from the image.",
+    });
+}
+
+export function filesystemSteps(spec: SandboxSpec, context: PlanContext, refused: Feature[]): Step[] {
+  checkKernelDirectories(spec);
+  const root = context.lend(spec.root.fd);
+  const devNull = hostDevice("null", context);
+  const masks: Step[] = [
+    ...READ_ONLY_PATHS.map((path): Step => ({ kind: "protect", path })),
+    ...MASKED_PATHS.map((path): Step => ({ kind: "mask", path, devNull })),
+  ];
+  return [
+    { kind: "root", tree: root },
+    ...kernelSteps(spec, context, refused),
+    ...deviceSteps(spec, context, devNull, refused),
+    ...(spec.unmasked ? [] : masks),
+    ...mountSteps(spec.root, spec.noSharedMemory ? spec.mounts : withSharedMemory(spec.mounts), context),
+    ...(spec.readOnlyRoot
+      ? [{ kind: "restrict", tree: root, attributes: MOUNT.readOnly, recursive: false } satisfies Step]
+      : []),
+    rootStep(refused),
+  ];
+}

@@ -1,0 +1,95 @@
+// The copy driver: each tree is a copy of its layers. It shares blocks with them where the file system can, and never
+// an inode, so nothing that a container does reaches the cache.
+import { constants } from "node:fs";
+import { posix } from "node:path";
+import { mkdirSync, renameSync } from "../../base/fs.ts";
+import { Pacer } from "../../base/pacing.ts";
+import { type Entry, OPAQUE_MARKER, WHITEOUT_PREFIX } from "../../image/tar/entry.ts";
+import { extractEntries } from "../../image/tar/extract.ts";
+import { OVERLAY_MARKS } from "../../image/tar/marks.ts";
+import { mergedEntries } from "../../image/tar/merge.ts";
+import { isMarker, walkTree } from "../../image/tar/walk.ts";
+import { syncDirectory } from "../../store/records.ts";
+import { Scratch } from "../../store/scratch.ts";
+import { handover } from "../../sys/caller.ts";
+import { scoped } from "../../sys/descriptors.ts";
+import { AT_FDCWD, listDirectory, openPath, statAt } from "../../sys/files.ts";
+import { cloneTree } from "../../sys/mounts.ts";
+import { removeTree, removeTreeAt } from "../../sys/remove-tree.ts";
+import { Root } from "../../sys/root.ts";
+import { blockingSyscall } from "../../sys/syscall.ts";
+import { recordBaseline } from "./baseline.ts";
+import { copyOf, treeIn, upperOf, workOf } from "./paths.ts";
+import { refreshTree } from "./refresh.ts";
+import type { Spare } from "./spares.ts";
+
+/** `lower` starts with a scaffold. */
+async function copyLayers(lower: string[], tree: string, spare: Spare | undefined): Promise<void> {
+  using used = spare?.scratch;
+  if (spare && used) {
+    renameSync(treeIn(copyOf(used.path)), tree);
+    return await refreshTree(tree, lower, lower.slice(1 + spare.layers.length), spare.touched);
+  }
+  mkdirSync(tree, 0o755);
+  using root = Root.at(tree);
+  await extractEntries(new Pacer().through(mergedEntries(lower)), root, { fresh: statAt(root.fd).gid === 0 });
+}
+
+/** Does to a tree what an overlay's upper directory, if there is one, says was done. */
+async function replay(upper: string, tree: string): Promise<void> {
+  using root = Root.at(tree);
+  function* additions(): Generator<Entry> {
+    for (const entry of walkTree(AT_FDCWD, upper, "", { marks: OVERLAY_MARKS })) {
+      if (!isMarker(entry)) {
+        yield entry;
+        continue;
+      }
+      using directory = scoped(root.openDirectory(posix.dirname(entry.path)));
+      const name = posix.basename(entry.path);
+      for (const deleted of name === OPAQUE_MARKER ? listDirectory(directory.fd) : [name.slice(WHITEOUT_PREFIX.length)])
+        removeTreeAt(directory.fd, deleted);
+    }
+  }
+  await extractEntries(new Pacer().through(additions()), root);
+}
+
+class ScratchRoot extends Root {
+  readonly #scratch: Disposable;
+
+  constructor(tree: string, scratch: Disposable) {
+    super(openPath(tree));
+    this.#scratch = scratch;
+  }
+
+  override [Symbol.dispose](): void {
+    using _scratch = this.#scratch;
+    super[Symbol.dispose]();
+  }
+}
+
+/** A copy that is deleted with its Root. */
+export async function viewCopy(lower: string[], upper?: string, spare?: Spare): Promise<Root> {
+  using held = new DisposableStack();
+  const tree = treeIn(held.use(new Scratch()).path);
+  await copyLayers(lower, tree, spare);
+  if (upper) await replay(upper, tree);
+  return new ScratchRoot(tree, held.move());
+}
+
+/** The copy appears whole or not at all. It takes over the changes that were made under the overlay driver. */
+export async function makeCopy(lower: string[], directory: string, volatile: boolean, spare?: Spare): Promise<void> {
+  using draft = new Scratch();
+  await copyLayers(lower, treeIn(draft.path), spare);
+  await recordBaseline(draft.path);
+  await replay(upperOf(directory), treeIn(draft.path));
+  using opened = scoped(openPath(draft.path, constants.O_RDONLY));
+  if (!volatile) await blockingSyscall("syncfs", opened.fd);
+  renameSync(draft.path, copyOf(directory));
+  if (!volatile) syncDirectory(directory);
+  for (const superseded of [upperOf(directory), workOf(directory)]) removeTree(superseded);
+}
+
+export function openCopy(directory: string): Root {
+  const tree = treeIn(copyOf(directory));
+  return handover ? new Root(cloneTree(tree, false)) : Root.at(tree);
+}
