@@ -1,8 +1,10 @@
 import * as assert from "uvu/assert";
+import { patternFilter } from "../../src/base/pattern.ts";
+import { parseTime } from "../../src/base/time.ts";
 import { alignColumns } from "../../src/commands/format/columns.ts";
-import { compileFilters, hasLabel, parseBooleanFilter } from "../../src/commands/format/filters.ts";
-import { patternFilter } from "../../src/commands/format/pattern.ts";
-import { formatAgo, formatCreatedAt, parseTime } from "../../src/commands/format/time.ts";
+import { parseFilterFlags } from "../../src/commands/format/filters.ts";
+import { formatAgo, formatCreatedAt } from "../../src/commands/format/time.ts";
+import { compileFilters, hasLabel, parseBooleanFilter } from "../../src/engine/filters.ts";
 import { suite } from "../support/suite.ts";
 
 const test = suite();
@@ -17,7 +19,7 @@ const tests = {
   label: (value) => (item) => hasLabel(item.labels, value),
   "label!": (value) => (item) => !hasLabel(item.labels, value),
 };
-const kept = (...texts) => items.filter(compileFilters(texts, tests)).map((item) => item.name);
+const kept = (...texts) => items.filter(compileFilters(parseFilterFlags(texts), tests)).map((item) => item.name);
 
 test("values of a key are alternatives, while labels and keys must all hold", () => {
   assert.equal(kept(), ["web", "db", "cache"]);

@@ -1,10 +1,10 @@
 // What `builder du` and `builder prune` have in common.
 
+import { patternFilter } from "../../base/pattern.ts";
 import { formatSize } from "../../base/units.ts";
 import type { BuildCacheEntry } from "../../build/cache/usage.ts";
 import { print, printable } from "../cli/output.ts";
 import { compileFilters, parseBooleanFilter } from "../format/filters.ts";
-import { patternFilter } from "../format/pattern.ts";
 import { formatAgo, parseTime } from "../format/time.ts";
 
 type Test = (entry: BuildCacheEntry) => boolean;
