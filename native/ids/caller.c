@@ -7,7 +7,7 @@
 
 enum { PAGE = 4096, ADDFD_AND_ANSWER = 2 };
 
-bool still_waits(const struct call *call) {
+bool is_pending(const struct call *call) {
   return ioctl(call->listener, SECCOMP_IOCTL_NOTIF_ID_VALID, &call->id) == 0;
 }
 
@@ -19,7 +19,7 @@ int read_memory(const struct call *call, uint64_t address, void *buffer, size_t 
 int write_memory(const struct call *call, uint64_t address, const void *buffer, size_t size) {
   struct iovec ours = {(void *)buffer, size}, theirs = {(void *)address, size};
   // Before Linux 5.19 a signal can take the caller out of its call, and the memory may have another use by now.
-  if (!still_waits(call)) return -EINTR;
+  if (!is_pending(call)) return -EINTR;
   return process_vm_writev(call->tid, &ours, 1, &theirs, 1, 0) == (ssize_t)size ? 0 : -EFAULT;
 }
 
@@ -36,17 +36,17 @@ int read_string(const struct call *call, uint64_t address, char *buffer, size_t 
   return KERNEL;
 }
 
-int borrow_descriptor(const struct call *call, int fd) {
+int duplicate_descriptor(const struct call *call, int fd) {
   SCOPED int process = syscall(SYS_pidfd_open, (pid_t)status_field(call->proc, "\nTgid:", 10), 0);
-  return still_waits(call) ? syscall(SYS_pidfd_getfd, process, fd, 0) : -1;
+  return is_pending(call) ? syscall(SYS_pidfd_getfd, process, fd, 0) : -1;
 }
 
 // Makes a copy of the descriptor the result of the call.
-long give_descriptor(const struct call *call, int fd, bool close_on_exec) {
-  struct seccomp_notif_addfd gift = {
+long return_descriptor(const struct call *call, int fd, bool close_on_exec) {
+  struct seccomp_notif_addfd request = {
       .id = call->id, .flags = ADDFD_AND_ANSWER, .srcfd = fd, .newfd_flags = close_on_exec ? O_CLOEXEC : 0};
-  if (ioctl(call->listener, SECCOMP_IOCTL_NOTIF_ADDFD, &gift) >= 0) return ANSWERED;
+  if (ioctl(call->listener, SECCOMP_IOCTL_NOTIF_ADDFD, &request) >= 0) return ANSWERED;
   if (errno != EINVAL) return -errno;
-  gift.flags = 0; // before Linux 5.14
-  return result_of(ioctl(call->listener, SECCOMP_IOCTL_NOTIF_ADDFD, &gift));
+  request.flags = 0; // before Linux 5.14
+  return result_of(ioctl(call->listener, SECCOMP_IOCTL_NOTIF_ADDFD, &request));
 }

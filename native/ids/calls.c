@@ -1,4 +1,4 @@
-// The calls that are held, and the filter that holds them.
+// The system calls that are intercepted, and the filter that does it.
 #include "ids.h"
 #include <linux/audit.h>
 #include <sched.h>
@@ -24,7 +24,7 @@ enum test { ALWAYS, EQUALS, HAS_BIT, LACKS_BIT };
 
 static const struct row {
   int numbers[2]; // native, and for i386
-  handler *handle; // with none, the call fails with ENOSYS, and programs fall back on one that is held
+  handler *handle; // with none, the call fails with ENOSYS, and programs fall back on one that is intercepted
   int arguments[5];
   struct {
     enum test test;
@@ -179,10 +179,10 @@ int build_filter(struct sock_filter *program) {
 
 // Also arranges the arguments.
 handler *find_handler(const struct seccomp_data *data, struct call *call) {
-  call->narrow = data->arch != ARCHITECTURES[0];
-  uint64_t mask = call->narrow ? UINT32_MAX : UINT64_MAX;
+  call->compat = data->arch != ARCHITECTURES[0];
+  uint64_t mask = call->compat ? UINT32_MAX : UINT64_MAX;
   for (const struct row *row = rows; row < rows + COUNT(rows); row++) {
-    if (row->numbers[call->narrow] != data->nr) continue;
+    if (row->numbers[call->compat] != data->nr) continue;
     for (size_t i = 0; i < COUNT(call->arg); i++)
       call->arg[i] = row->arguments[i] >= A0 ? data->args[row->arguments[i] - A0] & mask : (uint64_t)row->arguments[i];
     return row->handle;

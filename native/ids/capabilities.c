@@ -62,8 +62,8 @@ long on_capset(struct call *call) {
   if (next.inheritable & ~may_inherit || next.permitted & ~self->permitted || next.effective & ~next.permitted)
     return -EPERM;
   // For the kernel this is root, who would get them back at exec, and be barred from its own /proc for that.
-  bool only_seems = !has_root(&self->uid) && !(self->permitted & ~self->bounding);
-  return become(call, &next) ?: only_seems ? 0 : KERNEL;
+  bool only_emulated = !has_root(&self->uid) && !(self->permitted & ~self->bounding);
+  return become(call, &next) ?: only_emulated ? 0 : KERNEL;
 }
 
 static long change_ambient(struct call *call, uint64_t action, uint64_t capability) {

@@ -1,4 +1,5 @@
-// New names. What needs no mark the kernel makes; the rest is made here, and has its mark before the caller goes on.
+// New names. The kernel makes what it gives the right owner. The rest is made here, and has its owner before the
+// caller goes on.
 #include "ids.h"
 
 // Finds who will own a new name, and takes the caller's umask. Returns 0 if the name is to be made here.
@@ -9,7 +10,7 @@ int prepare_creation(const struct call *call, int parent, const char *name, stru
   struct owner own = translate(self, (struct owner){self->uid.files, self->gid.files});
   bool is_root = own.uid == 0 && own.gid == 0 && capable(self, CAP_DAC_OVERRIDE);
   if (is_root && fstat(parent, &existing) == 0 && !(existing.st_mode & S_ISGID)) return KERNEL;
-  if (examine(call, parent, &directory) < 0) return KERNEL;
+  if (stat_file(call, parent, &directory) < 0) return KERNEL;
   if (!permits(self, &directory, X_OK)) return -EACCES;
   if (!permits(self, &directory, W_OK)) {
     bool exists = name && fstatat(parent, name, &existing, AT_SYMLINK_NOFOLLOW) == 0;
@@ -23,9 +24,9 @@ int prepare_creation(const struct call *call, int parent, const char *name, stru
   return 0;
 }
 
-int claim(const struct call *call, int fd, struct owner owner) {
+int set_new_owner(const struct call *call, int fd, struct owner owner) {
   struct file file;
-  if (examine(call, fd, &file) < 0) return -errno;
+  if (stat_file(call, fd, &file) < 0) return -errno;
   if (file.status.stx_uid != 0) return 0; // a file system that picks owners by itself
   int result = change_owner(call, &file, owner);
   mode_t mode = file.status.stx_mode;
@@ -34,9 +35,9 @@ int claim(const struct call *call, int fd, struct owner owner) {
 }
 
 // A name that cannot get its owner, as on a full disk, is removed again.
-int claim_name(const struct call *call, int parent, const char *name, struct owner owner) {
+int set_new_owner_at(const struct call *call, int parent, const char *name, struct owner owner) {
   SCOPED int fd = openat(parent, name, O_PATH | O_NOFOLLOW);
-  int result = fd < 0 ? 0 : claim(call, fd, owner);
+  int result = fd < 0 ? 0 : set_new_owner(call, fd, owner);
   if (result < 0 && unlinkat(parent, name, 0) < 0) unlinkat(parent, name, AT_REMOVEDIR);
   return result;
 }
@@ -52,7 +53,7 @@ static long create(const struct call *call, mode_t mode, const char *target) {
   if (result < 0) return result;
   if (target) result = symlinkat(target, parent, name);
   else result = S_ISDIR(mode) ? mkdirat(parent, name, mode & 07777) : mknodat(parent, name, mode, 0);
-  return result < 0 ? -errno : claim_name(call, parent, name, owner);
+  return result < 0 ? -errno : set_new_owner_at(call, parent, name, owner);
 }
 
 // DIR PATH MODE

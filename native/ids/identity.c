@@ -73,23 +73,23 @@ static long intern(const struct identity *identity) {
   return entry ? first_identity + (entry - entries) : -1;
 }
 
-static int carry(const struct call *call, long token) { return token >= 0 && write_token(call, token) ? 0 : -EAGAIN; }
+static int set_token(const struct call *call, long token) { return token >= 0 && write_token(call, token) ? 0 : -EAGAIN; }
 
 int become(struct call *call, const struct identity *identity) {
-  int result = carry(call, intern(identity));
+  int result = set_token(call, intern(identity));
   if (result < 0) return result;
   call->self = *identity;
-  count_in(identity);
+  note_identity(identity);
   return 0;
 }
 
 int become_after_exec(struct call *call, const struct identity *identity, bool secure) {
-  struct exec exec = {call->self, *identity, image_mark(call), secure};
+  struct exec exec = {call->self, *identity, exec_fingerprint(call), secure};
   pthread_mutex_lock(&lock);
   long index = exec_count++ % EXECS;
   execs[index] = exec;
   pthread_mutex_unlock(&lock);
-  return carry(call, FIRST_EXEC + index);
+  return set_token(call, FIRST_EXEC + index);
 }
 
 static bool find_exec(long token, struct exec *exec) {
@@ -108,9 +108,9 @@ static bool find_identity(long token, struct identity *identity) {
 
 void load_identity(struct call *call, long token) {
   struct exec exec;
-  if (find_identity(token, &call->self)) return count_in(&call->self);
+  if (find_identity(token, &call->self)) return note_identity(&call->self);
   if (find_exec(token, &exec)) {
-    bool done = image_mark(call) != exec.image;
+    bool done = exec_fingerprint(call) != exec.image;
     call->self = done ? exec.after : exec.before;
     become(call, &call->self);
     if (done) correct_program(call, exec.secure);

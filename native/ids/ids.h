@@ -1,5 +1,5 @@
-// The notifier answers the calls that a seccomp filter holds back, so that processes which all have one real id seem
-// to have many. docs/one-uid.md describes the model.
+// The notifier answers the system calls that a seccomp filter intercepts, so that processes which all have one real id
+// seem to have many. docs/one-uid.md describes the model.
 #pragma once
 #include <errno.h>
 #include <fcntl.h>
@@ -57,7 +57,7 @@ struct call {
   uint64_t id;
   pid_t tid;
   int proc, slack; // the thread's directory in /proc, and its timerslack_ns
-  bool narrow;     // a 32-bit program
+  bool compat;     // a 32-bit program
   uint64_t arg[5]; // as calls.c arranges them
   struct identity self;
 };
@@ -68,15 +68,15 @@ enum { ITSELF = AT_EMPTY_PATH | AT_SYMLINK_NOFOLLOW | AT_NO_AUTOMOUNT };
 struct file {
   int fd;
   const char *name;    // in the directory `fd`, or "" for `fd` itself
-  struct statx status; // the kernel's, but for an access time that holds a stamp
+  struct statx status; // the kernel's, but for an access time that stores an owner
   struct owner owner;  // as the caller sees it
   long filesystem;
-  bool marked, stamped;
-  bool guarded; // whether emulated permissions apply
+  bool has_stored_owner, owner_in_atime;
+  bool is_checked; // whether emulated permissions apply
 };
 
 typedef long handler(struct call *call);
-static inline size_t word_size(const struct call *call) { return call->narrow ? 4 : 8; }
+static inline size_t word_size(const struct call *call) { return call->compat ? 4 : 8; }
 
 // workers.c
 _Noreturn void supervise(int control, void (*on_message)(int control));
@@ -92,16 +92,16 @@ bool write_token(const struct call *call, long token);
 int open_root(const struct call *call);
 int open_descriptor(const struct call *call, int fd);
 void expect_exec(const struct call *call);
-void distrust_threads(void);
-void forget_threads(void);
+void disable_thread_cache(void);
+void clear_thread_cache(void);
 
 // caller.c
-bool still_waits(const struct call *call);
+bool is_pending(const struct call *call);
 int read_memory(const struct call *call, uint64_t address, void *buffer, size_t size);
 int write_memory(const struct call *call, uint64_t address, const void *buffer, size_t size);
 int read_string(const struct call *call, uint64_t address, char *buffer, size_t size);
-int borrow_descriptor(const struct call *call, int fd);
-long give_descriptor(const struct call *call, int fd, bool close_on_exec);
+int duplicate_descriptor(const struct call *call, int fd);
+long return_descriptor(const struct call *call, int fd, bool close_on_exec);
 
 // proc.c
 struct fd_name {
@@ -127,12 +127,12 @@ static inline struct owner effective_ids(const struct identity *identity) {
   return (struct owner){identity->uid.effective, identity->gid.effective};
 }
 
-// census.c
-void count_in(const struct identity *identity);
+// non-root.c
+void note_identity(const struct identity *identity);
 bool are_all_plain_root(void);
 
 // namespaces.c
-bool adopt(pid_t pid);
+bool register_process(pid_t pid);
 void follow_namespace(struct call *call);
 struct owner translate(const struct identity *identity, struct owner owner);
 handler on_new_namespace, on_new_root;
@@ -144,7 +144,7 @@ void adjust_capabilities(struct identity *next, const struct ids *before);
 void adjust_file_capabilities(struct identity *next, uint32_t before);
 
 // program.c
-uint64_t image_mark(const struct call *call);
+uint64_t exec_fingerprint(const struct call *call);
 void correct_program(const struct call *call, bool secure);
 handler on_start;
 
@@ -163,15 +163,15 @@ int find_file(const struct call *call, int dir, uint64_t path, int at_flags, int
 void add_host_mount(int fd);
 long filesystem_of(int fd, const struct statx *status);
 bool is_in_proc(int fd);
-int examine(const struct call *call, int fd, struct file *file);
-int examine_name(const struct call *call, int fd, const char *name, struct file *file);
+int stat_file(const struct call *call, int fd, struct file *file);
+int stat_name(const struct call *call, int fd, const char *name, struct file *file);
 int change_owner(const struct call *call, const struct file *file, struct owner owner);
 
-// marks.c
-bool read_mark(struct file *file);
-int write_mark(const struct file *file, struct owner owner);
-void remember_owner(const struct file *file, struct owner owner);
-void clear_mark(const struct file *file);
+// stored-owner.c
+bool read_stored_owner(struct file *file);
+int store_owner(const struct file *file, struct owner owner);
+void store_owner_in_memory(const struct file *file, struct owner owner);
+void clear_stored_owner(const struct file *file);
 
 // permissions.c
 bool in_group(const struct identity *identity, uint32_t gid);
@@ -190,8 +190,8 @@ handler on_stat, on_statx, on_chown, on_chmod, on_set_times, on_list_xattrs, on_
 handler on_mkdir, on_mknod, on_symlink, on_open, on_openat2, on_bind, on_peer_credentials, on_ipc_set;
 enum time_format { TIMESPEC, TIMESPEC64, TIMEVAL, UTIMBUF };
 int prepare_creation(const struct call *call, int parent, const char *name, struct owner *owner);
-int claim(const struct call *call, int fd, struct owner owner);
-int claim_name(const struct call *call, int parent, const char *name, struct owner owner);
+int set_new_owner(const struct call *call, int fd, struct owner owner);
+int set_new_owner_at(const struct call *call, int parent, const char *name, struct owner owner);
 int open_status(const struct call *call, int start, char *path, int how);
 
 // The option of prctl by which a Cubby inside learns that it is served: "CUBY".

@@ -11,7 +11,7 @@ int read_path(const struct call *call, uint64_t address, int at_flags, char path
 static bool find_name(const struct call *call, int directory, const char *name, int how, struct file *file) {
   if (!*name || strchr(name, '/') || strcmp(name, "..") == 0) return false;
   if (how & CHECK_SEARCH && check_search(call, directory, "") != 0) return false;
-  return examine_name(call, directory, name, file) >= 0 && !(how & FOLLOW && S_ISLNK(file->status.stx_mode));
+  return stat_name(call, directory, name, file) >= 0 && !(how & FOLLOW && S_ISLNK(file->status.stx_mode));
 }
 
 // The descriptor is also that in `file`. With BY_NAME it may be the directory's, which saves opening the file.
@@ -23,7 +23,7 @@ int find_path(const struct call *call, int dir, const char *path, int at_flags, 
     SCOPED int start = fd;
     fd = resolve(call, start, path, how);
   }
-  if (fd < 0 || examine(call, fd, file) >= 0) return fd;
+  if (fd < 0 || stat_file(call, fd, file) >= 0) return fd;
   close(fd);
   return KERNEL;
 }

@@ -11,7 +11,10 @@
 #include <sys/syscall.h>
 
 enum { CONTROL = 3, WAIT_KILLABLE_RECV = 1 << 5 };
-enum message { HOST_MOUNT = 0 /* a mount of a host directory */, QUESTION = -1 /* a packet socket, for tell_users */ };
+enum message {
+  HOST_MOUNT = 0,  // with a mount of a host directory
+  USER_QUERY = -1, // with a packet socket, for answer_user_query
+};
 
 // Filters belong to threads, so this one goes with the thread that tries it.
 static void *try_listener(void *outcome) {
@@ -36,18 +39,18 @@ static int usable_flags(void) {
   return knows_flags(flags | WAIT_KILLABLE_RECV) ? flags | WAIT_KILLABLE_RECV : flags;
 }
 
-static bool greet(void) {
+static bool send_filter(void) {
   struct {
     int32_t flags;
     struct sock_filter program[BPF_MAXINSNS];
-  } greeting;
-  greeting.flags = usable_flags();
-  size_t size = sizeof greeting.flags + build_filter(greeting.program) * sizeof *greeting.program;
-  return send(CONTROL, &greeting, size, MSG_NOSIGNAL) > 0;
+  } message;
+  message.flags = usable_flags();
+  size_t size = sizeof message.flags + build_filter(message.program) * sizeof *message.program;
+  return send(CONTROL, &message, size, MSG_NOSIGNAL) > 0;
 }
 
 // Pids are waiting in the socket. The answer has the effective uid and gid of each, or UNCHANGED if it is not served.
-static void tell_users(int socket) {
+static void answer_user_query(int socket) {
   static int32_t pids[1 << 14];
   static struct owner users[COUNT(pids)];
   ssize_t count = recv(socket, pids, sizeof pids, MSG_DONTWAIT) / (ssize_t)sizeof *pids;
@@ -71,8 +74,8 @@ static void receive(int control) {
   if (recvmsg(control, &message, 0) != sizeof pid || message.msg_controllen == 0) _exit(0);
   memcpy(&fd, CMSG_DATA(&rights.header), sizeof fd);
   if (pid == HOST_MOUNT) add_host_mount(fd);
-  else if (pid == QUESTION) tell_users(fd);
-  else if (adopt(pid)) return add_listener(fd);
+  else if (pid == USER_QUERY) answer_user_query(fd);
+  else if (register_process(pid)) return add_listener(fd);
   close(fd);
 }
 
@@ -82,6 +85,6 @@ int main(void) {
   prctl(PR_SET_DUMPABLE, 0);
   struct rlimit files;
   if (getrlimit(RLIMIT_NOFILE, &files) == 0) setrlimit(RLIMIT_NOFILE, &(struct rlimit){files.rlim_max, files.rlim_max});
-  if (chdir("/proc/self/fd") < 0 || !greet()) return 1; // see name_of
+  if (chdir("/proc/self/fd") < 0 || !send_filter()) return 1; // see name_of
   supervise(CONTROL, receive);
 }

@@ -16,7 +16,7 @@ static bool read_own_ids(int proc, struct owner *ids) {
   return true;
 }
 
-static struct identity arrival(int proc, struct owner inside, struct owner outside) {
+static struct identity initial_identity(int proc, struct owner inside, struct owner outside) {
   return (struct identity){
       .uid = {inside.uid, inside.uid, inside.uid, inside.uid},
       .gid = {inside.gid, inside.gid, inside.gid, inside.gid},
@@ -31,9 +31,9 @@ static struct identity arrival(int proc, struct owner inside, struct owner outsi
 }
 
 // A new process starts as root, with the capabilities that it really has.
-bool adopt(pid_t pid) {
+bool register_process(pid_t pid) {
   SCOPED int proc = open_process(pid), slack = openat(proc, "timerslack_ns", O_RDWR);
-  struct identity root = arrival(proc, (struct owner){0, 0}, (struct owner){0, 0});
+  struct identity root = initial_identity(proc, (struct owner){0, 0}, (struct owner){0, 0});
   // A real-time thread has no timer slack.
   prlimit(pid, RLIMIT_RTPRIO, &(struct rlimit){0, 0}, NULL);
   int policy = sched_getscheduler(pid);
@@ -48,7 +48,7 @@ long on_new_namespace(struct call *call) {
 
 long on_new_root(struct call *call) {
   (void)call;
-  distrust_threads();
+  disable_thread_cache();
   return KERNEL;
 }
 
@@ -56,7 +56,7 @@ void follow_namespace(struct call *call) {
   struct owner inside;
   if (!any_nested || namespace_of(call->proc, "ns/user") == call->self.user_namespace) return;
   if (!read_own_ids(call->proc, &inside)) return;
-  struct identity next = arrival(call->proc, inside, translate(&call->self, effective_ids(&call->self)));
+  struct identity next = initial_identity(call->proc, inside, translate(&call->self, effective_ids(&call->self)));
   become(call, &next);
 }
 

@@ -25,7 +25,7 @@ static long make_file(const struct call *call, int parent, const char *name, str
   if (result < 0) return result;
   SCOPED int fd = openat(parent, name ?: ".", request.flags | (name ? O_EXCL | O_NOFOLLOW : 0), request.mode);
   if (fd < 0) return -errno;
-  long answer = claim(call, fd, owner) ?: give_descriptor(call, fd, request.flags & O_CLOEXEC);
+  long answer = set_new_owner(call, fd, owner) ?: return_descriptor(call, fd, request.flags & O_CLOEXEC);
   if (answer < 0 && answer != ANSWERED && name) unlinkat(parent, name, 0);
   return answer;
 }
@@ -48,7 +48,7 @@ static long open_path(const struct call *call, int start, char *path, struct req
   if (fd == -ENOENT && flags & O_CREAT) return open_new(call, start, path, request);
   if (fd < 0) return fd == -ENOTDIR ? KERNEL : fd;
   if ((flags & O_TMPFILE) == O_TMPFILE) return make_file(call, fd, NULL, request);
-  if (capable(&call->self, CAP_DAC_OVERRIDE) || examine(call, fd, &file) < 0) return KERNEL;
+  if (capable(&call->self, CAP_DAC_OVERRIDE) || stat_file(call, fd, &file) < 0) return KERNEL;
   int wanted = (access != O_WRONLY ? R_OK : 0) | (access != O_RDONLY || flags & O_TRUNC ? W_OK : 0);
   bool has_other_error = S_ISDIR(file.status.stx_mode) ? wanted & W_OK : flags & O_DIRECTORY;
   if (has_other_error || permits(&call->self, &file, wanted)) return KERNEL;
@@ -67,7 +67,7 @@ static long open_file(const struct call *call, struct request request) {
   SCOPED int start = open_start(call, call->arg[0], path, request.how);
   if (start < 0) return start;
   SCOPED int status = is_status ? open_status(call, start, path, request.how) : -1;
-  return status >= 0 ? give_descriptor(call, status, request.flags & O_CLOEXEC) : open_path(call, start, path, request);
+  return status >= 0 ? return_descriptor(call, status, request.flags & O_CLOEXEC) : open_path(call, start, path, request);
 }
 
 // DIR PATH FLAGS MODE

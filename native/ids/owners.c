@@ -1,4 +1,4 @@
-// Who owns a file. An id that the user namespace maps is the real owner; any other is a mark on a file of root's.
+// Who owns a file. An id that the user namespace maps is the real owner; any other is stored with a file of root's.
 #include "ids.h"
 #include <linux/magic.h>
 #include <sys/statfs.h>
@@ -53,12 +53,12 @@ static bool is_anonymous(const struct file *file) {
          (type == TMPFS_MAGIC && file->status.stx_nlink == 0);
 }
 
-static bool is_kernel_view(const struct file *file) {
+static bool is_proc_or_sysfs(const struct file *file) {
   return file->filesystem == PROC_SUPER_MAGIC || file->filesystem == SYSFS_MAGIC;
 }
 
 // Fills `file`, and returns the descriptor or -1. A name gives -1 too where the file has to be opened.
-int examine_name(const struct call *call, int fd, const char *name, struct file *file) {
+int stat_name(const struct call *call, int fd, const char *name, struct file *file) {
   const struct identity *self = &call->self;
   struct identity process;
   if (statx(fd, name, ITSELF, STATX_BASIC_STATS, &file->status) < 0) return -1;
@@ -67,14 +67,14 @@ int examine_name(const struct call *call, int fd, const char *name, struct file 
   file->filesystem = filesystem_of(*name ? -1 : fd, &file->status);
   if (*name && (!file->filesystem || file->filesystem == PROC_SUPER_MAGIC)) return -1;
   file->owner = (struct owner){file->status.stx_uid, file->status.stx_gid};
-  file->stamped = false;
+  file->owner_in_atime = false;
   bool is_roots = file->owner.uid == 0;
-  file->marked = is_roots && !is_kernel_view(file) && read_mark(file);
+  file->has_stored_owner = is_roots && !is_proc_or_sysfs(file) && read_stored_owner(file);
   // The kernel alone judges the files of the host's users, the caller's included.
-  bool of_host = !file->marked && is_on_host(file);
-  file->guarded = file->status.stx_uid != NOBODY && !of_host && !is_kernel_view(file) && !is_anonymous(file);
+  bool of_host = !file->has_stored_owner && is_on_host(file);
+  file->is_checked = file->status.stx_uid != NOBODY && !of_host && !is_proc_or_sysfs(file) && !is_anonymous(file);
   file->owner = translate(self, file->owner);
-  if (!is_roots || file->marked) return fd;
+  if (!is_roots || file->has_stored_owner) return fd;
   if (is_anonymous(file))
     file->owner = (struct owner){self->uid.files, file->filesystem == DEVPTS_SUPER_MAGIC ? TTY_GROUP : self->gid.files};
   else if (file->filesystem == PROC_SUPER_MAGIC && identity_at(fd, "timerslack_ns", &process))
@@ -82,18 +82,18 @@ int examine_name(const struct call *call, int fd, const char *name, struct file 
   return fd;
 }
 
-int examine(const struct call *call, int fd, struct file *file) { return examine_name(call, fd, "", file); }
+int stat_file(const struct call *call, int fd, struct file *file) { return stat_name(call, fd, "", file); }
 
 // The real chown also copies a file up, clears its setuid bits, and fails where nothing may be changed.
 int change_owner(const struct call *call, const struct file *file, struct owner owner) {
   owner = translate(&call->self, owner);
-  if (is_anonymous(file) || is_kernel_view(file)) return remember_owner(file, owner), 0;
+  if (is_anonymous(file) || is_proc_or_sysfs(file)) return store_owner_in_memory(file, owner), 0;
   uint32_t group = file->status.stx_gid == NOBODY ? UNCHANGED : 0; // a group of the host is not given up
   uint32_t gid = owner.gid == file->status.stx_gid ? UNCHANGED : owner.gid;
   if (fchownat(file->fd, "", owner.uid, gid, AT_EMPTY_PATH) == 0) {
-    if (file->marked) clear_mark(file);
+    if (file->has_stored_owner) clear_stored_owner(file);
     return 0;
   }
   if (errno != EINVAL || fchownat(file->fd, "", 0, group, AT_EMPTY_PATH) < 0) return -errno;
-  return write_mark(file, owner);
+  return store_owner(file, owner);
 }

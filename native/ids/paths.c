@@ -10,7 +10,7 @@
 
 enum { MOST_SYMLINKS = 40, PROC_ROOT_INODE = 1 };
 
-static int verdict(int fd) { return fd >= 0 ? fd : errno == ENOENT || errno == ENOTDIR ? -errno : KERNEL; }
+static int lookup_result(int fd) { return fd >= 0 ? fd : errno == ENOENT || errno == ENOTDIR ? -errno : KERNEL; }
 
 static int or_kernel(int fd) { return fd < 0 ? KERNEL : fd; }
 
@@ -55,11 +55,11 @@ static int step(struct walk *state, int dir, const char *name, const char **rest
   struct statx status;
   if (statx(dir, "", AT_EMPTY_PATH, STATX_MODE | STATX_INO, &status) < 0) return KERNEL;
   if (!S_ISDIR(status.stx_mode)) return -ENOTDIR;
-  if (!*name) return verdict(dup(dir)); // after a last slash
+  if (!*name) return lookup_result(dup(dir)); // after a last slash
   bool must_ask = state->how & CHECK_SEARCH && (status.stx_mode & 0111) != 0111;
   if (must_ask && check_search(state->call, dir, "") == -EACCES) return -EACCES;
   if (strcmp(name, "..") == 0 && is_same(dir, state->root)) name = ".";
-  int fd = verdict(openat(dir, name, O_PATH | O_NOFOLLOW));
+  int fd = lookup_result(openat(dir, name, O_PATH | O_NOFOLLOW));
   if (fd < 0 || (!**rest && !follow)) return fd;
   char target[PATH_MAX];
   ssize_t length = readlinkat(fd, "", target, sizeof target - 1);
@@ -77,7 +77,7 @@ static int step(struct walk *state, int dir, const char *name, const char **rest
 }
 
 static int walk(struct walk *state, int start, const char *path, bool follow) {
-  int fd = verdict(dup(path[0] == '/' ? state->root : start));
+  int fd = lookup_result(dup(path[0] == '/' ? state->root : start));
   while (fd >= 0 && *path) {
     path += strspn(path, "/");
     size_t length = strcspn(path, "/");
@@ -94,7 +94,7 @@ static int walk(struct walk *state, int start, const char *path, bool follow) {
 static int open_at_once(int start, const char *path, int how, uint64_t limits) {
   int flags = O_PATH | (how & FOLLOW ? 0 : O_NOFOLLOW);
   struct open_how request = {.flags = flags, .resolve = limits | RESOLVE_NO_MAGICLINKS};
-  return verdict(syscall(SYS_openat2, start, path, &request, sizeof request));
+  return lookup_result(syscall(SYS_openat2, start, path, &request, sizeof request));
 }
 
 // Saves most of a walk: opens the directory of the last name, if the way there has no symlink, no ".." and nothing that is

@@ -9,13 +9,13 @@ bool in_group(const struct identity *identity, uint32_t gid) {
 }
 
 bool owns(const struct identity *identity, const struct file *file) {
-  return !file->guarded || file->owner.uid == identity->uid.files || capable(identity, CAP_FOWNER);
+  return !file->is_checked || file->owner.uid == identity->uid.files || capable(identity, CAP_FOWNER);
 }
 
 // `wanted` is made of R_OK, W_OK and X_OK.
 bool permits(const struct identity *identity, const struct file *file, int wanted) {
   mode_t mode = file->status.stx_mode;
-  if (!file->guarded || capable(identity, CAP_DAC_OVERRIDE)) return true;
+  if (!file->is_checked || capable(identity, CAP_DAC_OVERRIDE)) return true;
   if (capable(identity, CAP_DAC_READ_SEARCH) && !(wanted & (S_ISDIR(mode) ? W_OK : W_OK | X_OK))) return true;
   int shift = file->owner.uid == identity->uid.files ? 6 : in_group(identity, file->owner.gid) ? 3 : 0;
   return (wanted & ~(mode >> shift)) == 0;
@@ -37,7 +37,7 @@ int check_search(const struct call *call, int dir, const char *name) {
   struct stat status;
   if (searches_all(&call->self)) return 0;
   if (fstatat(dir, name, &status, ITSELF) == 0 && (status.st_mode & 0111) == 0111) return 0;
-  return examine_name(call, dir, name, &directory) < 0 ? KERNEL : permits(&call->self, &directory, X_OK) ? 0 : -EACCES;
+  return stat_name(call, dir, name, &directory) < 0 ? KERNEL : permits(&call->self, &directory, X_OK) ? 0 : -EACCES;
 }
 
 static bool overrides_all(const struct call *call) {
@@ -88,13 +88,13 @@ static long check_name(const struct call *call, int dir, uint64_t address, enum 
   if (overrides_all(call) || read_string(call, address, path, sizeof path) < 0) return KERNEL;
   SCOPED int start = open_start(call, dir, path, 0);
   SCOPED int parent = start < 0 ? start : resolve_parent(call, start, path, CHECK_SEARCH, &name);
-  if (parent < 0 || examine(call, parent, &directory) < 0) return parent < 0 ? parent : KERNEL;
+  if (parent < 0 || stat_file(call, parent, &directory) < 0) return parent < 0 ? parent : KERNEL;
   if (!permits(&call->self, &directory, X_OK)) return -EACCES;
   seen->directory = directory.status.stx_ino;
   SCOPED int fd = openat(parent, name, O_PATH | O_NOFOLLOW);
   if (intent == (fd < 0 ? REMOVE : ADD)) return KERNEL; // ENOENT and EEXIST come first
   if (!permits(&call->self, &directory, W_OK)) return refuse_change(&directory, -EACCES);
-  if (fd < 0 || examine(call, fd, &file) < 0) return KERNEL;
+  if (fd < 0 || stat_file(call, fd, &file) < 0) return KERNEL;
   seen->is_read_only_directory = S_ISDIR(file.status.stx_mode) && !permits(&call->self, &file, W_OK);
   bool is_kept = directory.status.stx_mode & S_ISVTX && !owns(&call->self, &directory) && !owns(&call->self, &file);
   return is_kept ? refuse_change(&directory, -EPERM) : KERNEL;

@@ -19,10 +19,10 @@ static uint64_t auxiliary_value(const struct call *call, uint64_t type) {
 }
 
 // The same in a process and its forks, and another after each exec.
-uint64_t image_mark(const struct call *call) {
-  uint64_t mark = 0;
-  read_memory(call, auxiliary_value(call, AT_RANDOM), &mark, sizeof mark);
-  return mark;
+uint64_t exec_fingerprint(const struct call *call) {
+  uint64_t bytes = 0;
+  read_memory(call, auxiliary_value(call, AT_RANDOM), &bytes, sizeof bytes);
+  return bytes;
 }
 
 // The vector lies just beneath the random bytes, and has these five entries in a row.
@@ -75,16 +75,16 @@ static uint64_t find_symbol(const struct call *call, uint64_t base, const char *
 
 // glibc's loader has copied AT_SECURE by its first call, brk, but has not yet looked at LD_PRELOAD and the like.
 // musl's reads the vector later.
-static void alert_loader(const struct call *call) {
-  uint64_t base = call->narrow ? 0 : auxiliary_value(call, AT_BASE);
+static void set_loader_secure(const struct call *call) {
+  uint64_t base = call->compat ? 0 : auxiliary_value(call, AT_BASE);
   uint64_t flag = base ? find_symbol(call, base, "__libc_enable_secure") : 0;
   if (flag) write_memory(call, flag, &(int){true}, sizeof(int));
 }
 
 void correct_program(const struct call *call, bool secure) {
   correct_auxiliary_vector(call, secure);
-  if (secure) alert_loader(call);
+  if (secure) set_loader_secure(call);
 }
 
-// Every C library starts with brk(0) or set_tid_address. Holding them settles an exec before ids matter.
+// Every C library starts with brk(0) or set_tid_address. Intercepting them completes an exec before ids matter.
 long on_start(struct call *call) { return (void)call, KERNEL; }

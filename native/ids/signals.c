@@ -1,9 +1,9 @@
-// Signals. Sending one is never held, so that none can be lost to an EINTR.
+// Signals. Sending one is never intercepted, so that none can be lost to an EINTR.
 #include "ids.h"
 #include <signal.h>
 #include <stdio.h>
 
-// *ACTION. A signal that comes before a intercepted system call has been picked up makes it fail with EINTR, even stat or getuid,
+// *ACTION. A signal that comes before an intercepted system call has been picked up makes it fail with EINTR, even stat or getuid,
 // unless the handler has SA_RESTART. Shells lack that for SIGCHLD. It is added for the signals that nobody uses to
 // break off a blocked read; select, poll, sleep and sigsuspend end regardless.
 long on_sigaction(struct call *call) {

@@ -39,14 +39,14 @@ long on_bind(struct call *call) {
   SCOPED int parent = start < 0 ? start : resolve_parent(call, start, path, CHECK_SEARCH, &name);
   int result = parent < 0 ? parent : prepare_creation(call, parent, name, &owner);
   if (result < 0) return result == -EEXIST ? -EADDRINUSE : result;
-  SCOPED int socket = borrow_descriptor(call, call->arg[0]);
+  SCOPED int socket = duplicate_descriptor(call, call->arg[0]);
   if (socket < 0) return KERNEL;
   result = bind_from(call, start, socket, &address, size);
   if (result == -ENOENT) { // a path through /proc/self works for the caller alone
     strncpy(address.sun_path, name, sizeof address.sun_path - 1);
     result = bind_from(call, parent, socket, &address, size);
   }
-  return result ?: claim_name(call, parent, name, owner);
+  return result ?: set_new_owner_at(call, parent, name, owner);
 }
 
 // SOCKET LEVEL *CREDENTIALS *SIZE, for SO_PEERCRED
@@ -55,7 +55,7 @@ long on_peer_credentials(struct call *call) {
   struct identity identity;
   socklen_t size = sizeof peer, room;
   if ((int)call->arg[1] != SOL_SOCKET || read_memory(call, call->arg[3], &room, sizeof room) < 0) return KERNEL;
-  SCOPED int socket = borrow_descriptor(call, call->arg[0]);
+  SCOPED int socket = duplicate_descriptor(call, call->arg[0]);
   if ((int)room < (int)size || getsockopt(socket, SOL_SOCKET, SO_PEERCRED, &peer, &size) < 0 || !peer.pid)
     return KERNEL;
   SCOPED int proc = open_process(peer.pid);

@@ -2,7 +2,7 @@
 #include "ids.h"
 
 // struct stat64 of i386, which has no padding.
-struct __attribute__((packed)) narrow_stat {
+struct __attribute__((packed)) compat_stat {
   uint64_t device;
   uint32_t unused, short_inode, mode, links, uid, gid;
   uint64_t special_device;
@@ -14,32 +14,32 @@ struct __attribute__((packed)) narrow_stat {
   uint64_t inode;
 };
 
-static bool is_disguised(const struct call *call, const struct file *file) {
+static bool differs_from_kernel(const struct call *call, const struct file *file) {
   bool is_nested = call->self.inside.uid != 0 || call->self.inside.gid != 0;
   bool is_real = file->owner.uid == file->status.stx_uid && file->owner.gid == file->status.stx_gid;
-  return is_nested || file->stamped || !is_real;
+  return is_nested || file->owner_in_atime || !is_real;
 }
 
 // `path` may come to hold the name in `file`.
-static int find_disguised(const struct call *call, char path[PATH_MAX], struct file *file) {
+static int find_differing(const struct call *call, char path[PATH_MAX], struct file *file) {
   int dir = call->arg[0], flags = call->arg[3];
   if (flags & ~(ITSELF | AT_STATX_SYNC_TYPE)) return KERNEL;
   // This is how C libraries make fstat. No path starts from what is not a directory, so the empty one need not be read.
   int fd = flags & AT_EMPTY_PATH && dir >= 0 ? find_path(call, dir, "", flags, 0, file) : KERNEL;
-  if (fd < 0 || S_ISDIR(file->status.stx_mode) || is_disguised(call, file)) {
+  if (fd < 0 || S_ISDIR(file->status.stx_mode) || differs_from_kernel(call, file)) {
     int length = read_path(call, call->arg[1], flags, path);
     if (fd < 0 || length != 0) {
       if (fd >= 0) close(fd);
       fd = length < 0 ? KERNEL : find_path(call, dir, path, flags, CHECK_SEARCH | BY_NAME, file);
     }
   }
-  if (fd < 0 || is_disguised(call, file)) return fd;
+  if (fd < 0 || differs_from_kernel(call, file)) return fd;
   close(fd);
   return KERNEL;
 }
 
-static struct narrow_stat narrowed(const struct stat *wide) {
-  return (struct narrow_stat){
+static struct compat_stat to_compat_stat(const struct stat *wide) {
+  return (struct compat_stat){
       .device = wide->st_dev,
       .short_inode = wide->st_ino,
       .mode = wide->st_mode,
@@ -61,14 +61,14 @@ long on_stat(struct call *call) {
   struct file file;
   struct stat status;
   char path[PATH_MAX];
-  SCOPED int fd = find_disguised(call, path, &file);
+  SCOPED int fd = find_differing(call, path, &file);
   if (fd < 0 || fstatat(fd, file.name, &status, ITSELF) < 0) return fd < 0 ? fd : KERNEL;
   status.st_uid = file.owner.uid;
   status.st_gid = file.owner.gid;
-  if (file.stamped) status.st_atim = status.st_mtim;
-  if (!call->narrow) return write_memory(call, call->arg[2], &status, sizeof status);
-  struct narrow_stat narrow = narrowed(&status);
-  return write_memory(call, call->arg[2], &narrow, sizeof narrow);
+  if (file.owner_in_atime) status.st_atim = status.st_mtim;
+  if (!call->compat) return write_memory(call, call->arg[2], &status, sizeof status);
+  struct compat_stat compat = to_compat_stat(&status);
+  return write_memory(call, call->arg[2], &compat, sizeof compat);
 }
 
 // DIR PATH *STATUS FLAGS MASK
@@ -76,11 +76,11 @@ long on_statx(struct call *call) {
   struct file file;
   struct statx status;
   char path[PATH_MAX];
-  SCOPED int fd = find_disguised(call, path, &file);
+  SCOPED int fd = find_differing(call, path, &file);
   if (fd < 0) return fd;
   if (statx(fd, file.name, ITSELF | (call->arg[3] & AT_STATX_SYNC_TYPE), call->arg[4], &status) < 0) return -errno;
   status.stx_uid = file.owner.uid;
   status.stx_gid = file.owner.gid;
-  if (file.stamped) status.stx_atime = file.status.stx_atime;
+  if (file.owner_in_atime) status.stx_atime = file.status.stx_atime;
   return write_memory(call, call->arg[2], &status, sizeof status);
 }

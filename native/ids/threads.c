@@ -20,27 +20,27 @@ static _Thread_local struct thread {
 } threads[16];
 
 static atomic_long tokens_written;
-static atomic_bool distrusted;
+static atomic_bool cache_disabled;
 
 static struct thread *thread_of(const struct call *call) { return &threads[call->tid % COUNT(threads)]; }
 
-static void forget(struct thread *thread) {
-  const int held[] = {thread->proc, thread->slack, thread->handle, thread->root};
-  for (size_t i = 0; i < COUNT(held) && thread->tid; i++)
-    if (held[i] >= 0) close(held[i]);
+static void evict(struct thread *thread) {
+  const int fds[] = {thread->proc, thread->slack, thread->handle, thread->root};
+  for (size_t i = 0; i < COUNT(fds) && thread->tid; i++)
+    if (fds[i] >= 0) close(fds[i]);
   thread->tid = 0;
 }
 
-void forget_threads(void) {
-  for (size_t i = 0; i < COUNT(threads); i++) forget(&threads[i]);
+void clear_thread_cache(void) {
+  for (size_t i = 0; i < COUNT(threads); i++) evict(&threads[i]);
 }
 
 // From now on a number may stand for another root or token at any time.
-void distrust_threads(void) { distrusted = true; }
+void disable_thread_cache(void) { cache_disabled = true; }
 
 // A thread that is not the first takes that one's number when it execs.
 void expect_exec(const struct call *call) {
-  if (syscall(SYS_tgkill, call->tid, call->tid, 0) < 0) distrust_threads();
+  if (syscall(SYS_tgkill, call->tid, call->tid, 0) < 0) disable_thread_cache();
 }
 
 static bool read_token(struct thread *thread) {
@@ -64,12 +64,12 @@ long attach_thread(struct call *call) {
   struct timespec time;
   clock_gettime(CLOCK_MONOTONIC_COARSE, &time);
   struct moment now = {time.tv_sec * INT64_C(1000000000) + time.tv_nsec, tokens_written};
-  bool is_fresh = !distrusted && memcmp(&thread->read_at, &now, sizeof now) == 0;
+  bool is_fresh = !cache_disabled && memcmp(&thread->read_at, &now, sizeof now) == 0;
   if (thread->tid != call->tid || !(is_fresh || read_token(thread))) {
-    forget(thread);
+    evict(thread);
     int proc = open_process(call->tid);
     *thread = (struct thread){call->tid, proc, openat(proc, "timerslack_ns", O_RDWR), UNOPENED, .root = UNOPENED};
-    if (!read_token(thread) || !still_waits(call)) return forget(thread), -1;
+    if (!read_token(thread) || !is_pending(call)) return evict(thread), -1;
   }
   thread->read_at = now;
   call->proc = thread->proc;
@@ -79,8 +79,8 @@ long attach_thread(struct call *call) {
 
 int open_root(const struct call *call) {
   struct thread *thread = thread_of(call);
-  if (thread->root >= 0 && distrusted) close(thread->root), thread->root = UNOPENED; // or it keeps a mount busy
-  if (thread->root < 0 && !distrusted) thread->root = openat(call->proc, "root", O_PATH);
+  if (thread->root >= 0 && cache_disabled) close(thread->root), thread->root = UNOPENED; // or it keeps a mount busy
+  if (thread->root < 0 && !cache_disabled) thread->root = openat(call->proc, "root", O_PATH);
   return thread->root >= 0 ? dup(thread->root) : openat(call->proc, "root", O_PATH);
 }
 
@@ -88,7 +88,7 @@ int open_root(const struct call *call) {
 static int open_handle(const struct call *call) {
   int handle = syscall(SYS_pidfd_open, call->tid, PIDFD_OF_THREAD);
   if (handle < 0) handle = syscall(SYS_pidfd_open, call->tid, 0);
-  return handle < 0 || still_waits(call) ? handle : (close(handle), -1);
+  return handle < 0 || is_pending(call) ? handle : (close(handle), -1);
 }
 
 // The caller's very open file, or failing that an O_PATH descriptor of it.

@@ -70,7 +70,7 @@ static void *work(void *argument) {
     if (!leaving) listener->idle++; // before the answer, which hands this CPU to the caller
     answer(listener->fd, request.id, result);
   }
-  forget_threads();
+  clear_thread_cache();
   return NULL;
 }
 
@@ -112,7 +112,7 @@ void add_listener(int fd) {
 }
 
 // Returns whether the listener needs another look soon.
-static bool look_after(struct listener **link) {
+static bool check_listener(struct listener **link) {
   struct listener *listener = *link;
   struct pollfd state = {.fd = listener->fd, .events = POLLIN};
   poll(&state, 1, 0);
@@ -146,7 +146,7 @@ _Noreturn void supervise(int control, void (*on_message)(int control)) {
     watching = false; // first, so that a call which the look below misses wakes this thread
     bool again = atomic_exchange(&active, false);
     for (struct listener **link = &listeners, *listener; (listener = *link);) {
-      again |= look_after(link);
+      again |= check_listener(link);
       if (*link == listener) link = &listener->next;
     }
     if (again) watching = true;

@@ -11,7 +11,7 @@ enum { FIRST_SEARCH = 512 };
 // How often the question has been asked since such a thread was last seen. 0 when there is none.
 static atomic_ulong asked;
 
-void count_in(const struct identity *identity) {
+void note_identity(const struct identity *identity) {
   if (!is_plain_root(identity)) asked = 1;
 }
 

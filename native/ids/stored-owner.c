@@ -1,4 +1,4 @@
-// Where the owner of a file is kept: in an attribute, failing that in a stamp, failing that in memory.
+// Where the owner of a file is kept: in an extended attribute, failing that in its access time, failing that in memory.
 // src/sys/owner-marks.ts reads and writes the first two as well, and explains them.
 #include "ids.h"
 #include <linux/magic.h>
@@ -9,7 +9,7 @@
 #include <time.h>
 
 #define ATTRIBUTE "user.cubby.owner"
-static const int64_t STAMP_SECONDS[] = {0xfffffffe, 0x7ffffffe};
+static const int64_t ATIME_SECONDS[] = {0xfffffffe, 0x7ffffffe};
 enum { OWNER_TABLE = 0, SLOTS = 1000000000, OWNER_TEXT = 24 };
 
 static bool parse(char *text, ssize_t length, struct owner *owner) {
@@ -39,11 +39,11 @@ static int set_access_time(int fd, struct timespec time) {
   return utimensat(AT_FDCWD, name_of(fd).text, (struct timespec[]){time, {.tv_nsec = UTIME_OMIT}}, 0);
 }
 
-static bool stamp(int fd, long slot) {
-  for (size_t i = 0; i < COUNT(STAMP_SECONDS) && slot >= 0; i++) {
+static bool store_in_atime(int fd, long slot) {
+  for (size_t i = 0; i < COUNT(ATIME_SECONDS) && slot >= 0; i++) {
     struct stat status;
-    if (set_access_time(fd, (struct timespec){STAMP_SECONDS[i], slot}) < 0 || fstat(fd, &status) < 0) break;
-    if (status.st_atim.tv_sec == STAMP_SECONDS[i] && status.st_atim.tv_nsec == slot) return true;
+    if (set_access_time(fd, (struct timespec){ATIME_SECONDS[i], slot}) < 0 || fstat(fd, &status) < 0) break;
+    if (status.st_atim.tv_sec == ATIME_SECONDS[i] && status.st_atim.tv_nsec == slot) return true;
   }
   set_access_time(fd, (struct timespec){.tv_nsec = UTIME_NOW});
   return false;
@@ -51,36 +51,36 @@ static bool stamp(int fd, long slot) {
 
 // For pipes, terminals and the like. A newer entry may take an older one's place.
 static pthread_mutex_t lock = PTHREAD_MUTEX_INITIALIZER;
-static atomic_bool any_remembered;
-static struct memory {
+static atomic_bool any_in_memory;
+static struct entry {
   uint64_t device, inode;
   struct owner owner;
-} memories[1 << 14];
+} in_memory[1 << 14];
 
-static struct memory memory_for(const struct file *file, struct owner owner) {
+static struct entry entry_for(const struct file *file, struct owner owner) {
   const struct statx *status = &file->status;
-  return (struct memory){(uint64_t)status->stx_dev_major << 32 | status->stx_dev_minor, status->stx_ino, owner};
+  return (struct entry){(uint64_t)status->stx_dev_major << 32 | status->stx_dev_minor, status->stx_ino, owner};
 }
 
-static struct memory *place_of(struct memory memory) {
-  return &memories[(memory.inode + memory.device * 977) % COUNT(memories)];
+static struct entry *bucket_of(struct entry entry) {
+  return &in_memory[(entry.inode + entry.device * 977) % COUNT(in_memory)];
 }
 
-void remember_owner(const struct file *file, struct owner owner) {
-  struct memory memory = memory_for(file, owner);
+void store_owner_in_memory(const struct file *file, struct owner owner) {
+  struct entry entry = entry_for(file, owner);
   pthread_mutex_lock(&lock);
-  *place_of(memory) = memory;
-  any_remembered = true;
+  *bucket_of(entry) = entry;
+  any_in_memory = true;
   pthread_mutex_unlock(&lock);
 }
 
-static bool recall_owner(const struct file *file, struct owner *owner, bool forget) {
-  if (!any_remembered) return false;
-  struct memory wanted = memory_for(file, *owner), *place = place_of(wanted);
+static bool read_owner_in_memory(const struct file *file, struct owner *owner, bool remove) {
+  if (!any_in_memory) return false;
+  struct entry wanted = entry_for(file, *owner), *place = bucket_of(wanted);
   pthread_mutex_lock(&lock);
   bool found = place->device == wanted.device && place->inode == wanted.inode;
   if (found) *owner = place->owner;
-  if (found && forget) place->device = 0;
+  if (found && remove) place->device = 0;
   pthread_mutex_unlock(&lock);
   return found;
 }
@@ -122,35 +122,35 @@ static bool read_attribute(struct file *file) {
   uint64_t print = fingerprint(&file->status);
   _Atomic uint64_t *place = &without[(print >> 32) % COUNT(without)];
   if (*place == print) return false;
-  bool is_settled = file->filesystem == OVERLAYFS_SUPER_MAGIC && file->status.stx_ctime.tv_sec < time(NULL) - 1;
+  bool is_stable = file->filesystem == OVERLAYFS_SUPER_MAGIC && file->status.stx_ctime.tv_sec < time(NULL) - 1;
   ssize_t length = get_attribute(file, text, sizeof text - 1);
-  if (length < 0 && errno == ENODATA && is_settled) *place = print;
+  if (length < 0 && errno == ENODATA && is_stable) *place = print;
   return parse(text, length, &file->owner);
 }
 
-// Sets the file's owner if it has a mark, and hides a stamp.
-bool read_mark(struct file *file) {
+// Sets the file's owner if one is stored, and hides an access time that stores one.
+bool read_stored_owner(struct file *file) {
   struct statx_timestamp *time = &file->status.stx_atime;
-  bool has_stamp_time = time->tv_sec == STAMP_SECONDS[0] || time->tv_sec == STAMP_SECONDS[1];
-  file->stamped = has_stamp_time && read_slot(time->tv_nsec, &file->owner);
-  if (file->stamped) *time = file->status.stx_mtime;
+  bool has_special_time = time->tv_sec == ATIME_SECONDS[0] || time->tv_sec == ATIME_SECONDS[1];
+  file->owner_in_atime = has_special_time && read_slot(time->tv_nsec, &file->owner);
+  if (file->owner_in_atime) *time = file->status.stx_mtime;
   if (can_have_attributes(file) && read_attribute(file)) return true;
-  return file->stamped || recall_owner(file, &file->owner, false);
+  return file->owner_in_atime || read_owner_in_memory(file, &file->owner, false);
 }
 
-int write_mark(const struct file *file, struct owner owner) {
+int store_owner(const struct file *file, struct owner owner) {
   char text[OWNER_TEXT];
   int length = snprintf(text, sizeof text, "%u:%u", owner.uid, owner.gid);
   if (can_have_attributes(file)) {
     if (setxattr(name_of(file->fd).text, ATTRIBUTE, text, length, 0) == 0) return 0;
     if (errno != ENOTSUP && errno != EPERM) return -errno;
   }
-  if (!stamp(file->fd, find_slot(owner, text))) remember_owner(file, owner);
+  if (!store_in_atime(file->fd, find_slot(owner, text))) store_owner_in_memory(file, owner);
   return 0;
 }
 
-void clear_mark(const struct file *file) {
+void clear_stored_owner(const struct file *file) {
   if (can_have_attributes(file)) removexattr(name_of(file->fd).text, ATTRIBUTE);
-  if (file->stamped) set_access_time(file->fd, (struct timespec){.tv_nsec = UTIME_NOW});
-  recall_owner(file, &(struct owner){0}, true);
+  if (file->owner_in_atime) set_access_time(file->fd, (struct timespec){.tv_nsec = UTIME_NOW});
+  read_owner_in_memory(file, &(struct owner){0}, true);
 }
