@@ -3,7 +3,7 @@
 // A command with a prelude starts from that, and its head holds the rest.
 import { basename } from "node:path";
 import { build, type Metafile, type OutputFile, type Plugin } from "esbuild";
-import { SUPERVISOR_ARGUMENT } from "../src/runtime/supervisor/protocol.ts";
+import { SUPERVISOR_ARGUMENT } from "../src/runtime/rpc/protocol.ts";
 
 const DISPATCH = "commands/cli/dispatch.ts";
 const NAMESPACE = ["store/namespace.ts", "sys/user-namespace.ts"];
@@ -25,7 +25,7 @@ export const HEADS: Record<string, string[]> = {
 
 /** What src/main.ts loads for a command before it dispatches. */
 const PRELUDES: Record<string, string[]> = {
-  run: ["runtime/supervisor/spawn.ts", "sys/user-namespace.ts"],
+  run: ["runtime/rpc/spawn.ts", "sys/user-namespace.ts"],
 };
 
 type Outputs = Metafile["outputs"];

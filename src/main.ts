@@ -1,5 +1,5 @@
 import { commandLine } from "./commands/cli/process-arguments.ts";
-import { SUPERVISOR_ARGUMENT } from "./runtime/supervisor/protocol.ts";
+import { SUPERVISOR_ARGUMENT } from "./runtime/rpc/protocol.ts";
 import { HANDOVER_VARIABLE, handover } from "./sys/caller.ts";
 import { exit } from "./sys/exit.ts";
 
@@ -16,7 +16,7 @@ async function main(words: string[]): Promise<number> {
   // The supervisor's boot is the longest part of a run, so it begins before the command is even loaded.
   // If that fails, the command meets the same failure and reports it.
   if (words[0] === "run" && !words.includes("--help") && !handover)
-    await (await import("./runtime/supervisor/spawn.ts")).prepareSupervisor().catch(() => {});
+    await (await import("./runtime/rpc/spawn.ts")).prepareSupervisor().catch(() => {});
   return (await import("./commands/cli/dispatch.ts")).dispatch(words);
 }
 

@@ -1,7 +1,7 @@
 import { CubbyError, tolerate } from "../base/errors.ts";
 import { findImage } from "../image/images.ts";
 import { findNetwork } from "../net/networks.ts";
-import { findContainer } from "../runtime/container/records.ts";
+import { findContainer } from "../runtime/records/containers.ts";
 import { describeVolume } from "../runtime/volumes/describe.ts";
 import { findVolume } from "../runtime/volumes/records.ts";
 import { defineCommand } from "./cli/command.ts";

@@ -15,8 +15,8 @@ import {
   findByName,
   lockContainers,
   readContainer,
-} from "./container/records.ts";
-import { readState, tryClaim, writeState } from "./container/state.ts";
+} from "./records/containers.ts";
+import { readState, tryClaim, writeState } from "./records/state.ts";
 import { findVolume, type Volume, volumePath } from "./volumes/records.ts";
 
 function restoreState(container: Container): string | undefined {

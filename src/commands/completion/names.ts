@@ -2,7 +2,7 @@
 import { readNames } from "../../image/names.ts";
 import { familiarName, parseReference } from "../../image/reference.ts";
 import { listNetworks } from "../../net/networks.ts";
-import { listContainers } from "../../runtime/container/records.ts";
+import { listContainers } from "../../runtime/records/containers.ts";
 import { listVolumes } from "../../runtime/volumes/records.ts";
 
 function imageNames(): string[] {

@@ -1,7 +1,7 @@
 import { CubbyError } from "../../base/errors.ts";
 import { openSession } from "../../runtime/container/control.ts";
-import { requireContainer } from "../../runtime/container/records.ts";
-import { isActive, readState } from "../../runtime/container/state.ts";
+import { requireContainer } from "../../runtime/records/containers.ts";
+import { isActive, readState } from "../../runtime/records/state.ts";
 import { defineCommand } from "../cli/command.ts";
 import { DETACH_KEYS_FLAG } from "./session/detach-keys.ts";
 import { Session, SIG_PROXY_FLAG } from "./session/session.ts";

@@ -3,7 +3,7 @@ import { applyChanges } from "../../build/config-changes.ts";
 import type { RunDefaults } from "../../image/oci.ts";
 import { parseReference } from "../../image/reference.ts";
 import { commitContainer } from "../../runtime/container/commit.ts";
-import { requireContainer } from "../../runtime/container/records.ts";
+import { requireContainer } from "../../runtime/records/containers.ts";
 import { defineCommand } from "../cli/command.ts";
 import { print } from "../cli/output.ts";
 

@@ -8,7 +8,7 @@ import { readTar } from "../../image/tar/read.ts";
 import { writeTar } from "../../image/tar/write.ts";
 import { copyEntries, copySource, openSource, type Place } from "../../runtime/container/copy.ts";
 import { visitFiles } from "../../runtime/container/files.ts";
-import { recordContainerEvent, requireContainer } from "../../runtime/container/records.ts";
+import { recordContainerEvent, requireContainer } from "../../runtime/records/containers.ts";
 import { caller } from "../../sys/caller.ts";
 import type { Owner } from "../../sys/ownership.ts";
 import { Root } from "../../sys/root.ts";

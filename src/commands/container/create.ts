@@ -1,6 +1,6 @@
 import { seedContainerVolumes } from "../../runtime/container/files.ts";
-import { needsCgroup } from "../../runtime/limits/config.ts";
 import { warnOfMissingControllers } from "../../runtime/limits/host.ts";
+import { needsCgroup } from "../../runtime/records/limits-config.ts";
 import { defineCommand } from "../cli/command.ts";
 import { print } from "../cli/output.ts";
 import { IMAGE_FLAGS, newContainer } from "./new-container.ts";

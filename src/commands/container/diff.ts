@@ -1,5 +1,5 @@
 import { diffContainer } from "../../runtime/container/diff.ts";
-import { requireContainer } from "../../runtime/container/records.ts";
+import { requireContainer } from "../../runtime/records/containers.ts";
 import { defineCommand } from "../cli/command.ts";
 import { print, printable } from "../cli/output.ts";
 

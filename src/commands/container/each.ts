@@ -1,4 +1,4 @@
-import { type Container, readContainer, requireContainer } from "../../runtime/container/records.ts";
+import { type Container, readContainer, requireContainer } from "../../runtime/records/containers.ts";
 import { attemptEach } from "../cli/failure.ts";
 import { print } from "../cli/output.ts";
 

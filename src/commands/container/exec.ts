@@ -1,5 +1,5 @@
 import { askRunning, openSession } from "../../runtime/container/control.ts";
-import { requireContainer } from "../../runtime/container/records.ts";
+import { requireContainer } from "../../runtime/records/containers.ts";
 import { defineCommand } from "../cli/command.ts";
 import { checkWorkdir, PROCESS_FLAGS } from "./request/process.ts";
 import { collectEnvironment } from "./request/variables.ts";

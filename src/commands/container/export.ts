@@ -1,5 +1,5 @@
 import { exportContainer } from "../../runtime/container/files.ts";
-import { requireContainer } from "../../runtime/container/records.ts";
+import { requireContainer } from "../../runtime/records/containers.ts";
 import { writeArchiveTo } from "../cli/archive-output.ts";
 import { defineCommand } from "../cli/command.ts";
 

@@ -1,6 +1,6 @@
 import { describeContainer } from "../../runtime/container/describe.ts";
-import type { Container } from "../../runtime/container/records.ts";
-import { requireContainer } from "../../runtime/container/records.ts";
+import type { Container } from "../../runtime/records/containers.ts";
+import { requireContainer } from "../../runtime/records/containers.ts";
 import { defineCommand } from "../cli/command.ts";
 import { enterNamespace } from "../cli/process-arguments.ts";
 import { OBJECT_FORMAT_FLAG } from "../format/flags.ts";

@@ -1,7 +1,7 @@
 import { warn } from "../../base/diagnostics.ts";
-import { requireContainer } from "../../runtime/container/records.ts";
 import type { LogEntry } from "../../runtime/logs/files/json-log.ts";
 import { readLog } from "../../runtime/logs/read.ts";
+import { requireContainer } from "../../runtime/records/containers.ts";
 import { defineCommand } from "../cli/command.ts";
 import { STDERR, STDOUT, write } from "../cli/output.ts";
 import { parseTime } from "../format/time.ts";

@@ -1,5 +1,5 @@
 // Ports as people type them, and as they are shown.
-import type { PortBinding } from "../../runtime/container/config.ts";
+import type { PortBinding } from "../../runtime/records/config.ts";
 import { badValue } from "../cli/values.ts";
 
 export interface PortRange {

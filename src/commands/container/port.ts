@@ -1,7 +1,7 @@
 import { CubbyError } from "../../base/errors.ts";
-import { portMapOf } from "../../runtime/container/network-status.ts";
-import { requireContainer } from "../../runtime/container/records.ts";
-import { readState } from "../../runtime/container/state.ts";
+import { requireContainer } from "../../runtime/records/containers.ts";
+import { portMapOf } from "../../runtime/records/network-status.ts";
+import { readState } from "../../runtime/records/state.ts";
 import { defineCommand } from "../cli/command.ts";
 import { print } from "../cli/output.ts";
 import { formatBinding } from "./port-ranges.ts";

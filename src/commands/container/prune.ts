@@ -1,5 +1,5 @@
 import { pruneContainers } from "../../runtime/container/prune.ts";
-import type { Container } from "../../runtime/container/records.ts";
+import type { Container } from "../../runtime/records/containers.ts";
 import { defineCommand } from "../cli/command.ts";
 import { mayRemove } from "../cli/confirm.ts";
 import { PRUNE_FLAGS, printReclaimed, printRemoved, prunableFilter } from "../format/prune.ts";

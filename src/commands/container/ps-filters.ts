@@ -1,8 +1,8 @@
 import { CubbyError, tolerate } from "../../base/errors.ts";
 import { findImage, type Image, readImage } from "../../image/images.ts";
 import { findNetwork } from "../../net/networks.ts";
-import { endpointsOf } from "../../runtime/container/network-status.ts";
-import { requireContainer } from "../../runtime/container/records.ts";
+import { requireContainer } from "../../runtime/records/containers.ts";
+import { endpointsOf } from "../../runtime/records/network-status.ts";
 import { parseInteger } from "../cli/values.ts";
 import { compileFilters, hasLabel, parseBooleanFilter, patternFilterFor } from "../format/filters.ts";
 import { portFilter } from "./ps-ports.ts";

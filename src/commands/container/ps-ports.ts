@@ -1,4 +1,4 @@
-import { type PortMap, portMapOf } from "../../runtime/container/network-status.ts";
+import { type PortMap, portMapOf } from "../../runtime/records/network-status.ts";
 import { printable } from "../cli/output.ts";
 import { formatBinding, parsePorts } from "./port-ranges.ts";
 import type { Row } from "./ps-view.ts";

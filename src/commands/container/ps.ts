@@ -1,6 +1,6 @@
 import { warn } from "../../base/diagnostics.ts";
-import { listContainers } from "../../runtime/container/records.ts";
-import { isActive, readState } from "../../runtime/container/state.ts";
+import { listContainers } from "../../runtime/records/containers.ts";
+import { isActive, readState } from "../../runtime/records/state.ts";
 import { defineCommand } from "../cli/command.ts";
 import { enterNamespace } from "../cli/process-arguments.ts";
 import { optional, parseInteger } from "../cli/values.ts";

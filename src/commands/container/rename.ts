@@ -1,5 +1,5 @@
-import { requireContainer } from "../../runtime/container/records.ts";
 import { renameContainer } from "../../runtime/container/rename.ts";
+import { requireContainer } from "../../runtime/records/containers.ts";
 import { defineCommand } from "../cli/command.ts";
 
 export const command = defineCommand({

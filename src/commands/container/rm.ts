@@ -1,6 +1,6 @@
 import { CubbyError, tolerate } from "../../base/errors.ts";
-import { findContainer, salvageContainer } from "../../runtime/container/records.ts";
 import { removeContainer } from "../../runtime/container/remove.ts";
+import { findContainer, salvageContainer } from "../../runtime/records/containers.ts";
 import { defineCommand } from "../cli/command.ts";
 import { actOnEach } from "./each.ts";
 

@@ -1,5 +1,5 @@
 import { startContainer } from "../../runtime/container/control.ts";
-import { dismissPreparedSupervisor, prepareSupervisor } from "../../runtime/supervisor/spawn.ts";
+import { dismissPreparedSupervisor, prepareSupervisor } from "../../runtime/rpc/spawn.ts";
 import { defineCommand } from "../cli/command.ts";
 import { print } from "../cli/output.ts";
 import { enterNamespace } from "../cli/process-arguments.ts";

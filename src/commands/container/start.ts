@@ -1,6 +1,6 @@
 import { CubbyError } from "../../base/errors.ts";
 import { startContainer } from "../../runtime/container/control.ts";
-import { requireContainer } from "../../runtime/container/records.ts";
+import { requireContainer } from "../../runtime/records/containers.ts";
 import { defineCommand } from "../cli/command.ts";
 import { attemptEach } from "../cli/failure.ts";
 import { print } from "../cli/output.ts";

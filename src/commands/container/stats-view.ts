@@ -1,6 +1,6 @@
 import { formatSize } from "../../base/units.ts";
-import type { Container } from "../../runtime/container/records.ts";
 import type { Usage } from "../../runtime/limits/usage.ts";
+import type { Container } from "../../runtime/records/containers.ts";
 import type { ListView } from "../format/list.ts";
 
 export interface StatsRow {

@@ -1,8 +1,8 @@
 import { sleep } from "../../base/timers.ts";
-import { hostProcesses } from "../../runtime/container/processes.ts";
-import { type Container, listContainers, readContainer, requireContainer } from "../../runtime/container/records.ts";
-import { isActive, readState } from "../../runtime/container/state.ts";
 import { measureUsage } from "../../runtime/limits/usage.ts";
+import { type Container, listContainers, readContainer, requireContainer } from "../../runtime/records/containers.ts";
+import { isActive, readState } from "../../runtime/records/state.ts";
+import { hostProcesses } from "../../sandbox/processes.ts";
 import { defineCommand } from "../cli/command.ts";
 import { isTerminal, STDOUT, write } from "../cli/output.ts";
 import { FORMAT_FLAG } from "../format/flags.ts";

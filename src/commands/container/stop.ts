@@ -1,5 +1,5 @@
 import { stopContainer } from "../../runtime/container/control.ts";
-import type { StopOptions } from "../../runtime/supervisor/protocol.ts";
+import type { StopOptions } from "../../runtime/rpc/protocol.ts";
 import { parseSignal } from "../../sys/signals.ts";
 import { defineCommand, type FlagValues } from "../cli/command.ts";
 import { optional, parseInteger } from "../cli/values.ts";

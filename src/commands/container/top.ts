@@ -1,5 +1,5 @@
 import { processTable } from "../../runtime/container/process-table.ts";
-import { recordContainerEvent, requireContainer } from "../../runtime/container/records.ts";
+import { recordContainerEvent, requireContainer } from "../../runtime/records/containers.ts";
 import { defineCommand } from "../cli/command.ts";
 import { print, printable } from "../cli/output.ts";
 import { alignColumns } from "../format/columns.ts";

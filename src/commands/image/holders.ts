@@ -3,8 +3,8 @@ import { buildCacheRoots } from "../../build/cache/records.ts";
 import { collectGarbage } from "../../image/collect.ts";
 import type { Digest } from "../../image/oci.ts";
 import type { ImageUser } from "../../image/remove.ts";
-import { type Container, damagedContainers, listContainers } from "../../runtime/container/records.ts";
-import { isActive, readState } from "../../runtime/container/state.ts";
+import { type Container, damagedContainers, listContainers } from "../../runtime/records/containers.ts";
+import { isActive, readState } from "../../runtime/records/state.ts";
 
 function imagesOf({ imageId, mounts }: Container): Digest[] {
   return [imageId, ...mounts.flatMap((mount) => mount.imageId ?? [])];

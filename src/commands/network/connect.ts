@@ -1,5 +1,5 @@
 import { connectContainer } from "../../runtime/container/connect.ts";
-import { requireContainer } from "../../runtime/container/records.ts";
+import { requireContainer } from "../../runtime/records/containers.ts";
 import { defineCommand } from "../cli/command.ts";
 import { ENDPOINT_FLAGS, parseEndpoint } from "./endpoint-flags.ts";
 

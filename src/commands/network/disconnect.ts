@@ -1,5 +1,5 @@
 import { disconnectContainer } from "../../runtime/container/connect.ts";
-import { findContainer, noSuchContainer } from "../../runtime/container/records.ts";
+import { findContainer, noSuchContainer } from "../../runtime/records/containers.ts";
 import { defineCommand } from "../cli/command.ts";
 
 export const command = defineCommand({

@@ -1,4 +1,4 @@
-import { lockContainers } from "../../runtime/container/records.ts";
+import { lockContainers } from "../../runtime/records/containers.ts";
 import { ensureVolume } from "../../runtime/volumes/records.ts";
 import { defineCommand } from "../cli/command.ts";
 import { print } from "../cli/output.ts";

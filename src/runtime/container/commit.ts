@@ -6,10 +6,10 @@ import { obtainImage } from "../../image/obtain.ts";
 import type { RunDefaults } from "../../image/oci.ts";
 import type { Reference } from "../../image/reference.ts";
 import { changedEntries } from "../../sandbox/rootfs/index.ts";
-import { reach } from "../supervisor/client.ts";
-import { commandOf } from "./config.ts";
-import { type Container, recordContainerEvent, requireContainer } from "./records.ts";
-import { rootfsOptions } from "./rootfs-options.ts";
+import { commandOf } from "../records/config.ts";
+import { type Container, recordContainerEvent, requireContainer } from "../records/containers.ts";
+import { rootfsOptions } from "../records/rootfs-options.ts";
+import { reach } from "../rpc/client.ts";
 
 export interface CommitOptions {
   references: Reference[];

@@ -5,9 +5,9 @@ import { checkEndpoint } from "../../net/check-endpoint.ts";
 import { findNetwork, requireNetwork } from "../../net/networks.ts";
 import type { EndpointRequest } from "../../net/request.ts";
 import { acquireLock } from "../../store/locks.ts";
+import { type Container, updateContainer } from "../records/containers.ts";
+import { endpointsOf, networkOwnerOf } from "../records/network-status.ts";
 import { askSupervisor } from "./control.ts";
-import { endpointsOf, networkOwnerOf } from "./network-status.ts";
-import { type Container, updateContainer } from "./records.ts";
 
 /** If the supervisor cannot follow the change, it is taken back. */
 async function changeEndpoints(id: string, change: (container: Container) => EndpointRequest[]): Promise<void> {

@@ -1,10 +1,10 @@
 // What can be asked of a container from outside. A supervisor does the work, if there is one.
 import { CubbyError } from "../../base/errors.ts";
-import { reach, SupervisorConnection } from "../supervisor/client.ts";
-import type { AttachOptions, Reply, Request, StopOptions } from "../supervisor/protocol.ts";
-import { takeSupervisor } from "../supervisor/spawn.ts";
-import { type Container, recordContainerEvent } from "./records.ts";
-import { isActive, readState } from "./state.ts";
+import { type Container, recordContainerEvent } from "../records/containers.ts";
+import { isActive, readState } from "../records/state.ts";
+import { reach, SupervisorConnection } from "../rpc/client.ts";
+import type { AttachOptions, Reply, Request, StopOptions } from "../rpc/protocol.ts";
+import { takeSupervisor } from "../rpc/spawn.ts";
 
 export function notRunning({ id }: Container): CubbyError {
   return new CubbyError("NOT_RUNNING", `container ${id} is not running`, { hint: "Start it with 'cubby start'." });

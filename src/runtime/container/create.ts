@@ -9,10 +9,7 @@ import { storeDirectory } from "../../store/paths.ts";
 import { syncDirectory } from "../../store/records.ts";
 import { Scratch } from "../../store/scratch.ts";
 import { randomHex } from "../../sys/syscall.ts";
-import { createMountSources, planMountPoints } from "../volumes/mount-points.ts";
-import { type ContainerRequest, commandOf } from "./config.ts";
-import { withImageDefaults } from "./image-defaults.ts";
-import { randomName } from "./random-name.ts";
+import { type ContainerRequest, commandOf } from "../records/config.ts";
 import {
   type Container,
   checkName,
@@ -22,8 +19,11 @@ import {
   lockContainers,
   recordContainerEvent,
   writeContainer,
-} from "./records.ts";
-import { creationLock } from "./state.ts";
+} from "../records/containers.ts";
+import { creationLock } from "../records/state.ts";
+import { createMountSources, planMountPoints } from "../volumes/mount-points.ts";
+import { withImageDefaults } from "./image-defaults.ts";
+import { randomName } from "./random-name.ts";
 
 /** A short id of digits alone would pass for a number, or as a host name for an address. */
 function newId(): string {

@@ -1,6 +1,6 @@
 import { DEFAULT_SHM_BYTES, MASKED_PATHS, READ_ONLY_PATHS } from "../../sandbox/namespaces/filesystem-defaults.ts";
+import type { HostConfig } from "../records/config.ts";
 import { parseSecurityOptions } from "../security/options.ts";
-import type { HostConfig } from "./config.ts";
 
 function all(value: unknown, names: string): Record<string, unknown> {
   return Object.fromEntries(names.split(/\s+/).map((name) => [name, value]));

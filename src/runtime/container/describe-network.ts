@@ -1,9 +1,9 @@
 import { findNetwork, isPredefined, type Pool } from "../../net/networks.ts";
 import { dnsNames, type EndpointRequest } from "../../net/request.ts";
-import type { HostConfig } from "./config.ts";
-import { endpointsOf, type NetworkStatus, portMapOf, readNetworkStatus } from "./network-status.ts";
-import type { Container } from "./records.ts";
-import type { ContainerState } from "./state.ts";
+import type { HostConfig } from "../records/config.ts";
+import type { Container } from "../records/containers.ts";
+import { endpointsOf, type NetworkStatus, portMapOf, readNetworkStatus } from "../records/network-status.ts";
+import type { ContainerState } from "../records/state.ts";
 
 function describeAddresses(status: NetworkStatus, name: string): Record<string, string | number> {
   const member = status.members.find(({ network }) => network === name);

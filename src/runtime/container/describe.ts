@@ -2,14 +2,14 @@
 
 import { describeRootfs } from "../../sandbox/rootfs/paths.ts";
 import { jsonFileOf } from "../logs/files/names.ts";
+import { commandOf } from "../records/config.ts";
+import { type Container, containerPath } from "../records/containers.ts";
+import { execIdsOf } from "../records/execs.ts";
+import { type ContainerState, isActive, readState } from "../records/state.ts";
 import { parseSecurityOptions } from "../security/options.ts";
 import { describeMount } from "../volumes/describe.ts";
-import { commandOf } from "./config.ts";
 import { describeHostConfig } from "./describe-host-config.ts";
 import { describeLinks, describeNetworkSettings } from "./describe-network.ts";
-import { execIdsOf } from "./execs.ts";
-import { type Container, containerPath } from "./records.ts";
-import { type ContainerState, isActive, readState } from "./state.ts";
 
 function describeState(state: ContainerState): object {
   return {

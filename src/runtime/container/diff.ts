@@ -3,8 +3,8 @@ import { unpackedLayers } from "../../image/layers/cache.ts";
 import { OPAQUE_MARKER, WHITEOUT_PREFIX } from "../../image/tar/entry.ts";
 import { LowerTree } from "../../image/tar/lower-tree.ts";
 import { changedEntries } from "../../sandbox/rootfs/index.ts";
-import type { Container } from "./records.ts";
-import { rootfsOptions } from "./rootfs-options.ts";
+import type { Container } from "../records/containers.ts";
+import { rootfsOptions } from "../records/rootfs-options.ts";
 
 /** Added, changed or deleted, by absolute path. */
 export type Changes = Map<string, "A" | "C" | "D">;

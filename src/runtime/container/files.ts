@@ -10,12 +10,12 @@ import { visitMounted } from "../../sandbox/namespaces/visit.ts";
 import { openRootfs, viewLayers, viewRootfs } from "../../sandbox/rootfs/index.ts";
 import { processIdentity } from "../../sys/processes.ts";
 import { Root } from "../../sys/root.ts";
-import { reach } from "../supervisor/client.ts";
+import { type Container, containerPath, recordContainerEvent, requireContainer } from "../records/containers.ts";
+import { rootfsOptions } from "../records/rootfs-options.ts";
+import { readState } from "../records/state.ts";
+import { reach } from "../rpc/client.ts";
 import { mountSpecs } from "../volumes/mount-specs.ts";
 import { seedVolumes } from "../volumes/seed.ts";
-import { type Container, containerPath, recordContainerEvent, requireContainer } from "./records.ts";
-import { rootfsOptions } from "./rootfs-options.ts";
-import { readState } from "./state.ts";
 
 /** A start does this too. It is for a container that may only ever lend its volumes to others. */
 export async function seedContainerVolumes(container: Container): Promise<void> {

@@ -1,6 +1,6 @@
 import { nameOf } from "../../base/environment.ts";
 import type { Healthcheck, RunDefaults } from "../../image/oci.ts";
-import type { ContainerConfig } from "./config.ts";
+import type { ContainerConfig } from "../records/config.ts";
 
 function union<T>(
   base: Record<string, T> | null | undefined,

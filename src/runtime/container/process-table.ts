@@ -3,15 +3,15 @@
 import { uptime } from "node:os";
 import { hasCode, tolerate } from "../../base/errors.ts";
 import { readFileSync } from "../../base/fs.ts";
+import { fromProcess, generationsOf, type HostProcess, TICKS_PER_SECOND } from "../../sandbox/processes.ts";
 import { readTable } from "../../sandbox/users.ts";
 import { outsideId } from "../../sys/id-map.ts";
 import type { Owner } from "../../sys/ownership.ts";
 import { Root } from "../../sys/root.ts";
+import type { Container } from "../records/containers.ts";
+import { readState } from "../records/state.ts";
 import { keepIdMap, keptId } from "../security/keep-id.ts";
 import { askSupervisor, notRunning } from "./control.ts";
-import { fromProcess, generationsOf, type HostProcess, TICKS_PER_SECOND } from "./processes.ts";
-import type { Container } from "./records.ts";
-import { readState } from "./state.ts";
 
 /** Process ids are the host's. Users and groups are the container's. */
 export interface ProcessRow {

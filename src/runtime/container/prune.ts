@@ -1,9 +1,9 @@
 import { ownFilesOf } from "../../sandbox/rootfs/paths.ts";
 import { isLockHeld } from "../../store/locks.ts";
 import { treeSize } from "../../sys/tree-size.ts";
-import { type Container, containerPath, damagedContainers, listContainers, sweepNames } from "./records.ts";
+import { type Container, containerPath, damagedContainers, listContainers, sweepNames } from "../records/containers.ts";
+import { creationLock, readState, tryClaim } from "../records/state.ts";
 import { destroyContainer } from "./remove.ts";
-import { creationLock, readState, tryClaim } from "./state.ts";
 
 function isAboutToStart(id: string): boolean {
   return isLockHeld(creationLock(id)) && readState(id).status === "created";

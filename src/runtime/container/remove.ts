@@ -4,8 +4,6 @@ import { keepReserve } from "../../store/reserve.ts";
 import { Trash } from "../../store/scratch.ts";
 import { removeTree } from "../../sys/remove-tree.ts";
 import { clearLeftovers } from "../limits/leftovers.ts";
-import { reach } from "../supervisor/client.ts";
-import { detachUnusedVolumes } from "../volumes/remove.ts";
 import {
   type Container,
   containerPath,
@@ -14,8 +12,10 @@ import {
   recordContainerEvent,
   releaseName,
   salvageContainer,
-} from "./records.ts";
-import { isActive, readState, tryClaim } from "./state.ts";
+} from "../records/containers.ts";
+import { isActive, readState, tryClaim } from "../records/state.ts";
+import { reach } from "../rpc/client.ts";
+import { detachUnusedVolumes } from "../volumes/remove.ts";
 
 async function moveToTrash(id: string, withVolumes: boolean, trash: Trash): Promise<void> {
   using _lock = await lockContainers();

@@ -1,5 +1,4 @@
 import { CubbyError } from "../../base/errors.ts";
-import { askSupervisor } from "./control.ts";
 import {
   checkName,
   claimName,
@@ -8,7 +7,8 @@ import {
   releaseName,
   requireContainer,
   writeContainer,
-} from "./records.ts";
+} from "../records/containers.ts";
+import { askSupervisor } from "./control.ts";
 
 export async function renameContainer(id: string, newName: string): Promise<void> {
   const name = checkName(newName);

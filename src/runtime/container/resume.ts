@@ -1,5 +1,5 @@
-import { type Container, listContainers } from "./records.ts";
-import { readState } from "./state.ts";
+import { type Container, listContainers } from "../records/containers.ts";
+import { readState } from "../records/state.ts";
 
 /** The containers that Docker's daemon would start when it starts, oldest first. */
 export function resumableContainers(): Container[] {

@@ -1,7 +1,7 @@
 import { tolerate } from "../../base/errors.ts";
 import { changedEntries } from "../../sandbox/rootfs/index.ts";
-import type { Container } from "./records.ts";
-import { rootfsOptions } from "./rootfs-options.ts";
+import type { Container } from "../records/containers.ts";
+import { rootfsOptions } from "../records/rootfs-options.ts";
 
 /** The bytes that the container has written, and those together with its image's. Exact inside the user namespace. */
 export async function containerSize(container: Container): Promise<{ SizeRw: number; SizeRootFs: number }> {

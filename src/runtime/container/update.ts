@@ -1,11 +1,11 @@
 // Changes a container's limits and restart policy, whether it is running or not.
 import { CubbyError } from "../../base/errors.ts";
 import { checkLimits } from "../limits/check.ts";
-import type { Limits } from "../limits/config.ts";
 import { warnOfMissingControllers } from "../limits/host.ts";
-import type { HostConfig } from "./config.ts";
+import type { HostConfig } from "../records/config.ts";
+import { type Container, recordContainerEvent, requireContainer, updateContainer } from "../records/containers.ts";
+import type { Limits } from "../records/limits-config.ts";
 import { askSupervisor } from "./control.ts";
-import { type Container, recordContainerEvent, requireContainer, updateContainer } from "./records.ts";
 
 /** Holds only the fields that are to change. */
 export type Change = Limits & Pick<HostConfig, "RestartPolicy">;

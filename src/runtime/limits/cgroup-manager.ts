@@ -2,10 +2,10 @@
 import { warn } from "../../base/diagnostics.ts";
 import { CubbyError, reasonOf, tolerate } from "../../base/errors.ts";
 import type { CgroupView } from "../../sandbox/spec.ts";
-import type { Container } from "../container/records.ts";
+import type { Container } from "../records/containers.ts";
+import { askedLimits, type Limits, needsCgroup } from "../records/limits-config.ts";
 import { freeze, joinCgroup, moveIntoCgroup, setFrozen, warnOfUnsupported, writeLimits } from "./cgroup.ts";
 import { type CgroupRecord, directoryWith, removeCgroup } from "./cgroup-record.ts";
-import { askedLimits, type Limits, needsCgroup } from "./config.ts";
 import { createCgroup } from "./create.ts";
 import { type CgroupHost, findCgroupHost, warnDiscarded, warnOfMissingControllers } from "./host.ts";
 import { watchOom } from "./oom.ts";

@@ -8,7 +8,7 @@ import { sleep } from "../../base/timers.ts";
 import { readRecord, writeRecord } from "../../store/records.ts";
 import { sendSignal } from "../../sys/processes.ts";
 import { SIGKILL } from "../../sys/signals.ts";
-import { containerPath } from "../container/records.ts";
+import { containerPath } from "../records/containers.ts";
 import { readControl, readWords } from "./hierarchies.ts";
 import { LEAF, LIMIT_CONTROLLERS } from "./host.ts";
 

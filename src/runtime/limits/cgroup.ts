@@ -3,13 +3,13 @@
 import { CubbyError, hasCode, reasonOf, tolerate } from "../../base/errors.ts";
 import { existsSync } from "../../base/fs.ts";
 import { sleep } from "../../base/timers.ts";
+import { uidOf } from "../../sandbox/processes.ts";
 import { AT_FDCWD } from "../../sys/files.ts";
 import { DescriptorTable, runPlan } from "../../sys/helper.ts";
 import type { Step } from "../../sys/plan.ts";
 import { collectChild } from "../../sys/processes.ts";
-import { uidOf } from "../container/processes.ts";
+import { LIMITS, type LimitName, type Limits } from "../records/limits-config.ts";
 import { type CgroupRecord, directoryWith, writeControl } from "./cgroup-record.ts";
-import { LIMITS, type LimitName, type Limits } from "./config.ts";
 import { readControl, readCounter } from "./hierarchies.ts";
 import { limitsWorthAWarning, warnDiscarded } from "./host.ts";
 import { settingsFor } from "./settings.ts";

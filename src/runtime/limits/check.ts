@@ -2,7 +2,7 @@
 
 import { CubbyError, reasonOf, tolerate } from "../../base/errors.ts";
 import { readFileSync, statSync } from "../../base/fs.ts";
-import type { Limits } from "./config.ts";
+import type { Limits } from "../records/limits-config.ts";
 
 const LEAST_MEMORY = 6 << 20;
 

@@ -2,7 +2,7 @@
 import { posix } from "node:path";
 import { warn } from "../../base/diagnostics.ts";
 import { caller } from "../../sys/caller.ts";
-import { askedLimits, LIMITS, type LimitName, type Limits } from "./config.ts";
+import { askedLimits, LIMITS, type LimitName, type Limits } from "../records/limits-config.ts";
 import { findHierarchies, type Hierarchy, isWritable, readWords } from "./hierarchies.ts";
 
 export const LIMIT_CONTROLLERS: string[] = ["cpu", "cpuset", "io", "memory", "pids"];

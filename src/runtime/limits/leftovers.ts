@@ -1,6 +1,6 @@
 import { existsSync } from "../../base/fs.ts";
-import { containerPath } from "../container/records.ts";
-import { readState } from "../container/state.ts";
+import { containerPath } from "../records/containers.ts";
+import { readState } from "../records/state.ts";
 
 /** For the holder of the container's lock: ends the processes and removes the cgroup that a dead supervisor left. */
 export async function clearLeftovers(id: string): Promise<void> {

@@ -3,9 +3,9 @@
 import { tolerate } from "../../base/errors.ts";
 import { readFileSync } from "../../base/fs.ts";
 import { sleep } from "../../base/timers.ts";
+import { fromProcess, generationsOf, hostProcesses, isZombie } from "../../sandbox/processes.ts";
 import { processIdentity, sendSignal } from "../../sys/processes.ts";
 import { SIGKILL } from "../../sys/signals.ts";
-import { fromProcess, generationsOf, hostProcesses, isZombie } from "../container/processes.ts";
 
 const PATIENCE_MS = 5000;
 

@@ -1,14 +1,14 @@
 // A container's processes as a whole, for its supervisor: their limits, pausing them, and ending the last of them.
 // It has a cgroup only from the moment that it needs one, and loads the code for it only then.
 import { constants } from "node:fs";
+import { type Family, generationsOf, mountNamespaceOf } from "../../sandbox/processes.ts";
 import type { CgroupView } from "../../sandbox/spec.ts";
 import { openPath } from "../../sys/files.ts";
 import { blockingSyscall } from "../../sys/syscall.ts";
-import { type Family, generationsOf, mountNamespaceOf } from "../container/processes.ts";
-import type { Container } from "../container/records.ts";
+import type { Container } from "../records/containers.ts";
+import { type Limits, needsCgroup } from "../records/limits-config.ts";
 import { adjustOomScore } from "../security/privileges.ts";
 import type { CgroupManager } from "./cgroup-manager.ts";
-import { type Limits, needsCgroup } from "./config.ts";
 
 export class ProcessGroup {
   family: Family = {};

@@ -1,6 +1,7 @@
 // Limits as the files of a cgroup spell them.
+
+import type { LimitName, Limits } from "../records/limits-config.ts";
 import { blockDeviceNumber } from "./check.ts";
-import type { LimitName, Limits } from "./config.ts";
 
 export interface Setting {
   limit: LimitName;

@@ -3,8 +3,8 @@
 
 import { CubbyError } from "../../base/errors.ts";
 import { sleep } from "../../base/timers.ts";
+import { uidOf } from "../../sandbox/processes.ts";
 import { caller } from "../../sys/caller.ts";
-import { uidOf } from "../container/processes.ts";
 import { array, callPeer, string, struct, uint32, type Value, variant } from "./dbus.ts";
 import { readControl } from "./hierarchies.ts";
 

@@ -2,9 +2,9 @@
 
 import { totalmem } from "node:os";
 import { readFileSync } from "../../base/fs.ts";
-import { fromProcess, generationsOf, type HostProcess, TICKS_PER_SECOND } from "../container/processes.ts";
-import type { Container } from "../container/records.ts";
-import type { ContainerState } from "../container/state.ts";
+import { fromProcess, generationsOf, type HostProcess, TICKS_PER_SECOND } from "../../sandbox/processes.ts";
+import type { Container } from "../records/containers.ts";
+import type { ContainerState } from "../records/state.ts";
 import { type CgroupRecord, directoryWith, readCgroupRecord } from "./cgroup-record.ts";
 import { readControl, readCounter } from "./hierarchies.ts";
 

@@ -1,4 +1,4 @@
-import type { Container } from "../container/records.ts";
+import type { Container } from "../records/containers.ts";
 import { JsonLog } from "./files/json-log.ts";
 import { withoutFloods } from "./floods.ts";
 import { LineSplitter, type Lines, type StreamName } from "./lines.ts";

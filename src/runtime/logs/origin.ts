@@ -5,8 +5,8 @@ import { reasonOf } from "../../base/errors.ts";
 import { executeTemplate } from "../../base/template/execute.ts";
 import { parseTemplate } from "../../base/template/parse.ts";
 import { GoMap, Struct, type Value } from "../../base/template/values.ts";
-import { commandOf } from "../container/config.ts";
-import type { Container } from "../container/records.ts";
+import { commandOf } from "../records/config.ts";
+import type { Container } from "../records/containers.ts";
 import type { LogOptions } from "./options.ts";
 
 export interface Origin {

@@ -1,7 +1,7 @@
 // Turns --log-driver and --log-opt into what to open. It touches nothing, so it also serves to check them.
 import { warn } from "../../base/diagnostics.ts";
 import { CubbyError } from "../../base/errors.ts";
-import { type Container, containerPath } from "../container/records.ts";
+import { type Container, containerPath } from "../records/containers.ts";
 import type { JsonLogSettings } from "./files/json-log.ts";
 import { jsonFileOf } from "./files/names.ts";
 import type { Rotation } from "./files/rotating-file.ts";

@@ -1,7 +1,7 @@
 import { CubbyError } from "../../base/errors.ts";
 import { nearestSpelling } from "../../base/spelling.ts";
 import { CAPABILITIES, DEFAULT_CAPABILITIES } from "../../sandbox/capabilities.ts";
-import type { Confinement } from "./config.ts";
+import type { Confinement } from "../records/security-config.ts";
 
 /** "ALL", or "CAP_" and a name in capitals, as `inspect` shows them. */
 export function normalizeCapabilities(texts: string[]): string[] {

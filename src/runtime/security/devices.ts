@@ -4,7 +4,7 @@ import { posix } from "node:path";
 import { CubbyError, reasonOf, tolerate } from "../../base/errors.ts";
 import { readdirSync, realpathSync, statSync } from "../../base/fs.ts";
 import type { MountSpec } from "../../sandbox/spec.ts";
-import type { Confinement, DeviceMapping } from "./config.ts";
+import type { Confinement, DeviceMapping } from "../records/security-config.ts";
 
 /** What every container has its own of, and the host's consoles, on which an image's getty would start. */
 const NOT_PASSED = /^\/dev\/(pts|shm|mqueue|ptmx|console|null|zero|full|u?random|tty\d*)$/;

@@ -7,8 +7,8 @@ import { DEFAULT_CAPABILITIES } from "../../sandbox/capabilities.ts";
 import { resourceLimits, withDefaultLimits } from "../../sandbox/rlimits.ts";
 import { usualFilter } from "../../sandbox/seccomp/usual-filter.ts";
 import type { ProcessSpec, SeccompFilter } from "../../sandbox/spec.ts";
+import type { Confinement } from "../records/security-config.ts";
 import { capabilitiesOf } from "./capabilities.ts";
-import type { Confinement } from "./config.ts";
 import { execLabels } from "./labels.ts";
 import { parseSecurityOptions } from "./options.ts";
 

@@ -7,9 +7,9 @@ import { scoped } from "../../sys/descriptors.ts";
 import { openPath, statAt } from "../../sys/files.ts";
 import { cloneTreeIn } from "../../sys/foreign-mounts.ts";
 import { processIdentity } from "../../sys/processes.ts";
-import { lenderOf } from "../container/config.ts";
-import { requireContainer } from "../container/records.ts";
-import { readState } from "../container/state.ts";
+import { lenderOf } from "../records/config.ts";
+import { requireContainer } from "../records/containers.ts";
+import { readState } from "../records/state.ts";
 
 function openNamespace(lender: string, kind: string, held: DisposableStack): number {
   const { id, name } = requireContainer(lender);

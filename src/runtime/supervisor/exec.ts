@@ -1,9 +1,9 @@
 import { CubbyError } from "../../base/errors.ts";
 import { randomHex } from "../../sys/syscall.ts";
-import { noteExec } from "../container/execs.ts";
+import { noteExec } from "../records/execs.ts";
+import type { ExecOptions } from "../rpc/protocol.ts";
 import type { LifeCycle } from "./life-cycle.ts";
 import type { Peer } from "./peer.ts";
-import type { ExecOptions } from "./protocol.ts";
 import { ProcessStreams } from "./streams.ts";
 
 /** The streams of the commands that `exec` is running, by exec id. */

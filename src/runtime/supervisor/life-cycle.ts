@@ -7,12 +7,12 @@ import { processIdentity } from "../../sys/processes.ts";
 import { parseSignal, SIGKILL } from "../../sys/signals.ts";
 import type { TerminalSize } from "../../sys/terminal.ts";
 import { notRunning } from "../container/control.ts";
-import { type Container, recordContainerEvent, requireContainer } from "../container/records.ts";
 import { destroyContainer } from "../container/remove.ts";
-import { type ContainerState, type Health, readState, writeState } from "../container/state.ts";
+import { type Container, recordContainerEvent, requireContainer } from "../records/containers.ts";
+import { type ContainerState, type Health, readState, writeState } from "../records/state.ts";
+import type { StopOptions } from "../rpc/protocol.ts";
 import { monitorHealth } from "./health.ts";
 import { unpause } from "./pause.ts";
-import type { StopOptions } from "./protocol.ts";
 import { nextDelay, shouldRestart } from "./restart-policy.ts";
 import { Run } from "./run.ts";
 

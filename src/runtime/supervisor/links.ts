@@ -3,9 +3,9 @@
 import { nameOf } from "../../base/environment.ts";
 import { CubbyError } from "../../base/errors.ts";
 import type { NetworkRequest } from "../../net/request.ts";
-import { exposedPortsOf, readNetworkStatus } from "../container/network-status.ts";
-import { type Container, findContainer } from "../container/records.ts";
-import { readState } from "../container/state.ts";
+import { type Container, findContainer } from "../records/containers.ts";
+import { exposedPortsOf, readNetworkStatus } from "../records/network-status.ts";
+import { readState } from "../records/state.ts";
 
 export interface Links {
   hosts: NonNullable<NetworkRequest["linkedHosts"]>;

@@ -8,13 +8,13 @@ import { fdPath, isHungUp } from "../../sys/descriptors.ts";
 import { openPath } from "../../sys/files.ts";
 import { setProcessName } from "../../sys/processes.ts";
 import { listenAtPath } from "../../sys/unix-sockets.ts";
-import { containerPath, requireContainer, salvageContainer } from "../container/records.ts";
 import { destroyContainer } from "../container/remove.ts";
-import { tryClaim } from "../container/state.ts";
-import { reach } from "./client.ts";
+import { containerPath, requireContainer, salvageContainer } from "../records/containers.ts";
+import { tryClaim } from "../records/state.ts";
+import { reach } from "../rpc/client.ts";
+import { type AttachOptions, FIRST_CONNECTION_FD, SOCKET_NAME } from "../rpc/protocol.ts";
 import { LifeCycle } from "./life-cycle.ts";
 import { Peer } from "./peer.ts";
-import { type AttachOptions, FIRST_CONNECTION_FD, SOCKET_NAME } from "./protocol.ts";
 import { serve } from "./requests.ts";
 
 /** Resolves when the container is over and every client has had its answer. */

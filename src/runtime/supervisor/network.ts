@@ -9,8 +9,8 @@ import type { PortRequest } from "../../net/ports.ts";
 import type { NetworkRequest } from "../../net/request.ts";
 import { updateNameFiles, writeNameFiles } from "../../sandbox/name-mounts.ts";
 import type { NetworkChoice } from "../../sandbox/spec.ts";
-import { endpointsOf, exposedPortsOf, networkOwnerOf, writeNetworkStatus } from "../container/network-status.ts";
-import { type Container, containerPath, requireContainer } from "../container/records.ts";
+import { type Container, containerPath, requireContainer } from "../records/containers.ts";
+import { endpointsOf, exposedPortsOf, networkOwnerOf, writeNetworkStatus } from "../records/network-status.ts";
 import { borrowNamespace } from "../security/sharing.ts";
 import { type Links, resolveLinks } from "./links.ts";
 

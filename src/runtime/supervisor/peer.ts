@@ -1,6 +1,6 @@
 // The answering side of protocol.ts.
 import { Channel } from "../../sys/channel.ts";
-import { FRAME, frameHeader, type Reply, type Request } from "./protocol.ts";
+import { FRAME, frameHeader, type Reply, type Request } from "../rpc/protocol.ts";
 
 const LONGEST_REQUEST = 16 << 20;
 

@@ -1,11 +1,11 @@
 import { warningsOf } from "../../base/diagnostics.ts";
 import { CubbyError, errorToData } from "../../base/errors.ts";
+import type { Reply, Request } from "../rpc/protocol.ts";
 import { exec, refuseIfPaused, runningExecs } from "./exec.ts";
 import { countRequest } from "./heap.ts";
 import type { LifeCycle } from "./life-cycle.ts";
 import { hold, pause, unpause } from "./pause.ts";
 import type { Peer } from "./peer.ts";
-import type { Reply, Request } from "./protocol.ts";
 
 /** Resolves with the last reply, or with nothing when the connection has been handed on. */
 async function perform(life: LifeCycle, request: Request, peer: Peer): Promise<Reply | undefined> {

@@ -1,5 +1,5 @@
-import type { RestartPolicy } from "../container/config.ts";
-import type { ContainerState } from "../container/state.ts";
+import type { RestartPolicy } from "../records/config.ts";
+import type { ContainerState } from "../records/state.ts";
 
 const FIRST_DELAY_MS = 100;
 const LONGEST_DELAY_MS = 60_000;

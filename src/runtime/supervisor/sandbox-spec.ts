@@ -7,7 +7,8 @@ import type { NestedNamespace, ProcessSpec, SandboxSpec, Stdio } from "../../san
 import { resolveUser } from "../../sandbox/users.ts";
 import { scoped } from "../../sys/descriptors.ts";
 import type { Root } from "../../sys/root.ts";
-import type { Container } from "../container/records.ts";
+import type { Container } from "../records/containers.ts";
+import type { ExecOptions } from "../rpc/protocol.ts";
 import { deviceMounts } from "../security/devices.ts";
 import { addKeptUser, keepIdMap, keptId } from "../security/keep-id.ts";
 import { parseSecurityOptions } from "../security/options.ts";
@@ -15,7 +16,6 @@ import { privilegesOf } from "../security/privileges.ts";
 import { chooseNamespace, ipcMounts } from "../security/sharing.ts";
 import { mountSpecs } from "../volumes/mount-specs.ts";
 import type { ContainerNetwork } from "./network.ts";
-import type { ExecOptions } from "./protocol.ts";
 
 export type Sandbox = Omit<SandboxSpec, "process">;
 

@@ -6,8 +6,8 @@ import { Channel } from "../../sys/channel.ts";
 import { resizeTerminal, type TerminalSize } from "../../sys/terminal.ts";
 import { stopOptimizing } from "../../sys/v8-flags.ts";
 import type { StreamName } from "../logs/lines.ts";
+import { type AttachOptions, FRAME } from "../rpc/protocol.ts";
 import type { Peer } from "./peer.ts";
-import { type AttachOptions, FRAME } from "./protocol.ts";
 
 export interface StreamOptions {
   tty: boolean;

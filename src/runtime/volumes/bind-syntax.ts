@@ -1,7 +1,7 @@
 // SOURCE:TARGET[:OPTIONS], as -v and HostConfig.Binds have it.
 import { posix } from "node:path";
 import { CubbyError } from "../../base/errors.ts";
-import type { MountRequest } from "../container/config.ts";
+import type { MountRequest } from "../records/config.ts";
 
 export const PROPAGATIONS: string[] = ["private", "rprivate", "shared", "rshared", "slave", "rslave"];
 const OPTION_KINDS = [["ro", "rw"], ["z", "Z"], PROPAGATIONS, ["nocopy"], ["consistent", "cached", "delegated"]];

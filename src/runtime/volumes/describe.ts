@@ -1,5 +1,5 @@
 // Volumes and mounts as Docker's API describes them.
-import type { MountPoint } from "./mount-points.ts";
+import type { MountPoint } from "../records/mount-point.ts";
 import { type Volume, volumePath } from "./records.ts";
 
 function orNull(pairs: Record<string, string>): Record<string, string> | null {

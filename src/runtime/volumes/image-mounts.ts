@@ -8,10 +8,10 @@ import { openRootfs } from "../../sandbox/rootfs/index.ts";
 import type { MountSpec } from "../../sandbox/spec.ts";
 import { scoped } from "../../sys/descriptors.ts";
 import { clonePart } from "../../sys/mounts.ts";
-import type { MountRequest } from "../container/config.ts";
-import { type Container, containerPath } from "../container/records.ts";
-import { rootfsOptions } from "../container/rootfs-options.ts";
-import type { MountPoint } from "./mount-points.ts";
+import type { MountRequest } from "../records/config.ts";
+import { type Container, containerPath } from "../records/containers.ts";
+import type { MountPoint } from "../records/mount-point.ts";
+import { rootfsOptions } from "../records/rootfs-options.ts";
 
 /** The id of each mounted image by the name that was given. They are pinned. */
 export async function mountedImageIds(mounts: MountRequest[]): Promise<Map<string, Digest>> {

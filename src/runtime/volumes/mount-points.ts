@@ -5,21 +5,11 @@ import { toBytes } from "../../base/bytes.ts";
 import { CubbyError, reasonOf } from "../../base/errors.ts";
 import { existsSync, mkdirSync } from "../../base/fs.ts";
 import type { Digest } from "../../image/oci.ts";
-import type { ContainerConfig, HostConfig, MountRequest } from "../container/config.ts";
-import { requireContainer } from "../container/records.ts";
+import type { ContainerConfig, HostConfig } from "../records/config.ts";
+import { requireContainer } from "../records/containers.ts";
+import type { MountPoint } from "../records/mount-point.ts";
 import { checkTarget, parseBind } from "./bind-syntax.ts";
 import { checkVolumeRequest, ensureVolume, type VolumeRequest } from "./records.ts";
-
-export interface MountPoint extends MountRequest {
-  /** The volume's, once it exists. */
-  Name?: string;
-  /** For the type "image". */
-  imageId?: Digest;
-  /** The options of -v as they were typed. */
-  mode?: string;
-  /** Its volume was made for a container and not named by the user, so `rm -v` may remove it. */
-  anonymous?: boolean;
-}
 
 function inherited(text: string): MountPoint[] {
   const [name = "", mode, ...rest] = text.split(":");

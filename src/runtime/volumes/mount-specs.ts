@@ -7,9 +7,10 @@ import type { MountSpec, Propagation } from "../../sandbox/spec.ts";
 import { scoped } from "../../sys/descriptors.ts";
 import { mapsOwner } from "../../sys/ownership.ts";
 import { Root } from "../../sys/root.ts";
-import type { Container } from "../container/records.ts";
+import type { Container } from "../records/containers.ts";
+import type { MountPoint } from "../records/mount-point.ts";
 import { checkTarget } from "./bind-syntax.ts";
-import { ensureBindSource, type MountPoint } from "./mount-points.ts";
+import { ensureBindSource } from "./mount-points.ts";
 import { requireVolume, volumeData } from "./records.ts";
 import { parseTmpfsOptions } from "./tmpfs-options.ts";
 

@@ -3,7 +3,7 @@ import { CubbyError } from "../../base/errors.ts";
 import { recordEvent } from "../../store/events.ts";
 import { Trash } from "../../store/scratch.ts";
 import { treeSize } from "../../sys/tree-size.ts";
-import { damagedContainers, listContainers, lockContainers } from "../container/records.ts";
+import { damagedContainers, listContainers, lockContainers } from "../records/containers.ts";
 import { hasVolume, listVolumes, requireVolume, type Volume, volumePath } from "./records.ts";
 
 /** The ids of the containers, running or not, that use each volume. */

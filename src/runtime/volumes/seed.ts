@@ -3,7 +3,7 @@ import { existsSync, readdirSync, rmSync, writeFileSync } from "../../base/fs.ts
 import { acquireLock } from "../../store/locks.ts";
 import { scoped } from "../../sys/descriptors.ts";
 import { Root } from "../../sys/root.ts";
-import type { MountPoint } from "./mount-points.ts";
+import type { MountPoint } from "../records/mount-point.ts";
 import { requireVolume, volumeData, volumePath } from "./records.ts";
 
 async function copyDirectory(source: number, destination: string): Promise<void> {

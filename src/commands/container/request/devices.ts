@@ -3,7 +3,7 @@ import { posix } from "node:path";
 import { warn } from "../../../base/diagnostics.ts";
 import { tolerate } from "../../../base/errors.ts";
 import { accessSync } from "../../../base/fs.ts";
-import type { DeviceMapping } from "../../../runtime/security/config.ts";
+import type { DeviceMapping } from "../../../runtime/records/security-config.ts";
 import { mappedDevices } from "../../../runtime/security/devices.ts";
 import { badValue } from "../../cli/values.ts";
 import { defineSection } from "./section.ts";

@@ -1,5 +1,5 @@
 // From the flags that `run` and `create` share to a request for a container.
-import { type ContainerRequest, emptyRequest } from "../../../runtime/container/config.ts";
+import { type ContainerRequest, emptyRequest } from "../../../runtime/records/config.ts";
 import type { FlagValues } from "../../cli/command.ts";
 import { devicesSection } from "./devices.ts";
 import { healthSection } from "./health.ts";

@@ -1,5 +1,5 @@
-import type { RestartPolicy } from "../../../runtime/container/config.ts";
-import { checkName } from "../../../runtime/container/records.ts";
+import type { RestartPolicy } from "../../../runtime/records/config.ts";
+import { checkName } from "../../../runtime/records/containers.ts";
 import { parseSignal } from "../../../sys/signals.ts";
 import { badValue, conflict, optional, parseInteger, parsePairs } from "../../cli/values.ts";
 import { defineSection } from "./section.ts";

@@ -1,7 +1,7 @@
 import { warn } from "../../../base/diagnostics.ts";
 import { parseSize } from "../../../base/units.ts";
 import { blockDeviceNumber, checkLimits } from "../../../runtime/limits/check.ts";
-import type { DeviceRate, Limits } from "../../../runtime/limits/config.ts";
+import type { DeviceRate, Limits } from "../../../runtime/records/limits-config.ts";
 import type { FlagValues } from "../../cli/command.ts";
 import { badValue, optional, parseInteger } from "../../cli/values.ts";
 import { defineSection } from "./section.ts";

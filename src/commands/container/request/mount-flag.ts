@@ -3,7 +3,7 @@
 import { posix } from "node:path";
 import { absolutePath } from "../../../base/fs.ts";
 import { parseSize } from "../../../base/units.ts";
-import type { MountRequest } from "../../../runtime/container/config.ts";
+import type { MountRequest } from "../../../runtime/records/config.ts";
 import { checkTarget, PROPAGATIONS } from "../../../runtime/volumes/bind-syntax.ts";
 import { Fields } from "../../cli/fields.ts";
 import { optional, parsePairs } from "../../cli/values.ts";

@@ -1,7 +1,7 @@
 import { warn } from "../../../base/diagnostics.ts";
 import { absolutePath, existsSync } from "../../../base/fs.ts";
 import { parseSize } from "../../../base/units.ts";
-import type { MountRequest } from "../../../runtime/container/config.ts";
+import type { MountRequest } from "../../../runtime/records/config.ts";
 import { checkTarget, parseBind } from "../../../runtime/volumes/bind-syntax.ts";
 import { parseTmpfsOptions } from "../../../runtime/volumes/tmpfs-options.ts";
 import { optional } from "../../cli/values.ts";

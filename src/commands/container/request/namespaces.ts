@@ -1,8 +1,8 @@
 import { hostname } from "node:os";
 import { warn } from "../../../base/diagnostics.ts";
 import { CubbyError } from "../../../base/errors.ts";
-import { type ContainerRequest, lenderOf } from "../../../runtime/container/config.ts";
-import { type Container, requireContainer } from "../../../runtime/container/records.ts";
+import { type ContainerRequest, lenderOf } from "../../../runtime/records/config.ts";
+import { type Container, requireContainer } from "../../../runtime/records/containers.ts";
 import { keptId } from "../../../runtime/security/keep-id.ts";
 import { caller } from "../../../sys/caller.ts";
 import { badValue, conflict } from "../../cli/values.ts";

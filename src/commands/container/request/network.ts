@@ -3,8 +3,8 @@ import { CubbyError } from "../../../base/errors.ts";
 import { checkEndpoint } from "../../../net/check-endpoint.ts";
 import { parseExtraHost } from "../../../net/name-files.ts";
 import { isBridge, requireNetwork } from "../../../net/networks.ts";
-import type { ContainerRequest } from "../../../runtime/container/config.ts";
-import { findContainer, requireContainer } from "../../../runtime/container/records.ts";
+import type { ContainerRequest } from "../../../runtime/records/config.ts";
+import { findContainer, requireContainer } from "../../../runtime/records/containers.ts";
 import type { FlagValues } from "../../cli/command.ts";
 import { badValue, conflict } from "../../cli/values.ts";
 import {

@@ -1,7 +1,7 @@
 // -p and --expose.
 
 import { canonicalAddress } from "../../../base/ip.ts";
-import type { ContainerRequest, PortBinding } from "../../../runtime/container/config.ts";
+import type { ContainerRequest, PortBinding } from "../../../runtime/records/config.ts";
 import { Fields } from "../../cli/fields.ts";
 import { badValue } from "../../cli/values.ts";
 import { parsePorts, parseRange } from "../port-ranges.ts";

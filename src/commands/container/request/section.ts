@@ -1,4 +1,4 @@
-import type { ContainerRequest } from "../../../runtime/container/config.ts";
+import type { ContainerRequest } from "../../../runtime/records/config.ts";
 import type { Flags, FlagValues } from "../../cli/command.ts";
 
 /** Some flags of `run` and `create`, and how they fill in a request. `apply` checks them and changes nothing else. */

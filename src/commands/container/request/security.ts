@@ -1,5 +1,5 @@
 import { readTextFile } from "../../../base/text.ts";
-import type { HostConfig } from "../../../runtime/container/config.ts";
+import type { HostConfig } from "../../../runtime/records/config.ts";
 import { capabilitiesOf, normalizeCapabilities } from "../../../runtime/security/capabilities.ts";
 import { parseSecurityOptions, splitSecurityOption } from "../../../runtime/security/options.ts";
 import { parseUlimits } from "../../cli/ulimits.ts";

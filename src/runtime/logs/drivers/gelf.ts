@@ -1,7 +1,7 @@
 import { hostname } from "node:os";
 import { deflateSync, gzipSync } from "node:zlib";
 import { randomHex } from "../../../sys/syscall.ts";
-import { commandOf } from "../../container/config.ts";
+import { commandOf } from "../../records/config.ts";
 import { type RemoteDriver, SEVERITY } from "../remote/receiver.ts";
 import { parseAddress, streamTransport, udpTransport } from "../remote/sockets.ts";
 

@@ -1,7 +1,7 @@
 import { basename, dirname } from "node:path";
 import { unlessMissing } from "../../../base/errors.ts";
 import { readdirSync } from "../../../base/fs.ts";
-import { type Container, containerPath } from "../../container/records.ts";
+import { type Container, containerPath } from "../../records/containers.ts";
 
 /** The one log file that is meant for other programs too, if the container's driver is json-file. */
 export function jsonFileOf({ id, hostConfig }: Container): string | undefined {

@@ -8,7 +8,7 @@ import { readRecord, writeRecord } from "../../store/records.ts";
 import { withReserve } from "../../store/reserve.ts";
 import { processIdentity, sendSignal } from "../../sys/processes.ts";
 import { SIGKILL } from "../../sys/signals.ts";
-import { type Container, containerPath } from "./records.ts";
+import { type Container, containerPath } from "./containers.ts";
 
 export interface HealthProbe {
   Start: string;

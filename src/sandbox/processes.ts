@@ -1,8 +1,8 @@
 // Which processes of the host are a container's. This needs neither a cgroup nor a pid namespace of its own.
 
-import { tolerate } from "../../base/errors.ts";
-import { readdirSync, readFileSync, readlinkSync } from "../../base/fs.ts";
-import { processStatus } from "../../sys/processes.ts";
+import { tolerate } from "../base/errors.ts";
+import { readdirSync, readFileSync, readlinkSync } from "../base/fs.ts";
+import { processStatus } from "../sys/processes.ts";
 
 /** The unit of times in /proc. */
 export const TICKS_PER_SECOND = 100;

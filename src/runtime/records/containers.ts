@@ -9,8 +9,8 @@ import { recordEvent } from "../../store/events.ts";
 import { acquireLock, type Lock } from "../../store/locks.ts";
 import { storeDirectory, storePath } from "../../store/paths.ts";
 import { isDamaged, readDirectoryRecord, readEach, recordNames, type Shape, writeRecord } from "../../store/records.ts";
-import type { MountPoint } from "../volumes/mount-points.ts";
 import type { ContainerConfig, HostConfig } from "./config.ts";
+import type { MountPoint } from "./mount-point.ts";
 
 export interface Container {
   id: string;

@@ -1,8 +1,8 @@
 // What a user asks of a container, in the shape of Docker's API, so that `inspect` prints it as it is.
 import type { RunDefaults } from "../../image/oci.ts";
 import type { EndpointRequest } from "../../net/request.ts";
-import type { Limits } from "../limits/config.ts";
-import type { Confinement } from "../security/config.ts";
+import type { Limits } from "./limits-config.ts";
+import type { Confinement } from "./security-config.ts";
 
 export interface ContainerConfig extends RunDefaults {
   Hostname: string;

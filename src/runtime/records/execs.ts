@@ -4,7 +4,7 @@
 import { tolerate, unlessMissing } from "../../base/errors.ts";
 import { unlinkSync, writeFileSync } from "../../base/fs.ts";
 import { recordNames } from "../../store/records.ts";
-import { containerPath } from "./records.ts";
+import { containerPath } from "./containers.ts";
 import type { ContainerState } from "./state.ts";
 
 function prefixFor({ startedAt }: ContainerState): string {

@@ -4,7 +4,7 @@
 import type { ErrorData } from "../../base/errors.ts";
 import type { ProcessUser } from "../../sandbox/ids/notifier.ts";
 import type { TerminalSize } from "../../sys/terminal.ts";
-import type { Limits } from "../limits/config.ts";
+import type { Limits } from "../records/limits-config.ts";
 
 /** The hidden first argument that makes Cubby a supervisor, and the descriptor of its first connection. */
 export const SUPERVISOR_ARGUMENT = "__supervise";

@@ -1,7 +1,7 @@
 import { CubbyError } from "../../base/errors.ts";
 import { readImage } from "../../image/images.ts";
 import type { RootfsOptions } from "../../sandbox/rootfs/index.ts";
-import { type Container, containerPath } from "./records.ts";
+import { type Container, containerPath } from "./containers.ts";
 
 export function rootfsOptions({ id, name, imageId, hostConfig }: Container): RootfsOptions {
   const image = readImage(imageId);

@@ -9,8 +9,8 @@ import { fdPath, ready, scoped } from "../../sys/descriptors.ts";
 import { openPath } from "../../sys/files.ts";
 import { rawSyscall } from "../../sys/syscall.ts";
 import { connectToPath } from "../../sys/unix-sockets.ts";
-import { containerPath } from "../container/records.ts";
-import { tryClaim } from "../container/state.ts";
+import { containerPath } from "../records/containers.ts";
+import { tryClaim } from "../records/state.ts";
 import { FRAME, FRAME_HEADER_BYTES, type Reply, type Request, SOCKET_NAME } from "./protocol.ts";
 
 /** The chunk is valid until the result has settled. */

@@ -6,7 +6,7 @@ import type { PublishedPort } from "../../net/ports.ts";
 import type { EndpointRequest } from "../../net/request.ts";
 import { readRecord, writeRecord } from "../../store/records.ts";
 import { lenderOf, type PortBinding } from "./config.ts";
-import { type Container, containerPath } from "./records.ts";
+import { type Container, containerPath } from "./containers.ts";
 import type { ContainerState } from "./state.ts";
 
 export interface NetworkStatus {
