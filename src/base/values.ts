@@ -1,0 +1,42 @@
+// Values that people type, and their refusals. A setting goes by the name of its flag, whichever way it came.
+import { CubbyError } from "./errors.ts";
+
+export function badValue(flag: string, value: string, hint: string): CubbyError {
+  return new CubbyError("BAD_VALUE", `invalid argument ${JSON.stringify(value)} for ${flag}`, { hint, exitCode: 125 });
+}
+
+export function conflict(message: string): CubbyError {
+  return new CubbyError("CONFLICTING_FLAGS", `conflicting options: ${message}`, { hint: "Leave one of them out." });
+}
+
+export function parseInteger(
+  text: string,
+  flag: string,
+  least = Number.MIN_SAFE_INTEGER,
+  most = Number.MAX_SAFE_INTEGER,
+): number {
+  if (/^[+-]?\d+$/.test(text) && Number(text) >= least && Number(text) <= most) return Number(text);
+  const from = least > Number.MIN_SAFE_INTEGER ? ` from ${least}` : "";
+  const to = most < Number.MAX_SAFE_INTEGER ? ` to ${most}` : "";
+  throw badValue(flag, text, `Give a whole number${from}${to}.`);
+}
+
+/** Parses a flag's value, if it was given. */
+export function optional<T>(text: string | undefined, parse: (text: string) => T): T | undefined {
+  return text === undefined ? undefined : parse(text);
+}
+
+/** KEY=VALUE, split at the first "=". A bare KEY has no value. */
+export function splitPair(text: string): [key: string, value: string | undefined] {
+  const equals = text.indexOf("=");
+  return equals < 0 ? [text, undefined] : [text.slice(0, equals), text.slice(equals + 1)];
+}
+
+/** Labels and options. A bare KEY has the value "". */
+export function parsePairs(texts: string[], flag: string): Record<string, string> {
+  const pairs = texts.map(splitPair).map(([key, value = ""]) => {
+    if (key.trim() === "") throw badValue(flag, `${key}=${value}`, "Write KEY=VALUE.");
+    return [key, value];
+  });
+  return Object.fromEntries(pairs);
+}
