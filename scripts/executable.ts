@@ -1,7 +1,5 @@
-import { chmodSync, readFileSync, writeFileSync } from "node:fs";
+import { chmodSync } from "node:fs";
 import { createRequire } from "node:module";
-import { BOOT_FLAGS } from "../src/sys/v8-flags.ts";
-import { offsetOfVariable } from "./elf.ts";
 
 /** Setting these up would be a part of every start, unless a comment gives another cost. */
 const UNUSED_FEATURES = [
@@ -15,19 +13,6 @@ const UNUSED_FEATURES = [
   "--v8-pool-size=1", // the other three threads
 ];
 
-/**
- * The official Node leaves on Abseil's aid for debugging the order of locks, which fills a table of 1 MB at every start.
- * No flag turns it off. This gives its switch the value that Abseil's release builds have.
- */
-function turnOffLockDebugging(executable: string): void {
-  const [IGNORE, ABORT] = [0, 2];
-  const file = readFileSync(executable);
-  const offset = offsetOfVariable(file, "_ZN4absl12_GLOBAL__N_124synch_deadlock_detectionE");
-  if (offset === undefined || file.readInt32LE(offset) !== ABORT) return;
-  file.writeInt32LE(IGNORE, offset);
-  writeFileSync(executable, file);
-}
-
 /** pkg's classic mode downloads a patched Node. Its SEA mode takes ours, but is not public API: keep pkg pinned. */
 export async function joinExecutable(script: string, assets: Record<string, string>, output: string): Promise<void> {
   const sea = createRequire(import.meta.url)("@yao-pkg/pkg/lib-es5/sea.js").default;
@@ -37,10 +22,9 @@ export async function joinExecutable(script: string, assets: Record<string, stri
     seaConfig: {
       assets,
       // Up to a "--", Node itself reads the file of any --env-file among the arguments, which drains a pipe.
-      execArgv: ["--disable-sigusr1", "--no-warnings", BOOT_FLAGS.changed, ...UNUSED_FEATURES, "--"],
+      execArgv: ["--disable-sigusr1", "--no-warnings", ...UNUSED_FEATURES, "--"],
       execArgvExtension: "none", // the caller's NODE_OPTIONS are not meant for Cubby
     },
   });
-  turnOffLockDebugging(output);
   chmodSync(output, 0o755);
 }

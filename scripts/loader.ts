@@ -2,7 +2,6 @@
 import { getRawAsset } from "node:sea";
 import { tolerate } from "../src/base/errors.ts";
 import { addon } from "../src/sys/addon.ts";
-import { BOOT_FLAGS } from "../src/sys/v8-flags.ts";
 import type { Place } from "./script-pack.ts";
 
 declare const HEAD_NAMES: [word: string, names: string[]][];
@@ -13,7 +12,6 @@ type Providers = Record<string, () => unknown>;
 
 // A command that needs the addon meets the same failure, and reports it.
 const native = tolerate(["NO_EXECUTABLE_DIRECTORY", "NO_PROC"], addon);
-native?.setV8Flags(BOOT_FLAGS.usual);
 const { Script } = process.getBuiltinModule("node:vm");
 
 const pack = Buffer.from(getRawAsset("scripts") as ArrayBuffer);

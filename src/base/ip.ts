@@ -1,4 +1,5 @@
 // IP addresses and subnets. They travel as text, and are numbers only for arithmetic.
+// Both processes of a `run` need this on their way to the start, where loading ipaddr.js would add most of a millisecond to each.
 
 export type Family = 4 | 6;
 

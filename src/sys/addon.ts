@@ -9,7 +9,8 @@ interface Addon {
   syscallAsync(number: number, ...args: Word[]): Promise<number>;
   syscallsOnThread(calls: BigInt64Array, count: number): number;
   exit(status: number): void;
-  setV8Flags(flags: string): void;
+  /** False under a Node that does not export the function. */
+  setV8Flags(flags: string): boolean;
   /** The bytes, as Latin-1 and with no copy. They must last as long as the process. */
   stringInPlace(bytes: Uint8Array): string;
   /** Has malloc keep that much for reuse, where it would hand it back to the kernel. */

@@ -79,9 +79,18 @@ test("the container sees its own limits, and cannot change them", async (ws) => 
     "cpu.cfs_quota_us cpu.max",
   ];
   const script = `${showFiles(...files)}; grep -vc ':/$' /proc/self/cgroup; (echo 99 > $(find . -name pids.max)) 2>&1; true`;
-  const lines = (await runScript(ws, script, ...flags)).split("\n");
+  const { stdout, stderr } = await ws.cubby(["run", "--rm", ...flags, "busybox", "sh", "-c", script]);
+  const lines = stdout.trimEnd().split("\n");
   assert.match(lines.pop(), /Read-only/);
-  assert.equal(lines, ["67108864", "33554432", "30", ...(isVersion2 ? ["59", "25000 50000"] : ["512", "25000"]), "0"]);
+  // A kernel that has dropped the soft limit of cgroup v1 shows none, and the user must then be told.
+  const isDiscarded = !isVersion2 && /--memory-reservation.*kernel does not support it/.test(stderr);
+  assert.equal(lines, [
+    "67108864",
+    isDiscarded ? "9223372036854771712" : "33554432",
+    "30",
+    ...(isVersion2 ? ["59", "25000 50000"] : ["512", "25000"]),
+    "0",
+  ]);
   const swap = showFiles("memory.memsw.limit_in_bytes memory.swap.max");
   assert.is(await runScript(ws, swap, "-m", "64m"), String((isVersion2 ? 64 : 128) << 20));
 });

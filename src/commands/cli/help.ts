@@ -1,52 +1,87 @@
-// Help pages, laid out by yargs. It takes long to load, so nothing else uses it.
+// Help pages. Commands and options are declared to yargs, which lays them out. It is slow to load, so only help does.
+import type { Argv } from "yargs";
 import { programName } from "../../base/program-name.ts";
 import { GROUPS, topLevelCommands, UNGROUPED } from "../index.ts";
 import { type Command, type CommandGroup, type CommandLoader, type Flag, type Flags, synopsis } from "./command.ts";
 import { GLOBAL_FLAGS } from "./global-flags.ts";
 
-type Row = [name: string, text: string];
+// @types/yargs lacks these two.
+declare module "yargs" {
+  interface Argv {
+    usageConfiguration(settings: { "hide-types": boolean }): this;
+    usage(none: null): this;
+  }
+}
 
 const WIDEST_PAGE = 110;
 const WIDEST_VALUE = 16;
-/** yargs would trim spaces. */
-const NO_SHORT_NAME = "···";
 const EVERYDAY = ["run", "exec", "ps", "logs", "stop", "rm", "build", "images", "pull", "push", "login", "doctor"];
 
-/** yargs lays its examples out as two plain columns, which suits every list here. */
-async function table(title: string, rows: Row[]): Promise<string> {
-  if (rows.length === 0) return "";
+/** The help that yargs gives for what `declare` tells it. */
+async function section(declare: (parser: Argv) => void): Promise<string> {
   process.chdir("/"); // yargs asks for the working directory as it loads, and that may have been deleted
   const { default: yargs } = await import("yargs");
   // Through a pager, the page still ends up on the terminal.
   const width = Math.min(process.stdout.columns || process.stderr.columns || WIDEST_PAGE, WIDEST_PAGE);
-  const page = yargs([]).scriptName("").locale("en").help(false).version(false).wrap(width);
-  for (const [name, text] of rows) page.example(name, text);
-  return (await page.getHelp())
-    .replace(/^\s*Examples/, title)
-    .replaceAll(NO_SHORT_NAME, "   ")
-    .trimEnd();
+  const parser = yargs([]).scriptName("").locale("en").help(false).version(false).wrap(width);
+  parser.usageConfiguration({ "hide-types": true }).parserConfiguration({ "camel-case-expansion": false });
+  declare(parser.usage(null));
+  return (await parser.getHelp()).replace(/^\n+/, "").trimEnd();
 }
 
-function flagRow([name, { short, value, choices, help }]: [string, Flag]): Row {
-  const names = `${short ? `-${short},` : NO_SHORT_NAME} --${name}`;
+/** yargs has no placeholder for a value, so that goes into the option's name. */
+function declareOption(
+  parser: Argv,
+  name: string,
+  { type, short, value, choices, help, group = "Options" }: Flag,
+): void {
   const shape = choices?.join("|") ?? value;
-  if (!shape) return [names, help];
-  return shape.length > WIDEST_VALUE ? [names, `${help} (${shape})`] : [`${names} ${shape}`, help];
+  const isLong = shape !== undefined && shape.length > WIDEST_VALUE;
+  parser.option(shape && !isLong ? `${name} ${shape}` : name, {
+    type: type === "list" ? "array" : type,
+    alias: short,
+    describe: isLong ? `${help} (${shape})` : help,
+    group: `${group}:`,
+  });
+}
+
+/** Lines of names alone, for what a page has no room to describe. */
+function nameLists(title: string, lists: [heading: string, names: string[]][]): Promise<string> | string {
+  if (lists.length === 0) return "";
+  const rows = lists.map(([heading, names]) => `  ${heading}  \t${names.join(" ")}`);
+  return section((parser) => parser.epilogue([`${title}:`, ...rows].join("\n")));
 }
 
 /** Flags that are not among the `essentials` are only named, and `more` is the title of that list. */
-function flagTables(flags: Flags, essentials = Object.keys(flags), more = ""): Promise<string>[] {
-  const byGroup = (essential: boolean): [string, [string, Flag][]][] => {
-    const chosen = Object.entries(flags).filter(([name]) => essentials.includes(name) === essential);
-    return [...Map.groupBy(chosen, ([, flag]) => flag.group ?? "Options")];
-  };
-  const named = byGroup(false).map(([group, rest]): Row => [group, rest.map(([name]) => `--${name}`).join(" ")]);
-  return [...byGroup(true).map(([group, shown]) => table(group, shown.map(flagRow))), table(more, named)];
+function flagSections(flags: Flags, essentials = Object.keys(flags), more = ""): (Promise<string> | string)[] {
+  const [shown, rest] = [true, false].map((essential) =>
+    Object.entries(flags).filter(([name]) => essentials.includes(name) === essential),
+  );
+  const groups = [...Map.groupBy(rest ?? [], ([, flag]) => flag.group ?? "Options")];
+  return [
+    section((parser) => {
+      for (const [name, flag] of shown ?? []) declareOption(parser, name, flag);
+    }),
+    nameLists(
+      more,
+      groups.map(([group, named]) => [group, named.map(([name]) => `--${name}`)]),
+    ),
+  ];
+}
+
+async function commandSection(title: string, summaries: [name: string, summary: string][]): Promise<string> {
+  const text = await section((parser) => {
+    for (const [name, summary] of summaries) parser.command(name, summary);
+  });
+  return text.replace(/^Commands/, title);
 }
 
 async function commandTable(title: string, commands: Record<string, CommandLoader>, names: string[]): Promise<string> {
-  const row = async (name: string): Promise<Row> => [name, (await commands[name]?.())?.command.summary ?? ""];
-  return table(title, await Promise.all(names.map(row)));
+  const row = async (name: string): Promise<[string, string]> => [
+    name,
+    (await commands[name]?.())?.command.summary ?? "",
+  ];
+  return commandSection(title, await Promise.all(names.map(row)));
 }
 
 async function page(
@@ -66,7 +101,7 @@ export function commandHelp(path: string, command: Command, length: "short" | "f
     synopsis(path, command),
     command.summary,
     command.example,
-    ...flagTables(command.flags, essentials, more),
+    ...flagSections(command.flags, essentials, more),
   );
 }
 
@@ -82,26 +117,25 @@ export async function groupHelp(name: string, { summary, commands }: CommandGrou
 }
 
 export function mainHelp(): Promise<string> {
-  const others = (names: object = {}): string =>
+  const others = (names: object = {}): string[] =>
     Object.keys(names)
       .filter((name) => !EVERYDAY.includes(name))
-      .sort()
-      .join(" ");
+      .sort();
   return page(
     "[OPTIONS] COMMAND",
     "Run and build Docker containers with no root and no daemon",
     "run --rm -it debian",
     commandTable("Everyday commands", topLevelCommands(), EVERYDAY),
-    table("More commands", [
+    nameLists("More commands", [
       ["Containers", others(GROUPS.container?.shortcuts)],
       ["Images", others(GROUPS.image?.shortcuts)],
       ["Other", others({ ...UNGROUPED, ...GROUPS.system?.shortcuts })],
     ]),
-    table(
+    commandSection(
       "Groups of commands",
       Object.entries(GROUPS).map(([name, { summary }]) => [name, summary]),
     ),
-    ...flagTables(GLOBAL_FLAGS, ["config", "debug", "log-level", "version"], "More options"),
+    ...flagSections(GLOBAL_FLAGS, ["config", "debug", "log-level", "version"], "More options"),
     `Run '${programName()} COMMAND --help' for its options and an example.`,
   );
 }

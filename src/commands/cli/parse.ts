@@ -1,4 +1,6 @@
-// Docker's rules decide which words are flags and which are their values; yargs-parser then collects them.
+// yargs-parser collects the flags. Which words are flags and which are their values is decided here first, since it
+// cannot be made to follow Docker in that: it takes the `true` of `--rm true` for the flag's value, splits `-eA=b` into
+// letters, strips the quotes from `--label="a"`, and takes a flag that it does not know, or that lacks its value.
 
 // Its build for Node would load node:module, for configuration files that Cubby does not have.
 import parser from "yargs-parser/browser";

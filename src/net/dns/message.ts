@@ -1,75 +1,59 @@
-// As much of DNS's wire format (RFC 1035) as it takes to read a question and give a short answer.
+// Reads a query's question, writes a short answer, and frames messages for TCP.
 import type { Socket } from "node:net";
+import packet, { type DecodedPacket, type StringAnswer } from "dns-packet";
 
-export const TYPE = { a: 1, ptr: 12, aaaa: 28 } as const;
 export const STATUS = { ok: 0, serverFailure: 2, refused: 5 } as const;
 
 const HEADER_BYTES = 12;
-const FLAG = {
-  response: 0x8000,
-  opcode: 0x7800,
-  truncated: 0x0200,
-  recursionDesired: 0x0100,
-  recursionAvailable: 0x80,
-};
+const OPCODE_BITS = 0x7800;
 /** Short, since a container that restarts may get another address. */
 const TTL_SECONDS = 5;
 
 export interface Question {
   /** In lower case, without the last dot. */
   name: string;
-  type: number;
-  /** The header and the question, as they came. */
-  bytes: Buffer;
+  type: string;
+  query: DecodedPacket;
 }
 
 /** Undefined for anything but a well-formed query with one question. */
-export function readQuestion(query: Buffer): Question | undefined {
-  if (query.length < HEADER_BYTES || query.readUInt16BE(2) & FLAG.response || query.readUInt16BE(4) !== 1)
+export function readQuestion(bytes: Buffer): Question | undefined {
+  try {
+    const query = packet.decode(bytes);
+    const [question, second] = query.questions ?? [];
+    if (query.type !== "query" || !question || second) return undefined;
+    return { name: question.name.toLowerCase(), type: question.type, query };
+  } catch {
     return undefined;
-  const labels: string[] = [];
-  let offset = HEADER_BYTES;
-  for (let length = query[offset++]; length; length = query[offset++]) {
-    if (length > 63) return undefined;
-    labels.push(query.toString("utf8", offset, offset + length));
-    offset += length;
   }
-  if (offset + 4 > query.length) return undefined;
-  return {
-    name: labels.join(".").toLowerCase(),
-    type: query.readUInt16BE(offset),
-    bytes: query.subarray(0, offset + 4),
-  };
 }
 
-export function encodeName(name: string): Buffer {
-  const labels = name
-    .split(".")
-    .filter(Boolean)
-    .map((label) => Buffer.from(label).subarray(0, 63));
-  return Buffer.concat([...labels.flatMap((label) => [Buffer.of(label.length), label]), Buffer.of(0)]);
+/** dns-packet spells out each record's name. A pointer to the question's lets more addresses fit in a datagram. */
+function encodeRecord(type: string, data: string): Buffer {
+  const record = { name: ".", type, ttl: TTL_SECONDS, data } as StringAnswer;
+  const afterName = packet.encode({ answers: [record] }).subarray(HEADER_BYTES + 1);
+  return Buffer.concat([Buffer.of(0xc0, HEADER_BYTES), afterName]);
 }
 
-/** `values` are the data of records of the question's own name and type. Those beyond `mostBytes` are left out. */
+/** `values` are addresses or names, for records of the question's name and type. Those beyond `mostBytes` are left out. */
 export function writeAnswer(
-  { bytes, type }: Question,
+  { query, type }: Question,
   status: number,
-  values: Buffer[] = [],
+  values: string[] = [],
   mostBytes = 65535,
 ): Buffer {
-  let room = mostBytes - bytes.length;
+  const { id, flags: asked = 0, questions } = query;
+  let room = mostBytes - packet.encodingLength({ questions });
   const records = values.flatMap((value) => {
-    const fields = Uint16Array.of(0xc000 | HEADER_BYTES, type, 1, 0, TTL_SECONDS, value.length);
-    const record = Buffer.concat([Buffer.from(fields.buffer).swap16(), value]);
+    const record = encodeRecord(type, value);
     room -= record.length;
     return room >= 0 ? [record] : [];
   });
-  const answer = Buffer.concat([bytes, ...records]);
-  const kept = bytes.readUInt16BE(2) & (FLAG.opcode | FLAG.recursionDesired);
-  const truncated = records.length < values.length ? FLAG.truncated : 0;
-  answer.writeUInt16BE(FLAG.response | FLAG.recursionAvailable | kept | truncated | status, 2);
+  const truncated = records.length < values.length ? packet.TRUNCATED_RESPONSE : 0;
+  const flags = (asked & (OPCODE_BITS | packet.RECURSION_DESIRED)) | packet.RECURSION_AVAILABLE | truncated | status;
+  const answer = Buffer.concat([packet.encode({ type: "response", id, flags, questions }), ...records]);
   answer.writeUInt16BE(records.length, 6);
-  return answer.fill(0, 8, HEADER_BYTES);
+  return answer;
 }
 
 export function isAnswerTo(query: Buffer, answer: Buffer): boolean {

@@ -8,7 +8,7 @@ import { findMembers, type Member } from "../members.ts";
 import { HOST_NAME } from "../name-files.ts";
 import { hostResolverConfig } from "../resolver-config.ts";
 import { forward } from "./forward.ts";
-import { encodeName, type Question, readQuestion, STATUS, TYPE, writeAnswer } from "./message.ts";
+import { type Question, readQuestion, STATUS, writeAnswer } from "./message.ts";
 
 const LARGEST_PLAIN_DATAGRAM = 512;
 
@@ -18,19 +18,24 @@ function reverseName(address: string): string {
   return `${[...bytes.toString("hex")].reverse().join(".")}.ip6.arpa`;
 }
 
+/** A container's name may have parts that are empty, or too long for a label. */
+function validName(name: string): string {
+  return (name.match(/[^.]+/g) ?? []).map((label) => label.slice(0, 63)).join(".");
+}
+
 /** In a new order each time, which spreads clients over the containers that share an alias. */
-function addressRecords(owners: Pick<Member, "ipv4" | "ipv6">[], type: number): Buffer[] {
-  const addresses = owners.flatMap(({ ipv4, ipv6 }) => (type === TYPE.a ? ipv4 : (type === TYPE.aaaa && ipv6) || []));
+function addressRecords(owners: Pick<Member, "ipv4" | "ipv6">[], type: string): string[] {
+  const addresses = owners.flatMap(({ ipv4, ipv6 }) => (type === "A" ? ipv4 : (type === "AAAA" && ipv6) || []));
   const start = Math.floor(Math.random() * addresses.length);
-  return [...addresses.slice(start), ...addresses.slice(0, start)].map(addressBytes);
+  return [...addresses.slice(start), ...addresses.slice(0, start)];
 }
 
 /** Undefined when nobody on the network has the name. */
-function lookUp({ network, request }: Endpoint, { name, type }: Question): Buffer[] | undefined {
-  if (type === TYPE.ptr && name.endsWith(".arpa")) {
+function lookUp({ network, request }: Endpoint, { name, type }: Question): string[] | undefined {
+  if (type === "PTR" && name.endsWith(".arpa")) {
     const owns = ({ ipv4, ipv6 = ipv4 }: Member): boolean => [ipv4, ipv6].map(reverseName).includes(name);
     const owner = findMembers(network, owns)[0]?.names[0];
-    return owner ? [encodeName(`${owner}.${network.name}`)] : undefined;
+    return owner ? [validName(`${owner}.${network.name}`)] : undefined;
   }
   const suffix = `.${network.name.toLowerCase()}`;
   const linked = request.links?.map((link) => link.toLowerCase().split(":")).find(([, alias]) => alias === name)?.[0];
@@ -39,7 +44,7 @@ function lookUp({ network, request }: Endpoint, { name, type }: Question): Buffe
   return owners.length > 0 ? addressRecords(owners, type) : undefined;
 }
 
-function localRecords({ userEndpoints, exits: [exit] }: Attachment, question: Question): Buffer[] | undefined {
+function localRecords({ userEndpoints, exits: [exit] }: Attachment, question: Question): string[] | undefined {
   for (const endpoint of userEndpoints) {
     const records = lookUp(endpoint, question);
     if (records) return records;

@@ -24,6 +24,13 @@ function refusal(limit: LimitName, text: string, cause: unknown): CubbyError {
   return new CubbyError("LIMIT_REFUSED", message, { hint, cause });
 }
 
+/** Recent kernels still take cgroup v1's soft limit, and throw it away. One that keeps it rounds it down to pages. */
+function isIgnored(directory: string, file: string, text: string): boolean {
+  return (
+    file === "memory.soft_limit_in_bytes" && Number(readControl(directory, file)) > Number(text) && Number(text) > 0
+  );
+}
+
 /** Passes over the limits whose controller the cgroup lacks. Returns those that the kernel has no support for. */
 export function writeLimits(cgroup: CgroupRecord, limits: Limits): Set<LimitName> {
   const unsupported = new Set<LimitName>();
@@ -33,7 +40,7 @@ export function writeLimits(cgroup: CgroupRecord, limits: Limits): Set<LimitName
     const [file, text = ""] = Object.entries(files).find(([name]) => existsSync(`${directory}/${name}`)) ?? [];
     try {
       if (file) writeControl(directory, file, text);
-      else unsupported.add(limit);
+      if (!file || isIgnored(directory, file, text)) unsupported.add(limit);
     } catch (cause) {
       if (!hasCode(cause, "ENOTSUP", "EOPNOTSUPP")) throw refusal(limit, text, cause);
       unsupported.add(limit);
