@@ -15,16 +15,25 @@ export type Provider<T> = (context: Context) => T;
 class Context {
   readonly signal: AbortSignal;
   /** Disposed of, last first, when the work ends. */
-  readonly resources = new AsyncDisposableStack();
-  readonly #instances = new Map<Provider<unknown>, unknown>();
+  readonly resources: AsyncDisposableStack;
+  readonly #root: Context;
+  readonly #instances: Map<Provider<unknown>, unknown>;
 
-  constructor(signal: AbortSignal) {
+  constructor(signal: AbortSignal, parent?: Context) {
     this.signal = signal;
+    this.resources = parent?.resources ?? new AsyncDisposableStack();
+    this.#root = parent ? parent.#root : this;
+    this.#instances = parent ? parent.#instances : new Map();
+  }
+
+  /** For a part of the work that `signal` can cancel as well. Everything else is shared with this context. */
+  withSignal(signal: AbortSignal): Context {
+    return new Context(AbortSignal.any([this.signal, signal]), this);
   }
 
   /** What `provider` makes, made once for this context. */
   get<T>(provider: Provider<T>): T {
-    if (!this.#instances.has(provider)) this.#instances.set(provider, provider(this));
+    if (!this.#instances.has(provider)) this.#instances.set(provider, provider(this.#root));
     return this.#instances.get(provider) as T;
   }
 

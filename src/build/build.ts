@@ -1,5 +1,6 @@
 // A whole build: text → instructions → stages → graph → layers → image.
 
+import type { Context } from "../base/context.ts";
 import { debug } from "../base/diagnostics.ts";
 import { reasonOf } from "../base/errors.ts";
 import { statSync } from "../base/fs.ts";
@@ -34,8 +35,8 @@ async function runSession(session: Session): Promise<BuildResult> {
 }
 
 /** Belongs inside the user namespace, where the host allows one. */
-export async function build(options: BuildOptions): Promise<BuildResult> {
-  using session = new Session(options, false);
+export async function build(context: Context, options: BuildOptions): Promise<BuildResult> {
+  using session = new Session(context, options, false);
   return await runSession(session)
     .catch((error) => session.fail(error))
     .finally(async () => (await import("../net/attach.ts")).releaseStepNetworks());
@@ -51,14 +52,15 @@ function canBeReadTwice(input: Input | undefined): boolean {
  * Does the build if the cache holds all of it, which needs no user namespace. Otherwise it reports nothing and gives
  * undefined, also after an error, which `build` will meet again and report in its place.
  */
-export async function replayBuild(options: BuildOptions): Promise<BuildResult | undefined> {
-  const { context, dockerfile, noCache, cacheFrom, cacheTo, outputs } = options;
+export async function replayBuild(context: Context, options: BuildOptions): Promise<BuildResult | undefined> {
+  const { dockerfile, noCache, cacheFrom, cacheTo, outputs } = options;
   const onlyTags = cacheFrom.length + cacheTo.length === 0 && outputs.every((to) => to.type === "image" && !to.push);
   const events: BuildEvent[] = [];
   let result: BuildResult;
   try {
-    if (noCache === true || !onlyTags || !canBeReadTwice(context) || !canBeReadTwice(dockerfile)) return undefined;
-    using session = new Session({ ...options, report: (event) => events.push(event) }, true);
+    if (noCache === true || !onlyTags || !canBeReadTwice(options.context) || !canBeReadTwice(dockerfile))
+      return undefined;
+    using session = new Session(context, { ...options, report: (event) => events.push(event) }, true);
     result = await runSession(session);
   } catch (error) {
     debug(`building in full: ${reasonOf(error)}`);

@@ -6,6 +6,8 @@ import { CubbyError, reasonOf } from "../base/errors.ts";
 import { mkdirSync } from "../base/fs.ts";
 import { writeArchive } from "../image/archive/write.ts";
 import type { Image } from "../image/images.ts";
+import { chainIds } from "../image/layers/cache.ts";
+import { pin } from "../image/lease.ts";
 import type { Entry } from "../image/tar/entry.ts";
 import { extractEntries } from "../image/tar/extract.ts";
 import { walkTree } from "../image/tar/walk.ts";
@@ -15,7 +17,8 @@ import { Root } from "../sys/root.ts";
 import type { Output } from "./options.ts";
 import type { Session } from "./session.ts";
 
-async function* filesOf({ latestNs, pacer, spares }: Session, image: Image): AsyncGenerator<Entry> {
+async function* filesOf({ context, latestNs, pacer, spares }: Session, image: Image): AsyncGenerator<Entry> {
+  await pin(context, ...chainIds(image.layers));
   using root = await viewLayers(image.layers, spares);
   for await (const entry of pacer.through(walkTree(root.fd, ".", ""))) {
     if (latestNs !== undefined && entry.mtimeNs > latestNs) entry.mtimeNs = latestNs;

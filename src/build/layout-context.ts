@@ -1,5 +1,6 @@
 // --build-context NAME=oci-layout://DIRECTORY[:TAG][@DIGEST]
 
+import type { Context } from "../base/context.ts";
 import { CubbyError, unlessMissing } from "../base/errors.ts";
 import { TAG_ANNOTATION } from "../image/archive/layout.ts";
 import { draftImages } from "../image/archive/load.ts";
@@ -32,14 +33,14 @@ function* narrowedTo(root: Root, manifests: Descriptor[]): Generator<Entry> {
   yield* walkTree(root.fd, "blobs", "blobs");
 }
 
-export async function imageOfLayout(address: string, platform: Platform | undefined): Promise<Image> {
+export async function imageOfLayout(context: Context, address: string, platform: Platform | undefined): Promise<Image> {
   const [, directory = "", tag, digest] = /^(.*?)(?::([\w.-]+))?(?:@(sha256:[0-9a-f]{64}))?$/s.exec(address) ?? [];
   using root = unlessMissing(() => Root.at(directory));
   const all = entriesOfIndex(root, directory);
   const isChosen = (entry: Descriptor): boolean =>
     digest ? entry.digest === digest : entry.annotations?.[TAG_ANNOTATION] === (tag ?? "latest");
   const chosen = all.length === 1 && !tag && !digest ? all : all.filter(isChosen);
-  const [first] = root && chosen.length > 0 ? await draftImages(narrowedTo(root, chosen), platform) : [];
+  const [first] = root && chosen.length > 0 ? await draftImages(context, narrowedTo(root, chosen), platform) : [];
   if (first) return first.image;
   throw new CubbyError("NO_SUCH_IMAGE", `there is no image at oci-layout://${address}`, {
     hint: "Check the directory, and the tag or digest in its index.json.",

@@ -57,5 +57,4 @@ export interface BuildOptions {
   run: RunSettings;
   outputs: Output[];
   report: (event: BuildEvent) => void;
-  signal: AbortSignal;
 }

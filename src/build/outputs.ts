@@ -13,17 +13,17 @@ export interface BuildResult {
   manifest?: Descriptor;
 }
 
-async function push({ progress, signal }: Session, image: Image, tag: Reference): Promise<Descriptor> {
+async function push({ progress, context }: Session, image: Image, tag: Reference): Promise<Descriptor> {
   const { pushImage } = await import("../image/push.ts");
   return progress.task(`pushing ${familiarName(tag)}`, (log) =>
-    pushImage(image, tag, { report: transferLog(log), signal }),
+    pushImage(context, image, tag, { report: transferLog(log) }),
   );
 }
 
 export async function deliver(session: Session, { config, layers }: Assembly): Promise<BuildResult> {
   const { options, progress } = session;
   const tags = options.tags.map(withDefaultTag);
-  const image = await draftImage(config, layers);
+  const image = await draftImage(session.context, config, layers);
   const result: BuildResult = { imageId: image.id };
   const pushed: Reference[] = [];
   for (const output of options.outputs) {

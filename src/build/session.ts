@@ -1,3 +1,4 @@
+import type { Context } from "../base/context.ts";
 import { CubbyError } from "../base/errors.ts";
 import { Pacer } from "../base/pacing.ts";
 import { Spares } from "../sandbox/rootfs/spares.ts";
@@ -7,6 +8,8 @@ import { Progress } from "./progress.ts";
 /** What the parts of one build share. */
 export class Session implements Disposable {
   readonly options: BuildOptions;
+  /** Its signal also fires at the first failure of the build. */
+  readonly context: Context;
   readonly signal: AbortSignal;
   readonly progress: Progress;
   readonly pacer: Pacer;
@@ -19,9 +22,10 @@ export class Session implements Disposable {
   readonly #replaying: boolean;
 
   /** A replay may use only the cache. */
-  constructor(options: BuildOptions, replaying: boolean) {
+  constructor(context: Context, options: BuildOptions, replaying: boolean) {
     this.options = options;
-    this.signal = AbortSignal.any([options.signal, this.#failure.signal]);
+    this.context = context.withSignal(this.#failure.signal);
+    this.signal = this.context.signal;
     this.progress = new Progress(options.report, this.signal);
     this.pacer = new Pacer(this.signal);
     this.latestNs = options.epoch === undefined ? undefined : BigInt(options.epoch) * 1_000_000_000n;

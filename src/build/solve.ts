@@ -3,6 +3,7 @@
 import { allEnded } from "../image/concurrency.ts";
 import type { Layer } from "../image/images.ts";
 import { chainIds } from "../image/layers/cache.ts";
+import { pin } from "../image/lease.ts";
 import { layersKey, stepKey } from "./cache/keys.ts";
 import { findRecord, type ImportedCache } from "./cache/lookup.ts";
 import { markUsed, saveCacheRecord } from "./cache/records.ts";
@@ -85,7 +86,9 @@ export class Solver {
   }
 
   async #layersOf(node: ImageNode | Step): Promise<Layer[]> {
-    return [...baseOf(node).layers, ...(await this.#builtLayersOf(node))];
+    const layers = [...baseOf(node).layers, ...(await this.#builtLayersOf(node))];
+    await pin(this.#session.context, ...chainIds(layers));
+    return layers;
   }
 
   #reportCached(step: Step): void {
@@ -95,7 +98,7 @@ export class Solver {
   }
 
   async #obtain(step: Step, task: Task): Promise<BuiltLayer[]> {
-    const record = await (task.isFresh ? undefined : findRecord(task.recipeKey, this.#imported));
+    const record = await (task.isFresh ? undefined : findRecord(this.#session.context, task.recipeKey, this.#imported));
     if (!record) return this.#obtainByContent(step, task);
     for (const skipped of stepsUpTo(step).filter((other) => !this.#task(other).isReported)) {
       markUsed(this.#recipeKeyOf(skipped));
@@ -113,7 +116,9 @@ export class Solver {
     const below = standsAlone(step.operation) ? [] : parent;
     const digests = await allEnded(task.inputs.map(async (input) => input.knownKey ?? input.digest()));
     const contentKey = stepKey("content", step, layersKey(below), digests, session.options);
-    let layer = step.noCache ? undefined : (await findRecord(contentKey, this.#imported))?.layers.at(-1);
+    let layer = step.noCache
+      ? undefined
+      : (await findRecord(this.#session.context, contentKey, this.#imported))?.layers.at(-1);
     let sourceChanged = false;
     if (layer) this.#reportCached(step);
     else {

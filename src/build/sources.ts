@@ -52,7 +52,7 @@ export class Sources {
     return this.#once(`context ${value}`, async () => {
       if (scheme) {
         this.#session.beginWork();
-        return nodeOf(await (await import("./layout-context.ts")).imageOfLayout(rest, platform));
+        return nodeOf(await (await import("./layout-context.ts")).imageOfLayout(this.#session.context, rest, platform));
       }
       const tree = await openTree(this.#session, value);
       return { kind: "directory", tree: { ...tree, ignore: await ignoreRulesOf(this.#session, tree) } };
@@ -60,12 +60,12 @@ export class Sources {
   }
 
   image(name: string, platform: Platform | undefined, title: string): Promise<GraphNode> {
-    const { options, progress, signal } = this.#session;
-    const wanted: ObtainOptions = { pull: options.pull ? "always" : "missing", platform, signal };
+    const { options, progress, context } = this.#session;
+    const wanted: ObtainOptions = { pull: options.pull ? "always" : "missing", platform };
     return this.#once(`image ${name} ${platform && formatPlatform(platform)}`, () =>
       progress.task(title, async (log) => {
         if (needsPull(name, wanted)) this.#session.beginWork();
-        return nodeOf(await obtainImage(name, { ...wanted, report: transferLog(log) }));
+        return nodeOf(await obtainImage(context, name, { ...wanted, report: transferLog(log) }));
       }),
     );
   }

@@ -1,5 +1,6 @@
 import { closeSync } from "node:fs";
 import { join } from "node:path";
+import type { Context } from "../base/context.ts";
 import { openSync, renameSync } from "../base/fs.ts";
 import { storeDirectory } from "../store/paths.ts";
 import { Scratch } from "../store/scratch.ts";
@@ -49,8 +50,8 @@ async function sync(path: string): Promise<void> {
 }
 
 /** Moves a draft, whose digest the caller has measured, into the store, and pins it. */
-export async function keepDraft(path: string, digest: Digest): Promise<void> {
-  await pin(digest);
+export async function keepDraft(context: Context, path: string, digest: Digest): Promise<void> {
+  await pin(context, digest);
   if (hasBlob(digest)) return;
   await sync(path);
   const directory = storeDirectory("blobs/sha256");
@@ -60,6 +61,7 @@ export async function keepDraft(path: string, digest: Digest): Promise<void> {
 
 /** Stores and pins a blob. With `expected`, content of any other size or digest is refused and leaves nothing. */
 export async function writeBlob(
+  context: Context,
   source: AsyncIterable<Buffer> | Iterable<Buffer>,
   expected?: Measure,
   written?: Written,
@@ -67,8 +69,9 @@ export async function writeBlob(
   using scratch = new Scratch();
   const path = join(scratch.path, "blob");
   const digester = new Digester();
-  for await (const _chunk of drafting(path, expected ? verified(source, expected) : digester.through(source), written));
+  for await (const _chunk of drafting(path, expected ? verified(source, expected) : digester.through(source), written))
+    context.signal.throwIfAborted();
   const { digest, size } = expected ?? { digest: digester.digest(), size: digester.size };
-  await keepDraft(path, digest);
+  await keepDraft(context, path, digest);
   return { digest, size };
 }

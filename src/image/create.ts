@@ -1,22 +1,28 @@
+import type { Context } from "../base/context.ts";
 import { writeBlob } from "./blob-writer.ts";
 import { addImage, type Image, type Layer } from "./images.ts";
 import type { ImageConfig } from "./oci.ts";
 import type { Reference } from "./reference.ts";
 
-/** Stores the configuration of an image that nothing lists yet: it lasts only as long as this command's pins. */
-export async function draftImage(config: Omit<ImageConfig, "rootfs">, layers: Layer[]): Promise<Image> {
+/** Stores the configuration of an image that nothing lists yet: it lasts only as long as the context's lease. */
+export async function draftImage(
+  context: Context,
+  config: Omit<ImageConfig, "rootfs">,
+  layers: Layer[],
+): Promise<Image> {
   const whole: ImageConfig = { ...config, rootfs: { type: "layers", diff_ids: layers.map((layer) => layer.diffId) } };
-  const { digest } = await writeBlob([Buffer.from(JSON.stringify(whole))]);
+  const { digest } = await writeBlob(context, [Buffer.from(JSON.stringify(whole))]);
   return { id: digest, layers };
 }
 
 /** Makes an image of layers that are in the store, as build, commit and import do. */
 export async function createImage(
+  context: Context,
   config: Omit<ImageConfig, "rootfs">,
   layers: Layer[],
   references: Reference[],
 ): Promise<Image> {
-  const image = await draftImage(config, layers);
+  const image = await draftImage(context, config, layers);
   await addImage(image, references);
   return image;
 }

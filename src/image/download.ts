@@ -1,5 +1,7 @@
 // A blob on its way into the store. Readers follow the growing file, so a slow one never holds the download back.
+
 import { readSync } from "node:fs";
+import type { Context } from "../base/context.ts";
 import { acquireLock } from "../store/locks.ts";
 import { close, duplicate } from "../sys/descriptors.ts";
 import { writeBlob } from "./blob-writer.ts";
@@ -18,7 +20,13 @@ export class Download {
   #change = Promise.withResolvers<void>();
 
   /** The blob must be pinned. */
-  constructor(blob: Measure, fetch: () => AsyncIterable<Buffer>, limit: Limiter, progress: (size: number) => void) {
+  constructor(
+    context: Context,
+    blob: Measure,
+    fetch: () => AsyncIterable<Buffer>,
+    limit: Limiter,
+    progress: (size: number) => void,
+  ) {
     this.#blob = blob;
     const written = (fd: number, size: number): void => {
       this.#draft = { fd: this.#draft?.fd ?? duplicate(fd), size };
@@ -28,7 +36,7 @@ export class Download {
     this.done = limit(async () => {
       using _lock = await acquireLock(`download-${blob.digest}`);
       if (hasBlob(blob.digest)) return false;
-      await writeBlob(fetch(), blob, written);
+      await writeBlob(context, fetch(), blob, written);
       return true;
     }).finally(() => {
       if (this.#draft) close(this.#draft.fd);

@@ -1,9 +1,11 @@
 // The layers of a pull: downloaded, hashed, inflated and written side by side.
+import type { Context } from "../base/context.ts";
 import { hasCode } from "../base/errors.ts";
 import { hasBlob } from "./blobs.ts";
 import { allEnded, limiter } from "./concurrency.ts";
 import { Download } from "./download.ts";
 import { type Layer, listImages } from "./images.ts";
+import { chainIds } from "./layers/cache.ts";
 import { unpackStack } from "./layers/unpack.ts";
 import { pin } from "./lease.ts";
 import { type Descriptor, type Digest, shortId } from "./oci.ts";
@@ -19,15 +21,16 @@ function knownSizes(): Map<string, number> {
 }
 
 export async function fetchLayers(
+  context: Context,
   repository: Repository,
   blobs: Descriptor[],
   diffIds: Digest[],
   { report }: TransferOptions,
 ): Promise<Layer[]> {
-  await pin(...blobs.map(({ digest }) => digest));
+  await pin(context, ...blobs.map(({ digest }) => digest), ...chainIds(diffIds.map((diffId) => ({ diffId }))));
   const present = new Set(blobs.map(({ digest }) => digest).filter(hasBlob));
   const sizes = present.size > 0 ? knownSizes() : undefined;
-  const limit = limiter(registrySettings().downloads);
+  const limit = limiter(registrySettings(context).downloads);
   const stop = new AbortController();
   const downloads = new Map<Digest, Download>();
   const arrived = new Set<Digest>();
@@ -37,7 +40,7 @@ export async function fetchLayers(
     report?.({ id, status: present.has(blob.digest) ? "Already exists" : "Pulling fs layer" });
     const progress = (current: number): void =>
       report?.({ id, status: "Downloading", progress: { current, total: blob.size } });
-    const download = new Download(blob, () => repository.streamBlob(blob, stop.signal), limit, progress);
+    const download = new Download(context, blob, () => repository.streamBlob(blob, stop.signal), limit, progress);
     downloads.set(blob.digest, download);
     download.done.then(
       (fetched) => {
@@ -66,7 +69,7 @@ export async function fetchLayers(
     const { digest } = blobs[index] as Descriptor;
     if (!present.has(digest)) report?.({ id: shortId(digest), status: "Pull complete" });
   };
-  const diffSizes = await unpackStack(sources, unpacked)
+  const diffSizes = await unpackStack(sources, context.signal, unpacked)
     .catch((failure: unknown) => {
       // A blob that will not unpack is read to its end: if its digest is wrong, that is the better message.
       if (!hasCode(failure, "BAD_ARCHIVE")) stop.abort(failure);

@@ -1,21 +1,22 @@
+import type { Context } from "../base/context.ts";
 import { CubbyError } from "../base/errors.ts";
 import { replyFailure } from "./registry/failures.ts";
 import { retrying, sendOrDefer } from "./registry/retry.ts";
 import type { Reply } from "./registry/transport.ts";
 
 /** Through the same proxies and certificates as registries. The URL's user and password, or else `header`, authorize it. */
-export function requestUrl(url: URL, signal?: AbortSignal, header?: string): Promise<Reply> {
+export function requestUrl(context: Context, url: URL, header?: string): Promise<Reply> {
   const login = Buffer.from(unescape(`${url.username}:${url.password}`), "latin1").toString("base64");
   const value = url.username ? `Basic ${login}` : header;
   const authorization = value ? { origin: url.origin, value } : undefined;
-  return retrying({ signal }, () => sendOrDefer(url, { authorization, signal }));
+  return retrying({ signal: context.signal }, () => sendOrDefer(context, url, { authorization }));
 }
 
 /** The body at a web address. */
-export async function* fetchUrl(address: string): AsyncGenerator<Buffer> {
+export async function* fetchUrl(context: Context, address: string): AsyncGenerator<Buffer> {
   const url = URL.parse(address);
   if (!url) throw new CubbyError("BAD_VALUE", "the URL is malformed", { hint: "Write https://HOST/PATH." });
-  const reply = await requestUrl(url);
+  const reply = await requestUrl(context, url);
   if (!reply.ok) {
     const { code, message } = await replyFailure(reply, `fetch ${url.origin}${url.pathname}`);
     throw new CubbyError(code, message, { hint: "Check the URL." });

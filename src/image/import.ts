@@ -1,4 +1,5 @@
 import { join } from "node:path";
+import type { Context } from "../base/context.ts";
 import { timestamp } from "../base/units.ts";
 import { recordEvent } from "../store/events.ts";
 import { Scratch } from "../store/scratch.ts";
@@ -21,22 +22,27 @@ export interface ImportOptions {
 }
 
 /** Hashes, saves and unpacks in one pass. */
-async function importLayer(archive: AsyncIterable<Buffer>): Promise<Layer> {
+async function importLayer(context: Context, archive: AsyncIterable<Buffer>): Promise<Layer> {
   using scratch = new Scratch();
   const [draft, directory] = [join(scratch.path, "blob"), join(scratch.path, "layer")];
   const digester = new Digester();
-  await extractLayer(drafting(draft, digester.through(decompress(archive))), directory, async () => []);
+  await extractLayer(drafting(draft, digester.through(decompress(archive))), directory, async () => [], context.signal);
   const [digest, size] = [digester.digest(), digester.size];
-  await keepDraft(draft, digest);
-  await placeLayer(directory, digest);
+  await keepDraft(context, draft, digest);
+  await placeLayer(context, directory, digest);
   return { mediaType: MEDIA_TYPE.layer, digest, size, diffId: digest, diffSize: size };
 }
 
-export async function importImage(archive: AsyncIterable<Buffer>, options: ImportOptions): Promise<Image> {
+export async function importImage(
+  context: Context,
+  archive: AsyncIterable<Buffer>,
+  options: ImportOptions,
+): Promise<Image> {
   const { comment, references, config = {}, platform = hostPlatform() } = options;
-  const layer = await importLayer(archive);
+  const layer = await importLayer(context, archive);
   const created = timestamp();
   const image = await createImage(
+    context,
     { ...platform, created, config, history: [{ created, comment }] },
     [layer],
     references,

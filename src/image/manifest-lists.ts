@@ -1,5 +1,6 @@
 // Lists that join the images of several platforms under one name. They are put together here, and then pushed.
 
+import type { Context } from "../base/context.ts";
 import { CubbyError } from "../base/errors.ts";
 import { existsSync, rmSync } from "../base/fs.ts";
 import { acquireLock } from "../store/locks.ts";
@@ -46,10 +47,10 @@ export async function updateList(list: Reference, change: (members: Members) => 
   writeRecord(listPath(list), members);
 }
 
-export async function addToList(list: Reference, images: Reference[]): Promise<void> {
+export async function addToList(context: Context, list: Reference, images: Reference[]): Promise<void> {
   const added: Members = {};
   for (const image of images) {
-    const { manifests } = await fetchPlatformManifests(image);
+    const { manifests } = await fetchPlatformManifests(context, image);
     added[memberKey(image)] = manifests.map(({ descriptor, platform }) => ({ ...descriptor, platform }));
   }
   await updateList(list, (members) => Object.assign(members, added));
@@ -63,12 +64,13 @@ export function indexOf(members: Members): Index & { mediaType: string } {
 
 /** A registry takes a list only when its own repository has every image. */
 async function copyMember(
+  context: Context,
   member: Reference,
   entries: Descriptor[],
   list: Reference,
   target: Repository,
 ): Promise<void> {
-  const source = new Repository(member, { access: "pull" });
+  const source = new Repository(context, member, { access: "pull" });
   const mountFrom = member.registry === list.registry ? member.repository : undefined;
   for (const { digest, mediaType } of entries) {
     const { content, bytes } = await source.getManifest(digest);
@@ -78,13 +80,13 @@ async function copyMember(
   }
 }
 
-export async function pushList(list: Reference): Promise<Digest> {
+export async function pushList(context: Context, list: Reference): Promise<Digest> {
   const members = findList(list);
   if (!members) throw noSuchList(list);
-  const target = new Repository(list, { access: "push" });
+  const target = new Repository(context, list, { access: "push" });
   for (const [name, entries] of Object.entries(members)) {
     const member = parseReference(name);
-    if (!isSameRepository(member, list)) await copyMember(member, entries, list, target);
+    if (!isSameRepository(member, list)) await copyMember(context, member, entries, list, target);
   }
   const index = indexOf(members);
   return target.putManifest(selectorOf(list), index.mediaType, Buffer.from(JSON.stringify(index, null, 3)));

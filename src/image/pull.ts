@@ -1,3 +1,4 @@
+import type { Context } from "../base/context.ts";
 import { warn } from "../base/diagnostics.ts";
 import { recordEvent } from "../store/events.ts";
 import { writeBlob } from "./blob-writer.ts";
@@ -38,13 +39,14 @@ function checkPlatform(config: ImageConfig, wanted: Platform | undefined, subjec
 }
 
 async function fetchImage(
+  context: Context,
   repository: Repository,
   { content, bytes, descriptor }: Document<Manifest>,
   subject: string,
   options: PullOptions,
 ): Promise<Image> {
   const id = content.config.digest;
-  await pin(id);
+  await pin(context, id);
   const configBytes = hasBlob(id) ? readBlob(id) : await repository.readBlob(content.config);
   const config = parseConfig(configBytes, content.layers.length, subject);
   checkPlatform(config, options.platform, subject);
@@ -54,15 +56,20 @@ async function fetchImage(
     Object.entries(readNames()).some(([name, named]) => named === id && name.endsWith(descriptor.digest));
   const isKnown = known && (known.manifest ? known.manifest.digest === descriptor.digest : wasPushed());
   if (isKnown && known.layers.every(({ digest }) => hasBlob(digest)) && hasBlob(id)) {
-    await unpackedLayers(known.layers);
+    await unpackedLayers(known.layers, context.signal);
     return known;
   }
-  const layers = await fetchLayers(repository, content.layers, config.rootfs.diff_ids, options);
-  await Promise.all([writeBlob([configBytes]), writeBlob([bytes])]);
+  const layers = await fetchLayers(context, repository, content.layers, config.rootfs.diff_ids, options);
+  await Promise.all([writeBlob(context, [configBytes]), writeBlob(context, [bytes])]);
   return { id, layers, manifest: descriptor };
 }
 
-async function pullFrom(repository: Repository, reference: Reference, options: PullOptions): Promise<Image> {
+async function pullFrom(
+  context: Context,
+  repository: Repository,
+  reference: Reference,
+  options: PullOptions,
+): Promise<Image> {
   const { report, platform = hostPlatform() } = options;
   const subject = familiarName(reference);
   const selector = selectorOf(reference);
@@ -70,7 +77,7 @@ async function pullFrom(repository: Repository, reference: Reference, options: P
   report?.({ id: selector, status: `Pulling from ${reference.repository}` });
   const manifest = await selectManifest(top, platform, subject, ({ digest }) => repository.getManifest(digest));
   const before = readNames()[fullName(reference)];
-  const image = await fetchImage(repository, manifest, subject, options);
+  const image = await fetchImage(context, repository, manifest, subject, options);
   const { digest } = top.descriptor;
   await addImage(image, [reference, { ...reference, tag: undefined, digest }]);
   recordEvent("image", "pull", subject, { name: familiarRepository(reference) });
@@ -82,19 +89,19 @@ async function pullFrom(repository: Repository, reference: Reference, options: P
   return image;
 }
 
-/** The image is unpacked, named, and pinned until this process ends. */
-export function pullImage(reference: Reference, options: PullOptions): Promise<Image> {
-  return readFromRegistry(reference, retryOptions(options), (repository) =>
-    pullFrom(repository, withDefaultTag(reference), options),
+/** The image is unpacked, named, and pinned until the context ends. */
+export function pullImage(context: Context, reference: Reference, options: PullOptions): Promise<Image> {
+  return readFromRegistry(context, reference, retryOptions(options), (repository) =>
+    pullFrom(context, repository, withDefaultTag(reference), options),
   );
 }
 
-export async function pullAllTags(reference: Reference, options: PullOptions): Promise<void> {
-  await readFromRegistry(reference, retryOptions(options), async (repository) => {
+export async function pullAllTags(context: Context, reference: Reference, options: PullOptions): Promise<void> {
+  await readFromRegistry(context, reference, retryOptions(options), async (repository) => {
     for (const tag of await repository.listTags()) {
       // Signing tools file their documents under tags that are made from a digest.
       if (!/^sha256-[0-9a-f]{64}\b/.test(tag))
-        await pullFrom(repository, parseReference(`${fullName(reference)}:${tag}`), options);
+        await pullFrom(context, repository, parseReference(`${fullName(reference)}:${tag}`), options);
     }
   });
 }

@@ -2,6 +2,7 @@
 
 import { join } from "node:path";
 import { pipeline } from "node:stream/promises";
+import type { Context } from "../base/context.ts";
 import { hasCode, tolerate } from "../base/errors.ts";
 import { createReadStream, createWriteStream } from "../base/fs.ts";
 import { storeDirectory, storePath } from "../store/paths.ts";
@@ -45,6 +46,7 @@ async function send(
 
 /** Resolves with the blob as the registry has it. */
 export async function pushLayer(
+  context: Context,
   repository: Repository,
   layer: Layer,
   options: LayerPushOptions = {},
@@ -68,7 +70,7 @@ export async function pushLayer(
   const path = join(scratch.path, "layer.gz");
   const digester = new Digester();
   const compressed = digester.through(gzip(verified(streamBlob(layer.digest), layer)));
-  await pipeline(compressed, createWriteStream(path), { signal: options.signal });
+  await pipeline(compressed, createWriteStream(path), { signal: context.signal });
   const blob = { digest: digester.digest(), size: digester.size };
   writeRecord(join(storeDirectory(GZIP_NOTES), hexOf(layer.digest)), blob, { durable: false });
   await send(repository, id, blob, () => createReadStream(path, { highWaterMark: 1 << 20 }), options);

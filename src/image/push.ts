@@ -1,3 +1,4 @@
+import type { Context } from "../base/context.ts";
 import { recordEvent } from "../store/events.ts";
 import { readBlob, streamBlob } from "./blobs.ts";
 import { composeManifest } from "./compose-manifest.ts";
@@ -26,13 +27,14 @@ function mountSources(target: Reference): Map<Digest, string> {
 }
 
 async function pushLayers(
+  context: Context,
   repository: Repository,
   image: Image,
   target: Reference,
   options: TransferOptions,
 ): Promise<Descriptor[]> {
   const sources = mountSources(target);
-  const limit = limiter(registrySettings().uploads);
+  const limit = limiter(registrySettings(context).uploads);
   const pushes = new Map<Digest, Promise<Descriptor>>();
   for (const layer of image.layers) {
     if (pushes.has(layer.digest)) continue;
@@ -40,7 +42,7 @@ async function pushLayers(
     const layerOptions = { ...options, asItIs: image.manifest !== undefined, mountFrom: sources.get(layer.digest) };
     pushes.set(
       layer.digest,
-      limit(() => pushLayer(repository, layer, layerOptions)),
+      limit(() => pushLayer(context, repository, layer, layerOptions)),
     );
   }
   return allEnded(image.layers.map(({ digest }) => pushes.get(digest) as Promise<Descriptor>));
@@ -48,15 +50,16 @@ async function pushLayers(
 
 /** Resolves with the manifest as the registry has it. An image that was pulled keeps its digest. */
 export async function pushImage(
+  context: Context,
   image: Image,
   reference: Reference,
   options: TransferOptions = {},
 ): Promise<Descriptor> {
   const { report } = options;
   const target = withDefaultTag({ ...reference, digest: undefined });
-  await pin(image.id);
-  const repository = new Repository(target, { access: "push", ...retryOptions(options) });
-  const blobs = await pushLayers(repository, image, target, options);
+  await pin(context, image.id);
+  const repository = new Repository(context, target, { access: "push", ...retryOptions(options) });
+  const blobs = await pushLayers(context, repository, image, target, options);
   await repository.putBlob({ digest: image.id, size: readBlob(image.id).length, open: () => streamBlob(image.id) });
   const { mediaType, bytes } = image.manifest
     ? { mediaType: image.manifest.mediaType, bytes: readBlob(image.manifest.digest) }

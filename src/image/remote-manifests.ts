@@ -1,4 +1,5 @@
 // What a registry has under a name, without its layers.
+import type { Context } from "../base/context.ts";
 import { badImage, checkConfigSize, type Document, isIndex, parseConfig } from "./manifest.ts";
 import type { Manifest, Platform } from "./oci.ts";
 import { familiarName, type Reference, selectorOf } from "./reference.ts";
@@ -9,8 +10,8 @@ export interface PlatformManifest extends Document<Manifest> {
   platform: Platform;
 }
 
-export function fetchManifest(reference: Reference): Promise<Document> {
-  return readFromRegistry(reference, {}, (repository) => repository.getManifest(selectorOf(reference)));
+export function fetchManifest(context: Context, reference: Reference): Promise<Document> {
+  return readFromRegistry(context, reference, {}, (repository) => repository.getManifest(selectorOf(reference)));
 }
 
 async function platformOf(repository: Repository, { config, layers }: Manifest, subject: string): Promise<Platform> {
@@ -21,10 +22,11 @@ async function platformOf(repository: Repository, { config, layers }: Manifest, 
 
 /** The manifest of a name, or for an index those that it lists. */
 export function fetchPlatformManifests(
+  context: Context,
   reference: Reference,
 ): Promise<{ top: Document; manifests: PlatformManifest[] }> {
   const subject = familiarName(reference);
-  return readFromRegistry(reference, {}, async (repository) => {
+  return readFromRegistry(context, reference, {}, async (repository) => {
     const top = await repository.getManifest(selectorOf(reference));
     const manifests: PlatformManifest[] = [];
     for (const { digest, platform } of isIndex(top.content) ? top.content.manifests : [top.descriptor]) {

@@ -12,13 +12,11 @@ export interface TransferEvent {
 
 export interface TransferOptions {
   report?: (event: TransferEvent) => void;
-  signal?: AbortSignal;
 }
 
 /** Tells the user why nothing moves. */
-export function retryOptions({ report, signal }: TransferOptions): RetryOptions {
+export function retryOptions({ report }: TransferOptions): Pick<RetryOptions, "onRetry"> {
   return {
-    signal,
     onRetry: (waitMs, { message }) => report?.({ status: `Retrying in ${(waitMs / 1000).toFixed(1)}s: ${message}` }),
   };
 }

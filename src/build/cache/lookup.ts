@@ -1,3 +1,4 @@
+import type { Context } from "../../base/context.ts";
 import type { BuiltLayer } from "../graph.ts";
 import { type CacheRecord, markUsed, missingLayers, readCacheRecord, saveCacheRecord } from "./records.ts";
 
@@ -9,15 +10,19 @@ export interface ImportedCache {
 }
 
 /** A record whose blobs are all in the store, and pinned. */
-export async function findRecord(key: string, imported: ImportedCache[]): Promise<CacheRecord | undefined> {
+export async function findRecord(
+  context: Context,
+  key: string,
+  imported: ImportedCache[],
+): Promise<CacheRecord | undefined> {
   const local = readCacheRecord(key);
-  if (local && (await missingLayers(local)).length === 0) {
+  if (local && (await missingLayers(context, local)).length === 0) {
     markUsed(key);
     return local;
   }
   for (const { records, fetch } of imported) {
     const record = records.get(key);
-    if (!record || !(await fetch(await missingLayers(record)))) continue;
+    if (!record || !(await fetch(await missingLayers(context, record)))) continue;
     saveCacheRecord(key, record);
     return record;
   }

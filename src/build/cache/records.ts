@@ -1,6 +1,7 @@
 // The layer cache: a small file for each key, naming blobs of the store. A lost or damaged record is only a miss.
 
 import { join } from "node:path";
+import type { Context } from "../../base/context.ts";
 import { tolerate, unlessMissing } from "../../base/errors.ts";
 import { statSync, utimesSync } from "../../base/fs.ts";
 import { hasBlob } from "../../image/blobs.ts";
@@ -55,8 +56,8 @@ export function markUsed(key: string): void {
 }
 
 /** Pins the blobs of a record, and returns the layers whose blobs the store does not have. */
-export async function missingLayers({ layers }: CacheRecord): Promise<BuiltLayer[]> {
-  await pin(...layers.map(({ digest }) => digest));
+export async function missingLayers(context: Context, { layers }: CacheRecord): Promise<BuiltLayer[]> {
+  await pin(context, ...layers.map(({ digest }) => digest));
   return layers.filter(({ digest }) => !hasBlob(digest));
 }
 

@@ -1,5 +1,6 @@
 // --cache-from and --cache-to. A cache that cannot be read costs only time, so that is a warning and never a failure.
 
+import type { Context } from "../../base/context.ts";
 import { CubbyError, reasonOf } from "../../base/errors.ts";
 import { writeBlob } from "../../image/blob-writer.ts";
 import { allEnded, limiter } from "../../image/concurrency.ts";
@@ -31,13 +32,13 @@ async function readRecords(shelf: Shelf): Promise<Map<string, CacheRecord>> {
   throw new CubbyError("NOT_A_CACHE", "it holds no cache that Cubby wrote");
 }
 
-async function writeRecords(shelf: Shelf, records: Map<string, CacheRecord>): Promise<void> {
+async function writeRecords(context: Context, shelf: Shelf, records: Map<string, CacheRecord>): Promise<void> {
   const layers = new Map(
     [...records.values()].flatMap((record) => record.layers.map((layer) => [layer.diffId, layer])),
   );
   const limit = limiter(TRANSFERS_AT_ONCE);
   const blobs = await allEnded([...layers.values()].map((layer) => limit(() => shelf.writeLayer(layer))));
-  const config = await writeBlob([cacheConfig(records, [...layers.keys()])]);
+  const config = await writeBlob(context, [cacheConfig(records, [...layers.keys()])]);
   await shelf.writeBlob(config);
   const manifest: Manifest = {
     schemaVersion: 2,
@@ -67,7 +68,7 @@ export class SharedCache {
     const download = async (layer: BuiltLayer): Promise<boolean> => {
       const title = `fetching cached layer ${shortId(layer.diffId)}`;
       try {
-        await this.#session.progress.task(title, () => writeBlob(shelf.readBlob(layer), layer));
+        await this.#session.progress.task(title, () => writeBlob(this.#session.context, shelf.readBlob(layer), layer));
         return true;
       } catch (error) {
         this.#warn(`a layer of the cache ${name} is built again`, error);
@@ -83,12 +84,12 @@ export class SharedCache {
   }
 
   async import(): Promise<ImportedCache[]> {
-    const { options, progress, signal } = this.#session;
+    const { options, progress, context } = this.#session;
     for (const location of options.cacheFrom) {
       const name = nameOf(location);
       await progress.task(`importing cache manifest from ${name}`, async () => {
         try {
-          const shelf = openShelf(location, "pull", signal);
+          const shelf = openShelf(context, location, "pull");
           this.#imported.push({ records: await readRecords(shelf), fetch: this.#fetcher(shelf, name) });
         } catch (error) {
           this.#warn(`building without the cache ${name}`, error);
@@ -100,11 +101,11 @@ export class SharedCache {
 
   /** Writes each --cache-to, and resolves with what an inline cache adds to the image's configuration. */
   async export(top: ImageNode | Step, keyOf: (step: Step) => string | undefined): Promise<object> {
-    const { options, progress, signal } = this.#session;
+    const { options, progress, context } = this.#session;
     const recordsFor = async (mode: CacheTarget["mode"]): Promise<Map<string, CacheRecord>> => {
       const records = new Map<string, CacheRecord>();
       for (const key of stepsUpTo(top, mode === "max" ? dependenciesOf : ({ parent }) => [parent]).map(keyOf)) {
-        const record = key && (await findRecord(key, this.#imported));
+        const record = key && (await findRecord(context, key, this.#imported));
         if (record) records.set(key, record);
       }
       return records;
@@ -112,8 +113,10 @@ export class SharedCache {
     for (const { location, mode, ignoreErrors } of options.cacheTo) {
       const name = nameOf(location);
       try {
-        const shelf = openShelf(location, "push", signal);
-        await progress.task(`exporting cache to ${name}`, async () => writeRecords(shelf, await recordsFor(mode)));
+        const shelf = openShelf(context, location, "push");
+        await progress.task(`exporting cache to ${name}`, async () =>
+          writeRecords(context, shelf, await recordsFor(mode)),
+        );
       } catch (cause) {
         const hint = "Check the destination, or add ignore-error=true to --cache-to.";
         if (ignoreErrors) this.#warn(`the cache ${name} was not written`, cause);

@@ -2,6 +2,7 @@
 
 import { dirname, join } from "node:path";
 import { pipeline } from "node:stream/promises";
+import type { Context } from "../../base/context.ts";
 import { CubbyError, tolerate, unlessMissing } from "../../base/errors.ts";
 import {
   createReadStream,
@@ -36,13 +37,13 @@ export interface Shelf {
   writeManifest(bytes: Buffer): Promise<unknown>;
 }
 
-function registryShelf(reference: Reference, access: "pull" | "push", signal: AbortSignal): Shelf {
-  const repository = new Repository(reference, { access, signal });
+function registryShelf(context: Context, reference: Reference, access: "pull" | "push"): Shelf {
+  const repository = new Repository(context, reference, { access });
   const selector = reference.digest ?? (withDefaultTag(reference).tag as string);
   return {
     readManifest: () => repository.getManifest(selector),
     readBlob: (blob) => repository.streamBlob(blob),
-    writeLayer: (layer) => pushLayer(repository, layer, { signal }),
+    writeLayer: (layer) => pushLayer(context, repository, layer),
     writeBlob: (blob) => repository.putBlob({ ...blob, open: () => streamBlob(blob.digest) }),
     writeManifest: (bytes) => repository.putManifest(selector, MEDIA_TYPE.manifest, bytes),
   };
@@ -94,7 +95,7 @@ function directoryShelf(directory: string, tag: string, signal: AbortSignal): Sh
   };
 }
 
-export function openShelf(location: CacheLocation, access: "pull" | "push", signal: AbortSignal): Shelf {
-  if (location.type === "registry") return registryShelf(location.reference, access, signal);
-  return directoryShelf(location.directory, location.tag, signal);
+export function openShelf(context: Context, location: CacheLocation, access: "pull" | "push"): Shelf {
+  if (location.type === "registry") return registryShelf(context, location.reference, access);
+  return directoryShelf(location.directory, location.tag, context.signal);
 }

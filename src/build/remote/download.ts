@@ -14,7 +14,7 @@ export async function download(session: Session, address: string, path: string, 
   const name = withoutCredentials(address);
   try {
     const url = new URL(address);
-    const reply = await requestUrl(url, signal, downloadAuthorization(session, url));
+    const reply = await requestUrl(session.context, url, downloadAuthorization(session, url));
     if (!reply.ok) throw new Error(`invalid response status ${reply.status}`);
     await pipeline(reply.stream(), createWriteStream(path, { mode: 0o600 }));
     const modified = new Date(Date.parse(reply.header("last-modified") ?? "") || 0);

@@ -36,7 +36,7 @@ export async function executeStep(job: Job): Promise<BuiltLayer> {
   const changes = await makeChanges(job, tree);
   signal.throwIfAborted();
   if (latestNs !== undefined) clampTimes(AT_FDCWD, changes, latestNs);
-  const layer = await adoptLayer(changes, job.below);
+  const layer = await adoptLayer(job.session.context, changes, job.below);
   if (!standsAlone(job.step.operation)) tree.passOn(layer);
   return { ...layer, created: timestamp() };
 }

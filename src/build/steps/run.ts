@@ -18,9 +18,14 @@ const TAIL_BYTES = 4096;
 const TAIL_LINES = 10;
 
 /** An image without a name, of the files and settings that the command started with. */
-async function imageBefore({ step, below }: Job, { env, cwd, user }: RunOperation): Promise<string> {
+async function imageBefore({ session, step, below }: Job, { env, cwd, user }: RunOperation): Promise<string> {
   const config = { Env: env, WorkingDir: cwd, User: user };
-  const { id } = await createImage({ ...step.platform, created: timestamp(), config }, below.map(storedLayer), []);
+  const { id } = await createImage(
+    session.context,
+    { ...step.platform, created: timestamp(), config },
+    below.map(storedLayer),
+    [],
+  );
   return hexOf(id).slice(0, 12);
 }
 

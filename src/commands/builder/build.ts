@@ -55,22 +55,23 @@ export const command = defineCommand({
   args: [1, 1],
   flags: BUILD_FLAGS,
   essentials: ["tag", "file", "build-arg", "target", "pull", "no-cache", "secret", "output", "push", "quiet"],
-  async run(flags, [context = ""]) {
-    const request = buildRequest(flags, context);
+  async run(flags, [source = ""], outer) {
+    const request = buildRequest(flags, source);
     for (const path of [flags.iidfile, flags["metadata-file"]]) checkResultFile(path);
     const style = flags.quiet ? "quiet" : (flags.progress ?? process.env.BUILDKIT_PROGRESS);
     const controller = new AbortController();
     const display = openDisplay(style);
-    const options: BuildOptions = { ...request, report: display.show, signal: controller.signal };
+    const options: BuildOptions = { ...request, report: display.show };
+    const context = outer.withSignal(controller.signal);
     let result: BuildResult | undefined;
     try {
       // Entering starts the process again, which a build that is all in the cache can do without.
-      result = isInsideNamespace() ? undefined : await replayBuild(options);
+      result = isInsideNamespace() ? undefined : await replayBuild(context, options);
       if (!result) await enterNamespace("preferred");
       cancelOnSignals(controller);
-      if (context === "-" || flags.file === "-") controller.signal.onabort = () => process.stdin.destroy();
+      if (source === "-" || flags.file === "-") controller.signal.onabort = () => process.stdin.destroy();
       for (const message of request.warnings) display.show({ type: "warning", message });
-      result ??= await build(options);
+      result ??= await build(context, options);
     } finally {
       display.close(result !== undefined);
     }

@@ -13,7 +13,7 @@ import { inertFlagWarnings } from "./inert-flags.ts";
 import { outputOptions } from "./output-flags.ts";
 import { runSettings } from "./step-flags.ts";
 
-export interface BuildRequest extends Omit<BuildOptions, "report" | "signal"> {
+export interface BuildRequest extends Omit<BuildOptions, "report"> {
   writesToStdout: boolean;
   warnings: string[];
 }

@@ -20,7 +20,7 @@ export const command = defineCommand({
     pause: { type: "boolean", short: "p", help: "Pause the container meanwhile; true by default" },
     "no-pause": { type: "boolean", help: "The same as --pause=false" },
   },
-  async run(flags, [name = "", tag]) {
+  async run(flags, [name = "", tag], context) {
     const references = tag ? [parseReference(tag)] : [];
     if (references[0]?.digest)
       throw new CubbyError("BAD_REFERENCE", "cannot commit to a digest reference", { hint: "Give a tag." });
@@ -28,6 +28,6 @@ export const command = defineCommand({
       flags.change.length > 0 ? applyChanges(config, flags.change) : config;
     const pause = (flags.pause ?? true) && !flags["no-pause"];
     const options = { references, author: flags.author, comment: flags.message, pause, change };
-    print((await commitContainer(requireContainer(name), options)).id);
+    print((await commitContainer(context, requireContainer(name), options)).id);
   },
 });

@@ -16,8 +16,8 @@ export const command = defineCommand({
   failureStatus: 125,
   essentials: ESSENTIAL_FLAGS,
   flags: { ...REQUEST_FLAGS, ...IMAGE_FLAGS },
-  async run(flags, args) {
-    const container = await newContainer(await buildRequest(flags, args), flags);
+  async run(flags, args, context) {
+    const container = await newContainer(context, await buildRequest(flags, args), flags);
     if (needsCgroup(container.hostConfig)) warnOfMissingControllers(container.hostConfig);
     await seedContainerVolumes(container);
     print(container.id);

@@ -1,5 +1,7 @@
 // What `run` and `create` share: flags, then the image, then the container.
+
 import { closeSync, writeSync } from "node:fs";
+import type { Context } from "../../base/context.ts";
 import { warn } from "../../base/diagnostics.ts";
 import { CubbyError, hasCode, reasonOf } from "../../base/errors.ts";
 import { openSync, rmSync } from "../../base/fs.ts";
@@ -33,13 +35,13 @@ export function willPull(name: string, flags: ImageFlags): boolean {
   return needsPull(name, obtainOptions(flags));
 }
 
-async function fetchImage(name: string, flags: ImageFlags): Promise<Image> {
+async function fetchImage(context: Context, name: string, flags: ImageFlags): Promise<Image> {
   const options = obtainOptions(flags);
   if (!flags.quiet && needsPull(name, options)) {
     if (!findImage(name)) tell(`Unable to find image '${familiarName(withDefaultTag(parseReference(name)))}' locally`);
     options.report = (await import("../image/progress.ts")).transferPrinter(STDERR);
   }
-  const image = await obtainImage(name, options);
+  const image = await obtainImage(context, name, options);
   const [own, host] = [readConfig(image), hostPlatform()];
   if (!options.platform && own.architecture && own.architecture !== host.architecture) {
     const platforms = `(${formatPlatform(own)}) does not match the detected host platform (${formatPlatform(host)})`;
@@ -61,9 +63,9 @@ function createIdFile(path: string): number {
   }
 }
 
-export async function newContainer(request: ContainerRequest, flags: ImageFlags): Promise<Container> {
+export async function newContainer(context: Context, request: ContainerRequest, flags: ImageFlags): Promise<Container> {
   const create = async (): Promise<Container> =>
-    createContainer(request, await fetchImage(request.config.Image, flags));
+    createContainer(context, request, await fetchImage(context, request.config.Image, flags));
   const path = request.hostConfig.ContainerIDFile;
   if (!path) return create();
   const fd = createIdFile(path);

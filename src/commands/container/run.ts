@@ -23,7 +23,7 @@ export const command = defineCommand({
     ...REQUEST_FLAGS,
     ...IMAGE_FLAGS,
   },
-  async run(flags, args) {
+  async run(flags, args, context) {
     const { name } = flags;
     const unremoved = name && (await import("../../runtime/container/remove.ts")).findUnremoved(name);
     if (unremoved || willPull(args[0] ?? "", flags)) {
@@ -34,7 +34,7 @@ export const command = defineCommand({
     const request = await buildRequest(flags, args);
     const { AttachStdin: stdin, AttachStdout: stdout, AttachStderr: stderr, Tty: tty } = request.config;
     const session = new Session({ stdin, stdout, stderr, tty }, flags);
-    const container = await newContainer(request, flags);
+    const container = await newContainer(context, request, flags);
     if (flags.detach) {
       await startContainer(container);
       return print(container.id);

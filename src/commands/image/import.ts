@@ -17,7 +17,7 @@ export const command = defineCommand({
     platform: { ...PLATFORM_FLAG, help: "Mark the image as being for this platform" },
   },
   namespace: "preferred",
-  async run({ change, message, platform }, [source = "-", name]) {
+  async run({ change, message, platform }, [source = "-", name], context) {
     const options = {
       references: name ? [parseTag(name)] : [],
       config: change.length > 0 ? (await import("../../build/config-changes.ts")).applyChanges({}, change) : {},
@@ -25,8 +25,8 @@ export const command = defineCommand({
       platform: chosenPlatform(platform),
     };
     const archive = isWebAddress(source)
-      ? (await import("../../image/fetch-url.ts")).fetchUrl(source)
+      ? (await import("../../image/fetch-url.ts")).fetchUrl(context, source)
       : openInput(source);
-    print((await importImage(archive, options)).id);
+    print((await importImage(context, archive, options)).id);
   },
 });

@@ -33,10 +33,14 @@ export const command = defineCommand({
     quiet: { type: "boolean", short: "q", help: "Print only what was loaded, as is the default" },
   },
   namespace: "preferred",
-  async run({ input, platform }) {
+  async run({ input, platform }, _args, context) {
     if (!input && isTerminal(0))
       throw new CubbyError("USAGE", "requested load from stdin, but stdin is empty", { hint: "Name a file with -i." });
-    for (const { image, references } of await loadImages(entriesOf(input || "-"), optionalPlatform(platform))) {
+    for (const { image, references } of await loadImages(
+      context,
+      entriesOf(input || "-"),
+      optionalPlatform(platform),
+    )) {
       if (references.length === 0) print(`Loaded image ID: ${image.id}`);
       for (const reference of references) print(`Loaded image: ${familiarName(reference)}`);
     }

@@ -1,5 +1,6 @@
 // Local images for commands with --platform. A name leads to one platform's image, so the flag can only check.
 
+import type { Context } from "../../base/context.ts";
 import { CubbyError } from "../../base/errors.ts";
 import { type Image, readConfig } from "../../image/images.ts";
 import { pinImage } from "../../image/obtain.ts";
@@ -17,6 +18,6 @@ export function checkPlatform(image: Image, name: string, platform: string | und
   );
 }
 
-export async function pinForPlatform(name: string, platform: string | undefined): Promise<Image> {
-  return checkPlatform(await pinImage(name), name, platform);
+export async function pinForPlatform(context: Context, name: string, platform: string | undefined): Promise<Image> {
+  return checkPlatform(await pinImage(context, name), name, platform);
 }

@@ -16,7 +16,7 @@ export const command = defineCommand({
     quiet: { type: "boolean", short: "q", help: "Print only the image's name" },
   },
   namespace: "preferred",
-  async run(flags, [name = ""]) {
+  async run(flags, [name = ""], context) {
     const reference = parseReference(name);
     const all = flags["all-tags"];
     if (all) checkAllTags(reference);
@@ -26,7 +26,7 @@ export const command = defineCommand({
     const options = { platform: chosenPlatform(flags.platform), report };
     const { pullAllTags, pullImage } = await import("../../image/pull.ts");
     if (takesLatest) report?.({ status: "Using default tag: latest" });
-    await (all ? pullAllTags : pullImage)(reference, options);
+    await (all ? pullAllTags : pullImage)(context, reference, options);
     print(fullName(takesLatest ? withDefaultTag(reference) : reference));
   },
 });

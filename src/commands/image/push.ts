@@ -19,7 +19,7 @@ export const command = defineCommand({
     platform: PLATFORM_FLAG,
     quiet: { type: "boolean", short: "q", help: "Print only the image's name" },
   },
-  async run(flags, [name = ""]) {
+  async run(flags, [name = ""], context) {
     const reference = parseReference(name);
     const all = flags["all-tags"];
     if (reference.digest) throw new CubbyError("USAGE", "cannot push a digest reference", { hint: "Push a tag." });
@@ -35,7 +35,7 @@ export const command = defineCommand({
     report?.({ status: `The push refers to repository [${reference.registry}/${reference.repository}]` });
     const { pushImage } = await import("../../image/push.ts");
     for (const target of targets) {
-      await pushImage(await pinForPlatform(fullName(target), flags.platform), target, { report });
+      await pushImage(context, await pinForPlatform(context, fullName(target), flags.platform), target, { report });
       if (flags.quiet) print(fullName(target));
     }
   },

@@ -1,3 +1,4 @@
+import type { Context } from "../../base/context.ts";
 import { tolerate } from "../../base/errors.ts";
 import { type ArchivedImage, writeArchive } from "../../image/archive/write.ts";
 import { readNames, tagsIn } from "../../image/names.ts";
@@ -16,12 +17,12 @@ function tagsMeantBy(name: string): Reference[] {
   return reference.tag ? [reference].filter((tag) => readNames()[fullName(tag)]) : tagsIn(reference);
 }
 
-async function gather(names: string[], platform: string | undefined): Promise<ArchivedImage[]> {
+async function gather(context: Context, names: string[], platform: string | undefined): Promise<ArchivedImage[]> {
   const images = new Map<Digest, ArchivedImage>();
   for (const name of names) {
     const tags = tagsMeantBy(name);
     for (const tag of tags.length > 0 ? tags : [undefined]) {
-      const image = await pinForPlatform(tag ? fullName(tag) : name, platform);
+      const image = await pinForPlatform(context, tag ? fullName(tag) : name, platform);
       const references = images.get(image.id)?.references ?? [];
       if (tag && !references.some((known) => fullName(known) === fullName(tag))) references.push(tag);
       images.set(image.id, { image, references });
@@ -39,8 +40,8 @@ export const command = defineCommand({
     output: { type: "string", short: "o", value: "FILE", help: "Write to this file instead of stdout" },
     platform: PLATFORM_FLAG,
   },
-  async run({ output, platform }, names) {
-    const images = await gather(names, platform);
+  async run({ output, platform }, names, context) {
+    const images = await gather(context, names, platform);
     await writeArchiveTo(output, writeArchive(images));
     for (const { image } of images) recordEvent("image", "save", image.id, { name: image.id });
   },

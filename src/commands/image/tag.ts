@@ -9,8 +9,8 @@ export const command = defineCommand({
   example: "tag app localhost:5000/app:1",
   args: [2, 2],
   flags: {},
-  async run(_flags, [source = "", target = ""]) {
+  async run(_flags, [source = "", target = ""], context) {
     const reference = parseTag(target);
-    await addImage(await pinImage(source), [reference]);
+    await addImage(await pinImage(context, source), [reference]);
   },
 });

@@ -1,8 +1,9 @@
 import { pushList, removeList } from "../../image/manifest-lists.ts";
 import { parseTag } from "../../image/names.ts";
+import { allowInsecure } from "../../image/registry/settings.ts";
 import { defineCommand } from "../cli/command.ts";
 import { print } from "../cli/output.ts";
-import { allowInsecure, INSECURE_FLAG } from "./insecure.ts";
+import { INSECURE_FLAG } from "./insecure.ts";
 
 export const command = defineCommand({
   summary: "Upload a local list to its registry",
@@ -10,10 +11,10 @@ export const command = defineCommand({
   example: "manifest push localhost:5000/app:1",
   args: [1, 1],
   flags: { insecure: INSECURE_FLAG, purge: { type: "boolean", short: "p", help: "Remove the local list afterwards" } },
-  async run({ insecure, purge }, [name = ""]) {
+  async run({ insecure, purge }, [name = ""], context) {
     const list = parseTag(name);
-    if (insecure) allowInsecure([list]);
-    print(await pushList(list));
+    if (insecure) allowInsecure(context, [list]);
+    print(await pushList(context, list));
     if (purge) removeList(list);
   },
 });

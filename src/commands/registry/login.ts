@@ -1,3 +1,4 @@
+import type { Context } from "../../base/context.ts";
 import { warn } from "../../base/diagnostics.ts";
 import { CubbyError, hasCode } from "../../base/errors.ts";
 import { decodeText } from "../../base/text.ts";
@@ -34,16 +35,16 @@ async function completed(givenName: string | undefined, givenPassword: string | 
   return { username, password };
 }
 
-async function check(registry: string, credentials: Credentials): Promise<Credentials> {
-  return (await import("../../image/registry/login.ts")).checkCredentials(registry, credentials);
+async function check(context: Context, registry: string, credentials: Credentials): Promise<Credentials> {
+  return (await import("../../image/registry/login.ts")).checkCredentials(context, registry, credentials);
 }
 
-async function storedOnesWork(registry: string): Promise<boolean> {
-  const stored = await findCredentials(registry);
+async function storedOnesWork(context: Context, registry: string): Promise<boolean> {
+  const stored = await findCredentials(context, registry);
   if (!stored) return false;
   tell("Authenticating with existing credentials...");
   try {
-    await check(registry, stored);
+    await check(context, registry, stored);
     return true;
   } catch (error) {
     if (!hasCode(error, "WRONG_CREDENTIALS") || !isTerminal(0)) throw error;
@@ -62,14 +63,14 @@ export const command = defineCommand({
     "password-stdin": { type: "boolean", help: "Read the password from stdin" },
     username: { type: "string", short: "u", value: "USER", help: "The user name" },
   },
-  async run({ password: given, "password-stdin": isPiped, username }, [server]) {
+  async run({ password: given, "password-stdin": isPiped, username }, [server], context) {
     const registry = parseServer(server);
     if (isPiped && given) throw misuse("conflicting options: cannot specify both --password and --password-stdin");
     if (isPiped && !username) throw misuse("the --password-stdin option requires --username to be set");
     if (given) warn("Using --password via the CLI is insecure. Use --password-stdin.");
-    if (username || given || !(await storedOnesWork(registry))) {
+    if (username || given || !(await storedOnesWork(context, registry))) {
       const credentials = await completed(username, isPiped ? await passwordFromStdin() : given);
-      if (await storeCredentials(registry, await check(registry, credentials)))
+      if (await storeCredentials(registry, await check(context, registry, credentials)))
         warn(`Your credentials are stored unencrypted in ${dockerConfigPath()}. A credential helper avoids that.`);
     }
     print("Login Succeeded");

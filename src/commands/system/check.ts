@@ -1,3 +1,4 @@
+import type { Context } from "../../base/context.ts";
 import { warn } from "../../base/diagnostics.ts";
 import { withProgramName } from "../../base/program-name.ts";
 import { checkBlobs } from "../../image/check/blobs.ts";
@@ -13,13 +14,13 @@ import { print, printable } from "../cli/output.ts";
 import { imageUsers } from "../image/holders.ts";
 
 /** Each check relies on the repairs before it. */
-async function* faults(): AsyncGenerator<Fault> {
+async function* faults(context: Context): AsyncGenerator<Fault> {
   const corrupt = new Set<Digest>();
   yield* checkBlobs(corrupt);
   yield* checkNames();
-  yield* checkImages(corrupt);
+  yield* checkImages(context, corrupt);
   const runningImages = (): Digest[] => imageUsers().flatMap(({ imageId, running }) => (running ? imageId : []));
-  if (isInsideNamespace()) yield* checkLayers(corrupt, runningImages);
+  if (isInsideNamespace()) yield* checkLayers(context, corrupt, runningImages);
   else warn("unpacked layers are not checked, since this host allows no user namespace. See 'cubby doctor'.");
   yield* checkContainersAndVolumes();
   yield* checkNetworks();
@@ -33,9 +34,9 @@ export const command = defineCommand({
   args: [0, 0],
   flags: { repair: { type: "boolean", help: "Rebuild what can be derived, and remove corrupt blobs" } },
   namespace: "preferred",
-  async run(flags) {
+  async run(flags, _args, context) {
     let [found, repaired] = [0, 0];
-    for await (const { problem, repair, remedy } of faults()) {
+    for await (const { problem, repair, remedy } of faults(context)) {
       const outcome = flags.repair ? await repair?.() : undefined;
       const next = repair && !flags.repair ? "Run 'cubby system check --repair'." : remedy;
       print(

@@ -1,9 +1,11 @@
+import type { Context } from "../../base/context.ts";
 import { createReadStream } from "../../base/fs.ts";
 import { recordEvent } from "../../store/events.ts";
 import { keepDraft, writeBlob } from "../blob-writer.ts";
 import { hasBlob, streamBlob } from "../blobs.ts";
 import { decompress } from "../compression.ts";
 import { addImage, type Image, type Layer } from "../images.ts";
+import { chainIds } from "../layers/cache.ts";
 import { unpackStack } from "../layers/unpack.ts";
 import { pin } from "../lease.ts";
 import { LARGEST_CONFIG, noSuchPlatform, parseConfig } from "../manifest.ts";
@@ -24,40 +26,44 @@ function open({ path, digest }: StagedFile): AsyncIterable<Buffer> {
   return hasBlob(digest) ? streamBlob(digest) : createReadStream(path, { highWaterMark: 1 << 20 });
 }
 
-async function keepLayer(file: StagedFile, diffId: Digest, diffSize: number): Promise<Layer> {
+async function keepLayer(context: Context, file: StagedFile, diffId: Digest, diffSize: number): Promise<Layer> {
   const { path, digest, size, compression } = file;
   // No manifest can name these two, so the layer is kept as the archive inside.
   if (compression === "bzip2" || compression === "xz")
-    return { mediaType: MEDIA_TYPE.layer, ...(await writeBlob(decompress(open(file)))), diffId, diffSize };
-  await keepDraft(path, digest);
+    return { mediaType: MEDIA_TYPE.layer, ...(await writeBlob(context, decompress(open(file)))), diffId, diffSize };
+  await keepDraft(context, path, digest);
   const mediaType = { gzip: MEDIA_TYPE.layerGzip, zstd: MEDIA_TYPE.layerZstd, none: MEDIA_TYPE.layer }[
     compression ?? "none"
   ];
   return { mediaType, digest, size, diffId, diffSize };
 }
 
-async function storeImage({ config, layers: files, manifest }: StagedImage, diffIds: Digest[]): Promise<Image> {
-  await pin(config.digest, ...files.map(({ digest }) => digest));
+async function storeImage(
+  context: Context,
+  { config, layers: files, manifest }: StagedImage,
+  diffIds: Digest[],
+): Promise<Image> {
   const sources = files.map((file, index) => ({
     digest: file.digest,
     diffId: diffIds[index] as Digest,
     open: () => open(file),
   }));
-  const sizes = await unpackStack(sources);
+  await pin(context, config.digest, ...files.map(({ digest }) => digest), ...chainIds(sources));
+  const sizes = await unpackStack(sources, context.signal);
   const layers: Layer[] = [];
   for (const [index, file] of files.entries())
-    layers.push(await keepLayer(file, diffIds[index] as Digest, sizes[index] as number));
-  await keepDraft(config.path, config.digest);
+    layers.push(await keepLayer(context, file, diffIds[index] as Digest, sizes[index] as number));
+  await keepDraft(context, config.path, config.digest);
   // Keeping a manifest means pushing its layers as they are, which is not worth it for uncompressed ones.
   if (!manifest || layers.some(({ mediaType }) => mediaType === MEDIA_TYPE.layer)) return { id: config.digest, layers };
-  await writeBlob([manifest.bytes]);
+  await writeBlob(context, [manifest.bytes]);
   return { id: config.digest, layers, manifest: manifest.descriptor };
 }
 
 /** Takes the entries of an archive or a directory. The images are pinned, and nothing lists them yet. */
-export async function draftImages(entries: Entries, platform?: Platform): Promise<LoadedImage[]> {
+export async function draftImages(context: Context, entries: Entries, platform?: Platform): Promise<LoadedImage[]> {
   using files = new StagedFiles();
-  await files.addAll(entries);
+  await files.addAll(entries, context.signal);
   const all = (await imagesIn(files, platform)).map((staged) => {
     return {
       staged,
@@ -73,13 +79,13 @@ export async function draftImages(entries: Entries, platform?: Platform): Promis
     );
   const loaded: LoadedImage[] = [];
   for (const { staged, config } of chosen)
-    loaded.push({ image: await storeImage(staged, config.rootfs.diff_ids), references: staged.references });
+    loaded.push({ image: await storeImage(context, staged, config.rootfs.diff_ids), references: staged.references });
   return loaded;
 }
 
 /** No name changes until every image has proved whole. */
-export async function loadImages(entries: Entries, platform?: Platform): Promise<LoadedImage[]> {
-  const loaded = await draftImages(entries, platform);
+export async function loadImages(context: Context, entries: Entries, platform?: Platform): Promise<LoadedImage[]> {
+  const loaded = await draftImages(context, entries, platform);
   for (const { image, references } of loaded) {
     await addImage(image, references);
     recordEvent("image", "load", image.id, { name: image.id });

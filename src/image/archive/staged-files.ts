@@ -3,6 +3,7 @@
 import { join, posix } from "node:path";
 import { CubbyError } from "../../base/errors.ts";
 import { readFileSync } from "../../base/fs.ts";
+import { Pacer } from "../../base/pacing.ts";
 import { Scratch } from "../../store/scratch.ts";
 import { drafting } from "../blob-writer.ts";
 import { type Compression, compressionOf, MAGIC_BYTES } from "../compression.ts";
@@ -35,9 +36,10 @@ export class StagedFiles implements Disposable {
     this.#scratch[Symbol.dispose]();
   }
 
-  async addAll(entries: Entries): Promise<void> {
+  async addAll(entries: Entries, signal: AbortSignal): Promise<void> {
+    const pacer = new Pacer(signal);
     let count = 0;
-    for await (const { path: name, kind, target = "", content } of entries) {
+    for await (const { path: name, kind, target = "", content } of pacer.through(entries)) {
       if (++count > MOST_FILES) throw badArchive(`it has more than ${MOST_FILES} files`);
       if (kind === "hardlink") this.#files.set(name, target);
       if (kind === "symlink") this.#files.set(name, posix.join(posix.dirname(name), target));
@@ -45,7 +47,7 @@ export class StagedFiles implements Disposable {
       const path = join(this.#scratch.path, String(count));
       const digester = new Digester();
       let head = Buffer.alloc(0);
-      for await (const chunk of drafting(path, digester.through(content ?? [])))
+      for await (const chunk of drafting(path, digester.through(pacer.through(content ?? []))))
         if (head.length < MAGIC_BYTES) head = Buffer.concat([head, chunk.subarray(0, MAGIC_BYTES)]);
       this.#files.set(name, { path, digest: digester.digest(), size: digester.size, compression: compressionOf(head) });
     }

@@ -1,5 +1,7 @@
 // Unpacked layers, against what their blobs unpack to now.
+
 import { join } from "node:path";
+import type { Context } from "../../base/context.ts";
 import type { Fault } from "../../store/faults.ts";
 import { discardTree, Scratch } from "../../store/scratch.ts";
 import { AT_FDCWD } from "../../sys/files.ts";
@@ -34,11 +36,15 @@ async function matchesBlob(chainId: Digest, layer: Layer, lower: Layer[]): Promi
 }
 
 /** Runs inside the user namespace. `runningImages` gives the ids of the images that are mounted. */
-export async function* checkLayers(corrupt: Set<Digest>, runningImages: () => Digest[]): AsyncGenerator<Fault> {
+export async function* checkLayers(
+  context: Context,
+  corrupt: Set<Digest>,
+  runningImages: () => Digest[],
+): AsyncGenerator<Fault> {
   const seen = new Set<Digest>();
   const images = soundImages();
   for (const { id, layers } of images) {
-    await pin(id);
+    await pin(context, id);
     for (const [index, chainId] of chainIds(layers).entries()) {
       const layer = layers[index] as Layer;
       if (corrupt.has(layer.digest) || !hasBlob(layer.digest)) break;

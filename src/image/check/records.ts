@@ -1,5 +1,6 @@
 // The records of images, and their names.
 
+import type { Context } from "../../base/context.ts";
 import { tolerate } from "../../base/errors.ts";
 import { existsSync, rmSync } from "../../base/fs.ts";
 import type { Fault } from "../../store/faults.ts";
@@ -39,8 +40,8 @@ export function* checkNames(): Generator<Fault> {
   yield { problem: "the names of images are damaged", repair };
 }
 
-async function restoreRecord(id: Digest): Promise<string> {
-  await pin(id);
+async function restoreRecord(context: Context, id: Digest): Promise<string> {
+  await pin(context, id);
   const image = await rebuildImage(id, soundImages());
   return updateNames((names) => {
     if (image) {
@@ -54,11 +55,11 @@ async function restoreRecord(id: Digest): Promise<string> {
   });
 }
 
-export function* checkImages(corrupt: Set<Digest>): Generator<Fault> {
+export function* checkImages(context: Context, corrupt: Set<Digest>): Generator<Fault> {
   for (const id of new Set([...storedImageIds(), ...Object.values(soundNames() ?? {})])) {
     const subject = `the image ${namesOf(id)[0] ?? shortId(id)}`;
     const isLost = isDamaged(() => readImage(id)) || (!readImage(id) && namesOf(id).length > 0);
-    if (isLost) yield { problem: `the record of ${subject} is damaged`, repair: () => restoreRecord(id) };
+    if (isLost) yield { problem: `the record of ${subject} is damaged`, repair: () => restoreRecord(context, id) };
     const image = readSoundImage(id);
     const lacking = image && blobsOf(image).find((digest) => corrupt.has(digest) || !hasBlob(digest));
     if (lacking && !image.removed && existsSync(imagePath(id))) {

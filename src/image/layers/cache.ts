@@ -27,10 +27,13 @@ export function isUnpacked(chainId: Digest): boolean {
   return isWhole(layerDirectory(chainId));
 }
 
-/** The directories of a stack of layers, lowest first, unpacking those that are missing. */
-export async function unpackedLayers(layers: Layer[]): Promise<string[]> {
+/**
+ * The directories of a stack of layers, lowest first, unpacking those that are missing.
+ * The caller keeps them from the collector, with a container or a pin.
+ */
+export async function unpackedLayers(layers: Layer[], signal?: AbortSignal): Promise<string[]> {
   const directories = chainIds(layers).map(layerDirectory);
-  if (!directories.every(isWhole)) await (await import("./unpack.ts")).unpackLayers(layers);
+  if (!directories.every(isWhole)) await (await import("./unpack.ts")).unpackLayers(layers, signal);
   syncSettled(directories);
   return directories;
 }

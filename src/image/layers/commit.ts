@@ -1,3 +1,4 @@
+import type { Context } from "../../base/context.ts";
 import { AT_FDCWD } from "../../sys/files.ts";
 import { writeBlob } from "../blob-writer.ts";
 import type { Layer } from "../images.ts";
@@ -10,8 +11,8 @@ import { chainIds } from "./cache.ts";
 import { placeLayer } from "./unpack.ts";
 
 /** Stores entries as a layer. It stays uncompressed until it is pushed. */
-export async function storeLayer(entries: Entries): Promise<Layer> {
-  const { digest, size } = await writeBlob(writeTar(entries));
+export async function storeLayer(context: Context, entries: Entries): Promise<Layer> {
+  const { digest, size } = await writeBlob(context, writeTar(entries));
   return { mediaType: MEDIA_TYPE.layer, digest, size, diffId: digest, diffSize: size };
 }
 
@@ -21,8 +22,8 @@ export function changesIn(upper: string): Iterable<Entry> {
 }
 
 /** Stores an upper directory that is no longer mounted as the layer above `parents`, and takes it as its unpacked form. */
-export async function adoptLayer(upper: string, parents: Layer[]): Promise<Layer> {
-  const layer = await storeLayer(walkTree(AT_FDCWD, upper, "", { marks: layerMarks() }));
-  await placeLayer(upper, chainIds([...parents, layer]).at(-1) as Digest);
+export async function adoptLayer(context: Context, upper: string, parents: Layer[]): Promise<Layer> {
+  const layer = await storeLayer(context, walkTree(AT_FDCWD, upper, "", { marks: layerMarks() }));
+  await placeLayer(context, upper, chainIds([...parents, layer]).at(-1) as Digest);
   return layer;
 }

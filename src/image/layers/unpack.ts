@@ -1,4 +1,5 @@
 import { dirname, join } from "node:path";
+import type { Context } from "../../base/context.ts";
 import { CubbyError } from "../../base/errors.ts";
 import { existsSync, mkdirSync, renameSync } from "../../base/fs.ts";
 import { acquireLock } from "../../store/locks.ts";
@@ -28,8 +29,8 @@ async function moveIntoCache(directory: string, chainId: Digest): Promise<void> 
 }
 
 /** Moves a finished directory into the cache, unless another process was faster. */
-export async function placeLayer(directory: string, chainId: Digest): Promise<void> {
-  await pin(chainId);
+export async function placeLayer(context: Context, directory: string, chainId: Digest): Promise<void> {
+  await pin(context, chainId);
   using _lock = await acquireLock(`unpack-${chainId}`);
   if (!isUnpacked(chainId)) await moveIntoCache(directory, chainId);
 }
@@ -39,10 +40,11 @@ export async function extractLayer(
   tar: AsyncIterable<Buffer>,
   directory: string,
   lower: () => Promise<string[]>,
+  signal?: AbortSignal,
 ): Promise<void> {
   mkdirSync(directory, 0o755);
   using root = Root.at(directory);
-  await extractEntries(readTar(tar), root, { layer: true, lower });
+  await extractEntries(readTar(tar), root, { layer: true, lower, signal });
 }
 
 /** A layer whose blob may still be on its way. */
@@ -62,27 +64,35 @@ async function checkedRead(source: LayerSource, read: (tar: AsyncIterable<Buffer
   });
 }
 
-async function unpackLayer(source: LayerSource, chainId: Digest, lower: () => Promise<string[]>): Promise<number> {
+async function unpackLayer(
+  source: LayerSource,
+  chainId: Digest,
+  lower: () => Promise<string[]>,
+  signal?: AbortSignal,
+): Promise<number> {
   using _lock = await acquireLock(`unpack-${chainId}`);
   if (isUnpacked(chainId)) {
     return (
       source.diffSize ??
       checkedRead(source, async (tar) => {
-        for await (const _chunk of tar);
+        for await (const _chunk of tar) signal?.throwIfAborted();
       })
     );
   }
   using scratch = new Scratch();
   const directory = join(scratch.path, "layer");
-  const size = await checkedRead(source, (tar) => extractLayer(tar, directory, lower));
+  const size = await checkedRead(source, (tar) => extractLayer(tar, directory, lower, signal));
   await moveIntoCache(directory, chainId);
   return size;
 }
 
-/** Unpacks a stack, several layers at a time, and returns the sizes of their archives. */
-export async function unpackStack(sources: LayerSource[], done?: (index: number) => void): Promise<number[]> {
+/** Unpacks a stack whose chain ids are pinned, several layers at a time, and returns the sizes of their archives. */
+export async function unpackStack(
+  sources: LayerSource[],
+  signal?: AbortSignal,
+  done?: (index: number) => void,
+): Promise<number[]> {
   const ids = chainIds(sources);
-  await pin(...ids);
   const limit = limiter(AT_ONCE);
   const tasks: Promise<number>[] = [];
   for (const [index, source] of sources.entries()) {
@@ -93,7 +103,7 @@ export async function unpackStack(sources: LayerSource[], done?: (index: number)
     };
     tasks.push(
       limit(async () => {
-        const size = await unpackLayer(source, ids[index] as Digest, lower);
+        const size = await unpackLayer(source, ids[index] as Digest, lower, signal);
         done?.(index);
         return size;
       }),
@@ -102,6 +112,9 @@ export async function unpackStack(sources: LayerSource[], done?: (index: number)
   return allEnded(tasks);
 }
 
-export async function unpackLayers(layers: Layer[]): Promise<void> {
-  await unpackStack(layers.map((layer) => ({ ...layer, open: () => streamBlob(layer.digest) })));
+export async function unpackLayers(layers: Layer[], signal?: AbortSignal): Promise<void> {
+  await unpackStack(
+    layers.map((layer) => ({ ...layer, open: () => streamBlob(layer.digest) })),
+    signal,
+  );
 }

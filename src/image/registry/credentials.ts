@@ -1,4 +1,5 @@
 // The user's credentials by registry, wherever Docker would keep them.
+import type { Context, Provider } from "../../base/context.ts";
 import { CubbyError } from "../../base/errors.ts";
 import { isObject, parseJson } from "../json.ts";
 import { DOCKER_HUB } from "../reference.ts";
@@ -19,6 +20,17 @@ export interface Credentials {
   identityToken?: string;
   /** A bearer token that the registry takes as it is. */
   registryToken?: string;
+}
+
+/** Credentials as the Docker Engine API carries them. */
+export interface AuthConfig extends StoredAuth {
+  serveraddress?: string;
+}
+
+/** What a caller brings with it: X-Registry-Auth's one configuration, or X-Registry-Config's map by registry. */
+export interface RequestCredentials {
+  auth?: AuthConfig;
+  auths?: Record<string, AuthConfig | null>;
 }
 
 const HUB_KEY = "https://index.docker.io/v1/";
@@ -52,27 +64,27 @@ export function basicToken({ username, password }: Credentials): string {
   return Buffer.from(`${username}:${password}`).toString("base64");
 }
 
-function fromStored(stored: StoredAuth, key: string): Credentials | undefined {
+function fromStored(stored: StoredAuth, key: string, source: string): Credentials | undefined {
   const { auth, username = "", password = "", identitytoken, registrytoken } = stored;
   const pair = auth ? Buffer.from(String(auth), "base64").toString().trim() : `${username}:${password}`;
   const colon = pair.indexOf(":");
   if (colon < 0) {
-    throw new CubbyError(
-      "BAD_SETTING",
-      `the "auth" of ${key} in ${dockerConfigPath()} is not USER:PASSWORD in base64`,
-      {
-        hint: `Run 'cubby login ${key}' with a user name and a password.`,
-      },
-    );
+    throw new CubbyError("BAD_SETTING", `the "auth" of ${key} in ${source} is not USER:PASSWORD in base64`, {
+      hint: `Run 'cubby login ${key}' with a user name and a password.`,
+    });
   }
   if (pair === ":" && !identitytoken && !registrytoken) return undefined;
   const tokens = { identityToken: identitytoken, registryToken: registrytoken };
   return { username: pair.slice(0, colon), password: pair.slice(colon + 1), ...tokens };
 }
 
-function fromAuths(auths: DockerConfig["auths"], registry: string): Credentials | undefined {
+function fromAuths(
+  auths: DockerConfig["auths"],
+  registry: string,
+  source = dockerConfigPath(),
+): Credentials | undefined {
   return keysFor(registry, auths)
-    .map((key) => fromStored(auths?.[key] ?? {}, key))
+    .map((key) => fromStored(auths?.[key] ?? {}, key, source))
     .find(Boolean);
 }
 
@@ -83,8 +95,27 @@ async function fromHelper(helper: string, registry: string): Promise<Credentials
   return { username: String(answer.Username ?? ""), password: answer.Secret };
 }
 
-export async function findCredentials(registry: string): Promise<Credentials | undefined> {
-  const given = fromAuths(environmentAuths(), registry);
+/** For `context.set`. They are tried before the user's own, and never stored. */
+export const requestCredentials: Provider<RequestCredentials> = () => ({});
+
+/** Credentials that name no server are for the registry that was asked for, and never for a mirror of it. */
+function fromRequest(
+  { auth, auths }: RequestCredentials,
+  registry: string,
+  isMirror: boolean,
+): Credentials | undefined {
+  const address = auth?.serveraddress || (isMirror ? "" : registry);
+  const given = [{ [address]: auth ?? null }, auths];
+  return given.map((table) => fromAuths(table, registry, "the request")).find(Boolean);
+}
+
+export async function findCredentials(
+  context: Context,
+  registry: string,
+  { isMirror = false } = {},
+): Promise<Credentials | undefined> {
+  const given =
+    fromRequest(context.get(requestCredentials), registry, isMirror) ?? fromAuths(environmentAuths(), registry);
   if (given) return given;
   const config = readDockerConfig();
   const helper = helperFor(registry, config);

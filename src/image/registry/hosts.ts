@@ -1,5 +1,7 @@
 // How a host is reached: directly or through a proxy, and with or without the protection of TLS.
+
 import { BlockList, isIP } from "node:net";
+import type { Context } from "../../base/context.ts";
 import { CubbyError } from "../../base/errors.ts";
 import { registrySettings } from "./settings.ts";
 
@@ -27,9 +29,9 @@ export function isLoopback(url: URL): boolean {
 }
 
 /** Whether the user has allowed plain HTTP and unchecked certificates for this host. */
-export function isInsecure(url: URL): boolean {
+export function isInsecure(context: Context, url: URL): boolean {
   const spellings = [url.host, `${url.hostname}:${portOf(url)}`];
-  return registrySettings().insecure.some((item) => spellings.includes(item) || isInSubnet(bareHost(url), item));
+  return registrySettings(context).insecure.some((item) => spellings.includes(item) || isInSubnet(bareHost(url), item));
 }
 
 function isExempt(url: URL, rule: string): boolean {

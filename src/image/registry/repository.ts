@@ -1,4 +1,5 @@
 // Manifests, blobs and tags of one repository, by the OCI distribution specification. It knows nothing of the store.
+import type { Context } from "../../base/context.ts";
 import { CubbyError, hasCode } from "../../base/errors.ts";
 import { programName } from "../../base/program-name.ts";
 import { digestOf, type Measure, verified } from "../digest.ts";
@@ -12,7 +13,7 @@ import { Session } from "./session.ts";
 import type { Reply } from "./transport.ts";
 import { type Upload, uploadBlob } from "./upload.ts";
 
-export interface RepositoryOptions extends RetryOptions {
+export interface RepositoryOptions extends Pick<RetryOptions, "onRetry"> {
   access: "pull" | "push";
   mirror?: URL;
 }
@@ -25,16 +26,16 @@ export class Repository {
   readonly name: string;
   readonly #path: string;
   readonly #session: Session;
-  readonly #options: RepositoryOptions;
+  readonly #options: RetryOptions;
 
-  constructor(reference: Reference, options: RepositoryOptions) {
-    const { access, mirror, signal } = options;
+  constructor(context: Context, reference: Reference, options: RepositoryOptions) {
+    const { access, mirror, onRetry } = options;
     const prefix = mirror?.pathname.split("/").filter((part, index) => part && !(index === 1 && part === "v2")) ?? [];
     this.name = familiarRepository(reference);
     this.#path = [...prefix, reference.repository].join("/");
-    this.#options = options;
+    this.#options = { onRetry, signal: context.signal };
     const scopes = [`repository:${this.#path}:${access === "push" ? "pull,push" : "pull"}`];
-    this.#session = new Session(reference.registry, { mirror, scopes, signal });
+    this.#session = new Session(context, reference.registry, { mirror, scopes });
   }
 
   async #lookupFailure(reply: Reply, subject: string): Promise<CubbyError> {

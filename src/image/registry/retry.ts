@@ -1,4 +1,5 @@
 import { setTimeout as sleep } from "node:timers/promises";
+import type { Context } from "../../base/context.ts";
 import { debug } from "../../base/diagnostics.ts";
 import { isPassing, PassingFailure, replyFailure } from "./failures.ts";
 import { type Reply, type Request, send } from "./transport.ts";
@@ -52,8 +53,8 @@ export async function retrying<T>(options: RetryOptions, attempt: () => Promise<
 }
 
 /** Like `send`, but a reply that says "later" is thrown, for `retrying` to catch. */
-export async function sendOrDefer(url: URL, request: Request): Promise<Reply> {
-  const reply = await send(url, request);
+export async function sendOrDefer(context: Context, url: URL, request: Request): Promise<Reply> {
+  const reply = await send(context, url, request);
   if (isPassing(reply)) throw await replyFailure(reply, "");
   return reply;
 }

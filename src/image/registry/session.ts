@@ -1,4 +1,5 @@
 // Requests to one registry's API, with the protocol found and its challenges answered.
+import type { Context } from "../../base/context.ts";
 import { hasCode } from "../../base/errors.ts";
 import { DOCKER_HUB } from "../reference.ts";
 import { type Challenge, parseChallenge } from "./challenge.ts";
@@ -15,7 +16,6 @@ export interface SessionOptions {
   scopes: string[];
   /** In place of the stored ones. */
   credentials?: Credentials;
-  signal?: AbortSignal;
 }
 
 interface Grant {
@@ -24,14 +24,14 @@ interface Grant {
 }
 
 /** Loopback and insecure registries may speak either protocol. The probe carries no credentials. */
-async function findBase(registry: string, signal?: AbortSignal): Promise<URL> {
+async function findBase(context: Context, registry: string): Promise<URL> {
   const host = registry === DOCKER_HUB ? "registry-1.docker.io" : registry;
   const [secure, plain] = [new URL(`https://${host}/v2/`), new URL(`http://${host}/v2/`)];
-  if (!isLoopback(secure) && !isInsecure(secure) && !isInsecure(plain)) return secure;
+  if (!isLoopback(secure) && !isInsecure(context, secure) && !isInsecure(context, plain)) return secure;
   // On loopback plain HTTP is the usual case, and trying it first saves reading the system's certificates.
   const [first, second] = isLoopback(secure) ? [plain, secure] : [secure, plain];
   try {
-    const reply = await send(first, { signal });
+    const reply = await send(context, first, {});
     await reply.discard();
     return first === plain && (reply.status === 400 || reply.url.origin === secure.origin) ? secure : first;
   } catch (error) {
@@ -45,16 +45,18 @@ export class Session {
   readonly registry: string;
   /** What the token service offered in place of the password. */
   refreshToken: string | undefined;
-  readonly #options: SessionOptions;
+  readonly #context: Context;
+  readonly #isMirror: boolean;
   readonly #scopes: Set<string>;
   #base: Promise<URL> | undefined;
   #credentials: Promise<Credentials | undefined> | undefined;
   #challenge: Challenge | undefined;
   #grant: Promise<Grant> | undefined;
 
-  constructor(registry: string, options: SessionOptions) {
+  constructor(context: Context, registry: string, options: SessionOptions) {
+    this.#context = context;
     this.registry = options.mirror?.host ?? registry;
-    this.#options = options;
+    this.#isMirror = options.mirror !== undefined;
     this.#scopes = new Set(options.scopes);
     if (options.mirror) this.#base = Promise.resolve(new URL("/v2/", options.mirror));
     if (options.credentials) this.#credentials = Promise.resolve(options.credentials);
@@ -72,14 +74,19 @@ export class Session {
   }
 
   async #answer(challenge: Challenge, base: URL): Promise<Grant> {
-    this.#credentials ??= findCredentials(this.registry);
+    this.#credentials ??= findCredentials(this.#context, this.registry, { isMirror: this.#isMirror });
     const credentials = await this.#credentials;
     if (challenge.scheme === "basic")
       return { header: credentials && `Basic ${basicToken(credentials)}`, renewAt: Infinity };
     if (credentials?.registryToken) return { header: `Bearer ${credentials.registryToken}`, renewAt: Infinity };
     const { registry } = this;
-    const { signal } = this.#options;
-    const token = await fetchToken({ registry, base, challenge, scopes: [...this.#scopes], credentials, signal });
+    const token = await fetchToken(this.#context, {
+      registry,
+      base,
+      challenge,
+      scopes: [...this.#scopes],
+      credentials,
+    });
     this.refreshToken = token?.refreshToken;
     return { header: token && `Bearer ${token.value}`, renewAt: Date.now() + (token?.lifeMs ?? 0) * 0.9 };
   }
@@ -96,14 +103,13 @@ export class Session {
 
   /** One attempt at `target`, which is a URL or a path beneath /v2/. It gives a 401 only when no answer helps. */
   async send(target: string | URL, request: Request = {}): Promise<Reply> {
-    const { signal } = this.#options;
-    this.#base ??= findBase(this.registry, signal);
+    this.#base ??= findBase(this.#context, this.registry);
     const base = await this.#base;
     const url = typeof target === "string" ? new URL(`${base.href}${target}`) : target;
     let grant = await this.#currentGrant(base);
     for (let refusals = 0; ; refusals++) {
       const authorization = grant?.header ? { origin: base.origin, value: grant.header } : undefined;
-      const reply = await sendOrDefer(url, { signal, ...request, authorization, registry: base });
+      const reply = await sendOrDefer(this.#context, url, { ...request, authorization, registry: base });
       const isOwn = reply.status === 401 && reply.url.origin === base.origin;
       const challenge = isOwn ? parseChallenge(reply.header("www-authenticate")) : undefined;
       if (!challenge || refusals === 2 || (grant && !grant.header)) return reply;

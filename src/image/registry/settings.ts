@@ -1,13 +1,14 @@
 // Mirrors, insecure registries and limits: Docker's daemon.json keys, from a file of the user's or the environment.
 
 import { isAbsolute, join } from "node:path";
+import type { Context } from "../../base/context.ts";
 import { variable } from "../../base/environment.ts";
 import { CubbyError } from "../../base/errors.ts";
 import { existsSync } from "../../base/fs.ts";
 import { parseDuration } from "../../base/units.ts";
 import { caller } from "../../sys/caller.ts";
 import { readJsonFile } from "../json.ts";
-import { DOCKER_HUB } from "../reference.ts";
+import { DOCKER_HUB, type Reference } from "../reference.ts";
 
 export interface RegistrySettings {
   /** URLs by registry, tried in order before the registry itself. */
@@ -74,9 +75,12 @@ function readSettings(): RegistrySettings {
   };
 }
 
-let settings: RegistrySettings | undefined;
+/** Read once for each context, so a server sees a change to the file with its next request. */
+export function registrySettings(context: Context): RegistrySettings {
+  return context.get(readSettings);
+}
 
-export function registrySettings(): RegistrySettings {
-  settings ??= readSettings();
-  return settings;
+/** Allows plain HTTP and unchecked certificates for these registries, in this context. */
+export function allowInsecure(context: Context, references: Reference[]): void {
+  registrySettings(context).insecure.push(...references.map(({ registry }) => registry.toLowerCase()));
 }

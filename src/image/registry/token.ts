@@ -1,4 +1,5 @@
 // Bearer tokens from the service that a registry names.
+import type { Context } from "../../base/context.ts";
 import { CubbyError } from "../../base/errors.ts";
 import { isObject, parseJson } from "../json.ts";
 import type { Challenge } from "./challenge.ts";
@@ -15,7 +16,6 @@ export interface TokenRequest {
   challenge: Challenge;
   scopes: string[];
   credentials: Credentials | undefined;
-  signal?: AbortSignal;
 }
 
 export interface Token {
@@ -36,18 +36,18 @@ function badService(registry: string, fault: string): CubbyError {
   });
 }
 
-function realmOf({ registry, base, challenge, credentials }: TokenRequest): URL {
+function realmOf(context: Context, { registry, base, challenge, credentials }: TokenRequest): URL {
   const realm = URL.parse(challenge.parameters.get("realm") ?? "");
   if (!realm || !/^https?:$/.test(realm.protocol)) throw badService(registry, "has no valid URL");
   const isExposed =
-    realm.protocol === "http:" && base.protocol === "https:" && !isLoopback(realm) && !isInsecure(realm);
+    realm.protocol === "http:" && base.protocol === "https:" && !isLoopback(realm) && !isInsecure(context, realm);
   if (credentials && isExposed) throw badService(registry, "would take the password over plain HTTP");
   return realm;
 }
 
-function ask(request: TokenRequest): Promise<Reply> {
-  const { base: registry, challenge, scopes, credentials, signal } = request;
-  const realm = realmOf(request);
+function ask(context: Context, request: TokenRequest): Promise<Reply> {
+  const { base: registry, challenge, scopes, credentials } = request;
+  const realm = realmOf(context, request);
   const service = challenge.parameters.get("service");
   const query = credentials?.identityToken ? new URLSearchParams() : realm.searchParams;
   if (service) query.set("service", service);
@@ -57,20 +57,20 @@ function ask(request: TokenRequest): Promise<Reply> {
     query.set("refresh_token", credentials.identityToken);
     if (scopes.length > 0) query.set("scope", scopes.join(" "));
     const headers = { "content-type": "application/x-www-form-urlencoded" };
-    return sendOrDefer(realm, { method: "POST", headers, body: Buffer.from(query.toString()), registry, signal });
+    return sendOrDefer(context, realm, { method: "POST", headers, body: Buffer.from(query.toString()), registry });
   }
   for (const scope of scopes) query.append("scope", scope);
   if (credentials) query.set("account", credentials.username);
   // Only a login asks for no scope, and it would rather keep a refresh token than the password.
   if (credentials && scopes.length === 0) query.set("offline_token", "true");
   const authorization = credentials && { origin: realm.origin, value: `Basic ${basicToken(credentials)}` };
-  return sendOrDefer(realm, { authorization, registry, signal });
+  return sendOrDefer(context, realm, { authorization, registry });
 }
 
 /** Undefined when the service will give this user none for these scopes. */
-export async function fetchToken(request: TokenRequest): Promise<Token | undefined> {
+export async function fetchToken(context: Context, request: TokenRequest): Promise<Token | undefined> {
   const { registry, credentials, scopes } = request;
-  const reply = await ask(request);
+  const reply = await ask(context, request);
   const isWrong = reply.status === 401 || (reply.status === 400 && credentials?.identityToken !== undefined);
   if (isWrong || reply.status === 403) {
     await reply.discard();

@@ -1,6 +1,8 @@
 // One HTTP exchange, through undici, and the redirects that follow from it.
+
 import { Readable } from "node:stream";
 import { Agent, type Dispatcher, ProxyAgent } from "undici";
+import type { Context } from "../../base/context.ts";
 import { debug } from "../../base/diagnostics.ts";
 import { CubbyError } from "../../base/errors.ts";
 import { VERSION } from "../../base/version.ts";
@@ -19,6 +21,7 @@ export interface Request {
   authorization?: { origin: string; value: string };
   /** The registry that the request is for. As in Docker, its TLS settings also serve its token service and storage. */
   registry?: URL;
+  /** In place of the context's. */
   signal?: AbortSignal;
 }
 
@@ -30,8 +33,10 @@ export class Reply {
   readonly url: URL;
   readonly status: number;
   readonly #response: Dispatcher.ResponseData;
+  readonly #signal: AbortSignal;
 
-  constructor(url: URL, response: Dispatcher.ResponseData) {
+  constructor(url: URL, response: Dispatcher.ResponseData, signal: AbortSignal) {
+    this.#signal = signal;
     this.url = url;
     this.status = response.statusCode;
     this.#response = response;
@@ -59,6 +64,7 @@ export class Reply {
     try {
       yield* this.#response.body;
     } catch (error) {
+      this.#signal.throwIfAborted();
       throw connectionFailure(this.url, error);
     }
   }
@@ -83,17 +89,24 @@ export class Reply {
   }
 }
 
-const dispatchers = new Map<string, Dispatcher>();
+/** By origin and registry. Their connections close with the context. */
+function dispatchersOf(context: Context): Map<string, Dispatcher> {
+  const dispatchers = new Map<string, Dispatcher>();
+  context.resources.defer(async () => {
+    await Promise.all([...dispatchers.values()].map((dispatcher) => dispatcher.destroy()));
+  });
+  return dispatchers;
+}
 
-function createDispatcher(url: URL, registry: URL): Dispatcher {
+function createDispatcher(context: Context, url: URL, registry: URL): Dispatcher {
   stopOptimizingWebAssembly(); // no sooner, while there is bytecode to be loaded
-  const { timeoutMs: timeout } = registrySettings();
+  const { timeoutMs: timeout } = registrySettings(context);
   const tlsFor = (target: URL, owner = target): object =>
     target.protocol === "https:"
       ? {
           timeout,
           secureContext: secureContextFor([target.host, owner.host]),
-          rejectUnauthorized: !isInsecure(target) && !isInsecure(owner),
+          rejectUnauthorized: !isInsecure(context, target) && !isInsecure(context, owner),
         }
       : { timeout };
   // HTTP/1.1 gives each layer a connection of its own, which is faster than sharing one.
@@ -103,10 +116,12 @@ function createDispatcher(url: URL, registry: URL): Dispatcher {
   return new ProxyAgent({ ...options, uri: proxy.href, requestTls: tlsFor(url, registry), proxyTls: tlsFor(proxy) });
 }
 
-async function exchange(url: URL, request: Request): Promise<Reply> {
-  const { method = "GET", headers, body, authorization, registry = url, signal } = request;
+async function exchange(context: Context, url: URL, request: Request): Promise<Reply> {
+  const { method = "GET", headers, body, authorization, registry = url, signal = context.signal } = request;
+  signal.throwIfAborted();
+  const dispatchers = context.get(dispatchersOf);
   const key = `${url.origin} ${registry.origin}`;
-  const dispatcher = dispatchers.get(key) ?? createDispatcher(url, registry);
+  const dispatcher = dispatchers.get(key) ?? createDispatcher(context, url, registry);
   dispatchers.set(key, dispatcher);
   try {
     const response = await dispatcher.request({
@@ -119,23 +134,23 @@ async function exchange(url: URL, request: Request): Promise<Reply> {
         ...(authorization?.origin === url.origin && { authorization: authorization.value }),
       },
       body: typeof body === "function" ? Readable.from(body(), { objectMode: false }) : body,
-      ...(typeof body === "function" && { headersTimeout: registrySettings().timeoutMs * UPLOAD_PATIENCE }),
+      ...(typeof body === "function" && { headersTimeout: registrySettings(context).timeoutMs * UPLOAD_PATIENCE }),
       signal,
     });
     debug(`${method} ${url.origin}${url.pathname}: ${response.statusCode}`);
-    return new Reply(url, response);
+    return new Reply(url, response, signal);
   } catch (error) {
-    signal?.throwIfAborted();
+    signal.throwIfAborted();
     throw connectionFailure(url, error);
   }
 }
 
-export async function send(first: URL, request: Request): Promise<Reply> {
+export async function send(context: Context, first: URL, request: Request): Promise<Reply> {
   const isRead = (request.method ?? "GET") === "GET" || request.method === "HEAD";
   const redirects = isRead ? [301, 302, 303, 307, 308] : [307, 308];
   let url = first;
   for (let count = 0; count <= MOST_REDIRECTS; count++) {
-    const reply = await exchange(url, request);
+    const reply = await exchange(context, url, request);
     if (!redirects.includes(reply.status)) return reply;
     await reply.discard();
     url = reply.resolve(reply.header("location"));

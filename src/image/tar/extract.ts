@@ -1,5 +1,6 @@
 import type { ErrorCode } from "../../base/error-codes.ts";
 import { CubbyError, reasonOf } from "../../base/errors.ts";
+import { Pacer } from "../../base/pacing.ts";
 import type { Root } from "../../sys/root.ts";
 import type { Entries } from "./entry.ts";
 import { Extraction, type Placement } from "./extraction.ts";
@@ -10,6 +11,7 @@ export interface ExtractOptions extends Placement {
   layer?: boolean;
   /** The unpacked layers beneath that layer, lowest first. It is asked only when an entry depends on them. */
   lower?: () => Promise<string[]>;
+  signal?: AbortSignal;
 }
 
 function writeFailure(cause: unknown, subject: string): unknown {
@@ -20,7 +22,9 @@ function writeFailure(cause: unknown, subject: string): unknown {
 
 export async function extractEntries(entries: Entries, root: Root, options: ExtractOptions = {}): Promise<void> {
   using extraction = options.layer ? new LayerExtraction(root, options.lower) : new Extraction(root, options);
+  const pacer = new Pacer(options.signal);
   for await (const entry of entries) {
+    if (pacer.isDue) await pacer.pause();
     try {
       await extraction.add(entry);
     } catch (cause) {

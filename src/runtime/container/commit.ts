@@ -1,3 +1,4 @@
+import type { Context } from "../../base/context.ts";
 import { timestamp } from "../../base/units.ts";
 import { createImage } from "../../image/create.ts";
 import { type Image, readConfig } from "../../image/images.ts";
@@ -39,9 +40,9 @@ function runDefaults({ config }: Container, image: RunDefaults): RunDefaults {
 }
 
 /** Runs inside the user namespace. */
-export async function commitContainer(container: Container, options: CommitOptions): Promise<Image> {
+export async function commitContainer(context: Context, container: Container, options: CommitOptions): Promise<Image> {
   const { author, comment } = options;
-  const base = await obtainImage(container.imageId, { pull: "never" });
+  const base = await obtainImage(context, container.imageId, { pull: "never" });
   const { rootfs: _, ...baseConfig } = readConfig(base);
   const config = options.change(runDefaults(container, baseConfig.config ?? {}));
 
@@ -50,7 +51,7 @@ export async function commitContainer(container: Container, options: CommitOptio
   requireContainer(container.id);
   const holder = options.pause ? reached.supervisor : undefined;
   await holder?.ask({ op: "hold" });
-  const layer = await storeLayer(await changedEntries(rootfsOptions(container)));
+  const layer = await storeLayer(context, await changedEntries(rootfsOptions(container)));
   await holder?.channel.endWriting();
   await holder?.receive();
 
@@ -58,6 +59,7 @@ export async function commitContainer(container: Container, options: CommitOptio
   const entry = { created, created_by: commandOf(container.config).join(" "), author, comment };
   const history = [...(baseConfig.history ?? base.layers.map(() => ({}))), entry];
   const image = await createImage(
+    context,
     { ...baseConfig, created, author, config, history },
     [...base.layers, layer],
     options.references,

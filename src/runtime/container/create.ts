@@ -1,4 +1,5 @@
 import { hostname } from "node:os";
+import type { Context } from "../../base/context.ts";
 import { CubbyError } from "../../base/errors.ts";
 import { renameSync } from "../../base/fs.ts";
 import { timestamp } from "../../base/units.ts";
@@ -32,7 +33,7 @@ function newId(): string {
 }
 
 /** Everything is checked before anything is made. `image` must be pinned. */
-export async function createContainer(request: ContainerRequest, image: Image): Promise<Container> {
+export async function createContainer(context: Context, request: ContainerRequest, image: Image): Promise<Container> {
   const { hostConfig, endpoints } = request;
   const id = newId();
   const config = withImageDefaults(request.config, readConfig(image).config ?? {});
@@ -49,7 +50,7 @@ export async function createContainer(request: ContainerRequest, image: Image): 
 
   const mountsImage = hostConfig.Mounts?.some(({ Type }) => Type === "image");
   const imageIds = mountsImage
-    ? await (await import("../volumes/image-mounts.ts")).mountedImageIds(hostConfig.Mounts ?? [])
+    ? await (await import("../volumes/image-mounts.ts")).mountedImageIds(context, hostConfig.Mounts ?? [])
     : undefined;
 
   const creation = tryLock(creationLock(id));

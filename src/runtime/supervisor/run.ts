@@ -1,7 +1,6 @@
 // One run of a container: from mounting its root to the end of its first process.
 
 import { CubbyError, reasonOf } from "../../base/errors.ts";
-import { releasePins } from "../../image/lease.ts";
 import { emulatedUsers } from "../../sandbox/ids/emulation.ts";
 import type { ProcessUser } from "../../sandbox/ids/notifier.ts";
 import { showCgroup } from "../../sandbox/namespaces/cgroup-steps.ts";
@@ -84,7 +83,6 @@ export class Run {
     const root = await openRootfs({ ...rootfsOptions(container), executable: true });
     // The last close unmounts, and that syncs the whole file system. Nobody needs to wait for it.
     held.defer(() => void blockingSyscall("close", root.fd));
-    releasePins();
     await seedVolumes(container.mounts, root);
     makeWorkingDirectory(root, config.WorkingDir || "/");
 

@@ -1,5 +1,6 @@
 // --mount type=image: the files of another image, read-only.
 
+import type { Context } from "../../base/context.ts";
 import { CubbyError, reasonOf } from "../../base/errors.ts";
 import { mkdirSync } from "../../base/fs.ts";
 import { obtainImage } from "../../image/obtain.ts";
@@ -14,10 +15,10 @@ import type { MountPoint } from "../records/mount-point.ts";
 import { rootfsOptions } from "../records/rootfs-options.ts";
 
 /** The id of each mounted image by the name that was given. They are pinned. */
-export async function mountedImageIds(mounts: MountRequest[]): Promise<Map<string, Digest>> {
+export async function mountedImageIds(context: Context, mounts: MountRequest[]): Promise<Map<string, Digest>> {
   const ids = new Map<string, Digest>();
   for (const { Type, Source = "" } of mounts) {
-    if (Type === "image") ids.set(Source, (await obtainImage(Source, { pull: "never" })).id);
+    if (Type === "image") ids.set(Source, (await obtainImage(context, Source, { pull: "never" })).id);
   }
   return ids;
 }
