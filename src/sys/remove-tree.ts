@@ -1,5 +1,6 @@
 import { constants } from "node:os";
 import { SystemError, tolerate } from "../base/errors.ts";
+import { finishAtOnce, Pacer, type Steps } from "../base/pacing.ts";
 import { close } from "./descriptors.ts";
 import { AT_FDCWD, chmodAt, listDirectory, openDirectoryAt, removeDirectoryAt, statAt } from "./files.ts";
 import { randomHex, rawSyscall } from "./syscall.ts";
@@ -30,12 +31,12 @@ function hoist(dir: number, name: string, into: { fd: number; left: string[] }):
   return moved;
 }
 
-/** Removes a name and all beneath it, following no symlink. A missing name is no error. */
-export function removeTreeAt(dir: number, name: string): void {
+function* removal(dir: number, name: string): Steps {
   // A stack of our own, since a container can nest directories deeper than JavaScript can recurse.
   const open = [{ fd: dir, name: "", left: [name] }];
   try {
     for (let top = open.at(-1); top; top = open.at(-1)) {
+      yield;
       const child = top.left.pop();
       if (child !== undefined) {
         const fd = needsEmptying(top.fd, child) ? openToEmpty(top.fd, child) : undefined;
@@ -54,6 +55,16 @@ export function removeTreeAt(dir: number, name: string): void {
   } finally {
     for (const { fd } of open.slice(1)) close(fd);
   }
+}
+
+/** Removes a name and all beneath it, following no symlink. A missing name is no error. */
+export function removeTreeAt(dir: number, name: string): void {
+  finishAtOnce(removal(dir, name));
+}
+
+/** For a tree that may be large. It lets other tasks run meanwhile. */
+export function removeTreePaced(hostPath: string, pacer = new Pacer()): Promise<void> {
+  return pacer.finish(removal(AT_FDCWD, hostPath));
 }
 
 export function removeTree(hostPath: string): void {

@@ -15,7 +15,8 @@ function loggedOf(megabytes, watched) {
 test("only a flood that a client gets is left out", () => {
   assert.is(loggedOf(8, true), 8);
   assert.is(loggedOf(1000, false), 1000);
-  assert.ok(loggedOf(1000, true) < 500);
+  const logged = loggedOf(1000, true);
+  assert.ok(logged >= 8 && logged < 500, `the burst of 8 MiB is kept and most of the rest is not: ${logged} MiB`);
 });
 
 test.run();
