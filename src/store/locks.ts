@@ -52,11 +52,17 @@ function lockPath(name: string): string {
   return storePath("locks", encodeURIComponent(name));
 }
 
-/** Waits for a lock: `using _lock = await acquireLock("volume-data")`. */
-export async function acquireLock(name: string, mode: LockMode = "exclusive"): Promise<Lock> {
+/** Waits for a lock, or until `signal` aborts: `using _lock = await acquireLock("volume-data")`. */
+export async function acquireLock(name: string, mode: LockMode = "exclusive", signal?: AbortSignal): Promise<Lock> {
   for (;;) {
+    signal?.throwIfAborted();
     const lock = new Lock(name);
-    await lockFile(lock.fd, mode);
+    try {
+      await lockFile(lock.fd, mode, signal);
+    } catch (error) {
+      lock.release();
+      throw error;
+    }
     if (lock.isCurrent()) return lock;
     lock.abandon();
   }
