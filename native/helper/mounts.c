@@ -1,4 +1,4 @@
-// Steps that furnish the new root. Targets are resolved by the kernel inside that root, and used by descriptor.
+// Steps that set up the new root. Targets are resolved by the kernel inside that root, and used by descriptor.
 #include "helper.h"
 #include <errno.h>
 #include <fcntl.h>

@@ -19,7 +19,7 @@ union passed_fd {
 };
 
 static struct queue members;
-static struct watcher door;
+static struct watcher member_listener;
 
 bool has_address(const struct member *member, const address *a) {
   return same_address(a, &member->v4) || same_address(a, &member->v6);
@@ -54,7 +54,7 @@ int open_name_stream(const struct tuple *tuple) {
 static void dismiss(struct member *member) {
   unpublish_all(member);
   abandon_streams(member);
-  tell_heirs_of_leaving(member);
+  tell_workers_of_leaving(member);
   dequeue(&member->entry);
   close_watcher(&member->watcher);
   free(member);
@@ -86,7 +86,7 @@ static void on_message(struct watcher *watcher, uint32_t events) {
   }
 }
 
-static void on_knock(struct watcher *watcher, uint32_t events) {
+static void on_member_connecting(struct watcher *watcher, uint32_t events) {
   (void)events;
   for (int fd; (fd = accept_from(watcher->fd, &(struct place){0})) >= 0;) {
     struct member *member = calloc(1, sizeof *member);
@@ -99,9 +99,9 @@ static void on_knock(struct watcher *watcher, uint32_t events) {
 
 // Whoever starts the relay has connected already.
 bool serve_members(int listener) {
-  door = (struct watcher){listener, on_knock};
-  on_knock(&door, 0);
-  return watch(&door, EPOLLIN);
+  member_listener = (struct watcher){listener, on_member_connecting};
+  on_member_connecting(&member_listener, 0);
+  return watch(&member_listener, EPOLLIN);
 }
 
 bool has_members(void) { return members.first; }

@@ -1,4 +1,4 @@
-// The relay carries one network's traffic to and from ordinary sockets of the host. docs/networking.md says how.
+// The relay carries one network's traffic to and from ordinary sockets of the host. docs/internals/network.md says how.
 // "Inside" is the network's namespace, and "outside" is the host's.
 #pragma once
 #include <linux/filter.h>
@@ -91,7 +91,7 @@ int accept_from(int listener, struct place *peer);
 ssize_t receive_datagram(int fd, void *data, size_t size, struct place *from, address *to);
 ssize_t send_datagram(int fd, const void *data, size_t size, const address *from, const struct place *to);
 
-// wall.c
+// firewall.c
 enum reach { REACH_NOTHING, REACH_OUTSIDE, REACH_LOOPBACK };
 struct subnet {
   address gateway;
@@ -123,9 +123,9 @@ struct side {
   // What was read from this side and is not yet written to the other.
   struct pipe *pipe;
   bool readable, writable, ended, broken;
-  // The bytes read from it since the other side last sent any, and its place among those that gather.
+  // The bytes read from it since the other side last sent any, and its place among those that are batched.
   size_t unanswered;
-  struct entry gathering;
+  struct entry batching;
 };
 struct stream {
   struct flow flow;
@@ -144,19 +144,19 @@ size_t open_stream_count(void);
 bool keep_only_streams(void);
 void drop_streams(void);
 
-// gathering.c
+// batching.c
 void note_bytes_read(struct side *from, struct side *to, size_t size);
-void stop_gathering(struct side *);
-void stop_all_gathering(void);
+void stop_batching(struct side *);
+void stop_all_batching(void);
 
 // pacing.c
 void configure_pacing(char **words);
 void put_off_pacing(int fd);
 void pace_unless_local(int fd);
 
-// heirs.c
+// workers.c
 void make_room_for_streams(size_t descriptor_limit);
-void tell_heirs_of_leaving(const struct member *);
+void tell_workers_of_leaving(const struct member *);
 
 // handshakes.c
 void handle_syn(const struct tuple *, const uint8_t *header, size_t size);

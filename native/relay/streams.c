@@ -71,8 +71,8 @@ struct stream *new_stream(const struct tuple *tuple) {
 void end_stream(struct stream *stream) {
   forget_flow(&stream->flow);
   dequeue(&stream->flow.entry);
-  dequeue(&stream->inside.gathering);
-  dequeue(&stream->outside.gathering);
+  dequeue(&stream->inside.batching);
+  dequeue(&stream->outside.batching);
   give_up_pipe(&stream->inside);
   give_up_pipe(&stream->outside);
   close_watcher(&stream->inside.watcher);
@@ -83,7 +83,7 @@ void end_stream(struct stream *stream) {
 static void expire(struct entry *entry) { end_stream(OWNER(entry, struct stream, flow.entry)); }
 
 static struct queue open_streams;
-// Their container has gone. They last while what it sent is still moving.
+// Tworker container has gone. They last while what it sent is still moving.
 static struct queue draining = {.lifetime_ms = 3000, .expire = expire};
 
 static void after_write(struct side *to, ssize_t written) {
@@ -185,7 +185,7 @@ size_t open_stream_count(void) { return open_streams.length; }
 // The two sides of a fork.
 bool keep_only_streams(void) {
   while (idle_pipes.first) close_pipe(idle_pipes.first);
-  stop_all_gathering();
+  stop_all_batching();
   bool working = restart_loop(on_ready, EVENTS);
   if (draining.last) enqueue(&draining, draining.last);
   return working;

@@ -7,7 +7,7 @@ import { suite } from "../support/suite.ts";
 import { parseCommandLine } from "./command-lines.ts";
 
 const ROOT = join(import.meta.dirname, "../..");
-const PAGES = globSync(["README.md", "docs/*.md", "examples/*.md"], { cwd: ROOT }).map((page) => join(ROOT, page));
+const PAGES = globSync(["README.md", "docs/**/*.md", "examples/*.md"], { cwd: ROOT }).map((page) => join(ROOT, page));
 const read = (path) => readFileSync(path, "utf8");
 const test = suite();
 

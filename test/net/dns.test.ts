@@ -104,7 +104,7 @@ test("resolv.conf takes the host's search list and options, or the flags'", asyn
   useResolver("nameserver 127.0.0.53\n");
 });
 
-test("--dns on a user's network is asked from the container's side of the wall", async (ws) => {
+test("--dns on a user's network is asked from the container's own network", async (ws) => {
   const chosen = await idle(ws, "chosen", "--network", "app", "--dns", "127.0.0.53", "--dns", REMOTE);
   assert.equal(await resolveIn(ws, chosen, "example.test", "big.test", "member_1"), [
     "192.0.2.77",

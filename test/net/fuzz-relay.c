@@ -73,13 +73,13 @@ static int count_descriptors(void) {
 }
 
 // Members take turns, and each echoes a part of whatever the relay tells it.
-static int join(const struct sockaddr *door, socklen_t size, int turn) {
+static int join(const struct sockaddr *control, socklen_t size, int turn) {
   struct __attribute__((packed)) {
     char kind;
     address v4, v6;
   } greeting = {'J', parse(SOURCES[turn % 2]), parse(SOURCES[2])};
   int fd = socket(AF_UNIX, SOCK_SEQPACKET | SOCK_NONBLOCK, 0);
-  if (connect(fd, door, size) < 0 || send(fd, &greeting, sizeof greeting, 0) < 0) abort();
+  if (connect(fd, control, size) < 0 || send(fd, &greeting, sizeof greeting, 0) < 0) abort();
   return fd;
 }
 
@@ -116,13 +116,13 @@ int main(int argc, char **argv) {
   srandom(atoi(argv[1]));
   signal(SIGPIPE, SIG_IGN);
   int tcp = bound_socket(SOCK_STREAM, "::", OPEN_PORT), udp = bound_socket(SOCK_DGRAM, "::", OPEN_PORT);
-  int door = socket(AF_UNIX, SOCK_SEQPACKET | SOCK_NONBLOCK, 0);
+  int control = socket(AF_UNIX, SOCK_SEQPACKET | SOCK_NONBLOCK, 0);
   struct sockaddr name = {AF_UNIX, "\0fuzz-relay"};
-  if (bind(door, &name, sizeof name) < 0 || listen(door, 8) < 0) abort();
+  if (bind(control, &name, sizeof name) < 0 || listen(control, 8) < 0) abort();
   char *words[] = {"outside", "10.0.0.1", "24", "fd00::1", "64"};
   int namespace = open("/proc/self/ns/net", O_RDONLY);
   if (!configure_network(words) || !start_loop() || !enter_network(namespace)) abort();
-  if (!open_packet_sockets() || !serve_members(door)) abort();
+  if (!open_packet_sockets() || !serve_members(control)) abort();
 
   int server = bound_socket(SOCK_STREAM, SERVER, SERVED_PORT);
   struct member publisher = {.v4 = parse(SERVER)};

@@ -1,4 +1,4 @@
-// The faults of other engines, against files and containers made here. docs/security.md names the tests of the rest.
+// The faults of other engines, against files and containers made here. docs/internals/defences.md names the tests of the rest.
 import { closeSync, existsSync, openSync, readdirSync, readFileSync, readlinkSync, writeSync } from "node:fs";
 import { createServer } from "node:http";
 import * as assert from "uvu/assert";

@@ -3,12 +3,12 @@
 #include "relay.h"
 #include <sched.h>
 
-enum { LEAST_FLOOD_BYTES = 16 << 20, GATHERED_BYTES = 512 << 10 };
+enum { LEAST_FLOOD_BYTES = 16 << 20, BATCH_BYTES = 512 << 10 };
 
-static void on_pause(struct entry *entry) { stop_gathering(OWNER(entry, struct side, gathering)); }
+static void on_pause(struct entry *entry) { stop_batching(OWNER(entry, struct side, batching)); }
 
 // The lifetime is how late the last bytes of a flood may be.
-static struct queue gathering = {.lifetime_ms = 2, .expire = on_pause};
+static struct queue batching = {.lifetime_ms = 2, .expire = on_pause};
 
 static void on_calm(struct entry *entry) {
   dequeue(entry);
@@ -26,21 +26,21 @@ static void yield_to_senders(void) {
 }
 
 // The kernel then signals whatever has been waiting.
-void stop_gathering(struct side *side) {
-  if (side->gathering.queue) set_option(side->watcher.fd, SOL_SOCKET, SO_RCVLOWAT, 1);
-  dequeue(&side->gathering);
+void stop_batching(struct side *side) {
+  if (side->batching.queue) set_option(side->watcher.fd, SOL_SOCKET, SO_RCVLOWAT, 1);
+  dequeue(&side->batching);
   side->unanswered = 0;
 }
 
-void stop_all_gathering(void) {
-  while (gathering.first) on_pause(gathering.first);
+void stop_all_batching(void) {
+  while (batching.first) on_pause(batching.first);
   if (flooded.first) on_calm(flooded.first);
 }
 
 void note_bytes_read(struct side *from, struct side *to, size_t size) {
-  stop_gathering(to);
+  stop_batching(to);
   if ((from->unanswered += size) < LEAST_FLOOD_BYTES) return;
-  if (!from->gathering.queue) set_option(from->watcher.fd, SOL_SOCKET, SO_RCVLOWAT, GATHERED_BYTES);
-  enqueue(&gathering, &from->gathering);
+  if (!from->batching.queue) set_option(from->watcher.fd, SOL_SOCKET, SO_RCVLOWAT, BATCH_BYTES);
+  enqueue(&batching, &from->batching);
   yield_to_senders();
 }

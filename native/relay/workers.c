@@ -1,30 +1,30 @@
 // A connection takes two descriptors, and a process may have only so many. When its connections use half of them, the
-// relay forks: the heir carries those connections to their end, and the relay goes on with an empty table.
+// relay forks: the worker carries those connections to their end, and the relay goes on with an empty table.
 #include "relay.h"
 #include <errno.h>
 #include <stdlib.h>
 #include <unistd.h>
 
-enum { MOST_HEIRS = 64 };
+enum { MOST_WORKERS = 64 };
 
-struct heir {
+struct worker {
   struct watcher watcher;
   struct entry entry;
 };
 
-static struct queue heirs;
+static struct queue workers;
 
-static void on_heir_ended(struct watcher *watcher, uint32_t events) {
+static void on_worker_ended(struct watcher *watcher, uint32_t events) {
   (void)events;
-  struct heir *heir = OWNER(watcher, struct heir, watcher);
-  dequeue(&heir->entry);
+  struct worker *worker = OWNER(watcher, struct worker, watcher);
+  dequeue(&worker->entry);
   close_watcher(watcher);
-  free(heir);
+  free(worker);
 }
 
-void tell_heirs_of_leaving(const struct member *member) {
-  for (struct entry *entry = heirs.first; entry; entry = entry->next)
-    send(OWNER(entry, struct heir, entry)->watcher.fd, member, sizeof *member, 0);
+void tell_workers_of_leaving(const struct member *member) {
+  for (struct entry *entry = workers.first; entry; entry = entry->next)
+    send(OWNER(entry, struct worker, entry)->watcher.fd, member, sizeof *member, 0);
 }
 
 static void on_news(struct watcher *watcher, uint32_t events) {
@@ -46,14 +46,14 @@ _Noreturn static void inherit(int relay) {
 
 void make_room_for_streams(size_t descriptor_limit) {
   int pair[2];
-  if (open_stream_count() < descriptor_limit / 4 || heirs.length == MOST_HEIRS) return;
-  struct heir *heir = calloc(1, sizeof *heir);
-  if (!heir || socketpair(AF_UNIX, SOCK_SEQPACKET | SOCK_NONBLOCK, 0, pair) < 0) return free(heir);
-  heir->watcher = (struct watcher){pair[0], on_heir_ended};
-  enqueue(&heirs, &heir->entry);
-  pid_t pid = watch(&heir->watcher, EPOLLIN) ? fork() : -1;
+  if (open_stream_count() < descriptor_limit / 4 || workers.length == MOST_WORKERS) return;
+  struct worker *worker = calloc(1, sizeof *worker);
+  if (!worker || socketpair(AF_UNIX, SOCK_SEQPACKET | SOCK_NONBLOCK, 0, pair) < 0) return free(worker);
+  worker->watcher = (struct watcher){pair[0], on_worker_ended};
+  enqueue(&workers, &worker->entry);
+  pid_t pid = watch(&worker->watcher, EPOLLIN) ? fork() : -1;
   if (pid == 0) inherit(pair[1]);
   close(pair[1]);
   if (pid > 0) drop_streams(); // closing a copy does nothing to a connection
-  else on_heir_ended(&heir->watcher, 0);
+  else on_worker_ended(&worker->watcher, 0);
 }
