@@ -22,9 +22,12 @@ export function onDiagnostic(next: typeof log): void {
 
 /** One line: what does not happen as asked, why, and the remedy. */
 export function warn(message: string): void {
-  const listener = warningListener.getStore();
-  if (listener) listener(message);
-  else log("warning", message);
+  currentWarningListener()(message);
+}
+
+/** Where warnings go from here, for a listener that passes them on. */
+export function currentWarningListener(): WarningListener {
+  return warningListener.getStore() ?? ((message) => log("warning", message));
 }
 
 /** Sends the warnings of `action`, and of nothing that runs beside it, to `listener`. */

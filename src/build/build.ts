@@ -1,21 +1,19 @@
 // A whole build: text → instructions → stages → graph → layers → image.
 
 import type { Context } from "../base/context.ts";
-import { debug } from "../base/diagnostics.ts";
-import { reasonOf } from "../base/errors.ts";
+import { warn } from "../base/diagnostics.ts";
 import { statSync } from "../base/fs.ts";
 import { assemble } from "./assemble.ts";
 import { openBuildInput } from "./context.ts";
 import type { BuildOptions, Input } from "./options.ts";
 import { type BuildResult, deliver } from "./outputs.ts";
 import { planBuild } from "./plan.ts";
-import type { BuildEvent } from "./progress.ts";
 import { Session } from "./session.ts";
 import { Solver } from "./solve.ts";
 import { Sources } from "./sources.ts";
 import { parseDockerfile } from "./stages.ts";
 import { isStandardSyntax } from "./syntax/directives.ts";
-import { warnOfLegacyText } from "./typed-file.ts";
+import { warnOfLegacyText } from "./text-file.ts";
 
 async function runSession(session: Session): Promise<BuildResult> {
   const { options } = session;
@@ -23,8 +21,8 @@ async function runSession(session: Session): Promise<BuildResult> {
   const dockerfile = parseDockerfile(file.name, file.text);
   const { syntax } = dockerfile;
   if (syntax && !isStandardSyntax(syntax))
-    session.progress.warn(`the frontend ${syntax} is not run: ${file.name} is read as a standard Dockerfile`);
-  warnOfLegacyText(session, file.name, file.text);
+    warn(`the frontend ${syntax} is not run: ${file.name} is read as a standard Dockerfile`);
+  warnOfLegacyText(file.name, file.text);
   const stage = await planBuild(session, new Sources(session, tree), dockerfile);
   const sharesCache = options.inlineCache || options.cacheFrom.length + options.cacheTo.length > 0;
   const shared = sharesCache ? new (await import("./cache/shared.ts")).SharedCache(session) : undefined;
@@ -34,12 +32,10 @@ async function runSession(session: Session): Promise<BuildResult> {
   return deliver(session, assembly);
 }
 
-/** Belongs inside the user namespace, where the host allows one. */
-export async function build(context: Context, options: BuildOptions): Promise<BuildResult> {
-  using session = new Session(context, options, false);
-  return await runSession(session)
-    .catch((error) => session.fail(error))
-    .finally(async () => (await import("../net/attach.ts")).releaseStepNetworks());
+/** A replay may use only the cache, needs no user namespace, and fails with NOT_CACHED at the first miss. */
+export async function runBuild(context: Context, options: BuildOptions, mode: "full" | "replay"): Promise<BuildResult> {
+  await using session = new Session(context, options, mode === "replay");
+  return await runSession(session).catch((error) => session.fail(error));
 }
 
 function canBeReadTwice(input: Input | undefined): boolean {
@@ -48,24 +44,8 @@ function canBeReadTwice(input: Input | undefined): boolean {
   return status !== undefined && (status.isFile() || status.isDirectory());
 }
 
-/**
- * Does the build if the cache holds all of it, which needs no user namespace. Otherwise it reports nothing and gives
- * undefined, also after an error, which `build` will meet again and report in its place.
- */
-export async function replayBuild(context: Context, options: BuildOptions): Promise<BuildResult | undefined> {
-  const { dockerfile, noCache, cacheFrom, cacheTo, outputs } = options;
+/** Whether a replay has a chance, and would leave a full build all its input. */
+export function canReplay({ context, dockerfile, noCache, cacheFrom, cacheTo, outputs }: BuildOptions): boolean {
   const onlyTags = cacheFrom.length + cacheTo.length === 0 && outputs.every((to) => to.type === "image" && !to.push);
-  const events: BuildEvent[] = [];
-  let result: BuildResult;
-  try {
-    if (noCache === true || !onlyTags || !canBeReadTwice(options.context) || !canBeReadTwice(dockerfile))
-      return undefined;
-    using session = new Session(context, { ...options, report: (event) => events.push(event) }, true);
-    result = await runSession(session);
-  } catch (error) {
-    debug(`building in full: ${reasonOf(error)}`);
-    return undefined;
-  }
-  for (const event of events) options.report(event);
-  return result;
+  return noCache !== true && onlyTags && canBeReadTwice(context) && canBeReadTwice(dockerfile);
 }

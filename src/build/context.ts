@@ -13,7 +13,7 @@ import type { Input } from "./options.ts";
 import { isRemote, isWebAddress } from "./remote/address.ts";
 import type { Session } from "./session.ts";
 import { limitOn } from "./syntax/limits.ts";
-import { readTypedFile, readTypedStream, warnOfLegacyText } from "./typed-file.ts";
+import { readTextInput, readTextStream, warnOfLegacyText } from "./text-file.ts";
 
 const USUAL_NAMES = ["Dockerfile", "dockerfile", "Containerfile"];
 
@@ -47,20 +47,16 @@ function readFromTree({ root }: SourceTree, path: string): string | undefined {
   return bytes && decodeText(bytes, path);
 }
 
-async function compileIgnoreFile(
-  session: Session,
-  name: string,
-  text: string | undefined,
-): Promise<PathMatcher | undefined> {
+async function compileIgnoreFile(name: string, text: string | undefined): Promise<PathMatcher | undefined> {
   if (text === undefined) return undefined;
-  warnOfLegacyText(session, name, text);
+  warnOfLegacyText(name, text);
   return PathMatcher.compile(ignorePatterns(text)).catch((cause: CubbyError) => {
     throw new CubbyError(cause.code, `${name}: ${cause.message}`, { hint: cause.hint, cause });
   });
 }
 
-export function ignoreRulesOf(session: Session, tree: SourceTree): Promise<PathMatcher | undefined> {
-  return compileIgnoreFile(session, ".dockerignore", readFromTree(tree, ".dockerignore"));
+export function ignoreRulesOf(tree: SourceTree): Promise<PathMatcher | undefined> {
+  return compileIgnoreFile(".dockerignore", readFromTree(tree, ".dockerignore"));
 }
 
 export async function openBuildInput(session: Session): Promise<BuildInput> {
@@ -70,19 +66,19 @@ export async function openBuildInput(session: Session): Promise<BuildInput> {
   if (typeof dockerfile === "string" && isWebAddress(dockerfile))
     dockerfile = await (await import("./remote/context.ts")).fetchDockerfile(session, dockerfile);
   if (typeof dockerfile === "object") {
-    const text = await readTypedStream(dockerfile, "the Dockerfile on stdin");
-    return { tree: { ...tree, ignore: await ignoreRulesOf(session, tree) }, dockerfile: { name: "Dockerfile", text } };
+    const text = await readTextStream(dockerfile, "the Dockerfile on stdin");
+    return { tree: { ...tree, ignore: await ignoreRulesOf(tree) }, dockerfile: { name: "Dockerfile", text } };
   }
   // The user's own paths are the host's. In a fetched context, -f names a file of that context.
   const directory = tree.digests && typeof context === "string" ? context : undefined;
   const onHost = directory !== undefined || (dockerfile !== undefined && posix.isAbsolute(dockerfile));
-  const read = (path: string): string | undefined => (onHost ? readTypedFile(path) : readFromTree(tree, path));
+  const read = (path: string): string | undefined => (onHost ? readTextInput(path) : readFromTree(tree, path));
   const paths = dockerfile ? [dockerfile] : USUAL_NAMES.map((name) => join(directory ?? "", name));
   for (const path of paths) {
     const text = read(path);
     if (text === undefined) continue;
     const own = `${path}.dockerignore`;
-    const ignore = (await compileIgnoreFile(session, own, read(own))) ?? (await ignoreRulesOf(session, tree));
+    const ignore = (await compileIgnoreFile(own, read(own))) ?? (await ignoreRulesOf(tree));
     return { tree: { ...tree, ignore }, dockerfile: { name: basename(path), text } };
   }
   throw new CubbyError("NO_DOCKERFILE", `failed to read dockerfile: open ${paths[0]}: no such file or directory`, {

@@ -3,10 +3,10 @@ import type { Reference } from "../image/reference.ts";
 import type { MountSpec, ResourceLimit } from "../sandbox/spec.ts";
 import type { BuildEvent } from "./progress.ts";
 
-/** A path or an address, or the bytes of stdin. */
+/** A path or an address, or a stream of bytes. */
 export type Input = string | AsyncIterable<Buffer>;
 
-export type Secret = { file: string } | { variable: string };
+export type Secret = { file: string } | { variable: string } | { value: string };
 
 /** A directory, or a name in a registry. */
 export type CacheLocation =

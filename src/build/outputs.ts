@@ -9,6 +9,8 @@ import type { Session } from "./session.ts";
 
 export interface BuildResult {
   imageId: Digest;
+  /** In full, as in docker.io/library/app:latest. */
+  tags: string[];
   /** As the registry has it, after a push. */
   manifest?: Descriptor;
 }
@@ -24,7 +26,7 @@ export async function deliver(session: Session, { config, layers }: Assembly): P
   const { options, progress } = session;
   const tags = options.tags.map(withDefaultTag);
   const image = await draftImage(session.context, config, layers);
-  const result: BuildResult = { imageId: image.id };
+  const result: BuildResult = { imageId: image.id, tags: tags.map(fullName) };
   const pushed: Reference[] = [];
   for (const output of options.outputs) {
     if (output.type !== "image") await (await import("./export.ts")).exportImage(session, image, output);

@@ -1,5 +1,6 @@
 // Stages to a graph of steps, from the target backwards, so that a stage nobody needs is never looked at.
 
+import { warn } from "../base/diagnostics.ts";
 import { CubbyError } from "../base/errors.ts";
 import { nearestSpelling } from "../base/spelling.ts";
 import type { Platform } from "../image/oci.ts";
@@ -102,7 +103,7 @@ export function planBuild(session: Session, sources: Sources, { preamble, stages
   const { noCache } = session.options;
   for (const name of noCache === true ? [] : noCache) {
     if (!stages.some((stage) => nameOf(stage) === name.toLowerCase()))
-      session.progress.warn(`--no-cache-filter ${name} has no effect: no stage has that name.`);
+      warn(`--no-cache-filter ${name} has no effect: no stage has that name.`);
   }
   const args = new BuildArguments(given, platform, target.name ?? "default");
   const globals = new Draft({}, args);

@@ -7,8 +7,7 @@ export type Outcome = "done" | "cached" | "failed" | "canceled";
 export type BuildEvent =
   | { type: "start"; id: number; title: string }
   | { type: "output"; id: number; chunk: Buffer }
-  | { type: "end"; id: number; outcome: Outcome }
-  | { type: "warning"; message: string };
+  | { type: "end"; id: number; outcome: Outcome };
 
 export type Log = (output: Buffer | string) => void;
 
@@ -52,9 +51,5 @@ export class Progress {
 
   cached(title: string): void {
     this.#report({ type: "end", id: this.#start(title), outcome: "cached" });
-  }
-
-  warn(message: string): void {
-    this.#report({ type: "warning", message });
   }
 }

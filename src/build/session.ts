@@ -4,9 +4,10 @@ import { Pacer } from "../base/pacing.ts";
 import { Spares } from "../sandbox/rootfs/spares.ts";
 import type { BuildOptions } from "./options.ts";
 import { Progress } from "./progress.ts";
+import { IdleNetworks } from "./steps/idle-networks.ts";
 
 /** What the parts of one build share. */
-export class Session implements Disposable {
+export class Session implements AsyncDisposable {
   readonly options: BuildOptions;
   /** Its signal also fires at the first failure of the build. */
   readonly context: Context;
@@ -16,8 +17,9 @@ export class Session implements Disposable {
   /** SOURCE_DATE_EPOCH, as a time that no file exceeds. */
   readonly latestNs: bigint | undefined;
   /** Whatever has to last until the build ends. */
-  readonly resources = new DisposableStack();
+  readonly resources = new AsyncDisposableStack();
   readonly spares = this.resources.use(new Spares());
+  readonly idleNetworks = this.resources.use(new IdleNetworks());
   readonly #failure = new AbortController();
   readonly #replaying: boolean;
 
@@ -32,8 +34,8 @@ export class Session implements Disposable {
     this.#replaying = replaying;
   }
 
-  [Symbol.dispose](): void {
-    this.resources.dispose();
+  [Symbol.asyncDispose](): Promise<void> {
+    return this.resources.disposeAsync();
   }
 
   /** Comes before anything that downloads, unpacks or runs. */

@@ -55,7 +55,7 @@ export class Sources {
         return nodeOf(await (await import("./layout-context.ts")).imageOfLayout(this.#session.context, rest, platform));
       }
       const tree = await openTree(this.#session, value);
-      return { kind: "directory", tree: { ...tree, ignore: await ignoreRulesOf(this.#session, tree) } };
+      return { kind: "directory", tree: { ...tree, ignore: await ignoreRulesOf(tree) } };
     });
   }
 

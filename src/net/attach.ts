@@ -32,23 +32,3 @@ export async function attachNetwork(request: NetworkRequest): Promise<NetworkAtt
     [Symbol.asyncDispose]: () => held.disposeAsync(),
   };
 }
-
-/** For each network, the last build step that has ended on it. It stays, so that a build starts a relay only once. */
-const lingering = new Map<string | undefined, NetworkAttachment>();
-
-export async function attachStepNetwork(request: NetworkRequest): Promise<NetworkAttachment> {
-  const attachment = await attachNetwork(request);
-  const linger = async (): Promise<void> => {
-    const network = attachment.own?.endpoints[0]?.network.id;
-    await using _earlier = lingering.get(network);
-    lingering.set(network, attachment);
-  };
-  return { ...attachment, [Symbol.asyncDispose]: linger };
-}
-
-/** For the end of a build. */
-export async function releaseStepNetworks(): Promise<void> {
-  const attachments = [...lingering.values()];
-  lingering.clear();
-  for (const attachment of attachments) await attachment[Symbol.asyncDispose]();
-}

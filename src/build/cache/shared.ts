@@ -1,6 +1,7 @@
 // --cache-from and --cache-to. A cache that cannot be read costs only time, so that is a warning and never a failure.
 
 import type { Context } from "../../base/context.ts";
+import { warn } from "../../base/diagnostics.ts";
 import { CubbyError, reasonOf } from "../../base/errors.ts";
 import { writeBlob } from "../../image/blob-writer.ts";
 import { allEnded, limiter } from "../../image/concurrency.ts";
@@ -11,10 +12,10 @@ import { familiarName } from "../../image/reference.ts";
 import { type BuiltLayer, dependenciesOf, type ImageNode, type Step, stepsUpTo } from "../graph.ts";
 import type { CacheLocation, CacheTarget } from "../options.ts";
 import type { Session } from "../session.ts";
+import { type CacheBackend, openBackend } from "./backends.ts";
 import { findRecord, type ImportedCache } from "./lookup.ts";
 import { CACHE_CONFIG_TYPE, cacheConfig, portableRecords, readPortableRecords } from "./portable.ts";
 import type { CacheRecord } from "./records.ts";
-import { openShelf, type Shelf } from "./shelves.ts";
 
 const TRANSFERS_AT_ONCE = 4;
 
@@ -22,31 +23,31 @@ function nameOf(location: CacheLocation): string {
   return location.type === "local" ? location.directory : familiarName(location.reference);
 }
 
-async function readRecords(shelf: Shelf): Promise<Map<string, CacheRecord>> {
-  const { content } = await shelf.readManifest();
+async function readRecords(backend: CacheBackend): Promise<Map<string, CacheRecord>> {
+  const { content } = await backend.readManifest();
   if (!isIndex(content) && content.config.size <= LARGEST_CONFIG) {
-    const config = Buffer.concat(await Array.fromAsync(verified(shelf.readBlob(content.config), content.config)));
+    const config = Buffer.concat(await Array.fromAsync(verified(backend.readBlob(content.config), content.config)));
     const records = readPortableRecords(config, content.layers);
     if (records) return records;
   }
   throw new CubbyError("NOT_A_CACHE", "it holds no cache that Cubby wrote");
 }
 
-async function writeRecords(context: Context, shelf: Shelf, records: Map<string, CacheRecord>): Promise<void> {
+async function writeRecords(context: Context, backend: CacheBackend, records: Map<string, CacheRecord>): Promise<void> {
   const layers = new Map(
     [...records.values()].flatMap((record) => record.layers.map((layer) => [layer.diffId, layer])),
   );
   const limit = limiter(TRANSFERS_AT_ONCE);
-  const blobs = await allEnded([...layers.values()].map((layer) => limit(() => shelf.writeLayer(layer))));
+  const blobs = await allEnded([...layers.values()].map((layer) => limit(() => backend.writeLayer(layer))));
   const config = await writeBlob(context, [cacheConfig(records, [...layers.keys()])]);
-  await shelf.writeBlob(config);
+  await backend.writeBlob(config);
   const manifest: Manifest = {
     schemaVersion: 2,
     mediaType: MEDIA_TYPE.manifest,
     config: { mediaType: CACHE_CONFIG_TYPE, ...config },
     layers: blobs.map(({ mediaType, digest, size }) => ({ mediaType, digest, size })),
   };
-  await shelf.writeManifest(Buffer.from(JSON.stringify(manifest)));
+  await backend.writeManifest(Buffer.from(JSON.stringify(manifest)));
 }
 
 export class SharedCache {
@@ -59,16 +60,18 @@ export class SharedCache {
 
   #warn(what: string, error: unknown): void {
     this.#session.signal.throwIfAborted();
-    this.#session.progress.warn(`${what}: ${reasonOf(error)}`);
+    warn(`${what}: ${reasonOf(error)}`);
   }
 
-  #fetcher(shelf: Shelf, name: string): ImportedCache["fetch"] {
+  #fetcher(backend: CacheBackend, name: string): ImportedCache["fetch"] {
     const limit = limiter(TRANSFERS_AT_ONCE);
     const fetches = new Map<string, Promise<boolean>>();
     const download = async (layer: BuiltLayer): Promise<boolean> => {
       const title = `fetching cached layer ${shortId(layer.diffId)}`;
       try {
-        await this.#session.progress.task(title, () => writeBlob(this.#session.context, shelf.readBlob(layer), layer));
+        await this.#session.progress.task(title, () =>
+          writeBlob(this.#session.context, backend.readBlob(layer), layer),
+        );
         return true;
       } catch (error) {
         this.#warn(`a layer of the cache ${name} is built again`, error);
@@ -89,8 +92,8 @@ export class SharedCache {
       const name = nameOf(location);
       await progress.task(`importing cache manifest from ${name}`, async () => {
         try {
-          const shelf = openShelf(context, location, "pull");
-          this.#imported.push({ records: await readRecords(shelf), fetch: this.#fetcher(shelf, name) });
+          const backend = openBackend(context, location, "pull");
+          this.#imported.push({ records: await readRecords(backend), fetch: this.#fetcher(backend, name) });
         } catch (error) {
           this.#warn(`building without the cache ${name}`, error);
         }
@@ -113,9 +116,9 @@ export class SharedCache {
     for (const { location, mode, ignoreErrors } of options.cacheTo) {
       const name = nameOf(location);
       try {
-        const shelf = openShelf(context, location, "push");
+        const backend = openBackend(context, location, "push");
         await progress.task(`exporting cache to ${name}`, async () =>
-          writeRecords(context, shelf, await recordsFor(mode)),
+          writeRecords(context, backend, await recordsFor(mode)),
         );
       } catch (cause) {
         const hint = "Check the destination, or add ignore-error=true to --cache-to.";

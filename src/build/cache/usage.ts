@@ -95,7 +95,7 @@ export function buildCacheUsage(): Removable[] {
 export interface PruneOptions {
   /** Also the entries whose layers an image has. */
   all?: boolean;
-  /** Spares the most recently used entries, up to this many bytes. */
+  /** Keeps the most recently used entries, up to this many bytes. */
   keepBytes?: number;
   passes?: (entry: BuildCacheEntry) => boolean;
 }

@@ -1,5 +1,6 @@
 // The directories that WORKDIR names, and those that have to be made for a destination of COPY.
 
+import { warn } from "../../base/diagnostics.ts";
 import { CubbyError, hasCode, tolerate } from "../../base/errors.ts";
 import { resolveUser } from "../../sandbox/users.ts";
 import { close } from "../../sys/descriptors.ts";
@@ -7,7 +8,6 @@ import { type Owner, setOwner } from "../../sys/ownership.ts";
 import type { Root } from "../../sys/root.ts";
 import type { MakeDirectoryOperation } from "../operations.ts";
 import { shown } from "../syntax/location.ts";
-import type { Job } from "./job.ts";
 
 /** A number without a group stands for both, and a name brings its own group. An empty part is root. */
 export function ownerNamed(root: Root, text: string): Owner {
@@ -30,9 +30,9 @@ export function makeDirectory(root: Root, path: string, owner: Owner | undefined
 }
 
 /** USER may name someone who is added only later, as when a stage on scratch has yet to copy its passwd. */
-export function makeWorkingDirectory({ session }: Job, { path, user }: MakeDirectoryOperation, root: Root): void {
+export function makeWorkingDirectory({ path, user }: MakeDirectoryOperation, root: Root): void {
   if (root.stat(path)?.kind === "directory") return;
   const owner = user ? tolerate(["NO_SUCH_USER"], () => ownerNamed(root, user)) : undefined;
-  if (user && !owner) session.progress.warn(`WORKDIR ${shown(path)} is root's: the image has no ${shown(user)} yet.`);
+  if (user && !owner) warn(`WORKDIR ${shown(path)} is root's: the image has no ${shown(user)} yet.`);
   makeDirectory(root, path, owner);
 }

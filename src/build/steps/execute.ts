@@ -25,7 +25,7 @@ async function makeChanges(job: Job, tree: StepTree): Promise<string> {
   {
     using root = await tree.open("write");
     if (operation.kind === "copy") await copyFiles(job, operation, root);
-    else makeWorkingDirectory(job, operation, root);
+    else makeWorkingDirectory(operation, root);
   }
   return tree.changes();
 }

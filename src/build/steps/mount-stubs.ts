@@ -8,7 +8,7 @@ import { removeDirectoryAt, statAt, statIfExists, unlinkAt } from "../../sys/fil
 import { Root } from "../../sys/root.ts";
 
 /** By path, children before parents: nothing for one that mounting makes, and for a directory above it how it was. */
-export type MountTraces = [path: string, before: string | undefined][];
+export type MountStubs = [path: string, before: string | undefined][];
 
 function describeDirectory(root: Root, path: string): string {
   using directory = scoped(root.openDirectory(path));
@@ -17,23 +17,23 @@ function describeDirectory(root: Root, path: string): string {
 }
 
 /** Comes before the mounts are made. `kept` are directories that are changes in their own right. */
-export function foreseeTraces(root: Root, mounts: MountSpec[], kept: string[]): MountTraces {
-  const traces = new Map<string, string | undefined>();
+export function predictStubs(root: Root, mounts: MountSpec[], kept: string[]): MountStubs {
+  const stubs = new Map<string, string | undefined>();
   for (const mount of mounts) {
     const target = mount.kind === "bind" && mount.coverSymlink ? mount.target : root.resolve(mount.target);
     if (root.stat(target, "nofollow")) continue;
     for (let path = target; path !== "/" && !kept.includes(path); path = posix.dirname(path)) {
       const kind = root.stat(path, "nofollow")?.kind;
-      if (!kind || kind === "directory") traces.set(path, kind && describeDirectory(root, path));
+      if (!kind || kind === "directory") stubs.set(path, kind && describeDirectory(root, path));
     }
   }
-  return [...traces].sort(([one], [other]) => other.length - one.length);
+  return [...stubs].sort(([one], [other]) => other.length - one.length);
 }
 
 /** A directory stays if the command has put something in it, or has changed one that was there. */
-export function removeTraces(changes: string, traces: MountTraces): void {
+export function removeStubs(changes: string, stubs: MountStubs): void {
   using upper = Root.at(changes);
-  for (const [path, before] of traces) {
+  for (const [path, before] of stubs) {
     using parent = unlessMissing(() => scoped(upper.openDirectory(posix.dirname(path))));
     const name = posix.basename(path);
     const status = parent && statIfExists(parent.fd, name);

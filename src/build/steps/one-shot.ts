@@ -1,5 +1,5 @@
 // One command on a stack of layers, with no container record and no supervisor: a build's RUN.
-import { attachStepNetwork } from "../../net/attach.ts";
+import { attachNetwork } from "../../net/attach.ts";
 import { DEFAULT_CAPABILITIES } from "../../sandbox/capabilities.ts";
 import { nameMounts, writeNameFiles } from "../../sandbox/name-mounts.ts";
 import { startSandbox } from "../../sandbox/namespaces/start.ts";
@@ -15,7 +15,8 @@ import { close } from "../../sys/descriptors.ts";
 import { sendSignal } from "../../sys/processes.ts";
 import { SIGKILL } from "../../sys/signals.ts";
 import { randomHex } from "../../sys/syscall.ts";
-import { foreseeTraces, type MountTraces, removeTraces } from "./mount-stubs.ts";
+import type { IdleNetworks } from "./idle-networks.ts";
+import { type MountStubs, predictStubs, removeStubs } from "./mount-stubs.ts";
 
 export interface OneShot {
   tree: StepTree;
@@ -27,6 +28,7 @@ export interface OneShot {
   mounts: MountSpec[];
   rlimits: ResourceLimit[];
   network: string;
+  idleNetworks: IdleNetworks;
   extraHosts: string[];
   onOutput: (chunk: Buffer) => void;
   /** Kills the command and all that it started. */
@@ -35,7 +37,7 @@ export interface OneShot {
 
 export interface OneShotResult {
   exitCode: number;
-  /** An upper directory with no trace of the mounts, ready for `adoptLayer`. */
+  /** An upper directory without the mount points, ready for `adoptLayer`. */
   changes: string;
 }
 
@@ -72,21 +74,23 @@ async function runToEnd(job: OneShot, sandbox: Omit<SandboxSpec, "process">): Pr
 export async function runOneShot(job: OneShot): Promise<OneShotResult> {
   const { tree, hostname } = job;
   using files = new Scratch();
-  await using network = await attachStepNetwork({
-    id: randomHex(32),
-    endpoints: [{ network: job.network }],
-    hostname,
-    extraHosts: job.extraHosts,
-  });
+  await using network = job.idleNetworks.keepAfterUse(
+    await attachNetwork({
+      id: randomHex(32),
+      endpoints: [{ network: job.network }],
+      hostname,
+      extraHosts: job.extraHosts,
+    }),
+  );
   writeNameFiles(files.path, hostname, network.nameFiles());
   const mounts = [...nameMounts(files.path, job.mounts, false), ...job.mounts];
-  let traces: MountTraces;
+  let stubs: MountStubs;
   let exitCode: number;
   {
     using root = await tree.open("run");
     const made: string[] = [];
     close(root.makeDirectories(job.cwd, (_parent, _name, path) => made.push(path)));
-    traces = foreseeTraces(root, mounts, made);
+    stubs = predictStubs(root, mounts, made);
     exitCode = await runToEnd(job, {
       root,
       readOnlyRoot: false,
@@ -100,6 +104,6 @@ export async function runOneShot(job: OneShot): Promise<OneShotResult> {
     });
   }
   const changes = await tree.changes();
-  removeTraces(changes, traces);
+  removeStubs(changes, stubs);
   return { exitCode, changes };
 }

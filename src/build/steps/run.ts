@@ -50,7 +50,7 @@ function asBuildFailure(cause: unknown): never {
 
 /** Returns the directory of the command's changes. */
 export async function runCommand(job: Job, operation: RunOperation, tree: StepTree): Promise<string> {
-  const { options, signal } = job.session;
+  const { options, signal, idleNetworks } = job.session;
   const { argv, cwd, user } = operation;
   await sharedNamespace(); // fails with the cause where the host forbids one
   await using mounts = new StepMounts(job);
@@ -66,6 +66,7 @@ export async function runCommand(job: Job, operation: RunOperation, tree: StepTr
     mounts: [...options.run.mounts, ...mounts.specs],
     rlimits: options.run.rlimits,
     network: operation.network ?? options.run.network,
+    idleNetworks,
     extraHosts: options.run.extraHosts,
     signal,
     onOutput(chunk) {

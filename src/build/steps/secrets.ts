@@ -10,6 +10,7 @@ import type { Secret } from "../options.ts";
 const values = new WeakMap<Secret, Buffer>();
 
 function readSecret(id: string, secret: Secret): Buffer {
+  if ("value" in secret) return toBytes(secret.value);
   if ("variable" in secret) return toBytes(valueIn(environmentEntries(), secret.variable) ?? "");
   try {
     return readFileSync(toBytes(secret.file));

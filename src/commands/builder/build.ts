@@ -1,18 +1,18 @@
 import { constants } from "node:os";
+import { withContext } from "../../base/context.ts";
+import { currentWarningListener } from "../../base/diagnostics.ts";
 import { CubbyError, reasonOf } from "../../base/errors.ts";
 import { rmSync, statSync, writeFileSync } from "../../base/fs.ts";
-import { build, replayBuild } from "../../build/build.ts";
-import type { BuildOptions } from "../../build/options.ts";
 import type { BuildResult } from "../../build/outputs.ts";
-import { fullName, withDefaultTag } from "../../image/reference.ts";
-import { isInsideNamespace } from "../../store/namespace.ts";
+import type { BuildEvent } from "../../build/progress.ts";
+import { build, buildFromCache } from "../../engine/build/build.ts";
 import { exit } from "../../sys/exit.ts";
 import { defineCommand } from "../cli/command.ts";
 import { print } from "../cli/output.ts";
 import { enterNamespace } from "../cli/process-arguments.ts";
 import { BUILD_FLAGS } from "./flags.ts";
 import { openDisplay } from "./progress/index.ts";
-import { buildRequest } from "./request.ts";
+import { parseBuild } from "./request.ts";
 
 /** The first signal lets the build clear up after itself, and a second one does not wait. */
 function cancelOnSignals(controller: AbortController): void {
@@ -25,12 +25,12 @@ function cancelOnSignals(controller: AbortController): void {
   }
 }
 
-function metadataOf({ imageId, manifest }: BuildResult, { tags }: BuildOptions): object {
+function metadataOf({ imageId, manifest, tags }: BuildResult): object {
   return {
     "containerimage.config.digest": imageId,
     "containerimage.descriptor": manifest,
     "containerimage.digest": manifest?.digest ?? imageId,
-    "image.name": tags.map((tag) => fullName(withDefaultTag(tag))).join() || undefined,
+    "image.name": tags.join() || undefined,
   };
 }
 
@@ -55,29 +55,32 @@ export const command = defineCommand({
   args: [1, 1],
   flags: BUILD_FLAGS,
   essentials: ["tag", "file", "build-arg", "target", "pull", "no-cache", "secret", "output", "push", "quiet"],
-  async run(flags, [source = ""], outer) {
-    const request = buildRequest(flags, source);
+  async run(flags, [source = ""]) {
+    const { request, writesToStdout, warnings } = parseBuild(flags, source);
     for (const path of [flags.iidfile, flags["metadata-file"]]) checkResultFile(path);
     const style = flags.quiet ? "quiet" : (flags.progress ?? process.env.BUILDKIT_PROGRESS);
-    const controller = new AbortController();
     const display = openDisplay(style);
-    const options: BuildOptions = { ...request, report: display.show };
-    const context = outer.withSignal(controller.signal);
+    const report = (event: BuildEvent): void => display.show(event);
+    const showWarning = currentWarningListener();
+    const onWarning = (message: string): void => {
+      display.clear?.();
+      showWarning(message);
+    };
+    const controller = new AbortController();
+    const options = { signal: controller.signal, onWarning };
     let result: BuildResult | undefined;
     try {
-      // Entering starts the process again, which a build that is all in the cache can do without.
-      result = isInsideNamespace() ? undefined : await replayBuild(context, options);
+      result = await withContext(options, (context) => buildFromCache(context, request, report));
       if (!result) await enterNamespace("preferred");
       cancelOnSignals(controller);
       if (source === "-" || flags.file === "-") controller.signal.onabort = () => process.stdin.destroy();
-      for (const message of request.warnings) display.show({ type: "warning", message });
-      result ??= await build(context, options);
+      for (const message of warnings) onWarning(message);
+      result ??= await withContext(options, (context) => build(context, request, report));
     } finally {
-      display.close(result !== undefined);
+      display.close?.(result !== undefined);
     }
     if (flags.iidfile) writeFileSync(flags.iidfile, result.imageId);
-    if (flags["metadata-file"])
-      writeFileSync(flags["metadata-file"], JSON.stringify(metadataOf(result, options), null, 2));
-    if (style === "quiet" && !request.writesToStdout) print(result.imageId);
+    if (flags["metadata-file"]) writeFileSync(flags["metadata-file"], JSON.stringify(metadataOf(result), null, 2));
+    if (style === "quiet" && !writesToStdout) print(result.imageId);
   },
 });

@@ -1,25 +1,17 @@
 // --output, --push and --load.
 
 import { dirname } from "node:path";
-import { CubbyError } from "../../base/errors.ts";
 import { mkdirSync } from "../../base/fs.ts";
-import type { BuildOptions, Output } from "../../build/options.ts";
-import { parseReference, type Reference } from "../../image/reference.ts";
+import type { Output } from "../../build/options.ts";
+import type { BuildRequest } from "../../engine/build/request.ts";
 import { Fields } from "../cli/fields.ts";
 import { isTerminal, STDOUT } from "../cli/output.ts";
-import { badValue } from "../cli/values.ts";
 import type { BuildFlags } from "./flags.ts";
 
 const OTHER_SETTINGS = [
   ...["compression", "compression-level", "force-compression", "oci-mediatypes", "platform-split"],
   ...["registry.insecure", "name-canonical", "store", "unpack", "dangling-name-prefix", "oci-artifact", "buildinfo"],
 ];
-
-function parseTag(text: string): Reference {
-  const reference = parseReference(text);
-  if (reference.digest) throw badValue("--tag", text, "A build cannot choose its digest: give NAME[:TAG].");
-  return reference;
-}
 
 /** A bare path is a directory, and "-" a tar archive on stdout. */
 function readOutput(text: string): Fields {
@@ -56,10 +48,10 @@ function outputsOf(fields: Fields): Output[] {
   return [{ type, write }];
 }
 
-export function outputOptions(
+export function outputFields(
   flags: BuildFlags,
   warn: (message: string) => void,
-): Pick<BuildOptions, "tags" | "outputs"> & { writesToStdout: boolean } {
+): Pick<BuildRequest, "tags" | "outputs"> & { writesToStdout: boolean } {
   const given = flags.output.map(readOutput);
   // Times in layers are always rewritten.
   for (const fields of given) {
@@ -72,8 +64,6 @@ export function outputOptions(
   }
   const outputs = given.flatMap(outputsOf);
   if (given.length === 0 || flags.load || flags.push) outputs.push({ type: "image", push: flags.push ?? false });
-  const tags = [...flags.tag, ...given.flatMap((fields) => fields.get("name")?.split(",") ?? [])].map(parseTag);
-  if (tags.length === 0 && outputs.some((output) => output.type === "image" && output.push))
-    throw new CubbyError("USAGE", "tag is needed when pushing to registry", { hint: "Add -t REGISTRY/NAME:TAG." });
+  const tags = [...flags.tag, ...given.flatMap((fields) => fields.get("name")?.split(",") ?? [])];
   return { tags, outputs, writesToStdout: given.some(usesStdout) };
 }

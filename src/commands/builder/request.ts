@@ -1,20 +1,21 @@
-// The flags of `build` to the options of the operation.
+// The flags of `build` to the request of the operation.
 
 import { environmentEntries, valueIn } from "../../base/environment.ts";
 import { CubbyError } from "../../base/errors.ts";
-import type { BuildOptions, Input } from "../../build/options.ts";
-import type { Platform } from "../../image/oci.ts";
+import type { Input } from "../../build/options.ts";
+import type { BuildRequest } from "../../engine/build/request.ts";
 import { openInput } from "../cli/input.ts";
 import { badValue, parsePairs, splitPair } from "../cli/values.ts";
-import { chosenPlatform } from "../image/flags.ts";
-import { cacheOptions } from "./cache-flags.ts";
+import { cacheFields } from "./cache-flags.ts";
 import type { BuildFlags } from "./flags.ts";
 import { inertFlagWarnings } from "./inert-flags.ts";
-import { outputOptions } from "./output-flags.ts";
-import { runSettings } from "./step-flags.ts";
+import { outputFields } from "./output-flags.ts";
+import { stepFields } from "./step-flags.ts";
 
-export interface BuildRequest extends Omit<BuildOptions, "report"> {
+interface ParsedBuild {
+  request: BuildRequest;
   writesToStdout: boolean;
+  /** Shown later, since the command may yet start again inside the user namespace. */
   warnings: string[];
 }
 
@@ -30,11 +31,6 @@ function buildArguments(texts: string[]): Map<string, string> {
   return args;
 }
 
-function parseEpoch(text: string | undefined): number | undefined {
-  if (!text || /^\d{1,11}$/.test(text)) return text ? Number(text) : undefined;
-  throw new CubbyError("BAD_VALUE", `invalid SOURCE_DATE_EPOCH: ${text}`, { hint: "Give whole seconds since 1970." });
-}
-
 function parseNamedContext(text: string): [string, string] {
   const [name, value] = splitPair(text);
   if (!name || !value)
@@ -42,39 +38,32 @@ function parseNamedContext(text: string): [string, string] {
   return [name, value];
 }
 
-function onePlatform(texts: string[]): Platform | undefined {
-  const [first, ...others] = new Set(texts.flatMap((text) => text.split(",")));
-  if (others.length === 0) return first === "local" ? undefined : chosenPlatform(first);
-  throw new CubbyError("UNSUPPORTED", "Multi-platform build is not supported: an image in the store has one platform", {
-    hint: "Build each platform under a tag of its own.",
-  });
-}
-
 function inputFor(text: string): Input {
   return text === "-" ? openInput(text) : text;
 }
 
-export function buildRequest(flags: BuildFlags, context: string): BuildRequest {
+export function parseBuild(flags: BuildFlags, context: string): ParsedBuild {
   if (context === "-" && flags.file === "-")
     throw new CubbyError("USAGE", "can't use stdin for both build context and dockerfile", {
       hint: "Give a path for one.",
     });
   const warnings = inertFlagWarnings(flags);
   const warn = (message: string): void => void warnings.push(message);
-  const args = buildArguments(flags["build-arg"]);
-  return {
+  const platforms = flags.platform.flatMap((text) => text.split(","));
+  const cache = cacheFields(flags, warn);
+  const { writesToStdout, ...outputs } = outputFields(flags, warn);
+  const request: BuildRequest = {
     context: inputFor(context),
     dockerfile: flags.file ? inputFor(flags.file) : undefined,
-    namedContexts: new Map(flags["build-context"].map(parseNamedContext)),
-    args,
+    namedContexts: Object.fromEntries(flags["build-context"].map(parseNamedContext)),
+    buildArgs: Object.fromEntries(buildArguments(flags["build-arg"])),
     target: flags.target,
-    platform: onePlatform(flags.platform),
+    platforms: platforms.some(Boolean) ? platforms : [process.env.DOCKER_DEFAULT_PLATFORM ?? ""],
     labels: parsePairs(flags.label, "--label"),
-    pull: flags.pull ?? false,
-    epoch: parseEpoch(args.get("SOURCE_DATE_EPOCH")),
-    run: runSettings(flags, args),
-    ...cacheOptions(flags, args, warn),
-    ...outputOptions(flags, warn),
-    warnings,
+    pull: flags.pull,
+    ...stepFields(flags),
+    ...cache,
+    ...outputs,
   };
+  return { request, writesToStdout, warnings };
 }

@@ -1,43 +1,25 @@
-import { warn } from "../../../base/diagnostics.ts";
 import type { BuildEvent } from "../../../build/progress.ts";
 import { isTerminal, STDERR, tell } from "../../cli/output.ts";
 import { LiveDisplay } from "./live.ts";
 import { PlainDisplay } from "./plain.ts";
 
-export type StepEvent = Exclude<BuildEvent, { type: "warning" }>;
-
 export interface StepDisplay {
-  show(event: StepEvent): void;
+  show(event: BuildEvent): void;
   /** Takes what is still changing off the screen, for another line to be written. */
   clear?(): void;
   close?(succeeded: boolean): void;
 }
 
-function showAsJson(event: StepEvent): void {
+function showAsJson(event: BuildEvent): void {
   const fields =
     event.type === "output" ? { type: event.type, id: event.id, data: event.chunk.toString("base64") } : event;
   tell(JSON.stringify({ ...fields, time: new Date().toISOString() }));
 }
 
-function stepDisplay(style: string | undefined): StepDisplay {
+/** `style` is the value of --progress. */
+export function openDisplay(style: string | undefined): StepDisplay {
   if (style === "quiet" || style === "none") return { show: () => {} };
   if (style === "rawjson") return { show: showAsJson };
   const isLive = style !== "plain" && process.env.TERM !== "dumb" && isTerminal(STDERR);
   return isLive ? new LiveDisplay() : new PlainDisplay();
-}
-
-/** `style` is the value of --progress. */
-export function openDisplay(style: string | undefined): {
-  show(event: BuildEvent): void;
-  close(succeeded: boolean): void;
-} {
-  const steps = stepDisplay(style);
-  return {
-    show(event) {
-      if (event.type !== "warning") return steps.show(event);
-      steps.clear?.();
-      warn(event.message);
-    },
-    close: (succeeded) => steps.close?.(succeeded),
-  };
 }

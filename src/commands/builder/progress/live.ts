@@ -1,8 +1,8 @@
 // For terminals: finished steps scroll away, and the running ones are redrawn below them with their latest output.
 import { stripVTControlCharacters } from "node:util";
-import type { Outcome } from "../../../build/progress.ts";
+import type { BuildEvent, Outcome } from "../../../build/progress.ts";
 import { STDERR, write } from "../../cli/output.ts";
-import type { StepDisplay, StepEvent } from "./index.ts";
+import type { StepDisplay } from "./index.ts";
 import { ShownStep } from "./step.ts";
 
 const REDRAW_MS = 100;
@@ -43,7 +43,7 @@ export class LiveDisplay implements StepDisplay {
   #drawn = 0;
   #timer: NodeJS.Timeout | undefined;
 
-  show(event: StepEvent): void {
+  show(event: BuildEvent): void {
     if (event.type === "start") this.#running.set(event.id, { step: new ShownStep(event.title), tail: [] });
     this.#timer ??= setInterval(() => this.#draw([]), REDRAW_MS).unref();
     const running = this.#running.get(event.id);

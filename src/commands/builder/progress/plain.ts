@@ -1,13 +1,15 @@
 // For logs: each line starts with the number of its step, and a title is repeated when the step changes.
+
+import type { BuildEvent } from "../../../build/progress.ts";
 import { STDERR, write } from "../../cli/output.ts";
-import type { StepDisplay, StepEvent } from "./index.ts";
+import type { StepDisplay } from "./index.ts";
 import { ShownStep } from "./step.ts";
 
 export class PlainDisplay implements StepDisplay {
   readonly #steps = new Map<number, ShownStep>();
   #current: number | undefined;
 
-  show(event: StepEvent): void {
+  show(event: BuildEvent): void {
     const { id } = event;
     if (event.type === "start") this.#steps.set(id, new ShownStep(event.title));
     const step = this.#steps.get(id) as ShownStep;

@@ -26,7 +26,7 @@ import { Repository } from "../../image/registry/repository.ts";
 import { randomHex } from "../../sys/syscall.ts";
 import type { CacheLocation } from "../options.ts";
 
-export interface Shelf {
+export interface CacheBackend {
   readManifest(): Promise<Document>;
   /** Not checked. */
   readBlob(blob: Measure): AsyncIterable<Buffer>;
@@ -37,7 +37,7 @@ export interface Shelf {
   writeManifest(bytes: Buffer): Promise<unknown>;
 }
 
-function registryShelf(context: Context, reference: Reference, access: "pull" | "push"): Shelf {
+function registryBackend(context: Context, reference: Reference, access: "pull" | "push"): CacheBackend {
   const repository = new Repository(context, reference, { access });
   const selector = reference.digest ?? (withDefaultTag(reference).tag as string);
   return {
@@ -61,7 +61,7 @@ async function placeFile(path: string, content: AsyncIterable<Buffer> | Buffer[]
   }
 }
 
-function directoryShelf(directory: string, tag: string, signal: AbortSignal): Shelf {
+function directoryBackend(directory: string, tag: string, signal: AbortSignal): CacheBackend {
   const indexPath = join(directory, "index.json");
   const pathOf = ({ digest }: Measure): string => join(directory, blobName(digest));
   const isOurs = ({ annotations }: Descriptor): boolean => annotations?.[TAG_ANNOTATION] === tag;
@@ -95,7 +95,7 @@ function directoryShelf(directory: string, tag: string, signal: AbortSignal): Sh
   };
 }
 
-export function openShelf(context: Context, location: CacheLocation, access: "pull" | "push"): Shelf {
-  if (location.type === "registry") return registryShelf(context, location.reference, access);
-  return directoryShelf(location.directory, location.tag, context.signal);
+export function openBackend(context: Context, location: CacheLocation, access: "pull" | "push"): CacheBackend {
+  if (location.type === "registry") return registryBackend(context, location.reference, access);
+  return directoryBackend(location.directory, location.tag, context.signal);
 }

@@ -1,7 +1,7 @@
 // Dockerfiles and ignore files as text, read no further than their limit.
+import { warn } from "../base/diagnostics.ts";
 import { CubbyError, hasCode, reasonOf } from "../base/errors.ts";
 import { decodeText, readChecked } from "../base/text.ts";
-import type { Session } from "./session.ts";
 import { checkLimit } from "./syntax/limits.ts";
 
 function checkSize(size: number): void {
@@ -9,7 +9,7 @@ function checkSize(size: number): void {
 }
 
 /** Undefined when there is no such file. It may be a pipe. */
-export function readTypedFile(path: string): string | undefined {
+export function readTextInput(path: string): string | undefined {
   let bytes: Buffer;
   try {
     bytes = readChecked(path, checkSize);
@@ -21,7 +21,7 @@ export function readTypedFile(path: string): string | undefined {
   return decodeText(bytes, path);
 }
 
-export async function readTypedStream(source: AsyncIterable<Buffer>, name: string): Promise<string> {
+export async function readTextStream(source: AsyncIterable<Buffer>, name: string): Promise<string> {
   const chunks: Buffer[] = [];
   let size = 0;
   for await (const chunk of source) {
@@ -33,8 +33,7 @@ export async function readTypedStream(source: AsyncIterable<Buffer>, name: strin
 }
 
 /** Nothing in a file says which code page it is in. */
-export function warnOfLegacyText({ progress }: Session, name: string, text: string): void {
+export function warnOfLegacyText(name: string, text: string): void {
   const line = 1 + text.split("\n").findIndex((line) => !line.isWellFormed() && !line.trimStart().startsWith("#"));
-  if (line > 0)
-    progress.warn(`${name}:${line} is not UTF-8, so its bytes are used as they are. Save the file as UTF-8.`);
+  if (line > 0) warn(`${name}:${line} is not UTF-8, so its bytes are used as they are. Save the file as UTF-8.`);
 }

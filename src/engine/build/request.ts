@@ -1,0 +1,46 @@
+// What a caller asks of a build. Only the context is required.
+import type { Input, Output, Secret } from "../../build/options.ts";
+import type { Ulimit } from "../../sandbox/rlimits.ts";
+
+export type CachePlace = { type: "registry"; ref: string } | { type: "local"; directory: string; tag?: string };
+
+export type CacheExport =
+  /** Puts the cache's records into the image, so that it can serve in `cacheFrom`. */
+  | { type: "inline" }
+  /** "min", the default, holds the steps of the final image, and "max" those of every stage. */
+  | (CachePlace & { mode?: "min" | "max"; ignoreErrors?: boolean });
+
+export interface BuildRequest {
+  /** A directory, the URL of a git repository or an archive, or the bytes of a tar archive or a lone Dockerfile. */
+  context: Input;
+  /**
+   * A path, a URL or its bytes. A relative path starts at the working directory if the context is a directory, and
+   * otherwise in the context. An absolute path is always the host's.
+   */
+  dockerfile?: Input;
+  /** By name: a path, a URL, docker-image://IMAGE or oci-layout://PATH. */
+  namedContexts?: Record<string, string>;
+  buildArgs?: Record<string, string>;
+  target?: string;
+  /** As OS/ARCH[/VARIANT]. Several different ones are refused. */
+  platforms?: string[];
+  labels?: Record<string, string>;
+  tags?: string[];
+  /** Pulls base images that the store has already. */
+  pull?: boolean;
+  /** True for all stages, or their names. */
+  noCache?: boolean | string[];
+  cacheFrom?: CachePlace[];
+  cacheTo?: CacheExport[];
+  networkMode?: string;
+  /** As HOST:IP or HOST=IP. */
+  extraHosts?: string[];
+  /** In bytes. */
+  shmSize?: number;
+  ulimits?: Ulimit[];
+  secrets?: Record<string, Secret>;
+  /** By id: an agent's socket or some private keys. With none it is the agent at SSH_AUTH_SOCK. */
+  ssh?: Record<string, string[]>;
+  /** By default an image in the store. With none, the build only fills the cache. */
+  outputs?: Output[];
+}
