@@ -32,11 +32,19 @@ export function splitPair(text: string): [key: string, value: string | undefined
   return equals < 0 ? [text, undefined] : [text.slice(0, equals), text.slice(equals + 1)];
 }
 
-/** Labels and options. A bare KEY has the value "". */
+/** A bare KEY has the value "". */
+export function pairsOf(texts: string[]): Record<string, string> {
+  return Object.fromEntries(texts.map(splitPair).map(([key, value = ""]) => [key, value]));
+}
+
+/** Labels and options. */
 export function parsePairs(texts: string[], flag: string): Record<string, string> {
-  const pairs = texts.map(splitPair).map(([key, value = ""]) => {
+  return checkKeys(pairsOf(texts), flag);
+}
+
+export function checkKeys(pairs: Record<string, string> = {}, flag: string): Record<string, string> {
+  for (const [key, value] of Object.entries(pairs)) {
     if (key.trim() === "") throw badValue(flag, `${key}=${value}`, "Write KEY=VALUE.");
-    return [key, value];
-  });
-  return Object.fromEntries(pairs);
+  }
+  return pairs;
 }

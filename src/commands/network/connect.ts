@@ -1,7 +1,6 @@
-import { connectContainer } from "../../runtime/container/connect.ts";
-import { requireContainer } from "../../runtime/records/containers.ts";
+import { connectNetwork } from "../../engine/networks/connect.ts";
 import { defineCommand } from "../cli/command.ts";
-import { ENDPOINT_FLAGS, parseEndpoint } from "./endpoint-flags.ts";
+import { ENDPOINT_FLAGS, endpointSettings } from "./endpoint-flags.ts";
 
 export const command = defineCommand({
   summary: "Put a container on one more network",
@@ -14,5 +13,6 @@ export const command = defineCommand({
     "gw-priority": { type: "string", value: "NUMBER", help: "The network with the highest carries the default route" },
     "driver-opt": { type: "list", value: "KEY=VALUE", help: "Has no effect" },
   },
-  run: (flags, [network = "", name = ""]) => connectContainer(requireContainer(name).id, parseEndpoint(network, flags)),
+  run: (flags, [network = "", container = ""], context) =>
+    connectNetwork(context, { network, container, endpoint: endpointSettings(flags) }),
 });

@@ -1,29 +1,8 @@
-import { warn } from "../../base/diagnostics.ts";
-import { CubbyError } from "../../base/errors.ts";
-import { truthOf } from "../../base/units.ts";
-import { createNetwork } from "../../net/manage.ts";
-import { OPTION } from "../../net/networks.ts";
+import { pairsOf, parsePairs } from "../../base/values.ts";
+import { createNetwork } from "../../engine/networks/create.ts";
 import { defineCommand } from "../cli/command.ts";
 import { print } from "../cli/output.ts";
-import { badValue, parseInteger, parsePairs } from "../cli/values.ts";
-import { parseAddress } from "./endpoint-flags.ts";
-import { POOL_FLAGS, parsePools } from "./pool-flags.ts";
-
-/** What other drivers or a swarm would need, and the one value of each that Cubby has. */
-const FIXED = { driver: "bridge", "ipam-driver": "default", scope: "local" } as const;
-
-function parseSwitch(text: string, key: string): string {
-  if (truthOf(text) !== undefined) return String(truthOf(text));
-  throw badValue(`--opt ${key}`, text, "Give true or false.");
-}
-
-function parseOption([key, text]: [string, string], withIPv6: boolean): [string, string] {
-  if (key === OPTION.hostLoopback || key === OPTION.betweenContainers) return [key, parseSwitch(text, key)];
-  if (key === OPTION.mtu) return [key, String(parseInteger(text, `--opt ${key}`, withIPv6 ? 1280 : 68, 65535))];
-  if (key === OPTION.bindingAddress) return [key, parseAddress(text, `--opt ${key}`)];
-  warn(`The option ${key} has no effect: the bridge is in a namespace of its own, behind a relay`);
-  return [key, text];
-}
+import { POOL_FLAGS, poolConfigs } from "./pool-flags.ts";
 
 export const command = defineCommand({
   summary: "Create a network on which containers find each other by name",
@@ -43,28 +22,19 @@ export const command = defineCommand({
     "ipam-opt": { type: "list", value: "KEY=VALUE", help: "Has no effect" },
     scope: { type: "string", value: "SCOPE", help: "Only local" },
   },
-  async run(flags, [name = ""]) {
-    for (const [flag, only] of Object.entries(FIXED)) {
-      const given = flags[flag as keyof typeof FIXED];
-      if (given && given !== only)
-        throw new CubbyError("UNSUPPORTED", `--${flag} ${given} is not supported: it needs root or a daemon`, {
-          hint: `Use ${only}.`,
-        });
-    }
-    if (flags.ipv4 === false) warn("--ipv4=false has no effect: every network has IPv4");
-    if (flags["ipam-opt"].length > 0) warn("--ipam-opt has no effect: the default driver takes no options");
-    const pools = parsePools(flags);
-    const withIPv6 = flags.ipv6 || pools.ipv6 !== undefined;
-    const options = Object.entries(parsePairs(flags.opt, "--opt")).map((option) => parseOption(option, withIPv6));
-    const network = await createNetwork({
-      name,
-      ...pools,
-      withIPv6,
-      internal: flags.internal ?? false,
-      attachable: flags.attachable ?? false,
-      options: Object.fromEntries(options),
-      labels: parsePairs(flags.label, "--label"),
+  async run(flags, [Name = ""], context) {
+    const { Id } = await createNetwork(context, {
+      Name,
+      Driver: flags.driver,
+      Scope: flags.scope,
+      Internal: flags.internal,
+      Attachable: flags.attachable,
+      EnableIPv4: flags.ipv4,
+      EnableIPv6: flags.ipv6,
+      IPAM: { Driver: flags["ipam-driver"], Options: pairsOf(flags["ipam-opt"]), Config: poolConfigs(flags) },
+      Options: parsePairs(flags.opt, "--opt"),
+      Labels: parsePairs(flags.label, "--label"),
     });
-    print(network.id);
+    print(Id);
   },
 });

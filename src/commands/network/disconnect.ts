@@ -1,5 +1,4 @@
-import { disconnectContainer } from "../../runtime/container/connect.ts";
-import { findContainer, noSuchContainer } from "../../runtime/records/containers.ts";
+import { disconnectNetwork } from "../../engine/networks/connect.ts";
 import { defineCommand } from "../cli/command.ts";
 
 export const command = defineCommand({
@@ -8,9 +7,6 @@ export const command = defineCommand({
   example: "network disconnect backend web",
   args: [2, 2],
   flags: { force: { type: "boolean", short: "f", help: "Count a missing container as disconnected" } },
-  async run({ force }, [network = "", name = ""]) {
-    const container = findContainer(name);
-    if (container) await disconnectContainer(container.id, network);
-    else if (!force) throw noSuchContainer(name);
-  },
+  run: ({ force }, [network = "", container = ""], context) =>
+    disconnectNetwork(context, { network, container, force }),
 });

@@ -1,5 +1,4 @@
-import { describeNetwork } from "../../net/describe.ts";
-import { requireNetwork } from "../../net/networks.ts";
+import { inspectNetwork } from "../../engine/networks/inspect.ts";
 import { defineCommand } from "../cli/command.ts";
 import { OBJECT_FORMAT_FLAG } from "../format/flags.ts";
 import { printInspected } from "../format/inspect.ts";
@@ -13,5 +12,5 @@ export const command = defineCommand({
     format: OBJECT_FORMAT_FLAG,
     verbose: { type: "boolean", short: "v", help: "Adds nothing for a local network, as in Docker" },
   },
-  run: ({ format }, names) => printInspected(names, (name) => describeNetwork(requireNetwork(name)), format),
+  run: ({ format }, names, context) => printInspected(names, (name) => inspectNetwork(context, { name }), format),
 });

@@ -1,15 +1,13 @@
-import { CubbyError } from "../../base/errors.ts";
-import { isInUse } from "../../net/gateway.ts";
-import { isPredefined, listNetworks, type Network } from "../../net/networks.ts";
-import { ipv6PoolOf } from "../../net/subnets.ts";
+import { listNetworks } from "../../engine/networks/list.ts";
+import type { NetworkInfo } from "../../net/describe.ts";
 import { defineCommand } from "../cli/command.ts";
-import { compileFilters, hasLabel, parseBooleanFilter, patternFilterFor } from "../format/filters.ts";
+import { parseFilterFlags } from "../format/filters.ts";
 import { FILTER_FLAG, FORMAT_FLAG } from "../format/flags.ts";
 import { labelFields } from "../format/labels.ts";
 import { type ListView, printList } from "../format/list.ts";
 import { formatCreatedAt } from "../format/time.ts";
 
-function networkView(truncate: boolean): ListView<Network> {
+function networkView(truncate: boolean): ListView<NetworkInfo> {
   return {
     table: "table {{.ID}}\t{{.Name}}\t{{.Driver}}\t{{.Scope}}",
     headers: {
@@ -24,40 +22,17 @@ function networkView(truncate: boolean): ListView<Network> {
       CreatedAt: "CREATED AT",
     },
     fields: {
-      CreatedAt: ({ created }) => formatCreatedAt(created),
-      Driver: ({ driver }) => driver,
-      ID: ({ id }) => (truncate ? id.slice(0, 12) : id),
-      IPv4: () => "true",
-      IPv6: (network) => String(ipv6PoolOf(network) !== undefined),
-      Internal: ({ internal }) => String(internal),
-      ...labelFields<Network>(({ labels }) => labels),
-      Name: ({ name }) => name,
-      Scope: () => "local",
+      CreatedAt: ({ Created }) => formatCreatedAt(Created),
+      Driver: ({ Driver }) => Driver,
+      ID: ({ Id }) => (truncate ? Id.slice(0, 12) : Id),
+      IPv4: ({ EnableIPv4 }) => String(EnableIPv4),
+      IPv6: ({ EnableIPv6 }) => String(EnableIPv6),
+      Internal: ({ Internal }) => String(Internal),
+      ...labelFields<NetworkInfo>(({ Labels }) => Labels),
+      Name: ({ Name }) => Name,
+      Scope: ({ Scope }) => Scope,
     },
   };
-}
-
-async function networkFilter(texts: string[]): Promise<(network: Network) => boolean> {
-  const patternFilter = await patternFilterFor(texts);
-  const matching = (field: "id" | "name") => (value: string) => {
-    const matches = patternFilter(value);
-    return (network: Network) => matches(network[field]);
-  };
-  return compileFilters<Network>(texts, {
-    dangling(value) {
-      const wanted = parseBooleanFilter("dangling", value);
-      return (network) => (!isPredefined(network.name) && !isInUse(network)) === wanted;
-    },
-    driver: (value) => (network) => network.driver === value,
-    id: matching("id"),
-    label: (value) => (network) => hasLabel(network.labels, value),
-    name: matching("name"),
-    scope: (value) => () => value === "local",
-    type(value) {
-      if (value === "builtin" || value === "custom") return ({ name }) => isPredefined(name) === (value === "builtin");
-      throw new CubbyError("BAD_FILTER", `invalid filter 'type=${value}'`, { hint: "Give builtin or custom." });
-    },
-  });
 }
 
 export const command = defineCommand({
@@ -71,9 +46,9 @@ export const command = defineCommand({
     "no-trunc": { type: "boolean", help: "Print whole ids" },
     quiet: { type: "boolean", short: "q", help: "Print only ids" },
   },
-  run: async ({ filter, format, quiet, "no-trunc": whole }) =>
+  run: async ({ filter, format, quiet, "no-trunc": whole }, _args, context) =>
     printList(
-      listNetworks().filter(await networkFilter(filter)),
+      await listNetworks(context, { filters: parseFilterFlags(filter) }),
       networkView(!whole),
       format ?? (quiet ? "{{.ID}}" : undefined),
     ),

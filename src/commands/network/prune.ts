@@ -1,7 +1,9 @@
-import { pruneNetworks } from "../../net/manage.ts";
+import { pruneFilter } from "../../engine/filters.ts";
+import { pruneNetworks } from "../../engine/networks/remove.ts";
 import { defineCommand } from "../cli/command.ts";
 import { mayRemove } from "../cli/confirm.ts";
-import { PRUNE_FLAGS, printRemoved, prunableFilter } from "../format/prune.ts";
+import { parseFilterFlags } from "../format/filters.ts";
+import { PRUNE_FLAGS, printRemoved } from "../format/prune.ts";
 
 export const command = defineCommand({
   summary: "Remove the networks that no running container is on",
@@ -9,9 +11,11 @@ export const command = defineCommand({
   example: "network prune -f --filter until=24h",
   args: [0, 0],
   flags: PRUNE_FLAGS,
-  async run({ filter, force }) {
-    const passes = prunableFilter(filter);
-    const what = "all custom networks not used by at least one container";
-    if (await mayRemove(what, force)) printRemoved("Deleted Networks", { removed: await pruneNetworks(passes) });
+  async run({ filter, force }, _args, context) {
+    const filters = parseFilterFlags(filter);
+    pruneFilter(filters); // a bad one is refused before the question
+    if (!(await mayRemove("all custom networks not used by at least one container", force))) return;
+    const { NetworksDeleted } = await pruneNetworks(context, { filters });
+    printRemoved("Deleted Networks", { removed: NetworksDeleted });
   },
 });

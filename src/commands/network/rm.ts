@@ -1,5 +1,4 @@
-import { removeNetwork } from "../../net/manage.ts";
-import { findNetwork } from "../../net/networks.ts";
+import { removeNetwork } from "../../engine/networks/remove.ts";
 import { defineCommand } from "../cli/command.ts";
 import { attemptEach } from "../cli/failure.ts";
 import { print } from "../cli/output.ts";
@@ -10,10 +9,8 @@ export const command = defineCommand({
   example: "network rm backend",
   args: [1, Infinity],
   flags: { force: { type: "boolean", short: "f", help: "Pass over a missing network" } },
-  run: ({ force }, names) =>
+  run: ({ force }, names, context) =>
     attemptEach(names, async (name) => {
-      if (force && !findNetwork(name)) return;
-      await removeNetwork(name);
-      print(name);
+      if (await removeNetwork(context, { name, force })) print(name);
     }),
 });

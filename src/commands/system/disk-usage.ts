@@ -8,6 +8,7 @@ import { sharedSizes, totalSize } from "../../image/usage.ts";
 import { containerSize } from "../../runtime/container/size.ts";
 import { type Container, listContainers } from "../../runtime/records/containers.ts";
 import { isActive, readState } from "../../runtime/records/state.ts";
+import { describeVolume } from "../../runtime/volumes/describe.ts";
 import { listVolumes } from "../../runtime/volumes/records.ts";
 import { volumeSize, volumeUsers } from "../../runtime/volumes/remove.ts";
 import { printable } from "../cli/output.ts";
@@ -93,7 +94,7 @@ function volumeUsage(): UsageSection {
     ...totals(items),
     columns: { Name: "VOLUME NAME", Links: "LINKS", Size: "SIZE" },
     rows: items.map(({ volume, bytes }) => ({
-      ...rowOf(volume, VOLUME_VIEW.fields),
+      ...rowOf(describeVolume(volume), VOLUME_VIEW.fields),
       Links: String(users.get(volume.name)?.length ?? 0),
       Size: formatSize(bytes, 4),
     })),

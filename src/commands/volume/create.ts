@@ -1,8 +1,7 @@
-import { lockContainers } from "../../runtime/records/containers.ts";
-import { ensureVolume } from "../../runtime/volumes/records.ts";
+import { conflict, parsePairs } from "../../base/values.ts";
+import { createVolume } from "../../engine/volumes/create.ts";
 import { defineCommand } from "../cli/command.ts";
 import { print } from "../cli/output.ts";
-import { conflict, parsePairs } from "../cli/values.ts";
 
 export const command = defineCommand({
   summary: "Create a volume",
@@ -20,10 +19,9 @@ export const command = defineCommand({
       help: "Set type, device or o, for a host directory or a tmpfs",
     },
   },
-  async run(flags, [name]) {
+  async run(flags, [name], context) {
     if (name && flags.name) throw conflict("cannot specify a volume-name through both --name and as a positional arg");
-    const [labels, options] = [parsePairs(flags.label, "--label"), parsePairs(flags.opt, "--opt")];
-    using _lock = await lockContainers();
-    print(ensureVolume({ name: name || flags.name, driver: flags.driver, labels, options }).name);
+    const [Labels, DriverOpts] = [parsePairs(flags.label, "--label"), parsePairs(flags.opt, "--opt")];
+    print((await createVolume(context, { Name: name || flags.name, Driver: flags.driver, Labels, DriverOpts })).Name);
   },
 });

@@ -1,5 +1,4 @@
-import { describeVolume } from "../../runtime/volumes/describe.ts";
-import { requireVolume } from "../../runtime/volumes/records.ts";
+import { inspectVolume } from "../../engine/volumes/inspect.ts";
 import { defineCommand } from "../cli/command.ts";
 import { OBJECT_FORMAT_FLAG } from "../format/flags.ts";
 import { printInspected } from "../format/inspect.ts";
@@ -10,5 +9,5 @@ export const command = defineCommand({
   example: "volume inspect -f '{{.Mountpoint}}' pgdata",
   args: [1, Infinity],
   flags: { format: OBJECT_FORMAT_FLAG },
-  run: ({ format }, names) => printInspected(names, (name) => describeVolume(requireVolume(name)), format),
+  run: ({ format }, names, context) => printInspected(names, (name) => inspectVolume(context, { name }), format),
 });

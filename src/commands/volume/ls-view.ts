@@ -1,8 +1,8 @@
-import { type Volume, volumePath } from "../../runtime/volumes/records.ts";
+import type { VolumeInfo } from "../../runtime/volumes/describe.ts";
 import { labelFields } from "../format/labels.ts";
 import type { ListView } from "../format/list.ts";
 
-export const VOLUME_VIEW: ListView<Volume> = {
+export const VOLUME_VIEW: ListView<VolumeInfo> = {
   table: "table {{.Driver}}\t{{.Name}}",
   headers: {
     Driver: "DRIVER",
@@ -14,12 +14,12 @@ export const VOLUME_VIEW: ListView<Volume> = {
     Size: "SIZE",
   },
   fields: {
-    Driver: () => "local",
-    ...labelFields<Volume>(({ labels }) => labels),
+    Driver: ({ Driver }) => Driver,
+    ...labelFields<VolumeInfo>(({ Labels }) => Labels ?? {}),
     Links: () => "N/A",
-    Mountpoint: ({ name }) => volumePath(name, "_data"),
-    Name: ({ name }) => name,
-    Scope: () => "local",
+    Mountpoint: ({ Mountpoint }) => Mountpoint,
+    Name: ({ Name }) => Name,
+    Scope: ({ Scope }) => Scope,
     Size: () => "N/A",
   },
 };

@@ -1,9 +1,8 @@
-import { ANONYMOUS_LABEL } from "../../runtime/volumes/records.ts";
-import { pruneVolumes } from "../../runtime/volumes/remove.ts";
+import { pruneVolumes, volumePruneFilter } from "../../engine/volumes/remove.ts";
 import { defineCommand } from "../cli/command.ts";
 import { mayRemove } from "../cli/confirm.ts";
-import { parseBooleanFilter, parseFilters } from "../format/filters.ts";
-import { PRUNE_FLAGS, printReclaimed, printRemoved, prunableFilter } from "../format/prune.ts";
+import { parseFilterFlags } from "../format/filters.ts";
+import { PRUNE_FLAGS, printReclaimed, printRemoved } from "../format/prune.ts";
 
 export const command = defineCommand({
   summary: "Remove anonymous volumes that no container uses",
@@ -12,13 +11,12 @@ export const command = defineCommand({
   args: [0, 0],
   namespace: "preferred",
   flags: { all: { type: "boolean", short: "a", help: "Remove unused named volumes too" }, ...PRUNE_FLAGS },
-  async run({ all, filter, force }) {
-    const byFilter = parseFilters(filter, ["all", "label", "label!"]).get("all");
-    const named = all || byFilter?.some((value) => parseBooleanFilter("all", value));
-    const passes = prunableFilter(filter.filter((text) => !/^all=/i.test(text)));
-    const what = `${named ? "all" : "anonymous"} local volumes not used by at least one container`;
+  async run({ all, filter, force }, _args, context) {
+    const filters = parseFilterFlags(all ? [...filter, "all=true"] : filter);
+    const what = `${volumePruneFilter(filters).all ? "all" : "anonymous"} local volumes not used by at least one container`;
     if (!(await mayRemove(what, force))) return;
-    const pruned = await pruneVolumes((volume) => (named || ANONYMOUS_LABEL in volume.labels) && passes(volume));
-    printReclaimed(printRemoved("Deleted Volumes", pruned));
+    const { VolumesDeleted, SpaceReclaimed } = await pruneVolumes(context, { filters });
+    printRemoved("Deleted Volumes", { removed: VolumesDeleted });
+    printReclaimed(SpaceReclaimed);
   },
 });

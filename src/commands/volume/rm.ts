@@ -1,5 +1,4 @@
-import { hasVolume } from "../../runtime/volumes/records.ts";
-import { removeVolume } from "../../runtime/volumes/remove.ts";
+import { removeVolume } from "../../engine/volumes/remove.ts";
 import { defineCommand } from "../cli/command.ts";
 import { attemptEach } from "../cli/failure.ts";
 import { print } from "../cli/output.ts";
@@ -11,9 +10,9 @@ export const command = defineCommand({
   args: [1, Infinity],
   namespace: "preferred",
   flags: { force: { type: "boolean", short: "f", help: "Count a missing volume as removed" } },
-  run: ({ force }, names) =>
+  run: ({ force }, names, context) =>
     attemptEach(names, async (name) => {
-      if (!force || hasVolume(name)) await removeVolume(name);
+      await removeVolume(context, { name, force });
       print(name);
     }),
 });

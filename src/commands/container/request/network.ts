@@ -1,6 +1,7 @@
 import { warn } from "../../../base/diagnostics.ts";
 import { CubbyError } from "../../../base/errors.ts";
-import { checkEndpoint } from "../../../net/check-endpoint.ts";
+import { resolveEndpoint } from "../../../engine/networks/endpoint.ts";
+import { parseAddress, parseLink, parseWord } from "../../../engine/syntax/network.ts";
 import { parseExtraHost } from "../../../net/name-files.ts";
 import { isBridge, requireNetwork } from "../../../net/networks.ts";
 import type { ContainerRequest } from "../../../runtime/records/config.ts";
@@ -10,11 +11,8 @@ import { badValue, conflict } from "../../cli/values.ts";
 import {
   ENDPOINT_FLAGS,
   type EndpointTexts,
-  parseAddress,
-  parseEndpoint,
-  parseLink,
+  endpointSettings,
   parseNetworkFlag,
-  parseWord,
 } from "../../network/endpoint-flags.ts";
 import { applyPorts } from "./publish.ts";
 import { defineSection } from "./section.ts";
@@ -93,9 +91,7 @@ function joinNetworks(flags: Values, request: ContainerRequest): void {
       if (network.name !== "bridge") texts.link = flags.link;
       else if (flags.link.length > 0) request.hostConfig.Links = flags.link.map(linkOnDefaultNetwork);
     }
-    const endpoint = parseEndpoint(network.name, texts);
-    checkEndpoint(network, endpoint);
-    return endpoint;
+    return resolveEndpoint(network, endpointSettings(texts));
   });
   const names = request.endpoints.map(({ network }) => network);
   const repeated = names.find((name, index) => names.indexOf(name) !== index);

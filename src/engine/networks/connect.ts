@@ -1,13 +1,27 @@
 // Putting a container on a network and taking it off, whether it runs or not.
 
+import type { Context } from "../../base/context.ts";
 import { CubbyError } from "../../base/errors.ts";
-import { checkEndpoint } from "../../net/check-endpoint.ts";
 import { findNetwork, requireNetwork } from "../../net/networks.ts";
 import type { EndpointRequest } from "../../net/request.ts";
+import { askSupervisor } from "../../runtime/container/control.ts";
+import { type Container, findContainer, requireContainer, updateContainer } from "../../runtime/records/containers.ts";
+import { endpointsOf, networkOwnerOf } from "../../runtime/records/network-status.ts";
 import { acquireLock } from "../../store/locks.ts";
-import { type Container, updateContainer } from "../records/containers.ts";
-import { endpointsOf, networkOwnerOf } from "../records/network-status.ts";
-import { askSupervisor } from "./control.ts";
+import { ENDPOINT_SETTINGS, type EndpointSettings, resolveEndpoint } from "./endpoint.ts";
+
+export interface ConnectRequest {
+  network: string;
+  container: string;
+  endpoint?: EndpointSettings;
+}
+
+export interface DisconnectRequest {
+  network: string;
+  container: string;
+  /** A missing container counts as disconnected. */
+  force?: boolean;
+}
 
 /** If the supervisor cannot follow the change, it is taken back. */
 async function changeEndpoints(id: string, change: (container: Container) => EndpointRequest[]): Promise<void> {
@@ -33,9 +47,11 @@ function refuseShared(container: Container, network: string): void {
   throw new CubbyError("SHARED_NETWORK", message, { hint: "Create it anew with another --network." });
 }
 
-export function connectContainer(id: string, request: EndpointRequest): Promise<void> {
+export async function connectNetwork(context: Context, request: ConnectRequest): Promise<void> {
+  const { id } = requireContainer(request.container);
   const network = requireNetwork(request.network);
-  checkEndpoint(network, request);
+  const added = resolveEndpoint(network, ENDPOINT_SETTINGS(request.endpoint, "EndpointConfig"));
+  context.signal.throwIfAborted();
   return changeEndpoints(id, (container) => {
     refuseShared(container, network.name);
     const present = endpointsOf(container);
@@ -49,12 +65,16 @@ export function connectContainer(id: string, request: EndpointRequest): Promise<
         "container cannot be connected to multiple networks with one of the networks in private (none) mode";
       throw new CubbyError("PRIVATE_NETWORK", message, { hint: `Disconnect it from ${names.join(" and ")} first.` });
     }
-    return [...present, { ...request, network: network.name }];
+    return [...present, added];
   });
 }
 
 /** A stopped container can also leave a network that has been removed. */
-export function disconnectContainer(id: string, text: string): Promise<void> {
+export async function disconnectNetwork(context: Context, request: DisconnectRequest): Promise<void> {
+  context.signal.throwIfAborted();
+  if (request.force && !findContainer(request.container)) return;
+  const { id } = requireContainer(request.container);
+  const text = request.network;
   const name = findNetwork(text)?.name ?? text;
   return changeEndpoints(id, (container) => {
     refuseShared(container, name);
