@@ -1,11 +1,10 @@
-// Compiles native/: `addon/` and `preload/` to libraries for Node, and every other directory to a static program.
+// Compiles native/: `addon/` to a library for Node, and every other directory to a static program.
 import { execFile } from "node:child_process";
 import { mkdirSync, readdirSync, writeFileSync } from "node:fs";
 import { dirname, join } from "node:path";
 import { promisify } from "node:util";
 
 const NATIVE = join(import.meta.dirname, "../native");
-const LIBRARIES = ["addon", "preload"];
 const FLAGS = ["-std=gnu11", "-D_GNU_SOURCE", "-O2", "-Wall", "-Wextra", "-Werror", "-fstack-protector-strong", "-s"];
 
 async function compile(compiler: string, args: string[]): Promise<string> {
@@ -51,9 +50,10 @@ export async function compileNative(
   const products = readdirSync(NATIVE);
   await Promise.all(
     products.map((directory) => {
-      const kind = LIBRARIES.includes(directory)
-        ? ["-shared", "-fPIC", "-fvisibility=hidden", "-isystem", nodeHeaders]
-        : ["-static", "-pthread", "-ffunction-sections", "-Wl,--gc-sections"];
+      const kind =
+        directory === "addon"
+          ? ["-shared", "-fPIC", "-fvisibility=hidden", "-isystem", nodeHeaders]
+          : ["-static", "-pthread", "-ffunction-sections", "-Wl,--gc-sections"];
       return compile(compiler, [
         ...FLAGS,
         ...targetFlags,

@@ -1,12 +1,11 @@
 import { commandLine } from "./commands/cli/process-arguments.ts";
 import { SUPERVISOR_ARGUMENT } from "./runtime/rpc/protocol.ts";
-import { HANDOVER_VARIABLE, handover } from "./sys/caller.ts";
 import { exit } from "./sys/exit.ts";
+import { HANDOVER_VARIABLE, handover } from "./sys/handover.ts";
 
 // Modes in the store and in containers must not depend on the caller's umask. The store's own directory is 0700.
 process.umask(0o022);
 delete process.env[HANDOVER_VARIABLE];
-if (handover?.preloadFd !== undefined) delete process.env.LD_PRELOAD;
 
 async function main(words: string[]): Promise<number> {
   if (words[0] === SUPERVISOR_ARGUMENT) {

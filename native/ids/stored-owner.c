@@ -1,5 +1,5 @@
 // Where the owner of a file is kept: in an extended attribute, failing that in its access time, failing that in memory.
-// src/sys/owner-marks.ts reads and writes the first two as well, and explains them.
+// src/store/stored-owner.ts reads and writes the first two as well, and explains them.
 #include "ids.h"
 #include <linux/magic.h>
 #include <pthread.h>

@@ -17,9 +17,9 @@ import { Root } from "../sys/root.ts";
 import type { Output } from "./options.ts";
 import type { Session } from "./session.ts";
 
-async function* filesOf({ context, latestNs, pacer, spares }: Session, image: Image): AsyncGenerator<Entry> {
+async function* filesOf({ context, latestNs, pacer, usedCopies }: Session, image: Image): AsyncGenerator<Entry> {
   await pin(context, ...chainIds(image.layers));
-  using root = await viewLayers(image.layers, spares);
+  using root = await viewLayers(image.layers, usedCopies);
   for await (const entry of pacer.through(walkTree(root.fd, ".", ""))) {
     if (latestNs !== undefined && entry.mtimeNs > latestNs) entry.mtimeNs = latestNs;
     if (entry.path) yield entry;

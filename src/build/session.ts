@@ -1,7 +1,7 @@
 import type { Context } from "../base/context.ts";
 import { CubbyError } from "../base/errors.ts";
 import { Pacer } from "../base/pacing.ts";
-import { Spares } from "../sandbox/rootfs/spares.ts";
+import { UsedCopies } from "../sandbox/rootfs/used-copies.ts";
 import type { BuildOptions } from "./options.ts";
 import { Progress } from "./progress.ts";
 import { IdleNetworks } from "./steps/idle-networks.ts";
@@ -18,7 +18,7 @@ export class Session implements AsyncDisposable {
   readonly latestNs: bigint | undefined;
   /** Whatever has to last until the build ends. */
   readonly resources = new AsyncDisposableStack();
-  readonly spares = this.resources.use(new Spares());
+  readonly usedCopies = this.resources.use(new UsedCopies());
   readonly idleNetworks = this.resources.use(new IdleNetworks());
   readonly #failure = new AbortController();
   readonly #replaying: boolean;

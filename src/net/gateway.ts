@@ -3,7 +3,7 @@
 import { tolerate } from "../base/errors.ts";
 import { addressBytes, numberToAddress, subnetOf } from "../base/ip.ts";
 import { isLockHeld, lockNames, tryLock } from "../store/locks.ts";
-import { advertisementOf, borrowDescriptor } from "../store/shared-descriptors.ts";
+import { openSharedDescriptor, sharingLockName } from "../store/shared-descriptors.ts";
 import { areSysctlsReadOnly } from "../sys/kernel.ts";
 import { LOOPBACK_INDEX, type Netlink } from "../sys/netlink.ts";
 import { NetworkNamespace } from "../sys/network-namespace.ts";
@@ -91,12 +91,12 @@ function holderPrefix({ id }: Network): string {
 
 /** Under `lockNetworks`. The namespace is held, and offered to others, until `held` is disposed of. */
 export function openGateway(found: Bridge, held: AsyncDisposableStack): Gateway {
-  const borrowed = borrowDescriptor(holderPrefix(found));
-  const fresh = borrowed === undefined;
+  const running = openSharedDescriptor(holderPrefix(found));
+  const fresh = running === undefined;
   const network = fresh && found.id === DEFAULT_NETWORK.id ? movedClearOfHost(found) : found;
-  const namespace = held.use(fresh ? NetworkNamespace.create(SYSCTLS) : NetworkNamespace.adopt(borrowed));
+  const namespace = held.use(fresh ? NetworkNamespace.create(SYSCTLS) : NetworkNamespace.adopt(running));
   if (fresh) layOut(namespace, network);
-  held.use(tryLock(advertisementOf(holderPrefix(network), namespace.fd)));
+  held.use(tryLock(sharingLockName(holderPrefix(network), namespace.fd)));
   return { network, namespace, fresh };
 }
 

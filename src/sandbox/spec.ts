@@ -1,6 +1,7 @@
 // A sandbox is a process in new namespaces. It knows nothing of containers, images or flags.
+
+import type { Owner } from "../store/ownership.ts";
 import type { IdMap } from "../sys/id-map.ts";
-import type { Owner } from "../sys/ownership.ts";
 import type { Root } from "../sys/root.ts";
 import type { TerminalSize } from "../sys/terminal.ts";
 

@@ -1,7 +1,7 @@
 import { CubbyError, hasCode, reasonOf, tolerate } from "../base/errors.ts";
 import { readdirSync, rmdirSync } from "../base/fs.ts";
 import { removeTree } from "../sys/remove-tree.ts";
-import { FOREIGN_FILE } from "./founding.ts";
+import { FOREIGN_FILE } from "./initialize.ts";
 import { storePath } from "./paths.ts";
 import { foreignPaths } from "./records.ts";
 import { discardTree } from "./scratch.ts";

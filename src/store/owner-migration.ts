@@ -1,18 +1,18 @@
-// When a store gains ids, the marks in its containers and volumes become real owners. It can be cut short at any
-// point and run again: a mark goes only once the file has its owner.
+// When a store gains ids, the stored owners in its containers and volumes become real owners. It can be cut short at any
+// point and run again: a stored owner goes only once the file has the real one.
 
 import { debug } from "../base/diagnostics.ts";
 import { tolerate } from "../base/errors.ts";
 import { existsSync, rmSync } from "../base/fs.ts";
 import { scoped } from "../sys/descriptors.ts";
 import { AT_FDCWD, chmodAt, chownAt, listDirectory, openDirectoryAt, statIfExists } from "../sys/files.ts";
-import { clearMark, readMark } from "../sys/owner-marks.ts";
-import { mapsOwner } from "../sys/ownership.ts";
 import { getXattr, setXattr } from "../sys/xattrs.ts";
 import { directoriesWithOwners } from "./id-history.ts";
 import { acquireLock } from "./locks.ts";
+import { mapsOwner } from "./ownership.ts";
 import { MIGRATION_DUE, storePath } from "./paths.ts";
 import { readRecord, writeRecord } from "./records.ts";
+import { clearStoredOwner, readStoredOwner } from "./stored-owner.ts";
 
 const CAPABILITY = "security.capability";
 
@@ -21,7 +21,7 @@ type Journal = Record<string, { mode: number; capabilities?: string }>;
 
 function convert(dir: number, name: string, path: string, journal: Journal): void {
   const status = statIfExists(dir, name);
-  const owner = status && readMark(dir, name, status);
+  const owner = status && readStoredOwner(dir, name, status);
   if (owner && mapsOwner(owner)) {
     const capabilities = status.kind === "file" ? getXattr(dir, name, CAPABILITY)?.toString("base64") : undefined;
     if (!journal[path] && status.kind !== "directory" && (status.mode & 0o6000 || capabilities)) {
@@ -32,7 +32,7 @@ function convert(dir: number, name: string, path: string, journal: Journal): voi
     const taken = journal[path];
     if (taken) chmodAt(dir, name, taken.mode);
     if (taken?.capabilities) setXattr(dir, name, CAPABILITY, Buffer.from(taken.capabilities, "base64"));
-    clearMark(dir, name, status);
+    clearStoredOwner(dir, name, status);
   }
   if (status?.kind !== "directory") return;
   using directory = scoped(openDirectoryAt(dir, name));

@@ -2,10 +2,10 @@ import { isAbsolute, join } from "node:path";
 import { variable } from "../base/environment.ts";
 import { CubbyError, reasonOf, unlessMissing } from "../base/errors.ts";
 import { absolutePath, mkdirSync, readFileSync } from "../base/fs.ts";
-import { caller, handover } from "../sys/caller.ts";
+import { caller } from "../sys/caller.ts";
+import { handover } from "../sys/handover.ts";
 import { type MountEntry, mountOf } from "../sys/mount-table.ts";
-import { keepOwnersIn } from "../sys/owner-marks.ts";
-import { foundStore } from "./founding.ts";
+import { initializeStore } from "./initialize.ts";
 
 const STORE_FORMAT = 1;
 /** A file that exists from when the store gains ids until owner-migration.ts is done. */
@@ -26,7 +26,7 @@ function readFormat(root: string): string {
   const read = (): string => readFileSync(join(root, "format"), "utf8").trim();
   try {
     const format = unlessMissing(read);
-    if (format === undefined) foundStore(root, STORE_FORMAT);
+    if (format === undefined) initializeStore(root, STORE_FORMAT);
     return format ?? read();
   } catch (cause) {
     throw new CubbyError("STORE_UNUSABLE", `cannot open the store ${root}: ${reasonOf(cause)}`, {
@@ -39,7 +39,6 @@ function readFormat(root: string): string {
 function openStore(): string {
   const root = storeLocation();
   const format = readFormat(root);
-  keepOwnersIn(root);
   if (format === String(STORE_FORMAT)) return root;
   const found = JSON.stringify(format.slice(0, 20));
   throw new CubbyError("STORE_FORMAT", `the store ${root} has format ${found}, and this Cubby reads ${STORE_FORMAT}`, {

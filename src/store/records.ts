@@ -4,7 +4,7 @@ import { basename, dirname, join } from "node:path";
 import { warn } from "../base/diagnostics.ts";
 import { CubbyError, hasCode, tolerate, unlessMissing } from "../base/errors.ts";
 import { existsSync, openSync, readdirSync, readFileSync, renameSync, rmSync, writeFileSync } from "../base/fs.ts";
-import { FOREIGN_FILE } from "./founding.ts";
+import { FOREIGN_FILE } from "./initialize.ts";
 import { storePath } from "./paths.ts";
 
 export interface WriteOptions {

@@ -1,17 +1,17 @@
-// A namespace that several processes share needs none to keep it: each user advertises its descriptor through a lock,
-// and a newcomer borrows one.
+// A namespace that several processes share needs no process of its own. Each of them holds a lock whose name has its
+// pid and descriptor, and a new process opens the namespace through /proc.
 import { constants } from "node:fs";
 import { tolerate } from "../base/errors.ts";
 import { scoped } from "../sys/descriptors.ts";
 import { openPath, statAt } from "../sys/files.ts";
 import { isLockHeld, lockNames, tryLock } from "./locks.ts";
 
-/** The name of the lock to hold while `fd` is on offer. */
-export function advertisementOf(prefix: string, fd: number): string {
+/** The name of the lock to hold while other processes may open `fd`. */
+export function sharingLockName(prefix: string, fd: number): string {
   return `${prefix}${process.pid}-${fd}-${statAt(fd).inode}`;
 }
 
-function borrowFrom(holder: string, prefix: string): number | undefined {
+function openFrom(holder: string, prefix: string): number | undefined {
   if (!isLockHeld(holder)) {
     tryLock(holder)?.release();
     return undefined;
@@ -25,13 +25,13 @@ function borrowFrom(holder: string, prefix: string): number | undefined {
   });
 }
 
-export function borrowDescriptor(prefix: string): number | undefined {
-  // A holder may have handed over to a newer one since the list was made.
+export function openSharedDescriptor(prefix: string): number | undefined {
+  // A holder may have been replaced by a newer one since the list was made.
   for (const tried = new Set<string>(); ; ) {
     const holders = lockNames(prefix).filter((holder) => !tried.has(holder));
     if (holders.length === 0) return undefined;
     for (const holder of holders) {
-      const fd = borrowFrom(holder, prefix);
+      const fd = openFrom(holder, prefix);
       if (fd !== undefined) return fd;
       tried.add(holder);
     }

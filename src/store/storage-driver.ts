@@ -3,7 +3,7 @@
 import { join } from "node:path";
 import { CubbyError, hasCode, reasonOf } from "../base/errors.ts";
 import { mkdirSync, writeFileSync } from "../base/fs.ts";
-import { handover } from "../sys/caller.ts";
+import { isInUserNamespace } from "../sys/caller.ts";
 import { scoped } from "../sys/descriptors.ts";
 import { AT_FDCWD, makeDirectoryAt, makeWhiteoutAt } from "../sys/files.ts";
 import { mountOverlay, OPAQUE_XATTR } from "../sys/mounts.ts";
@@ -15,7 +15,7 @@ import { Scratch } from "./scratch.ts";
 export type StorageDriver = "overlay2" | "copy";
 
 export interface StorageFacts {
-  /** Whether the file system can hold overlayfs's whiteouts and opaque marks. */
+  /** Whether the file system can hold overlayfs's whiteouts and opaque directories. The name is stored. */
   marks: boolean;
   /** Why overlayfs cannot be used, if it cannot. */
   obstacle?: string;
@@ -53,17 +53,17 @@ function useOverlay(parent: string): void {
 export function probeStorage(): StorageFacts {
   using scratch = new Scratch();
   const { path } = scratch;
-  const unmarkable =
+  const unsupported =
     refusalOf("the store's file system has no user attributes", () =>
       setXattr(AT_FDCWD, path, OPAQUE_XATTR, Buffer.from("y")),
     ) ??
     refusalOf("the store's file system takes no whiteouts", () => makeWhiteoutAt(AT_FDCWD, join(path, "whiteout")));
-  const obstacle = unmarkable ?? refusalOf("an overlay cannot be mounted in the store", () => useOverlay(path));
-  return probe.remember({ marks: !unmarkable, obstacle });
+  const obstacle = unsupported ?? refusalOf("an overlay cannot be mounted in the store", () => useOverlay(path));
+  return probe.remember({ marks: !unsupported, obstacle });
 }
 
 export function storageFacts(): StorageFacts {
-  if (!handover) return { marks: false, obstacle: "there is no user namespace" };
+  if (!isInUserNamespace()) return { marks: false, obstacle: "there is no user namespace" };
   return probe.current() ?? probeStorage();
 }
 
@@ -93,6 +93,6 @@ export function storageDriver(): StorageDriver {
 
 /** The driver to report, also from outside the user namespace. */
 export function reportedDriver(): StorageDriver {
-  const facts = handover ? storageFacts() : probe.last();
+  const facts = isInUserNamespace() ? storageFacts() : probe.last();
   return requestedDriver() ?? (facts && !facts.obstacle ? "overlay2" : "copy");
 }

@@ -186,7 +186,7 @@ function setTimeAt(dir: number, name: string, which: "accessed" | "modified", ti
   else if (rawSyscall("utimensat", dir, null, times, 0) < 0) syscall("utimensat", AT_FDCWD, fdPath(dir), times, 0);
 }
 
-/** Leaves the access time, which may hold the owner (owner-marks.ts). */
+/** Leaves the access time, which may hold the owner (store/stored-owner.ts). */
 export function setModifiedAt(dir: number, name: string, mtimeNs: bigint): void {
   setTimeAt(dir, name, "modified", mtimeNs);
 }

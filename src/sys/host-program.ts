@@ -7,7 +7,7 @@ import { debug } from "../base/diagnostics.ts";
 import { environmentEntries, valueIn } from "../base/environment.ts";
 import { reasonOf } from "../base/errors.ts";
 import { readFileSync } from "../base/fs.ts";
-import { caller, handover } from "./caller.ts";
+import { caller, isInUserNamespace } from "./caller.ts";
 import { fdPath, memoryFile, scoped, sealedFile } from "./descriptors.ts";
 import { openPath } from "./files.ts";
 import { DescriptorTable, runPlan } from "./helper.ts";
@@ -32,7 +32,7 @@ export interface HostProgramResult {
 
 async function createCallerNamespace(): Promise<number | undefined> {
   const { uid, gid } = caller();
-  if (!handover || uid === 0) return undefined;
+  if (!isInUserNamespace() || uid === 0) return undefined;
   const rootAs = (inside: number): IdRange[] => [{ inside, outside: 0, count: 1 }];
   try {
     return await createNestedNamespace({ uids: rootAs(uid), gids: rootAs(gid) });

@@ -3,7 +3,7 @@
 import { userInfo } from "node:os";
 import { tolerate } from "../base/errors.ts";
 import { readFileSync } from "../base/fs.ts";
-import { caller, handover } from "./caller.ts";
+import { caller, isInUserNamespace } from "./caller.ts";
 import { rawSyscall } from "./syscall.ts";
 
 export const LARGEST_ID = 2 ** 31 - 1;
@@ -83,7 +83,7 @@ let current: IdMap | undefined;
 
 /** The map that this process lives under. Outside the user namespace, files can only be the caller's. */
 export function currentIdMap(): IdMap {
-  current ??= handover ? { uids: readOwnRanges("uid_map"), gids: readOwnRanges("gid_map") } : singleIdMap();
+  current ??= isInUserNamespace() ? { uids: readOwnRanges("uid_map"), gids: readOwnRanges("gid_map") } : singleIdMap();
   return current;
 }
 

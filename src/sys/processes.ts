@@ -4,6 +4,7 @@ import { accessSync, openSync, readFileSync } from "../base/fs.ts";
 import { sleep } from "../base/timers.ts";
 import { addon, nativeAsset } from "./addon.ts";
 import { close, ready, sealedFile, setInheritable } from "./descriptors.ts";
+import { handover } from "./handover.ts";
 import { withProgramFile } from "./program-file.ts";
 import { blockingSyscall, cStringArray, rawSyscall, syscall } from "./syscall.ts";
 
@@ -28,16 +29,12 @@ function executableFile(name: string, content: Uint8Array): number {
 export function nativeProgram(name: string): number {
   let fd = programs.get(name);
   if (fd === undefined) {
-    fd = executableFile(`cubby-${name}`, nativeAsset(name));
+    // The helper comes from the process that started this one, which saves a copy of it.
+    fd = (name === "helper" ? handover?.helperFd : undefined) ?? executableFile(`cubby-${name}`, nativeAsset(name));
+    setInheritable(fd, false);
     programs.set(name, fd);
   }
   return fd;
-}
-
-/** Takes such a descriptor from the process that started this one, which saves a copy of the program. */
-export function inheritProgram(name: string, fd: number): void {
-  setInheritable(fd, false);
-  programs.set(name, fd);
 }
 
 /**

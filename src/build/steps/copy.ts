@@ -4,7 +4,7 @@ import { toBytes } from "../../base/bytes.ts";
 import { nowNs } from "../../base/units.ts";
 import type { Entries, Entry } from "../../image/tar/entry.ts";
 import { extractEntries } from "../../image/tar/extract.ts";
-import type { Owner } from "../../sys/ownership.ts";
+import type { Owner } from "../../store/ownership.ts";
 import type { Root } from "../../sys/root.ts";
 import { isArchive, unpackedEntries } from "../files/archive.ts";
 import { entriesOf, type SourceEntry } from "../files/content.ts";

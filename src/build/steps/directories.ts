@@ -3,8 +3,8 @@
 import { warn } from "../../base/diagnostics.ts";
 import { CubbyError, hasCode, tolerate } from "../../base/errors.ts";
 import { resolveUser } from "../../sandbox/users.ts";
+import { type Owner, setOwner } from "../../store/ownership.ts";
 import { close } from "../../sys/descriptors.ts";
-import { type Owner, setOwner } from "../../sys/ownership.ts";
 import type { Root } from "../../sys/root.ts";
 import type { MakeDirectoryOperation } from "../operations.ts";
 import { shown } from "../syntax/location.ts";

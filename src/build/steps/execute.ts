@@ -31,12 +31,12 @@ async function makeChanges(job: Job, tree: StepTree): Promise<string> {
 }
 
 export async function executeStep(job: Job): Promise<BuiltLayer> {
-  const { signal, latestNs, spares } = job.session;
-  using tree = new StepTree(job.below, spares);
+  const { signal, latestNs, usedCopies } = job.session;
+  using tree = new StepTree(job.below, usedCopies);
   const changes = await makeChanges(job, tree);
   signal.throwIfAborted();
   if (latestNs !== undefined) clampTimes(AT_FDCWD, changes, latestNs);
   const layer = await adoptLayer(job.session.context, changes, job.below);
-  if (!standsAlone(job.step.operation)) tree.passOn(layer);
+  if (!standsAlone(job.step.operation)) tree.keepForReuse(layer);
   return { ...layer, created: timestamp() };
 }

@@ -39,8 +39,8 @@ export class InputFinder {
   async #view(node: ImageNode | Step): Promise<SourceTree> {
     const layers = await this.#layersOf(node);
     const { viewLayers } = await import("../../sandbox/rootfs/index.ts");
-    const { resources, spares } = this.#session;
-    return { root: resources.use(await viewLayers(layers, spares)), keepsOwners: true };
+    const { resources, usedCopies } = this.#session;
+    return { root: resources.use(await viewLayers(layers, usedCopies)), keepsOwners: true };
   }
 
   async #treeOf(node: GraphNode): Promise<SourceTree> {

@@ -5,7 +5,7 @@ import { timestamp } from "../../base/units.ts";
 import { createImage } from "../../image/create.ts";
 import { hexOf } from "../../image/oci.ts";
 import type { StepTree } from "../../sandbox/rootfs/step-tree.ts";
-import { sharedNamespace } from "../../store/namespace.ts";
+import { sharedNamespace } from "../../store/user-namespace/shared.ts";
 import { storedLayer } from "../assemble.ts";
 import type { RunOperation } from "../operations.ts";
 import { shown } from "../syntax/location.ts";

@@ -4,7 +4,7 @@ import { withContext } from "../../base/context.ts";
 import { onDiagnostic } from "../../base/diagnostics.ts";
 import { withProgramName } from "../../base/program-name.ts";
 import { VERSION } from "../../base/version.ts";
-import { handover } from "../../sys/caller.ts";
+import { hasRestarted } from "../../engine/namespace.ts";
 import { exit } from "../../sys/exit.ts";
 import type { Command } from "./command.ts";
 import { reportFailure } from "./failure.ts";
@@ -50,7 +50,7 @@ async function route(words: string[]): Promise<number> {
   const { path, load, group, rest } = findCommand(asksHelp ? args.filter((word) => !/^(help$|-)/.test(word)) : args);
   const command = (await load?.())?.command;
   if (command && !asksHelp && !global?.help) {
-    if (!handover) warnOfDaemonSettings(flags); // not again after the restart inside the namespace
+    if (!hasRestarted()) warnOfDaemonSettings(flags);
     return runCommand(path, command, rest);
   }
   const { commandHelp, groupHelp, mainHelp } = await import("./help.ts");

@@ -1,6 +1,7 @@
 import { splitTerminated } from "../../base/bytes.ts";
-import { hasCode, unlessMissing } from "../../base/errors.ts";
+import { unlessMissing } from "../../base/errors.ts";
 import { readFileSync } from "../../base/fs.ts";
+import { type EnterNamespaceRequest, enterUserNamespace } from "../../engine/namespace.ts";
 import { scoped } from "../../sys/descriptors.ts";
 import { openPath } from "../../sys/files.ts";
 
@@ -22,16 +23,8 @@ function namedDescriptors(words: string[]): number[] {
     });
 }
 
-/**
- * Returns only inside the user namespace: outside it, the command starts again from the top. So it comes before
- * anything is read from stdin or changed. With "preferred" it also returns where the host forbids a namespace.
- */
-export async function enterNamespace(need: "required" | "preferred"): Promise<void> {
-  const { isInsideNamespace, restartInsideNamespace, sharedNamespace } = await import("../../store/namespace.ts");
-  try {
-    if (isInsideNamespace()) await sharedNamespace();
-    else await restartInsideNamespace([process.argv0, ...commandLine()], namedDescriptors(commandLine()));
-  } catch (error) {
-    if (need === "required" || !hasCode(error, "USER_NAMESPACE_FORBIDDEN")) throw error;
-  }
+/** `enterUserNamespace`, for this command line. */
+export function enterNamespace(need: EnterNamespaceRequest["need"]): Promise<void> {
+  const words = commandLine();
+  return enterUserNamespace({ need, argv: [process.argv0, ...words], inheritedFds: namedDescriptors(words) });
 }

@@ -8,7 +8,7 @@ import type { Digest } from "../../image/oci.ts";
 import { checkNetworks } from "../../net/check.ts";
 import { checkContainersAndVolumes } from "../../runtime/check.ts";
 import { checkDispensable, type Fault } from "../../store/faults.ts";
-import { isInsideNamespace } from "../../store/namespace.ts";
+import { isInUserNamespace } from "../../sys/caller.ts";
 import { defineCommand } from "../cli/command.ts";
 import { print, printable } from "../cli/output.ts";
 import { imageUsers } from "../image/holders.ts";
@@ -20,7 +20,7 @@ async function* faults(context: Context): AsyncGenerator<Fault> {
   yield* checkNames();
   yield* checkImages(context, corrupt);
   const runningImages = (): Digest[] => imageUsers().flatMap(({ imageId, running }) => (running ? imageId : []));
-  if (isInsideNamespace()) yield* checkLayers(context, corrupt, runningImages);
+  if (isInUserNamespace()) yield* checkLayers(context, corrupt, runningImages);
   else warn("unpacked layers are not checked, since this host allows no user namespace. See 'cubby doctor'.");
   yield* checkContainersAndVolumes();
   yield* checkNetworks();

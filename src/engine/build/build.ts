@@ -4,7 +4,7 @@ import { reasonOf } from "../../base/errors.ts";
 import { canReplay, runBuild } from "../../build/build.ts";
 import type { BuildResult } from "../../build/outputs.ts";
 import type { BuildEvent } from "../../build/progress.ts";
-import { isInsideNamespace } from "../../store/namespace.ts";
+import { isInUserNamespace } from "../../sys/caller.ts";
 import { buildOptions } from "./options.ts";
 import type { BuildRequest } from "./request.ts";
 
@@ -24,7 +24,7 @@ export async function buildFromCache(
   request: BuildRequest,
   report: Report,
 ): Promise<BuildResult | undefined> {
-  if (isInsideNamespace()) return undefined;
+  if (isInUserNamespace()) return undefined;
   const withheld: (BuildEvent | string)[] = [];
   const withhold = (item: BuildEvent | string): void => void withheld.push(item);
   const attempt = async (): Promise<BuildResult | undefined> => {

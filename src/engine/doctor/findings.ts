@@ -4,13 +4,13 @@ import { machine, release } from "node:os";
 import { CubbyError, tolerate } from "../../base/errors.ts";
 import { readFileSync, statfsSync } from "../../base/fs.ts";
 import { describeCgroups } from "../../runtime/limits/host.ts";
-import { emulationObstacle, lacksIds } from "../../sandbox/ids/emulation.ts";
 import { type Feature, OPTIONAL_NAMESPACES } from "../../sandbox/namespaces/features.ts";
+import { emulationObstacle, lacksIds } from "../../sandbox/namespaces/id-emulation.ts";
 import { LOSSES } from "../../sandbox/namespaces/lost-isolation.ts";
 import { requireExecutableStore } from "../../sandbox/rootfs/paths.ts";
 import { storeMount, storePath } from "../../store/paths.ts";
 import { probeStorage, storageDriver } from "../../store/storage-driver.ts";
-import { caller, handover } from "../../sys/caller.ts";
+import { caller, isInUserNamespace } from "../../sys/caller.ts";
 import { currentIdMap } from "../../sys/id-map.ts";
 import { areSysctlsReadOnly, hasCall, requireKernel } from "../../sys/kernel.ts";
 import { namespaceLimit } from "../../sys/namespace-refusal.ts";
@@ -68,14 +68,14 @@ export async function ids(): Promise<Finding> {
 }
 
 export function storage(): Finding {
-  const obstacle = handover ? probeStorage().obstacle : "there is no user namespace";
+  const obstacle = isInUserNamespace() ? probeStorage().obstacle : "there is no user namespace";
   if (storageDriver() === "overlay2") return ok("overlay2: layers are shared");
-  if (handover) requireExecutableStore();
+  if (isInUserNamespace()) requireExecutableStore();
   const setuid = /\bnosuid\b/.test(storeMount()?.options ?? "")
     ? "; setuid bits have no effect, as the store is nosuid"
     : "";
   const detail = `copy: each container and build step copies its layers, since ${obstacle ?? "CUBBY_STORAGE_DRIVER says so"}${setuid}`;
-  if (!handover) return limited(detail);
+  if (!isInUserNamespace()) return limited(detail);
   return limited(detail, obstacle ? `${MOVE_STORE} Overlays need Linux 5.11.` : "Unset CUBBY_STORAGE_DRIVER.");
 }
 

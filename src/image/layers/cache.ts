@@ -1,7 +1,7 @@
 // Unpacked layers: a cache of the blobs, kept apart for each id map and for each form that their metadata takes.
 import { storePath } from "../../store/paths.ts";
 import { storageFacts } from "../../store/storage-driver.ts";
-import { handover } from "../../sys/caller.ts";
+import { isInUserNamespace } from "../../sys/caller.ts";
 import { idMapKey } from "../../sys/id-map.ts";
 import type { Layer } from "../images.ts";
 import { type Digest, hexOf } from "../oci.ts";
@@ -19,7 +19,7 @@ export function chainIds(layers: Pick<Layer, "diffId">[]): Digest[] {
 }
 
 export function layerDirectory(chainId: Digest): string {
-  const form = !handover ? "-outside" : storageFacts().marks ? "" : "-plain";
+  const form = !isInUserNamespace() ? "-outside" : storageFacts().marks ? "" : "-plain";
   return storePath("layers", idMapKey() + form, hexOf(chainId));
 }
 

@@ -1,5 +1,5 @@
 import { CubbyError } from "../../base/errors.ts";
-import type { Owner } from "../../sys/ownership.ts";
+import type { Owner } from "../../store/ownership.ts";
 
 export type EntryKind = "file" | "directory" | "symlink" | "hardlink" | "fifo" | "character" | "block";
 

@@ -2,6 +2,7 @@
 import { constants, fchmodSync } from "node:fs";
 import { posix } from "node:path";
 import { hasCode, tolerate, unlessMissing } from "../../base/errors.ts";
+import { forgetOwner, isPrivateXattr, setOwner } from "../../store/ownership.ts";
 import { close, scoped } from "../../sys/descriptors.ts";
 import {
   chmodAt,
@@ -13,7 +14,6 @@ import {
   statIfExists,
   symlinkAt,
 } from "../../sys/files.ts";
-import { forgetOwner, isPrivateXattr, setOwner } from "../../sys/ownership.ts";
 import { removeTreeAt } from "../../sys/remove-tree.ts";
 import type { Root } from "../../sys/root.ts";
 import { setXattr } from "../../sys/xattrs.ts";

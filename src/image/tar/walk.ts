@@ -1,8 +1,8 @@
 // A directory to entries. It moves by descriptor and follows no symlink, so a tree that changes cannot lead it elsewhere.
 import { constants, readSync } from "node:fs";
+import { getOwner, isPrivateXattr } from "../../store/ownership.ts";
 import { scoped } from "../../sys/descriptors.ts";
 import { type FileStatus, listDirectory, openAt, openDirectoryAt, readLinkAt, statIfExists } from "../../sys/files.ts";
-import { getOwner, isPrivateXattr } from "../../sys/ownership.ts";
 import { getXattr, listXattrs } from "../../sys/xattrs.ts";
 import { type Entry, OPAQUE_MARKER, portableXattr, WHITEOUT_PREFIX } from "./entry.ts";
 import type { Marks } from "./marks.ts";

@@ -2,7 +2,7 @@
 // stays open to its owner, and what was withheld from it waits in an attribute until it is read as an entry again.
 
 import { tolerate } from "../../base/errors.ts";
-import { handover } from "../../sys/caller.ts";
+import { isInUserNamespace } from "../../sys/caller.ts";
 import { getXattr, removeXattr, setXattr } from "../../sys/xattrs.ts";
 import type { Entry } from "./entry.ts";
 
@@ -12,7 +12,7 @@ const OWNER_NEEDS: Partial<Record<Entry["kind"], number>> = { file: 0o400, direc
 /** Returns the mode to give the file. */
 export function withhold(dir: number, name: string, { kind, mode, xattrs = new Map() }: Entry): number {
   const needs = OWNER_NEEDS[kind];
-  if (handover || !needs) return mode;
+  if (isInUserNamespace() || !needs) return mode;
   const privileged = [...xattrs].filter(([key]) => key === "security.capability");
   if ((mode & needs) === needs && privileged.length === 0) {
     if (kind === "directory") removeXattr(dir, name, WITHHELD_XATTR);
@@ -27,7 +27,7 @@ export function withhold(dir: number, name: string, { kind, mode, xattrs = new M
 }
 
 export function restoreWithheld(dir: number, name: string, entry: Entry): void {
-  if (handover || !OWNER_NEEDS[entry.kind]) return;
+  if (isInUserNamespace() || !OWNER_NEEDS[entry.kind]) return;
   const text = tolerate(["EACCES"], () => getXattr(dir, name, WITHHELD_XATTR)?.toString());
   const [, mode, capabilities] = text?.match(/^(\d{1,4})(?: (\w+))?$/) ?? [];
   if (mode) entry.mode = Number(mode) & 0o7777;

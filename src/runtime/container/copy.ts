@@ -4,8 +4,8 @@ import { CubbyError, hasCode } from "../../base/errors.ts";
 import type { Entries, Entry } from "../../image/tar/entry.ts";
 import { extractEntries } from "../../image/tar/extract.ts";
 import { walkTree } from "../../image/tar/walk.ts";
+import type { Owner } from "../../store/ownership.ts";
 import { scoped } from "../../sys/descriptors.ts";
-import type { Owner } from "../../sys/ownership.ts";
 import { Root } from "../../sys/root.ts";
 
 export interface Place {

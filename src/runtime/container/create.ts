@@ -5,10 +5,10 @@ import { renameSync } from "../../base/fs.ts";
 import { timestamp } from "../../base/units.ts";
 import { type Image, readConfig } from "../../image/images.ts";
 import { tryLock } from "../../store/locks.ts";
-import { isInsideNamespace } from "../../store/namespace.ts";
 import { storeDirectory } from "../../store/paths.ts";
 import { syncDirectory } from "../../store/records.ts";
 import { Scratch } from "../../store/scratch.ts";
+import { isInUserNamespace } from "../../sys/caller.ts";
 import { randomHex } from "../../sys/syscall.ts";
 import { type ContainerRequest, commandOf } from "../records/config.ts";
 import {
@@ -46,7 +46,7 @@ export async function createContainer(context: Context, request: ContainerReques
   const chosenName = request.name ? checkName(request.name) : undefined;
   const asked = { id, name: chosenName ?? id, created: timestamp(), imageId: image.id, config, hostConfig, mounts: [] };
   if (hostConfig.LogConfig) await (await import("../logs/settings.ts")).checkLogConfig(asked);
-  if (chosenName && isInsideNamespace()) await (await import("./remove.ts")).freeName(chosenName);
+  if (chosenName && isInUserNamespace()) await (await import("./remove.ts")).freeName(chosenName);
 
   const mountsImage = hostConfig.Mounts?.some(({ Type }) => Type === "image");
   const imageIds = mountsImage

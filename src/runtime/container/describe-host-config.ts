@@ -1,4 +1,4 @@
-import { DEFAULT_SHM_BYTES, MASKED_PATHS, READ_ONLY_PATHS } from "../../sandbox/namespaces/filesystem-defaults.ts";
+import { DEFAULT_SHM_BYTES, MASKED_PATHS, READ_ONLY_PATHS } from "../../sandbox/filesystem-defaults.ts";
 import type { HostConfig } from "../records/config.ts";
 import { parseSecurityOptions } from "../security/options.ts";
 

@@ -73,7 +73,7 @@ async function joinAsOwner({ folders: directories }: CgroupRecord, pid: number):
   collectChild(await runPlan(steps, new DescriptorTable(-1, -1, -1)));
 }
 
-/** Goes on until `list` shows no newcomer: a process may fork just before it is moved. */
+/** Goes on until `list` shows no new process: a process may fork just before it is moved. */
 export async function moveIntoCgroup(cgroup: CgroupRecord, list: () => number[]): Promise<void> {
   const last = cgroup.folders.at(-1)?.path ?? "";
   const tried = new Set<number>();

@@ -32,8 +32,8 @@ export async function killAllIn(namespace: string | undefined): Promise<void> {
 /** After a supervisor's death the namespace's number may be another's, so its mounts must name the container too. */
 export async function killAbandoned(id: string, namespace: string): Promise<void> {
   // Any one of them may be dying, as the first process is.
-  const witnesses = hostProcesses().filter(({ mountNamespace }) => mountNamespace === namespace);
+  const members = hostProcesses().filter(({ mountNamespace }) => mountNamespace === namespace);
   const mountsOf = (pid: number): string | undefined =>
     fromProcess(() => readFileSync(`/proc/${pid}/mountinfo`, "latin1"));
-  if (witnesses.some(({ pid }) => mountsOf(pid)?.includes(`/${id}/`))) await killAllIn(namespace);
+  if (members.some(({ pid }) => mountsOf(pid)?.includes(`/${id}/`))) await killAllIn(namespace);
 }

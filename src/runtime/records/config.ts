@@ -101,6 +101,6 @@ export function commandOf({ Entrypoint, Cmd }: RunDefaults): string[] {
 }
 
 /** The container that a mode such as "container:db" names. */
-export function lenderOf(mode: string | undefined): string | undefined {
+export function sharedContainerOf(mode: string | undefined): string | undefined {
   return /^container:(.+)$/s.exec(mode ?? "")?.[1];
 }

@@ -5,7 +5,7 @@ import type { Member } from "../../net/members.ts";
 import type { PublishedPort } from "../../net/ports.ts";
 import type { EndpointRequest } from "../../net/request.ts";
 import { readRecord, writeRecord } from "../../store/records.ts";
-import { lenderOf, type PortBinding } from "./config.ts";
+import { type PortBinding, sharedContainerOf } from "./config.ts";
 import { type Container, containerPath } from "./containers.ts";
 import type { ContainerState } from "./state.ts";
 
@@ -19,7 +19,7 @@ export type PortMap = Record<string, PortBinding[] | null>;
 
 /** The id of the container whose network this one shares. */
 export function networkOwnerOf({ hostConfig }: Pick<Container, "hostConfig">): string | undefined {
-  return lenderOf(hostConfig.NetworkMode);
+  return sharedContainerOf(hostConfig.NetworkMode);
 }
 
 export function endpointsOf(container: Container): EndpointRequest[] {

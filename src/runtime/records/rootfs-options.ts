@@ -13,7 +13,7 @@ export function rootfsOptions({ id, name, imageId, hostConfig }: Container): Roo
   return {
     layers: image.layers,
     directory: containerPath(id),
-    scaffold: "container",
+    initLayer: "container",
     volatile: hostConfig.AutoRemove ?? false,
   };
 }

@@ -1,7 +1,7 @@
 // Starts supervisors. One has no container until it is sent a request, and ends if its connection closes first.
 
 import { debug } from "../../base/diagnostics.ts";
-import { spawnInsideNamespace } from "../../store/namespace.ts";
+import { spawnInsideNamespace } from "../../store/user-namespace/spawn.ts";
 import { close, socketPair } from "../../sys/descriptors.ts";
 import { collectChild, sendSignal } from "../../sys/processes.ts";
 import { SIGKILL } from "../../sys/signals.ts";

@@ -7,12 +7,12 @@ import { scoped } from "../../sys/descriptors.ts";
 import { openPath, statAt } from "../../sys/files.ts";
 import { cloneTreeIn } from "../../sys/foreign-mounts.ts";
 import { processIdentity } from "../../sys/processes.ts";
-import { lenderOf } from "../records/config.ts";
+import { sharedContainerOf } from "../records/config.ts";
 import { requireContainer } from "../records/containers.ts";
 import { readState } from "../records/state.ts";
 
-function openNamespace(lender: string, kind: string, held: DisposableStack): number {
-  const { id, name } = requireContainer(lender);
+function openNamespace(target: string, kind: string, held: DisposableStack): number {
+  const { id, name } = requireContainer(target);
   const { pid, pidIdentity, status } = readState(id);
   const fd = tolerate(["ENOENT", "ESRCH"], () => openPath(`/proc/${pid}/ns/${kind}`, constants.O_RDONLY));
   if (fd !== undefined) held.use(scoped(fd));
@@ -22,9 +22,9 @@ function openNamespace(lender: string, kind: string, held: DisposableStack): num
 }
 
 /** Descriptors go into `held`, which must last until the sandbox has started. */
-export function borrowNamespace(lender: string, kind: string, held: DisposableStack): "host" | number {
-  const fd = openNamespace(lender, kind, held);
-  // The lender may have the host's, which nobody may enter from a user namespace, not even again.
+export function namespaceOfContainer(target: string, kind: string, held: DisposableStack): "host" | number {
+  const fd = openNamespace(target, kind, held);
+  // The target may have the host's, which nobody may enter from a user namespace, not even again.
   return statAt(fd).inode === statSync(`/proc/self/ns/${kind}`, { bigint: true }).ino ? "host" : fd;
 }
 
@@ -33,8 +33,8 @@ export function chooseNamespace(
   mode: string | undefined,
   held: DisposableStack,
 ): NamespaceChoice {
-  const lender = lenderOf(mode);
-  if (lender) return borrowNamespace(lender, kind, held);
+  const target = sharedContainerOf(mode);
+  if (target) return namespaceOfContainer(target, kind, held);
   return mode === "host" ? "host" : "new";
 }
 
@@ -45,6 +45,6 @@ export async function ipcMounts(mode: string | undefined, held: DisposableStack)
   if (choice === "host") {
     return ["/dev/shm", "/dev/mqueue"].filter(existsSync).map((path) => ({ kind: "bind", source: path, target: path }));
   }
-  const tree = await cloneTreeIn(openNamespace(lenderOf(mode) ?? "", "mnt", held), "/dev/shm");
+  const tree = await cloneTreeIn(openNamespace(sharedContainerOf(mode) ?? "", "mnt", held), "/dev/shm");
   return [{ kind: "bind", source: held.use(scoped(tree)).fd, detached: true, target: "/dev/shm" }];
 }

@@ -3,7 +3,7 @@
 import { onDiagnostic } from "../../base/diagnostics.ts";
 import { errorToData } from "../../base/errors.ts";
 import { writeFileSync } from "../../base/fs.ts";
-import { sharedNamespace } from "../../store/namespace.ts";
+import { sharedNamespace } from "../../store/user-namespace/shared.ts";
 import { fdPath, isHungUp } from "../../sys/descriptors.ts";
 import { openPath } from "../../sys/files.ts";
 import { setProcessName } from "../../sys/processes.ts";

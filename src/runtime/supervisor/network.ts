@@ -11,7 +11,7 @@ import { updateNameFiles, writeNameFiles } from "../../sandbox/name-mounts.ts";
 import type { NetworkChoice } from "../../sandbox/spec.ts";
 import { type Container, containerPath, requireContainer } from "../records/containers.ts";
 import { endpointsOf, exposedPortsOf, networkOwnerOf, writeNetworkStatus } from "../records/network-status.ts";
-import { borrowNamespace } from "../security/sharing.ts";
+import { namespaceOfContainer } from "../security/sharing.ts";
 import { type Links, resolveLinks } from "./links.ts";
 
 export interface ContainerNetwork extends AsyncDisposable {
@@ -54,9 +54,9 @@ function requestOf(container: Container, links: Links): NetworkRequest {
   };
 }
 
-function shareNetwork(container: Container, lender: string): ContainerNetwork {
+function shareNetwork(container: Container, target: string): ContainerNetwork {
   using undo = new DisposableStack();
-  const namespace = borrowNamespace(lender, "net", undo);
+  const namespace = namespaceOfContainer(target, "net", undo);
   let owner = container;
   for (let next = networkOwnerOf(owner); next; next = networkOwnerOf(owner)) owner = requireContainer(next);
   const held = undo.move();
@@ -70,8 +70,8 @@ function shareNetwork(container: Container, lender: string): ContainerNetwork {
 }
 
 export async function joinNetworks(container: Container): Promise<ContainerNetwork> {
-  const lender = networkOwnerOf(container);
-  if (lender) return shareNetwork(container, lender);
+  const target = networkOwnerOf(container);
+  if (target) return shareNetwork(container, target);
   const links = resolveLinks(container);
   const directory = containerPath(container.id);
   await using undo = new AsyncDisposableStack();

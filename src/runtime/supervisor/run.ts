@@ -1,11 +1,11 @@
 // One run of a container: from mounting its root to the end of its first process.
 
 import { CubbyError, reasonOf } from "../../base/errors.ts";
-import { emulatedUsers } from "../../sandbox/ids/emulation.ts";
-import type { ProcessUser } from "../../sandbox/ids/notifier.ts";
 import { showCgroup } from "../../sandbox/namespaces/cgroup-steps.ts";
 import { refusedFeatures } from "../../sandbox/namespaces/features.ts";
+import { emulatedUsers } from "../../sandbox/namespaces/id-emulation.ts";
 import { lostIsolation } from "../../sandbox/namespaces/lost-isolation.ts";
+import type { ProcessUser } from "../../sandbox/namespaces/notifier.ts";
 import { enterSandbox, startSandbox } from "../../sandbox/namespaces/start.ts";
 import { openRootfs } from "../../sandbox/rootfs/index.ts";
 import type { StartedProcess, Stdio } from "../../sandbox/spec.ts";

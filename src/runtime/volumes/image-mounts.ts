@@ -33,7 +33,7 @@ export async function imageMountSpec(
   const directory = containerPath(container.id, "mounted-images", String(container.mounts.indexOf(mount)));
   mkdirSync(directory, { recursive: true });
   const { layers } = rootfsOptions({ ...container, imageId });
-  using tree = await openRootfs({ layers, directory, scaffold: "none", volatile: true });
+  using tree = await openRootfs({ layers, directory, initLayer: "none", volatile: true });
   const subpath = mount.ImageOptions?.Subpath ?? "/";
   try {
     using part = scoped(tree.open(subpath));

@@ -7,7 +7,7 @@ import { DescriptorTable, runPlan } from "../../sys/helper.ts";
 import { cloneTree, INERT, MOUNT } from "../../sys/mounts.ts";
 import type { Step } from "../../sys/plan.ts";
 import { waitForExit } from "../../sys/processes.ts";
-import { scaffoldDirectory } from "../rootfs/scaffold.ts";
+import { initLayerDirectory } from "../rootfs/init-layer.ts";
 
 export const OPTIONAL_NAMESPACES = ["net", "pid", "ipc", "uts", "cgroup"] as const;
 
@@ -37,7 +37,7 @@ async function nextRefusal(refused: Feature[]): Promise<Feature | undefined> {
     };
     return refused.includes(feature) ? [] : [{ ...step, explain }];
   };
-  using tree = scoped(cloneTree(scaffoldDirectory("step"), false));
+  using tree = scoped(cloneTree(initLayerDirectory("step"), false));
   const table = new DescriptorTable(-1, -1, -1);
   const steps: Step[] = [
     ...OPTIONAL_NAMESPACES.flatMap((kind) => trial(kind, { kind: "unshare", namespaces: [kind] })),

@@ -6,10 +6,10 @@ import { statAt } from "../../sys/files.ts";
 import { currentIdMap, isMapped } from "../../sys/id-map.ts";
 import { cloneTree, INERT, MOUNT } from "../../sys/mounts.ts";
 import type { Step } from "../../sys/plan.ts";
+import { DEFAULT_SHM_BYTES, MASKED_PATHS, READ_ONLY_PATHS } from "../filesystem-defaults.ts";
 import type { MountSpec, SandboxSpec } from "../spec.ts";
 import { cgroupSteps } from "./cgroup-steps.ts";
 import { type Feature, rootStep } from "./features.ts";
-import { DEFAULT_SHM_BYTES, MASKED_PATHS, READ_ONLY_PATHS } from "./filesystem-defaults.ts";
 import { bindSteps, mountSteps } from "./mount-steps.ts";
 import type { PlanContext } from "./plan-context.ts";
 
@@ -34,7 +34,7 @@ function mount(type: string, target: string, flags: number, data = ""): Step {
 /** A user namespace cannot make device nodes, so the host's are bound, once they prove to be what their names say. */
 function hostDevice(name: keyof typeof DEVICES, context: PlanContext): number {
   const tree = cloneTree(`/dev/${name}`);
-  const number = context.give(tree);
+  const number = context.passOwned(tree);
   const { kind, major, minor } = statAt(tree);
   if (kind === "character" && `${major}:${minor}` === DEVICES[name]) return number;
   throw new CubbyError("BAD_HOST_DEVICE", `the host's /dev/${name} is not the device ${DEVICES[name]}`, {
@@ -92,7 +92,7 @@ function checkKernelDirectories(spec: SandboxSpec): void {
 
 export function filesystemSteps(spec: SandboxSpec, context: PlanContext, refused: Feature[]): Step[] {
   checkKernelDirectories(spec);
-  const root = context.lend(spec.root.fd);
+  const root = context.pass(spec.root.fd);
   const devNull = hostDevice("null", context);
   const masks: Step[] = [
     ...READ_ONLY_PATHS.map((path): Step => ({ kind: "protect", path })),

@@ -23,7 +23,9 @@ function mountFailure(spec: MountSpec, cause: unknown): CubbyError {
 }
 
 export function bindSteps(spec: MountSpec & { kind: "bind" }, target: string, context: PlanContext): Step[] {
-  const tree = spec.detached ? context.lend(Number(spec.source)) : context.give(cloneTree(spec.source, spec.recursive));
+  const tree = spec.detached
+    ? context.pass(Number(spec.source))
+    : context.passOwned(cloneTree(spec.source, spec.recursive));
   return [
     { kind: "attach", tree, target, follow: !spec.coverSymlink },
     { kind: "propagation", tree, flags: propagationFlags(spec.propagation ?? "rprivate") },

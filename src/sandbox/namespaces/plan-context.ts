@@ -26,20 +26,20 @@ export class PlanContext implements Disposable {
   }
 
   /** The helper's number for a descriptor that stays the caller's. */
-  lend(fd: number): number {
+  pass(fd: number): number {
     return this.#table.pass(fd);
   }
 
   /** The same for one that is closed with this context. */
-  give(fd: number): number {
-    return this.lend(this.#owned.use(scoped(fd)).fd);
+  passOwned(fd: number): number {
+    return this.pass(this.#owned.use(scoped(fd)).fd);
   }
 
   /** The step that enters one namespace of a process. */
   join(pid: number, kind: NamespaceKind): Step {
     return {
       kind: "setns",
-      fd: this.give(openPath(`/proc/${pid}/ns/${kind}`, constants.O_RDONLY)),
+      fd: this.passOwned(openPath(`/proc/${pid}/ns/${kind}`, constants.O_RDONLY)),
       namespaces: [kind],
     };
   }

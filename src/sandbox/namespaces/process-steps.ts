@@ -7,8 +7,8 @@ import { outsideId } from "../../sys/id-map.ts";
 import type { Step } from "../../sys/plan.ts";
 import type { Root } from "../../sys/root.ts";
 import { capabilityMask } from "../capabilities.ts";
+import { explainExecFailure } from "../exec-failure.ts";
 import type { ProcessSpec } from "../spec.ts";
-import { explainExecFailure } from "./exec-failure.ts";
 import type { PlanContext } from "./plan-context.ts";
 
 function execStep({ argv, env, cwd }: ProcessSpec, root: Root): Step {
@@ -43,7 +43,7 @@ export function processSteps(
     const uid = userNamespace ? (outsideId(userNamespace.map.uids, spec.user.uid) ?? 0) : spec.user.uid;
     steps.push({ kind: "terminal", uid, ...spec.stdio.terminal, console: role.first, receive });
   }
-  if (userNamespace) steps.push({ kind: "setns", fd: context.lend(userNamespace.fd), namespaces: ["user"] });
+  if (userNamespace) steps.push({ kind: "setns", fd: context.pass(userNamespace.fd), namespaces: ["user"] });
   steps.push(
     { kind: "umask", mask: 0o022 },
     { kind: "chdir", path: spec.cwd, explain: (cause) => chdirFailure(spec.cwd, cause) },

@@ -4,10 +4,10 @@ import { isSingleId } from "../../sys/id-map.ts";
 import { namespaceLimit } from "../../sys/namespace-refusal.ts";
 import type { NamespaceKind, Step } from "../../sys/plan.ts";
 import type { Root } from "../../sys/root.ts";
-import { launchFirst, launchLater } from "../ids/emulation.ts";
 import type { ProcessSpec, SandboxSpec, StartedProcess } from "../spec.ts";
 import { OPTIONAL_NAMESPACES, refusedFeatures } from "./features.ts";
 import { filesystemSteps } from "./filesystem-steps.ts";
+import { launchFirst, launchLater } from "./id-emulation.ts";
 import { warnOfLostIsolation } from "./lost-isolation.ts";
 import { PlanContext } from "./plan-context.ts";
 import { processSteps } from "./process-steps.ts";
@@ -35,7 +35,7 @@ function namespaceSteps(spec: SandboxSpec, context: PlanContext): Step[] {
   const fresh: NamespaceKind[] = ["mnt"];
   for (const kind of OPTIONAL_NAMESPACES) {
     const choice = spec.namespaces[kind];
-    if (typeof choice === "number") steps.push({ kind: "setns", fd: context.lend(choice), namespaces: [kind] });
+    if (typeof choice === "number") steps.push({ kind: "setns", fd: context.pass(choice), namespaces: [kind] });
     else if (choice === "new" && kind !== "cgroup") fresh.push(kind);
   }
   steps.push(

@@ -12,7 +12,7 @@ export async function visitMounted(
   visit: (tree: Root) => Promise<void>,
 ): Promise<void> {
   using context = new PlanContext({ fds: [-1, -1, -1] });
-  const tree = context.lend(root.fd);
+  const tree = context.pass(root.fd);
   const steps: Step[] = [
     { kind: "unshare", namespaces: ["mnt"] },
     { kind: "root", tree },

@@ -8,8 +8,8 @@ import { entryAt, HardLinks, marker } from "../../image/tar/walk.ts";
 import { scoped } from "../../sys/descriptors.ts";
 import { AT_FDCWD, type FileStatus, listDirectory, openDirectoryAt, statIfExists } from "../../sys/files.ts";
 import { identityOf, type Noted, readBaseline, stampOf } from "./baseline.ts";
+import { initLayerDirectory } from "./init-layer.ts";
 import { treeIn } from "./paths.ts";
-import { scaffoldDirectory } from "./scaffold.ts";
 
 function digestOf(entry: Entry | undefined): string {
   if (!entry) return "";
@@ -81,6 +81,6 @@ class Comparison {
 /** `layers` are the unpacked layers that the copy was made from, lowest first. */
 export function changesInCopy(copy: string, layers: string[]): Iterable<Entry> {
   const { top, moved } = readBaseline(copy);
-  const lower = new LowerTree([scaffoldDirectory("container"), ...layers]);
+  const lower = new LowerTree([initLayerDirectory("container"), ...layers]);
   return flatten(new Comparison(lower, moved).directory(AT_FDCWD, treeIn(copy), "", top));
 }

@@ -11,7 +11,7 @@ import { mergedEntries } from "../../image/tar/merge.ts";
 import { isMarker, walkTree } from "../../image/tar/walk.ts";
 import { syncDirectory } from "../../store/records.ts";
 import { Scratch } from "../../store/scratch.ts";
-import { handover } from "../../sys/caller.ts";
+import { isInUserNamespace } from "../../sys/caller.ts";
 import { scoped } from "../../sys/descriptors.ts";
 import { AT_FDCWD, listDirectory, openPath, statAt } from "../../sys/files.ts";
 import { cloneTree } from "../../sys/mounts.ts";
@@ -21,14 +21,14 @@ import { blockingSyscall } from "../../sys/syscall.ts";
 import { recordBaseline } from "./baseline.ts";
 import { copyOf, treeIn, upperOf, workOf } from "./paths.ts";
 import { refreshTree } from "./refresh.ts";
-import type { Spare } from "./spares.ts";
+import type { UsedCopy } from "./used-copies.ts";
 
-/** `lower` starts with a scaffold. */
-async function copyLayers(lower: string[], tree: string, spare: Spare | undefined): Promise<void> {
-  using used = spare?.scratch;
-  if (spare && used) {
-    renameSync(treeIn(copyOf(used.path)), tree);
-    return await refreshTree(tree, lower, lower.slice(1 + spare.layers.length), spare.touched);
+/** `lower` starts with an init layer. */
+async function copyLayers(lower: string[], tree: string, used: UsedCopy | undefined): Promise<void> {
+  using scratch = used?.scratch;
+  if (used && scratch) {
+    renameSync(treeIn(copyOf(scratch.path)), tree);
+    return await refreshTree(tree, lower, lower.slice(1 + used.layers.length), used.touched);
   }
   mkdirSync(tree, 0o755);
   using root = Root.at(tree);
@@ -68,18 +68,18 @@ class ScratchRoot extends Root {
 }
 
 /** A copy that is deleted with its Root. */
-export async function viewCopy(lower: string[], upper?: string, spare?: Spare): Promise<Root> {
+export async function viewCopy(lower: string[], upper?: string, used?: UsedCopy): Promise<Root> {
   using held = new DisposableStack();
   const tree = treeIn(held.use(new Scratch()).path);
-  await copyLayers(lower, tree, spare);
+  await copyLayers(lower, tree, used);
   if (upper) await replay(upper, tree);
   return new ScratchRoot(tree, held.move());
 }
 
 /** The copy appears whole or not at all. It takes over the changes that were made under the overlay driver. */
-export async function makeCopy(lower: string[], directory: string, volatile: boolean, spare?: Spare): Promise<void> {
+export async function makeCopy(lower: string[], directory: string, volatile: boolean, used?: UsedCopy): Promise<void> {
   using draft = new Scratch();
-  await copyLayers(lower, treeIn(draft.path), spare);
+  await copyLayers(lower, treeIn(draft.path), used);
   await recordBaseline(draft.path);
   await replay(upperOf(directory), treeIn(draft.path));
   using opened = scoped(openPath(draft.path, constants.O_RDONLY));
@@ -91,5 +91,5 @@ export async function makeCopy(lower: string[], directory: string, volatile: boo
 
 export function openCopy(directory: string): Root {
   const tree = treeIn(copyOf(directory));
-  return handover ? new Root(cloneTree(tree, false)) : Root.at(tree);
+  return isInUserNamespace() ? new Root(cloneTree(tree, false)) : Root.at(tree);
 }

@@ -6,8 +6,8 @@ import { storePath } from "../../store/paths.ts";
 import { mountOverlay, type OverlayOptions } from "../../sys/mounts.ts";
 import { removeTree } from "../../sys/remove-tree.ts";
 import { Root } from "../../sys/root.ts";
+import { initLayerDirectory } from "./init-layer.ts";
 import { upperOf, workOf } from "./paths.ts";
-import { scaffoldDirectory } from "./scaffold.ts";
 
 function overlay(options: OverlayOptions): Root {
   try {
@@ -21,12 +21,12 @@ function overlay(options: OverlayOptions): Root {
 }
 
 export function viewOverlay(lower: string[]): Root {
-  return overlay({ lower: lower.length > 1 ? lower : [scaffoldDirectory("none-2"), ...lower] });
+  return overlay({ lower: lower.length > 1 ? lower : [initLayerDirectory("none-2"), ...lower] });
 }
 
 export function openOverlay(lower: string[], directory: string, volatile: boolean): Root {
   const upper = { directory: upperOf(directory), work: workOf(directory) };
-  removeTree(upper.work); // a volatile mount leaves a mark there that would refuse this one
+  removeTree(upper.work); // a volatile mount leaves a file there that would refuse this one
   mkdirSync(upper.work, { recursive: true });
   tolerate(["EEXIST"], () => mkdirSync(upper.directory, 0o755));
   return overlay({ lower, upper, volatile });

@@ -12,7 +12,7 @@ import { type FileStatus, listDirectory } from "../../sys/files.ts";
 import { removeTreeAt } from "../../sys/remove-tree.ts";
 import { Root } from "../../sys/root.ts";
 import { listXattrs, removeXattr } from "../../sys/xattrs.ts";
-import { SCAFFOLD_PARENTS } from "./scaffold.ts";
+import { INIT_LAYER_PARENTS } from "./init-layer.ts";
 
 /** Extraction only adds attributes, and a default ACL would pass to the files that are copied again. */
 function stripDirectory(root: Root, path: string): void {
@@ -27,7 +27,7 @@ function* corrections(root: Root, lower: string[], touched: Set<string>): Genera
   const directories = [""];
   const isRight = (path: string, { kind }: FileStatus): boolean => {
     wanted.add(path);
-    return !touched.has(path) && !SCAFFOLD_PARENTS.includes(path) && root.stat(path, "nofollow")?.kind === kind;
+    return !touched.has(path) && !INIT_LAYER_PARENTS.includes(path) && root.stat(path, "nofollow")?.kind === kind;
   };
   stripDirectory(root, "");
   yield { path: "", kind: "directory", mode: 0o755, uid: 0, gid: 0, size: 0, mtimeNs: nowNs() };
@@ -45,7 +45,7 @@ function* corrections(root: Root, lower: string[], touched: Set<string>): Genera
   }
 }
 
-/** `lower` is what the tree is to show, `unseen` its top layers that the tree never had, and `touched` as in a Spare. */
+/** `lower` is what the tree is to show, `unseen` its top layers that the tree never had, and `touched` as in `UsedCopy`. */
 export async function refreshTree(
   tree: string,
   lower: string[],

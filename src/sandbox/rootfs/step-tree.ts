@@ -4,26 +4,26 @@ import type { Layer } from "../../image/images.ts";
 import type { Entry } from "../../image/tar/entry.ts";
 import { extractEntries } from "../../image/tar/extract.ts";
 import { Scratch } from "../../store/scratch.ts";
-import { handover } from "../../sys/caller.ts";
+import { isInUserNamespace } from "../../sys/caller.ts";
 import { Root } from "../../sys/root.ts";
 import { changedEntries, openRootfs } from "./index.ts";
 import { hasCopy, upperOf } from "./paths.ts";
-import type { Spares } from "./spares.ts";
+import type { UsedCopies } from "./used-copies.ts";
 
 export class StepTree implements Disposable {
   readonly #layers: Layer[];
-  readonly #spares: Spares;
+  readonly #usedCopies: UsedCopies;
   readonly #scratch = new Scratch();
   readonly #touched = new Set<string>();
-  #isPassedOn = false;
+  #isKept = false;
 
-  constructor(layers: Layer[], spares: Spares) {
+  constructor(layers: Layer[], usedCopies: UsedCopies) {
     this.#layers = layers;
-    this.#spares = spares;
+    this.#usedCopies = usedCopies;
   }
 
   [Symbol.dispose](): void {
-    if (!this.#isPassedOn) this.#scratch[Symbol.dispose]();
+    if (!this.#isKept) this.#scratch[Symbol.dispose]();
   }
 
   /** Once only. A tree to run in has the runtime's mount points. */
@@ -31,10 +31,10 @@ export class StepTree implements Disposable {
     return openRootfs({
       layers: this.#layers,
       directory: this.#scratch.path,
-      scaffold: purpose === "run" ? "step" : "none",
+      initLayer: purpose === "run" ? "step" : "none",
       executable: purpose === "run",
       volatile: true,
-      spares: this.#spares,
+      usedCopies: this.#usedCopies,
     });
   }
 
@@ -55,9 +55,9 @@ export class StepTree implements Disposable {
   }
 
   /** Leaves a copy for the step above `layer`. Not outside the user namespace, where its directories may be read-only. */
-  passOn(layer: Layer): void {
-    if (!handover || !hasCopy(this.#scratch.path)) return;
-    this.#spares.keep({ scratch: this.#scratch, layers: [...this.#layers, layer], touched: this.#touched });
-    this.#isPassedOn = true;
+  keepForReuse(layer: Layer): void {
+    if (!isInUserNamespace() || !hasCopy(this.#scratch.path)) return;
+    this.#usedCopies.keep({ scratch: this.#scratch, layers: [...this.#layers, layer], touched: this.#touched });
+    this.#isKept = true;
   }
 }

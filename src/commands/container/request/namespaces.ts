@@ -1,7 +1,7 @@
 import { hostname } from "node:os";
 import { warn } from "../../../base/diagnostics.ts";
 import { CubbyError } from "../../../base/errors.ts";
-import { type ContainerRequest, lenderOf } from "../../../runtime/records/config.ts";
+import { type ContainerRequest, sharedContainerOf } from "../../../runtime/records/config.ts";
 import { type Container, requireContainer } from "../../../runtime/records/containers.ts";
 import { keptId } from "../../../runtime/security/keep-id.ts";
 import { caller } from "../../../sys/caller.ts";
@@ -16,7 +16,7 @@ interface Mode {
 
 function parseMode(kind: string, text: string | undefined, words: string[]): Mode {
   if (!text || words.includes(text)) return { mode: text || undefined };
-  const name = lenderOf(text);
+  const name = sharedContainerOf(text);
   if (!name) {
     const hint = `That is an invalid ${kind} mode. Give ${words.join(", ")} or container:NAME.`;
     throw badValue(`--${kind.toLowerCase()}`, text, hint);

@@ -2,8 +2,8 @@
 import type { Layer } from "../../image/images.ts";
 import type { Scratch } from "../../store/scratch.ts";
 
-export interface Spare {
-  /** The directory that the step worked in. It goes to whoever takes the spare. */
+export interface UsedCopy {
+  /** The directory that the step worked in. It goes to whoever takes the copy. */
   scratch: Scratch;
   /** Those that the step worked on, and then its own. */
   layers: Layer[];
@@ -11,24 +11,24 @@ export interface Spare {
   touched: Set<string>;
 }
 
-export class Spares implements Disposable {
-  readonly #spares = new Set<Spare>();
+export class UsedCopies implements Disposable {
+  readonly #usedCopies = new Set<UsedCopy>();
 
   [Symbol.dispose](): void {
-    for (const { scratch } of this.#spares) scratch[Symbol.dispose]();
-    this.#spares.clear();
+    for (const { scratch } of this.#usedCopies) scratch[Symbol.dispose]();
+    this.#usedCopies.clear();
   }
 
-  keep(spare: Spare): void {
-    this.#spares.add(spare);
+  keep(used: UsedCopy): void {
+    this.#usedCopies.add(used);
   }
 
   /** The one that has the longest start of `layers`. */
-  take(layers: Layer[]): Spare | undefined {
-    const [best] = [...this.#spares]
-      .filter((spare) => spare.layers.every(({ diffId }, index) => diffId === layers[index]?.diffId))
+  take(layers: Layer[]): UsedCopy | undefined {
+    const [best] = [...this.#usedCopies]
+      .filter((used) => used.layers.every(({ diffId }, index) => diffId === layers[index]?.diffId))
       .sort((one, other) => other.layers.length - one.layers.length);
-    if (best) this.#spares.delete(best);
+    if (best) this.#usedCopies.delete(best);
     return best;
   }
 }

@@ -2,17 +2,17 @@
 
 import { warn } from "../../base/diagnostics.ts";
 import { CubbyError, hasCode, reasonOf, tolerate, unlessMissing } from "../../base/errors.ts";
+import { setOwner } from "../../store/ownership.ts";
 import { storePath } from "../../store/paths.ts";
 import { scoped } from "../../sys/descriptors.ts";
 import { currentIdMap, type IdMap, isMapped, isSingleId, isUnderEmulation } from "../../sys/id-map.ts";
-import { setOwner } from "../../sys/ownership.ts";
 import type { Step } from "../../sys/plan.ts";
 import { sendSignal } from "../../sys/processes.ts";
 import type { Root } from "../../sys/root.ts";
 import { SIGKILL } from "../../sys/signals.ts";
-import type { PlanContext } from "../namespaces/plan-context.ts";
 import type { Identity, MountSpec, ProcessSpec, SandboxSpec, StartedProcess } from "../spec.ts";
 import { Notifier, type ProcessUser } from "./notifier.ts";
+import type { PlanContext } from "./plan-context.ts";
 
 /** Images count on every id up to this one: apt's sandbox and most servers use it. */
 const NOBODY: Identity = { uid: 65534, gid: 65534, groups: [] };

@@ -57,7 +57,7 @@ function setAsideLayers(root: string, directories: string[]): void {
 }
 
 /** Several processes may do this at once. */
-export function foundStore(root: string, format: number): void {
+export function initializeStore(root: string, format: number): void {
   mkdirSync(root, { recursive: true, mode: 0o700 });
   chmodSync(root, 0o700);
   const [foreign, oldLayers] = [foreignPaths(root), entriesOf(root, "layers").own];

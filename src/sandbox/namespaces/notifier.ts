@@ -1,8 +1,8 @@
 // A running native/ids/.
 
 import { CubbyError, SystemError, tolerate } from "../../base/errors.ts";
+import { type Owner, openOwnerTable } from "../../store/stored-owner.ts";
 import { close, ready, receiveMessage, scoped, sendMessage, socketPair } from "../../sys/descriptors.ts";
-import { type Owner, openOwnerTable } from "../../sys/owner-marks.ts";
 import { nativeProgram, spawn, waitForExit } from "../../sys/processes.ts";
 import type { SeccompFilter } from "../spec.ts";
 
@@ -25,7 +25,7 @@ function packed(numbers: number[]): Buffer {
 export class Notifier implements Disposable {
   /** Settles with the exit status, which is 0 after disposal. */
   readonly exited: Promise<number>;
-  /** Rejects where the kernel will not give a filter a listener. */
+  /** Rejects where the kernel will not passOwned a filter a listener. */
   readonly filter: Promise<SeccompFilter>;
   #control: number | undefined;
 

@@ -1,18 +1,17 @@
-// Where an owner is kept that the user namespace cannot map. native/ids/marks.c does the same.
+// Where an owner is kept that the user namespace cannot map. native/ids/stored-owner.c does the same.
 //
 // Files and directories have it in an attribute. Symlinks, fifos, sockets, and anything on a file system without user
 // attributes, get a stamp: an access time far in the future, whose nanoseconds name a slot of the store's table of
 // owners. Unlike an inode number, that time follows a file through an overlay's copy-up and goes when the file does,
 // and under relatime the kernel never replaces it.
 
-import { join } from "node:path";
 import { hasCode, tolerate, unlessMissing } from "../base/errors.ts";
 import { mkdirSync, readlinkSync, symlinkSync } from "../base/fs.ts";
-import { handover } from "./caller.ts";
-import { scoped } from "./descriptors.ts";
-import { type FileStatus, openPath, setAccessedAt, statAt } from "./files.ts";
-import { syscall } from "./syscall.ts";
-import { getXattr, removeXattr, setXattr } from "./xattrs.ts";
+import { scoped } from "../sys/descriptors.ts";
+import { type FileStatus, openPath, setAccessedAt, statAt } from "../sys/files.ts";
+import { syscall } from "../sys/syscall.ts";
+import { getXattr, removeXattr, setXattr } from "../sys/xattrs.ts";
+import { storePath } from "./paths.ts";
 
 export interface Owner {
   uid: number;
@@ -24,16 +23,9 @@ const ATTRIBUTE = "user.cubby.owner";
 const STAMP_SECONDS = [0xfffffffen, 0x7ffffffen];
 const SLOTS = 1_000_000_000n;
 
-let store = handover?.store;
-
-/** Outside the user namespace, there is no table until the store is open. */
-export function keepOwnersIn(directory: string): void {
-  store = directory;
-}
-
 /** Each slot is a symlink to "UID:GID", and never changes. */
 function tablePath(slot: bigint | "" = ""): string {
-  return join(store ?? "/dev/null", "owners", String(slot));
+  return storePath("owners", String(slot));
 }
 
 export function openOwnerTable(): number {
@@ -77,23 +69,23 @@ function canHaveAttributes({ kind }: FileStatus): boolean {
   return kind === "file" || kind === "directory";
 }
 
-export function writeMark(dir: number, name: string, owner: Owner): void {
+export function storeOwner(dir: number, name: string, owner: Owner): void {
   try {
     setXattr(dir, name, ATTRIBUTE, Buffer.from(`${owner.uid}:${owner.gid}`));
   } catch (error) {
     if (!hasCode(error, "EPERM", "ENOTSUP")) throw error;
-    if (store) stamp(dir, name, owner);
+    stamp(dir, name, owner);
   }
 }
 
-export function readMark(dir: number, name: string, status: FileStatus, keys?: string[]): Owner | undefined {
+export function readStoredOwner(dir: number, name: string, status: FileStatus, keys?: string[]): Owner | undefined {
   const mayHaveOne = keys?.includes(ATTRIBUTE) ?? canHaveAttributes(status);
   const attribute = mayHaveOne ? getXattr(dir, name, ATTRIBUTE)?.toString() : undefined;
   const ids = (attribute ?? stampOf(status))?.match(/^(\d+):(\d+)$/);
   return ids ? { uid: Number(ids[1]), gid: Number(ids[2]) } : undefined;
 }
 
-export function clearMark(dir: number, name: string, status: FileStatus): void {
+export function clearStoredOwner(dir: number, name: string, status: FileStatus): void {
   if (canHaveAttributes(status)) removeXattr(dir, name, ATTRIBUTE);
   if (stampOf(status)) unstamp(dir, name);
 }

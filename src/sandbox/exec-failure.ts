@@ -1,8 +1,8 @@
 // execve gives one errno for many causes. A look at the file tells them apart.
 import { constants, readSync } from "node:fs";
-import { CubbyError, hasCode, reasonOf } from "../../base/errors.ts";
-import { scoped } from "../../sys/descriptors.ts";
-import type { Root } from "../../sys/root.ts";
+import { CubbyError, hasCode, reasonOf } from "../base/errors.ts";
+import { scoped } from "../sys/descriptors.ts";
+import type { Root } from "../sys/root.ts";
 
 const NOT_INVOKABLE = 126;
 const NOT_FOUND = 127;
