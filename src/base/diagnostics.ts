@@ -30,6 +30,16 @@ export function currentWarningListener(): WarningListener {
   return warningListener.getStore() ?? ((message) => log("warning", message));
 }
 
+const given = new WeakMap<object, Set<string>>();
+
+/** For a warning that each of many steps would give. Every listener gets it once. */
+export function warnOnce(message: string): void {
+  const listener = warningListener.getStore() ?? log;
+  const messages = given.get(listener) ?? new Set();
+  if (!messages.has(message)) warn(message);
+  given.set(listener, messages.add(message));
+}
+
 /** Sends the warnings of `action`, and of nothing that runs beside it, to `listener`. */
 export function withWarnings<T>(listener: WarningListener, action: () => T): T {
   return warningListener.run(listener, action);

@@ -1,4 +1,4 @@
-// Which processes of the host are a container's. This needs neither a cgroup nor a pid namespace of its own.
+// Which processes of the host are a sandbox's. This needs neither a cgroup nor a pid namespace of its own.
 
 import { tolerate } from "../base/errors.ts";
 import { readdirSync, readFileSync, readlinkSync } from "../base/fs.ts";
@@ -38,16 +38,16 @@ export function hostProcesses(): HostProcess[] {
   });
 }
 
-/** What a container's processes are known by. The first may have left the namespace. */
-export interface Family {
+/** What a sandbox's processes are known by. The first may have left the namespace. */
+export interface ProcessSet {
   pid?: number;
   mountNamespace?: string;
 }
 
-/** The first process, those in the mount namespace, and all their descendants, parents before children. */
-export function generationsOf(family: Family, all: HostProcess[] = hostProcesses()): HostProcess[][] {
+/** The first process, those in the mount namespace, and all their descendants, by generation: parents first. */
+export function listProcesses(set: ProcessSet, all: HostProcess[] = hostProcesses()): HostProcess[][] {
   const inside = all.filter(
-    ({ pid, mountNamespace }) => pid === family.pid || (mountNamespace && mountNamespace === family.mountNamespace),
+    ({ pid, mountNamespace }) => pid === set.pid || (mountNamespace && mountNamespace === set.mountNamespace),
   );
   const pids = new Set(inside.map(({ pid }) => pid));
   const children = Map.groupBy(all, ({ parent }) => parent);

@@ -1,4 +1,4 @@
-// A sandbox is a process in new namespaces. It knows nothing of containers, images or flags.
+// A sandbox is a confined process and all that it starts. It knows nothing of containers, images or flags.
 
 import type { Owner } from "../store/ownership.ts";
 import type { IdMap } from "../sys/id-map.ts";
@@ -9,6 +9,10 @@ export interface Identity {
   uid: number;
   gid: number;
   groups: number[];
+}
+
+export interface ProcessUser extends Owner {
+  pid: number;
 }
 
 export interface ResourceLimit {
@@ -94,12 +98,15 @@ export type NetworkChoice = Exclude<NamespaceChoice, "new">;
 /** The host's directory of a v2 cgroup, or one for each v1 hierarchy with the names that it goes by. */
 export type CgroupView = string | { source: string; name: string; aliases: string[] }[];
 
-export interface SandboxSpec {
+export interface MountedTree {
   /** A detached mount. It can serve one sandbox only, and shows that sandbox's mounts from then on. */
   root: Root;
   readOnlyRoot: boolean;
   /** In any order. One at /dev/shm replaces the default. */
   mounts: MountSpec[];
+}
+
+export interface SandboxSpec extends MountedTree {
   /** Leaves out that default. */
   noSharedMemory?: boolean;
   namespaces: Record<"pid" | "ipc" | "uts" | "cgroup", NamespaceChoice> & { net: NetworkChoice };
@@ -114,6 +121,8 @@ export interface SandboxSpec {
   writableCgroups?: boolean;
   /** Puts a reaper in front of the command. */
   init: boolean;
+  /** Its processes will be listed or paused. */
+  listed?: boolean;
   process: ProcessSpec;
 }
 

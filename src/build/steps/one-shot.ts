@@ -1,18 +1,18 @@
 // One command on a stack of layers, with no container record and no supervisor: a build's RUN.
+
 import { attachNetwork } from "../../net/attach.ts";
 import { DEFAULT_CAPABILITIES } from "../../sandbox/capabilities.ts";
 import { nameMounts, writeNameFiles } from "../../sandbox/name-mounts.ts";
-import { startSandbox } from "../../sandbox/namespaces/start.ts";
 import { StdioPipes } from "../../sandbox/pipes.ts";
 import { processEnvironment } from "../../sandbox/process-environment.ts";
 import { withDefaultLimits } from "../../sandbox/rlimits.ts";
 import type { StepTree } from "../../sandbox/rootfs/step-tree.ts";
 import { usualFilter } from "../../sandbox/seccomp/usual-filter.ts";
+import { sandboxBackend } from "../../sandbox/select.ts";
 import type { MountSpec, ResourceLimit, SandboxSpec } from "../../sandbox/spec.ts";
 import { resolveUser } from "../../sandbox/users.ts";
 import { Scratch } from "../../store/scratch.ts";
 import { close } from "../../sys/descriptors.ts";
-import { sendSignal } from "../../sys/processes.ts";
 import { SIGKILL } from "../../sys/signals.ts";
 import { randomHex } from "../../sys/syscall.ts";
 import type { IdleNetworks } from "./idle-networks.ts";
@@ -48,24 +48,27 @@ async function runToEnd(job: OneShot, sandbox: Omit<SandboxSpec, "process">): Pr
     pipe.read({ data: (chunk) => job.onOutput(Buffer.from(chunk)), end: () => pipe.close() });
     return pipe.closed;
   });
-  const { pid, exited } = await startSandbox({
-    ...sandbox,
-    process: {
-      argv: job.argv,
-      env: processEnvironment(job.env, { home: user.home }),
-      cwd: job.cwd,
-      user,
-      capabilities: DEFAULT_CAPABILITIES,
-      noNewPrivileges: false,
-      seccomp: usualFilter(),
-      rlimits: withDefaultLimits(job.rlimits),
-      stdio: { fds: pipes.theirs },
-    },
-  }).finally(() => pipes.closeTheirs());
-  const kill = (): void => sendSignal(pid, SIGKILL);
+  const started = await sandboxBackend()
+    .start({
+      ...sandbox,
+      process: {
+        argv: job.argv,
+        env: processEnvironment(job.env, { home: user.home }),
+        cwd: job.cwd,
+        user,
+        capabilities: DEFAULT_CAPABILITIES,
+        noNewPrivileges: false,
+        seccomp: usualFilter(),
+        rlimits: withDefaultLimits(job.rlimits),
+        stdio: { fds: pipes.theirs },
+      },
+    })
+    .finally(() => pipes.closeTheirs());
+  const kill = (): void => started.signal(SIGKILL);
   job.signal.addEventListener("abort", kill);
   if (job.signal.aborted) kill();
-  const exitCode = await exited;
+  const exitCode = await started.exited;
+  await started.end();
   job.signal.removeEventListener("abort", kill);
   await Promise.all(output);
   return exitCode;

@@ -3,8 +3,8 @@ import { CubbyError } from "../../base/errors.ts";
 import { absolutePath, existsSync } from "../../base/fs.ts";
 import type { RunSettings, Secret } from "../../build/options.ts";
 import { parseExtraHost } from "../../net/name-files.ts";
-import { sharedMemory } from "../../sandbox/namespaces/filesystem-steps.ts";
 import { RLIMIT_NAMES, resourceLimits, type Ulimit } from "../../sandbox/rlimits.ts";
+import { sharedMemory } from "../../sandbox/shared-memory.ts";
 import type { BuildRequest } from "./request.ts";
 
 function requirePath(path: string, what: string): string {

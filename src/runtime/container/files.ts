@@ -1,15 +1,14 @@
 // A container's files, for commands that run inside the user namespace.
 
-import { tolerate } from "../../base/errors.ts";
 import { existsSync } from "../../base/fs.ts";
 import { sleep } from "../../base/timers.ts";
 import { walkTree } from "../../image/tar/walk.ts";
 import { writeTar } from "../../image/tar/write.ts";
 import { nameMounts } from "../../sandbox/name-mounts.ts";
-import { visitMounted } from "../../sandbox/namespaces/visit.ts";
 import { openRootfs, viewLayers, viewRootfs } from "../../sandbox/rootfs/index.ts";
+import { sandboxBackend } from "../../sandbox/select.ts";
 import { processIdentity } from "../../sys/processes.ts";
-import { Root } from "../../sys/root.ts";
+import type { Root } from "../../sys/root.ts";
 import { type Container, containerPath, recordContainerEvent, requireContainer } from "../records/containers.ts";
 import { rootfsOptions } from "../records/rootfs-options.ts";
 import { readState } from "../records/state.ts";
@@ -17,7 +16,7 @@ import { reach } from "../rpc/client.ts";
 import { mountSpecs } from "../volumes/mount-specs.ts";
 import { seedVolumes } from "../volumes/seed.ts";
 
-/** A start does this too. It is for a container that may only ever lend its volumes to others. */
+/** A start does this too. It is for a container that may only ever share its volumes with others. */
 export async function seedContainerVolumes(container: Container): Promise<void> {
   if (!container.mounts.some((mount) => mount.Name)) return;
   using image = await viewLayers(rootfsOptions(container).layers);
@@ -26,9 +25,9 @@ export async function seedContainerVolumes(container: Container): Promise<void> 
 
 /** Undefined between two runs. */
 function runningRoot(id: string): Root | undefined {
-  const { pid, pidIdentity } = readState(id);
-  const root = pid ? tolerate(["ENOENT", "ESRCH"], () => Root.at(`/proc/${pid}/root`)) : undefined;
-  if (root && processIdentity(pid) === pidIdentity) return root;
+  const state = readState(id);
+  const root = state.pid ? sandboxBackend().openRoot(state) : undefined;
+  if (root && processIdentity(state.pid) === state.pidIdentity) return root;
   root?.[Symbol.dispose]();
   return undefined;
 }
@@ -41,7 +40,7 @@ async function visitStopped(container: Container, visit: (tree: Root) => Promise
   const names = existsSync(containerPath(container.id, "hosts"))
     ? nameMounts(containerPath(container.id), own, readOnlyRoot)
     : [];
-  await visitMounted({ root, mounts: [...names, ...own], readOnlyRoot }, visit);
+  await sandboxBackend().visit({ root, mounts: [...names, ...own], readOnlyRoot }, visit);
 }
 
 /** Shows `visit` the tree that the container sees, volumes included, whether it is running or not. */

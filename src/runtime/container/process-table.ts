@@ -3,11 +3,12 @@
 import { uptime } from "node:os";
 import { hasCode, tolerate } from "../../base/errors.ts";
 import { readFileSync } from "../../base/fs.ts";
-import { fromProcess, generationsOf, type HostProcess, TICKS_PER_SECOND } from "../../sandbox/processes.ts";
+import { fromProcess, type HostProcess, listProcesses, TICKS_PER_SECOND } from "../../sandbox/processes.ts";
+import { sandboxBackend } from "../../sandbox/select.ts";
 import { readTable } from "../../sandbox/users.ts";
 import type { Owner } from "../../store/ownership.ts";
 import { outsideId } from "../../sys/id-map.ts";
-import { Root } from "../../sys/root.ts";
+import type { Root } from "../../sys/root.ts";
 import type { Container } from "../records/containers.ts";
 import { readState } from "../records/state.ts";
 import { keepIdMap, keptId } from "../security/keep-id.ts";
@@ -100,9 +101,9 @@ async function emulatedUsers({ id }: Container, members: HostProcess[]): Promise
 export async function processTable(container: Container): Promise<ProcessRow[]> {
   const state = readState(container.id);
   if (!state.pid) throw notRunning(container);
-  using root = fromProcess(() => Root.at(`/proc/${state.pid}/root`));
+  using root = sandboxBackend().openRoot(state);
   const namers = [namer(container, root, "uids"), namer(container, root, "gids")] as const;
-  const members = generationsOf(state).flat();
+  const members = listProcesses(state).flat();
   const emulated = await emulatedUsers(container, members);
   return members
     .flatMap((member) => fromProcess(() => rowOf(member, emulated.get(member.pid), ...namers)) ?? [])

@@ -1,19 +1,16 @@
 // A container's processes as a whole, for its supervisor: their limits, pausing them, and ending the last of them.
 // It has a cgroup only from the moment that it needs one, and loads the code for it only then.
-import { constants } from "node:fs";
-import { type Family, generationsOf, mountNamespaceOf } from "../../sandbox/processes.ts";
+import type { Sandbox } from "../../sandbox/backend.ts";
+import { listProcesses } from "../../sandbox/processes.ts";
 import type { CgroupView } from "../../sandbox/spec.ts";
-import { openPath } from "../../sys/files.ts";
-import { blockingSyscall } from "../../sys/syscall.ts";
 import type { Container } from "../records/containers.ts";
 import { type Limits, needsCgroup } from "../records/limits-config.ts";
 import { adjustOomScore } from "../security/privileges.ts";
 import type { CgroupManager } from "./cgroup-manager.ts";
 
 export class ProcessGroup {
-  family: Family = {};
-  /** Keeps the name of the family's mount namespace from going to another. */
-  #namespaceFd: number | undefined;
+  /** Set once it has started. */
+  sandbox: Sandbox | undefined;
   #cgroupManager: CgroupManager | undefined;
   #resume: (() => void) | undefined;
   /** The last change. The first process may end while one is under way. */
@@ -30,8 +27,9 @@ export class ProcessGroup {
     return this.#cgroupManager?.view;
   }
 
-  #govern(change: (cgroupManager: CgroupManager) => Promise<void>): Promise<void> {
-    const list = (): number[] => (this.family.pid ? generationsOf(this.family).flat() : []).map(({ pid }) => pid);
+  #changeCgroup(change: (cgroupManager: CgroupManager) => Promise<void>): Promise<void> {
+    const list = (): number[] =>
+      (this.sandbox ? listProcesses(this.sandbox.processes).flat() : []).map(({ pid }) => pid);
     const done = import("./cgroup-manager.ts").then(({ CgroupManager }) => {
       this.#cgroupManager ??= new CgroupManager(this.#container, list, this.#onOom);
       return change(this.#cgroupManager);
@@ -42,7 +40,8 @@ export class ProcessGroup {
 
   /** Before the start, or at any time after it. */
   async limit(limits: Limits): Promise<void> {
-    if (this.#cgroupManager || needsCgroup(limits)) await this.#govern((cgroupManager) => cgroupManager.limit(limits));
+    if (this.#cgroupManager || needsCgroup(limits))
+      await this.#changeCgroup((cgroupManager) => cgroupManager.limit(limits));
   }
 
   /** Takes in a process that has not run any of the container's code yet. */
@@ -50,15 +49,12 @@ export class ProcessGroup {
     const { OomScoreAdj } = this.#container.hostConfig;
     this.#cgroupManager?.admit(pid);
     if (OomScoreAdj) adjustOomScore(pid, OomScoreAdj);
-    if (this.family.pid) return;
-    this.#namespaceFd = openPath(`/proc/${pid}/ns/mnt`, constants.O_RDONLY);
-    this.family = { pid, mountNamespace: mountNamespaceOf(pid) };
   }
 
   pause(): Promise<void> {
-    return this.#govern(async (cgroupManager) => {
+    return this.#changeCgroup(async (cgroupManager) => {
       this.#resume = await cgroupManager.freeze();
-      this.#resume ??= await (await import("./signal-pause.ts")).stopAll(() => generationsOf(this.family));
+      this.#resume ??= await this.sandbox?.pause();
     });
   }
 
@@ -71,14 +67,10 @@ export class ProcessGroup {
   async empty(): Promise<void> {
     await this.#change;
     this.resume();
-    const [fd, cgroupManager] = [this.#namespaceFd, this.#cgroupManager];
-    this.#namespaceFd = undefined;
+    const [sandbox, cgroupManager] = [this.sandbox, this.#cgroupManager];
+    this.sandbox = undefined;
     this.#cgroupManager = undefined;
-    if (fd !== undefined) {
-      if (this.#container.hostConfig.PidMode)
-        await (await import("./orphans.ts")).killAllIn(this.family.mountNamespace);
-      void blockingSyscall("close", fd); // it takes the mounts down, which nobody needs to wait for
-    }
+    await sandbox?.end();
     await cgroupManager?.close();
   }
 }

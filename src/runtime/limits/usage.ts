@@ -2,7 +2,7 @@
 
 import { totalmem } from "node:os";
 import { readFileSync } from "../../base/fs.ts";
-import { fromProcess, generationsOf, type HostProcess, TICKS_PER_SECOND } from "../../sandbox/processes.ts";
+import { fromProcess, type HostProcess, listProcesses, TICKS_PER_SECOND } from "../../sandbox/processes.ts";
 import type { Container } from "../records/containers.ts";
 import type { ContainerState } from "../records/state.ts";
 import { type CgroupRecord, directoryWith, readCgroupRecord } from "./cgroup-record.ts";
@@ -71,7 +71,7 @@ function network(pid: number): Traffic {
 
 /** `all` is one look at the host's processes, which can serve many containers. */
 export function measureUsage({ id, hostConfig }: Container, state: ContainerState, all: HostProcess[]): Usage {
-  const members = generationsOf(state, all).flat();
+  const members = listProcesses(state, all).flat();
   const cgroup = readCgroupRecord(id);
   const counting = cgroup?.late ? undefined : cgroup;
   return {

@@ -2,7 +2,7 @@
 // What comes back is framed: a byte for the kind, four for the length, and the payload.
 // Supervisors outlive upgrades of the executable, so requests and replies may gain fields but never change meaning.
 import type { ErrorData } from "../../base/errors.ts";
-import type { ProcessUser } from "../../sandbox/namespaces/notifier.ts";
+import type { ProcessUser } from "../../sandbox/spec.ts";
 import type { TerminalSize } from "../../sys/terminal.ts";
 import type { Limits } from "../records/limits-config.ts";
 

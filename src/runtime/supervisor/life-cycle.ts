@@ -96,7 +96,7 @@ export class LifeCycle {
       onChange: (next: Health) => this.#onHealth(next),
     };
     const health = monitorHealth(run, this.container.config, this.state.health, watcher);
-    const process = { ...run.processGroup.family, pidIdentity: processIdentity(run.pid) };
+    const process = { ...run.sandbox.processes, pidIdentity: processIdentity(run.pid) };
     this.update({ status: "running", ...process, exitCode: 0, error: "", startedAt, health });
     this.event("start");
     beforeOutput?.(run);

@@ -1,16 +1,11 @@
 // One run of a container: from mounting its root to the end of its first process.
 
 import { CubbyError, reasonOf } from "../../base/errors.ts";
-import { showCgroup } from "../../sandbox/namespaces/cgroup-steps.ts";
-import { refusedFeatures } from "../../sandbox/namespaces/features.ts";
-import { emulatedUsers } from "../../sandbox/namespaces/id-emulation.ts";
-import { lostIsolation } from "../../sandbox/namespaces/lost-isolation.ts";
-import type { ProcessUser } from "../../sandbox/namespaces/notifier.ts";
-import { enterSandbox, startSandbox } from "../../sandbox/namespaces/start.ts";
+import type { Sandbox } from "../../sandbox/backend.ts";
 import { openRootfs } from "../../sandbox/rootfs/index.ts";
-import type { StartedProcess, Stdio } from "../../sandbox/spec.ts";
+import { sandboxBackend } from "../../sandbox/select.ts";
+import type { ProcessUser, StartedProcess, Stdio } from "../../sandbox/spec.ts";
 import { scoped } from "../../sys/descriptors.ts";
-import { sendSignal } from "../../sys/processes.ts";
 import type { Root } from "../../sys/root.ts";
 import { blockingSyscall } from "../../sys/syscall.ts";
 import type { TerminalSize } from "../../sys/terminal.ts";
@@ -24,7 +19,7 @@ import { rootfsOptions } from "../records/rootfs-options.ts";
 import type { ExecOptions } from "../rpc/protocol.ts";
 import { seedVolumes } from "../volumes/seed.ts";
 import { type ContainerNetwork, joinNetworks } from "./network.ts";
-import { type ProcessMaker, processMaker, type Sandbox, sandboxSpec } from "./sandbox-spec.ts";
+import { type ProcessMaker, processMaker, sandboxSpec } from "./sandbox-spec.ts";
 import { ProcessStreams } from "./streams.ts";
 
 function makeWorkingDirectory(root: Root, path: string): void {
@@ -52,22 +47,20 @@ export class Run {
   readonly network: ContainerNetwork;
   /** Settles when the process has ended, its output is logged, and what the run held is free. */
   readonly ended: Promise<number>;
-  readonly #sandbox: Sandbox;
+  readonly sandbox: Sandbox;
   readonly #makeProcess: ProcessMaker;
+  #showsCgroup: boolean;
   #alive = true;
 
-  private constructor(
-    { sandbox, makeProcess, processGroup, network, streams }: Parts,
-    started: StartedProcess,
-    held: AsyncDisposableStack,
-  ) {
-    this.#sandbox = sandbox;
+  private constructor({ sandbox, makeProcess, processGroup, network, streams }: Parts, held: AsyncDisposableStack) {
+    this.sandbox = sandbox;
+    this.#showsCgroup = processGroup.view !== undefined;
     this.#makeProcess = makeProcess;
     this.processGroup = processGroup;
     this.network = network;
     this.streams = streams;
-    this.pid = started.pid;
-    this.ended = started.exited.then(async (exitCode) => {
+    this.pid = sandbox.pid;
+    this.ended = sandbox.exited.then(async (exitCode) => {
       this.#alive = false;
       await processGroup.empty();
       await streams.drain();
@@ -91,7 +84,7 @@ export class Run {
     held.defer(() => processGroup.empty());
     await processGroup.limit(hostConfig);
     using sources = new DisposableStack();
-    const sandbox = { ...(await sandboxSpec(container, root, network, sources)), cgroupView: processGroup.view };
+    const spec = { ...(await sandboxSpec(container, root, network, sources)), cgroupView: processGroup.view };
     const linked = { ...container, config: { ...config, Env: [...network.variables, ...(config.Env ?? [])] } };
     const makeProcess = await processMaker(linked, root, (pid) => processGroup.admit(pid), held);
 
@@ -105,8 +98,11 @@ export class Run {
       onOutput: log.write,
     });
     const command = { argv: commandOf(config), tty: config.Tty };
-    const started = await streams.start((stdio) => startSandbox({ ...sandbox, process: makeProcess(command, stdio) }));
-    return new Run({ sandbox, makeProcess, processGroup, network, streams }, started, held.move());
+    const sandbox = await streams.start((stdio) =>
+      sandboxBackend().start({ ...spec, process: makeProcess(command, stdio) }),
+    );
+    processGroup.sandbox = sandbox;
+    return new Run({ sandbox, makeProcess, processGroup, network, streams }, held.move());
   }
 
   /** False from the moment that the pid is free for another process. */
@@ -115,27 +111,26 @@ export class Run {
   }
 
   async lostIsolation(): Promise<string[]> {
-    return lostIsolation(await refusedFeatures(), this.#sandbox.namespaces);
+    return this.sandbox.lostIsolation;
   }
 
   signal(number: number): void {
-    if (this.#alive) sendSignal(this.pid, number);
+    this.sandbox.signal(number);
   }
 
   async limit(limits: Limits): Promise<void> {
     await this.processGroup.limit(limits);
     const cgroupView = this.processGroup.view;
-    if (this.#sandbox.cgroupView || !cgroupView || !this.#alive) return;
-    this.#sandbox.cgroupView = cgroupView;
-    await showCgroup(this.#sandbox, this.pid);
+    if (this.#showsCgroup || !cgroupView || !this.#alive) return;
+    this.#showsCgroup = true;
+    await this.sandbox.showCgroup(cgroupView);
   }
 
   usersOf(pids: number[]): Promise<ProcessUser[]> {
-    return emulatedUsers(this.#sandbox.root, pids);
+    return this.sandbox.usersOf(pids);
   }
 
   exec(options: ExecOptions, stdio: Stdio): Promise<StartedProcess> {
-    const { root } = this.#sandbox;
-    return enterSandbox(this.#sandbox, this.pid, root, this.#makeProcess(options, stdio));
+    return this.sandbox.enter(this.#makeProcess(options, stdio));
   }
 }

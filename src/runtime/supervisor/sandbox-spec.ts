@@ -17,15 +17,13 @@ import { chooseNamespace, ipcMounts } from "../security/sharing.ts";
 import { mountSpecs } from "../volumes/mount-specs.ts";
 import type { ContainerNetwork } from "./network.ts";
 
-export type Sandbox = Omit<SandboxSpec, "process">;
-
 /** Descriptors that only the start needs go into `sources`. */
 export async function sandboxSpec(
   container: Container,
   root: Root,
   network: ContainerNetwork,
   sources: DisposableStack,
-): Promise<Sandbox> {
+): Promise<Omit<SandboxSpec, "process">> {
   const { config, hostConfig } = container;
   const readOnlyRoot = hostConfig.ReadonlyRootfs ?? false;
   const options = parseSecurityOptions(hostConfig.SecurityOpt);
@@ -54,6 +52,7 @@ export async function sandboxSpec(
     unmasked: Boolean(hostConfig.Privileged || options.unmasked),
     writableCgroups: options.writableCgroups ?? hostConfig.Privileged,
     init: hostConfig.Init ?? false,
+    listed: true,
   };
 }
 

@@ -43,7 +43,7 @@ export class ProcessStreams {
   }
 
   /** Starts the process. Its output waits until `flow`, so that a first client can attach and miss nothing. */
-  async start(launch: (stdio: Stdio) => Promise<StartedProcess>): Promise<StartedProcess> {
+  async start<T extends StartedProcess>(launch: (stdio: Stdio) => Promise<T>): Promise<T> {
     if (this.#options.tty) {
       const started = await launch({ terminal: this.#options.size ?? { rows: 0, columns: 0 } });
       this.#terminal = new Channel(started.terminal as number);

@@ -2,7 +2,7 @@
 
 import { warn } from "../../base/diagnostics.ts";
 import { CubbyError, reasonOf } from "../../base/errors.ts";
-import { sharedMemory } from "../../sandbox/namespaces/filesystem-steps.ts";
+import { sharedMemory } from "../../sandbox/shared-memory.ts";
 import type { MountSpec, Propagation } from "../../sandbox/spec.ts";
 import { mapsOwner } from "../../store/ownership.ts";
 import { scoped } from "../../sys/descriptors.ts";

@@ -27,7 +27,7 @@ export function cgroupSteps({ namespaces, cgroupView, writableCgroups }: CgroupS
   ];
 }
 
-/** For a sandbox that got its cgroup after it started. `pid` is its first process. */
+/** `pid` is the first process of the sandbox. */
 export async function showCgroup(spec: CgroupSpec, pid: number): Promise<void> {
   if (spec.namespaces.cgroup === "host") return;
   using context = new PlanContext({ fds: [-1, -1, -1] });

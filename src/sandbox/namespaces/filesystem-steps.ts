@@ -6,8 +6,9 @@ import { statAt } from "../../sys/files.ts";
 import { currentIdMap, isMapped } from "../../sys/id-map.ts";
 import { cloneTree, INERT, MOUNT } from "../../sys/mounts.ts";
 import type { Step } from "../../sys/plan.ts";
-import { DEFAULT_SHM_BYTES, MASKED_PATHS, READ_ONLY_PATHS } from "../filesystem-defaults.ts";
-import type { MountSpec, SandboxSpec } from "../spec.ts";
+import { MASKED_PATHS, READ_ONLY_PATHS } from "../filesystem-defaults.ts";
+import { withSharedMemory } from "../shared-memory.ts";
+import type { SandboxSpec } from "../spec.ts";
 import { cgroupSteps } from "./cgroup-steps.ts";
 import { type Feature, rootStep } from "./features.ts";
 import { bindSteps, mountSteps } from "./mount-steps.ts";
@@ -22,10 +23,6 @@ const DEVICE_LINKS = {
   core: "/proc/kcore",
   ptmx: "pts/ptmx",
 };
-
-export function sharedMemory(bytes: number): MountSpec {
-  return { kind: "tmpfs", target: "/dev/shm", flags: INERT, data: `mode=1777,size=${bytes}` };
-}
 
 function mount(type: string, target: string, flags: number, data = ""): Step {
   return { kind: "mount", type, target, flags, data };
@@ -73,11 +70,6 @@ function kernelSteps(spec: SandboxSpec, context: PlanContext, refused: Feature[]
     ...(bindsSys && !lacksPlace ? [mount("tmpfs", "/sys/fs/cgroup", INERT | MOUNT.readOnly)] : []),
     ...(lacksPlace || lacksType ? [] : cgroupSteps(spec, context)),
   ];
-}
-
-function withSharedMemory(mounts: MountSpec[]): MountSpec[] {
-  const hasOwn = mounts.some(({ target }) => target === "/dev/shm" || target === "/dev");
-  return hasOwn ? mounts : [sharedMemory(DEFAULT_SHM_BYTES), ...mounts];
 }
 
 function checkKernelDirectories(spec: SandboxSpec): void {

@@ -8,10 +8,9 @@ import { scoped } from "../../sys/descriptors.ts";
 import { currentIdMap, type IdMap, isMapped, isSingleId, isUnderEmulation } from "../../sys/id-map.ts";
 import type { Step } from "../../sys/plan.ts";
 import { sendSignal } from "../../sys/processes.ts";
-import type { Root } from "../../sys/root.ts";
 import { SIGKILL } from "../../sys/signals.ts";
-import type { Identity, MountSpec, ProcessSpec, SandboxSpec, StartedProcess } from "../spec.ts";
-import { Notifier, type ProcessUser } from "./notifier.ts";
+import type { Identity, MountSpec, ProcessSpec, ProcessUser, SandboxSpec, StartedProcess } from "../spec.ts";
+import { Notifier } from "./notifier.ts";
 import type { PlanContext } from "./plan-context.ts";
 
 /** Images count on every id up to this one: apt's sandbox and most servers use it. */
@@ -59,7 +58,28 @@ function withRealDrop(steps: Step[]): Step[] {
   return steps.flatMap((step) => (step.kind === "capabilities" ? [{ ...step, mask: bounds.mask }, step] : [step]));
 }
 
-class Emulation implements AsyncDisposable {
+function tmpfsOwnerSteps({ root, mounts }: SandboxSpec): Step[] {
+  return mounts.flatMap((mount): Step[] => {
+    const owner = mount.kind === "tmpfs" && mount.owner;
+    if (!owner) return [];
+    const action = (): void => {
+      using directory = scoped(root.openDirectory(mount.target));
+      tolerate(["EROFS"], () => setOwner(directory.fd, "", owner));
+    };
+    return [{ kind: "pause", action }];
+  });
+}
+
+export interface Launch {
+  /** The steps up to standing in the sandbox with every capability, and those from there to the command. */
+  before: Step[];
+  steps: Step[];
+  process: ProcessSpec;
+  context: PlanContext;
+}
+
+/** Lasts as long as the sandbox's first process. */
+export class Emulation implements AsyncDisposable {
   readonly #sandbox: SandboxSpec;
   /** The notifier starts with the first process that needs it, which may be one of `exec`. */
   #notifier: Notifier | undefined;
@@ -113,46 +133,8 @@ class Emulation implements AsyncDisposable {
     this.#pids.add(started.pid);
     return { ...started, exited: started.exited.finally(() => this.#pids.delete(started.pid)) };
   }
-}
 
-export interface Launch {
-  /** The steps up to standing in the sandbox with every capability, and those from there to the command. */
-  before: Step[];
-  steps: Step[];
-  process: ProcessSpec;
-  context: PlanContext;
-}
-
-const emulations = new WeakMap<Root, Emulation>();
-
-function tmpfsOwnerSteps({ root, mounts }: SandboxSpec): Step[] {
-  return mounts.flatMap((mount): Step[] => {
-    const owner = mount.kind === "tmpfs" && mount.owner;
-    if (!owner) return [];
-    const action = (): void => {
-      using directory = scoped(root.openDirectory(mount.target));
-      tolerate(["EROFS"], () => setOwner(directory.fd, "", owner));
-    };
-    return [{ kind: "pause", action }];
-  });
-}
-
-/** Runs the plan of a sandbox's first process. A notifier lasts as long as that process. */
-export async function launchFirst(sandbox: SandboxSpec, launch: Launch): Promise<StartedProcess> {
-  await using failure = new AsyncDisposableStack();
-  const emulation = failure.use(new Emulation(sandbox));
-  emulations.set(sandbox.root, emulation);
-  const started = await emulation.run({ ...launch, before: [...launch.before, ...tmpfsOwnerSteps(sandbox)] });
-  const held = failure.move();
-  return { ...started, exited: started.exited.finally(() => held.disposeAsync()) };
-}
-
-/** Runs the plan of one more process in the sandbox that has this root. */
-export function launchLater(root: Root, launch: Launch): Promise<StartedProcess> {
-  return emulations.get(root)?.run(launch) ?? launch.context.run([...launch.before, ...launch.steps]);
-}
-
-/** Who these processes of the sandbox seem to be. Those whose ids are real are left out. */
-export async function emulatedUsers(root: Root, pids: number[]): Promise<ProcessUser[]> {
-  return (await emulations.get(root)?.usersOf(pids)) ?? [];
+  runFirst(launch: Launch): Promise<StartedProcess> {
+    return this.run({ ...launch, before: [...launch.before, ...tmpfsOwnerSteps(this.#sandbox)] });
+  }
 }

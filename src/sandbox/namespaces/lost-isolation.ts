@@ -1,5 +1,3 @@
-// What a sandbox gives up on a host that refuses a part of it. Isolation is never lost in silence.
-import { warn } from "../../base/diagnostics.ts";
 import type { SandboxSpec } from "../spec.ts";
 import type { Feature } from "./features.ts";
 
@@ -26,14 +24,4 @@ export function lostIsolation(refused: Feature[], { pid, net }: SandboxSpec["nam
   if (lost.length === 0) return [];
   const remedies = [...new Set(lost.map(({ remedy }) => remedy))].join(", and ");
   return [`less isolation on this host: ${lost.map(({ loss }) => loss).join("; ")}. To regain it, ${remedies}.`];
-}
-
-const told = new Set<string>();
-
-/** Once in a process, however many steps a build has. */
-export function warnOfLostIsolation(refused: Feature[], namespaces: SandboxSpec["namespaces"]): void {
-  for (const line of lostIsolation(refused, namespaces)) {
-    if (!told.has(line)) warn(line);
-    told.add(line);
-  }
 }

@@ -1,10 +1,10 @@
 // A running native/ids/.
 
 import { CubbyError, SystemError, tolerate } from "../../base/errors.ts";
-import { type Owner, openOwnerTable } from "../../store/stored-owner.ts";
+import { openOwnerTable } from "../../store/stored-owner.ts";
 import { close, ready, receiveMessage, scoped, sendMessage, socketPair } from "../../sys/descriptors.ts";
 import { nativeProgram, spawn, waitForExit } from "../../sys/processes.ts";
-import type { SeccompFilter } from "../spec.ts";
+import type { ProcessUser, SeccompFilter } from "../spec.ts";
 
 const LONGEST_GREETING = 4 + 8 * 4096;
 /** What stands in a message in place of a pid. */
@@ -13,10 +13,6 @@ const MOST_PIDS = 1 << 14;
 const NOT_SERVED = 0xffffffff;
 /** The kernel updates restartable sequences at each switch to the notifier, which has no use for them. */
 const ENVIRONMENT = ["GLIBC_TUNABLES=glibc.pthread.rseq=0"];
-
-export interface ProcessUser extends Owner {
-  pid: number;
-}
 
 function packed(numbers: number[]): Buffer {
   return Buffer.from(Int32Array.from(numbers).buffer);

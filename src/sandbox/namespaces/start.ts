@@ -3,13 +3,11 @@ import { AT_FDCWD } from "../../sys/files.ts";
 import { isSingleId } from "../../sys/id-map.ts";
 import { namespaceLimit } from "../../sys/namespace-refusal.ts";
 import type { NamespaceKind, Step } from "../../sys/plan.ts";
-import type { Root } from "../../sys/root.ts";
-import type { ProcessSpec, SandboxSpec, StartedProcess } from "../spec.ts";
-import { OPTIONAL_NAMESPACES, refusedFeatures } from "./features.ts";
+import type { ProcessSpec, SandboxSpec } from "../spec.ts";
+import { type Feature, OPTIONAL_NAMESPACES } from "./features.ts";
 import { filesystemSteps } from "./filesystem-steps.ts";
-import { launchFirst, launchLater } from "./id-emulation.ts";
-import { warnOfLostIsolation } from "./lost-isolation.ts";
-import { PlanContext } from "./plan-context.ts";
+import type { Launch } from "./id-emulation.ts";
+import type { PlanContext } from "./plan-context.ts";
 import { processSteps } from "./process-steps.ts";
 
 function placeSteps({ place }: ProcessSpec): Step[] {
@@ -70,13 +68,10 @@ function sysctlSteps(sysctls: Record<string, string>): Step[] {
   }));
 }
 
-/** Resolves when the command is running. It is a child of this process, and is killed if this process dies. */
-export async function startSandbox(spec: SandboxSpec): Promise<StartedProcess> {
-  const refused = await refusedFeatures();
+/** The plan that makes the sandbox and runs its first process. */
+export function firstLaunch(spec: SandboxSpec, context: PlanContext, refused: Feature[]): Launch {
   const closed = OPTIONAL_NAMESPACES.filter((kind) => spec.namespaces[kind] === "new" && refused.includes(kind));
   if (closed.length > 0) throw namespaceLimit(closed);
-  warnOfLostIsolation(refused, spec.namespaces);
-  using context = new PlanContext(spec.process.stdio);
   const before = [
     ...labelSteps(spec.process),
     ...namespaceSteps(spec, context),
@@ -84,17 +79,11 @@ export async function startSandbox(spec: SandboxSpec): Promise<StartedProcess> {
     ...filesystemSteps(spec, context, refused),
   ];
   const steps = processSteps(spec.process, spec.root, context, { first: true, init: spec.init });
-  return await launchFirst(spec, { before, steps, process: spec.process, context });
+  return { before, steps, process: spec.process, context };
 }
 
-/** Starts one more process in the sandbox that `sandbox` made and whose first process is `pid`. */
-export async function enterSandbox(
-  sandbox: Pick<SandboxSpec, "namespaces">,
-  pid: number,
-  root: Root,
-  spec: ProcessSpec,
-): Promise<StartedProcess> {
-  using context = new PlanContext(spec.stdio);
+/** The plan for one more process in the sandbox whose first process is `pid`. */
+export function laterLaunch(sandbox: SandboxSpec, pid: number, spec: ProcessSpec, context: PlanContext): Launch {
   const kinds = OPTIONAL_NAMESPACES.filter((kind) => sandbox.namespaces[kind] !== "host");
   const before: Step[] = [
     ...labelSteps(spec),
@@ -103,6 +92,6 @@ export async function enterSandbox(
     { kind: "fork", namespaces: [] },
     ...placeSteps(spec),
   ];
-  const steps = processSteps(spec, root, context, { first: false, init: false });
-  return await launchLater(root, { before, steps, process: spec, context });
+  const steps = processSteps(spec, sandbox.root, context, { first: false, init: false });
+  return { before, steps, process: spec, context };
 }

@@ -1,14 +1,13 @@
 import { MOUNT } from "../../sys/mounts.ts";
 import type { Step } from "../../sys/plan.ts";
 import { Root } from "../../sys/root.ts";
-import type { SandboxSpec } from "../spec.ts";
+import type { MountedTree } from "../spec.ts";
 import { refusedFeatures, rootStep } from "./features.ts";
 import { mountSteps } from "./mount-steps.ts";
 import { PlanContext } from "./plan-context.ts";
 
-/** Shows `visit` a root with its mounts in place, as a sandbox would see it, without running anything in it. */
 export async function visitMounted(
-  { root, mounts, readOnlyRoot }: Pick<SandboxSpec, "root" | "mounts" | "readOnlyRoot">,
+  { root, mounts, readOnlyRoot }: MountedTree,
   visit: (tree: Root) => Promise<void>,
 ): Promise<void> {
   using context = new PlanContext({ fds: [-1, -1, -1] });

@@ -1,10 +1,10 @@
 // Pausing where there is no freezer.
 
-import { tolerate } from "../../base/errors.ts";
-import { sleep } from "../../base/timers.ts";
-import type { HostProcess } from "../../sandbox/processes.ts";
-import { processIdentity, processStatus, sendSignal } from "../../sys/processes.ts";
-import { parseSignal } from "../../sys/signals.ts";
+import { tolerate } from "../base/errors.ts";
+import { sleep } from "../base/timers.ts";
+import { processIdentity, processStatus, sendSignal } from "../sys/processes.ts";
+import { parseSignal } from "../sys/signals.ts";
+import type { HostProcess } from "./processes.ts";
 
 /** A process that waits for a disk, or for its vfork child, stops only afterwards. It runs none of its code till then. */
 const PATIENCE_MS = 200;

@@ -3,9 +3,9 @@
 import { tolerate } from "../../base/errors.ts";
 import { readFileSync } from "../../base/fs.ts";
 import { sleep } from "../../base/timers.ts";
-import { fromProcess, generationsOf, hostProcesses, isZombie } from "../../sandbox/processes.ts";
 import { processIdentity, sendSignal } from "../../sys/processes.ts";
 import { SIGKILL } from "../../sys/signals.ts";
+import { fromProcess, hostProcesses, isZombie, listProcesses } from "../processes.ts";
 
 const PATIENCE_MS = 5000;
 
@@ -15,7 +15,7 @@ export async function killAllIn(namespace: string | undefined): Promise<void> {
   const isDying = (): boolean =>
     killed.entries().some(([pid, identity]) => identity && processIdentity(pid) === identity);
   for (const deadline = Date.now() + PATIENCE_MS; Date.now() < deadline; await sleep(5)) {
-    const alive = generationsOf({ mountNamespace: namespace })
+    const alive = listProcesses({ mountNamespace: namespace })
       .flat()
       .filter((member) => !isZombie(member));
     if (alive.length === 0 && !isDying()) return;
@@ -29,11 +29,11 @@ export async function killAllIn(namespace: string | undefined): Promise<void> {
   }
 }
 
-/** After a supervisor's death the namespace's number may be another's, so its mounts must name the container too. */
-export async function killAbandoned(id: string, namespace: string): Promise<void> {
+/** After a supervisor's death the namespace's number may be another's, so its mounts must hold that name too. */
+export async function killAbandoned(name: string, namespace: string): Promise<void> {
   // Any one of them may be dying, as the first process is.
   const members = hostProcesses().filter(({ mountNamespace }) => mountNamespace === namespace);
   const mountsOf = (pid: number): string | undefined =>
     fromProcess(() => readFileSync(`/proc/${pid}/mountinfo`, "latin1"));
-  if (members.some(({ pid }) => mountsOf(pid)?.includes(`/${id}/`))) await killAllIn(namespace);
+  if (members.some(({ pid }) => mountsOf(pid)?.includes(`/${name}/`))) await killAllIn(namespace);
 }
