@@ -18,7 +18,7 @@ const KINDS = {
   },
   async image(name: string): Promise<object | undefined> {
     const image = tolerate(["BAD_REFERENCE"], () => findImage(name));
-    return image && (await import("../image/describe.ts")).describeImage(image);
+    return image && (await import("../engine/images/inspect.ts")).describeImage(image);
   },
   async network(name: string): Promise<object | undefined> {
     const network = findNetwork(name);

@@ -16,6 +16,7 @@ export function readBlob(digest: Digest): Buffer {
   return readFileSync(blobPath(digest));
 }
 
-export function streamBlob(digest: Digest, start = 0): AsyncIterable<Buffer> {
-  return createReadStream(blobPath(digest), { start, highWaterMark: 1 << 19 });
+/** It opens the file only when it is read. */
+export async function* streamBlob(digest: Digest, start = 0): AsyncGenerator<Buffer> {
+  yield* createReadStream(blobPath(digest), { start, highWaterMark: 1 << 19 });
 }

@@ -1,6 +1,7 @@
 // Garbage collection: blobs and unpacked layers that no image, container, cache entry or running command needs.
 
 import { join } from "node:path";
+import type { Context } from "../base/context.ts";
 import { warn } from "../base/diagnostics.ts";
 import { hasCode } from "../base/errors.ts";
 import { rmSync } from "../base/fs.ts";
@@ -50,11 +51,11 @@ function removeFile(path: string): number {
   return size;
 }
 
-async function sweep(roots: Roots, measure: boolean): Promise<number> {
+async function sweep(context: Context, roots: Roots, measure: boolean): Promise<number> {
   using trash = new Trash();
   let bytes = 0;
   {
-    using _lock = await acquireLock(COLLECTOR_LOCK);
+    using _lock = await acquireLock(COLLECTOR_LOCK, "exclusive", context.signal);
     const live = liveDigests(roots);
     if (!live) {
       warn(
@@ -70,10 +71,10 @@ async function sweep(roots: Roots, measure: boolean): Promise<number> {
 }
 
 /** Also clears away what killed commands left. Resolves with the bytes freed, counting layers only with `measure`. */
-export async function collectGarbage(roots: Roots, { measure = false } = {}): Promise<number> {
+export async function collectGarbage(context: Context, roots: Roots, { measure = false } = {}): Promise<number> {
   try {
     sweepScratch();
-    const bytes = await sweep(roots, measure);
+    const bytes = await sweep(context, roots, measure);
     sweepDrafts();
     sweepLocks();
     if (storedImageIds().length > 0) keepReserve();

@@ -3,6 +3,7 @@ import { CubbyError } from "../base/errors.ts";
 import { replyFailure } from "./registry/failures.ts";
 import { retrying, sendOrDefer } from "./registry/retry.ts";
 import type { Reply } from "./registry/transport.ts";
+import type { TransferListener } from "./transfer-events.ts";
 
 /** Through the same proxies and certificates as registries. The URL's user and password, or else `header`, authorize it. */
 export function requestUrl(context: Context, url: URL, header?: string): Promise<Reply> {
@@ -13,7 +14,7 @@ export function requestUrl(context: Context, url: URL, header?: string): Promise
 }
 
 /** The body at a web address. */
-export async function* fetchUrl(context: Context, address: string): AsyncGenerator<Buffer> {
+export async function* fetchUrl(context: Context, address: string, report?: TransferListener): AsyncGenerator<Buffer> {
   const url = URL.parse(address);
   if (!url) throw new CubbyError("BAD_VALUE", "the URL is malformed", { hint: "Write https://HOST/PATH." });
   const reply = await requestUrl(context, url);
@@ -21,5 +22,11 @@ export async function* fetchUrl(context: Context, address: string): AsyncGenerat
     const { code, message } = await replyFailure(reply, `fetch ${url.origin}${url.pathname}`);
     throw new CubbyError(code, message, { hint: "Check the URL." });
   }
-  yield* reply.stream();
+  const total = Number(reply.header("content-length")) || 0;
+  let current = 0;
+  for await (const chunk of reply.stream()) {
+    current += chunk.length;
+    report?.({ status: "Downloading", progress: { current, total } });
+    yield chunk;
+  }
 }

@@ -29,6 +29,10 @@ export function parsePlatform(text: string): Platform {
   return { os, architecture: ALIASES[architecture] ?? architecture, ...(variant && { variant }) };
 }
 
+export function optionalPlatform(text: string | undefined): Platform | undefined {
+  return text ? parsePlatform(text) : undefined;
+}
+
 export function formatPlatform({ os, architecture, variant }: Platform): string {
   return [os, architecture, variant].filter(Boolean).join("/");
 }

@@ -69,6 +69,7 @@ export async function pushImage(
     if (Object.values(names).includes(image.id)) names[fullName({ ...target, tag: undefined, digest })] = image.id;
   });
   recordEvent("image", "push", familiarName(target), { name: familiarRepository(target) });
-  report?.({ status: `${target.tag}: digest: ${digest} size: ${bytes.length}`, isResult: true });
+  const aux = { Tag: target.tag as string, Digest: digest, Size: bytes.length };
+  report?.({ status: `${target.tag}: digest: ${digest} size: ${bytes.length}`, isResult: true, aux });
   return { mediaType, digest, size: bytes.length };
 }

@@ -108,9 +108,9 @@ export async function removeImage(text: string, force: boolean, containers: Imag
   return removal;
 }
 
-/** Removes the images that `wanted` picks, but none that a container or a running command uses. */
+/** Removes the images that `wanted` picks, but none that a container or an operation uses. */
 export async function pruneImages(
-  wanted: (image: Image, isDangling: boolean) => boolean,
+  wanted: (image: Image, references: Reference[]) => boolean,
   containers: () => ImageUser[],
 ): Promise<Removal[]> {
   releaseReserve();
@@ -119,7 +119,7 @@ export async function pruneImages(
     const references = referencesById(names);
     return listImages().flatMap((image) => {
       const all = references.get(image.id) ?? [];
-      return !used.has(image.id) && wanted(image, !all.some(({ tag }) => tag)) ? takeAway(names, image, all, true) : [];
+      return !used.has(image.id) && wanted(image, all) ? takeAway(names, image, all, true) : [];
     });
   });
   return finish(removals);

@@ -1,6 +1,5 @@
 import { formatSize } from "../../base/units.ts";
-import { imageHistory } from "../../image/describe.ts";
-import { requireImage } from "../../image/images.ts";
+import { imageHistory } from "../../engine/images/history.ts";
 import { shortId } from "../../image/oci.ts";
 import { defineCommand } from "../cli/command.ts";
 import { printable } from "../cli/output.ts";
@@ -8,7 +7,6 @@ import { FORMAT_FLAG } from "../format/flags.ts";
 import { printRows } from "../format/list.ts";
 import { formatAgo } from "../format/time.ts";
 import { PLATFORM_FLAG } from "./flags.ts";
-import { checkPlatform } from "./local.ts";
 
 const WIDEST_COMMAND = 45;
 const HEADERS = {
@@ -37,18 +35,18 @@ export const command = defineCommand({
     platform: PLATFORM_FLAG,
     quiet: { type: "boolean", short: "q", help: "Print only image ids" },
   },
-  async run({ format, human = true, "no-trunc": whole, platform, quiet }, [name = ""]) {
-    const image = checkPlatform(requireImage(name), name, platform);
-    const rows = imageHistory(image).map(({ created = "", created_by = "", comment = "", size }, index) => {
-      const step = printable(String(created_by).replaceAll("\t", " "));
+  async run({ format, human = true, "no-trunc": whole, platform, quiet }, [name = ""], context) {
+    const history = await imageHistory(context, { name, platform });
+    const rows = history.map(({ Id, CreatedAt: created, CreatedBy, Size, Comment }) => {
+      const step = printable(CreatedBy.replaceAll("\t", " "));
       const createdAt = new Date(Date.parse(created) || 0).toISOString().replace(/\.\d+/, "");
       return {
-        ID: index > 0 ? "<missing>" : whole ? image.id : shortId(image.id),
+        ID: whole || Id === "<missing>" ? Id : shortId(Id),
         CreatedSince: human ? formatAgo(created) : createdAt,
         CreatedAt: createdAt,
         CreatedBy: whole ? step : shortened(step),
-        Size: human ? formatSize(size) : String(size),
-        Comment: printable(String(comment)),
+        Size: human ? formatSize(Size) : String(Size),
+        Comment: printable(Comment),
       };
     });
     const table = quiet ? "{{.ID}}" : "table {{.ID}}\t{{.CreatedSince}}\t{{.CreatedBy}}\t{{.Size}}\t{{.Comment}}";

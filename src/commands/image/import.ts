@@ -1,10 +1,9 @@
-import { isWebAddress, withoutCredentials } from "../../build/remote/address.ts";
-import { importImage } from "../../image/import.ts";
-import { parseTag } from "../../image/names.ts";
+import { isWebAddress } from "../../build/remote/address.ts";
+import { importImage } from "../../engine/images/import.ts";
 import { defineCommand } from "../cli/command.ts";
 import { openInput } from "../cli/input.ts";
 import { print } from "../cli/output.ts";
-import { chosenPlatform, PLATFORM_FLAG } from "./flags.ts";
+import { PLATFORM_FLAG, platformOrDefault } from "./flags.ts";
 
 export const command = defineCommand({
   summary: "Make an image of one layer from a tar archive",
@@ -17,16 +16,8 @@ export const command = defineCommand({
     platform: { ...PLATFORM_FLAG, help: "Mark the image as being for this platform" },
   },
   namespace: "preferred",
-  async run({ change, message, platform }, [source = "-", name], context) {
-    const options = {
-      references: name ? [parseTag(name)] : [],
-      config: change.length > 0 ? (await import("../../build/config-changes.ts")).applyChanges({}, change) : {},
-      comment: message || `Imported from ${isWebAddress(source) ? withoutCredentials(source) : "-"}`,
-      platform: chosenPlatform(platform),
-    };
-    const archive = isWebAddress(source)
-      ? (await import("../../image/fetch-url.ts")).fetchUrl(context, source)
-      : openInput(source);
-    print((await importImage(context, archive, options)).id);
+  async run({ change: changes, message, platform }, [from = "-", name], context) {
+    const source = isWebAddress(from) ? { url: from } : { archive: openInput(from) };
+    print((await importImage(context, { source, name, changes, message, platform: platformOrDefault(platform) })).id);
   },
 });

@@ -1,25 +1,13 @@
-import { toBytes } from "../../base/bytes.ts";
 import { CubbyError, tolerate } from "../../base/errors.ts";
 import { statSync } from "../../base/fs.ts";
-import { loadImages } from "../../image/archive/load.ts";
-import { decompress } from "../../image/compression.ts";
-import { familiarName } from "../../image/reference.ts";
-import type { Entries } from "../../image/tar/entry.ts";
-import { readTar } from "../../image/tar/read.ts";
-import { walkTree } from "../../image/tar/walk.ts";
-import { openPath } from "../../sys/files.ts";
+import { loadImages } from "../../engine/images/load.ts";
 import { defineCommand } from "../cli/command.ts";
 import { openInput } from "../cli/input.ts";
 import { isTerminal, print } from "../cli/output.ts";
-import { optionalPlatform, PLATFORM_FLAG } from "./flags.ts";
+import { PLATFORM_FLAG } from "./flags.ts";
 
-const LAYOUT_FILES = /^(|blobs(\/.*)?|index\.json|manifest\.json|[0-9a-f]{64}(\.json|\.tar|\/layer\.tar)?)$/;
-
-function entriesOf(input: string): Entries {
-  const isDirectory =
-    input !== "-" && tolerate(["ENOENT", "ENOTDIR", "EACCES"], () => statSync(toBytes(input)).isDirectory());
-  if (isDirectory) return walkTree(openPath(input), ".", "", { skip: (path) => !LAYOUT_FILES.test(path) });
-  return readTar(decompress(openInput(input)));
+function isDirectory(path: string): boolean | undefined {
+  return path !== "-" && tolerate(["ENOENT", "ENOTDIR", "EACCES"], () => statSync(path).isDirectory());
 }
 
 export const command = defineCommand({
@@ -36,13 +24,10 @@ export const command = defineCommand({
   async run({ input, platform }, _args, context) {
     if (!input && isTerminal(0))
       throw new CubbyError("USAGE", "requested load from stdin, but stdin is empty", { hint: "Name a file with -i." });
-    for (const { image, references } of await loadImages(
-      context,
-      entriesOf(input || "-"),
-      optionalPlatform(platform),
-    )) {
-      if (references.length === 0) print(`Loaded image ID: ${image.id}`);
-      for (const reference of references) print(`Loaded image: ${familiarName(reference)}`);
+    const source = input && isDirectory(input) ? { directory: input } : { archive: openInput(input || "-") };
+    for (const { id, names } of await loadImages(context, { source, platform })) {
+      if (names.length === 0) print(`Loaded image ID: ${id}`);
+      for (const name of names) print(`Loaded image: ${name}`);
     }
   },
 });

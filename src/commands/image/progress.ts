@@ -1,4 +1,5 @@
 import { formatSize } from "../../base/units.ts";
+import { referenceOf, type TransferRequest } from "../../engine/images/transfer.ts";
 import type { TransferEvent } from "../../image/transfer-events.ts";
 import { terminalSize } from "../../sys/terminal.ts";
 import { isTerminal, print, printable, STDERR, write } from "../cli/output.ts";
@@ -55,7 +56,9 @@ export function transferPrinter(fd: number): (event: TransferEvent) => void {
 }
 
 /** For `pull` and `push` themselves, whose digest and status lines are results that scripts read. */
-export function transferCommandPrinter(): (event: TransferEvent) => void {
+export function transferCommandPrinter(request: TransferRequest): (event: TransferEvent) => void {
   const progress = transferPrinter(STDERR);
+  const { tag, digest } = referenceOf(request);
+  if (!request.allTags && !tag && !digest) progress({ status: "Using default tag: latest" });
   return (event) => (event.isResult ? print(plainLine(event)) : progress(event));
 }

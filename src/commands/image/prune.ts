@@ -1,26 +1,20 @@
-import { listed } from "../../image/list.ts";
-import { pruneImages } from "../../image/remove.ts";
+import type { Filters } from "../../engine/filters.ts";
+import { checkImagePruneFilters, type PruneImagesResult, pruneImages } from "../../engine/images/prune.ts";
 import { defineCommand } from "../cli/command.ts";
 import { mayRemove } from "../cli/confirm.ts";
+import { parseFilterFlags } from "../format/filters.ts";
 import { PRUNE_FLAGS, printReclaimed, printRemoved } from "../format/prune.ts";
-import { pruneFilter } from "./filters.ts";
-import { freeSpace, imageUsers } from "./holders.ts";
 
-/** Checks the filters at once, and gives the function that removes the images and prints which. */
-export function imagePruner(all: boolean | undefined, filters: string[]): () => Promise<void> {
-  const everyUnused = all || filters.some((text) => /^dangling=(false|0)$/i.test(text));
-  const passes = pruneFilter(filters.filter((text) => !/^dangling=(true|1|false|0)$/i.test(text)));
-  return async () => {
-    const removals = await pruneImages(
-      (image, isDangling) => (everyUnused || isDangling) && passes(listed(image)),
-      imageUsers,
-    );
-    const lines = removals.flatMap(({ id, untagged, deleted }) => [
-      ...untagged.map((name) => `untagged: ${name}`),
-      ...(deleted ? [`deleted: ${id}`] : []),
-    ]);
-    printRemoved("Deleted Images", { removed: lines });
-  };
+export function imagePruneFilters(all: boolean | undefined, texts: string[]): Filters {
+  return parseFilterFlags(all ? [...texts, "dangling=false"] : texts);
+}
+
+/** Returns the bytes that went. */
+export function printPrunedImages({ ImagesDeleted, SpaceReclaimed }: PruneImagesResult): number {
+  const removed = ImagesDeleted.map((item) =>
+    "Deleted" in item ? `deleted: ${item.Deleted}` : `untagged: ${item.Untagged}`,
+  );
+  return printRemoved("Deleted Images", { removed, bytes: SpaceReclaimed });
 }
 
 export const command = defineCommand({
@@ -33,11 +27,11 @@ export const command = defineCommand({
     ...PRUNE_FLAGS,
   },
   namespace: "preferred",
-  async run({ all, filter, force }) {
-    const prune = imagePruner(all, filter);
+  async run({ all, filter, force }, _args, context) {
+    const filters = imagePruneFilters(all, filter);
+    checkImagePruneFilters(filters);
     const what = all ? "images without at least one container associated to them" : "dangling images";
     if (!(await mayRemove(`all ${what}`, force))) return;
-    await prune();
-    printReclaimed(await freeSpace({ measure: true }));
+    printReclaimed(printPrunedImages(await pruneImages(context, { filters })));
   },
 });

@@ -1,7 +1,6 @@
-import { fullName, parseReference, withDefaultTag } from "../../image/reference.ts";
 import { defineCommand } from "../cli/command.ts";
 import { print } from "../cli/output.ts";
-import { CONTENT_TRUST_FLAG, checkAllTags, chosenPlatform, PLATFORM_FLAG, warnOfContentTrust } from "./flags.ts";
+import { CONTENT_TRUST_FLAG, PLATFORM_FLAG, platformOrDefault, warnOfContentTrust } from "./flags.ts";
 import { transferCommandPrinter } from "./progress.ts";
 
 export const command = defineCommand({
@@ -17,16 +16,10 @@ export const command = defineCommand({
   },
   namespace: "preferred",
   async run(flags, [name = ""], context) {
-    const reference = parseReference(name);
-    const all = flags["all-tags"];
-    if (all) checkAllTags(reference);
-    const takesLatest = !all && !reference.tag && !reference.digest;
+    const request = { name, allTags: flags["all-tags"], platform: platformOrDefault(flags.platform) };
     warnOfContentTrust(flags["disable-content-trust"]);
-    const report = flags.quiet ? undefined : transferCommandPrinter();
-    const options = { platform: chosenPlatform(flags.platform), report };
-    const { pullAllTags, pullImage } = await import("../../image/pull.ts");
-    if (takesLatest) report?.({ status: "Using default tag: latest" });
-    await (all ? pullAllTags : pullImage)(context, reference, options);
-    print(fullName(takesLatest ? withDefaultTag(reference) : reference));
+    const report = flags.quiet ? undefined : transferCommandPrinter(request);
+    const { pullImage } = await import("../../engine/images/pull.ts");
+    print((await pullImage(context, request, report)).name);
   },
 });

@@ -1,17 +1,10 @@
+import { hasCode } from "../../base/errors.ts";
 import { programName } from "../../base/program-name.ts";
-import { findImage } from "../../image/images.ts";
-import { type Removal, removeImage } from "../../image/remove.ts";
+import { removeImages } from "../../engine/images/remove.ts";
 import { defineCommand } from "../cli/command.ts";
-import { attemptEach } from "../cli/failure.ts";
+import { reportFailure } from "../cli/failure.ts";
 import { print, printable, tell } from "../cli/output.ts";
 import { PLATFORM_FLAG } from "./flags.ts";
-import { freeSpace, imageUsers } from "./holders.ts";
-import { checkPlatform } from "./local.ts";
-
-function printRemoval({ id, untagged, deleted }: Removal): void {
-  for (const name of untagged) print(`Untagged: ${name}`);
-  if (deleted) print(`Deleted: ${id}`);
-}
 
 export const command = defineCommand({
   summary: "Remove images, or names of images",
@@ -24,15 +17,19 @@ export const command = defineCommand({
     platform: PLATFORM_FLAG,
   },
   namespace: "preferred",
-  async run({ force = false, "no-prune": keepLayers, platform }, names) {
-    const containers = imageUsers();
-    const status = await attemptEach(names, async (name) => {
-      const image = findImage(name);
-      if (!image && force) return tell(`${programName()}: No such image: ${printable(name)}`);
-      if (image) checkPlatform(image, name, platform);
-      printRemoval(await removeImage(name, force, containers));
-    });
-    if (!keepLayers) await freeSpace();
+  async run({ force, "no-prune": noPrune, platform }, names, context) {
+    let status = 0;
+    for await (const outcome of removeImages(context, { names, force, noPrune, platform })) {
+      if ("removed" in outcome) {
+        for (const item of outcome.removed)
+          print("Deleted" in item ? `Deleted: ${item.Deleted}` : `Untagged: ${item.Untagged}`);
+      } else if (force && hasCode(outcome.error, "NO_SUCH_IMAGE")) {
+        tell(`${programName()}: No such image: ${printable(outcome.name)}`);
+      } else {
+        reportFailure(outcome.error);
+        status = 1;
+      }
+    }
     return status;
   },
 });

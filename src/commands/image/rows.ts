@@ -1,11 +1,8 @@
 // The lines of `images`: one for each tag, and one for each repository that knows an image only by digest.
 
 import { formatSize } from "../../base/units.ts";
-import { imageSize } from "../../image/images.ts";
-import type { ListedImage } from "../../image/list.ts";
-import { isSameRepository } from "../../image/names.ts";
+import type { ImageSummary } from "../../engine/images/list.ts";
 import { shortId } from "../../image/oci.ts";
-import { familiarRepository, type Reference } from "../../image/reference.ts";
 import type { Fields } from "../format/list.ts";
 import { formatAgo, formatCreatedAt } from "../format/time.ts";
 
@@ -26,45 +23,42 @@ export const IMAGE_HEADERS = {
 };
 
 export interface ImageRow {
-  item: ListedImage;
-  /** It may have both a tag and a digest. */
-  name?: Reference;
+  image: ImageSummary;
+  repository?: string;
+  tag?: string;
+  digest?: string;
 }
 
 /** A tag gets the first digest of its repository, or with `everyDigest` a line for each. */
-function namesShown(all: Reference[], chosen: Reference[], everyDigest: boolean): Reference[] {
-  const digests = all.filter(({ digest }) => digest);
-  if (digests.length === 0) return chosen;
-  return chosen.flatMap((reference) => {
-    const isSibling = (other: Reference): boolean => isSameRepository(other, reference);
-    if (!reference.tag) {
-      const siblings = chosen.filter(isSibling);
-      const isCovered = siblings.some(({ tag }) => tag) || (!everyDigest && siblings[0] !== reference);
-      return isCovered ? [] : [reference];
-    }
-    const shown = digests.filter(isSibling).slice(0, everyDigest ? undefined : 1);
-    return shown.length > 0 ? shown.map(({ digest }) => ({ ...reference, digest })) : [reference];
+export function rowsOf(image: ImageSummary, everyDigest: boolean): ImageRow[] {
+  const tagged = image.RepoTags.map((name): ImageRow => {
+    const colon = name.lastIndexOf(":");
+    return { image, repository: name.slice(0, colon), tag: name.slice(colon + 1) };
+  });
+  if (image.RepoDigests.length === 0) return tagged.length > 0 ? tagged : [{ image }];
+  const digests = Map.groupBy(image.RepoDigests, (name) => name.slice(0, name.indexOf("@")));
+  const untagged = [...digests.keys()]
+    .filter((repository) => !tagged.some((row) => row.repository === repository))
+    .map((repository): ImageRow => ({ image, repository }));
+  return [...tagged, ...untagged].flatMap((row) => {
+    const shown = digests.get(row.repository as string)?.slice(0, everyDigest ? undefined : 1);
+    return shown?.map((name) => ({ ...row, digest: name.slice(name.indexOf("@") + 1) })) ?? row;
   });
 }
 
-/** `chosen` are the names to show. */
-export function rowsOf(item: ListedImage, chosen: Reference[], everyDigest: boolean): ImageRow[] {
-  if (item.references.length === 0) return [{ item }];
-  return namesShown(item.references, chosen, everyDigest).map((name) => ({ item, name }));
-}
-
+/** Sizes and counts that the list did not ask for are "N/A". */
 export function imageFields(wholeIds: boolean): Fields<ImageRow> {
   return {
-    Containers: () => "N/A",
-    CreatedAt: ({ item }) => formatCreatedAt(item.created),
-    CreatedSince: ({ item }) => formatAgo(item.created),
-    Digest: ({ name }) => name?.digest ?? NONE,
-    ID: ({ item }) => (wholeIds ? item.image.id : shortId(item.image.id)),
-    Repository: ({ name }) => (name ? familiarRepository(name) : NONE),
-    SharedSize: () => "N/A",
-    Size: ({ item }) => formatSize(imageSize(item.image)),
-    Tag: ({ name }) => name?.tag ?? NONE,
-    UniqueSize: () => "N/A",
-    VirtualSize: ({ item }) => formatSize(imageSize(item.image), 4),
+    Containers: ({ image }) => (image.Containers < 0 ? "N/A" : String(image.Containers)),
+    CreatedAt: ({ image }) => formatCreatedAt(image.CreatedAt),
+    CreatedSince: ({ image }) => formatAgo(image.CreatedAt),
+    Digest: ({ digest }) => digest ?? NONE,
+    ID: ({ image }) => (wholeIds ? image.Id : shortId(image.Id)),
+    Repository: ({ repository }) => repository ?? NONE,
+    SharedSize: ({ image }) => (image.SharedSize < 0 ? "N/A" : formatSize(image.SharedSize, 4)),
+    Size: ({ image }) => formatSize(image.Size),
+    Tag: ({ tag }) => tag ?? NONE,
+    UniqueSize: ({ image }) => (image.SharedSize < 0 ? "N/A" : formatSize(image.Size - image.SharedSize, 4)),
+    VirtualSize: ({ image }) => formatSize(image.Size, 4),
   };
 }

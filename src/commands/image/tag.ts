@@ -1,6 +1,4 @@
-import { addImage } from "../../image/images.ts";
-import { parseTag } from "../../image/names.ts";
-import { pinImage } from "../../image/obtain.ts";
+import { tagImage } from "../../engine/images/tag.ts";
 import { defineCommand } from "../cli/command.ts";
 
 export const command = defineCommand({
@@ -9,8 +7,5 @@ export const command = defineCommand({
   example: "tag app localhost:5000/app:1",
   args: [2, 2],
   flags: {},
-  async run(_flags, [source = "", target = ""], context) {
-    const reference = parseTag(target);
-    await addImage(await pinImage(context, source), [reference]);
-  },
+  run: (_flags, [name = "", target = ""], context) => tagImage(context, { name, target }),
 });

@@ -1,7 +1,4 @@
-import { CubbyError } from "../../base/errors.ts";
-import { memberKey, updateList } from "../../image/manifest-lists.ts";
-import { parseTag } from "../../image/names.ts";
-import { parseReference } from "../../image/reference.ts";
+import { annotateManifestList } from "../../engine/registries/manifest-lists.ts";
 import { defineCommand } from "../cli/command.ts";
 
 export const command = defineCommand({
@@ -16,22 +13,14 @@ export const command = defineCommand({
     "os-version": { type: "string", value: "VERSION", help: "Set the system's version" },
     variant: { type: "string", value: "VARIANT", help: "Set the architecture's variant" },
   },
-  async run({ arch, os, "os-features": features, "os-version": version, variant }, [list = "", name = ""]) {
-    const given = {
+  async run({ arch, os, "os-features": features, "os-version": version, variant }, [name = "", image = ""], context) {
+    const platform = {
       architecture: arch,
       os,
       variant,
       "os.version": version,
       "os.features": features.flatMap((text) => text.split(",")),
     };
-    const changes = Object.fromEntries(Object.entries(given).filter(([, value]) => value?.length));
-    await updateList(parseTag(list), (members) => {
-      const entries = members[memberKey(parseReference(name))];
-      if (!entries) {
-        const hint = "Add it with 'cubby manifest create --amend'.";
-        throw new CubbyError("NO_SUCH_MANIFEST", `manifest for image ${name} does not exist in ${list}`, { hint });
-      }
-      for (const { platform } of entries) if (platform && platform.os !== "unknown") Object.assign(platform, changes);
-    });
+    await annotateManifestList(context, { name, image, platform });
   },
 });

@@ -1,6 +1,4 @@
-import { pushList, removeList } from "../../image/manifest-lists.ts";
-import { parseTag } from "../../image/names.ts";
-import { allowInsecure } from "../../image/registry/settings.ts";
+import { pushManifestList } from "../../engine/registries/manifest-lists.ts";
 import { defineCommand } from "../cli/command.ts";
 import { print } from "../cli/output.ts";
 import { INSECURE_FLAG } from "./insecure.ts";
@@ -12,9 +10,6 @@ export const command = defineCommand({
   args: [1, 1],
   flags: { insecure: INSECURE_FLAG, purge: { type: "boolean", short: "p", help: "Remove the local list afterwards" } },
   async run({ insecure, purge }, [name = ""], context) {
-    const list = parseTag(name);
-    if (insecure) allowInsecure(context, [list]);
-    print(await pushList(context, list));
-    if (purge) removeList(list);
+    print((await pushManifestList(context, { name, insecure, purge })).digest);
   },
 });

@@ -1,5 +1,4 @@
-import { removeList } from "../../image/manifest-lists.ts";
-import { parseTag } from "../../image/names.ts";
+import { removeManifestList } from "../../engine/registries/manifest-lists.ts";
 import { defineCommand } from "../cli/command.ts";
 import { attemptEach } from "../cli/failure.ts";
 
@@ -9,5 +8,5 @@ export const command = defineCommand({
   example: "manifest rm localhost:5000/app:1",
   args: [1, Infinity],
   flags: {},
-  run: (_flags, names) => attemptEach(names, (name) => removeList(parseTag(name))),
+  run: (_flags, names, context) => attemptEach(names, (name) => removeManifestList(context, { name })),
 });

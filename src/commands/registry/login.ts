@@ -2,12 +2,11 @@ import type { Context } from "../../base/context.ts";
 import { warn } from "../../base/diagnostics.ts";
 import { CubbyError, hasCode } from "../../base/errors.ts";
 import { decodeText } from "../../base/text.ts";
-import { type Credentials, findCredentials, storeCredentials } from "../../image/registry/credentials.ts";
-import { dockerConfigPath } from "../../image/registry/docker-config.ts";
+import { parseServer } from "../../engine/registries/address.ts";
+import { type AuthConfig, checkAuth, hasCredentials, login } from "../../engine/registries/auth.ts";
 import { defineCommand } from "../cli/command.ts";
 import { openInput } from "../cli/input.ts";
 import { isTerminal, print, tell } from "../cli/output.ts";
-import { parseServer } from "./address.ts";
 import { askLine } from "./prompt.ts";
 
 const LONGEST_PASSWORD = 1 << 20;
@@ -25,7 +24,7 @@ async function passwordFromStdin(): Promise<string> {
   return decodeText(bytes, "the password").replace(/(?<!\n)\n+$/, "");
 }
 
-async function completed(givenName: string | undefined, givenPassword: string | undefined): Promise<Credentials> {
+async function completed(givenName: string | undefined, givenPassword: string | undefined): Promise<AuthConfig> {
   if ((!givenName || givenPassword === undefined) && !isTerminal(0))
     throw misuse("cannot perform an interactive login from a non TTY device");
   const username = (givenName || (await askLine("Username: "))).trim();
@@ -35,16 +34,11 @@ async function completed(givenName: string | undefined, givenPassword: string | 
   return { username, password };
 }
 
-async function check(context: Context, registry: string, credentials: Credentials): Promise<Credentials> {
-  return (await import("../../image/registry/login.ts")).checkCredentials(context, registry, credentials);
-}
-
-async function storedOnesWork(context: Context, registry: string): Promise<boolean> {
-  const stored = await findCredentials(context, registry);
-  if (!stored) return false;
+async function storedOnesWork(context: Context, serveraddress: string): Promise<boolean> {
+  if (!(await hasCredentials(context, { serveraddress }))) return false;
   tell("Authenticating with existing credentials...");
   try {
-    await check(context, registry, stored);
+    await checkAuth(context, { serveraddress });
     return true;
   } catch (error) {
     if (!hasCode(error, "WRONG_CREDENTIALS") || !isTerminal(0)) throw error;
@@ -64,14 +58,13 @@ export const command = defineCommand({
     username: { type: "string", short: "u", value: "USER", help: "The user name" },
   },
   async run({ password: given, "password-stdin": isPiped, username }, [server], context) {
-    const registry = parseServer(server);
+    const serveraddress = parseServer(server);
     if (isPiped && given) throw misuse("conflicting options: cannot specify both --password and --password-stdin");
     if (isPiped && !username) throw misuse("the --password-stdin option requires --username to be set");
     if (given) warn("Using --password via the CLI is insecure. Use --password-stdin.");
-    if (username || given || !(await storedOnesWork(context, registry))) {
+    if (username || given || !(await storedOnesWork(context, serveraddress))) {
       const credentials = await completed(username, isPiped ? await passwordFromStdin() : given);
-      if (await storeCredentials(registry, await check(context, registry, credentials)))
-        warn(`Your credentials are stored unencrypted in ${dockerConfigPath()}. A credential helper avoids that.`);
+      await login(context, { ...credentials, serveraddress });
     }
     print("Login Succeeded");
   },

@@ -1,7 +1,6 @@
-import { eraseCredentials, serverKey } from "../../image/registry/credentials.ts";
+import { logout } from "../../engine/registries/auth.ts";
 import { defineCommand } from "../cli/command.ts";
 import { print } from "../cli/output.ts";
-import { parseServer } from "./address.ts";
 
 export const command = defineCommand({
   summary: "Forget the credentials for a registry",
@@ -9,9 +8,8 @@ export const command = defineCommand({
   example: "logout registry.example.com",
   args: [0, 1],
   flags: {},
-  async run(_flags, [server]) {
-    const registry = parseServer(server);
-    const erased = await eraseCredentials(registry);
-    print(`${erased ? "Removing login credentials for" : "Not logged in to"} ${serverKey(registry)}`);
+  async run(_flags, [serveraddress], context) {
+    const { server, wasLoggedIn } = await logout(context, { serveraddress });
+    print(`${wasLoggedIn ? "Removing login credentials for" : "Not logged in to"} ${server}`);
   },
 });

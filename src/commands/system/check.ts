@@ -1,6 +1,7 @@
 import type { Context } from "../../base/context.ts";
 import { warn } from "../../base/diagnostics.ts";
 import { withProgramName } from "../../base/program-name.ts";
+import { imageUsers } from "../../engine/images/roots.ts";
 import { checkBlobs } from "../../image/check/blobs.ts";
 import { checkLayers } from "../../image/check/layers.ts";
 import { checkImages, checkNames } from "../../image/check/records.ts";
@@ -11,7 +12,6 @@ import { checkDispensable, type Fault } from "../../store/faults.ts";
 import { isInUserNamespace } from "../../sys/caller.ts";
 import { defineCommand } from "../cli/command.ts";
 import { print, printable } from "../cli/output.ts";
-import { imageUsers } from "../image/holders.ts";
 
 /** Each check relies on the repairs before it. */
 async function* faults(context: Context): AsyncGenerator<Fault> {

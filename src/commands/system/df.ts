@@ -31,8 +31,8 @@ export const command = defineCommand({
   args: [0, 0],
   flags: { format: FORMAT_FLAG, verbose: { type: "boolean", short: "v", help: "List each of them" } },
   namespace: "preferred",
-  async run({ format, verbose }) {
-    const sections = await diskUsage();
+  async run({ format, verbose }, _args, context) {
+    const sections = await diskUsage(context);
     if (!verbose) return printTable(sections.map(summaryOf), COLUMNS, format);
     if (format && format !== "table")
       return printObject(Object.fromEntries(sections.map(({ key, rows }) => [key, rows])), format);

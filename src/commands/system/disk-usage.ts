@@ -1,10 +1,11 @@
 // The four parts of `system df`, each with its totals and its table.
 
+import type { Context } from "../../base/context.ts";
 import { formatSize } from "../../base/units.ts";
 import { buildCacheUsage } from "../../build/cache/usage.ts";
-import { imageSize } from "../../image/images.ts";
+import { listImages } from "../../engine/images/list.ts";
 import { listImagesInFull } from "../../image/list.ts";
-import { sharedSizes, totalSize } from "../../image/usage.ts";
+import { totalSize } from "../../image/usage.ts";
 import { containerSize } from "../../runtime/container/size.ts";
 import { type Container, listContainers } from "../../runtime/records/containers.ts";
 import { isActive, readState } from "../../runtime/records/state.ts";
@@ -37,23 +38,15 @@ function totals(items: { bytes: number; inUse: boolean }[]): Pick<UsageSection, 
   return { active: items.length - idle.length, bytes: sum(items), reclaimable: sum(idle) };
 }
 
-function imageUsage(containers: Container[]): UsageSection {
-  const listed = listImagesInFull();
-  const images = listed.map(({ image }) => image);
+async function imageUsage(context: Context, containers: Container[]): Promise<UsageSection> {
+  const images = listImagesInFull().map(({ image }) => image);
   const users = Map.groupBy(containers, ({ imageId }) => imageId);
   const used = images.filter(({ id }) => users.has(id));
-  const sharedOf = sharedSizes(images);
   const { Repository, Tag, ID, CreatedSince, Size, SharedSize, UniqueSize, Containers } = IMAGE_HEADERS;
-  const rows = listed.flatMap((item) =>
-    rowsOf(item, item.references, false)
-      .slice(0, 1)
-      .map((row) => ({
-        ...rowOf(row, imageFields(false)),
-        SharedSize: formatSize(sharedOf(item.image), 4),
-        UniqueSize: formatSize(imageSize(item.image) - sharedOf(item.image), 4),
-        Containers: String(users.get(item.image.id)?.length ?? 0),
-      })),
-  );
+  const summaries = await listImages(context, { sharedSize: true, containerCount: true });
+  const rows = summaries
+    .flatMap((image) => rowsOf(image, false).slice(0, 1))
+    .map((row) => rowOf(row, imageFields(false)));
   return {
     type: "Images",
     key: "Images",
@@ -130,7 +123,7 @@ function cacheUsage(): UsageSection {
   };
 }
 
-export async function diskUsage(): Promise<UsageSection[]> {
+export async function diskUsage(context: Context): Promise<UsageSection[]> {
   const containers = listContainers();
-  return [imageUsage(containers), await containerUsage(containers), volumeUsage(), cacheUsage()];
+  return [await imageUsage(context, containers), await containerUsage(containers), volumeUsage(), cacheUsage()];
 }

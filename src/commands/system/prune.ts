@@ -1,5 +1,7 @@
 import { CubbyError } from "../../base/errors.ts";
 import { pruneBuildCache } from "../../build/cache/usage.ts";
+import { pruneImages } from "../../engine/images/prune.ts";
+import { freeSpace } from "../../engine/images/roots.ts";
 import { pruneNetworks } from "../../net/manage.ts";
 import { ANONYMOUS_LABEL } from "../../runtime/volumes/records.ts";
 import { pruneVolumes } from "../../runtime/volumes/remove.ts";
@@ -8,8 +10,7 @@ import { defineCommand } from "../cli/command.ts";
 import { mayRemove } from "../cli/confirm.ts";
 import { containerPruner } from "../container/prune.ts";
 import { PRUNE_FLAGS, printReclaimed, printRemoved, prunableFilter } from "../format/prune.ts";
-import { freeSpace } from "../image/holders.ts";
-import { imagePruner } from "../image/prune.ts";
+import { imagePruneFilters, printPrunedImages } from "../image/prune.ts";
 
 function whatGoes(all: boolean | undefined, volumes: boolean | undefined, filters: string[]): string {
   const items = [
@@ -35,14 +36,13 @@ export const command = defineCommand({
     volumes: { type: "boolean", help: "Remove unused anonymous volumes too" },
   },
   namespace: "preferred",
-  async run({ all, filter, force, volumes }) {
+  async run({ all, filter, force, volumes }, _args, context) {
     const passes = prunableFilter(filter);
     if (volumes && filter.some((text) => /^until=/i.test(text))) {
       const hint = "Prune the volumes apart, with 'cubby volume prune'.";
       throw new CubbyError("BAD_FILTER", 'the "until" filter is not supported with "--volumes"', { hint });
     }
     const pruneContainers = containerPruner(filter);
-    const pruneImages = imagePruner(all, filter);
     if (!(await mayRemove(whatGoes(all, volumes, filter), force))) return;
     releaseReserve();
     let bytes = await pruneContainers();
@@ -51,11 +51,11 @@ export const command = defineCommand({
       const pruned = await pruneVolumes((volume) => ANONYMOUS_LABEL in volume.labels && passes(volume));
       bytes += printRemoved("Deleted Volumes", pruned);
     }
-    await pruneImages();
+    bytes += printPrunedImages(await pruneImages(context, { filters: imagePruneFilters(all, filter) }));
     const cache = pruneBuildCache({ all, passes: ({ lastUsed }) => passes({ created: lastUsed }) });
     printRemoved("Deleted build cache objects", { removed: cache.map(({ id }) => id) });
     // The layers among them are counted as they are collected.
     for (const { type, size } of cache) if (type !== "regular") bytes += size;
-    printReclaimed(bytes + (await freeSpace({ measure: true })));
+    printReclaimed(bytes + (await freeSpace(context, { measure: true })));
   },
 });

@@ -64,7 +64,7 @@ export function basicToken({ username, password }: Credentials): string {
   return Buffer.from(`${username}:${password}`).toString("base64");
 }
 
-function fromStored(stored: StoredAuth, key: string, source: string): Credentials | undefined {
+export function fromStored(stored: StoredAuth, key: string, source: string): Credentials | undefined {
   const { auth, username = "", password = "", identitytoken, registrytoken } = stored;
   const pair = auth ? Buffer.from(String(auth), "base64").toString().trim() : `${username}:${password}`;
   const colon = pair.indexOf(":");

@@ -1,8 +1,6 @@
 import { RE2JS } from "re2js";
 import { CubbyError } from "../../base/errors.ts";
 
-const compiled = new Map<string, RE2JS>();
-
 function compile(pattern: string): RE2JS {
   const source = pattern.replace(/\[[^[\]]+\]|\\?[^[]/gs, (piece) => {
     if (piece === "*" || piece === "?") return piece === "*" ? "[^/]*" : "[^/]";
@@ -16,7 +14,7 @@ function compile(pattern: string): RE2JS {
 }
 
 /** Go's path.Match, in linear time. */
-export function matchesPattern(pattern: string, name: string): boolean {
-  if (!compiled.has(pattern)) compiled.set(pattern, compile(pattern));
-  return compiled.get(pattern)?.matches(name) ?? false;
+export function globMatcher(pattern: string): (name: string) => boolean {
+  const compiled = compile(pattern);
+  return (name) => compiled.matches(name);
 }

@@ -1,4 +1,5 @@
 // What else in the store needs images and layers. src/image/ cannot know, so it is told from here.
+import type { Context } from "../../base/context.ts";
 import { buildCacheRoots } from "../../build/cache/records.ts";
 import { collectGarbage } from "../../image/collect.ts";
 import type { Digest } from "../../image/oci.ts";
@@ -17,12 +18,18 @@ export function imageUsers(): ImageUser[] {
   });
 }
 
+export function containerCounts(): Map<Digest, number> {
+  const counts = new Map<Digest, number>();
+  for (const { imageId } of listContainers()) counts.set(imageId, (counts.get(imageId) ?? 0) + 1);
+  return counts;
+}
+
 function roots(): Digest[] | undefined {
   if (damagedContainers().some(({ id }) => isActive(readState(id)))) return undefined;
   return [...listContainers().flatMap(imagesOf), ...buildCacheRoots()];
 }
 
-/** Resolves with the bytes freed. */
-export function freeSpace(options?: { measure: boolean }): Promise<number> {
-  return collectGarbage(roots, options);
+/** Deletes the blobs and layers that nothing needs. Resolves with the bytes freed, counting layers only with `measure`. */
+export function freeSpace(context: Context, options?: { measure: boolean }): Promise<number> {
+  return collectGarbage(context, roots, options);
 }
