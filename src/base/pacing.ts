@@ -42,6 +42,7 @@ export class Pacer {
   async *through<T>(items: Iterable<T> | AsyncIterable<T>): AsyncGenerator<T> {
     for await (const item of items) {
       if (this.isDue) await this.pause();
+      else this.#signal?.throwIfAborted();
       yield item;
     }
   }

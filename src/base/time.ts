@@ -1,5 +1,5 @@
 import { CubbyError } from "./errors.ts";
-import { durationOf, nowNs } from "./units.ts";
+import { durationOf, formatAge, nowNs } from "./units.ts";
 
 const DATE = /^(\d{4}-\d\d-\d\d)(?:T(\d\d)(?::(\d\d)(?::(\d\d)(?:[.,](\d+))?)?)?)?(Z|[+-]\d\d:\d\d)?$/i;
 
@@ -25,4 +25,10 @@ export function parseTime(text: string): bigint {
   throw new CubbyError("BAD_VALUE", `failed to parse value as time or duration: "${text}"`, {
     hint: "Give a duration such as 10m, a date such as 2024-05-01T13:00:00Z, or a Unix time.",
   });
+}
+
+/** "3 days ago". Docker prints "N/A" for a time that was never set. */
+export function formatAgo(isoTime: string): string {
+  const time = Date.parse(isoTime);
+  return time >= 0 ? `${formatAge(Date.now() - time)} ago` : "N/A";
 }

@@ -1,27 +1,14 @@
 // The names in the store that may stand for a placeholder of a usage line, such as CONTAINER.
-import { readNames } from "../../image/names.ts";
-import { familiarName, parseReference } from "../../image/reference.ts";
-import { listNetworks } from "../../net/networks.ts";
-import { listContainers } from "../../runtime/records/containers.ts";
-import { listVolumes } from "../../runtime/volumes/records.ts";
+import { listNames, type NamedType } from "../../engine/names.ts";
 
-function imageNames(): string[] {
-  const references = Object.keys(readNames()).map((name) => parseReference(name));
-  return references.filter(({ digest }) => !digest).map((reference) => familiarName(reference));
-}
-
-function named(list: () => { name: string }[]): () => string[] {
-  return () => list().map(({ name }) => name);
-}
-
-const SOURCES: [placeholder: RegExp, names: () => string[]][] = [
-  [/^(CONTAINER(?!:)|NAME\.\.\.)/, named(listContainers)],
-  [/^(\w*IMAGE|REPOSITORY|NAME\[:TAG|NAME\.\.\.)/, imageNames],
-  [/^NETWORK/, named(listNetworks)],
-  [/^VOLUME/, named(listVolumes)],
+const SOURCES: [placeholder: RegExp, type: NamedType][] = [
+  [/^(CONTAINER(?!:)|NAME\.\.\.)/, "container"],
+  [/^(\w*IMAGE|REPOSITORY|NAME\[:TAG|NAME\.\.\.)/, "image"],
+  [/^NETWORK/, "network"],
+  [/^VOLUME/, "volume"],
 ];
 
 export function namesFor(placeholder: string): string[] {
   if (/^[a-z]+(\|[a-z]+)+$/.test(placeholder)) return placeholder.split("|");
-  return SOURCES.flatMap(([pattern, names]) => (pattern.test(placeholder.replace(/^\[/, "")) ? names() : []));
+  return SOURCES.flatMap(([pattern, type]) => (pattern.test(placeholder.replace(/^\[/, "")) ? listNames(type) : []));
 }

@@ -1,9 +1,4 @@
-import { CubbyError } from "../../base/errors.ts";
-import { applyChanges } from "../../build/config-changes.ts";
-import type { RunDefaults } from "../../image/oci.ts";
-import { parseReference } from "../../image/reference.ts";
-import { commitContainer } from "../../runtime/container/commit.ts";
-import { requireContainer } from "../../runtime/records/containers.ts";
+import { commitContainer } from "../../engine/containers/commit.ts";
 import { defineCommand } from "../cli/command.ts";
 import { print } from "../cli/output.ts";
 
@@ -20,14 +15,9 @@ export const command = defineCommand({
     pause: { type: "boolean", short: "p", help: "Pause the container meanwhile; true by default" },
     "no-pause": { type: "boolean", help: "The same as --pause=false" },
   },
-  async run(flags, [name = "", tag], context) {
-    const references = tag ? [parseReference(tag)] : [];
-    if (references[0]?.digest)
-      throw new CubbyError("BAD_REFERENCE", "cannot commit to a digest reference", { hint: "Give a tag." });
-    const change = (config: RunDefaults): RunDefaults =>
-      flags.change.length > 0 ? applyChanges(config, flags.change) : config;
+  async run(flags, [name = "", reference], context) {
+    const { author, message: comment, change: changes } = flags;
     const pause = (flags.pause ?? true) && !flags["no-pause"];
-    const options = { references, author: flags.author, comment: flags.message, pause, change };
-    print((await commitContainer(context, requireContainer(name), options)).id);
+    print((await commitContainer(context, { name, reference, author, comment, pause, changes })).Id);
   },
 });

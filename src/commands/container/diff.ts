@@ -1,5 +1,4 @@
-import { diffContainer } from "../../runtime/container/diff.ts";
-import { requireContainer } from "../../runtime/records/containers.ts";
+import { diffContainer } from "../../engine/containers/diff.ts";
 import { defineCommand } from "../cli/command.ts";
 import { print, printable } from "../cli/output.ts";
 
@@ -10,8 +9,7 @@ export const command = defineCommand({
   args: [1, 1],
   namespace: "required",
   flags: {},
-  async run(_flags, [name = ""]) {
-    const changes = await diffContainer(requireContainer(name));
-    for (const path of [...changes.keys()].sort()) print(`${changes.get(path)} ${printable(path)}`);
+  async run(_flags, [name = ""], context) {
+    for (const { Kind, Path } of await diffContainer(context, { name })) print(`${"CAD"[Kind]} ${printable(Path)}`);
   },
 });

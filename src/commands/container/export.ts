@@ -1,5 +1,4 @@
-import { exportContainer } from "../../runtime/container/files.ts";
-import { requireContainer } from "../../runtime/records/containers.ts";
+import { exportContainer } from "../../engine/containers/export.ts";
 import { writeArchiveTo } from "../cli/archive-output.ts";
 import { defineCommand } from "../cli/command.ts";
 
@@ -10,5 +9,5 @@ export const command = defineCommand({
   args: [1, 1],
   namespace: "required",
   flags: { output: { type: "string", short: "o", value: "FILE", help: "Write to a file instead of stdout" } },
-  run: ({ output }, [name = ""]) => writeArchiveTo(output, exportContainer(requireContainer(name))),
+  run: ({ output }, [name = ""], context) => writeArchiveTo(output, exportContainer(context, { name })),
 });

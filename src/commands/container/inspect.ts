@@ -1,6 +1,4 @@
-import { describeContainer } from "../../runtime/container/describe.ts";
-import type { Container } from "../../runtime/records/containers.ts";
-import { requireContainer } from "../../runtime/records/containers.ts";
+import { inspectContainer } from "../../engine/containers/inspect.ts";
 import { defineCommand } from "../cli/command.ts";
 import { enterNamespace } from "../cli/process-arguments.ts";
 import { OBJECT_FORMAT_FLAG } from "../format/flags.ts";
@@ -8,19 +6,14 @@ import { printInspected } from "../format/inspect.ts";
 
 export const SIZE_FLAG = { type: "boolean", short: "s", help: "Add the sizes of a container's files" } as const;
 
-export async function inspectContainer(container: Container, withSize = false): Promise<object> {
-  const size = withSize && (await (await import("../../runtime/container/size.ts")).containerSize(container));
-  return { ...describeContainer(container), ...size };
-}
-
 export const command = defineCommand({
   summary: "Show containers as JSON",
   usage: "CONTAINER...",
   example: "container inspect -f '{{.State.Status}}' web",
   args: [1, Infinity],
   flags: { format: OBJECT_FORMAT_FLAG, size: SIZE_FLAG },
-  async run({ format, size }, names) {
+  async run({ format, size }, names, context) {
     if (size) await enterNamespace("preferred");
-    return printInspected(names, (name) => inspectContainer(requireContainer(name), size), format);
+    return printInspected(names, (name) => inspectContainer(context, { name, size }), format);
   },
 });

@@ -1,7 +1,5 @@
 import { CubbyError } from "../../base/errors.ts";
-import { requireContainer } from "../../runtime/records/containers.ts";
-import { portMapOf } from "../../runtime/records/network-status.ts";
-import { readState } from "../../runtime/records/state.ts";
+import { containerPorts } from "../../engine/containers/port.ts";
 import { defineCommand } from "../cli/command.ts";
 import { print } from "../cli/output.ts";
 import { formatBinding } from "./port-ranges.ts";
@@ -12,9 +10,8 @@ export const command = defineCommand({
   example: "port web 80",
   args: [1, 2],
   flags: {},
-  async run(_flags, [name = "", port]) {
-    const container = requireContainer(name);
-    const map = portMapOf(container, readState(container.id));
+  async run(_flags, [name = "", port], context) {
+    const map = await containerPorts(context, { name });
     if (!port) {
       for (const [key, bindings] of Object.entries(map))
         for (const binding of bindings ?? []) print(`${key} -> ${formatBinding(binding)}`);

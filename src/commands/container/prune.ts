@@ -1,15 +1,9 @@
-import { pruneContainers } from "../../runtime/container/prune.ts";
-import type { Container } from "../../runtime/records/containers.ts";
+import { pruneContainers } from "../../engine/containers/prune.ts";
+import { pruneFilter } from "../../engine/filters.ts";
 import { defineCommand } from "../cli/command.ts";
 import { mayRemove } from "../cli/confirm.ts";
-import { PRUNE_FLAGS, printReclaimed, printRemoved, prunableFilter } from "../format/prune.ts";
-
-/** Checks the filters, and gives the function that prunes, prints what went and resolves with the bytes freed. */
-export function containerPruner(filters: string[]): () => Promise<number> {
-  const passes = prunableFilter(filters);
-  const wanted = ({ created, config }: Container): boolean => passes({ created, labels: config.Labels });
-  return async () => printRemoved("Deleted Containers", await pruneContainers(wanted, filters.length > 0));
-}
+import { parseFilterFlags } from "../format/filters.ts";
+import { PRUNE_FLAGS, printReclaimed, printRemoved } from "../format/prune.ts";
 
 export const command = defineCommand({
   summary: "Remove all containers that are not running",
@@ -18,8 +12,12 @@ export const command = defineCommand({
   args: [0, 0],
   namespace: "preferred",
   flags: PRUNE_FLAGS,
-  async run({ filter, force }) {
-    const prune = containerPruner(filter);
-    if (await mayRemove("all stopped containers", force)) printReclaimed(await prune());
+  async run({ filter, force }, _args, context) {
+    const filters = parseFilterFlags(filter);
+    pruneFilter(filters); // a bad one is refused before the question
+    if (!(await mayRemove("all stopped containers", force))) return;
+    const { ContainersDeleted, SpaceReclaimed } = await pruneContainers(context, { filters });
+    printRemoved("Deleted Containers", { removed: ContainersDeleted });
+    printReclaimed(SpaceReclaimed);
   },
 });

@@ -1,7 +1,6 @@
-import { type PortMap, portMapOf } from "../../runtime/records/network-status.ts";
+import type { Port } from "../../engine/containers/port.ts";
 import { printable } from "../cli/output.ts";
-import { formatBinding, parsePorts } from "./port-ranges.ts";
-import type { Row } from "./ps-view.ts";
+import { formatBinding } from "./port-ranges.ts";
 
 interface PortRun {
   first: number;
@@ -17,35 +16,22 @@ function runText({ first, last, protocol, host }: PortRun): string {
 }
 
 /** As Docker's PORTS column: neighbours that keep their number on the host form ranges, and the others come last. */
-export function portsText(map: PortMap): string {
+export function portsText(ports: Port[]): string {
+  if (ports.length === 0) return "";
   const runs: PortRun[] = [];
   const latest = new Map<string, PortRun>();
   const moved: string[] = [];
-  for (const [key, bindings] of Object.entries(map)) {
-    const [port, protocol] = [Number.parseInt(key, 10), key.slice(key.indexOf("/") + 1)];
-    for (const binding of bindings ?? [undefined]) {
-      const group = `${binding?.HostIp}/${protocol}`;
-      const run = latest.get(group);
-      if (binding && Number(binding.HostPort) !== port) moved.push(`${formatBinding(binding)}->${key}`);
-      else if (run?.last === port - 1) run.last = port;
-      else {
-        const begun = { first: port, last: port, protocol, host: binding?.HostIp };
-        latest.set(group, begun);
-        runs.push(begun);
-      }
+  for (const { IP: host, PrivatePort: port, PublicPort, Type: protocol } of ports) {
+    const group = `${host}/${protocol}`;
+    const run = latest.get(group);
+    if (host !== undefined && PublicPort !== port)
+      moved.push(`${formatBinding({ HostIp: host, HostPort: String(PublicPort) })}->${port}/${protocol}`);
+    else if (run?.last === port - 1) run.last = port;
+    else {
+      const begun = { first: port, last: port, protocol, host };
+      latest.set(group, begun);
+      runs.push(begun);
     }
   }
   return printable([...runs.map(runText), ...moved].join(", "));
-}
-
-/** "publish" is about the host's port, and "expose" about the container's. */
-export function portFilter(kind: "publish" | "expose", value: string): (row: Row) => boolean {
-  const { first, last, protocol } = parsePorts(value, `--filter ${kind}`);
-  const within = (port: string): boolean => Number.parseInt(port, 10) >= first && Number.parseInt(port, 10) <= last;
-  return ({ container, state }) =>
-    Object.entries(portMapOf(container, state)).some(
-      ([port, bindings]) =>
-        port.endsWith(`/${protocol}`) &&
-        (kind === "expose" ? within(port) : bindings?.some(({ HostPort }) => within(HostPort))),
-    );
 }

@@ -1,5 +1,4 @@
-import { renameContainer } from "../../runtime/container/rename.ts";
-import { requireContainer } from "../../runtime/records/containers.ts";
+import { renameContainer } from "../../engine/containers/rename.ts";
 import { defineCommand } from "../cli/command.ts";
 
 export const command = defineCommand({
@@ -8,5 +7,5 @@ export const command = defineCommand({
   example: "rename web old-web",
   args: [2, 2],
   flags: {},
-  run: (_flags, [name = "", newName = ""]) => renameContainer(requireContainer(name).id, newName),
+  run: (_flags, [name = "", newName = ""], context) => renameContainer(context, { name, newName }),
 });

@@ -1,13 +1,7 @@
-import { CubbyError, tolerate } from "../../base/errors.ts";
-import { removeContainer } from "../../runtime/container/remove.ts";
-import { findContainer, salvageContainer } from "../../runtime/records/containers.ts";
+import { hasCode } from "../../base/errors.ts";
+import { removeContainer } from "../../engine/containers/remove.ts";
 import { defineCommand } from "../cli/command.ts";
-import { actOnEach } from "./each.ts";
-
-/** A prefix of several ids is not, and fails in its turn. */
-function isMissing(name: string): boolean {
-  return tolerate(["AMBIGUOUS_ID"], () => !findContainer(name, salvageContainer)) ?? false;
-}
+import { actOnNames, SKIPPED } from "./each.ts";
 
 export const command = defineCommand({
   summary: "Remove containers",
@@ -20,12 +14,11 @@ export const command = defineCommand({
     link: { type: "boolean", short: "l", help: "Not available: a link lasts as long as its container" },
     volumes: { type: "boolean", short: "v", help: "Remove its anonymous volumes too" },
   },
-  run(flags, names) {
-    if (flags.link) {
-      const hint = "Make the container again without --link.";
-      throw new CubbyError("UNSUPPORTED", "--link is not available: a link lasts as long as its container", { hint });
-    }
-    const wanted = flags.force ? names.filter((name) => !isMissing(name)) : names;
-    return actOnEach(wanted, (container) => removeContainer(container, flags), salvageContainer);
-  },
+  run: ({ force, link, volumes }, names, context) =>
+    actOnNames(names, (name) =>
+      removeContainer(context, { name, force, link, volumes }).catch((error: unknown) => {
+        if (force && hasCode(error, "NO_SUCH_CONTAINER")) return SKIPPED;
+        throw error;
+      }),
+    ),
 });

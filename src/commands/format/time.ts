@@ -1,12 +1,4 @@
-import { formatAge } from "../../base/units.ts";
-
-export { parseTime } from "../../base/time.ts";
-
-/** "3 days ago". Docker prints "N/A" for a time that was never set. */
-export function formatAgo(isoTime: string): string {
-  const time = Date.parse(isoTime);
-  return time >= 0 ? `${formatAge(Date.now() - time)} ago` : "N/A";
-}
+export { formatAgo, parseTime } from "../../base/time.ts";
 
 function zoneName(date: Date, offset: string): string {
   if (offset === "+0000") return "UTC";

@@ -3,6 +3,7 @@
 import type { Context } from "../../base/context.ts";
 import { formatSize } from "../../base/units.ts";
 import { buildCacheUsage } from "../../build/cache/usage.ts";
+import { summarizer } from "../../engine/containers/summary.ts";
 import { listImages } from "../../engine/images/list.ts";
 import { listImagesInFull } from "../../image/list.ts";
 import { totalSize } from "../../image/usage.ts";
@@ -62,9 +63,11 @@ async function imageUsage(context: Context, containers: Container[]): Promise<Us
 async function containerUsage(containers: Container[]): Promise<UsageSection> {
   const view = containerView(true, true);
   const items = [];
+  const summarize = summarizer();
   for (const container of containers) {
     const { SizeRw: bytes } = await containerSize(container);
-    items.push({ container, state: readState(container.id), bytes });
+    const state = readState(container.id);
+    items.push({ summary: summarize(container, state), state, bytes });
   }
   const fields = ["ID", "Image", "Command", "LocalVolumes", "Size", "RunningFor", "Status", "Names"];
   return {
@@ -73,7 +76,7 @@ async function containerUsage(containers: Container[]): Promise<UsageSection> {
     title: "Containers space usage:",
     ...totals(items.map(({ bytes, state }) => ({ bytes, inUse: isActive(state) }))),
     columns: Object.fromEntries(fields.map((field) => [field, view.headers[field] as string])),
-    rows: items.map((item) => ({ ...rowOf(item, view.fields), Size: formatSize(item.bytes) })),
+    rows: items.map((item) => ({ ...rowOf(item.summary, view.fields), Size: formatSize(item.bytes) })),
   };
 }
 

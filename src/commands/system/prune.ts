@@ -1,5 +1,6 @@
 import { CubbyError } from "../../base/errors.ts";
 import { pruneBuildCache } from "../../build/cache/usage.ts";
+import { pruneContainers } from "../../engine/containers/prune.ts";
 import { pruneImages } from "../../engine/images/prune.ts";
 import { freeSpace } from "../../engine/images/roots.ts";
 import { pruneNetworks } from "../../net/manage.ts";
@@ -8,7 +9,7 @@ import { pruneVolumes } from "../../runtime/volumes/remove.ts";
 import { releaseReserve } from "../../store/reserve.ts";
 import { defineCommand } from "../cli/command.ts";
 import { mayRemove } from "../cli/confirm.ts";
-import { containerPruner } from "../container/prune.ts";
+import { parseFilterFlags } from "../format/filters.ts";
 import { PRUNE_FLAGS, printReclaimed, printRemoved, prunableFilter } from "../format/prune.ts";
 import { imagePruneFilters, printPrunedImages } from "../image/prune.ts";
 
@@ -42,10 +43,13 @@ export const command = defineCommand({
       const hint = "Prune the volumes apart, with 'cubby volume prune'.";
       throw new CubbyError("BAD_FILTER", 'the "until" filter is not supported with "--volumes"', { hint });
     }
-    const pruneContainers = containerPruner(filter);
     if (!(await mayRemove(whatGoes(all, volumes, filter), force))) return;
     releaseReserve();
-    let bytes = await pruneContainers();
+    const containers = await pruneContainers(context, { filters: parseFilterFlags(filter) });
+    let bytes = printRemoved("Deleted Containers", {
+      removed: containers.ContainersDeleted,
+      bytes: containers.SpaceReclaimed,
+    });
     printRemoved("Deleted Networks", { removed: await pruneNetworks(passes) });
     if (volumes) {
       const pruned = await pruneVolumes((volume) => ANONYMOUS_LABEL in volume.labels && passes(volume));

@@ -1,8 +1,8 @@
 import { CubbyError, hasCode } from "../../base/errors.ts";
 import { sleep } from "../../base/timers.ts";
+import { removeContainer } from "../../engine/containers/remove.ts";
 import { COLLECTOR_LOCK, pinnedDigests } from "../../image/lease.ts";
 import { pruneNetworks } from "../../net/manage.ts";
-import { removeContainer } from "../../runtime/container/remove.ts";
 import { damagedContainers, listContainers } from "../../runtime/records/containers.ts";
 import { eraseStore } from "../../store/erase.ts";
 import { acquireLock } from "../../store/locks.ts";
@@ -31,11 +31,11 @@ export const command = defineCommand({
   args: [0, 0],
   flags: { force: FORCE_FLAG },
   namespace: "preferred",
-  async run({ force }) {
+  async run({ force }, _args, context) {
     const what = "all containers, images, volumes, networks and build cache";
     if (!(await mayRemove(`${storePath()}, with ${what}`, force))) return;
     const removals = [...listContainers(), ...damagedContainers()].map((container) =>
-      removeContainer(container, { force: true }).catch((error: unknown) => {
+      removeContainer(context, { name: container.id, force: true }).catch((error: unknown) => {
         if (!hasCode(error, "NO_SUCH_CONTAINER", "ENOSPC", "EDQUOT")) throw error;
       }),
     );

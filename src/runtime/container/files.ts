@@ -2,14 +2,12 @@
 
 import { existsSync } from "../../base/fs.ts";
 import { sleep } from "../../base/timers.ts";
-import { walkTree } from "../../image/tar/walk.ts";
-import { writeTar } from "../../image/tar/write.ts";
 import { nameMounts } from "../../sandbox/name-mounts.ts";
-import { openRootfs, viewLayers, viewRootfs } from "../../sandbox/rootfs/index.ts";
+import { openRootfs, viewLayers } from "../../sandbox/rootfs/index.ts";
 import { sandboxBackend } from "../../sandbox/select.ts";
 import { processIdentity } from "../../sys/processes.ts";
 import type { Root } from "../../sys/root.ts";
-import { type Container, containerPath, recordContainerEvent, requireContainer } from "../records/containers.ts";
+import { type Container, containerPath, requireContainer } from "../records/containers.ts";
 import { rootfsOptions } from "../records/rootfs-options.ts";
 import { readState } from "../records/state.ts";
 import { reach } from "../rpc/client.ts";
@@ -44,19 +42,17 @@ async function visitStopped(container: Container, visit: (tree: Root) => Promise
 }
 
 /** Shows `visit` the tree that the container sees, volumes included, whether it is running or not. */
-export async function visitFiles({ id }: Container, visit: (tree: Root) => Promise<void>): Promise<void> {
+export async function visitFiles(
+  { id }: Container,
+  signal: AbortSignal,
+  visit: (tree: Root) => Promise<void>,
+): Promise<void> {
   for (; ; await sleep(20)) {
+    signal.throwIfAborted();
     using reached = await reach(id);
     if (!reached.supervisor) return await visitStopped(requireContainer(id), visit);
     reached.supervisor.close();
     using root = runningRoot(id);
     if (root) return await visit(root);
   }
-}
-
-/** The container's own files as a tar archive, without its volumes. */
-export async function* exportContainer(container: Container): AsyncGenerator<Buffer> {
-  using root = await viewRootfs(rootfsOptions(container));
-  yield* writeTar(walkTree(root.fd, ".", "").filter((entry) => entry.path !== ""));
-  recordContainerEvent(container, "export");
 }

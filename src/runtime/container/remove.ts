@@ -1,8 +1,7 @@
-import { CubbyError } from "../../base/errors.ts";
+import { Pacer } from "../../base/pacing.ts";
 import { ownFilesOf } from "../../sandbox/rootfs/paths.ts";
-import { keepReserve } from "../../store/reserve.ts";
 import { Trash } from "../../store/scratch.ts";
-import { removeTree } from "../../sys/remove-tree.ts";
+import { removeTreePaced } from "../../sys/remove-tree.ts";
 import { clearLeftovers } from "../limits/leftovers.ts";
 import {
   type Container,
@@ -13,8 +12,7 @@ import {
   releaseName,
   salvageContainer,
 } from "../records/containers.ts";
-import { isActive, readState, tryClaim } from "../records/state.ts";
-import { reach } from "../rpc/client.ts";
+import { readState, tryClaim } from "../records/state.ts";
 import { detachUnusedVolumes } from "../volumes/remove.ts";
 
 async function moveToTrash(id: string, withVolumes: boolean, trash: Trash): Promise<void> {
@@ -37,33 +35,9 @@ export async function destroyContainer(id: string, withVolumes: boolean, onFreed
   using trash = new Trash();
   await moveToTrash(id, withVolumes, trash);
   const [directory, ...volumes] = trash.paths;
-  if (directory) for (const path of [ownFilesOf(directory), ...volumes]) removeTree(path);
+  const pacer = new Pacer();
+  if (directory) for (const path of [ownFilesOf(directory), ...volumes]) await removeTreePaced(path, pacer);
   onFreed?.();
-}
-
-export interface RemoveOptions {
-  /** Kills the container if it is running. */
-  force?: boolean;
-  /** Also removes its anonymous volumes. */
-  volumes?: boolean;
-}
-
-export async function removeContainer(
-  { id, name }: Container,
-  { force, volumes = false }: RemoveOptions,
-): Promise<void> {
-  for (;;) {
-    const state = readState(id);
-    if (isActive(state) && !force) {
-      throw new CubbyError("CONTAINER_RUNNING", `cannot remove container "${name}": container is ${state.status}`, {
-        hint: "Stop the container before removing it, or use --force.",
-      });
-    }
-    using reached = await reach(id);
-    // A removal is how a full disk gets room again, and the reserve may have been spent by then.
-    if (!reached.supervisor) return await destroyContainer(id, volumes).then(keepReserve);
-    await reached.supervisor.ask(force ? { op: "stop", timeout: 0, signal: "KILL" } : { op: "status" });
-  }
 }
 
 /** The container of that name, if it was to remove itself and its supervisor died first. */

@@ -1,14 +1,12 @@
 // Reads a container's log, to its end or for as long as the container runs.
 import type { FSWatcher } from "node:fs";
 import { dirname } from "node:path";
-import { CubbyError, tolerate } from "../../base/errors.ts";
+import { tolerate } from "../../base/errors.ts";
 import { watch } from "../../base/fs.ts";
 import { nowNs, timestamp } from "../../base/units.ts";
-import type { Container } from "../records/containers.ts";
 import { readState } from "../records/state.ts";
 import type { LogEntry } from "./files/json-log.ts";
 import { openSegments, type Segment } from "./files/segments.ts";
-import { logFileOf } from "./settings.ts";
 
 export interface LogQuery {
   follow?: boolean;
@@ -28,15 +26,19 @@ class Follower implements Disposable {
   readonly #until: bigint;
   readonly #watcher: FSWatcher | undefined;
   readonly #timer: NodeJS.Timeout;
+  readonly #signal: AbortSignal;
+  readonly #wake = (): void => this.#change.resolve();
   #change = Promise.withResolvers<void>();
 
-  constructor(id: string, path: string, until: bigint) {
-    const wake = (): void => this.#change.resolve();
+  constructor(id: string, path: string, until: bigint, signal: AbortSignal) {
+    const wake = this.#wake;
+    this.#signal = signal;
     this.#id = id;
     this.#startedAt = readState(id).startedAt;
     this.#until = until;
     this.#watcher = tolerate(["ENOENT", "ENOSPC", "EMFILE"], () => watch(dirname(path), wake).on("error", wake));
     this.#timer = setInterval(wake, POLL_MS);
+    signal.addEventListener("abort", wake);
   }
 
   /** Ask before reading: when it says no, that read gets the last line. */
@@ -46,13 +48,15 @@ class Follower implements Disposable {
   }
 
   async changed(): Promise<void> {
-    await this.#change.promise;
+    if (!this.#signal.aborted) await this.#change.promise;
+    this.#signal.throwIfAborted();
     this.#change = Promise.withResolvers();
   }
 
   [Symbol.dispose](): void {
     this.#watcher?.close();
     clearInterval(this.#timer);
+    this.#signal.removeEventListener("abort", this.#wake);
   }
 }
 
@@ -101,18 +105,17 @@ function parseEntry(line: string): LogEntry | undefined {
 }
 
 /** Entries in batches, so that a flood costs few writes. */
-export async function* readLog(container: Container, query: LogQuery): AsyncGenerator<LogEntry[]> {
-  const path = logFileOf(container);
-  if (!path) {
-    throw new CubbyError("NO_LOGS", "configured logging driver does not support reading", {
-      hint: "Use a --log-driver other than none, and leave out --log-opt cache-disabled.",
-    });
-  }
+export async function* readLog(
+  id: string,
+  path: string,
+  query: LogQuery,
+  signal: AbortSignal,
+): AsyncGenerator<LogEntry[]> {
   const [since = 0n, until = LAST_TIME] = [query.since, query.until].map((time) =>
     time === undefined ? time : time < 0n ? 0n : time > LAST_TIME ? LAST_TIME : time,
   );
   const [first, last] = [timestamp(since), timestamp(until)];
-  using follower = query.follow ? new Follower(container.id, path, until) : undefined;
+  using follower = query.follow ? new Follower(id, path, until, signal) : undefined;
   for await (const lines of linesOf(path, query.tail, follower)) {
     const recent = query.since === undefined ? lines : lines.filter((line) => timeOf(line) >= first);
     const entries = recent.map(parseEntry).filter((entry) => entry !== undefined);

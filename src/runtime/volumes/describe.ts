@@ -1,5 +1,3 @@
-// Volumes and mounts as Docker's API describes them.
-import type { MountPoint } from "../records/mount-point.ts";
 import { type Volume, volumePath } from "./records.ts";
 
 export interface VolumeInfo {
@@ -25,27 +23,5 @@ export function describeVolume({ name, created, labels, options }: Volume): Volu
     Name: name,
     Options: orNull(options),
     Scope: "local",
-  };
-}
-
-export function describeMount({
-  Type,
-  Name,
-  Source,
-  Target,
-  ReadOnly,
-  BindOptions,
-  mode,
-  anonymous,
-}: MountPoint): object {
-  return {
-    Type,
-    Name,
-    Source: Name ? volumePath(Name, "_data") : (Source ?? ""),
-    Destination: Target,
-    Driver: Name && "local",
-    Mode: mode || (Name && !anonymous ? "z" : ""),
-    RW: !ReadOnly,
-    Propagation: Type === "bind" ? (BindOptions?.Propagation ?? "rprivate") : "",
   };
 }

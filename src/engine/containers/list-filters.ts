@@ -1,12 +1,19 @@
 import { CubbyError, tolerate } from "../../base/errors.ts";
+import { parseInteger } from "../../base/values.ts";
 import { findImage, type Image, readImage } from "../../image/images.ts";
 import { findNetwork } from "../../net/networks.ts";
+import type { Container } from "../../runtime/records/containers.ts";
 import { requireContainer } from "../../runtime/records/containers.ts";
 import { endpointsOf } from "../../runtime/records/network-status.ts";
-import { parseInteger } from "../cli/values.ts";
-import { compileFilters, hasLabel, parseBooleanFilter, patternFilterFor } from "../format/filters.ts";
-import { portFilter } from "./ps-ports.ts";
-import type { Row } from "./ps-view.ts";
+import type { ContainerState } from "../../runtime/records/state.ts";
+import { compileFilters, type Filters, hasLabel, parseBooleanFilter, patternFilterFor } from "../filters.ts";
+import { portsOf } from "./port.ts";
+import { parsePorts } from "./port-range.ts";
+
+interface Row {
+  container: Container;
+  state: ContainerState;
+}
 
 type Test = (row: Row) => boolean;
 
@@ -24,6 +31,16 @@ function descendsFrom(image: Image | undefined, ancestor: Image): boolean {
   if (!image || image.id === ancestor.id) return image !== undefined;
   const { layers } = ancestor;
   return layers.length > 0 && layers.every((layer, index) => layer.diffId === image.layers[index]?.diffId);
+}
+
+/** "publish" is about the host's port, and "expose" about the container's. */
+function portFilter(kind: "publish" | "expose", value: string): Test {
+  const { first, last, protocol } = parsePorts(value, `--filter ${kind}`);
+  return ({ container, state }) =>
+    portsOf(container, state).some(({ Type, PrivatePort, PublicPort = 0 }) => {
+      const port = kind === "expose" ? PrivatePort : PublicPort;
+      return Type === protocol && port >= first && port <= last;
+    });
 }
 
 const TESTS: Record<string, (value: string) => Test> = {
@@ -63,7 +80,7 @@ const TESTS: Record<string, (value: string) => Test> = {
   "is-task": (value) => () => !parseBooleanFilter("is-task", value),
 };
 
-export async function containerFilter(filters: string[]): Promise<Test> {
+export async function containerFilter(filters: Filters): Promise<Test> {
   const patternFilter = await patternFilterFor(filters);
   return compileFilters<Row>(filters, {
     ...TESTS,

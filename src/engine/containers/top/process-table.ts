@@ -1,18 +1,18 @@
 // What `ps` would say of a container's processes.
 
 import { uptime } from "node:os";
-import { hasCode, tolerate } from "../../base/errors.ts";
-import { readFileSync } from "../../base/fs.ts";
-import { fromProcess, type HostProcess, listProcesses, TICKS_PER_SECOND } from "../../sandbox/processes.ts";
-import { sandboxBackend } from "../../sandbox/select.ts";
-import { readTable } from "../../sandbox/users.ts";
-import type { Owner } from "../../store/ownership.ts";
-import { outsideId } from "../../sys/id-map.ts";
-import type { Root } from "../../sys/root.ts";
-import type { Container } from "../records/containers.ts";
-import { readState } from "../records/state.ts";
-import { keepIdMap, keptId } from "../security/keep-id.ts";
-import { askSupervisor, notRunning } from "./control.ts";
+import { hasCode, tolerate } from "../../../base/errors.ts";
+import { readFileSync } from "../../../base/fs.ts";
+import { askSupervisor, notRunning } from "../../../runtime/container/control.ts";
+import type { Container } from "../../../runtime/records/containers.ts";
+import { readState } from "../../../runtime/records/state.ts";
+import { keepIdMap, keptId } from "../../../runtime/security/keep-id.ts";
+import { fromProcess, type HostProcess, listProcesses, TICKS_PER_SECOND } from "../../../sandbox/processes.ts";
+import { sandboxBackend } from "../../../sandbox/select.ts";
+import { readTable } from "../../../sandbox/users.ts";
+import type { Owner } from "../../../store/ownership.ts";
+import { outsideId } from "../../../sys/id-map.ts";
+import type { Root } from "../../../sys/root.ts";
 
 /** Process ids are the host's. Users and groups are the container's. */
 export interface ProcessRow {

@@ -1,9 +1,9 @@
 // The options of ps that choose and order columns. Those that choose processes change nothing: all are shown.
 
-import { CubbyError } from "../../base/errors.ts";
-import type { ProcessRow } from "../../runtime/container/process-table.ts";
-import { splitPair } from "../cli/values.ts";
-import { COLUMN_BY_NAME, type Column } from "./top-columns.ts";
+import { CubbyError } from "../../../base/errors.ts";
+import { splitPair } from "../../../base/values.ts";
+import { COLUMN_BY_NAME, type Column } from "./columns.ts";
+import type { ProcessRow } from "./process-table.ts";
 
 export interface Layout {
   columns: Column[];
@@ -38,8 +38,8 @@ function comparison(keys: string): Layout["compare"] {
   return (one, other) => orders.reduce((order, compare) => order || compare(one, other), 0);
 }
 
-export function parseLayout(args: string[]): Layout {
-  const words = args.flatMap((text) => text.split(/\s+/)).filter((word) => word && word !== "--");
+export function parseLayout(args: string): Layout {
+  const words = args.split(/\s+/).filter((word) => word && word !== "--");
   const chosen: string[] = [];
   let letters = words.length === 0 ? "f" : "";
   let compare: Layout["compare"] = () => 0;

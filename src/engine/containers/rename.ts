@@ -1,4 +1,6 @@
+import type { Context } from "../../base/context.ts";
 import { CubbyError } from "../../base/errors.ts";
+import { askSupervisor } from "../../runtime/container/control.ts";
 import {
   checkName,
   claimName,
@@ -7,11 +9,11 @@ import {
   releaseName,
   requireContainer,
   writeContainer,
-} from "../records/containers.ts";
-import { askSupervisor } from "./control.ts";
+} from "../../runtime/records/containers.ts";
 
-export async function renameContainer(id: string, newName: string): Promise<void> {
-  const name = checkName(newName);
+export async function renameContainer(_context: Context, request: { name: string; newName: string }): Promise<void> {
+  const { id } = requireContainer(request.name);
+  const name = checkName(request.newName);
   {
     using _lock = await lockContainers();
     const container = requireContainer(id);

@@ -1,11 +1,14 @@
 // `cp`, with Docker's rules for what a source and a destination mean. Both sides are trees that paths cannot leave.
+
 import { posix } from "node:path";
 import { CubbyError, hasCode } from "../../base/errors.ts";
+import { Pacer } from "../../base/pacing.ts";
 import type { Entries, Entry } from "../../image/tar/entry.ts";
 import { extractEntries } from "../../image/tar/extract.ts";
 import { walkTree } from "../../image/tar/walk.ts";
 import type { Owner } from "../../store/ownership.ts";
 import { scoped } from "../../sys/descriptors.ts";
+import type { FileStatus } from "../../sys/files.ts";
 import { Root } from "../../sys/root.ts";
 
 export interface Place {
@@ -17,14 +20,18 @@ export interface Place {
 }
 
 export interface Source extends Disposable {
-  isDirectory: boolean;
+  /** Absolute, with no symlink before its last name. */
+  path: string;
+  status: FileStatus;
   /** The name that it takes inside a directory. "" means its contents alone. */
   name: string;
   /** Its entries, with the top one called `name`. */
   entries(name: string): Iterable<Entry>;
 }
 
-function refusal(message: string, hint = "Check both paths."): CubbyError {
+const HINT = "Check both paths.";
+
+function refusal(message: string, hint = HINT): CubbyError {
   return new CubbyError("COPY_REFUSED", message, { hint });
 }
 
@@ -36,11 +43,15 @@ export function openSource({ tree, path, where }: Place, followLink: boolean): S
       ? tree.resolve(path)
       : posix.join(tree.resolve(posix.dirname(path)), posix.basename(path));
   const status = tree.stat(real, "nofollow");
-  if (!status) throw refusal(`Could not find the file ${path} in ${where}: no such file or directory`);
+  if (!status) {
+    const message = `Could not find the file ${path} in ${where}: no such file or directory`;
+    throw new CubbyError("NOT_FOUND", message, { hint: HINT });
+  }
   if (namesDirectory && status.kind !== "directory") throw refusal(`${path} in ${where} is not a directory`);
   const parent = scoped(tree.openDirectory(posix.dirname(real)));
   return {
-    isDirectory: status.kind === "directory",
+    path: real,
+    status,
     name: contentsOnly ? "" : posix.basename(posix.normalize(path)),
     entries: (name) => walkTree(parent.fd, posix.basename(real) || ".", name),
     [Symbol.dispose]: () => parent[Symbol.dispose](),
@@ -48,12 +59,12 @@ export function openSource({ tree, path, where }: Place, followLink: boolean): S
 }
 
 /** Extraction would replace whatever is in the way. A copy must not swap a directory for a file, or the reverse. */
-async function* guarded(entries: Entries, tree: Root, into: string): AsyncGenerator<Entry> {
+async function* guarded(entries: Entries, tree: Root, into: string, replace = false): AsyncGenerator<Entry> {
   for await (const entry of entries) {
     if (entry.path === "") continue; // the destination keeps its own owner and mode
     const path = posix.join(into, entry.path);
     const present = tree.stat(path, "nofollow")?.kind;
-    if (present && (present === "directory") !== (entry.kind === "directory")) {
+    if (!replace && present && (present === "directory") !== (entry.kind === "directory")) {
       const [old, replacement] =
         present === "directory" ? ["directory", "non-directory"] : ["non-directory", "directory"];
       throw refusal(
@@ -65,35 +76,47 @@ async function* guarded(entries: Entries, tree: Root, into: string): AsyncGenera
   }
 }
 
-/** Writes entries into a directory that exists. On the host, `confine` keeps them inside it whatever links they hold. */
-export async function copyEntries(entries: Entries, { tree, path, where }: Place, confine: boolean): Promise<void> {
-  if (tree.stat(path)?.kind !== "directory")
-    throw refusal(`the destination ${path} in ${where} must be a directory that exists`);
-  using directory = confine ? new Root(tree.openDirectory(path)) : undefined;
+export interface CopyOptions {
+  signal: AbortSignal;
+  /** On the host, this keeps the entries inside the destination whatever links they hold. */
+  confine?: boolean;
+  /** Lets a directory take the place of a file, and the reverse. */
+  replace?: boolean;
+  /** By default each entry keeps its own. */
+  ownerOf?(entry: Entry): Owner;
+}
+
+async function* owned(entries: Entries, { signal, ownerOf }: CopyOptions): AsyncGenerator<Entry> {
+  for await (const entry of new Pacer(signal).through(entries)) yield ownerOf ? { ...entry, ...ownerOf(entry) } : entry;
+}
+
+/** Writes entries into a directory that exists. */
+export async function copyEntries(entries: Entries, { tree, path, where }: Place, options: CopyOptions): Promise<void> {
+  const kind = tree.stat(path)?.kind;
+  if (kind !== "directory") {
+    const message = `the destination ${path} in ${where} must be a directory that exists`;
+    throw new CubbyError(kind ? "COPY_REFUSED" : "NOT_FOUND", message, { hint: HINT });
+  }
+  using directory = options.confine ? new Root(tree.openDirectory(path)) : undefined;
   const [root, into] = directory ? [directory, "/"] : [tree, tree.resolve(path)];
   try {
-    await extractEntries(guarded(entries, root, into), root, { into });
+    await extractEntries(guarded(owned(entries, options), root, into, options.replace), root, { into });
   } catch (error) {
     throw hasCode(error, "EROFS")
-      ? refusal(`${path} in ${where} is marked read-only`, "Copy to a writable place.")
+      ? new CubbyError("FORBIDDEN", `${path} in ${where} is marked read-only`, { hint: "Copy to a writable place." })
       : error;
   }
 }
 
-export interface CopyOptions {
-  confine: boolean;
-  ownerOf(entry: Entry): Owner;
-}
-
-export async function copySource(source: Source, destination: Place, { confine, ownerOf }: CopyOptions): Promise<void> {
+export async function copySource(source: Source, destination: Place, options: CopyOptions): Promise<void> {
   const { tree, path, where } = destination;
   const real = tree.resolve(path);
   const present = tree.stat(real)?.kind;
+  const isDirectory = source.status.kind === "directory";
   if (present !== "directory") {
-    if (present && source.isDirectory) throw refusal(`cannot copy a directory to the file ${path} in ${where}`);
-    if (!source.isDirectory && /\/\.?$/.test(path)) throw refusal(`no such directory in ${where}: ${path}`);
+    if (present && isDirectory) throw refusal(`cannot copy a directory to the file ${path} in ${where}`);
+    if (!isDirectory && /\/\.?$/.test(path)) throw refusal(`no such directory in ${where}: ${path}`);
   }
   const [directory, name] = present === "directory" ? [real, source.name] : [posix.dirname(real), posix.basename(real)];
-  const entries = Iterator.from(source.entries(name)).map((entry) => ({ ...entry, ...ownerOf(entry) }));
-  await copyEntries(entries, { tree, path: directory, where }, confine);
+  await copyEntries(source.entries(name), { tree, path: directory, where }, options);
 }

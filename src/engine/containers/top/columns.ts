@@ -1,6 +1,6 @@
 // The columns of procps' ps, by the names that its -o takes.
 import { totalmem } from "node:os";
-import type { ProcessRow } from "../../runtime/container/process-table.ts";
+import type { ProcessRow } from "./process-table.ts";
 
 export type Column = [title: string, cell: (row: ProcessRow) => string | number];
 

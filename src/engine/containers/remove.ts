@@ -1,0 +1,40 @@
+import type { Context } from "../../base/context.ts";
+import { CubbyError } from "../../base/errors.ts";
+import { destroyContainer } from "../../runtime/container/remove.ts";
+import { requireContainer, salvageContainer } from "../../runtime/records/containers.ts";
+import { isActive, readState } from "../../runtime/records/state.ts";
+import { reach } from "../../runtime/rpc/client.ts";
+import { keepReserve } from "../../store/reserve.ts";
+
+export interface RemoveRequest {
+  name: string;
+  /** Kills the container if it is running. */
+  force?: boolean;
+  /** Also removes its anonymous volumes. */
+  volumes?: boolean;
+  /** Asks to remove the link of that name instead, which is refused. */
+  link?: boolean;
+}
+
+/** It takes a container whose record is damaged too. Runs inside the user namespace. */
+export async function removeContainer(context: Context, request: RemoveRequest): Promise<void> {
+  const { force, volumes = false } = request;
+  if (request.link) {
+    const hint = "Make the container again without --link.";
+    throw new CubbyError("UNSUPPORTED", "--link is not available: a link lasts as long as its container", { hint });
+  }
+  const { id, name } = requireContainer(request.name, salvageContainer);
+  for (;;) {
+    context.signal.throwIfAborted();
+    const state = readState(id);
+    if (isActive(state) && !force) {
+      throw new CubbyError("CONTAINER_RUNNING", `cannot remove container "${name}": container is ${state.status}`, {
+        hint: "Stop the container before removing it, or use --force.",
+      });
+    }
+    using reached = await reach(id);
+    // A removal is how a full disk gets room again, and the reserve may have been spent by then.
+    if (!reached.supervisor) return await destroyContainer(id, volumes).then(keepReserve);
+    await reached.supervisor.ask(force ? { op: "stop", timeout: 0, signal: "KILL" } : { op: "status" });
+  }
+}
