@@ -2,6 +2,7 @@ import { closeSync } from "node:fs";
 import { join } from "node:path";
 import type { Context } from "../base/context.ts";
 import { openSync, renameSync } from "../base/fs.ts";
+import { Pacer } from "../base/pacing.ts";
 import { storeDirectory } from "../store/paths.ts";
 import { Scratch } from "../store/scratch.ts";
 import { scoped } from "../sys/descriptors.ts";
@@ -13,14 +14,14 @@ import { extendFile } from "./holes.ts";
 import { pin } from "./lease.ts";
 import type { Digest } from "./oci.ts";
 
-/** Hears how far a draft has come, for a reader that follows it. */
+/** Called as the temporary file grows, for a reader that follows it. */
 type Written = (fd: number, size: number) => void;
 
 const WRITE_BACK_BYTES = 8 << 20;
 const SYNC_FILE_RANGE_WRITE = 2;
 
 /** Passes bytes on, and saves them in a new file of a Scratch. */
-export async function* drafting(
+export async function* savingTo(
   path: string,
   source: AsyncIterable<Buffer>,
   written?: Written,
@@ -49,8 +50,8 @@ async function sync(path: string): Promise<void> {
   await blockingSyscall("fsync", file.fd);
 }
 
-/** Moves a draft, whose digest the caller has measured, into the store, and pins it. */
-export async function keepDraft(context: Context, path: string, digest: Digest): Promise<void> {
+/** Moves a temporary file, whose digest the caller has measured, into the store, and pins it. */
+export async function commitBlob(context: Context, path: string, digest: Digest): Promise<void> {
   await pin(context, digest);
   if (hasBlob(digest)) return;
   await sync(path);
@@ -69,9 +70,9 @@ export async function writeBlob(
   using scratch = new Scratch();
   const path = join(scratch.path, "blob");
   const digester = new Digester();
-  for await (const _chunk of drafting(path, expected ? verified(source, expected) : digester.through(source), written))
-    context.signal.throwIfAborted();
+  const checked = expected ? verified(source, expected) : digester.through(source);
+  for await (const _chunk of new Pacer(context.signal).through(savingTo(path, checked, written)));
   const { digest, size } = expected ?? { digest: digester.digest(), size: digester.size };
-  await keepDraft(context, path, digest);
+  await commitBlob(context, path, digest);
   return { digest, size };
 }

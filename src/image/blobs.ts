@@ -1,4 +1,4 @@
-// Blobs by digest: the truth of the store. A blob is in place only when it is whole, checked and synced.
+// Blobs by digest: what everything else in the store is derived from. A blob is in place only when it is whole, checked and synced.
 import { createReadStream, existsSync, readFileSync } from "../base/fs.ts";
 import { storePath } from "../store/paths.ts";
 import { type Digest, hexOf } from "./oci.ts";

@@ -1,37 +1,38 @@
-// Garbage collection: blobs and unpacked layers that no image, container, cache entry or running command needs.
+// Garbage collection: blobs and unpacked layers that no image, container, cache entry or operation needs.
 
 import { join } from "node:path";
 import type { Context } from "../base/context.ts";
 import { warn } from "../base/diagnostics.ts";
 import { hasCode } from "../base/errors.ts";
 import { rmSync } from "../base/fs.ts";
+import { Pacer } from "../base/pacing.ts";
 import { sweepDrafts } from "../store/drafts.ts";
 import { acquireLock, sweepLocks } from "../store/locks.ts";
 import { storePath } from "../store/paths.ts";
 import { recordNames } from "../store/records.ts";
 import { keepReserve } from "../store/reserve.ts";
 import { sweepScratch, Trash } from "../store/scratch.ts";
-import { treeSize } from "../sys/tree-size.ts";
-import { blobsOf, type Image, imagePath, readSoundImage, storedImageIds } from "./images.ts";
+import { treeSize, treeSizePaced } from "../sys/tree-size.ts";
+import { blobsOf, type Image, imagePath, readIntactImage, storedImageIds } from "./images.ts";
 import { chainIds } from "./layers/cache.ts";
 import { COLLECTOR_LOCK, pinnedDigests } from "./lease.ts";
 import type { Digest } from "./oci.ts";
 
 /** By blob: the digest and size of its gzip form, so that a later push can ask for it without compressing. */
-export const GZIP_NOTES = "gzipped";
+export const GZIP_DIGESTS = "gzipped";
 
 /** Image ids, blob digests and chain ids that others hold. It is called once nothing more can be pinned. */
 export type Roots = () => Iterable<Digest> | undefined;
 
 /** Undefined when a damaged record leaves open what is needed. */
 function liveDigests(roots: Roots): Set<Digest> | undefined {
-  // Pins first: a command hands over to a container or an image before it lets go.
+  // Pins first: an operation hands over to a container or an image before it lets go.
   const [pinned, held] = [pinnedDigests(), roots()];
   if (!held) return undefined;
   const live = new Set([...pinned, ...held]);
   const images: Image[] = [];
   for (const id of storedImageIds()) {
-    const image = readSoundImage(id);
+    const image = readIntactImage(id);
     if (!image) return undefined;
     if (image.removed && !live.has(image.id)) rmSync(imagePath(image.id));
     else images.push(image);
@@ -52,7 +53,8 @@ function removeFile(path: string): number {
 }
 
 async function sweep(context: Context, roots: Roots, measure: boolean): Promise<number> {
-  using trash = new Trash();
+  await using trash = new Trash();
+  const pacer = new Pacer(context.signal);
   let bytes = 0;
   {
     using _lock = await acquireLock(COLLECTOR_LOCK, "exclusive", context.signal);
@@ -63,17 +65,20 @@ async function sweep(context: Context, roots: Roots, measure: boolean): Promise<
       );
       return 0;
     }
-    for (const path of [...garbageIn("blobs/sha256", live), ...garbageIn(GZIP_NOTES, live)]) bytes += removeFile(path);
+    const files = [...garbageIn("blobs/sha256", live), ...garbageIn(GZIP_DIGESTS, live)];
+    for await (const path of pacer.through(files)) bytes += removeFile(path);
     const layers = recordNames(storePath("layers")).flatMap((idMap) => garbageIn(join("layers", idMap), live));
-    for (const path of layers) trash.take(path);
+    for await (const path of pacer.through(layers)) trash.take(path);
   }
-  return measure ? trash.paths.reduce((sum, path) => sum + treeSize(path), bytes) : bytes;
+  for await (const path of pacer.through(measure ? trash.paths : []))
+    bytes += await treeSizePaced(path, context.signal);
+  return bytes;
 }
 
 /** Also clears away what killed commands left. Resolves with the bytes freed, counting layers only with `measure`. */
 export async function collectGarbage(context: Context, roots: Roots, { measure = false } = {}): Promise<number> {
   try {
-    sweepScratch();
+    await sweepScratch();
     const bytes = await sweep(context, roots, measure);
     sweepDrafts();
     sweepLocks();

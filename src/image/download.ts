@@ -34,7 +34,7 @@ export class Download {
       this.#announce();
     };
     this.done = limit(async () => {
-      using _lock = await acquireLock(`download-${blob.digest}`);
+      using _lock = await acquireLock(`download-${blob.digest}`, "exclusive", context.signal);
       if (hasBlob(blob.digest)) return false;
       await writeBlob(context, fetch(), blob, written);
       return true;

@@ -40,7 +40,13 @@ export async function fetchLayers(
     report?.({ id, status: present.has(blob.digest) ? "Already exists" : "Pulling fs layer" });
     const progress = (current: number): void =>
       report?.({ id, status: "Downloading", progress: { current, total: blob.size } });
-    const download = new Download(context, blob, () => repository.streamBlob(blob, stop.signal), limit, progress);
+    const download = new Download(
+      context.withSignal(stop.signal),
+      blob,
+      () => repository.streamBlob(blob, stop.signal),
+      limit,
+      progress,
+    );
     downloads.set(blob.digest, download);
     download.done.then(
       (fetched) => {

@@ -30,7 +30,7 @@ export interface Image {
   manifest?: Descriptor;
   /** Repeats its configuration, so that a list reads one file an image. Older records lack it. */
   created?: string;
-  /** It is gone for the user, and stays only while a container or a running command needs it. */
+  /** It is gone for the user, and stays only while a container or an operation needs it. */
   removed?: boolean;
 }
 
@@ -59,7 +59,7 @@ export function storedImageIds(): Digest[] {
 }
 
 /** Undefined also for a damaged record, for a caller that can do without it or will write it anew. */
-export function readSoundImage(id: Digest): Image | undefined {
+export function readIntactImage(id: Digest): Image | undefined {
   return tolerate(["DAMAGED_RECORD"], () => readImage(id));
 }
 
@@ -83,7 +83,7 @@ export function readConfig(image: Image): ImageConfig {
 /** Makes an image visible under `references`, if any. Its blobs must be in the store, and pinned. */
 export async function addImage(image: Image, references: Reference[]): Promise<void> {
   await updateNames((names) => {
-    const known = readSoundImage(image.id);
+    const known = readIntactImage(image.id);
     if (!known || known.removed || (image.manifest && image.manifest.digest !== known.manifest?.digest)) {
       const record: Image = { ...image, created: readConfig(image).created ?? "", removed: undefined };
       writeRecord(join(storeDirectory("images"), hexOf(image.id)), record);

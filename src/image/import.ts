@@ -3,7 +3,7 @@ import type { Context } from "../base/context.ts";
 import { timestamp } from "../base/units.ts";
 import { recordEvent } from "../store/events.ts";
 import { Scratch } from "../store/scratch.ts";
-import { drafting, keepDraft } from "./blob-writer.ts";
+import { commitBlob, savingTo } from "./blob-writer.ts";
 import { decompress } from "./compression.ts";
 import { createImage } from "./create.ts";
 import { Digester } from "./digest.ts";
@@ -23,12 +23,12 @@ export interface ImportOptions {
 
 /** Hashes, saves and unpacks in one pass. */
 async function importLayer(context: Context, archive: AsyncIterable<Buffer>): Promise<Layer> {
-  using scratch = new Scratch();
+  await using scratch = new Scratch();
   const [draft, directory] = [join(scratch.path, "blob"), join(scratch.path, "layer")];
   const digester = new Digester();
-  await extractLayer(drafting(draft, digester.through(decompress(archive))), directory, async () => [], context.signal);
+  await extractLayer(savingTo(draft, digester.through(decompress(archive))), directory, async () => [], context.signal);
   const [digest, size] = [digester.digest(), digester.size];
-  await keepDraft(context, draft, digest);
+  await commitBlob(context, draft, digest);
   await placeLayer(context, directory, digest);
   return { mediaType: MEDIA_TYPE.layer, digest, size, diffId: digest, diffSize: size };
 }

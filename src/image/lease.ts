@@ -40,7 +40,7 @@ const leaseOf = (context: Context): Lease => context.resources.use(new Lease());
 export async function pin(context: Context, ...digests: Digest[]): Promise<void> {
   const lease = context.get(leaseOf);
   if (digests.every((digest) => lease.pinned.has(digest))) return;
-  using _collector = await acquireLock(COLLECTOR_LOCK, "shared");
+  using _collector = await acquireLock(COLLECTOR_LOCK, "shared", context.signal);
   if (context.resources.disposed) throw new CubbyError("CANCELED", "the operation has already ended");
   lease.add(digests);
 }

@@ -48,7 +48,7 @@ export function isIndex(content: Manifest | Index): content is Index {
   return "manifests" in content;
 }
 
-/** The kind is told from the content, since registries mislabel it. */
+/** The kind is detected from the content, since registries mislabel it. */
 export function parseDocument(bytes: Buffer, subject: string): Document {
   const content = parseJson(bytes);
   if (!isObject(content)) throw badImage(subject, "its manifest is not JSON");
@@ -131,7 +131,7 @@ export function parseConfig(bytes: Buffer, layerCount: number, subject: string):
   if (layerCount > MOST_LAYERS) throw badImage(subject, `it has more than ${MOST_LAYERS} layers`);
   const run = config.config ?? {};
   const isText = (item: unknown): boolean => typeof item === "string";
-  const isSound =
+  const isValid =
     isObject(run) &&
     ["Env", "Cmd", "Entrypoint", "Shell", "OnBuild"].every((key) => isListOf(run[key], isText)) &&
     hasTexts(run, "User", "WorkingDir", "StopSignal") &&
@@ -140,6 +140,6 @@ export function parseConfig(bytes: Buffer, layerCount: number, subject: string):
     isListOf((run.Healthcheck as Healthcheck | undefined)?.Test, isText) &&
     hasTexts(config, ...PLATFORM_FIELDS, "created", "author") &&
     isListOf(config.history, (entry) => hasTexts(entry, "created", "created_by", "comment"));
-  if (!isSound) throw badImage(subject, "a field of its configuration has the wrong type");
+  if (!isValid) throw badImage(subject, "a field of its configuration has the wrong type");
   return config as unknown as ImageConfig;
 }

@@ -4,7 +4,7 @@ import { recordEvent } from "../store/events.ts";
 import { writeBlob } from "./blob-writer.ts";
 import { hasBlob, readBlob } from "./blobs.ts";
 import { fetchLayers } from "./fetch-layers.ts";
-import { addImage, type Image, readSoundImage } from "./images.ts";
+import { addImage, type Image, readIntactImage } from "./images.ts";
 import { unpackedLayers } from "./layers/cache.ts";
 import { pin } from "./lease.ts";
 import { badImage, type Document, noSuchPlatform, parseConfig, selectManifest } from "./manifest.ts";
@@ -50,7 +50,7 @@ async function fetchImage(
   const configBytes = hasBlob(id) ? readBlob(id) : await repository.readBlob(content.config);
   const config = parseConfig(configBytes, content.layers.length, subject);
   checkPlatform(config, options.platform, subject);
-  const known = readSoundImage(id);
+  const known = readIntactImage(id);
   // An image that was made here and pushed has the same layers in another form, so there is nothing to fetch.
   const wasPushed = (): boolean =>
     Object.entries(readNames()).some(([name, named]) => named === id && name.endsWith(descriptor.digest));

@@ -9,7 +9,7 @@ import { storeDirectory, storePath } from "../store/paths.ts";
 import { readRecord, writeRecord } from "../store/records.ts";
 import { Scratch } from "../store/scratch.ts";
 import { streamBlob } from "./blobs.ts";
-import { GZIP_NOTES } from "./collect.ts";
+import { GZIP_DIGESTS } from "./collect.ts";
 import { Digester, type Measure, verified } from "./digest.ts";
 import { gzip } from "./gzip.ts";
 import type { Layer } from "./images.ts";
@@ -56,14 +56,14 @@ export async function pushLayer(
     await send(repository, id, layer, () => streamBlob(layer.digest), options);
     return { mediaType: layer.mediaType, digest: layer.digest, size: layer.size };
   }
-  const noted = tolerate(["DAMAGED_RECORD"], () => readRecord<Measure>(storePath(GZIP_NOTES, hexOf(layer.digest))));
+  const known = tolerate(["DAMAGED_RECORD"], () => readRecord<Measure>(storePath(GZIP_DIGESTS, hexOf(layer.digest))));
   try {
-    if (noted) {
-      await send(repository, id, noted, () => verified(gzip(streamBlob(layer.digest)), noted), options);
-      return { mediaType: MEDIA_TYPE.layerGzip, ...noted };
+    if (known) {
+      await send(repository, id, known, () => verified(gzip(streamBlob(layer.digest)), known), options);
+      return { mediaType: MEDIA_TYPE.layerGzip, ...known };
     }
   } catch (error) {
-    // Another version of zlib may have made the note.
+    // Another version of zlib may have made the record.
     if (!hasCode(error, "DIGEST_MISMATCH")) throw error;
   }
   using scratch = new Scratch();
@@ -72,7 +72,7 @@ export async function pushLayer(
   const compressed = digester.through(gzip(verified(streamBlob(layer.digest), layer)));
   await pipeline(compressed, createWriteStream(path), { signal: context.signal });
   const blob = { digest: digester.digest(), size: digester.size };
-  writeRecord(join(storeDirectory(GZIP_NOTES), hexOf(layer.digest)), blob, { durable: false });
+  writeRecord(join(storeDirectory(GZIP_DIGESTS), hexOf(layer.digest)), blob, { durable: false });
   await send(repository, id, blob, () => createReadStream(path, { highWaterMark: 1 << 20 }), options);
   return { mediaType: MEDIA_TYPE.layerGzip, ...blob };
 }

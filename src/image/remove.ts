@@ -28,7 +28,7 @@ function conflict(text: string, hint: string): CubbyError {
 }
 
 /** The names that go with `named`: a repository's digests leave with its last tag. */
-function leavingWith(named: Reference, all: Reference[]): Reference[] {
+function removedWith(named: Reference, all: Reference[]): Reference[] {
   const siblings = all.filter((other) => isSameRepository(other, named));
   const isLastTag = named.tag !== undefined && siblings.filter(({ tag }) => tag).length === 1;
   return isLastTag ? siblings : [named];
@@ -43,7 +43,7 @@ function checkRemovalById(image: Image, all: Reference[], user: ImageUser | unde
       "Stop it first.",
     );
   if (force) return;
-  if (all[0] && leavingWith(all.find(({ tag }) => tag) ?? all[0], all).length < all.length)
+  if (all[0] && removedWith(all.find(({ tag }) => tag) ?? all[0], all).length < all.length)
     throw conflict(
       `${what} (must be forced) - image is referenced in multiple repositories`,
       "Remove it by name, or add -f.",
@@ -55,7 +55,7 @@ function checkRemovalById(image: Image, all: Reference[], user: ImageUser | unde
     );
 }
 
-function takeAway(names: Names, image: Image, leaving: Reference[], deleted: boolean): Removal {
+function untag(names: Names, image: Image, leaving: Reference[], deleted: boolean): Removal {
   for (const reference of leaving) delete names[fullName(reference)];
   return { id: image.id, untagged: leaving.map(familiarName), deleted };
 }
@@ -91,9 +91,9 @@ export async function removeImage(text: string, force: boolean, containers: Imag
     const user = users.find(({ running }) => running) ?? users[0];
     if (hexOf(image.id).startsWith(text.replace(/^sha256:/, "")) && !names[`docker.io/library/${text}:latest`]) {
       checkRemovalById(image, all, user, force);
-      return takeAway(names, image, all, true);
+      return untag(names, image, all, true);
     }
-    const leaving = leavingWith(withDefaultTag(parseReference(text)), all);
+    const leaving = removedWith(withDefaultTag(parseReference(text)), all);
     const isLast = leaving.length === all.length;
     if (isLast && user && !force) {
       const reason = `container ${user.id.slice(0, 12)} is using its referenced image ${shortId(image.id)}`;
@@ -102,7 +102,7 @@ export async function removeImage(text: string, force: boolean, containers: Imag
         "Remove that container, or add -f.",
       );
     }
-    return takeAway(names, image, leaving, isLast && !user?.running);
+    return untag(names, image, leaving, isLast && !user?.running);
   });
   await finish([removal]);
   return removal;
@@ -119,7 +119,7 @@ export async function pruneImages(
     const references = referencesById(names);
     return listImages().flatMap((image) => {
       const all = references.get(image.id) ?? [];
-      return !used.has(image.id) && wanted(image, all) ? takeAway(names, image, all, true) : [];
+      return !used.has(image.id) && wanted(image, all) ? untag(names, image, all, true) : [];
     });
   });
   return finish(removals);

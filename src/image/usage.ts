@@ -1,4 +1,4 @@
-// How much room images take, as `system df` counts it: by the size of each layer's archive, and each layer once.
+// How much space images take, as `system df` counts it: by the size of each layer's archive, and each layer once.
 import type { Image } from "./images.ts";
 import { chainIds } from "./layers/cache.ts";
 import type { Digest } from "./oci.ts";

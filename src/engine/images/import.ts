@@ -20,7 +20,7 @@ export interface ImportImageRequest {
   platform?: string;
 }
 
-/** It unpacks, so it belongs inside the user namespace. `report` hears of the download of a URL. */
+/** It unpacks, so it belongs inside the user namespace. `report` gets the progress of the download of a URL. */
 export async function importImage(
   context: Context,
   request: ImportImageRequest,

@@ -44,7 +44,7 @@ export async function checkAuth(context: Context, auth: AuthConfig): Promise<{ I
 /** Tries credentials, and stores them where Docker would. */
 export async function login(context: Context, auth: AuthConfig): Promise<void> {
   const registry = parseServer(auth.serveraddress);
-  if (await storeCredentials(registry, await verified(context, registry, auth)))
+  if (await storeCredentials(context, registry, await verified(context, registry, auth)))
     warn(`Your credentials are stored unencrypted in ${dockerConfigPath()}. A credential helper avoids that.`);
 }
 
@@ -54,7 +54,7 @@ export interface LogoutResult {
   wasLoggedIn: boolean;
 }
 
-export async function logout(_context: Context, { serveraddress }: ServerRequest): Promise<LogoutResult> {
+export async function logout(context: Context, { serveraddress }: ServerRequest): Promise<LogoutResult> {
   const registry = parseServer(serveraddress);
-  return { server: serverKey(registry), wasLoggedIn: await eraseCredentials(registry) };
+  return { server: serverKey(registry), wasLoggedIn: await eraseCredentials(context, registry) };
 }

@@ -1,7 +1,7 @@
 import type { Context } from "../../base/context.ts";
 import { createReadStream } from "../../base/fs.ts";
 import { recordEvent } from "../../store/events.ts";
-import { keepDraft, writeBlob } from "../blob-writer.ts";
+import { commitBlob, writeBlob } from "../blob-writer.ts";
 import { hasBlob, streamBlob } from "../blobs.ts";
 import { decompress } from "../compression.ts";
 import { addImage, type Image, type Layer } from "../images.ts";
@@ -31,7 +31,7 @@ async function keepLayer(context: Context, file: StagedFile, diffId: Digest, dif
   // No manifest can name these two, so the layer is kept as the archive inside.
   if (compression === "bzip2" || compression === "xz")
     return { mediaType: MEDIA_TYPE.layer, ...(await writeBlob(context, decompress(open(file)))), diffId, diffSize };
-  await keepDraft(context, path, digest);
+  await commitBlob(context, path, digest);
   const mediaType = { gzip: MEDIA_TYPE.layerGzip, zstd: MEDIA_TYPE.layerZstd, none: MEDIA_TYPE.layer }[
     compression ?? "none"
   ];
@@ -53,7 +53,7 @@ async function storeImage(
   const layers: Layer[] = [];
   for (const [index, file] of files.entries())
     layers.push(await keepLayer(context, file, diffIds[index] as Digest, sizes[index] as number));
-  await keepDraft(context, config.path, config.digest);
+  await commitBlob(context, config.path, config.digest);
   // Keeping a manifest means pushing its layers as they are, which is not worth it for uncompressed ones.
   if (!manifest || layers.some(({ mediaType }) => mediaType === MEDIA_TYPE.layer)) return { id: config.digest, layers };
   await writeBlob(context, [manifest.bytes]);
@@ -62,7 +62,7 @@ async function storeImage(
 
 /** Takes the entries of an archive or a directory. The images are pinned, and nothing lists them yet. */
 export async function draftImages(context: Context, entries: Entries, platform?: Platform): Promise<LoadedImage[]> {
-  using files = new StagedFiles();
+  await using files = new StagedFiles();
   await files.addAll(entries, context.signal);
   const all = (await imagesIn(files, platform)).map((staged) => {
     return {

@@ -1,11 +1,11 @@
-// The files of an archive, set down in the store's scratch space: what they are is told only by files at its end.
+// The files of an archive, kept in a scratch directory, since only the files at its end say what they are.
 
 import { join, posix } from "node:path";
 import { CubbyError } from "../../base/errors.ts";
 import { readFileSync } from "../../base/fs.ts";
 import { Pacer } from "../../base/pacing.ts";
 import { Scratch } from "../../store/scratch.ts";
-import { drafting } from "../blob-writer.ts";
+import { savingTo } from "../blob-writer.ts";
 import { type Compression, compressionOf, MAGIC_BYTES } from "../compression.ts";
 import { Digester, type Measure } from "../digest.ts";
 import type { Entries } from "../tar/entry.ts";
@@ -26,14 +26,14 @@ export function badArchive(fault: string): CubbyError {
   });
 }
 
-export class StagedFiles implements Disposable {
+export class StagedFiles implements AsyncDisposable {
   readonly #scratch = new Scratch();
   /** A link is the name that it leads to. */
   readonly #files = new Map<string, StagedFile | string>();
   #bytesRead = 0;
 
-  [Symbol.dispose](): void {
-    this.#scratch[Symbol.dispose]();
+  [Symbol.asyncDispose](): Promise<void> {
+    return this.#scratch[Symbol.asyncDispose]();
   }
 
   async addAll(entries: Entries, signal: AbortSignal): Promise<void> {
@@ -47,7 +47,7 @@ export class StagedFiles implements Disposable {
       const path = join(this.#scratch.path, String(count));
       const digester = new Digester();
       let head = Buffer.alloc(0);
-      for await (const chunk of drafting(path, digester.through(pacer.through(content ?? []))))
+      for await (const chunk of savingTo(path, digester.through(pacer.through(content ?? []))))
         if (head.length < MAGIC_BYTES) head = Buffer.concat([head, chunk.subarray(0, MAGIC_BYTES)]);
       this.#files.set(name, { path, digest: digester.digest(), size: digester.size, compression: compressionOf(head) });
     }

@@ -13,15 +13,15 @@ import { chainIds, isUnpacked, layerDirectory, unpackedLayers } from "../layers/
 import { extractLayer } from "../layers/unpack.ts";
 import { pin } from "../lease.ts";
 import { type Digest, shortId } from "../oci.ts";
-import { layerMarks } from "../tar/marks.ts";
-import { isMarker, walkTree } from "../tar/walk.ts";
-import { soundImages } from "./records.ts";
+import { isWhiteoutEntry, walkTree } from "../tar/walk.ts";
+import { layerWhiteouts } from "../tar/whiteouts.ts";
+import { intactImages } from "./records.ts";
 
-/** Of files and links. Directories and marks may differ, since a build keeps the directory that its step wrote. */
+/** Of files and links. Directories and whiteouts may differ, since a build keeps the directory that its step wrote. */
 async function fingerprint(directory: string): Promise<Digest> {
   const digester = new Digester();
-  for (const entry of walkTree(AT_FDCWD, directory, "", { marks: layerMarks() })) {
-    if (!["file", "hardlink", "symlink"].includes(entry.kind) || isMarker(entry)) continue;
+  for (const entry of walkTree(AT_FDCWD, directory, "", { whiteouts: layerWhiteouts() })) {
+    if (!["file", "hardlink", "symlink"].includes(entry.kind) || isWhiteoutEntry(entry)) continue;
     digester.add(Buffer.from(JSON.stringify([entry.path, entry.kind, entry.size, entry.target])));
     for await (const chunk of entry.content ?? []) digester.add(chunk);
   }
@@ -29,7 +29,7 @@ async function fingerprint(directory: string): Promise<Digest> {
 }
 
 async function matchesBlob(chainId: Digest, layer: Layer, lower: Layer[]): Promise<boolean> {
-  using scratch = new Scratch();
+  await using scratch = new Scratch();
   const fresh = join(scratch.path, "layer");
   await extractLayer(decompress(streamBlob(layer.digest)), fresh, () => unpackedLayers(lower));
   return (await fingerprint(fresh)) === (await fingerprint(layerDirectory(chainId)));
@@ -42,7 +42,7 @@ export async function* checkLayers(
   runningImages: () => Digest[],
 ): AsyncGenerator<Fault> {
   const seen = new Set<Digest>();
-  const images = soundImages();
+  const images = intactImages();
   for (const { id, layers } of images) {
     await pin(context, id);
     for (const [index, chainId] of chainIds(layers).entries()) {

@@ -8,23 +8,23 @@ import { acquireLock } from "../../store/locks.ts";
 import { storePath } from "../../store/paths.ts";
 import { isDamaged, writeRecord } from "../../store/records.ts";
 import { hasBlob } from "../blobs.ts";
-import { blobsOf, type Image, imagePath, readImage, readSoundImage, storedImageIds } from "../images.ts";
+import { blobsOf, type Image, imagePath, readImage, readIntactImage, storedImageIds } from "../images.ts";
 import { pin } from "../lease.ts";
 import { NAME_FILES, type Names, readNameFile, updateNames, writeNames } from "../names.ts";
 import { type Digest, shortId } from "../oci.ts";
 import { rebuildImage } from "./rebuild.ts";
 
-/** Those whose record is sound, removed ones too. */
-export function soundImages(): Image[] {
-  return storedImageIds().flatMap((id) => readSoundImage(id) ?? []);
+/** Those whose record is intact, removed ones too. */
+export function intactImages(): Image[] {
+  return storedImageIds().flatMap((id) => readIntactImage(id) ?? []);
 }
 
-function soundNames(): Names | undefined {
+function intactNames(): Names | undefined {
   const read = (file: string): Names | undefined => tolerate(["DAMAGED_RECORD"], () => readNameFile(file));
   return read(NAME_FILES.main) ?? read(NAME_FILES.spare);
 }
 
-function namesOf(id: Digest, names = soundNames() ?? {}): string[] {
+function namesOf(id: Digest, names = intactNames() ?? {}): string[] {
   return Object.keys(names).filter((name) => names[name] === id);
 }
 
@@ -33,7 +33,7 @@ export function* checkNames(): Generator<Fault> {
   if (!isLost && !isDamaged(() => readNameFile(NAME_FILES.main))) return;
   const repair = async (): Promise<string> => {
     using _lock = await acquireLock("names");
-    const names = soundNames();
+    const names = intactNames();
     writeNames(names ?? {});
     return names ? "restored from the spare copy" : "emptied. The images are still there: name them with 'cubby tag'";
   };
@@ -42,7 +42,7 @@ export function* checkNames(): Generator<Fault> {
 
 async function restoreRecord(context: Context, id: Digest): Promise<string> {
   await pin(context, id);
-  const image = await rebuildImage(id, soundImages());
+  const image = await rebuildImage(id, intactImages());
   return updateNames((names) => {
     if (image) {
       writeRecord(imagePath(id), image);
@@ -56,11 +56,11 @@ async function restoreRecord(context: Context, id: Digest): Promise<string> {
 }
 
 export function* checkImages(context: Context, corrupt: Set<Digest>): Generator<Fault> {
-  for (const id of new Set([...storedImageIds(), ...Object.values(soundNames() ?? {})])) {
+  for (const id of new Set([...storedImageIds(), ...Object.values(intactNames() ?? {})])) {
     const subject = `the image ${namesOf(id)[0] ?? shortId(id)}`;
     const isLost = isDamaged(() => readImage(id)) || (!readImage(id) && namesOf(id).length > 0);
     if (isLost) yield { problem: `the record of ${subject} is damaged`, repair: () => restoreRecord(context, id) };
-    const image = readSoundImage(id);
+    const image = readIntactImage(id);
     const lacking = image && blobsOf(image).find((digest) => corrupt.has(digest) || !hasBlob(digest));
     if (lacking && !image.removed && existsSync(imagePath(id))) {
       const remedy = `Pull, load or build it again, or remove it with 'cubby rmi -f ${shortId(id)}'.`;

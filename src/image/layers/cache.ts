@@ -5,7 +5,7 @@ import { isInUserNamespace } from "../../sys/caller.ts";
 import { idMapKey } from "../../sys/id-map.ts";
 import type { Layer } from "../images.ts";
 import { type Digest, hexOf } from "../oci.ts";
-import { isWhole, syncSettled } from "./durability.ts";
+import { isIntact, syncSettled } from "./durability.ts";
 
 /** Names each layer together with those beneath it, since what it unpacks to can depend on them. */
 export function chainIds(layers: Pick<Layer, "diffId">[]): Digest[] {
@@ -24,7 +24,7 @@ export function layerDirectory(chainId: Digest): string {
 }
 
 export function isUnpacked(chainId: Digest): boolean {
-  return isWhole(layerDirectory(chainId));
+  return isIntact(layerDirectory(chainId));
 }
 
 /**
@@ -33,7 +33,7 @@ export function isUnpacked(chainId: Digest): boolean {
  */
 export async function unpackedLayers(layers: Layer[], signal?: AbortSignal): Promise<string[]> {
   const directories = chainIds(layers).map(layerDirectory);
-  if (!directories.every(isWhole)) await (await import("./unpack.ts")).unpackLayers(layers, signal);
+  if (!directories.every(isIntact)) await (await import("./unpack.ts")).unpackLayers(layers, signal);
   syncSettled(directories);
   return directories;
 }

@@ -1,5 +1,6 @@
-// An unpacked layer does not wait for the disk, since its blob can make it again. Until a sync has covered it, it bears
-// the id of the boot that wrote it. Only a power cut or a kernel crash loses written data, and both change that id.
+// An unpacked layer does not wait for the disk, since its blob can make it again. Until a sync has covered it, an
+// extended attribute holds the id of the boot that wrote it. Only a power cut or a kernel crash loses written data, and
+// both change that id.
 import { constants } from "node:fs";
 import { tolerate, unlessMissing } from "../../base/errors.ts";
 import { scoped } from "../../sys/descriptors.ts";
@@ -12,38 +13,40 @@ const UNSYNCED_XATTR = "user.cubby.unsynced";
 /** By then the kernel has written the files on its own, and a sync has little to do. */
 const SETTLED_MS = 120_000;
 
-function markOf(directory: string): string | undefined {
+function unsyncedBootOf(directory: string): string | undefined {
   return tolerate(["EACCES"], () => getXattr(AT_FDCWD, directory, UNSYNCED_XATTR)?.toString());
 }
 
-/** Comes before the directory enters the cache. Where it can bear no mark, it is synced instead. */
-export async function markUnsynced(directory: string): Promise<void> {
+/** Comes before the directory enters the cache. Where the attribute cannot be set, it is synced instead. */
+export async function recordUnsynced(directory: string): Promise<void> {
   using handle = scoped(openPath(directory, constants.O_RDONLY));
   const id = bootId();
-  const isMarked =
+  const isRecorded =
     id &&
     tolerate(["ENOTSUP", "EPERM", "EACCES"], () => {
       setXattr(handle.fd, "", UNSYNCED_XATTR, Buffer.from(id));
       return true;
     });
-  await blockingSyscall(isMarked ? "fsync" : "syncfs", handle.fd);
+  await blockingSyscall(isRecorded ? "fsync" : "syncfs", handle.fd);
 }
 
 /** Whether the directory exists and no restart of the machine can have cost it data. */
-export function isWhole(directory: string): boolean {
-  return unlessMissing(() => [undefined, bootId()].includes(markOf(directory))) ?? false;
+export function isIntact(directory: string): boolean {
+  return unlessMissing(() => [undefined, bootId()].includes(unsyncedBootOf(directory))) ?? false;
 }
 
-async function syncAndUnmark(directories: string[]): Promise<void> {
+async function syncAndClear(directories: string[]): Promise<void> {
   using stack = new DisposableStack();
   const fds = directories.map((directory) => stack.use(scoped(openPath(directory, constants.O_RDONLY))).fd);
   await blockingSyscall("syncfs", fds[0] as number);
   for (const fd of fds) removeXattr(fd, "", UNSYNCED_XATTR);
 }
 
-/** Lets layers that are still in use outlive this boot. Nobody waits for it, and a failure only leaves the marks. */
+/** Lets layers that are still in use outlive this boot. Nobody waits for it, and a failure only leaves the attributes. */
 export function syncSettled(directories: string[]): void {
   const ageMs = (directory: string): number => Date.now() - Number(statIfExists(AT_FDCWD, directory)?.ctimeNs) / 1e6;
-  const settled = directories.filter((directory) => markOf(directory) !== undefined && ageMs(directory) > SETTLED_MS);
-  if (settled.length > 0) syncAndUnmark(settled).catch(() => {});
+  const settled = directories.filter(
+    (directory) => unsyncedBootOf(directory) !== undefined && ageMs(directory) > SETTLED_MS,
+  );
+  if (settled.length > 0) syncAndClear(settled).catch(() => {});
 }

@@ -1,9 +1,10 @@
 import { dirname, join } from "node:path";
 import type { Context } from "../../base/context.ts";
-import { CubbyError } from "../../base/errors.ts";
+import { CubbyError, unlessMissing } from "../../base/errors.ts";
 import { existsSync, mkdirSync, renameSync } from "../../base/fs.ts";
+import { Pacer } from "../../base/pacing.ts";
 import { acquireLock } from "../../store/locks.ts";
-import { discardTree, Scratch } from "../../store/scratch.ts";
+import { Scratch, Trash } from "../../store/scratch.ts";
 import { Root } from "../../sys/root.ts";
 import { streamBlob } from "../blobs.ts";
 import { decompress } from "../compression.ts";
@@ -15,23 +16,24 @@ import type { Digest } from "../oci.ts";
 import { extractEntries } from "../tar/extract.ts";
 import { readTar } from "../tar/read.ts";
 import { chainIds, isUnpacked, layerDirectory } from "./cache.ts";
-import { markUnsynced } from "./durability.ts";
+import { recordUnsynced } from "./durability.ts";
 
 const AT_ONCE = 3;
 
 /** Needs the layer's lock. */
 async function moveIntoCache(directory: string, chainId: Digest): Promise<void> {
   const place = layerDirectory(chainId);
-  await markUnsynced(directory);
+  await recordUnsynced(directory);
   mkdirSync(dirname(place), { recursive: true, mode: 0o700 });
-  if (existsSync(place)) discardTree(place);
+  await using stale = new Trash();
+  unlessMissing(() => existsSync(place) && stale.take(place));
   renameSync(directory, place);
 }
 
 /** Moves a finished directory into the cache, unless another process was faster. */
 export async function placeLayer(context: Context, directory: string, chainId: Digest): Promise<void> {
   await pin(context, chainId);
-  using _lock = await acquireLock(`unpack-${chainId}`);
+  using _lock = await acquireLock(`unpack-${chainId}`, "exclusive", context.signal);
   if (!isUnpacked(chainId)) await moveIntoCache(directory, chainId);
 }
 
@@ -44,7 +46,7 @@ export async function extractLayer(
 ): Promise<void> {
   mkdirSync(directory, 0o755);
   using root = Root.at(directory);
-  await extractEntries(readTar(tar), root, { layer: true, lower, signal });
+  await extractEntries(readTar(new Pacer(signal).through(tar)), root, { layer: true, lower, signal });
 }
 
 /** A layer whose blob may still be on its way. */
@@ -70,7 +72,7 @@ async function unpackLayer(
   lower: () => Promise<string[]>,
   signal?: AbortSignal,
 ): Promise<number> {
-  using _lock = await acquireLock(`unpack-${chainId}`);
+  using _lock = await acquireLock(`unpack-${chainId}`, "exclusive", signal);
   if (isUnpacked(chainId)) {
     return (
       source.diffSize ??
@@ -79,7 +81,7 @@ async function unpackLayer(
       })
     );
   }
-  using scratch = new Scratch();
+  await using scratch = new Scratch();
   const directory = join(scratch.path, "layer");
   const size = await checkedRead(source, (tar) => extractLayer(tar, directory, lower, signal));
   await moveIntoCache(directory, chainId);

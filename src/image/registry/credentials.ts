@@ -88,8 +88,8 @@ function fromAuths(
     .find(Boolean);
 }
 
-async function fromHelper(helper: string, registry: string): Promise<Credentials | undefined> {
-  const answer = parseJson((await askHelper(helper, "get", serverKey(registry))) ?? "");
+async function fromHelper(helper: string, registry: string, signal: AbortSignal): Promise<Credentials | undefined> {
+  const answer = parseJson((await askHelper(helper, "get", serverKey(registry), signal)) ?? "");
   if (!isObject(answer) || typeof answer.Secret !== "string" || !answer.Secret) return undefined;
   if (answer.Username === TOKEN_USER) return { username: "", password: "", identityToken: answer.Secret };
   return { username: String(answer.Username ?? ""), password: answer.Secret };
@@ -119,17 +119,17 @@ export async function findCredentials(
   if (given) return given;
   const config = readDockerConfig();
   const helper = helperFor(registry, config);
-  const helped = helper && (await fromHelper(helper, registry));
+  const helped = helper && (await fromHelper(helper, registry, context.signal));
   return helped || fromAuths(config.auths, registry);
 }
 
 /** Resolves with true when they went into the file, unencrypted, for want of a helper. */
-export async function storeCredentials(registry: string, credentials: Credentials): Promise<boolean> {
+export async function storeCredentials(context: Context, registry: string, credentials: Credentials): Promise<boolean> {
   const { username, password, identityToken } = credentials;
   const key = serverKey(registry);
   const helper = helperFor(registry, readDockerConfig());
   const secret = { ServerURL: key, Username: identityToken ? TOKEN_USER : username, Secret: identityToken ?? password };
-  if (helper) await askHelper(helper, "store", JSON.stringify(secret));
+  if (helper) await askHelper(helper, "store", JSON.stringify(secret), context.signal);
   const auth = basicToken({ username, password: identityToken ? "" : password });
   await updateDockerConfig((config) => {
     config.auths = { ...config.auths, [key]: helper ? {} : { auth, identitytoken: identityToken } };
@@ -138,10 +138,11 @@ export async function storeCredentials(registry: string, credentials: Credential
 }
 
 /** Resolves with false when there were none. */
-export async function eraseCredentials(registry: string): Promise<boolean> {
+export async function eraseCredentials(context: Context, registry: string): Promise<boolean> {
   const config = readDockerConfig();
   const helper = helperFor(registry, config);
-  const erased = helper !== undefined && (await askHelper(helper, "erase", serverKey(registry))) !== undefined;
+  const erased =
+    helper !== undefined && (await askHelper(helper, "erase", serverKey(registry), context.signal)) !== undefined;
   if (keysFor(registry, config.auths).length === 0) return erased;
   await updateDockerConfig(({ auths }) => {
     for (const key of keysFor(registry, auths)) delete auths?.[key];

@@ -6,8 +6,8 @@ import { proxyFor } from "./hosts.ts";
 import { settingsPath } from "./settings.ts";
 import type { Reply } from "./transport.ts";
 
-/** A failure that may pass, so the request is worth making again. */
-export class PassingFailure extends CubbyError {
+/** A failure that may be temporary, so the request is worth making again. */
+export class TransientError extends CubbyError {
   /** What the server asked for with Retry-After. */
   waitMs: number | undefined;
 }
@@ -15,8 +15,8 @@ export class PassingFailure extends CubbyError {
 const UNTRUSTED = /CERT|UNABLE_TO_VERIFY|INVALID_CA|INVALID_PURPOSE|HOSTNAME_MISMATCH/;
 const WANTS_CLIENT_CERTIFICATE = /ALERT_(CERTIFICATE_\w+|BAD_CERTIFICATE|UNKNOWN_CA|HANDSHAKE_FAILURE)/;
 const NOT_TLS = /WRONG_VERSION_NUMBER|PACKET_LENGTH_TOO_LONG/;
-const NO_WAY_THERE = /^(ECONNREFUSED|ENOTFOUND|EAI_AGAIN|ENETUNREACH|EHOSTUNREACH|EADDRNOTAVAIL|UND_ERR_ABORTED)$/;
-const PASSING_STATUSES = [408, 429, 500, 502, 503, 504, 520, 522, 524];
+const UNREACHABLE = /^(ECONNREFUSED|ENOTFOUND|EAI_AGAIN|ENETUNREACH|EHOSTUNREACH|EADDRNOTAVAIL|UND_ERR_ABORTED)$/;
+const TRANSIENT_STATUSES = [408, 429, 500, 502, 503, 504, 520, 522, 524];
 
 export function connectionFailure(url: URL, error: unknown): Error {
   if (error instanceof CubbyError) return error;
@@ -40,8 +40,8 @@ export function connectionFailure(url: URL, error: unknown): Error {
   const route = proxy ? `${url.host} through the proxy ${proxy.host}` : url.host;
   const reason = /TIMEOUT/.test(code) ? "it timed out" : code === "ENOTFOUND" ? "no such host" : reasonOf(cause);
   const details = { hint: "Check the name, the network and HTTPS_PROXY, and try again.", cause };
-  if (NO_WAY_THERE.test(code)) return new CubbyError("UNREACHABLE", `cannot reach ${route}: ${reason}`, details);
-  return new PassingFailure("CONNECTION_LOST", `the connection to ${route} failed: ${reason}`, details);
+  if (UNREACHABLE.test(code)) return new CubbyError("UNREACHABLE", `cannot reach ${route}: ${reason}`, details);
+  return new TransientError("CONNECTION_LOST", `the connection to ${route} failed: ${reason}`, details);
 }
 
 function retryAfterMs(text: string | undefined): number | undefined {
@@ -51,26 +51,26 @@ function retryAfterMs(text: string | undefined): number | undefined {
 }
 
 /** The server's own words where they are in a known form. Other bodies may be whole web pages, or echo secrets. */
-async function complaintIn(reply: Reply): Promise<string> {
+async function errorMessageIn(reply: Reply): Promise<string> {
   const body = parseJson(await reply.read(1 << 16).catch(() => ""));
   const first = isObject(body) && Array.isArray(body.errors) ? body.errors[0] : body;
   const text = isObject(first) ? (first.message ?? first.details ?? first.error_description ?? first.code) : undefined;
   return typeof text === "string" && text ? text.slice(0, 300) : `HTTP status ${reply.status}`;
 }
 
-export function isPassing(reply: Reply): boolean {
-  return PASSING_STATUSES.includes(reply.status);
+export function isTransient(reply: Reply): boolean {
+  return TRANSIENT_STATUSES.includes(reply.status);
 }
 
 /** For a reply that is not the one hoped for. `action` is as in "cannot fetch the blob X". */
 export async function replyFailure(reply: Reply, action: string): Promise<CubbyError> {
   const { status, url } = reply;
-  const complaint = await complaintIn(reply);
-  if (isPassing(reply)) {
+  const detail = await errorMessageIn(reply);
+  if (isTransient(reply)) {
     const limited = status === 429;
-    const failure = new PassingFailure(
+    const failure = new TransientError(
       limited ? "RATE_LIMITED" : "REGISTRY_FAILED",
-      `${limited ? "toomanyrequests: " : ""}${url.host} answered ${status}: ${complaint}`,
+      `${limited ? "toomanyrequests: " : ""}${url.host} answered ${status}: ${detail}`,
       { hint: limited ? "Wait, log in for a higher limit, or use a mirror." : "Try again later." },
     );
     failure.waitMs = retryAfterMs(reply.header("retry-after"));
@@ -78,12 +78,12 @@ export async function replyFailure(reply: Reply, action: string): Promise<CubbyE
   }
   if (status === 401 || status === 403) {
     const word = status === 401 ? "unauthorized" : "denied";
-    return new CubbyError("ACCESS_DENIED", `cannot ${action}: ${word}: ${complaint}`, {
+    return new CubbyError("ACCESS_DENIED", `cannot ${action}: ${word}: ${detail}`, {
       hint: "Check the name, and use 'cubby login' with an account that has access.",
     });
   }
   const code = status === 404 ? "NOT_IN_REGISTRY" : "REGISTRY_REFUSED";
-  return new CubbyError(code, `cannot ${action}: ${url.host} answered ${status}: ${complaint}`, {
+  return new CubbyError(code, `cannot ${action}: ${url.host} answered ${status}: ${detail}`, {
     hint: status === 407 ? "Give the proxy's user and password in its URL." : "Check the name and the registry.",
   });
 }

@@ -7,7 +7,7 @@ import { isObject, parseJson } from "../json.ts";
 import { type Document, LARGEST_MANIFEST, parseDocument } from "../manifest.ts";
 import { type Digest, isDigest, MEDIA_TYPE } from "../oci.ts";
 import { familiarRepository, type Reference } from "../reference.ts";
-import { PassingFailure, replyFailure } from "./failures.ts";
+import { replyFailure, TransientError } from "./failures.ts";
 import { Backoff, type RetryOptions, retrying } from "./retry.ts";
 import { Session } from "./session.ts";
 import type { Reply } from "./transport.ts";
@@ -99,7 +99,7 @@ export class Repository {
     // A server may send less than the range asked for, and a body with no length ends wherever its connection does.
     const isFramed = reply.header("content-length") ?? reply.header("transfer-encoding");
     if (position < size && (reply.status === 206 || !isFramed))
-      throw new PassingFailure("CONNECTION_LOST", `${reply.url.host} sent only a part of ${digest}`, {
+      throw new TransientError("CONNECTION_LOST", `${reply.url.host} sent only a part of ${digest}`, {
         hint: "Try again.",
       });
   }
@@ -121,7 +121,7 @@ export class Repository {
         if (offset > before) backoff.reset();
         // A registry that refuses connections in mid-download is probably restarting.
         const isRestarting = offset > 0 && failure instanceof CubbyError && failure.code === "UNREACHABLE";
-        await backoff.after(isRestarting ? new PassingFailure(failure.code, failure.message, failure) : failure);
+        await backoff.after(isRestarting ? new TransientError(failure.code, failure.message, failure) : failure);
       }
     }
   }

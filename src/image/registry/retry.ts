@@ -1,7 +1,7 @@
 import { setTimeout as sleep } from "node:timers/promises";
 import type { Context } from "../../base/context.ts";
 import { debug } from "../../base/diagnostics.ts";
-import { isPassing, PassingFailure, replyFailure } from "./failures.ts";
+import { isTransient, replyFailure, TransientError } from "./failures.ts";
 import { type Reply, type Request, send } from "./transport.ts";
 
 const MOST_ATTEMPTS = 5;
@@ -10,7 +10,7 @@ const LONGEST_WAIT_MS = 120_000;
 
 export interface RetryOptions {
   signal?: AbortSignal;
-  /** Hears of each wait before it starts. */
+  /** Called before each wait. */
   onRetry?: (waitMs: number, failure: Error) => void;
 }
 
@@ -32,7 +32,7 @@ export class Backoff {
   async after(failure: unknown): Promise<void> {
     const { signal, onRetry } = this.#options;
     signal?.throwIfAborted();
-    if (!(failure instanceof PassingFailure) || ++this.#failures >= MOST_ATTEMPTS) throw failure;
+    if (!(failure instanceof TransientError) || ++this.#failures >= MOST_ATTEMPTS) throw failure;
     const waitMs = failure.waitMs ?? FIRST_WAIT_MS * 2 ** (this.#failures - 1) * (1 + Math.random() / 2);
     if (waitMs > LONGEST_WAIT_MS) throw failure;
     debug(`${failure.message}; trying again in ${Math.round(waitMs)} ms`);
@@ -55,6 +55,6 @@ export async function retrying<T>(options: RetryOptions, attempt: () => Promise<
 /** Like `send`, but a reply that says "later" is thrown, for `retrying` to catch. */
 export async function sendOrDefer(context: Context, url: URL, request: Request): Promise<Reply> {
   const reply = await send(context, url, request);
-  if (isPassing(reply)) throw await replyFailure(reply, "");
+  if (isTransient(reply)) throw await replyFailure(reply, "");
   return reply;
 }

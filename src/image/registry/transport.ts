@@ -27,7 +27,7 @@ export interface Request {
 
 const MOST_REDIRECTS = 10;
 /** A registry may take minutes to check and move a large blob before it answers. */
-const UPLOAD_PATIENCE = 20;
+const UPLOAD_TIMEOUT_FACTOR = 20;
 
 export class Reply {
   readonly url: URL;
@@ -134,7 +134,9 @@ async function exchange(context: Context, url: URL, request: Request): Promise<R
         ...(authorization?.origin === url.origin && { authorization: authorization.value }),
       },
       body: typeof body === "function" ? Readable.from(body(), { objectMode: false }) : body,
-      ...(typeof body === "function" && { headersTimeout: registrySettings(context).timeoutMs * UPLOAD_PATIENCE }),
+      ...(typeof body === "function" && {
+        headersTimeout: registrySettings(context).timeoutMs * UPLOAD_TIMEOUT_FACTOR,
+      }),
       signal,
     });
     debug(`${method} ${url.origin}${url.pathname}: ${response.statusCode}`);

@@ -1,6 +1,6 @@
 // One attempt to put a blob into a repository.
 import type { Measure } from "../digest.ts";
-import { PassingFailure, replyFailure } from "./failures.ts";
+import { replyFailure, TransientError } from "./failures.ts";
 import type { Session } from "./session.ts";
 import type { Reply } from "./transport.ts";
 
@@ -42,7 +42,7 @@ export async function uploadBlob(
     const failure = await replyFailure(reply, `push to ${name}`);
     // The registry has forgotten the upload, or holds a part of an earlier try: a fresh one may work.
     const isLost = isUnderWay && (reply.status === 404 || reply.status === 416);
-    throw isLost ? new PassingFailure(failure.code, failure.message, failure) : failure;
+    throw isLost ? new TransientError(failure.code, failure.message, failure) : failure;
   };
   const begun = await accepted(await begin(session, path, upload), false);
   if (begun.status === 201 && upload.mountFrom) return "mounted";

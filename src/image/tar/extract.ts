@@ -7,7 +7,7 @@ import { Extraction, type Placement } from "./extraction.ts";
 import { LayerExtraction } from "./layer-extraction.ts";
 
 export interface ExtractOptions extends Placement {
-  /** Turns a layer's markers into the whiteouts and opaque directories of overlayfs. */
+  /** Turns a layer's .wh. entries into the whiteouts and opaque directories of overlayfs. */
   layer?: boolean;
   /** The unpacked layers beneath that layer, lowest first. It is asked only when an entry depends on them. */
   lower?: () => Promise<string[]>;

@@ -19,7 +19,7 @@ import type { Root } from "../../sys/root.ts";
 import { setXattr } from "../../sys/xattrs.ts";
 import { copyWithHoles, extendFile } from "../holes.ts";
 import { damaged, type Entry, portableXattr } from "./entry.ts";
-import { withhold } from "./withheld.ts";
+import { storeMode } from "./stored-mode.ts";
 
 export interface Placement {
   /** The directory of the root that entries are relative to. */
@@ -75,7 +75,7 @@ export class Extraction implements Disposable {
   }
 
   #modeFor(fd: number, entry: Entry): number {
-    return this.#options.delivered ? entry.mode : withhold(fd, "", entry);
+    return this.#options.delivered ? entry.mode : storeMode(fd, "", entry);
   }
 
   protected openParent(path: string): number {

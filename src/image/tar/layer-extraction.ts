@@ -7,7 +7,7 @@ import type { Root } from "../../sys/root.ts";
 import { type Entry, OPAQUE_MARKER, WHITEOUT_PREFIX } from "./entry.ts";
 import { Extraction } from "./extraction.ts";
 import { LowerTree } from "./lower-tree.ts";
-import { layerMarks } from "./marks.ts";
+import { layerWhiteouts } from "./whiteouts.ts";
 
 /** Outside the user namespace, a directory of a lower layer can be closed even to its owner. */
 const CLOSED = ["EACCES"];
@@ -17,7 +17,7 @@ export class LayerExtraction extends Extraction {
   readonly #findLower: (() => Promise<string[]>) | undefined;
   /** Directories that were made because entries lie in them, and that have had no entry of their own. */
   readonly #implied: Set<string>;
-  /** Markers hide only what is beneath this layer, wherever they stand in it, so they wait for its end. */
+  /** Whiteouts hide only what is beneath this layer, wherever they stand in it, so they wait for its end. */
   readonly #deleted = new Set<string>();
   readonly #opaque = new Set<string>();
   #lower: LowerTree | undefined;
@@ -45,7 +45,7 @@ export class LayerExtraction extends Extraction {
     this.#implied.delete(path);
   }
 
-  /** False for a path that only passes through a directory with a marker's name. */
+  /** False for a path that only passes through a directory with a whiteout's name. */
   #addMarker(path: string): boolean {
     const [directory, name] = [posix.dirname(path), posix.basename(path)];
     if (!name.startsWith(WHITEOUT_PREFIX)) return false;
@@ -81,8 +81,8 @@ export class LayerExtraction extends Extraction {
     this.#withDirectory(posix.dirname(path), (directory) => {
       const name = posix.basename(path);
       const own = statIfExists(directory, name);
-      if (!own) layerMarks().markDeleted(directory, name);
-      else if (own.kind === "directory") layerMarks().markOpaque(directory, name);
+      if (!own) layerWhiteouts().makeWhiteout(directory, name);
+      else if (own.kind === "directory") layerWhiteouts().makeOpaque(directory, name);
     });
   }
 
@@ -93,7 +93,7 @@ export class LayerExtraction extends Extraction {
       if (entry?.kind === "directory" && this.#root.stat(path, "nofollow")?.kind === "directory")
         await super.add(entry);
     }
-    // Overlayfs does not honour the opaque mark on a layer's top directory.
+    // Overlayfs does not honour the opaque attribute on a layer's top directory.
     const topNames = this.#opaque.has("/") ? lower.names("/").map((name) => `/${name}`) : [];
     for (const path of new Set([...this.#deleted, ...topNames])) this.#hide(path, lower);
   }
@@ -101,7 +101,7 @@ export class LayerExtraction extends Extraction {
   override async finish(): Promise<void> {
     if (this.#implied.size > 0 || this.#deleted.size > 0 || this.#opaque.has("/")) await this.#settleWithLower();
     for (const path of this.#opaque)
-      if (path !== "/") this.#withDirectory(path, (fd) => layerMarks().markOpaque(fd, ""));
+      if (path !== "/") this.#withDirectory(path, (fd) => layerWhiteouts().makeOpaque(fd, ""));
     await super.finish();
   }
 }

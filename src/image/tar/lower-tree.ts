@@ -4,24 +4,24 @@ import { tolerate } from "../../base/errors.ts";
 import { scoped } from "../../sys/descriptors.ts";
 import { AT_FDCWD, listDirectory, openDirectoryAt, statIfExists } from "../../sys/files.ts";
 import type { Entry } from "./entry.ts";
-import { layerMarks } from "./marks.ts";
 import { entryAt } from "./walk.ts";
+import { layerWhiteouts } from "./whiteouts.ts";
 
 /** Paths are absolute within the tree. */
 export class LowerTree {
   /** For each path, the layers that have a part in it, top first. Only a directory can have several. */
   readonly #holders = new Map<string, string[]>();
   readonly #files = new Set<string>();
-  readonly #marks = layerMarks();
+  readonly #whiteouts = layerWhiteouts();
 
   constructor(layers: string[]) {
     this.#holders.set("/", layers.toReversed());
   }
 
   #isDeletedIn(directory: string, name: string): boolean {
-    const mark = this.#marks.nameFor(name);
-    const status = tolerate(["ENAMETOOLONG"], () => statIfExists(AT_FDCWD, `${directory}/${mark}`));
-    return status !== undefined && this.#marks.deletedBy(mark, status) === name;
+    const whiteout = this.#whiteouts.nameFor(name);
+    const status = tolerate(["ENAMETOOLONG"], () => statIfExists(AT_FDCWD, `${directory}/${whiteout}`));
+    return status !== undefined && this.#whiteouts.deletedBy(whiteout, status) === name;
   }
 
   #holdersOf(path: string): string[] {
@@ -35,11 +35,11 @@ export class LowerTree {
       const status = statIfExists(AT_FDCWD, layer + path);
       if (!status) continue;
       if (status.kind === "directory") holders.push(layer);
-      else if (holders.length === 0 && this.#marks.deletedBy(name, status) === undefined) {
+      else if (holders.length === 0 && this.#whiteouts.deletedBy(name, status) === undefined) {
         holders.push(layer);
         this.#files.add(path);
       }
-      if (status.kind !== "directory" || this.#marks.isOpaque(AT_FDCWD, layer + path)) break;
+      if (status.kind !== "directory" || this.#whiteouts.isOpaque(AT_FDCWD, layer + path)) break;
     }
     this.#holders.set(path, holders);
     return holders;

@@ -2,9 +2,9 @@
 import { scoped } from "../../sys/descriptors.ts";
 import { AT_FDCWD, type FileStatus, listDirectory, openDirectoryAt, statAt } from "../../sys/files.ts";
 import type { Entry } from "./entry.ts";
-import { layerMarks } from "./marks.ts";
 import { flatten, type Walk } from "./nesting.ts";
 import { entryAt, HardLinks, type WalkOptions } from "./walk.ts";
+import { layerWhiteouts } from "./whiteouts.ts";
 
 interface Shown {
   status: FileStatus;
@@ -14,17 +14,17 @@ interface Shown {
 
 /** `directories` are one directory of several layers, top first. */
 function shownIn(directories: number[]): Map<string, Shown> {
-  const marks = layerMarks();
+  const whiteouts = layerWhiteouts();
   const shown = new Map<string, Shown>();
   const hidden = new Set<string>();
   for (const dir of directories) {
     for (const name of listDirectory(dir).filter((name) => !hidden.has(name))) {
       const status = statAt(dir, name);
-      const deleted = marks.deletedBy(name, status);
+      const deleted = whiteouts.deletedBy(name, status);
       const isDirectory = status.kind === "directory";
       if (deleted === undefined && !shown.has(name)) shown.set(name, { status, holders: [dir] });
       else if (isDirectory) shown.get(name)?.holders.push(dir);
-      if (!isDirectory || marks.isOpaque(dir, name)) hidden.add(deleted ?? name);
+      if (!isDirectory || whiteouts.isOpaque(dir, name)) hidden.add(deleted ?? name);
     }
   }
   return shown;

@@ -5,13 +5,13 @@ import { scoped } from "../../sys/descriptors.ts";
 import { type FileStatus, listDirectory, openAt, openDirectoryAt, readLinkAt, statIfExists } from "../../sys/files.ts";
 import { getXattr, listXattrs } from "../../sys/xattrs.ts";
 import { type Entry, OPAQUE_MARKER, portableXattr, WHITEOUT_PREFIX } from "./entry.ts";
-import type { Marks } from "./marks.ts";
 import { flatten, type Walk } from "./nesting.ts";
-import { restoreWithheld } from "./withheld.ts";
+import { restoreMode } from "./stored-mode.ts";
+import type { WhiteoutFormat } from "./whiteouts.ts";
 
 export interface WalkOptions {
-  /** The tree is an unpacked layer or an upper directory with these marks, which become an archive's markers. */
-  marks?: Marks;
+  /** The tree is an unpacked layer or an upper directory with whiteouts in this format, which become .wh. entries. */
+  whiteouts?: WhiteoutFormat;
   /** Leaves out a name and all beneath it. */
   skip?: (path: string, status: FileStatus) => boolean;
 }
@@ -45,18 +45,18 @@ export function entryAt(dir: number, name: string, path: string, status: FileSta
   const entry: Entry = { path, kind, mode, mtimeNs, size, ...getOwner(dir, name, status, keys) };
   if (kind === "symlink") entry.target = readLinkAt(dir, name);
   else entry.xattrs = xattrsOf(dir, name, keys);
-  if (keys.length > 0) restoreWithheld(dir, name, entry);
+  if (keys.length > 0) restoreMode(dir, name, entry);
   if (kind === "character" || kind === "block") entry.device = { major, minor };
   if (size > 0) entry.content = readContent(dir, name, size);
   return entry;
 }
 
-export function marker(path: string): Entry {
+export function whiteoutEntry(path: string): Entry {
   return { path, kind: "file", mode: 0, uid: 0, gid: 0, size: 0, mtimeNs: 0n };
 }
 
-/** Tells a marker from a file that a container gave a marker's name. */
-export function isMarker({ path, mode, mtimeNs }: Entry): boolean {
+/** Tells a whiteout from a file that a container gave a whiteout's name. */
+export function isWhiteoutEntry({ path, mode, mtimeNs }: Entry): boolean {
   return mode === 0 && mtimeNs === 0n && path.startsWith(WHITEOUT_PREFIX, path.lastIndexOf("/") + 1);
 }
 
@@ -78,26 +78,31 @@ export class HardLinks {
 }
 
 /** `name` in `dir` as the entry `path`, then all beneath it, sorted. The name "." is `dir` itself. */
-export function walkTree(dir: number, name: string, path: string, { marks, skip }: WalkOptions = {}): Generator<Entry> {
+export function walkTree(
+  dir: number,
+  name: string,
+  path: string,
+  { whiteouts, skip }: WalkOptions = {},
+): Generator<Entry> {
   const links = new HardLinks();
 
   function* visit(dir: number, name: string, path: string): Walk {
     const status = statIfExists(dir, name);
     if (!status || skip?.(path, status)) return;
-    const deleted = marks?.deletedBy(name, status);
+    const deleted = whiteouts?.deletedBy(name, status);
     if (deleted !== undefined) {
-      if (name !== OPAQUE_MARKER) yield marker(path.slice(0, -name.length) + WHITEOUT_PREFIX + deleted);
+      if (name !== OPAQUE_MARKER) yield whiteoutEntry(path.slice(0, -name.length) + WHITEOUT_PREFIX + deleted);
       return;
     }
     const entry = entryAt(dir, name, path, status);
     if (!entry) return;
-    if (path || !marks) yield links.link(entry, status);
+    if (path || !whiteouts) yield links.link(entry, status);
     if (entry.kind !== "directory") return;
     using directory = scoped(openDirectoryAt(dir, name));
     const prefix = path && `${path}/`;
-    if (path && marks?.isOpaque(directory.fd, "")) yield marker(prefix + OPAQUE_MARKER);
+    if (path && whiteouts?.isOpaque(directory.fd, "")) yield whiteoutEntry(prefix + OPAQUE_MARKER);
     const children = listDirectory(directory.fd);
-    for (const child of marks?.inOrder(children) ?? children) yield visit(directory.fd, child, prefix + child);
+    for (const child of whiteouts?.inOrder(children) ?? children) yield visit(directory.fd, child, prefix + child);
   }
 
   return flatten(visit(dir, name, path));

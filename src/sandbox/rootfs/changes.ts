@@ -4,7 +4,7 @@ import { unlessMissing } from "../../base/errors.ts";
 import { type Entry, OPAQUE_MARKER, WHITEOUT_PREFIX } from "../../image/tar/entry.ts";
 import { LowerTree } from "../../image/tar/lower-tree.ts";
 import { flatten, type Walk } from "../../image/tar/nesting.ts";
-import { entryAt, HardLinks, marker } from "../../image/tar/walk.ts";
+import { entryAt, HardLinks, whiteoutEntry } from "../../image/tar/walk.ts";
 import { scoped } from "../../sys/descriptors.ts";
 import { AT_FDCWD, type FileStatus, listDirectory, openDirectoryAt, statIfExists } from "../../sys/files.ts";
 import { identityOf, type Noted, readBaseline, stampOf } from "./baseline.ts";
@@ -58,7 +58,7 @@ class Comparison {
     const entry = changed ? unlessMissing(read) : undefined;
     if (entry) yield* this.#emit(this.#links.link(entry, status, { dir, name }));
     if (status.kind !== "directory") return;
-    if (replaced) yield marker(`${path}/${OPAQUE_MARKER}`);
+    if (replaced) yield whiteoutEntry(`${path}/${OPAQUE_MARKER}`);
     if (!changed) this.#waiting.push(read);
     yield this.directory(dir, name, `${path}/`, (!replaced && noted?.[4]) || []);
     if (this.#waiting.at(-1) === read) this.#waiting.pop();
@@ -73,7 +73,7 @@ class Comparison {
     for (const child of [...names].sort()) {
       const status = statIfExists(directory.fd, child);
       if (status) yield* this.#visit(directory.fd, child, prefix + child, status, before.get(child));
-      else if (before.has(child)) yield* this.#emit(marker(prefix + WHITEOUT_PREFIX + child));
+      else if (before.has(child)) yield* this.#emit(whiteoutEntry(prefix + WHITEOUT_PREFIX + child));
     }
   }
 }

@@ -6,9 +6,9 @@ import { mkdirSync, renameSync } from "../../base/fs.ts";
 import { Pacer } from "../../base/pacing.ts";
 import { type Entry, OPAQUE_MARKER, WHITEOUT_PREFIX } from "../../image/tar/entry.ts";
 import { extractEntries } from "../../image/tar/extract.ts";
-import { OVERLAY_MARKS } from "../../image/tar/marks.ts";
 import { mergedEntries } from "../../image/tar/merge.ts";
-import { isMarker, walkTree } from "../../image/tar/walk.ts";
+import { isWhiteoutEntry, walkTree } from "../../image/tar/walk.ts";
+import { OVERLAY_WHITEOUTS } from "../../image/tar/whiteouts.ts";
 import { syncDirectory } from "../../store/records.ts";
 import { Scratch } from "../../store/scratch.ts";
 import { isInUserNamespace } from "../../sys/caller.ts";
@@ -39,8 +39,8 @@ async function copyLayers(lower: string[], tree: string, used: UsedCopy | undefi
 async function replay(upper: string, tree: string): Promise<void> {
   using root = Root.at(tree);
   function* additions(): Generator<Entry> {
-    for (const entry of walkTree(AT_FDCWD, upper, "", { marks: OVERLAY_MARKS })) {
-      if (!isMarker(entry)) {
+    for (const entry of walkTree(AT_FDCWD, upper, "", { whiteouts: OVERLAY_WHITEOUTS })) {
+      if (!isWhiteoutEntry(entry)) {
         yield entry;
         continue;
       }

@@ -1,34 +1,34 @@
 // Outside the user namespace a mode binds the file's owner too, and some attributes cannot be set at all. A file there
-// stays open to its owner, and what was withheld from it waits in an attribute until it is read as an entry again.
+// stays open to its owner, and its real mode and capabilities are kept in an extended attribute.
 
 import { tolerate } from "../../base/errors.ts";
 import { isInUserNamespace } from "../../sys/caller.ts";
 import { getXattr, removeXattr, setXattr } from "../../sys/xattrs.ts";
 import type { Entry } from "./entry.ts";
 
-const WITHHELD_XATTR = "user.cubby.withheld";
+const STORED_MODE_XATTR = "user.cubby.withheld";
 const OWNER_NEEDS: Partial<Record<Entry["kind"], number>> = { file: 0o400, directory: 0o700 };
 
 /** Returns the mode to give the file. */
-export function withhold(dir: number, name: string, { kind, mode, xattrs = new Map() }: Entry): number {
+export function storeMode(dir: number, name: string, { kind, mode, xattrs = new Map() }: Entry): number {
   const needs = OWNER_NEEDS[kind];
   if (isInUserNamespace() || !needs) return mode;
   const privileged = [...xattrs].filter(([key]) => key === "security.capability");
   if ((mode & needs) === needs && privileged.length === 0) {
-    if (kind === "directory") removeXattr(dir, name, WITHHELD_XATTR);
+    if (kind === "directory") removeXattr(dir, name, STORED_MODE_XATTR);
     return mode;
   }
   const text = [mode, ...privileged.map(([, value]) => value.toString("hex"))].join(" ");
   const opened = tolerate(["ENOTSUP", "EPERM"], () => {
-    setXattr(dir, name, WITHHELD_XATTR, Buffer.from(text));
+    setXattr(dir, name, STORED_MODE_XATTR, Buffer.from(text));
     return mode | needs;
   });
   return opened ?? mode;
 }
 
-export function restoreWithheld(dir: number, name: string, entry: Entry): void {
+export function restoreMode(dir: number, name: string, entry: Entry): void {
   if (isInUserNamespace() || !OWNER_NEEDS[entry.kind]) return;
-  const text = tolerate(["EACCES"], () => getXattr(dir, name, WITHHELD_XATTR)?.toString());
+  const text = tolerate(["EACCES"], () => getXattr(dir, name, STORED_MODE_XATTR)?.toString());
   const [, mode, capabilities] = text?.match(/^(\d{1,4})(?: (\w+))?$/) ?? [];
   if (mode) entry.mode = Number(mode) & 0o7777;
   if (capabilities)
