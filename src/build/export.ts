@@ -6,7 +6,7 @@ import { CubbyError, reasonOf } from "../base/errors.ts";
 import { mkdirSync } from "../base/fs.ts";
 import { writeArchive } from "../image/archive/write.ts";
 import type { Image } from "../image/images.ts";
-import { chainIds } from "../image/layers/cache.ts";
+import { chainIds } from "../image/layers/locations.ts";
 import { pin } from "../image/lease.ts";
 import type { Entry } from "../image/tar/entry.ts";
 import { extractEntries } from "../image/tar/extract.ts";

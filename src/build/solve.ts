@@ -2,7 +2,7 @@
 
 import { allEnded } from "../image/concurrency.ts";
 import type { Layer } from "../image/images.ts";
-import { chainIds } from "../image/layers/cache.ts";
+import { chainIds } from "../image/layers/locations.ts";
 import { pin } from "../image/lease.ts";
 import { layersKey, stepKey } from "./cache/keys.ts";
 import { findRecord, type ImportedCache } from "./cache/lookup.ts";

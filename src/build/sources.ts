@@ -1,6 +1,7 @@
 // What a build starts from: its context, its named contexts and images.
 import { type Image, readConfig } from "../image/images.ts";
-import { needsPull, type ObtainOptions, obtainImage } from "../image/obtain.ts";
+import { needsPull, obtainImage } from "../image/obtain.ts";
+import type { ObtainOptions } from "../image/obtain-options.ts";
 import type { Platform } from "../image/oci.ts";
 import { formatPlatform } from "../image/platform.ts";
 import { ignoreRulesOf, openTree } from "./context.ts";

@@ -14,7 +14,7 @@ import { keepReserve } from "../store/reserve.ts";
 import { sweepScratch, Trash } from "../store/scratch.ts";
 import { treeSize, treeSizePaced } from "../sys/tree-size.ts";
 import { blobsOf, type Image, imagePath, readIntactImage, storedImageIds } from "./images.ts";
-import { chainIds } from "./layers/cache.ts";
+import { chainIds } from "./layers/locations.ts";
 import { COLLECTOR_LOCK, pinnedDigests } from "./lease.ts";
 import type { Digest } from "./oci.ts";
 

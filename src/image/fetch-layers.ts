@@ -5,7 +5,7 @@ import { hasBlob } from "./blobs.ts";
 import { allEnded, limiter } from "./concurrency.ts";
 import { Download } from "./download.ts";
 import { type Layer, listImages } from "./images.ts";
-import { chainIds } from "./layers/cache.ts";
+import { chainIds } from "./layers/locations.ts";
 import { unpackStack } from "./layers/unpack.ts";
 import { pin } from "./lease.ts";
 import { type Descriptor, type Digest, shortId } from "./oci.ts";

@@ -1,8 +1,8 @@
 import type { Context } from "../base/context.ts";
 import { CubbyError } from "../base/errors.ts";
 import { replyFailure } from "./registry/failures.ts";
+import type { Reply } from "./registry/reply.ts";
 import { retrying, sendOrDefer } from "./registry/retry.ts";
-import type { Reply } from "./registry/transport.ts";
 import type { TransferListener } from "./transfer-events.ts";
 
 /** Through the same proxies and certificates as registries. The URL's user and password, or else `header`, authorize it. */

@@ -1,20 +1,12 @@
 // The way from a name that a user typed to an image, for `run` and FROM.
+
 import type { Context } from "../base/context.ts";
 import { hasCode } from "../base/errors.ts";
 import { blobsOf, findImage, type Image, readConfig, readImage, requireImage } from "./images.ts";
 import { pin } from "./lease.ts";
-import type { Platform } from "./oci.ts";
+import type { ObtainOptions } from "./obtain-options.ts";
 import { platformRank } from "./platform.ts";
 import { parseReference } from "./reference.ts";
-import type { TransferOptions } from "./transfer-events.ts";
-
-export type PullPolicy = "always" | "missing" | "never";
-
-export interface ObtainOptions extends TransferOptions {
-  pull: PullPolicy;
-  /** Without one, any local image of that name will do, and a pull takes the host's. */
-  platform?: Platform;
-}
 
 function isImageId(name: string): boolean {
   return /^(sha256:[0-9a-f]+|[0-9a-f]{64})$/.test(name);

@@ -9,7 +9,7 @@ import { unpackedLayers } from "./layers/cache.ts";
 import { pin } from "./lease.ts";
 import { badImage, type Document, noSuchPlatform, parseConfig, selectManifest } from "./manifest.ts";
 import { readNames } from "./names.ts";
-import type { ObtainOptions } from "./obtain.ts";
+import type { ObtainOptions } from "./obtain-options.ts";
 import type { ImageConfig, Manifest, Platform } from "./oci.ts";
 import { formatPlatform, hostPlatform, platformRank } from "./platform.ts";
 import {

@@ -1,6 +1,6 @@
 // How much space images take, as `system df` counts it: by the size of each layer's archive, and each layer once.
 import type { Image } from "./images.ts";
-import { chainIds } from "./layers/cache.ts";
+import { chainIds } from "./layers/locations.ts";
 import type { Digest } from "./oci.ts";
 
 function sizesOf({ layers }: Image): [Digest, number][] {

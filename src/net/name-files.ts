@@ -1,8 +1,8 @@
 // The texts of a container's /etc/hosts and /etc/resolv.conf. Without an attachment, it is on the host's network.
 import { CubbyError } from "../base/errors.ts";
 import { canonicalAddress } from "../base/ip.ts";
-import type { Attachment } from "./attachment.ts";
 import { findMembers } from "./members.ts";
+import type { NetworkView } from "./network-view.ts";
 import { DEFAULT_NETWORK } from "./networks.ts";
 import type { NetworkRequest } from "./request.ts";
 import { hostResolverConfig, readHostFile } from "./resolver-config.ts";
@@ -46,7 +46,7 @@ function line(address: string | undefined, names: string[]): string {
   return address ? `${address}\t${words.join(" ")}\n` : "";
 }
 
-function ownLines({ request, endpoints, userEndpoints }: Attachment): string[] {
+function ownLines({ request, endpoints, userEndpoints }: NetworkView): string[] {
   const { hostname, domainname, linkedHosts = [] } = request;
   const names = [domainname ? `${hostname}.${domainname}` : hostname, hostname.split(".")[0] || hostname];
   const linked = linkedHosts.map(({ containerId, names }) =>
@@ -57,7 +57,7 @@ function ownLines({ request, endpoints, userEndpoints }: Attachment): string[] {
   return [...linked, ...addresses.map((address) => line(address, names))];
 }
 
-export function hostsFile(request: NetworkRequest, own: Attachment | undefined): string {
+export function hostsFile(request: NetworkRequest, own: NetworkView | undefined): string {
   const host = own ? own.exits[0]?.network.ipv4.Gateway : "127.0.0.1";
   const base = (!own && readHostFile("/etc/hosts")) || STANDARD_HOSTS;
   const extra = request.extraHosts.map(parseExtraHost);
@@ -70,7 +70,7 @@ export function hostsFile(request: NetworkRequest, own: Attachment | undefined):
   ].join("");
 }
 
-export function resolverFile({ dns = {} }: NetworkRequest, own: Attachment | undefined): string {
+export function resolverFile({ dns = {} }: NetworkRequest, own: NetworkView | undefined): string {
   const given = (list: string[] | undefined): string[] | undefined => (list?.length ? list : undefined);
   if (!own && !Object.values(dns).some(given)) return readHostFile("/etc/resolv.conf") ?? "";
   const host = hostResolverConfig();

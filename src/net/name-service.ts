@@ -4,7 +4,7 @@ import { tolerate } from "../base/errors.ts";
 import { close, O_CLOEXEC, watch } from "../sys/descriptors.ts";
 import { bind, enableOption, listen, socketAddress, type Transport } from "../sys/sockets.ts";
 import { rawSyscall } from "../sys/syscall.ts";
-import type { Attachment } from "./attachment.ts";
+import type { NetworkView } from "./network-view.ts";
 
 const EMBEDDED_ADDRESS = "127.0.0.11";
 const LARGEST_QUERY = 4096;
@@ -13,19 +13,19 @@ const MOST_QUERIES = 1024;
 const IDLE_STREAM_MS = 10_000;
 
 export class NameService implements Disposable {
-  readonly #attachment: Attachment;
+  readonly #view: NetworkView;
   readonly #held = new DisposableStack();
   readonly #streams = new Set<Socket>();
   #embedded = false;
   #queries = 0;
 
-  constructor(attachment: Attachment) {
-    this.#attachment = attachment;
+  constructor(view: NetworkView) {
+    this.#view = view;
   }
 
   /** For resolv.conf. A socket inside would keep the container from binding port 53, and a gateway does not. */
   address(): string | undefined {
-    const { request, endpoints, userEndpoints } = this.#attachment;
+    const { request, endpoints, userEndpoints } = this.#view;
     if (userEndpoints.length > 0 && !request.servesDns)
       this.#embedded ||= tolerate(["EADDRINUSE"], () => this.#listenInside()) ?? false;
     return this.#embedded ? EMBEDDED_ADDRESS : endpoints[0]?.network.ipv4.Gateway;
@@ -34,7 +34,7 @@ export class NameService implements Disposable {
   #listenInside(): true {
     using undo = new DisposableStack();
     const open = (transport: Transport): number => {
-      const fd = undo.adopt(this.#attachment.namespace.openSocket(4, transport), close);
+      const fd = undo.adopt(this.#view.namespace.openSocket(4, transport), close);
       enableOption(fd, "reuseAddress");
       bind(fd, socketAddress(EMBEDDED_ADDRESS, 53));
       return fd;
@@ -67,7 +67,7 @@ export class NameService implements Disposable {
     if (this.#queries >= MOST_QUERIES) return undefined;
     this.#queries++;
     const answer = await import("./dns/resolve.ts")
-      .then(({ resolve }) => resolve(query, transport, this.#attachment))
+      .then(({ resolve }) => resolve(query, transport, this.#view))
       .catch(() => undefined);
     this.#queries--;
     return this.#held.disposed ? undefined : answer;

@@ -1,7 +1,7 @@
 // The secrets that have a meaning by their ids: each gives the Authorization header of a fetch.
 import { CubbyError } from "../../base/errors.ts";
+import { secretValue } from "../secrets.ts";
 import type { Session } from "../session.ts";
-import { secretValue } from "../steps/secrets.ts";
 
 function secretText({ options }: Session, id: string): string | undefined {
   const text = secretValue(options.run.secrets, { id, required: false })?.toString().trim();

@@ -17,8 +17,8 @@ import { type CacheMount, claimMount, MOUNT_DIRECTORY, mountName } from "../cach
 import { entriesOf } from "../files/content.ts";
 import type { Selection } from "../files/select.ts";
 import type { FileOwnership, RunMount } from "../operations.ts";
+import { inMemoryDirectory, secretValue, secretVariable } from "../secrets.ts";
 import { filesFor, type Job } from "./job.ts";
-import { inMemoryDirectory, secretValue, secretVariable } from "./secrets.ts";
 
 function setOwnership(path: string, ownership: FileOwnership): void {
   setOwner(AT_FDCWD, path, ownership);

@@ -6,7 +6,7 @@ import { shortId } from "../../image/oci.ts";
 import { familiarName, parseReference } from "../../image/reference.ts";
 import { printable } from "../cli/output.ts";
 import { labelFields } from "../format/labels.ts";
-import type { ListView } from "../format/list.ts";
+import type { ListView } from "../format/list-view.ts";
 import { formatCreatedAt } from "../format/time.ts";
 import { portsText } from "./ps-ports.ts";
 

@@ -1,7 +1,7 @@
 import { formatSize } from "../../base/units.ts";
 import type { StatsSample } from "../../engine/containers/stats.ts";
 import type { ContainerStats } from "../../engine/containers/stats-sample.ts";
-import type { ListView } from "../format/list.ts";
+import type { ListView } from "../format/list-view.ts";
 
 /** 100 for each CPU. */
 function cpuPercent({ cpu_stats: now, precpu_stats: before }: ContainerStats): number {

@@ -1,5 +1,5 @@
 import { printable } from "../cli/output.ts";
-import type { Fields } from "./list.ts";
+import type { Fields } from "./list-view.ts";
 
 /** The `.Labels` field and the `.Label "key"` method of a list's row. */
 export function labelFields<T>(labelsOf: (item: T) => Record<string, string> | null | undefined): Fields<T> {

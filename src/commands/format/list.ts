@@ -1,21 +1,6 @@
 import { STDOUT, write } from "../cli/output.ts";
 import { alignColumns } from "./columns.ts";
-
-/** Only the fields that a format uses are computed. One that gives a function is a method, such as `.Label "x"`. */
-export type Fields<T> = Record<string, (item: T) => unknown>;
-
-export interface Layout {
-  /** The default, such as "table {{.ID}}\t{{.Names}}". */
-  table: string;
-  /** The title of each field's column. */
-  headers: Record<string, string>;
-}
-
-export interface ListView<T> extends Layout {
-  fields: Fields<T>;
-  /** A template that names an unknown field fails on an empty list too. */
-  checksFields?: boolean;
-}
+import type { Fields, Layout, ListView } from "./list-view.ts";
 
 /** Renders a template that only names text fields, without loading the template engine. Undefined for any other. */
 function renderSimply<T>(template: string, items: T[], view: ListView<T>, titled: boolean): string[] | undefined {

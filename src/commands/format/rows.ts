@@ -5,7 +5,7 @@ import type { TemplateFunction } from "../../base/template/functions.ts";
 import { type Parsed, parseTemplate } from "../../base/template/parse.ts";
 import { asString, GoMap, Struct, type Value } from "../../base/template/values.ts";
 import { JsonStruct, typed } from "./go-types.ts";
-import type { Fields, ListView } from "./list.ts";
+import type { Fields, ListView } from "./list-view.ts";
 
 class Row<T> extends Struct {
   readonly type = "row";

@@ -3,7 +3,7 @@
 import { formatSize } from "../../base/units.ts";
 import type { ImageSummary } from "../../engine/images/list.ts";
 import { shortId } from "../../image/oci.ts";
-import type { Fields } from "../format/list.ts";
+import type { Fields } from "../format/list-view.ts";
 import { formatAgo, formatCreatedAt } from "../format/time.ts";
 
 const NONE = "<none>";

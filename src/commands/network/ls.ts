@@ -4,7 +4,8 @@ import { defineCommand } from "../cli/command.ts";
 import { parseFilterFlags } from "../format/filters.ts";
 import { FILTER_FLAG, FORMAT_FLAG } from "../format/flags.ts";
 import { labelFields } from "../format/labels.ts";
-import { type ListView, printList } from "../format/list.ts";
+import { printList } from "../format/list.ts";
+import type { ListView } from "../format/list-view.ts";
 import { formatCreatedAt } from "../format/time.ts";
 
 function networkView(truncate: boolean): ListView<NetworkInfo> {

@@ -1,6 +1,6 @@
 import type { VolumeInfo } from "../../runtime/volumes/describe.ts";
 import { labelFields } from "../format/labels.ts";
-import type { ListView } from "../format/list.ts";
+import type { ListView } from "../format/list-view.ts";
 
 export const VOLUME_VIEW: ListView<VolumeInfo> = {
   table: "table {{.Driver}}\t{{.Name}}",

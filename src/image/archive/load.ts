@@ -5,7 +5,7 @@ import { commitBlob, writeBlob } from "../blob-writer.ts";
 import { hasBlob, streamBlob } from "../blobs.ts";
 import { decompress } from "../compression.ts";
 import { addImage, type Image, type Layer } from "../images.ts";
-import { chainIds } from "../layers/cache.ts";
+import { chainIds } from "../layers/locations.ts";
 import { unpackStack } from "../layers/unpack.ts";
 import { pin } from "../lease.ts";
 import { LARGEST_CONFIG, noSuchPlatform, parseConfig } from "../manifest.ts";

@@ -7,7 +7,7 @@ import type { Entries, Entry } from "../tar/entry.ts";
 import { walkTree } from "../tar/walk.ts";
 import { layerWhiteouts, OVERLAY_WHITEOUTS } from "../tar/whiteouts.ts";
 import { writeTar } from "../tar/write.ts";
-import { chainIds } from "./cache.ts";
+import { chainIds } from "./locations.ts";
 import { placeLayer } from "./unpack.ts";
 
 /** Stores entries as a layer. It stays uncompressed until it is pushed. */

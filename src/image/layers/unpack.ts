@@ -15,8 +15,8 @@ import { pin } from "../lease.ts";
 import type { Digest } from "../oci.ts";
 import { extractEntries } from "../tar/extract.ts";
 import { readTar } from "../tar/read.ts";
-import { chainIds, isUnpacked, layerDirectory } from "./cache.ts";
 import { recordUnsynced } from "./durability.ts";
+import { chainIds, isUnpacked, layerDirectory } from "./locations.ts";
 
 const AT_ONCE = 3;
 

@@ -7,10 +7,11 @@ import { isObject, parseJson } from "../json.ts";
 import { type Document, LARGEST_MANIFEST, parseDocument } from "../manifest.ts";
 import { type Digest, isDigest, MEDIA_TYPE } from "../oci.ts";
 import { familiarRepository, type Reference } from "../reference.ts";
-import { replyFailure, TransientError } from "./failures.ts";
+import { TransientError } from "./connection-failure.ts";
+import { replyFailure } from "./failures.ts";
+import type { Reply } from "./reply.ts";
 import { Backoff, type RetryOptions, retrying } from "./retry.ts";
 import { Session } from "./session.ts";
-import type { Reply } from "./transport.ts";
 import { type Upload, uploadBlob } from "./upload.ts";
 
 export interface RepositoryOptions extends Pick<RetryOptions, "onRetry"> {

@@ -1,8 +1,10 @@
 import { setTimeout as sleep } from "node:timers/promises";
 import type { Context } from "../../base/context.ts";
 import { debug } from "../../base/diagnostics.ts";
-import { isTransient, replyFailure, TransientError } from "./failures.ts";
-import { type Reply, type Request, send } from "./transport.ts";
+import { TransientError } from "./connection-failure.ts";
+import { isTransient, replyFailure } from "./failures.ts";
+import type { Reply } from "./reply.ts";
+import { type Request, send } from "./transport.ts";
 
 const MOST_ATTEMPTS = 5;
 const FIRST_WAIT_MS = 200;

@@ -5,9 +5,10 @@ import { DOCKER_HUB } from "../reference.ts";
 import { type Challenge, parseChallenge } from "./challenge.ts";
 import { basicToken, type Credentials, findCredentials } from "./credentials.ts";
 import { isInsecure, isLoopback } from "./hosts.ts";
+import type { Reply } from "./reply.ts";
 import { sendOrDefer } from "./retry.ts";
 import { fetchToken, wrongCredentials } from "./token.ts";
-import { type Reply, type Request, send } from "./transport.ts";
+import { type Request, send } from "./transport.ts";
 
 export interface SessionOptions {
   /** Stands in for the registry. */

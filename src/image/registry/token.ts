@@ -6,8 +6,8 @@ import type { Challenge } from "./challenge.ts";
 import { basicToken, type Credentials } from "./credentials.ts";
 import { replyFailure } from "./failures.ts";
 import { isInsecure, isLoopback } from "./hosts.ts";
+import type { Reply } from "./reply.ts";
 import { sendOrDefer } from "./retry.ts";
-import type { Reply } from "./transport.ts";
 
 export interface TokenRequest {
   registry: string;

@@ -1,8 +1,9 @@
 // One attempt to put a blob into a repository.
 import type { Measure } from "../digest.ts";
-import { replyFailure, TransientError } from "./failures.ts";
+import { TransientError } from "./connection-failure.ts";
+import { replyFailure } from "./failures.ts";
+import type { Reply } from "./reply.ts";
 import type { Session } from "./session.ts";
-import type { Reply } from "./transport.ts";
 
 export interface Upload extends Measure {
   /** The blob's bytes from the start. It is called again for each attempt. */

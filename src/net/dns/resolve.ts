@@ -2,10 +2,9 @@
 import { isIP } from "node:net";
 import { addressBytes } from "../../base/ip.ts";
 import type { Transport } from "../../sys/sockets.ts";
-import type { Attachment } from "../attachment.ts";
-import type { Endpoint } from "../endpoint.ts";
 import { findMembers, type Member } from "../members.ts";
 import { HOST_NAME } from "../name-files.ts";
+import type { Membership, NetworkView } from "../network-view.ts";
 import { hostResolverConfig } from "../resolver-config.ts";
 import { forward } from "./forward.ts";
 import { type Question, readQuestion, STATUS, writeAnswer } from "./message.ts";
@@ -31,7 +30,7 @@ function addressRecords(owners: Pick<Member, "ipv4" | "ipv6">[], type: string): 
 }
 
 /** Undefined when nobody on the network has the name. */
-function lookUp({ network, request }: Endpoint, { name, type }: Question): string[] | undefined {
+function lookUp({ network, request }: Membership, { name, type }: Question): string[] | undefined {
   if (type === "PTR" && name.endsWith(".arpa")) {
     const owns = ({ ipv4, ipv6 = ipv4 }: Member): boolean => [ipv4, ipv6].map(reverseName).includes(name);
     const owner = findMembers(network, owns)[0]?.names[0];
@@ -44,7 +43,7 @@ function lookUp({ network, request }: Endpoint, { name, type }: Question): strin
   return owners.length > 0 ? addressRecords(owners, type) : undefined;
 }
 
-function localRecords({ userEndpoints, exits: [exit] }: Attachment, question: Question): string[] | undefined {
+function localRecords({ userEndpoints, exits: [exit] }: NetworkView, question: Question): string[] | undefined {
   for (const endpoint of userEndpoints) {
     const records = lookUp(endpoint, question);
     if (records) return records;
@@ -54,28 +53,20 @@ function localRecords({ userEndpoints, exits: [exit] }: Attachment, question: Qu
     : undefined;
 }
 
-function askOthers(
-  query: Buffer,
-  transport: Transport,
-  attachment: Attachment,
-): Promise<Buffer | undefined> | undefined {
-  const chosen = attachment.request.dns?.servers;
-  if (chosen?.length) return forward(query, transport, chosen, attachment.namespace);
-  if (attachment.exits.length === 0) return undefined; // or names would carry data out of an internal network
+function askOthers(query: Buffer, transport: Transport, view: NetworkView): Promise<Buffer | undefined> | undefined {
+  const chosen = view.request.dns?.servers;
+  if (chosen?.length) return forward(query, transport, chosen, view.namespace);
+  if (view.exits.length === 0) return undefined; // or names would carry data out of an internal network
   const servers = hostResolverConfig().servers.filter((server) => isIP(server));
   return forward(query, transport, servers.length > 0 ? servers : ["127.0.0.1"]);
 }
 
 /** Undefined when the query deserves no answer. */
-export async function resolve(
-  query: Buffer,
-  transport: Transport,
-  attachment: Attachment,
-): Promise<Buffer | undefined> {
+export async function resolve(query: Buffer, transport: Transport, view: NetworkView): Promise<Buffer | undefined> {
   const question = readQuestion(query);
   if (!question) return undefined;
-  const records = localRecords(attachment, question);
+  const records = localRecords(view, question);
   if (records)
     return writeAnswer(question, STATUS.ok, records, transport === "udp" ? LARGEST_PLAIN_DATAGRAM : undefined);
-  return (await askOthers(query, transport, attachment)) ?? writeAnswer(question, STATUS.serverFailure);
+  return (await askOthers(query, transport, view)) ?? writeAnswer(question, STATUS.serverFailure);
 }

@@ -1,15 +1,9 @@
 import type { Container } from "../records/containers.ts";
 import { JsonLog } from "./files/json-log.ts";
 import { withoutFloods } from "./floods.ts";
-import { LineSplitter, type Lines, type StreamName } from "./lines.ts";
+import { LineSplitter, type Lines } from "./lines.ts";
+import type { LogDriver } from "./log-driver.ts";
 import { logSettingsOf } from "./settings.ts";
-
-/** Neither method throws, and every wait is bounded: a log must never hang or kill its container. */
-export interface LogDriver {
-  /** `watched` says that an attached client gets the chunk too. A promise asks for no more output until it settles. */
-  write(stream: StreamName, chunk: Buffer, watched: boolean): Promise<void> | undefined;
-  close(): Promise<void>;
-}
 
 export async function openLog(container: Container): Promise<LogDriver> {
   const { file, remote } = await logSettingsOf(container);

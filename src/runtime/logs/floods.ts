@@ -1,7 +1,8 @@
 // For a log that will go with its container. `run --rm app dump > file` should not fill the disk with a second copy,
 // up to six times as large, of what its client has received.
-import type { LogDriver } from "./driver.ts";
+
 import type { StreamName } from "./lines.ts";
+import type { LogDriver } from "./log-driver.ts";
 
 const BURST_BYTES = 8 << 20;
 const BYTES_PER_SECOND = 1 << 20;

@@ -1,14 +1,8 @@
 import type { BuildEvent } from "../../../build/progress.ts";
 import { isTerminal, STDERR, tell } from "../../cli/output.ts";
+import type { StepDisplay } from "./display.ts";
 import { LiveDisplay } from "./live.ts";
 import { PlainDisplay } from "./plain.ts";
-
-export interface StepDisplay {
-  show(event: BuildEvent): void;
-  /** Takes what is still changing off the screen, for another line to be written. */
-  clear?(): void;
-  close?(succeeded: boolean): void;
-}
 
 function showAsJson(event: BuildEvent): void {
   const fields =

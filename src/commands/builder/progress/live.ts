@@ -2,7 +2,7 @@
 import { stripVTControlCharacters } from "node:util";
 import type { BuildEvent, Outcome } from "../../../build/progress.ts";
 import { STDERR, write } from "../../cli/output.ts";
-import type { StepDisplay } from "./index.ts";
+import type { StepDisplay } from "./display.ts";
 import { ShownStep } from "./step.ts";
 
 const REDRAW_MS = 100;

@@ -2,7 +2,7 @@
 
 import type { BuildEvent } from "../../../build/progress.ts";
 import { STDERR, write } from "../../cli/output.ts";
-import type { StepDisplay } from "./index.ts";
+import type { StepDisplay } from "./display.ts";
 import { ShownStep } from "./step.ts";
 
 export class PlainDisplay implements StepDisplay {

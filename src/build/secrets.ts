@@ -1,10 +1,10 @@
-import { fromBytes, toBytes } from "../../base/bytes.ts";
-import { environmentEntries, valueIn } from "../../base/environment.ts";
-import { CubbyError, reasonOf } from "../../base/errors.ts";
-import { readFileSync } from "../../base/fs.ts";
-import { MOUNT } from "../../sys/mounts.ts";
-import { syscall } from "../../sys/syscall.ts";
-import type { Secret } from "../options.ts";
+import { fromBytes, toBytes } from "../base/bytes.ts";
+import { environmentEntries, valueIn } from "../base/environment.ts";
+import { CubbyError, reasonOf } from "../base/errors.ts";
+import { readFileSync } from "../base/fs.ts";
+import { MOUNT } from "../sys/mounts.ts";
+import { syscall } from "../sys/syscall.ts";
+import type { Secret } from "./options.ts";
 
 /** A pipe can be read only once. */
 const values = new WeakMap<Secret, Buffer>();
