@@ -1,7 +1,5 @@
 import { CubbyError } from "../../base/errors.ts";
-import { openSession } from "../../runtime/container/control.ts";
-import { requireContainer } from "../../runtime/records/containers.ts";
-import { isActive, readState } from "../../runtime/records/state.ts";
+import { attachRunning, inspectStreams } from "../../engine/containers/attach.ts";
 import { defineCommand } from "../cli/command.ts";
 import { DETACH_KEYS_FLAG } from "./session/detach-keys.ts";
 import { Session, SIG_PROXY_FLAG } from "./session/session.ts";
@@ -16,13 +14,11 @@ export const command = defineCommand({
     "detach-keys": DETACH_KEYS_FLAG,
     "sig-proxy": SIG_PROXY_FLAG,
   },
-  async run(flags, [name = ""]) {
-    const container = requireContainer(name);
-    if (!isActive(readState(container.id))) {
+  async run(flags, [name = ""], context) {
+    const container = inspectStreams(context, { name });
+    if (!container.running)
       throw new CubbyError("NOT_RUNNING", "cannot attach to a stopped container", { hint: "Start it first." });
-    }
-    const { OpenStdin, Tty: tty } = container.config;
-    const session = new Session({ stdin: OpenStdin && !flags["no-stdin"], tty }, flags);
-    return session.run(container, (attach) => openSession(container, { op: "attach", ...attach }));
+    const session = new Session({ stdin: container.openStdin && !flags["no-stdin"], tty: container.tty }, flags);
+    return session.run(context, container, (streams) => attachRunning(context, { name: container.id, ...streams }));
   },
 });

@@ -1,7 +1,7 @@
-import { askRunning, openSession } from "../../runtime/container/control.ts";
-import { requireContainer } from "../../runtime/records/containers.ts";
+import { inspectStreams } from "../../engine/containers/attach.ts";
+import { execAttached, execDetached } from "../../engine/containers/exec.ts";
 import { defineCommand } from "../cli/command.ts";
-import { checkWorkdir, PROCESS_FLAGS } from "./request/process.ts";
+import { PROCESS_FLAGS } from "./request/process.ts";
 import { collectEnvironment } from "./request/variables.ts";
 import { DETACH_KEYS_FLAG } from "./session/detach-keys.ts";
 import { Session } from "./session/session.ts";
@@ -18,16 +18,14 @@ export const command = defineCommand({
     "detach-keys": DETACH_KEYS_FLAG,
     privileged: { type: "boolean", help: "Give the command every capability" },
   },
-  async run(flags, [name = "", ...argv]) {
-    const container = requireContainer(name);
-    const { user, privileged, tty = false, interactive: stdin = false } = flags;
-    const env = collectEnvironment(flags["env-file"], flags.env);
-    const request = { op: "exec", argv, env, user, cwd: checkWorkdir(flags.workdir), privileged, tty } as const;
-    if (flags.detach) return void (await askRunning(container, request));
+  async run(flags, [name = "", ...Cmd], context) {
+    const container = inspectStreams(context, { name });
+    const { user: User, privileged: Privileged, tty = false, interactive: stdin = false } = flags;
+    const Env = collectEnvironment(flags["env-file"], flags.env);
+    const config = { Cmd, Env, User, WorkingDir: flags.workdir, Privileged, Tty: tty };
+    const request = { name: container.id, config };
+    if (flags.detach) return execDetached(context, request);
     const session = new Session({ stdin, tty }, { ...flags, "sig-proxy": false });
-    return session.run(container, async (attach) => {
-      const { connection, reply } = await openSession(container, { ...request, attach });
-      return { connection, execId: reply.execId };
-    });
+    return session.run(context, container, (streams) => execAttached(context, { ...request, ...streams }));
   },
 });

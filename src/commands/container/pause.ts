@@ -1,6 +1,6 @@
-import { pauseContainer } from "../../runtime/container/control.ts";
+import { pauseContainer } from "../../engine/containers/pause.ts";
 import { defineCommand } from "../cli/command.ts";
-import { actOnEach } from "./each.ts";
+import { actOnNames } from "./each.ts";
 
 export const command = defineCommand({
   summary: "Suspend every process of running containers",
@@ -8,5 +8,5 @@ export const command = defineCommand({
   example: "pause web",
   args: [1, Infinity],
   flags: {},
-  run: (_flags, names) => actOnEach(names, pauseContainer),
+  run: (_flags, names, context) => actOnNames(names, (name) => pauseContainer(context, { name })),
 });

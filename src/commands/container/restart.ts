@@ -1,6 +1,6 @@
-import { restartContainer } from "../../runtime/container/control.ts";
+import { restartContainer } from "../../engine/containers/stop.ts";
 import { defineCommand } from "../cli/command.ts";
-import { actOnEach } from "./each.ts";
+import { actOnNames } from "./each.ts";
 import { STOP_FLAGS, stopOptions } from "./stop.ts";
 
 export const command = defineCommand({
@@ -9,8 +9,8 @@ export const command = defineCommand({
   example: "restart web",
   args: [1, Infinity],
   flags: STOP_FLAGS,
-  run(flags, names) {
+  run(flags, names, context) {
     const options = stopOptions(flags);
-    return actOnEach(names, (container) => restartContainer(container, options));
+    return actOnNames(names, (name) => restartContainer(context, { name, ...options }));
   },
 });

@@ -1,4 +1,4 @@
-import { startContainer } from "../../runtime/container/control.ts";
+import { ensureStarted, startAttached } from "../../engine/containers/start.ts";
 import { dismissPreparedSupervisor, prepareSupervisor } from "../../runtime/rpc/spawn.ts";
 import { defineCommand } from "../cli/command.ts";
 import { print } from "../cli/output.ts";
@@ -30,18 +30,16 @@ export const command = defineCommand({
       dismissPreparedSupervisor();
       await enterNamespace("required");
     }
-    await prepareSupervisor();
+    context.resources.use(await prepareSupervisor());
     const request = await buildRequest(flags, args);
     const { AttachStdin: stdin, AttachStdout: stdout, AttachStderr: stderr, Tty: tty } = request.config;
     const session = new Session({ stdin, stdout, stderr, tty }, flags);
     const container = await newContainer(context, request, flags);
     if (flags.detach) {
-      await startContainer(container);
+      await ensureStarted(context, { name: container.id });
       return print(container.id);
     }
     if (!stdout && !stderr) print(container.id);
-    return session.run(container, async (attach) => ({
-      connection: await startContainer(container, attach),
-    }));
+    return session.run(context, container, (streams) => startAttached(context, { name: container.id, ...streams }));
   },
 });

@@ -1,6 +1,6 @@
 import { CubbyError } from "../../base/errors.ts";
-import { startContainer } from "../../runtime/container/control.ts";
-import { requireContainer } from "../../runtime/records/containers.ts";
+import { inspectStreams } from "../../engine/containers/attach.ts";
+import { ensureStarted, startAttached } from "../../engine/containers/start.ts";
 import { defineCommand } from "../cli/command.ts";
 import { attemptEach } from "../cli/failure.ts";
 import { print } from "../cli/output.ts";
@@ -17,18 +17,20 @@ export const command = defineCommand({
     interactive: { type: "boolean", short: "i", help: "Attach stdin too" },
     "detach-keys": DETACH_KEYS_FLAG,
   },
-  async run(flags, names) {
+  async run(flags, names, context) {
     if (!flags.attach && !flags.interactive) {
       return attemptEach(names, async (name) => {
-        (await startContainer(requireContainer(name))).close();
+        await ensureStarted(context, { name });
         print(name);
       });
     }
     if (names.length > 1)
       throw new CubbyError("USAGE", "you cannot start and attach multiple containers at once", { hint: "Name one." });
-    const container = requireContainer(names[0] ?? "");
-    const { OpenStdin, Tty: tty } = container.config;
-    const session = new Session({ stdin: Boolean(flags.interactive) && OpenStdin, tty }, flags);
-    return session.run(container, async (attach) => ({ connection: await startContainer(container, attach) }));
+    const container = inspectStreams(context, { name: names[0] ?? "" });
+    const session = new Session(
+      { stdin: Boolean(flags.interactive) && container.openStdin, tty: container.tty },
+      flags,
+    );
+    return session.run(context, container, (streams) => startAttached(context, { name: container.id, ...streams }));
   },
 });

@@ -1,9 +1,8 @@
-import { stopContainer } from "../../runtime/container/control.ts";
-import type { StopOptions } from "../../runtime/rpc/protocol.ts";
+import { ensureStopped, type StopRequest } from "../../engine/containers/stop.ts";
 import { parseSignal } from "../../sys/signals.ts";
 import { defineCommand, type FlagValues } from "../cli/command.ts";
 import { optional, parseInteger } from "../cli/values.ts";
-import { actOnEach } from "./each.ts";
+import { actOnNames } from "./each.ts";
 
 export const STOP_FLAGS = {
   signal: { type: "string", short: "s", value: "SIGNAL", help: "Send this instead of the container's stop signal" },
@@ -16,7 +15,7 @@ export const STOP_FLAGS = {
   },
 } as const;
 
-export function stopOptions({ signal, timeout }: FlagValues<typeof STOP_FLAGS>): StopOptions {
+export function stopOptions({ signal, timeout }: FlagValues<typeof STOP_FLAGS>): Omit<StopRequest, "name"> {
   if (signal) parseSignal(signal);
   return { signal, timeout: optional(timeout, (text) => parseInteger(text, "--timeout")) };
 }
@@ -27,8 +26,8 @@ export const command = defineCommand({
   example: "stop -t 30 db",
   args: [1, Infinity],
   flags: STOP_FLAGS,
-  run(flags, names) {
+  run(flags, names, context) {
     const options = stopOptions(flags);
-    return actOnEach(names, (container) => stopContainer(container, options));
+    return actOnNames(names, (name) => ensureStopped(context, { name, ...options }));
   },
 });

@@ -1,6 +1,6 @@
-import { unpauseContainer } from "../../runtime/container/control.ts";
+import { unpauseContainer } from "../../engine/containers/pause.ts";
 import { defineCommand } from "../cli/command.ts";
-import { actOnEach } from "./each.ts";
+import { actOnNames } from "./each.ts";
 
 export const command = defineCommand({
   summary: "Let paused containers go on",
@@ -8,5 +8,5 @@ export const command = defineCommand({
   example: "unpause web",
   args: [1, Infinity],
   flags: {},
-  run: (_flags, names) => actOnEach(names, unpauseContainer),
+  run: (_flags, names, context) => actOnNames(names, (name) => unpauseContainer(context, { name })),
 });

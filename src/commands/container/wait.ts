@@ -1,5 +1,4 @@
-import { waitForContainer } from "../../runtime/container/control.ts";
-import { requireContainer } from "../../runtime/records/containers.ts";
+import { waitContainer } from "../../engine/containers/wait.ts";
 import { defineCommand } from "../cli/command.ts";
 import { attemptEach } from "../cli/failure.ts";
 import { print } from "../cli/output.ts";
@@ -10,10 +9,10 @@ export const command = defineCommand({
   example: "wait job",
   args: [1, Infinity],
   flags: {},
-  run(_flags, names) {
+  run(_flags, names, context) {
     // All waits begin now: a container with --rm may be gone by the time that its turn comes.
-    const statuses = names.map(async (name) => waitForContainer(requireContainer(name)));
+    const statuses = names.map((name) => waitContainer(context, { name }));
     for (const status of statuses) status.catch(() => {});
-    return attemptEach(statuses, async (status) => print(String(await status)));
+    return attemptEach(statuses, async (status) => print(String((await status).StatusCode)));
   },
 });

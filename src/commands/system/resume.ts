@@ -1,5 +1,5 @@
-import { startContainer } from "../../runtime/container/control.ts";
-import { resumableContainers } from "../../runtime/container/resume.ts";
+import { resumableContainers } from "../../engine/containers/resume.ts";
+import { ensureStarted } from "../../engine/containers/start.ts";
 import { defineCommand } from "../cli/command.ts";
 import { attemptEach } from "../cli/failure.ts";
 import { print } from "../cli/output.ts";
@@ -10,9 +10,9 @@ export const command = defineCommand({
   example: "system resume",
   args: [0, 0],
   flags: {},
-  run: () =>
-    attemptEach(resumableContainers(), async (container) => {
-      (await startContainer(container)).close();
+  run: (_flags, _args, context) =>
+    attemptEach(resumableContainers(context), async (container) => {
+      await ensureStarted(context, { name: container.id });
       print(container.name);
     }),
 });

@@ -13,12 +13,14 @@ import {
   salvageContainer,
 } from "../records/containers.ts";
 import { readState, tryClaim } from "../records/state.ts";
+import { dismissWaitingClients } from "../rpc/waiting-clients.ts";
 import { detachUnusedVolumes } from "../volumes/remove.ts";
 
 async function moveToTrash(id: string, withVolumes: boolean, trash: Trash): Promise<void> {
   using _lock = await lockContainers();
   const container = salvageContainer(id);
   if (!container) return;
+  using _clients = dismissWaitingClients(id);
   trash.take(containerPath(id));
   releaseName(container.name, id);
   const anonymous = container.mounts.flatMap((mount) => (mount.anonymous && mount.Name ? [mount.Name] : []));

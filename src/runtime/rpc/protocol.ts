@@ -4,6 +4,7 @@
 import type { ErrorData } from "../../base/errors.ts";
 import type { ProcessUser } from "../../sandbox/spec.ts";
 import type { TerminalSize } from "../../sys/terminal.ts";
+import type { AttachedStreams, ExecCommand } from "../records/execs.ts";
 import type { Limits } from "../records/limits-config.ts";
 
 /** The hidden first argument that makes Cubby a supervisor, and the descriptor of its first connection. */
@@ -11,12 +12,7 @@ export const SUPERVISOR_ARGUMENT = "__supervise";
 export const FIRST_CONNECTION_FD = 3;
 export const SOCKET_NAME = "control.sock";
 
-export interface AttachOptions {
-  stdin: boolean;
-  stdout: boolean;
-  stderr: boolean;
-  size?: TerminalSize;
-}
+export type AttachOptions = AttachedStreams;
 
 export interface StopOptions {
   signal?: string;
@@ -24,44 +20,60 @@ export interface StopOptions {
   timeout?: number;
 }
 
-export interface ExecOptions {
-  argv: string[];
-  env?: string[];
-  user?: string;
-  cwd?: string;
-  privileged?: boolean;
-  tty?: boolean;
+export interface ExecOptions extends ExecCommand {
   /** Without it, the process is left to run with its output unread. */
   attach?: AttachOptions;
 }
 
-export type Request =
-  | { op: "supervise"; id: string; attach?: AttachOptions }
-  | ({ op: "attach" } & AttachOptions)
-  | ({ op: "exec" } & ExecOptions)
-  | ({ op: "stop" | "restart" } & StopOptions)
-  | { op: "kill"; signal: string }
-  /** Asks who processes are whose ids are emulated. */
-  | { op: "users"; pids: number[] }
-  | { op: "limit"; limits: Limits }
-  | { op: "resize"; size: TerminalSize; execId?: string }
-  /** Pauses until the client ends its side of the connection, and answers again then. */
-  | { op: "hold" }
-  /** "start" finds it started, "status" does nothing, and "reload" reads container.json again. */
-  | { op: "start" | "status" | "wait" | "pause" | "unpause" | "reload" };
+type Nothing = Record<never, never>;
 
-/** The first message answers the request. On a connection with streams, a second one ends them with `exitCode`. */
-export interface Reply {
-  error?: ErrorData;
+/** For each operation, what its request carries and what its reply does. */
+interface Operations {
+  /** The first request to a new supervisor. `taken` says that another one has the container. */
+  supervise: [{ id: string; attach?: AttachOptions }, { taken?: boolean }];
+  attach: [AttachOptions, Nothing];
+  /** `execId` names an exec that was created earlier. The first release ignores it, and answers with an id of its own. */
+  exec: [ExecOptions & { execId?: string }, { execId: string }];
+  /** Answers when the container next stops, even if it then restarts. */
+  wait: [Nothing, { exitCode: number }];
+  /** Finds the container started, or refuses because it is paused. */
+  start: [Nothing, Nothing];
+  stop: [StopOptions, Nothing];
+  restart: [StopOptions, Nothing];
+  kill: [{ signal: string }, Nothing];
+  pause: [Nothing, Nothing];
+  unpause: [Nothing, Nothing];
+  /** Pauses until the client ends its side of the connection, and answers again then. */
+  hold: [Nothing, Nothing];
+  resize: [{ size: TerminalSize; execId?: string }, Nothing];
+  limit: [{ limits: Limits }, Nothing];
+  /** Asks for the users of processes whose ids are emulated. */
+  users: [{ pids: number[] }, { users?: ProcessUser[] }];
+  /** Reads container.json again. */
+  reload: [Nothing, Nothing];
+  /** Does nothing. Its reply shows that every earlier connection's request has been read. */
+  status: [Nothing, Nothing];
+}
+
+export type Operation = keyof Operations;
+export type Request<Op extends Operation = Operation> = { [Each in Op]: { op: Each } & Operations[Each][0] }[Op];
+export type Result<Op extends Operation> = Operations[Op][1];
+/** `op` is not on the wire: the client takes it from its request. */
+export type Reply<Op extends Operation = Operation> = { [Each in Op]: { op: Each } & Result<Each> }[Op];
+
+/** The second message on a connection with streams. It has no status when the client was only detached. */
+export interface StreamEnd {
+  exitCode?: number;
+}
+
+export interface Diagnostics {
   warnings?: string[];
   /** What --debug shows of a start. */
   trace?: string[];
-  /** To "supervise": another supervisor has the container. */
-  taken?: boolean;
-  execId?: string;
-  exitCode?: number;
-  users?: ProcessUser[];
 }
+
+/** The payload of a frame of the kind `message`. */
+export type Message<Body = Result<Operation> | StreamEnd> = Diagnostics & (Body | { error: ErrorData });
 
 export const FRAME = { message: 0, stdout: 1, stderr: 2 } as const;
 export const FRAME_HEADER_BYTES = 5;

@@ -5,6 +5,7 @@ import { spawnInsideNamespace } from "../../store/user-namespace/spawn.ts";
 import { close, socketPair } from "../../sys/descriptors.ts";
 import { collectChild, sendSignal } from "../../sys/processes.ts";
 import { SIGKILL } from "../../sys/signals.ts";
+import { rawSyscall } from "../../sys/syscall.ts";
 import { SUPERVISOR_ARGUMENT } from "./protocol.ts";
 
 interface Spawned {
@@ -12,7 +13,10 @@ interface Spawned {
   connection: number;
 }
 
-let spare: Spawned | undefined;
+/** Those that boot ahead of need. */
+const spares = new Set<Spawned>();
+/** Those that were given a container, and are children of this process until it collects them. */
+const children = new Set<number>();
 
 async function spawnOne(): Promise<Spawned> {
   using undo = new DisposableStack();
@@ -23,26 +27,48 @@ async function spawnOne(): Promise<Spawned> {
   return { pid, connection };
 }
 
-/** Has one boot while this process is still at work, unless one is waiting already. */
-export async function prepareSupervisor(): Promise<void> {
-  if (spare) return;
-  spare = await spawnOne();
-  process.on("exit", dismissPreparedSupervisor);
-}
-
-export function dismissPreparedSupervisor(): void {
-  if (!spare) return;
+function dismiss(spare: Spawned): void {
+  if (!spares.delete(spare)) return;
   sendSignal(spare.pid, SIGKILL);
   collectChild(spare.pid);
   close(spare.connection);
-  spare = undefined;
 }
 
-/** The connection to the prepared supervisor, or else to a new one. */
+/**
+ * Has one boot while this process is still at work, unless one is waiting already.
+ * Disposing of the result ends that supervisor if no container has taken it.
+ */
+export async function prepareSupervisor(): Promise<Disposable> {
+  const spare = spares.size === 0 ? await spawnOne() : undefined;
+  if (spare) spares.add(spare);
+  return { [Symbol.dispose]: () => spare && dismiss(spare) };
+}
+
+/** For a process that is about to replace itself, and so will dispose of nothing. */
+export function dismissPreparedSupervisor(): void {
+  spares.forEach(dismiss);
+}
+
+function reapChildren(): void {
+  const WNOHANG = 1;
+  for (const pid of children) if (rawSyscall("wait4", pid, null, WNOHANG, null) !== 0) children.delete(pid);
+  if (children.size === 0) process.off("SIGCHLD", reapChildren);
+}
+
+/** A listener for a signal holds no descriptor or thread for each child, and does not keep this process alive. */
+function reapWhenEnded(pid: number): void {
+  if (children.size === 0) process.on("SIGCHLD", reapChildren);
+  children.add(pid);
+  reapChildren(); // it may have ended already
+}
+
+/** The connection to a prepared supervisor, or else to a new one. */
 export async function takeSupervisor(): Promise<number> {
-  const taken = spare;
-  spare = undefined;
-  const { pid, connection } = taken ?? (await spawnOne());
+  const [spare] = spares;
+  if (spare) spares.delete(spare);
+  const { pid, connection } = spare ?? (await spawnOne());
   debug(`started a supervisor, process ${pid}`);
+  // By then the request is on its way, and this process has only to wait.
+  setImmediate(reapWhenEnded, pid);
   return connection;
 }

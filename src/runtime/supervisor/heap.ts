@@ -2,16 +2,17 @@
 import { collectGarbage } from "../../sys/collector.ts";
 import { stopGrowing, stopOptimizing } from "../../sys/v8-flags.ts";
 
-/** Not at once: code that loads under changed flags loads slowly, and the first chores load the most. */
-const CHORES_BEFORE_LIMITS = 4;
-const CHORES_PER_COLLECTION = 100;
+/** Not at once: code that loads under changed flags loads slowly, and the first requests load the most. */
+const REQUESTS_BEFORE_LIMITS = 4;
+const REQUESTS_PER_COLLECTION = 100;
 
-let chores = 0;
+let requests = 0;
 
+/** A health check counts as one too. */
 export function countRequest(): void {
-  if (++chores === CHORES_BEFORE_LIMITS) {
+  if (++requests === REQUESTS_BEFORE_LIMITS) {
     stopOptimizing();
     stopGrowing();
   }
-  if (chores % CHORES_PER_COLLECTION === 0) collectGarbage({ type: "major" });
+  if (requests % REQUESTS_PER_COLLECTION === 0) collectGarbage({ type: "major" });
 }

@@ -1,4 +1,4 @@
-// The states of a supervised container, and the moves between them.
+// The state machine of a supervised container. Its transitions take turns, so each finds the phase that the last left.
 
 import { CubbyError, errorToData, tolerate } from "../../base/errors.ts";
 import { LONGEST_TIMER_MS } from "../../base/timers.ts";
@@ -6,13 +6,13 @@ import { timestamp } from "../../base/units.ts";
 import { processIdentity } from "../../sys/processes.ts";
 import { parseSignal, SIGKILL } from "../../sys/signals.ts";
 import type { TerminalSize } from "../../sys/terminal.ts";
-import { notRunning } from "../container/control.ts";
+import { notRunning, restartingError } from "../container/control.ts";
 import { destroyContainer } from "../container/remove.ts";
 import { type Container, recordContainerEvent, requireContainer } from "../records/containers.ts";
 import { type ContainerState, type Health, readState, writeState } from "../records/state.ts";
 import type { StopOptions } from "../rpc/protocol.ts";
 import { monitorHealth } from "./health.ts";
-import { unpause } from "./pause.ts";
+import { type AfterExit, checkTransition, isLive, type LivePhase, type Phase } from "./phases.ts";
 import { nextDelay, shouldRestart } from "./restart-policy.ts";
 import { Run } from "./run.ts";
 
@@ -21,34 +21,39 @@ const DEFAULT_STOP_SECONDS = 10;
 const SETUP_FAILED = 128;
 const NO_PROCESS = { pid: 0, pidIdentity: undefined, mountNamespace: undefined };
 
+/** `done` is to be awaited after the turn that began the stop. There is none when the supervisor had ended already. */
+interface Stopping {
+  done?: Promise<unknown>;
+}
+
 export class LifeCycle {
   container: Container;
+  /** What state.json tells other processes. */
   state: ContainerState;
-  run: Run | undefined;
-  /** True once the container will not run again under this supervisor. */
-  over = false;
-  readonly #onOver: () => void;
-  /** The present run's end, or the present wait before a restart. Settles when its outcome is recorded. */
-  #phase = Promise.withResolvers<number>();
-  #restartTimer: NodeJS.Timeout | undefined;
-  #delay = 0;
-  #stopping = false;
-  /** The start that is under way, which every other move waits for. */
-  #starting: Promise<unknown> = Promise.resolve();
-  /** Set by `restart`, to be settled by the start that follows the stop. */
-  #restartRequest: PromiseWithResolvers<void> | undefined;
+  #phase: Phase = { kind: "new" };
+  #lastTurn: Promise<unknown> = Promise.resolve();
+  #backoffMs = 0;
+  readonly #exitListeners = new Set<(exitCode: number) => void>();
+  readonly #onEnded: () => void;
 
-  /** `onOver` is called before any client hears of the end, so that whatever it does next finds the lock free. */
-  constructor(container: Container, onOver: () => void) {
+  /** `onEnded` is called before any client hears of the end, so that whatever it does next finds the lock free. */
+  constructor(container: Container, onEnded: () => void) {
     this.container = container;
     this.state = { ...readState(container.id), restartCount: 0, stoppedByUser: false };
-    this.#onOver = onOver;
+    this.#onEnded = onEnded;
   }
 
-  update(change: Partial<ContainerState>): void {
-    this.state = { ...this.state, ...change };
-    // A full disk must not end the supervisor, and the container with it.
-    tolerate(["ENOSPC", "EDQUOT", "ENOENT"], () => writeState(this.container, this.state));
+  get phase(): Phase["kind"] {
+    return this.#phase.kind;
+  }
+
+  /** The present run, unless its first process has ended. */
+  get run(): Run | undefined {
+    return isLive(this.#phase) && this.#phase.run.alive ? this.#phase.run : undefined;
+  }
+
+  requireRun(): Run {
+    return this.#requireLive().run;
   }
 
   event(action: string, attributes?: Record<string, string>): void {
@@ -59,26 +64,86 @@ export class LifeCycle {
     this.container = requireContainer(this.container.id);
   }
 
-  /** Resolves when no start is under way. */
-  settled(): Promise<unknown> {
-    return this.#starting;
+  /** Runs `action` when all earlier ones have settled. It must not wait for a later turn. */
+  inTurn<T>(action: () => T | Promise<T>): Promise<T> {
+    const outcome = this.#lastTurn.then(action);
+    this.#lastTurn = outcome.catch(() => {});
+    return outcome;
   }
 
-  requireRun(): Run {
-    if (this.run?.alive) return this.run;
-    if (this.state.status !== "restarting") throw notRunning(this.container);
-    throw new CubbyError(
-      "RESTARTING",
-      `Container ${this.container.id} is restarting, wait until the container is running`,
-    );
+  /** Calls back once, when the container next stops, even if it then restarts. Returns the function that cancels. */
+  onNextExit(listener: (exitCode: number) => void): () => void {
+    if (this.phase === "ended") listener(this.state.exitCode);
+    else this.#exitListeners.add(listener);
+    return () => this.#exitListeners.delete(listener);
   }
 
-  /** `beforeOutput` is where a first client attaches. */
-  start(size?: TerminalSize, beforeOutput?: (run: Run) => void): Promise<void> {
-    return this.exclusively(this.#startRun(size, beforeOutput));
+  /** `beforeOutput` is where the first clients attach. */
+  start(size: TerminalSize | undefined, beforeOutput: (run: Run) => void): Promise<void> {
+    return this.inTurn(() => this.#startRun(size, beforeOutput));
+  }
+
+  pause(): Promise<void> {
+    return this.inTurn(async () => {
+      const { kind, run } = this.#requireLive();
+      if (kind === "paused") throw new CubbyError("ALREADY_PAUSED", `container ${this.container.id} is already paused`);
+      await run.processGroup.pause();
+      this.#enter({ ...this.#requireLive(), kind: "paused" }, { status: "paused" }); // it may have ended meanwhile
+      this.event("pause");
+    });
+  }
+
+  unpause(): Promise<void> {
+    return this.inTurn(() => this.#resume());
+  }
+
+  /** Resolves when the container has stopped. */
+  async stop(options: StopOptions, byUser = true): Promise<void> {
+    await (await this.inTurn(() => this.#beginStop(options, { kind: "stop" }, byUser))).done;
+  }
+
+  /** Resolves when the container runs again, or with false if this supervisor had ended first. */
+  async restart(options: StopOptions): Promise<boolean> {
+    const restart = { kind: "restart", started: Promise.withResolvers<void>() } as const;
+    const { done } = await this.inTurn(() => this.#beginStop(options, restart, true));
+    await done;
+    return done !== undefined;
+  }
+
+  /** As in Docker, a signal that is meant to end the container also ends its restart policy. */
+  async kill(signal: string): Promise<void> {
+    const number = parseSignal(signal);
+    const { done } = await this.inTurn<Stopping>(() => {
+      if (number === SIGKILL || !isLive(this.#phase))
+        return this.#beginStop({ signal, timeout: -1 }, { kind: "stop" }, true);
+      if (number === this.#stopSignal()) this.state.stoppedByUser = true;
+      this.#send(number);
+      return {};
+    });
+    await done;
+  }
+
+  /** The one place where the phase changes. */
+  #enter(next: Phase, change?: Partial<ContainerState>): void {
+    checkTransition(this.#phase, next);
+    if (this.#phase.kind === "backoff") clearTimeout(this.#phase.timer);
+    this.#phase = next;
+    if (change) this.#record(change);
+  }
+
+  #record(change: Partial<ContainerState>): void {
+    this.state = { ...this.state, ...change };
+    // A full disk must not end the supervisor, and the container with it.
+    tolerate(["ENOSPC", "EDQUOT", "ENOENT"], () => writeState(this.container, this.state));
+  }
+
+  #requireLive(): LivePhase {
+    if (isLive(this.#phase) && this.#phase.run.alive) return this.#phase;
+    throw this.state.status === "restarting" ? restartingError(this.container) : notRunning(this.container);
   }
 
   async #startRun(size?: TerminalSize, beforeOutput?: (run: Run) => void): Promise<void> {
+    this.#enter({ kind: "starting" });
     const startedAt = timestamp();
     this.state.oomKilled = false;
     let run: Run;
@@ -86,91 +151,107 @@ export class LifeCycle {
       run = await Run.start(this.container, () => this.#onOom(), size);
     } catch (error) {
       const { message, exitCode = SETUP_FAILED } = errorToData(error);
-      this.update({ status: this.state.status === "created" ? "created" : "exited", exitCode, error: message });
-      await this.#conclude();
+      this.#record({ status: this.state.status === "created" ? "created" : "exited", exitCode, error: message });
+      await this.#end();
       throw error;
     }
-    this.run = run;
-    const watcher = {
-      isPaused: () => this.state.status === "paused",
-      onChange: (next: Health) => this.#onHealth(next),
-    };
+    const watcher = { isPaused: () => this.phase === "paused", onChange: (next: Health) => this.#onHealth(next) };
     const health = monitorHealth(run, this.container.config, this.state.health, watcher);
     const process = { ...run.sandbox.processes, pidIdentity: processIdentity(run.pid) };
-    this.update({ status: "running", ...process, exitCode: 0, error: "", startedAt, health });
+    this.#enter(
+      { kind: "running", run, afterExit: { kind: "policy" } },
+      { status: "running", ...process, exitCode: 0, error: "", startedAt, health },
+    );
     this.event("start");
     beforeOutput?.(run);
     run.streams.flow();
-    run.ended.then((exitCode) => {
-      this.#starting = this.#afterRun(run, exitCode);
-    });
+    run.ended.then((exitCode) => this.inTurn(() => this.#onExit(exitCode)));
   }
 
   #onOom(): void {
-    this.update({ oomKilled: true });
+    this.#record({ oomKilled: true });
     this.event("oom");
-  }
-
-  /** Every other request waits until `move` has settled. */
-  exclusively<T>(move: Promise<T>): Promise<T> {
-    this.#starting = move.catch(() => {});
-    return move;
   }
 
   #onHealth(health: Health): void {
     const changed = health.Status !== this.state.health?.Status;
-    this.update({ health });
+    this.#record({ health });
     if (changed) this.event(`health_status: ${health.Status}`);
   }
 
-  async #afterRun(run: Run, exitCode: number): Promise<void> {
+  async #onExit(exitCode: number): Promise<void> {
+    if (!isLive(this.#phase)) return;
+    const { run, afterExit } = this.#phase;
     const lasted = Date.now() - Date.parse(this.state.startedAt);
     const health = this.state.health && { ...this.state.health, Status: "unhealthy" as const };
     const ended = { ...this.state, ...NO_PROCESS, exitCode, finishedAt: timestamp(), health };
-    const again = !this.#stopping && shouldRestart(this.container.hostConfig.RestartPolicy, ended);
-    this.run = undefined;
-    this.update({
-      ...ended,
-      status: again || this.#restartRequest ? "restarting" : "exited",
-      restartCount: ended.restartCount + Number(again),
-    });
+    const again = afterExit.kind === "policy" && shouldRestart(this.container.hostConfig.RestartPolicy, ended);
+    const status = again || afterExit.kind === "restart" ? "restarting" : "exited";
+    this.#record({ ...ended, status, restartCount: ended.restartCount + Number(again) });
     this.event("die", { execDuration: String(Math.floor(lasted / 1000)), exitCode: String(exitCode) });
     const dismiss = (): void => run.streams.dismiss(exitCode);
-    if (again) {
-      this.#delay = nextDelay(this.#delay, lasted);
-      this.#restartTimer = setTimeout(() => this.start().catch(() => {}), this.#delay);
-      this.#endPhase();
-    } else await this.#afterStop(dismiss);
+    await (again ? this.#backOff(lasted) : this.#afterStop(afterExit, dismiss));
     dismiss();
   }
 
-  #endPhase(): void {
-    this.#phase.resolve(this.state.exitCode);
-    this.#phase = Promise.withResolvers();
+  #backOff(lastedMs: number): void {
+    this.#backoffMs = nextDelay(this.#backoffMs, lastedMs);
+    // A stop may have its turn between the timer and the start.
+    const start = (): Promise<void> | false => this.#phase === backoff && this.#startRun();
+    const timer = setTimeout(() => this.inTurn<unknown>(start).catch(() => {}), this.#backoffMs);
+    const backoff: Phase = { kind: "backoff", timer };
+    this.#enter(backoff);
+    this.#announceExit();
   }
 
-  async #afterStop(onFreed?: () => void): Promise<void> {
-    const request = this.#restartRequest;
-    if (this.#stopping) this.event("stop");
-    if (!request) return this.#conclude(onFreed);
-    this.#restartRequest = undefined;
-    this.#stopping = false;
-    this.#delay = 0;
+  async #afterStop(next: AfterExit, onFreed?: () => void): Promise<void> {
+    if (next.kind !== "policy") this.event("stop");
+    if (next.kind !== "restart") return this.#end(onFreed);
+    this.#backoffMs = 0;
     this.state = { ...this.state, stoppedByUser: false, restartCount: 0 };
-    this.#endPhase();
-    return this.#startRun().then(request.resolve, request.reject);
+    this.#announceExit();
+    return this.#startRun().then(next.started.resolve, next.started.reject);
   }
 
-  async #conclude(onFreed?: () => void): Promise<void> {
+  async #end(onFreed?: () => void): Promise<void> {
+    this.#enter({ kind: "ending" });
     if (this.container.hostConfig.AutoRemove) await destroyContainer(this.container.id, true, onFreed);
-    this.over = true;
-    this.#onOver();
-    this.#phase.resolve(this.state.exitCode);
+    this.#enter({ kind: "ended" });
+    this.#onEnded();
+    this.#announceExit();
   }
 
-  /** Resolves with the exit status when the container next stops, even if it then restarts. */
-  wait(): Promise<number> {
-    return this.#phase.promise;
+  #announceExit(): void {
+    for (const listener of this.#exitListeners) listener(this.state.exitCode);
+    this.#exitListeners.clear();
+  }
+
+  async #beginStop(options: StopOptions, wanted: AfterExit, byUser: boolean): Promise<Stopping> {
+    const phase = this.#phase;
+    if (phase.kind === "ended") return {};
+    const signal = options.signal ? parseSignal(options.signal) : this.#stopSignal();
+    // A restart that is under way goes through, and serves a second request too.
+    const afterExit = isLive(phase) && phase.afterExit.kind === "restart" ? phase.afterExit : wanted;
+    const exited = new Promise((resolve) => this.onNextExit(resolve));
+    const done = wanted.kind === "restart" && afterExit.kind === "restart" ? afterExit.started.promise : exited;
+    done.catch(() => {}); // the caller sees it after this turn
+    this.state.stoppedByUser ||= byUser;
+    if (isLive(phase)) {
+      this.#enter({ ...phase, afterExit });
+      this.#send(signal);
+      this.#killAfter(phase.run, options.timeout ?? this.container.config.StopTimeout ?? DEFAULT_STOP_SECONDS);
+    } else {
+      if (afterExit.kind === "stop") this.#record({ status: "exited" });
+      await this.#afterStop(afterExit);
+    }
+    return { done };
+  }
+
+  #killAfter(run: Run, seconds: number): void {
+    if (seconds < 0) return;
+    const kill = (): unknown => this.inTurn(() => this.run === run && this.#send(SIGKILL));
+    const timer = setTimeout(kill, Math.min(seconds * 1000, LONGEST_TIMER_MS));
+    this.onNextExit(() => clearTimeout(timer));
   }
 
   #stopSignal(): number {
@@ -179,50 +260,20 @@ export class LifeCycle {
     );
   }
 
-  #send(run: Run, signal: number): void {
+  #send(signal: number): void {
+    if (!isLive(this.#phase)) return;
+    const { kind, run, afterExit } = this.#phase;
     this.event("kill", { signal: String(signal) });
     run.signal(signal);
     // A paused process could not act on it.
-    if (this.state.status === "paused" && (this.#stopping || signal === this.#stopSignal())) unpause(this);
+    if (kind === "paused" && (afterExit.kind !== "policy" || signal === this.#stopSignal())) this.#resume();
   }
 
-  /** For the end of a login session or of the host, which is not the user's wish to have the container stopped. */
-  async shutDown(): Promise<void> {
-    await this.#starting;
-    if (!this.over) await this.stop({}, false);
-  }
-
-  async stop({ signal, timeout }: StopOptions, byUser = true): Promise<void> {
-    const number = signal ? parseSignal(signal) : this.#stopSignal();
-    const seconds = timeout ?? this.container.config.StopTimeout ?? DEFAULT_STOP_SECONDS;
-    const { run } = this;
-    const ended = this.#phase.promise;
-    this.state.stoppedByUser ||= byUser;
-    this.#stopping = true;
-    if (!run) {
-      clearTimeout(this.#restartTimer);
-      if (!this.#restartRequest) this.update({ status: "exited" });
-      this.#starting = this.#afterStop();
-    } else this.#send(run, number);
-    const timer =
-      run && seconds >= 0
-        ? setTimeout(() => this.#send(run, SIGKILL), Math.min(seconds * 1000, LONGEST_TIMER_MS))
-        : undefined;
-    await ended;
-    clearTimeout(timer);
-  }
-
-  async restart(options: StopOptions): Promise<void> {
-    if (options.signal) parseSignal(options.signal);
-    this.#restartRequest ??= Promise.withResolvers();
-    await Promise.all([this.#restartRequest.promise, this.stop(options)]);
-  }
-
-  /** As in Docker, a signal that is meant to end the container also ends its restart policy. */
-  async kill(signal: string): Promise<void> {
-    const number = parseSignal(signal);
-    if (number === SIGKILL || !this.run) return this.stop({ signal, timeout: -1 });
-    if (number === this.#stopSignal()) this.state.stoppedByUser = true;
-    this.#send(this.run, number);
+  #resume(): void {
+    const phase = this.#phase;
+    if (phase.kind !== "paused") throw new CubbyError("NOT_PAUSED", `Container ${this.container.id} is not paused`);
+    phase.run.processGroup.resume();
+    this.#enter({ ...phase, kind: "running" }, { status: "running" });
+    this.event("unpause");
   }
 }

@@ -13,9 +13,10 @@ import { containerPath, requireContainer, salvageContainer } from "../records/co
 import { tryClaim } from "../records/state.ts";
 import { reach } from "../rpc/client.ts";
 import { type AttachOptions, FIRST_CONNECTION_FD, SOCKET_NAME } from "../rpc/protocol.ts";
+import { callWaitingClients } from "../rpc/waiting-clients.ts";
 import { LifeCycle } from "./life-cycle.ts";
 import { Peer } from "./peer.ts";
-import { serve } from "./requests.ts";
+import { answerAtExit, serve } from "./requests.ts";
 
 /** Resolves when the container is over and every client has had its answer. */
 async function superviseContainer(id: string, attach: AttachOptions | undefined, first: Peer): Promise<void> {
@@ -24,9 +25,9 @@ async function superviseContainer(id: string, attach: AttachOptions | undefined,
   const container = requireContainer(id);
   // Its stderr is /dev/null, and a crash must leave its cause somewhere.
   process.on("uncaughtExceptionMonitor", (error) => writeFileSync(containerPath(id, "crash.txt"), `${error.stack}\n`));
-  const said = { warnings: [] as string[], trace: [] as string[] };
+  const diagnostics = { warnings: [] as string[], trace: [] as string[] };
   onDiagnostic((level, message) => {
-    const lines = level === "warning" ? said.warnings : said.trace;
+    const lines = level === "warning" ? diagnostics.warnings : diagnostics.trace;
     if (lines.length < 100) lines.push(message);
   });
 
@@ -37,30 +38,40 @@ async function superviseContainer(id: string, attach: AttachOptions | undefined,
     over.resolve();
   });
   const peers = new Set<Peer>();
-  const socketPath = fdPath(openPath(containerPath(id)), SOCKET_NAME);
-  const stopListening = listenAtPath(socketPath, (fd) => {
+  const admit = (fd: number): Peer => {
     const peer = new Peer(fd);
     peers.add(peer);
     peer.channel.closed.then(() => peers.delete(peer));
-    serve(life, peer);
-  });
+    return peer;
+  };
+  const socketPath = fdPath(openPath(containerPath(id)), SOCKET_NAME);
+  const stopListening = listenAtPath(socketPath, (fd) => serve(life, admit(fd)));
   // At logout or shutdown the container stops in good order, and `system resume` may start it again.
-  for (const signal of ["SIGTERM", "SIGINT", "SIGHUP"]) process.on(signal, () => life.shutDown());
+  for (const signal of ["SIGTERM", "SIGINT", "SIGHUP"]) process.on(signal, () => life.stop({}, false));
 
+  const attached = new Map<Peer, AttachOptions>();
+  for (const { fd, request } of callWaitingClients(id)) {
+    if (request.op === "attach") attached.set(admit(fd), request);
+    else answerAtExit(life, admit(fd));
+  }
   if (attach) life.event("attach");
-  await life
-    .start(attach?.size, (run) => {
-      if (!attach) return first.finish(said);
-      first.send(said);
-      run.streams.attach(first, attach);
-    })
-    .catch((error: unknown) => first.finish({ ...said, error: errorToData(error) }));
+  try {
+    await life.start(attach?.size, ({ streams }) => {
+      for (const [peer, options] of attached) streams.attach(peer, options);
+      if (!attach) return first.finish(diagnostics);
+      first.send(diagnostics);
+      streams.attach(first, attach);
+    });
+  } catch (error) {
+    first.finish({ ...diagnostics, error: errorToData(error) });
+    for (const peer of attached.keys()) peer.finish({ exitCode: life.state.exitCode });
+  }
   await over.promise;
   await Promise.all([...peers].map((peer) => peer.channel.closed));
 }
 
 /** The container does not start, and if it was to remove itself, it goes. */
-async function forsake(id: string): Promise<void> {
+async function abandonStart(id: string): Promise<void> {
   using claim = tryClaim(id);
   if (claim && salvageContainer(id)?.hostConfig.AutoRemove) await destroyContainer(id, true);
 }
@@ -72,7 +83,7 @@ export async function supervise(): Promise<void> {
   if (request?.op !== "supervise") return;
   await sharedNamespace();
   // Until now only the client kept the namespace on offer. If it was killed, others may have made a second one.
-  if (isHungUp(FIRST_CONNECTION_FD)) return forsake(request.id);
+  if (isHungUp(FIRST_CONNECTION_FD)) return abandonStart(request.id);
   await superviseContainer(request.id, request.attach, first).catch((error: unknown) =>
     first.finish({ error: errorToData(error) }),
   );

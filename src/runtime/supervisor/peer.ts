@@ -1,6 +1,6 @@
 // The answering side of protocol.ts.
 import { Channel } from "../../sys/channel.ts";
-import { FRAME, frameHeader, type Reply, type Request } from "../rpc/protocol.ts";
+import { FRAME, frameHeader, type Message, type Request } from "../rpc/protocol.ts";
 
 const LONGEST_REQUEST = 16 << 20;
 
@@ -39,8 +39,8 @@ export class Peer {
     return this.channel.write(payload);
   }
 
-  send(reply: Reply): void {
-    this.sendFrame(FRAME.message, Buffer.from(JSON.stringify(reply)));
+  send(message: Message): void {
+    this.sendFrame(FRAME.message, Buffer.from(JSON.stringify(message)));
   }
 
   /** Resolves when the client ends its side. What it sends until then is dropped. */
@@ -49,9 +49,9 @@ export class Peer {
   }
 
   /** Sends the last message. Unread stdin is drained, since closing on it would reset the client's connection. */
-  finish(reply: Reply): void {
+  finish(message: Message): void {
     if (this.#finished) return;
-    this.send(reply);
+    this.send(message);
     this.#finished = true;
     Promise.all([this.channel.endWriting(), this.inputEnded()]).then(() => this.channel.close());
   }

@@ -1,78 +1,94 @@
 import { warningsOf } from "../../base/diagnostics.ts";
 import { CubbyError, errorToData } from "../../base/errors.ts";
-import type { Reply, Request } from "../rpc/protocol.ts";
+import type { Diagnostics, Operation, Request, Result } from "../rpc/protocol.ts";
 import { exec, refuseIfPaused, runningExecs } from "./exec.ts";
 import { countRequest } from "./heap.ts";
 import type { LifeCycle } from "./life-cycle.ts";
-import { hold, pause, unpause } from "./pause.ts";
 import type { Peer } from "./peer.ts";
 
-/** Resolves with the last reply, or with nothing when the connection has been handed on. */
-async function perform(life: LifeCycle, request: Request, peer: Peer): Promise<Reply | undefined> {
-  switch (request.op) {
-    case "attach": {
-      const { streams } = life.requireRun();
-      refuseIfPaused(life);
-      life.event("attach");
-      peer.send({});
-      return void streams.attach(peer, request);
-    }
-    case "exec":
-      return void (await exec(life, request, peer));
-    case "wait":
-      return { exitCode: await life.wait() };
-    case "start":
-      refuseIfPaused(life);
-      return {};
-    case "stop":
-      await life.stop(request);
-      return {};
-    case "restart":
-      await life.restart(request);
-      return {};
-    case "kill":
-      await life.kill(request.signal);
-      return {};
-    case "resize":
-      (request.execId ? runningExecs.get(request.execId) : life.run?.streams)?.resize(request.size);
-      return {};
-    case "pause":
-      await life.exclusively(pause(life));
-      return {};
-    case "hold":
-      await hold(life, peer);
-      return {};
-    case "unpause":
-      unpause(life);
-      return {};
-    case "limit": {
-      const { run } = life;
-      return run?.alive ? { warnings: await life.exclusively(warningsOf(() => run.limit(request.limits))) } : {};
-    }
-    case "users":
-      return { users: await life.run?.usersOf(request.pids) };
-    case "reload":
-      life.reload();
-      await life.run?.network.update(life.container);
-      return {};
-    case "status":
-      return {};
-    default:
-      throw new CubbyError("OLD_SUPERVISOR", `the container's supervisor does not know "${request.op}"`, {
+type Served = Exclude<Operation, "supervise">;
+/** The last reply, or nothing when the handler has seen to the connection itself. */
+type Outcome<Op extends Operation> = (Result<Op> & Diagnostics) | undefined;
+type Handlers = { [Op in Served]: (life: LifeCycle, request: Request<Op>, peer: Peer) => Promise<Outcome<Op>> };
+
+/** A client that leaves is forgotten, so waits that were given up do not pile up over a long run. */
+export function answerAtExit(life: LifeCycle, peer: Peer): void {
+  const cancel = life.onNextExit((exitCode) => peer.finish({ exitCode }));
+  if (life.phase === "ended") return;
+  peer.inputEnded().then(() => {
+    cancel();
+    peer.channel.close();
+  });
+}
+
+function answered(action: Promise<unknown>): Promise<object> {
+  return action.then(() => ({}));
+}
+
+const HANDLERS: Handlers = {
+  async attach(life, request, peer) {
+    const { streams } = life.requireRun();
+    refuseIfPaused(life);
+    life.event("attach");
+    peer.send({});
+    return void streams.attach(peer, request);
+  },
+  exec: async (life, request, peer) => void (await exec(life, request, peer)),
+  wait: async (life, _request, peer) => void answerAtExit(life, peer),
+  async start(life) {
+    refuseIfPaused(life);
+    return {};
+  },
+  stop: (life, request) => answered(life.stop(request)),
+  restart: async (life, request, peer) => ((await life.restart(request)) ? {} : void peer.channel.close()),
+  kill: (life, { signal }) => answered(life.kill(signal)),
+  pause: (life) => answered(life.pause()),
+  unpause: (life) => answered(life.unpause()),
+  // The pause lasts only as long as the connection, so a client that dies leaves nothing frozen.
+  async hold(life, _request, peer) {
+    const pauses = Boolean(life.run && life.phase !== "paused");
+    if (pauses) await life.pause();
+    peer.send({});
+    await peer.inputEnded();
+    if (pauses && life.phase === "paused") await life.unpause();
+    return {};
+  },
+  async resize(life, { execId, size }) {
+    (execId ? runningExecs.get(execId) : life.run?.streams)?.resize(size);
+    return {};
+  },
+  limit: (life, { limits }) =>
+    life.inTurn(async () => ({ warnings: await warningsOf(async () => life.run?.limit(limits)) })),
+  users: async (life, { pids }) => ({ users: await life.run?.usersOf(pids) }),
+  async reload(life) {
+    life.reload();
+    await life.run?.network.update(life.container);
+    return {};
+  },
+  status: async () => ({}),
+};
+
+async function answer<Op extends Served>(life: LifeCycle, op: Op, request: Request<Op>, peer: Peer): Promise<void> {
+  try {
+    if (!Object.hasOwn(HANDLERS, op)) {
+      throw new CubbyError("OLD_SUPERVISOR", `the container's supervisor does not know "${op}"`, {
         hint: "An older Cubby started it. Stop the container and start it again.",
       });
+    }
+    const reply = await HANDLERS[op](life, request, peer);
+    if (reply) peer.finish(reply);
+  } catch (error) {
+    peer.finish({ error: errorToData(error) });
   }
+  countRequest();
 }
 
 /** A connection that closes with no reply tells the client to look again: this supervisor has ended. */
 export async function serve(life: LifeCycle, peer: Peer): Promise<void> {
-  const request = await peer.readRequest();
-  for (let awaited: unknown; awaited !== life.settled(); ) {
-    awaited = life.settled();
-    await awaited;
-  }
-  if (!request || (life.over && request.op !== "wait")) return void peer.channel.close();
-  const reply = await perform(life, request, peer).catch((error: unknown) => ({ error: errorToData(error) }));
-  if (reply) peer.finish(reply);
-  countRequest();
+  const request = (await peer.readRequest()) as Request<Served> | undefined;
+  // A handler begins between transitions, and holds up none.
+  await life.inTurn(() => {
+    if (!request || (life.phase === "ended" && request.op !== "wait")) peer.channel.close();
+    else answer(life, request.op, request, peer);
+  });
 }

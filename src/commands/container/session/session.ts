@@ -1,18 +1,16 @@
 // This terminal, or these pipes, joined to a process in a container.
 import { constants } from "node:os";
+import type { Context } from "../../../base/context.ts";
 import { CubbyError } from "../../../base/errors.ts";
 import { sleep } from "../../../base/timers.ts";
-import { askSupervisor } from "../../../runtime/container/control.ts";
-import type { Container } from "../../../runtime/records/containers.ts";
-import type { SupervisorConnection } from "../../../runtime/rpc/client.ts";
-import type { AttachOptions, Request } from "../../../runtime/rpc/protocol.ts";
-import { pump } from "../../../sys/descriptors.ts";
+import type { Attachment, InputSource, StreamRequest } from "../../../engine/containers/attachment.ts";
+import { parseDetachKeys } from "../../../engine/containers/detach-keys.ts";
+import { killContainer } from "../../../engine/containers/stop.ts";
 import { exit } from "../../../sys/exit.ts";
 import { unblockSignal } from "../../../sys/signals.ts";
 import { makeRaw, type TerminalSize, terminalSize } from "../../../sys/terminal.ts";
 import { reportFailure } from "../../cli/failure.ts";
 import { STDERR, STDOUT, write, writeWithoutBlocking } from "../../cli/output.ts";
-import { DetachWatcher, parseDetachKeys } from "./detach-keys.ts";
 
 export const SIG_PROXY_FLAG = { type: "boolean", help: "Pass signals on to the container; true by default" } as const;
 
@@ -32,9 +30,9 @@ export interface SessionFlags {
   "sig-proxy"?: boolean;
 }
 
-export interface Attachment {
-  connection: SupervisorConnection;
-  execId?: string;
+interface Target {
+  id: string;
+  name: string;
 }
 
 function ownSize(): TerminalSize | undefined {
@@ -42,20 +40,27 @@ function ownSize(): TerminalSize | undefined {
 }
 
 /** A first process with no handler ignores Ctrl-C, and the user must still get the terminal back. */
-function giveUpOn({ name }: Container): never {
+function giveUpOn({ name }: Target): never {
   const hint = `The container may still run: end it with 'cubby kill ${name}'.`;
   exit(reportFailure(new CubbyError("GAVE_UP", "got 3 SIGTERM/SIGINTs, forcefully exiting", { hint })));
 }
 
+/** A terminal that hangs up does not detach: SIGHUP decides what happens then. */
+async function* keystrokes(): AsyncGenerator<Uint8Array> {
+  yield* process.stdin;
+  await new Promise(() => {});
+}
+
 export class Session {
   readonly #streams: Required<Streams>;
-  readonly #detachKeys: Buffer;
+  readonly #detachKeys: string;
   readonly #proxySignals: boolean;
 
   /** Checks what it is given, so it comes before anything is created. */
   constructor(streams: Streams, flags: SessionFlags) {
     this.#streams = { stdout: true, stderr: true, ...streams };
-    this.#detachKeys = parseDetachKeys(flags["detach-keys"] ?? "");
+    this.#detachKeys = flags["detach-keys"] ?? "";
+    parseDetachKeys(this.#detachKeys);
     this.#proxySignals = flags["sig-proxy"] ?? true;
     if (streams.tty && streams.stdin && !terminalSize(STDIN)) {
       throw new CubbyError("NOT_A_TERMINAL", "the input device is not a TTY", { hint: "Leave out -t.", exitCode: 1 });
@@ -63,30 +68,40 @@ export class Session {
   }
 
   /** Resolves with the process's exit status, or with 0 when the user detaches. */
-  async run(container: Container, open: (attach: AttachOptions) => Promise<Attachment>): Promise<number> {
+  async run(
+    context: Context,
+    container: Target,
+    open: (streams: StreamRequest) => Promise<Attachment>,
+  ): Promise<number> {
     const { stdin, stdout, stderr, tty } = this.#streams;
-    const opening = open({ stdin, stdout, stderr, size: tty ? ownSize() : undefined });
-    this.#forwardSignals(container, opening);
-    const { connection } = await opening;
-    const detached = stdin ? this.#forwardInput(connection) : new Promise<never>(() => {});
-    const ended = connection.receive((stream, chunk) =>
-      writeWithoutBlocking(stream === "stdout" ? STDOUT : STDERR, chunk),
+    const opening = open({ stdin, stdout, stderr, size: tty ? ownSize() : undefined, detachKeys: this.#detachKeys });
+    this.#forwardSignals(context, container, opening);
+    const attachment = await opening;
+    using terminal = new DisposableStack();
+    const end = await attachment.stream(
+      (stream, chunk) => writeWithoutBlocking(stream === "stdout" ? STDOUT : STDERR, chunk),
+      stdin ? this.#input(terminal) : undefined,
     );
-    const reply = await Promise.race([ended, detached]);
-    if (reply) return reply.exitCode ?? 0;
-    throw new CubbyError("SUPERVISOR_DIED", `the supervisor of ${container.name} ended unexpectedly`, {
-      hint: "Start the container again.",
-      exitCode: 125,
-    });
+    // The host's prompt would follow the container's on one line.
+    if (end.kind === "detached" && end.byKeys) write(STDERR, "\r\n");
+    return end.kind === "exited" ? end.exitCode : 0;
   }
 
-  #forwardSignals(container: Container, opening: Promise<Attachment>): void {
-    const send = (request: (attachment: Attachment) => Request): Promise<unknown> =>
-      opening.then((attachment) => askSupervisor(container.id, request(attachment))).catch(() => {});
+  #input(terminal: DisposableStack): InputSource {
+    if (!this.#streams.tty) return { fd: STDIN };
+    const restore = makeRaw(STDIN);
+    terminal.defer(restore);
+    process.on("exit", restore); // a signal or a closed pipe ends the process from where it is
+    return keystrokes();
+  }
+
+  #forwardSignals(context: Context, container: Target, opening: Promise<Attachment>): void {
+    const send = (request: (attachment: Attachment) => Promise<void>): Promise<void> =>
+      opening.then(request).catch(() => {});
     const { tty } = this.#streams;
     let stops = 0;
     const forward = (signal: string): void => {
-      const sent = send(() => ({ op: "kill", signal }));
+      const sent = send(() => killContainer(context, { name: container.id, signal }));
       if ((signal === "SIGINT" || signal === "SIGTERM") && ++stops === 3)
         Promise.race([sent, sleep(1000)]).then(() => giveUpOn(container));
     };
@@ -100,31 +115,7 @@ export class Session {
     if (!tty) return;
     process.on("SIGWINCH", () => {
       const size = ownSize();
-      if (size) send(({ execId }) => ({ op: "resize", size, execId }));
-    });
-  }
-
-  /** Resolves when the user detaches. */
-  #forwardInput({ channel }: SupervisorConnection): Promise<{ exitCode: number }> {
-    const { tty, stdout, stderr } = this.#streams;
-    return new Promise((resolve) => {
-      const leave = (): void => resolve({ exitCode: 0 });
-      if (!tty) {
-        pump(STDIN, channel.fd)
-          .then(() => channel.endWriting())
-          .then(() => !stdout && !stderr && leave());
-        return;
-      }
-      process.on("exit", makeRaw(STDIN));
-      const watcher = new DetachWatcher(this.#detachKeys);
-      process.stdin.on("error", () => channel.endWriting());
-      process.stdin.on("data", (chunk: Buffer) => {
-        const { pass, detach } = watcher.filter(chunk);
-        channel.write(pass);
-        if (!detach) return;
-        write(STDERR, "\r\n"); // the host's prompt would follow the container's on one line
-        channel.flushed().then(leave);
-      });
+      if (size) send((attachment) => attachment.resize(size));
     });
   }
 }

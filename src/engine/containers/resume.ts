@@ -1,8 +1,9 @@
-import { type Container, listContainers } from "../records/containers.ts";
-import { readState } from "../records/state.ts";
+import type { Context } from "../../base/context.ts";
+import { type Container, listContainers } from "../../runtime/records/containers.ts";
+import { readState } from "../../runtime/records/state.ts";
 
 /** The containers that Docker's daemon would start when it starts, oldest first. */
-export function resumableContainers(): Container[] {
+export function resumableContainers(_context: Context): Container[] {
   return listContainers()
     .reverse()
     .filter(({ id, hostConfig }) => {
