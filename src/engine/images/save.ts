@@ -5,6 +5,7 @@ import { readNames, tagsIn } from "../../image/names.ts";
 import type { Digest } from "../../image/oci.ts";
 import { fullName, parseReference, type Reference } from "../../image/reference.ts";
 import { recordEvent } from "../../store/events.ts";
+import { streamIn } from "../streams.ts";
 import { pinForPlatform } from "./local.ts";
 
 export interface SaveImagesRequest {
@@ -34,11 +35,8 @@ async function gather(context: Context, names: string[], platform: string | unde
   return [...images.values()];
 }
 
-async function* archiveOf(images: ArchivedImage[], signal: AbortSignal): AsyncGenerator<Buffer> {
-  for await (const chunk of writeArchive(images)) {
-    signal.throwIfAborted();
-    yield chunk;
-  }
+async function* archiveOf(images: ArchivedImage[]): AsyncGenerator<Buffer> {
+  yield* writeArchive(images);
   for (const { image } of images) recordEvent("image", "save", image.id, { name: image.id });
 }
 
@@ -47,5 +45,6 @@ export async function saveImages(
   context: Context,
   { names, platform }: SaveImagesRequest,
 ): Promise<AsyncIterable<Buffer>> {
-  return archiveOf(await gather(context, names, platform), context.signal);
+  const images = await gather(context, names, platform);
+  return streamIn(context, () => archiveOf(images));
 }
