@@ -12,7 +12,7 @@ import { type CompiledScript, packScripts, type ScriptPack } from "./script-pack
 
 const ROOT = join(import.meta.dirname, "..");
 
-const COMMON = {
+export const COMMON = {
   absWorkingDir: ROOT,
   bundle: true,
   platform: "node",
@@ -22,7 +22,7 @@ const COMMON = {
   logLevel: "warning",
 } satisfies BuildOptions;
 
-function constants(): Record<string, string> {
+export function constants(): Record<string, string> {
   const { version } = JSON.parse(readFileSync(join(ROOT, "package.json"), "utf8")) as { version: string };
   const { program, flags } = defaultFilter(DEFAULT_CAPABILITIES);
   return {

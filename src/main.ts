@@ -1,4 +1,5 @@
 import { commandLine } from "./commands/cli/process-arguments.ts";
+import { WORKER_ARGUMENT } from "./engine/worker/argument.ts";
 import { SUPERVISOR_ARGUMENT } from "./runtime/rpc/protocol.ts";
 import { exit } from "./sys/exit.ts";
 import { HANDOVER_VARIABLE, handover } from "./sys/handover.ts";
@@ -10,6 +11,10 @@ delete process.env[HANDOVER_VARIABLE];
 async function main(words: string[]): Promise<number> {
   if (words[0] === SUPERVISOR_ARGUMENT) {
     await (await import("./runtime/supervisor/main.ts")).supervise();
+    return 0;
+  }
+  if (words[0] === WORKER_ARGUMENT) {
+    await (await import("./engine/worker/main.ts")).work();
     return 0;
   }
   // The supervisor's boot is the longest part of a run, so it begins before the command is even loaded.

@@ -167,6 +167,7 @@ const KINDS = {
   USAGE: "invalid",
   USER_NAMESPACE_FORBIDDEN: "system",
   VOLUME_IN_USE: "conflict",
+  WORKER_DIED: "system",
   WRONG_CREDENTIALS: "unauthorized",
 } as const satisfies Record<string, ErrorKind>;
 

@@ -45,6 +45,10 @@ export async function pin(context: Context, ...digests: Digest[]): Promise<void>
   lease.add(digests);
 }
 
+export function pinnedBy(context: Context): Digest[] {
+  return [...context.get(leaseOf).pinned];
+}
+
 /** What is pinned now. The leases of dead processes are deleted. */
 export function pinnedDigests(): Set<Digest> {
   const pinned = recordNames(storePath("leases")).flatMap((name) => {

@@ -1,6 +1,8 @@
+import { addAbortListener } from "node:events";
 import { closeSync, fstatSync, readSync } from "node:fs";
 import { unlessMissing } from "../base/errors.ts";
 import { openSync, statSync, watch } from "../base/fs.ts";
+import { nowNs } from "../base/units.ts";
 import { EVENTS_FILE, OLDER_EVENTS_FILE, type StoreEvent } from "./events.ts";
 import { storePath } from "./paths.ts";
 
@@ -41,39 +43,54 @@ class JournalFile implements Disposable {
   }
 }
 
-/** The journal's events, from its start or from now, and then each new one until `signal` aborts. */
-export async function* followEvents(from: "start" | "end", signal: AbortSignal): AsyncGenerator<StoreEvent> {
-  let wake = (): void => {};
-  let file = new JournalFile(EVENTS_FILE, from);
-  using held = new DisposableStack();
-  held.defer(() => file[Symbol.dispose]());
-  held.adopt(
-    setInterval(() => wake(), POLL_MS),
-    clearInterval,
-  );
-  signal.addEventListener("abort", () => wake());
-  try {
-    held.adopt(
-      watch(storePath(), () => wake()),
-      (watcher) => watcher.close(),
-    );
-  } catch {
-    // The user's inotify instances are used up.
+/** The journal's events, from its start or from the moment that this is made. */
+export class EventReader implements Disposable {
+  readonly #held = new DisposableStack();
+  readonly #from: "start" | "end";
+  #file: JournalFile;
+  #wake = (): void => {};
+
+  constructor(from: "start" | "end") {
+    this.#from = from;
+    this.#file = new JournalFile(EVENTS_FILE, from);
+    this.#held.defer(() => this.#file[Symbol.dispose]());
+    try {
+      const wake = (): void => this.#wake();
+      this.#held.adopt(watch(storePath(), wake).on("error", wake), (watcher) => watcher.close());
+    } catch {
+      // The user's inotify instances are used up.
+    }
   }
-  if (from === "start") {
-    using older = unlessMissing(() => new JournalFile(OLDER_EVENTS_FILE, "start"));
-    yield* older?.fresh() ?? [];
+
+  [Symbol.dispose](): void {
+    this.#held.dispose();
+    this.#wake();
   }
-  for (;;) {
-    const woken = new Promise<void>((resolve) => {
-      wake = resolve;
-    });
-    const [rotated, last] = [file.isRotated(), signal.aborted];
-    yield* file.fresh();
-    if (rotated) {
-      file[Symbol.dispose]();
-      file = new JournalFile(EVENTS_FILE, "start");
-    } else if (last) return;
-    else await woken;
+
+  /** Waits for new events until the time `untilNs`, or for ever. Throws when `signal` aborts. */
+  async *follow(signal: AbortSignal, untilNs?: bigint): AsyncGenerator<StoreEvent> {
+    using _listener = addAbortListener(signal, () => this.#wake());
+    if (this.#from === "start") {
+      using older = unlessMissing(() => new JournalFile(OLDER_EVENTS_FILE, "start"));
+      yield* older?.fresh() ?? [];
+    }
+    while (!this.#held.disposed) {
+      signal.throwIfAborted();
+      const woken = Promise.withResolvers<void>();
+      this.#wake = woken.resolve;
+      const rotated = this.#file.isRotated();
+      const remainingMs = untilNs === undefined ? Infinity : Number(untilNs - nowNs()) / 1e6;
+      yield* this.#file.fresh();
+      if (this.#held.disposed) return;
+      if (rotated) {
+        const next = new JournalFile(EVENTS_FILE, "start");
+        this.#file[Symbol.dispose]();
+        this.#file = next;
+      } else if (remainingMs <= 0) return;
+      else {
+        using _timer = setTimeout(woken.resolve, Math.min(remainingMs, POLL_MS));
+        await woken.promise;
+      }
+    }
   }
 }

@@ -14,16 +14,16 @@ import { isMountInUse, MOUNT_DIRECTORY, tryLockMount } from "./mounts.ts";
 import { listCacheRecords, recordPath } from "./records.ts";
 
 export interface BuildCacheEntry {
-  id: string;
+  ID: string;
   /** Docker's names for a layer, a cache mount and what is known of a context. */
-  type: "regular" | "exec.cachemount" | "source.local";
-  description: string;
-  size: number;
-  created: string;
-  lastUsed: string;
-  inUse: boolean;
+  Type: "regular" | "exec.cachemount" | "source.local";
+  Description: string;
+  Size: number;
+  CreatedAt: string;
+  LastUsedAt: string;
+  InUse: boolean;
   /** An image has the same layer, so removing the entry frees nothing. */
-  shared: boolean;
+  Shared: boolean;
 }
 
 /** `remove` is false when a build has begun to use it. */
@@ -39,14 +39,14 @@ function layerEntries(): Removable[] {
       const isFirstUse = !counted.has(digest);
       counted.add(digest);
       return {
-        id: hexOf(chain).slice(0, 25),
-        type: "regular",
-        description,
-        size: isFirstUse ? size : 0,
-        created,
-        lastUsed: new Date(Math.max(...group.map(({ usedMs }) => usedMs))).toISOString(),
-        inUse: false,
-        shared: inImages.has(digest),
+        ID: hexOf(chain).slice(0, 25),
+        Type: "regular",
+        Description: description,
+        Size: isFirstUse ? size : 0,
+        CreatedAt: created,
+        LastUsedAt: new Date(Math.max(...group.map(({ usedMs }) => usedMs))).toISOString(),
+        InUse: false,
+        Shared: inImages.has(digest),
         remove() {
           for (const { key } of group) rmSync(recordPath(key), { force: true });
           return true;
@@ -56,24 +56,23 @@ function layerEntries(): Removable[] {
   );
 }
 
-type Particulars = Pick<Removable, "type" | "description" | "inUse" | "remove">;
+type Particulars = Pick<Removable, "Type" | "Description" | "InUse" | "remove">;
 
 function entriesIn(directory: string, describe: (name: string, path: string) => Particulars): Removable[] {
   return recordNames(storePath(directory)).flatMap((name) => {
     const path = storePath(directory, name);
     const status = statSync(path, { throwIfNoEntry: false });
     if (!status) return [];
-    const times = { created: status.birthtime.toISOString(), lastUsed: status.mtime.toISOString() };
-    return [{ id: name.slice(-25), size: treeSize(path), shared: false, ...times, ...describe(name, path) }];
+    const times = { CreatedAt: status.birthtime.toISOString(), LastUsedAt: status.mtime.toISOString() };
+    return [{ ID: name.slice(-25), Size: treeSize(path), Shared: false, ...times, ...describe(name, path) }];
   });
 }
 
-/** The most recently used first. */
-export function buildCacheUsage(): Removable[] {
+function removableEntries(): Removable[] {
   const mounts = entriesIn(MOUNT_DIRECTORY, (name, path) => ({
-    type: "exec.cachemount",
-    description: `cached mount ${tolerate(["ENOENT"], () => readFileSync(`${path}/id`, "utf8")) ?? ""}`,
-    inUse: isMountInUse(name),
+    Type: "exec.cachemount",
+    Description: `cached mount ${tolerate(["ENOENT"], () => readFileSync(`${path}/id`, "utf8")) ?? ""}`,
+    InUse: isMountInUse(name),
     remove() {
       using lock = tryLockMount(name, "exclusive");
       if (lock) discardTree(path);
@@ -81,18 +80,29 @@ export function buildCacheUsage(): Removable[] {
     },
   }));
   const contexts = entriesIn(INDEX_DIRECTORY, (_, path) => ({
-    type: "source.local",
-    description: "digests of the files of a context",
-    inUse: false,
+    Type: "source.local",
+    Description: "digests of the files of a context",
+    InUse: false,
     remove() {
       rmSync(path, { force: true });
       return true;
     },
   }));
-  return [...layerEntries(), ...mounts, ...contexts].sort((one, other) => other.lastUsed.localeCompare(one.lastUsed));
+  return [...layerEntries(), ...mounts, ...contexts].sort((one, other) =>
+    other.LastUsedAt.localeCompare(one.LastUsedAt),
+  );
 }
 
-export interface PruneOptions {
+function withoutRemove({ remove: _, ...entry }: Removable): BuildCacheEntry {
+  return entry;
+}
+
+/** The most recently used first. */
+export function buildCacheUsage(): BuildCacheEntry[] {
+  return removableEntries().map(withoutRemove);
+}
+
+interface PruneOptions {
   /** Also the entries whose layers an image has. */
   all?: boolean;
   /** Keeps the most recently used entries, up to this many bytes. */
@@ -101,16 +111,18 @@ export interface PruneOptions {
 }
 
 /** Returns what it removed. The space of the layers comes back with the next garbage collection. */
-export function pruneBuildCache({
+export function removeBuildCache({
   all = false,
   keepBytes = 0,
   passes = () => true,
 }: PruneOptions = {}): BuildCacheEntry[] {
   for (const { key, record } of listCacheRecords()) if (!record) rmSync(recordPath(key), { force: true });
   let total = 0;
-  return buildCacheUsage().filter((entry) => {
-    if (entry.shared && !all) return false;
-    total += entry.size;
-    return (keepBytes === 0 || total > keepBytes) && passes(entry) && entry.remove();
-  });
+  return removableEntries()
+    .filter((entry) => {
+      if (entry.Shared && !all) return false;
+      total += entry.Size;
+      return (keepBytes === 0 || total > keepBytes) && passes(entry) && entry.remove();
+    })
+    .map(withoutRemove);
 }

@@ -1,33 +1,13 @@
 // What `builder du` and `builder prune` have in common.
 
-import { patternFilter } from "../../base/pattern.ts";
 import { formatSize } from "../../base/units.ts";
 import type { BuildCacheEntry } from "../../build/cache/usage.ts";
 import { print, printable } from "../cli/output.ts";
-import { compileFilters, parseBooleanFilter } from "../format/filters.ts";
-import { formatAgo, parseTime } from "../format/time.ts";
-
-type Test = (entry: BuildCacheEntry) => boolean;
-
-function unusedSince(value: string): Test {
-  const limitMs = Number(parseTime(value) / 1_000_000n);
-  return ({ lastUsed }) => Date.parse(lastUsed) <= limitMs;
-}
-
-export function cacheFilter(texts: string[]): Test {
-  return compileFilters<BuildCacheEntry>(texts, {
-    until: unusedSince,
-    "unused-for": unusedSince,
-    id: (value) => (entry) => entry.id.startsWith(value),
-    type: (value) => (entry) => entry.type === value,
-    description: (value) => (entry) => patternFilter(value)(entry.description),
-    shared: (value) => (entry) => entry.shared === parseBooleanFilter("shared", value),
-  });
-}
+import { formatAgo } from "../format/time.ts";
 
 export function totalSize(entries: BuildCacheEntry[]): string {
   return formatSize(
-    entries.reduce((sum, { size }) => sum + size, 0),
+    entries.reduce((sum, { Size }) => sum + Size, 0),
     4,
   );
 }
@@ -38,7 +18,7 @@ export function printCacheTable(entries: BuildCacheEntry[], verbose = false): vo
     print(`${id.padEnd(28)}${free.padEnd(14)}${size.padEnd(11)}${verbose ? used.padEnd(25) + description : used}`);
   line("ID", "RECLAIMABLE", "SIZE", "LAST ACCESSED", "DESCRIPTION");
   for (const entry of entries) {
-    const size = totalSize([entry]) + (entry.shared ? "*" : "");
-    line(entry.id, String(!entry.inUse), size, formatAgo(entry.lastUsed), printable(entry.description));
+    const size = totalSize([entry]) + (entry.Shared ? "*" : "");
+    line(entry.ID, String(!entry.InUse), size, formatAgo(entry.LastUsedAt), printable(entry.Description));
   }
 }

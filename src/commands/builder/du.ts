@@ -1,8 +1,9 @@
-import { buildCacheUsage } from "../../build/cache/usage.ts";
+import { listBuildCache } from "../../engine/build/cache.ts";
 import { defineCommand } from "../cli/command.ts";
 import { print } from "../cli/output.ts";
+import { parseFilterFlags } from "../format/filters.ts";
 import { FILTER_FLAG } from "../format/flags.ts";
-import { cacheFilter, printCacheTable, totalSize } from "./cache-table.ts";
+import { printCacheTable, totalSize } from "./cache-table.ts";
 
 export const command = defineCommand({
   summary: "Show what the build cache holds",
@@ -14,12 +15,12 @@ export const command = defineCommand({
     verbose: { type: "boolean", help: "Also show the step that made each entry" },
   },
   namespace: "preferred",
-  async run({ filter, verbose }) {
-    const entries = buildCacheUsage().filter(cacheFilter(filter));
+  async run({ filter, verbose }, _, context) {
+    const entries = await listBuildCache(context, { filters: parseFilterFlags(filter) });
     printCacheTable(entries, verbose);
-    print(`Shared:\t\t${totalSize(entries.filter(({ shared }) => shared))}`);
-    print(`Private:\t${totalSize(entries.filter(({ shared }) => !shared))}`);
-    print(`Reclaimable:\t${totalSize(entries.filter(({ inUse }) => !inUse))}`);
+    print(`Shared:\t\t${totalSize(entries.filter(({ Shared }) => Shared))}`);
+    print(`Private:\t${totalSize(entries.filter(({ Shared }) => !Shared))}`);
+    print(`Reclaimable:\t${totalSize(entries.filter(({ InUse }) => !InUse))}`);
     print(`Total:\t\t${totalSize(entries)}`);
   },
 });

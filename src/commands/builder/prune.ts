@@ -1,12 +1,12 @@
 import { parseSize } from "../../base/units.ts";
-import { pruneBuildCache } from "../../build/cache/usage.ts";
-import { freeSpace } from "../../engine/images/roots.ts";
+import { buildCacheFilter, pruneBuildCache } from "../../engine/build/cache.ts";
 import { defineCommand } from "../cli/command.ts";
 import { mayRemove } from "../cli/confirm.ts";
 import { print } from "../cli/output.ts";
 import { optional } from "../cli/values.ts";
+import { parseFilterFlags } from "../format/filters.ts";
 import { PRUNE_FLAGS } from "../format/prune.ts";
-import { cacheFilter, printCacheTable, totalSize } from "./cache-table.ts";
+import { printCacheTable, totalSize } from "./cache-table.ts";
 
 export const command = defineCommand({
   summary: "Remove build cache",
@@ -25,12 +25,12 @@ export const command = defineCommand({
     verbose: { type: "boolean", help: "Also show the step that made each entry" },
   },
   namespace: "preferred",
-  async run({ all, filter, force, "keep-storage": keep, verbose }, _args, context) {
-    const passes = cacheFilter(filter);
+  async run({ all, filter, force, "keep-storage": keep, verbose }, _, context) {
+    const filters = parseFilterFlags(filter);
+    buildCacheFilter(filters); // a bad one is refused before the question
     const keepBytes = optional(keep, (text) => parseSize(text, "--keep-storage"));
     if (!(await mayRemove(`all ${all ? "" : "dangling "}build cache`, force))) return;
-    const removed = pruneBuildCache({ all, keepBytes, passes });
-    await freeSpace(context);
+    const { entries: removed } = await pruneBuildCache(context, { all, keepBytes, filters });
     if (removed.length > 0) printCacheTable(removed, verbose);
     print(`Total:\t${totalSize(removed)}`);
   },

@@ -1,10 +1,11 @@
 import { formatSize } from "../../base/units.ts";
+import { type DiskUsage, diskUsage } from "../../engine/system/disk-usage.ts";
 import { defineCommand } from "../cli/command.ts";
 import { print } from "../cli/output.ts";
 import { FORMAT_FLAG } from "../format/flags.ts";
 import { printObject } from "../format/inspect.ts";
 import { printRows } from "../format/list.ts";
-import { diskUsage, type UsageSection } from "./disk-usage.ts";
+import { usageSections } from "./df-view.ts";
 
 const COLUMNS = { Type: "TYPE", TotalCount: "TOTAL", Active: "ACTIVE", Size: "SIZE", Reclaimable: "RECLAIMABLE" };
 
@@ -13,15 +14,20 @@ function printTable(rows: Record<string, unknown>[], headers: Record<string, str
   return printRows(rows, { table: `table ${cells.join("\t")}`, headers }, format);
 }
 
-function summaryOf({ type, rows, active, bytes, reclaimable }: UsageSection): Record<string, string> {
-  const share = bytes > 0 && type !== "Build Cache" ? ` (${Math.floor((100 * reclaimable) / bytes)}%)` : "";
-  return {
-    Active: String(active),
-    Reclaimable: formatSize(reclaimable, 4) + share,
-    Size: formatSize(bytes, 4),
-    TotalCount: String(rows.length),
-    Type: type,
-  };
+const TYPES = { Images: "Images", Containers: "Containers", Volumes: "Local Volumes", BuildCache: "Build Cache" };
+
+function summaryRows({ totals }: DiskUsage): Record<string, string>[] {
+  return (Object.keys(TYPES) as (keyof typeof TYPES)[]).map((key) => {
+    const { ActiveCount, Reclaimable, TotalCount, TotalSize } = totals[key];
+    const share = TotalSize > 0 && key !== "BuildCache" ? ` (${Math.floor((100 * Reclaimable) / TotalSize)}%)` : "";
+    return {
+      Active: String(ActiveCount),
+      Reclaimable: formatSize(Reclaimable, 4) + share,
+      Size: formatSize(TotalSize, 4),
+      TotalCount: String(TotalCount),
+      Type: TYPES[key],
+    };
+  });
 }
 
 export const command = defineCommand({
@@ -31,9 +37,10 @@ export const command = defineCommand({
   args: [0, 0],
   flags: { format: FORMAT_FLAG, verbose: { type: "boolean", short: "v", help: "List each of them" } },
   namespace: "preferred",
-  async run({ format, verbose }, _args, context) {
-    const sections = await diskUsage(context);
-    if (!verbose) return printTable(sections.map(summaryOf), COLUMNS, format);
+  async run({ format, verbose }, _, context) {
+    const usage = await diskUsage(context);
+    if (!verbose) return printTable(summaryRows(usage), COLUMNS, format);
+    const sections = usageSections(usage);
     if (format && format !== "table")
       return printObject(Object.fromEntries(sections.map(({ key, rows }) => [key, rows])), format);
     for (const [index, { title, rows, columns }] of sections.entries()) {

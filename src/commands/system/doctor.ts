@@ -1,5 +1,5 @@
 import { withProgramName } from "../../base/program-name.ts";
-import { type Check, examineHost } from "../../engine/doctor/examine.ts";
+import { examineHost, type HostReport } from "../../engine/doctor/examine.ts";
 import { defineCommand } from "../cli/command.ts";
 import { print, printable } from "../cli/output.ts";
 import { enterNamespace } from "../cli/process-arguments.ts";
@@ -12,13 +12,13 @@ const VERDICTS = {
   failed: "Containers cannot run on this host until what failed is mended.",
 };
 
-function printChecks(checks: Check[]): void {
-  const width = Math.max(...checks.map(({ name }) => name.length));
+function printChecks(checks: HostReport["Checks"]): void {
+  const width = Math.max(...checks.map(({ Name }) => Name.length));
   const row = (status: string, name: string, text: string): void =>
     print(`${status.padEnd(7)}  ${name.padEnd(width)}  ${printable(withProgramName(text))}`);
-  for (const { status, name, detail, remedy } of checks) {
-    row(status, name, detail);
-    if (remedy) row("", "", remedy);
+  for (const { Status, Name, Detail, Remedy } of checks) {
+    row(Status, Name, Detail);
+    if (Remedy) row("", "", Remedy);
   }
 }
 
@@ -31,21 +31,14 @@ export const command = defineCommand({
     format: OBJECT_FORMAT_FLAG,
     json: { type: "boolean", help: "The same as --format json" },
   },
-  async run({ format, json }) {
-    const checks = await examineHost(await enterNamespace("required").catch((error: unknown) => error));
-    const worst = (["failed", "limited"] as const).find((bad) => checks.some(({ status }) => status === bad)) ?? "ok";
-    if (json || format) {
-      const Checks = checks.map(({ name, status, detail, remedy = "" }) => ({
-        Name: name,
-        Status: status,
-        Detail: detail,
-        Remedy: remedy,
-      }));
-      await printObject({ Status: worst, Checks }, format || "json");
-    } else {
-      printChecks(checks);
-      print(`\n${VERDICTS[worst]}`);
+  async run({ format, json }, _, context) {
+    const refusal = await enterNamespace("required").catch((error: unknown) => error);
+    const report = await examineHost(context, { refusal });
+    if (json || format) await printObject(report, format || "json");
+    else {
+      printChecks(report.Checks);
+      print(`\n${VERDICTS[report.Status]}`);
     }
-    return worst === "failed" ? 1 : 0;
+    return report.Status === "failed" ? 1 : 0;
   },
 });

@@ -1,17 +1,17 @@
-import { CubbyError } from "../../base/errors.ts";
-import { pruneBuildCache } from "../../build/cache/usage.ts";
-import { pruneContainers } from "../../engine/containers/prune.ts";
-import { pruneImages } from "../../engine/images/prune.ts";
-import { freeSpace } from "../../engine/images/roots.ts";
-import { pruneNetworks } from "../../net/manage.ts";
-import { ANONYMOUS_LABEL } from "../../runtime/volumes/records.ts";
-import { pruneVolumes } from "../../runtime/volumes/remove.ts";
-import { releaseReserve } from "../../store/reserve.ts";
+import { checkSystemPrune, type Pruned, pruneSystem } from "../../engine/system/prune.ts";
 import { defineCommand } from "../cli/command.ts";
 import { mayRemove } from "../cli/confirm.ts";
 import { parseFilterFlags } from "../format/filters.ts";
-import { PRUNE_FLAGS, printReclaimed, printRemoved, prunableFilter } from "../format/prune.ts";
-import { imagePruneFilters, printPrunedImages } from "../image/prune.ts";
+import { PRUNE_FLAGS, printReclaimed, printRemoved } from "../format/prune.ts";
+import { printPrunedImages } from "../image/prune.ts";
+
+function printPruned(pruned: Pruned): void {
+  if ("ContainersDeleted" in pruned) printRemoved("Deleted Containers", { removed: pruned.ContainersDeleted });
+  else if ("NetworksDeleted" in pruned) printRemoved("Deleted Networks", { removed: pruned.NetworksDeleted });
+  else if ("VolumesDeleted" in pruned) printRemoved("Deleted Volumes", { removed: pruned.VolumesDeleted });
+  else if ("ImagesDeleted" in pruned) printPrunedImages({ ...pruned, SpaceReclaimed: 0 });
+  else printRemoved("Deleted build cache objects", { removed: pruned.CachesDeleted });
+}
 
 function whatGoes(all: boolean | undefined, volumes: boolean | undefined, filters: string[]): string {
   const items = [
@@ -37,29 +37,10 @@ export const command = defineCommand({
     volumes: { type: "boolean", help: "Remove unused anonymous volumes too" },
   },
   namespace: "preferred",
-  async run({ all, filter, force, volumes }, _args, context) {
-    const passes = prunableFilter(filter);
-    if (volumes && filter.some((text) => /^until=/i.test(text))) {
-      const hint = "Prune the volumes apart, with 'cubby volume prune'.";
-      throw new CubbyError("BAD_FILTER", 'the "until" filter is not supported with "--volumes"', { hint });
-    }
+  async run({ all, filter, force, volumes }, _, context) {
+    const request = { all, volumes, filters: parseFilterFlags(filter) };
+    checkSystemPrune(request);
     if (!(await mayRemove(whatGoes(all, volumes, filter), force))) return;
-    releaseReserve();
-    const containers = await pruneContainers(context, { filters: parseFilterFlags(filter) });
-    let bytes = printRemoved("Deleted Containers", {
-      removed: containers.ContainersDeleted,
-      bytes: containers.SpaceReclaimed,
-    });
-    printRemoved("Deleted Networks", { removed: await pruneNetworks(passes) });
-    if (volumes) {
-      const pruned = await pruneVolumes((volume) => ANONYMOUS_LABEL in volume.labels && passes(volume));
-      bytes += printRemoved("Deleted Volumes", pruned);
-    }
-    bytes += printPrunedImages(await pruneImages(context, { filters: imagePruneFilters(all, filter) }));
-    const cache = pruneBuildCache({ all, passes: ({ lastUsed }) => passes({ created: lastUsed }) });
-    printRemoved("Deleted build cache objects", { removed: cache.map(({ id }) => id) });
-    // The layers among them are counted as they are collected.
-    for (const { type, size } of cache) if (type !== "regular") bytes += size;
-    printReclaimed(bytes + (await freeSpace(context, { measure: true })));
+    printReclaimed((await pruneSystem(context, request, printPruned)).SpaceReclaimed);
   },
 });

@@ -1,7 +1,6 @@
-import { resumableContainers } from "../../engine/containers/resume.ts";
-import { ensureStarted } from "../../engine/containers/start.ts";
+import { resumeContainers } from "../../engine/system/resume.ts";
 import { defineCommand } from "../cli/command.ts";
-import { attemptEach } from "../cli/failure.ts";
+import { reportFailure } from "../cli/failure.ts";
 import { print } from "../cli/output.ts";
 
 export const command = defineCommand({
@@ -10,9 +9,15 @@ export const command = defineCommand({
   example: "system resume",
   args: [0, 0],
   flags: {},
-  run: (_flags, _args, context) =>
-    attemptEach(resumableContainers(context), async (container) => {
-      await ensureStarted(context, { name: container.id });
-      print(container.name);
-    }),
+  async run(_flags, _args, context) {
+    let status = 0;
+    for await (const { name, error } of resumeContainers(context)) {
+      if (error === undefined) print(name);
+      else {
+        reportFailure(error);
+        status = 1;
+      }
+    }
+    return status;
+  },
 });

@@ -1,13 +1,8 @@
-import { release } from "node:os";
-import { VERSION } from "../../base/version.ts";
-import { hostPlatform } from "../../image/platform.ts";
+import { systemVersion } from "../../engine/system/version.ts";
 import { defineCommand } from "../cli/command.ts";
 import { print } from "../cli/output.ts";
 import { OBJECT_FORMAT_FLAG } from "../format/flags.ts";
 import { printObject } from "../format/inspect.ts";
-
-/** The version of Docker's API whose fields `inspect` prints. */
-const API_VERSION = "1.49";
 
 export const command = defineCommand({
   summary: "Show Cubby's version",
@@ -16,19 +11,11 @@ export const command = defineCommand({
   args: [0, 0],
   flags: { format: OBJECT_FORMAT_FLAG },
   async run({ format }) {
-    const { os, architecture } = hostPlatform();
-    const both = {
-      Platform: { Name: "Cubby" },
-      Version: VERSION,
-      ApiVersion: API_VERSION,
-      Os: os,
-      Arch: architecture,
-      GitCommit: "",
-    };
-    const Components = [{ Name: "Engine", Version: VERSION, Details: { Node: process.version } }];
-    const Server = { ...both, Components, KernelVersion: release(), Experimental: false };
-    if (format) return printObject({ Client: { ...both, Context: "default" }, Server }, format);
-    const lines = ` Version:      ${VERSION}\n API version:  ${API_VERSION}\n OS/Arch:      ${os}/${architecture}`;
+    const Server = systemVersion();
+    const { Platform, Version, ApiVersion, Os, Arch, GitCommit } = Server;
+    const Client = { Platform, Version, ApiVersion, Os, Arch, GitCommit, Context: "default" };
+    if (format) return printObject({ Client, Server }, format);
+    const lines = ` Version:      ${Version}\n API version:  ${ApiVersion}\n OS/Arch:      ${Os}/${Arch}`;
     print(`Client: Cubby\n${lines}\n\nServer: Cubby, the same executable\n${lines}`);
   },
 });

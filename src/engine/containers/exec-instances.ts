@@ -6,7 +6,7 @@ import { askRunning, notRunning, pausedError, restartingError } from "../../runt
 import { recordContainerEvent, requireContainer } from "../../runtime/records/containers.ts";
 import { type ExecRecord, execIdsOf, findExec, newExecId, sweepExecs, writeExec } from "../../runtime/records/execs.ts";
 import { readState } from "../../runtime/records/state.ts";
-import { followEvents } from "../../store/event-reader.ts";
+import { EventReader } from "../../store/event-reader.ts";
 import { acquireLock } from "../../store/locks.ts";
 import type { TerminalSize } from "../../sys/terminal.ts";
 import { Attachment, streamOptions } from "./attachment.ts";
@@ -101,7 +101,8 @@ export async function startExec(
 }
 
 async function exitCodeInJournal(execId: string): Promise<number | undefined> {
-  for await (const { action, attributes } of followEvents("start", AbortSignal.abort()))
+  using journal = new EventReader("start");
+  for await (const { action, attributes } of journal.follow(new AbortController().signal, 0n))
     if (action === "exec_die" && attributes.execID === execId) return Number(attributes.exitCode);
   return undefined;
 }

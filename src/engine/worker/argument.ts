@@ -1,0 +1,2 @@
+/** The hidden first argument that makes Cubby a worker. */
+export const WORKER_ARGUMENT = "__work";
