@@ -1,5 +1,5 @@
 import { createHash, randomBytes } from "node:crypto";
-import { readdirSync, readlinkSync, statSync } from "node:fs";
+import { readdirSync, readFileSync, readlinkSync, statSync } from "node:fs";
 import { hostname } from "node:os";
 import { join } from "node:path";
 import * as assert from "uvu/assert";
@@ -13,6 +13,12 @@ const run = (...args) => ["run", "--rm", ...args];
 test("results go to stdout, complaints to stderr, and the status is the command's", async (ws) => {
   const result = await ws.cubby(run("busybox", "sh", "-c", "echo out; echo err >&2; exit 7"));
   assert.equal([result.stdout, result.stderr, result.status], ["out\n", "err\n", 7]);
+});
+
+test("--cidfile writes the name that was given, byte for byte", async (ws) => {
+  const { stdout } = await ws.shell(`cubby create --cidfile "$(printf 'a\\377')" busybox true`);
+  const path = Buffer.concat([Buffer.from(ws.path("a")), Buffer.of(0xff)]);
+  assert.is(`${readFileSync(path)}\n`, stdout);
 });
 
 test("everything after the image reaches the command untouched", async (ws) => {

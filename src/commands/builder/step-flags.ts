@@ -3,8 +3,8 @@
 import { parseSize } from "../../base/units.ts";
 import type { Secret } from "../../build/options.ts";
 import type { BuildRequest } from "../../engine/build/request.ts";
+import { parseUlimits } from "../../engine/syntax/ulimits.ts";
 import { Fields } from "../cli/fields.ts";
-import { parseUlimits } from "../cli/ulimits.ts";
 import { splitPair } from "../cli/values.ts";
 import type { BuildFlags } from "./flags.ts";
 

@@ -1,9 +1,6 @@
-import { seedContainerVolumes } from "../../runtime/container/files.ts";
-import { warnOfMissingControllers } from "../../runtime/limits/host.ts";
-import { needsCgroup } from "../../runtime/records/limits-config.ts";
 import { defineCommand } from "../cli/command.ts";
 import { print } from "../cli/output.ts";
-import { IMAGE_FLAGS, newContainer } from "./new-container.ts";
+import { IMAGE_FLAGS, imageOptions, newContainer } from "./new-container.ts";
 import { buildRequest, ESSENTIAL_FLAGS, REQUEST_FLAGS } from "./request/index.ts";
 
 export const command = defineCommand({
@@ -17,9 +14,6 @@ export const command = defineCommand({
   essentials: ESSENTIAL_FLAGS,
   flags: { ...REQUEST_FLAGS, ...IMAGE_FLAGS },
   async run(flags, args, context) {
-    const container = await newContainer(context, await buildRequest(flags, args), flags);
-    if (needsCgroup(container.hostConfig)) warnOfMissingControllers(container.hostConfig);
-    await seedContainerVolumes(container);
-    print(container.id);
+    print((await newContainer(context, { ...buildRequest(flags, args), ...imageOptions(flags) })).id);
   },
 });

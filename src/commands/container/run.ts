@@ -1,12 +1,16 @@
+import { conflict } from "../../base/values.ts";
+import { createNeedsNamespace } from "../../engine/containers/create.ts";
+import { cancelPreparedStarts, prepareStart } from "../../engine/containers/prepare.ts";
 import { ensureStarted, startAttached } from "../../engine/containers/start.ts";
-import { dismissPreparedSupervisor, prepareSupervisor } from "../../runtime/rpc/spawn.ts";
 import { defineCommand } from "../cli/command.ts";
 import { print } from "../cli/output.ts";
 import { enterNamespace } from "../cli/process-arguments.ts";
-import { IMAGE_FLAGS, newContainer, willPull } from "./new-container.ts";
+import { IMAGE_FLAGS, imageOptions, newContainer } from "./new-container.ts";
 import { buildRequest, ESSENTIAL_FLAGS, REQUEST_FLAGS } from "./request/index.ts";
 import { DETACH_KEYS_FLAG } from "./session/detach-keys.ts";
 import { Session, SIG_PROXY_FLAG } from "./session/session.ts";
+
+const DETACHED = { AttachStdin: false, AttachStdout: false, AttachStderr: false, StdinOnce: false };
 
 export const command = defineCommand({
   summary: "Create a container and run a command in it",
@@ -24,17 +28,19 @@ export const command = defineCommand({
     ...IMAGE_FLAGS,
   },
   async run(flags, args, context) {
-    const { name } = flags;
-    const unremoved = name && (await import("../../runtime/container/remove.ts")).findUnremoved(name);
-    if (unremoved || willPull(args[0] ?? "", flags)) {
-      dismissPreparedSupervisor();
+    const options = { ...imageOptions(flags), willStart: true };
+    // Entering the namespace starts the command again, so it comes before any flag that may name a pipe is read.
+    if (await createNeedsNamespace(context, { ...options, name: flags.name, config: { Image: args[0] } })) {
+      cancelPreparedStarts();
       await enterNamespace("required");
     }
-    context.resources.use(await prepareSupervisor());
-    const request = await buildRequest(flags, args);
-    const { AttachStdin: stdin, AttachStdout: stdout, AttachStderr: stderr, Tty: tty } = request.config;
+    await prepareStart(context);
+    if (flags.detach && flags.attach.length > 0) throw conflict("cannot specify both --attach and --detach");
+    const request = buildRequest(flags, args);
+    if (flags.detach) Object.assign(request.config, DETACHED);
+    const { AttachStdin: stdin = false, AttachStdout: stdout, AttachStderr: stderr, Tty: tty = false } = request.config;
     const session = new Session({ stdin, stdout, stderr, tty }, flags);
-    const container = await newContainer(context, request, flags);
+    const container = await newContainer(context, { ...request, ...options });
     if (flags.detach) {
       await ensureStarted(context, { name: container.id });
       return print(container.id);

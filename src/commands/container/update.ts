@@ -1,8 +1,10 @@
 import { CubbyError } from "../../base/errors.ts";
-import { type Change, changeContainer } from "../../runtime/container/update.ts";
+import { optional } from "../../base/values.ts";
+import { updateContainer } from "../../engine/containers/update.ts";
+import { parseRestartPolicy } from "../../engine/syntax/restart-policy.ts";
 import { defineCommand } from "../cli/command.ts";
-import { actOnEach } from "./each.ts";
-import { parseRestartPolicy, RESTART_FLAG } from "./request/life-cycle.ts";
+import { actOnNames } from "./each.ts";
+import { RESTART_FLAG } from "./request/life-cycle.ts";
 import { CHANGEABLE_FLAGS, changeableLimits } from "./request/limits.ts";
 
 const FLAGS = { ...CHANGEABLE_FLAGS, restart: RESTART_FLAG };
@@ -13,16 +15,13 @@ export const command = defineCommand({
   example: "update --cpus 2 --restart unless-stopped web",
   args: [1, Infinity],
   flags: FLAGS,
-  run(flags, names) {
+  run(flags, names, context) {
     if (Object.entries(flags).every(([name, value]) => !(name in FLAGS) || value === undefined)) {
       throw new CubbyError("NOTHING_TO_DO", "you must provide one or more flags when using this command", {
         hint: "See 'cubby update --help'.",
       });
     }
-    const change: Change = changeableLimits(flags);
-    // For this limit alone, 0 lifts it rather than leaving it as it is.
-    if (flags["pids-limit"] !== undefined) change.PidsLimit ??= -1;
-    if (flags.restart !== undefined) change.RestartPolicy = parseRestartPolicy(flags.restart);
-    return actOnEach(names, (container) => changeContainer(container, change));
+    const config = { ...changeableLimits(flags), RestartPolicy: optional(flags.restart, parseRestartPolicy) };
+    return actOnNames(names, (container) => updateContainer(context, { container, config }));
   },
 });

@@ -7,8 +7,8 @@ import { requireContainer } from "../../runtime/records/containers.ts";
 import { endpointsOf } from "../../runtime/records/network-status.ts";
 import type { ContainerState } from "../../runtime/records/state.ts";
 import { compileFilters, type Filters, hasLabel, parseBooleanFilter, patternFilterFor } from "../filters.ts";
+import { parsePorts } from "../syntax/ports.ts";
 import { portsOf } from "./port.ts";
-import { parsePorts } from "./port-range.ts";
 
 interface Row {
   container: Container;

@@ -4,7 +4,7 @@ import { mapOf, objectOf, pairs, text } from "../../base/shape.ts";
 import { checkKeys } from "../../base/values.ts";
 import { lockContainers } from "../../runtime/records/containers.ts";
 import { describeVolume, type VolumeInfo } from "../../runtime/volumes/describe.ts";
-import { ensureVolume } from "../../runtime/volumes/records.ts";
+import { checkVolumeRequest, ensureVolume } from "../../runtime/volumes/records.ts";
 
 const REQUEST = objectOf({
   Name: text,
@@ -22,8 +22,14 @@ export async function createVolume(context: Context, untrusted: VolumeCreateRequ
   const { Name, Driver, DriverOpts, Labels, ClusterVolumeSpec } = REQUEST(untrusted, "volume");
   if (ClusterVolumeSpec)
     throw new CubbyError("UNSUPPORTED", "a cluster volume needs a swarm", { hint: "Leave ClusterVolumeSpec out." });
-  const labels = checkKeys(Labels, "--label");
+  const request = {
+    name: Name || undefined,
+    driver: Driver,
+    labels: checkKeys(Labels, "--label"),
+    options: DriverOpts,
+  };
+  checkVolumeRequest(request);
   using _lock = await lockContainers();
   context.signal.throwIfAborted();
-  return describeVolume(ensureVolume({ name: Name || undefined, driver: Driver, labels, options: DriverOpts }));
+  return describeVolume(ensureVolume(request));
 }

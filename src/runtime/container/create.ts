@@ -13,7 +13,6 @@ import { randomHex } from "../../sys/syscall.ts";
 import { type ContainerRequest, commandOf } from "../records/config.ts";
 import {
   type Container,
-  checkName,
   claimName,
   containerPath,
   findByName,
@@ -32,8 +31,8 @@ function newId(): string {
   return /^\d{12}/.test(id) ? newId() : id;
 }
 
-/** Everything is checked before anything is made. `image` must be pinned. */
-export async function createContainer(context: Context, request: ContainerRequest, image: Image): Promise<Container> {
+/** Makes the record and the volumes. What depends on the image is checked first. `image` must be pinned. */
+export async function storeContainer(context: Context, request: ContainerRequest, image: Image): Promise<Container> {
   const { hostConfig, endpoints } = request;
   const id = newId();
   const config = withImageDefaults(request.config, readConfig(image).config ?? {});
@@ -43,7 +42,7 @@ export async function createContainer(context: Context, request: ContainerReques
       hint: "The image has no CMD, so give one after its name.",
     });
   }
-  const chosenName = request.name ? checkName(request.name) : undefined;
+  const chosenName = request.name || undefined;
   const asked = { id, name: chosenName ?? id, created: timestamp(), imageId: image.id, config, hostConfig, mounts: [] };
   if (hostConfig.LogConfig) await (await import("../logs/settings.ts")).checkLogConfig(asked);
   if (chosenName && isInUserNamespace()) await (await import("./remove.ts")).freeName(chosenName);
@@ -53,10 +52,10 @@ export async function createContainer(context: Context, request: ContainerReques
     ? await (await import("../volumes/image-mounts.ts")).mountedImageIds(context, hostConfig.Mounts ?? [])
     : undefined;
 
-  const creation = tryLock(creationLock(id));
-  process.on("exit", () => creation?.release());
+  context.resources.use(tryLock(creationLock(id)));
   using draft = new Scratch();
   using _lock = await lockContainers();
+  context.signal.throwIfAborted();
   const planned = planMountPoints(config, hostConfig);
   const name = chosenName ?? randomName((candidate) => findByName(candidate) !== undefined);
   claimName(name, id);

@@ -17,11 +17,11 @@ function mergeHealthcheck(
   return base || own ? { ...base, ...Object.fromEntries(given) } : undefined;
 }
 
-/** A new entrypoint, even an empty one, also drops the image's command. */
+/** A new entrypoint, even [""], also drops the image's command. An empty list drops only the image's entrypoint. */
 function mergeCommand(image: RunDefaults, own: RunDefaults): Pick<RunDefaults, "Entrypoint" | "Cmd"> {
   const Cmd = own.Cmd?.length ? own.Cmd : null;
-  if (own.Entrypoint) return { Entrypoint: own.Entrypoint[0] ? own.Entrypoint : [], Cmd };
-  return { Entrypoint: image.Entrypoint ?? null, Cmd: Cmd ?? image.Cmd ?? null };
+  if (own.Entrypoint?.length) return { Entrypoint: own.Entrypoint[0] ? own.Entrypoint : [], Cmd };
+  return { Entrypoint: own.Entrypoint ?? image.Entrypoint ?? null, Cmd: Cmd ?? image.Cmd ?? null };
 }
 
 export function withImageDefaults(own: ContainerConfig, image: RunDefaults): ContainerConfig {

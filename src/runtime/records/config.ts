@@ -44,7 +44,7 @@ export interface MountRequest {
     DriverConfig?: { Name?: string; Options?: Record<string, string> };
   };
   ImageOptions?: { Subpath?: string };
-  TmpfsOptions?: { SizeBytes?: number; Mode?: number };
+  TmpfsOptions?: { SizeBytes?: number; Mode?: number; Options?: string[][] };
 }
 
 export interface PortBinding {
@@ -59,6 +59,8 @@ export interface HostConfig extends Confinement, Limits {
   ContainerIDFile?: string;
   Init?: boolean;
   GroupAdd?: string[];
+  /** The size of its terminal, unless the client that starts it brings one. */
+  ConsoleSize?: [rows: number, columns: number];
   Annotations?: Record<string, string>;
 
   Binds?: string[];

@@ -12,7 +12,7 @@ import type { MountPoint } from "../records/mount-point.ts";
 import { checkTarget } from "./bind-syntax.ts";
 import { ensureBindSource } from "./mount-points.ts";
 import { requireVolume, volumeData } from "./records.ts";
-import { parseTmpfsOptions } from "./tmpfs-options.ts";
+import { mountedTmpfsOptions, parseTmpfsOptions } from "./tmpfs-options.ts";
 
 /** Without a mode of its own it takes that of the directory it covers, as in Docker. */
 function tmpfs(target: string, options: string, root: Root): MountSpec {
@@ -39,16 +39,8 @@ function openSubpath(data: string, subpath: string): number {
 }
 
 function specOf(mount: MountPoint, root: Root, held: DisposableStack): MountSpec {
-  const { Target: target, ReadOnly: readOnly, BindOptions, TmpfsOptions } = mount;
-  if (mount.Type === "tmpfs") {
-    const { SizeBytes, Mode } = TmpfsOptions ?? {};
-    const words = [
-      readOnly && "ro",
-      SizeBytes && `size=${SizeBytes}`,
-      Mode !== undefined && `mode=${Mode.toString(8)}`,
-    ];
-    return tmpfs(target, words.filter(Boolean).join(","), root);
-  }
+  const { Target: target, ReadOnly: readOnly, BindOptions } = mount;
+  if (mount.Type === "tmpfs") return tmpfs(target, mountedTmpfsOptions(mount), root);
   if (mount.Type === "bind") {
     ensureBindSource(mount);
     if (BindOptions?.Propagation?.endsWith("shared")) {

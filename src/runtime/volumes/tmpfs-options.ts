@@ -1,5 +1,6 @@
 import { CubbyError } from "../../base/errors.ts";
 import { MOUNT } from "../../sys/mounts.ts";
+import type { MountRequest } from "../records/config.ts";
 
 /** The bit that each word sets, and the word that clears it. */
 const FLAG_WORDS: [set: string, clear: string, bit: number][] = [
@@ -30,4 +31,18 @@ export function parseTmpfsOptions(text: string): { flags: number; data: string[]
       });
   }
   return { flags, data };
+}
+
+/** A mount of the type "tmpfs", in the words that `parseTmpfsOptions` takes. */
+export function mountedTmpfsOptions({
+  ReadOnly,
+  TmpfsOptions: { SizeBytes, Mode, Options = [] } = {},
+}: MountRequest): string {
+  const words = [
+    ...Options.map((option) => option.join("=")),
+    ReadOnly && "ro",
+    SizeBytes && `size=${SizeBytes}`,
+    Mode !== undefined && `mode=${Mode.toString(8)}`,
+  ];
+  return words.filter(Boolean).join(",");
 }

@@ -1,14 +1,10 @@
 import { parseDuration } from "../../../base/units.ts";
-import { badValue, conflict, optional, parseInteger } from "../../cli/values.ts";
+import { conflict, optional, parseInteger } from "../../../base/values.ts";
+import { checkHealthDuration } from "../../../engine/syntax/health.ts";
 import { defineSection } from "./section.ts";
 
-const MILLISECOND = 1e6;
-
 function duration(flag: string, text: string | undefined): number | undefined {
-  const nanoseconds = optional(text, (given) => parseDuration(given, flag));
-  if (nanoseconds && nanoseconds < MILLISECOND)
-    throw badValue(flag, text ?? "", "It cannot be negative, or less than 1ms.");
-  return nanoseconds || undefined;
+  return optional(text, (typed) => checkHealthDuration(flag, Math.round(parseDuration(typed, flag)), typed));
 }
 
 export const healthSection = defineSection("Health", {

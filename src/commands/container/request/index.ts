@@ -1,5 +1,5 @@
 // From the flags that `run` and `create` share to a request for a container.
-import { type ContainerRequest, emptyRequest } from "../../../runtime/records/config.ts";
+import type { Given } from "../../../engine/containers/request/shapes.ts";
 import type { FlagValues } from "../../cli/command.ts";
 import { devicesSection } from "./devices.ts";
 import { healthSection } from "./health.ts";
@@ -13,7 +13,7 @@ import { processSection } from "./process.ts";
 import { securitySection } from "./security.ts";
 import { unsupportedSection } from "./unsupported.ts";
 
-/** In the order that they are applied, and shown in help. */
+/** In the order that help shows them. */
 const SECTIONS = [
   processSection,
   lifeCycleSection,
@@ -40,12 +40,8 @@ export const ESSENTIAL_FLAGS = [
   ...["name", "rm", "restart", "label", "volume", "mount", "read-only", "network", "publish", "memory", "cpus"],
 ];
 
-export async function buildRequest(
-  flags: FlagValues<RequestFlags>,
-  [image = "", ...command]: string[],
-): Promise<ContainerRequest> {
-  const request = emptyRequest(image);
-  request.config.Cmd = command;
-  for (const section of SECTIONS) await section.apply(flags, request);
+export function buildRequest(flags: FlagValues<RequestFlags>, [Image, ...Cmd]: string[]): Given {
+  const request = { config: { Image, Cmd }, hostConfig: {}, networkingConfig: {} };
+  for (const section of SECTIONS) section.apply(flags, request);
   return request;
 }

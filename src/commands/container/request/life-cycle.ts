@@ -1,7 +1,5 @@
-import type { RestartPolicy } from "../../../runtime/records/config.ts";
-import { checkName } from "../../../runtime/records/containers.ts";
-import { parseSignal } from "../../../sys/signals.ts";
-import { badValue, conflict, optional, parseInteger, parsePairs } from "../../cli/values.ts";
+import { optional, pairsOf, parseInteger } from "../../../base/values.ts";
+import { parseRestartPolicy } from "../../../engine/syntax/restart-policy.ts";
 import { defineSection } from "./section.ts";
 import { readPairFile } from "./variables.ts";
 
@@ -10,15 +8,6 @@ export const RESTART_FLAG = {
   value: "no|on-failure[:N]|always|unless-stopped",
   help: "When to start the container again",
 } as const;
-
-export function parseRestartPolicy(text: string): RestartPolicy {
-  const [, name, count] = /^(no|always|unless-stopped|on-failure)(?::(\d+))?$/.exec(text || "no") ?? [];
-  if (!name) throw badValue("--restart", text, "The restart policy is no, always, unless-stopped or on-failure[:N].");
-  if (Number(count) > 0 && name !== "on-failure") {
-    throw badValue("--restart", text, "A maximum retry count can only be used with on-failure.");
-  }
-  return { Name: name as RestartPolicy["Name"], MaximumRetryCount: Number(count ?? 0) };
-}
 
 export const lifeCycleSection = defineSection("Life cycle", {
   flags: {
@@ -34,16 +23,14 @@ export const lifeCycleSection = defineSection("Life cycle", {
   },
   apply(flags, request) {
     const { config, hostConfig } = request;
-    request.name = flags.name && checkName(flags.name);
-    hostConfig.AutoRemove = flags.rm ?? false;
-    hostConfig.RestartPolicy = parseRestartPolicy(flags.restart ?? "");
-    if (flags.rm && hostConfig.RestartPolicy.Name !== "no") throw conflict("cannot specify both --restart and --rm");
-    if (flags["stop-signal"]) parseSignal(flags["stop-signal"]);
+    request.name = flags.name;
+    hostConfig.AutoRemove = flags.rm;
+    hostConfig.RestartPolicy = optional(flags.restart, parseRestartPolicy);
     config.StopSignal = flags["stop-signal"];
     config.StopTimeout = optional(flags["stop-timeout"], (text) => parseInteger(text, "--stop-timeout"));
     hostConfig.ContainerIDFile = flags.cidfile;
     const filed = flags["label-file"].flatMap((path) => readPairFile(path, "label file"));
-    config.Labels = parsePairs([...filed, ...flags.label], "--label");
-    if (flags.annotation.length > 0) hostConfig.Annotations = parsePairs(flags.annotation, "--annotation");
+    config.Labels = pairsOf([...filed, ...flags.label]);
+    hostConfig.Annotations = pairsOf(flags.annotation);
   },
 });

@@ -1,9 +1,15 @@
-import { warn } from "../../../base/diagnostics.ts";
-import { parseSize } from "../../../base/units.ts";
-import { blockDeviceNumber, checkLimits } from "../../../runtime/limits/check.ts";
-import type { DeviceRate, Limits } from "../../../runtime/records/limits-config.ts";
+import { badValue, optional } from "../../../base/values.ts";
+import type { UpdateConfig } from "../../../engine/containers/request/shapes.ts";
+import {
+  CHANGEABLE_LIMITS,
+  type NumericLimit,
+  parseBytes,
+  parseCpus,
+  parseLimit,
+  RATE_LIMITS,
+} from "../../../engine/syntax/limits.ts";
+import { type DeviceRate, LIMITS } from "../../../runtime/records/limits-config.ts";
 import type { FlagValues } from "../../cli/command.ts";
-import { badValue, optional, parseInteger } from "../../cli/values.ts";
 import { defineSection } from "./section.ts";
 
 /** The flags that `update` has too. */
@@ -24,67 +30,30 @@ export const CHANGEABLE_FLAGS = {
   "blkio-weight": { type: "string", value: "N", help: "Its share of busy disks, from 10 to 1000" },
 } as const;
 
-const MOST_PIDS = 2 ** 22;
-
-function parseCpus(text: string): number {
-  if (/^\+?(\d+\.?\d{0,9}|\.\d{1,9})(e[+-]?\d)?$/i.test(text)) return Math.round(Number(text) * 1e9);
-  throw badValue("--cpus", text, "Give a number of CPUs, such as 1.5.");
+/** The key of a limit's flag among the parsed ones. */
+function flagOf<Name extends NumericLimit>(name: Name): WithoutDashes<(typeof LIMITS)[Name][0]> {
+  return LIMITS[name][0].slice(2) as WithoutDashes<(typeof LIMITS)[Name][0]>;
 }
 
-function parseWeight(text: string, flag: string): number {
-  if (/^\d+$/.test(text) && (Number(text) === 0 || (Number(text) >= 10 && Number(text) <= 1000))) return Number(text);
-  throw badValue(flag, text, "Range of blkio weight is from 10 to 1000.");
-}
+type WithoutDashes<Flag> = Flag extends `--${infer Key}` ? Key : never;
 
-function parseBytes(text: string, flag: string): number {
-  const bytes = parseSize(text, flag);
-  if (Number.isSafeInteger(bytes)) return bytes;
-  throw badValue(flag, text, "Give less than 8p.");
-}
-
-/** Has no field for a flag that is missing or 0. */
-export function changeableLimits(flags: FlagValues<typeof CHANGEABLE_FLAGS>): Limits {
-  type Name = keyof typeof CHANGEABLE_FLAGS;
-  const bytes = (name: Name): number | undefined => optional(flags[name], (text) => parseBytes(text, `--${name}`));
-  const whole = (name: Name, least = 0, most?: number): number | undefined =>
-    optional(flags[name], (text) => parseInteger(text, `--${name}`, least, most));
-  if (bytes("kernel-memory")) warn("--kernel-memory is discarded: Linux has dropped that limit. --memory covers it.");
-  const limits: Limits = {
-    Memory: bytes("memory"),
-    MemorySwap: flags["memory-swap"] === "-1" ? -1 : bytes("memory-swap"),
-    MemoryReservation: bytes("memory-reservation"),
+export function changeableLimits(flags: FlagValues<typeof CHANGEABLE_FLAGS>): UpdateConfig {
+  const limits: UpdateConfig = {
+    KernelMemory: optional(flags["kernel-memory"], (text) => parseBytes(text, "--kernel-memory")),
     NanoCpus: optional(flags.cpus, parseCpus),
-    CpuShares: whole("cpu-shares"),
-    CpuPeriod: whole("cpu-period"),
-    CpuQuota: whole("cpu-quota", -1),
-    CpuRealtimePeriod: whole("cpu-rt-period"),
-    CpuRealtimeRuntime: whole("cpu-rt-runtime", -1),
     CpusetCpus: flags["cpuset-cpus"],
     CpusetMems: flags["cpuset-mems"],
-    PidsLimit: whole("pids-limit", -1, MOST_PIDS),
-    BlkioWeight: optional(flags["blkio-weight"], (text) => parseWeight(text, "--blkio-weight")),
   };
-  return Object.fromEntries(Object.entries(limits).filter(([, value]) => value));
+  for (const name of CHANGEABLE_LIMITS) limits[name] = optional(flags[flagOf(name)], (text) => parseLimit(name, text));
+  return limits;
 }
 
-function perDevice(
-  texts: string[],
-  flag: string,
-  parse: (text: string, flag: string) => number,
-): DeviceRate[] | undefined {
-  const rates = texts.map((text) => {
+function perDevice(name: NumericLimit, texts: string[]): DeviceRate[] {
+  return texts.map((text) => {
     const [, Path, amount = ""] = /^(\/dev\/.+):([^:]+)$/.exec(text) ?? [];
-    if (!Path) throw badValue(flag, text, "That is a bad format. Write /dev/DEVICE:AMOUNT.");
-    const Rate = parse(amount, flag);
-    blockDeviceNumber(Path);
-    return { Path, Rate };
+    if (!Path) throw badValue(LIMITS[name][0], text, "That is a bad format. Write /dev/DEVICE:AMOUNT.");
+    return { Path, Rate: parseLimit(name, amount) };
   });
-  return rates.length > 0 ? rates : undefined;
-}
-
-function checkParent(path: string | undefined): string | undefined {
-  if (!path || !/\p{Cc}|(^|\/)\.\.(\/|$)/u.test(path)) return path;
-  throw badValue("--cgroup-parent", path, 'Give the path of a cgroup with no ".." in it, or a systemd slice.');
 }
 
 export const limitsSection = defineSection("Limits", {
@@ -100,27 +69,12 @@ export const limitsSection = defineSection("Limits", {
     "cgroup-parent": { type: "string", value: "CGROUP", help: "Run beneath this cgroup or systemd slice" },
   },
   apply(flags, { hostConfig }) {
-    const count = (text: string, flag: string): number => parseInteger(text, flag, 0);
-    const swappiness = optional(flags["memory-swappiness"], (text) =>
-      parseInteger(text, "--memory-swappiness", -1, 100),
-    );
-    const weights = perDevice(flags["blkio-weight-device"], "--blkio-weight-device", parseWeight);
-    const limits: Limits = {
-      ...changeableLimits(flags),
-      MemorySwappiness: swappiness === -1 ? undefined : swappiness,
-      OomKillDisable: flags["oom-kill-disable"],
-      BlkioWeightDevice: weights?.map(({ Path, Rate }) => ({ Path, Weight: Rate })),
-      BlkioDeviceReadBps: perDevice(flags["device-read-bps"], "--device-read-bps", parseBytes),
-      BlkioDeviceWriteBps: perDevice(flags["device-write-bps"], "--device-write-bps", parseBytes),
-      BlkioDeviceReadIOps: perDevice(flags["device-read-iops"], "--device-read-iops", count),
-      BlkioDeviceWriteIOps: perDevice(flags["device-write-iops"], "--device-write-iops", count),
-      CgroupParent: checkParent(flags["cgroup-parent"]),
-    };
-    checkLimits(limits);
-    if (limits.Memory) limits.MemorySwap ||= 2 * limits.Memory;
-    else if (limits.OomKillDisable) {
-      warn("OOM killer is disabled for the container, but no memory limit is set, so the host may run out of memory.");
-    }
-    Object.assign(hostConfig, limits);
+    Object.assign(hostConfig, changeableLimits(flags));
+    hostConfig.MemorySwappiness = optional(flags["memory-swappiness"], (text) => parseLimit("MemorySwappiness", text));
+    hostConfig.OomKillDisable = flags["oom-kill-disable"];
+    const weights = perDevice("BlkioWeightDevice", flags["blkio-weight-device"]);
+    hostConfig.BlkioWeightDevice = weights.map(({ Path, Rate }) => ({ Path, Weight: Rate }));
+    for (const name of RATE_LIMITS) hostConfig[name] = perDevice(name, flags[flagOf(name)]);
+    hostConfig.CgroupParent = flags["cgroup-parent"];
   },
 });

@@ -1,12 +1,12 @@
 // --mount type=bind,source=/a,target=/b
 
-import { posix } from "node:path";
 import { absolutePath } from "../../../base/fs.ts";
 import { parseSize } from "../../../base/units.ts";
+import { optional, parsePairs } from "../../../base/values.ts";
+import { faultOfMount } from "../../../engine/syntax/mounts.ts";
 import type { MountRequest } from "../../../runtime/records/config.ts";
-import { checkTarget, PROPAGATIONS } from "../../../runtime/volumes/bind-syntax.ts";
+import { PROPAGATIONS } from "../../../runtime/volumes/bind-syntax.ts";
 import { Fields } from "../../cli/fields.ts";
-import { optional, parsePairs } from "../../cli/values.ts";
 
 const ALIASES = new Map(Object.entries({ src: "source", dst: "target", destination: "target", ro: "readonly" }));
 const SWITCHES = ["readonly", "volume-nocopy", "bind-nonrecursive", "bind-create-src"];
@@ -40,17 +40,13 @@ function bindParts(fields: Fields): Partial<MountRequest> {
 }
 
 function volumeParts(fields: Fields): Partial<MountRequest> {
-  const Subpath = fields.get("volume-subpath");
-  if (Subpath && (!fields.get("source") || /^(\/|\.\.(\/|$))/.test(posix.normalize(Subpath)))) {
-    throw fields.invalid("A subpath must be a relative path within a named volume.");
-  }
   const pairs = (key: string): Record<string, string> | undefined =>
     fields.all(key).length > 0 ? parsePairs(fields.all(key), "--mount") : undefined;
   const driver = { Name: fields.get("volume-driver"), Options: pairs("volume-opt") };
   const DriverConfig = driver.Name || driver.Options ? driver : undefined;
   const VolumeOptions = {
     NoCopy: fields.isOn("volume-nocopy") || undefined,
-    Subpath,
+    Subpath: fields.get("volume-subpath"),
     Labels: pairs("volume-label"),
     DriverConfig,
   };
@@ -58,16 +54,13 @@ function volumeParts(fields: Fields): Partial<MountRequest> {
 }
 
 function tmpfsParts(fields: Fields): Partial<MountRequest> {
-  if (fields.get("source")) throw fields.invalid("A tmpfs has no source.");
   const SizeBytes = optional(fields.get("tmpfs-size", /./), (size) => parseSize(size, "tmpfs-size"));
   const Mode = optional(fields.get("tmpfs-mode", /^[0-7]{1,5}$/), (mode) => Number.parseInt(mode, 8));
-  return { TmpfsOptions: { SizeBytes, Mode } };
+  return { Source: fields.get("source"), TmpfsOptions: { SizeBytes, Mode } };
 }
 
 function imageParts(fields: Fields): Partial<MountRequest> {
-  const Source = fields.get("source");
-  if (!Source) throw fields.invalid("The source must name an image.");
-  return { Source, ImageOptions: { Subpath: fields.get("image-subpath") } };
+  return { Source: fields.get("source"), ImageOptions: { Subpath: fields.get("image-subpath") } };
 }
 
 const PARTS = { bind: bindParts, image: imageParts, volume: volumeParts, tmpfs: tmpfsParts };
@@ -79,12 +72,9 @@ export function parseMountFlag(text: string): MountRequest {
   const Type = type as MountRequest["Type"];
   const foreign = fields.pairs.map(([key]) => key).find((key) => key.includes("-") && !key.startsWith(`${Type}-`));
   if (foreign) throw fields.invalid(`One cannot mix '${foreign}' with mount type '${Type}'.`);
-  const target = fields.get("target");
-  if (!target) throw fields.invalid("A target is required.");
-  return {
-    Type,
-    ...PARTS[Type](fields),
-    Target: checkTarget(target),
-    ReadOnly: Type === "image" || fields.isOn("readonly") || undefined,
-  };
+  const Target = fields.get("target") ?? "";
+  const mount = { Type, ...PARTS[Type](fields), Target, ReadOnly: fields.isOn("readonly") || undefined };
+  const fault = faultOfMount(mount);
+  if (fault) throw fields.invalid(fault);
+  return mount;
 }

@@ -1,13 +1,5 @@
-import { warn } from "../../../base/diagnostics.ts";
-import { CubbyError } from "../../../base/errors.ts";
-import { resolveEndpoint } from "../../../engine/networks/endpoint.ts";
-import { parseAddress, parseLink, parseWord } from "../../../engine/syntax/network.ts";
-import { parseExtraHost } from "../../../net/name-files.ts";
-import { isBridge, requireNetwork } from "../../../net/networks.ts";
-import type { ContainerRequest } from "../../../runtime/records/config.ts";
-import { findContainer, requireContainer } from "../../../runtime/records/containers.ts";
+import { conflict } from "../../../base/values.ts";
 import type { FlagValues } from "../../cli/command.ts";
-import { badValue, conflict } from "../../cli/values.ts";
 import {
   ENDPOINT_FLAGS,
   type EndpointTexts,
@@ -48,19 +40,6 @@ const FLAGS = {
 
 type Values = FlagValues<typeof FLAGS>;
 
-/** What belongs to a network namespace, and so to the container that owns it. */
-const OWNER_FLAGS = Object.keys(FLAGS).filter((name) => name !== "network") as (keyof Values)[];
-
-function shareNetwork(name: string, flags: Values, { config, hostConfig }: ContainerRequest): void {
-  if (!name) throw badValue("--network", "container:", "Give container:NAME.");
-  const given = OWNER_FLAGS.find((flag) => (Array.isArray(flags[flag]) ? flags[flag].length > 0 : flags[flag]));
-  if (given || config.Hostname) throw conflict(`--${given ?? "hostname"} and the container type network mode`);
-  const owner = requireContainer(name);
-  hostConfig.NetworkMode = `container:${owner.id}`;
-  config.Hostname = owner.config.Hostname;
-  config.Domainname ||= owner.config.Domainname;
-}
-
 /** The plain flags are about the first network. */
 function addPlainFlags(texts: EndpointTexts, flags: Values): void {
   for (const key of ["ip", "ip6", "mac-address"] as const) {
@@ -71,53 +50,24 @@ function addPlainFlags(texts: EndpointTexts, flags: Values): void {
   texts["link-local-ip"].push(...flags["link-local-ip"]);
 }
 
-function linkOnDefaultNetwork(text: string): string {
-  const [name = "", alias] = parseLink(text).split(":");
-  const target = findContainer(name);
-  if (target) return `${target.name}:${alias}`;
-  throw new CubbyError("NO_SUCH_CONTAINER", `could not get container for ${name}: No such container: ${name}`, {
-    hint: "Start the container to link to first.",
-  });
-}
-
-function joinNetworks(flags: Values, request: ContainerRequest): void {
-  const chosen = (flags.network.length > 0 ? flags.network : ["bridge"]).map(parseNetworkFlag);
-  request.endpoints = chosen.map(({ name, texts }, index) => {
-    const network = requireNetwork(name);
-    if (!isBridge(network) && chosen.length > 1) throw conflict(`--network ${network.name} and other networks`);
-    if (index === 0) {
-      addPlainFlags(texts, flags);
-      request.hostConfig.NetworkMode = network.name;
-      if (network.name !== "bridge") texts.link = flags.link;
-      else if (flags.link.length > 0) request.hostConfig.Links = flags.link.map(linkOnDefaultNetwork);
-    }
-    return resolveEndpoint(network, endpointSettings(texts));
-  });
-  const names = request.endpoints.map(({ network }) => network);
-  const repeated = names.find((name, index) => names.indexOf(name) !== index);
-  if (repeated) throw conflict(`network "${repeated}" is specified multiple times`);
-}
-
 export const networkSection = defineSection("Network", {
   flags: FLAGS,
   apply(flags, request) {
-    const { hostConfig } = request;
-    const shared = flags.network.find((text) => text.startsWith("container:"));
-    if (shared && flags.network.length > 1) throw conflict(`--network ${shared} and other networks`);
-    if (shared) return shareNetwork(shared.slice("container:".length), flags, request);
+    const { hostConfig, networkingConfig } = request;
+    const chosen = (flags.network.length > 0 ? flags.network : ["bridge"]).map(parseNetworkFlag);
+    const repeated = chosen.find(({ name }, index) => chosen.findIndex((other) => other.name === name) !== index);
+    if (repeated) throw conflict(`network "${repeated.name}" is specified multiple times`);
+    if (chosen[0]) addPlainFlags(chosen[0].texts, flags);
+    networkingConfig.EndpointsConfig = Object.fromEntries(
+      chosen.map(({ name, texts }) => [name, endpointSettings(texts)]),
+    );
+    hostConfig.NetworkMode = chosen[0]?.name;
     applyPorts(flags.publish, flags.expose, request);
-    if (flags["publish-all"]) hostConfig.PublishAllPorts = true;
-    const lists = {
-      ExtraHosts: flags["add-host"].map((text) => parseExtraHost(text).join(":")),
-      Dns: flags.dns.map((text) => parseAddress(text, "--dns")),
-      DnsSearch: flags["dns-search"].map((text) => parseWord(text, "--dns-search")),
-      DnsOptions: flags["dns-option"]
-        .flatMap((text) => text.trim().split(/ +/))
-        .map((text) => parseWord(text, "--dns-option")),
-    };
-    Object.assign(hostConfig, Object.fromEntries(Object.entries(lists).filter(([, list]) => list.length > 0)));
-    joinNetworks(flags, request);
-    if (hostConfig.NetworkMode === "host" && (hostConfig.PortBindings || hostConfig.PublishAllPorts))
-      warn("Published ports are discarded when using host network mode");
+    hostConfig.PublishAllPorts = flags["publish-all"];
+    hostConfig.Links = flags.link;
+    hostConfig.ExtraHosts = flags["add-host"];
+    hostConfig.Dns = flags.dns;
+    hostConfig.DnsSearch = flags["dns-search"];
+    hostConfig.DnsOptions = flags["dns-option"];
   },
 });

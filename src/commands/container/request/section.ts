@@ -1,10 +1,10 @@
-import type { ContainerRequest } from "../../../runtime/records/config.ts";
+import type { Given } from "../../../engine/containers/request/shapes.ts";
 import type { Flags, FlagValues } from "../../cli/command.ts";
 
-/** Some flags of `run` and `create`, and how they fill in a request. `apply` checks them and changes nothing else. */
+/** Some flags of `run` and `create`, and how they fill in a request. `apply` reads their syntax; the engine checks the rest. */
 export interface Section<F extends Flags = Flags> {
   flags: F;
-  apply(flags: FlagValues<F>, request: ContainerRequest): void | Promise<void>;
+  apply(flags: FlagValues<F>, request: Given): void;
 }
 
 export function defineSection<const F extends Flags>(group: string, { flags, apply }: Section<F>): Section<F> {

@@ -1,13 +1,8 @@
-// Docker's flags for what Cubby does not have. Each says so: with a warning if the container is the same without it.
-
-import { warn } from "../../../base/diagnostics.ts";
-import { CubbyError } from "../../../base/errors.ts";
+// Docker's flags for what Cubby does not have.
+import { pairsOf } from "../../../base/values.ts";
+import { refuse, WINDOWS_FIELDS } from "../../../engine/containers/request/unsupported.ts";
 import { INERT_GROUP } from "../../cli/command.ts";
 import { defineSection } from "./section.ts";
-
-function refuse(flag: string, reason: string, hint = "Leave the flag out."): never {
-  throw new CubbyError("UNSUPPORTED", `${flag} is not available: ${reason}`, { hint });
-}
 
 const WINDOWS = { type: "string", help: "Windows only" } as const;
 
@@ -24,19 +19,15 @@ export const unsupportedSection = defineSection(INERT_GROUP, {
     "io-maxbandwidth": WINDOWS,
     "io-maxiops": WINDOWS,
   },
-  apply(flags) {
-    if (flags.runtime && !/^(io\.containerd\.runc\.v2|runc|crun|cubby)$/.test(flags.runtime)) {
-      refuse(`--runtime ${flags.runtime}`, "Cubby starts containers itself");
-    }
-    if (flags.isolation && flags.isolation !== "default") refuse(`--isolation ${flags.isolation}`, "it is for Windows");
-    if (flags.gpus)
-      refuse("--gpus", "Cubby has no GPU hooks", "Pass the devices with --device, and the driver's libraries with -v.");
+  apply(flags, { hostConfig }) {
     if (flags["use-api-socket"]) refuse("--use-api-socket", "Cubby has no daemon and no API socket");
     if (flags["disable-content-trust"] === false)
       refuse("content trust", "Cubby checks no signatures", "Name the image by digest.");
-    if (flags["storage-opt"].length > 0) warn("--storage-opt is discarded: quotas on a file system need root.");
-    for (const name of ["cpu-count", "cpu-percent", "io-maxbandwidth", "io-maxiops"] as const) {
-      if (flags[name] !== undefined) warn(`--${name} is discarded: it is for Windows.`);
-    }
+    hostConfig.Runtime = flags.runtime;
+    hostConfig.Isolation = flags.isolation;
+    hostConfig.StorageOpt = pairsOf(flags["storage-opt"]);
+    // The engine looks only at whether these were asked for, so their values are not read.
+    if (flags.gpus) hostConfig.DeviceRequests = [{}];
+    for (const [field, flag] of WINDOWS_FIELDS) if (flags[flag] !== undefined) hostConfig[field] = 1;
   },
 });

@@ -2,7 +2,8 @@
 import { environmentEntries, valueIn } from "../../../base/environment.ts";
 import { CubbyError } from "../../../base/errors.ts";
 import { readTextFile } from "../../../base/text.ts";
-import { badValue, splitPair } from "../../cli/values.ts";
+import { splitPair } from "../../../base/values.ts";
+import { checkEnvironment } from "../../../engine/syntax/process.ts";
 
 /** As in Docker, a value is taken as it stands: quotes and trailing spaces are part of it. */
 export function readPairFile(path: string, kind: "env file" | "label file"): string[] {
@@ -31,8 +32,7 @@ export function collectEnvironment(files: string[], flags: string[]): string[] {
     const value = entry.includes("=") ? undefined : valueIn(environmentEntries(), entry);
     return value === undefined ? entry : `${entry}=${value}`;
   };
-  const nameless = flags.find((entry) => splitPair(entry)[0] === "");
-  if (nameless !== undefined) throw badValue("--env", nameless, "Write NAME=VALUE, or NAME to pass on your own.");
+  checkEnvironment(flags);
   const filed = files.flatMap((path) => readPairFile(path, "env file")).map(fromCaller);
   return [...filed.filter((entry) => entry.includes("=")), ...flags.map(fromCaller)];
 }

@@ -1,6 +1,6 @@
+import { badValue } from "../../base/values.ts";
 import type { Ulimit } from "../../sandbox/rlimits.ts";
 import { RLIMIT_NAMES } from "../../sandbox/rlimits.ts";
-import { badValue } from "./values.ts";
 
 function amount(text: string): number {
   return Number.isSafeInteger(Number(text)) ? Number(text) : -1;

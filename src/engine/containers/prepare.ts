@@ -1,0 +1,13 @@
+// A supervisor takes longer to boot than a container takes to create, so a caller that will start one says so early.
+import type { Context } from "../../base/context.ts";
+import { dismissPreparedSupervisor, prepareSupervisor } from "../../runtime/rpc/spawn.ts";
+
+/** Boots a supervisor for the next start. It ends with the context if no container takes it. */
+export async function prepareStart(context: Context): Promise<void> {
+  context.resources.use(await prepareSupervisor());
+}
+
+/** For a process that is about to restart inside the user namespace, and so will end no context. */
+export function cancelPreparedStarts(): void {
+  dismissPreparedSupervisor();
+}

@@ -1,0 +1,74 @@
+import { hostname } from "node:os";
+import { warn } from "../../../base/diagnostics.ts";
+import { CubbyError } from "../../../base/errors.ts";
+import { badValue, conflict } from "../../../base/values.ts";
+import { type ContainerRequest, sharedContainerOf } from "../../../runtime/records/config.ts";
+import { type Container, requireContainer } from "../../../runtime/records/containers.ts";
+import { keptId } from "../../../runtime/security/keep-id.ts";
+import { caller } from "../../../sys/caller.ts";
+import type { Given } from "./shapes.ts";
+
+interface Mode {
+  /** Names a container by its id, which a rename cannot change. */
+  mode?: string;
+  lender?: Container;
+}
+
+function parseMode(kind: string, text: string | undefined, words: string[]): Mode {
+  if (!text || words.includes(text)) return { mode: text || undefined };
+  const name = sharedContainerOf(text);
+  if (!name) {
+    const hint = `That is an invalid ${kind} mode. Give ${words.join(", ")} or container:NAME.`;
+    throw badValue(`--${kind.toLowerCase()}`, text, hint);
+  }
+  const lender = requireContainer(name);
+  return { mode: `container:${lender.id}`, lender };
+}
+
+function parseIpcMode(text: string | undefined): string | undefined {
+  const { mode, lender } = parseMode("IPC", text, ["host", "private", "shareable", "none"]);
+  if (!lender || !["private", "none"].includes(lender.hostConfig.IpcMode ?? "")) return mode;
+  throw new CubbyError("NOT_SHAREABLE", `cannot join the IPC namespace of ${lender.name}: non-shareable IPC`, {
+    hint: "Run that container with --ipc shareable.",
+  });
+}
+
+function applyUtsMode(text: string | undefined, { config, hostConfig }: ContainerRequest): void {
+  const { mode, lender } = parseMode("UTS", text, ["host"]);
+  if (!mode) return;
+  if (config.Hostname || config.Domainname) throw conflict("hostname and the UTS mode");
+  hostConfig.UTSMode = mode;
+  config.Hostname = lender?.config.Hostname ?? hostname();
+}
+
+function applyUserMode(mode: string, { config, hostConfig }: ContainerRequest): void {
+  const kept = keptId(mode);
+  if (kept) config.User ||= `${kept.uid}:${kept.gid}`;
+  else if (mode !== "host") {
+    throw badValue("--userns", mode, "That is an invalid USER mode. Give host, keep-id or keep-id:uid=N,gid=N.");
+  } else if (caller().uid !== 0) {
+    warn("--userns host changes nothing: without root, a container needs a user namespace, in which you are root.");
+  }
+  hostConfig.UsernsMode = mode;
+}
+
+/** `-u "$(id -u):$(id -g)" -v "$PWD:/src"` is how a script written for Docker asks for what keep-id does. */
+function sharesFilesAsCaller({ config, hostConfig: { Binds, Mounts } }: ContainerRequest): boolean {
+  const { uid, gid } = caller();
+  const hasBind = Binds?.some((bind) => bind.startsWith("/")) || Mounts?.some(({ Type }) => Type === "bind");
+  return uid !== 0 && Boolean(hasBind) && [`${uid}`, `${uid}:${gid}`].includes(config.User ?? "");
+}
+
+export function applyNamespaces({ hostConfig: given }: Given, request: ContainerRequest): void {
+  const { hostConfig } = request;
+  hostConfig.PidMode = parseMode("PID", given.PidMode, ["host"]).mode;
+  hostConfig.IpcMode = parseIpcMode(given.IpcMode);
+  if (hostConfig.ShmSize && /^(host|none|container:)/.test(given.IpcMode ?? "")) {
+    warn(`--shm-size is discarded: with --ipc ${given.IpcMode} the container has no /dev/shm of its own.`);
+    hostConfig.ShmSize = undefined;
+  }
+  applyUtsMode(given.UTSMode, request);
+  hostConfig.CgroupnsMode = given.CgroupnsMode || undefined;
+  if (given.UsernsMode) applyUserMode(given.UsernsMode, request);
+  else if (sharesFilesAsCaller(request)) hostConfig.UsernsMode = "keep-id";
+}
