@@ -14,6 +14,7 @@ import {
 import { join } from "node:path";
 import { promisify } from "node:util";
 import { CACHE, requirePrograms, staticBusybox } from "../../scripts/debian-packages.ts";
+import { buildFirstRelease } from "./first-release.ts";
 import { Skipped } from "./skip.ts";
 
 /** Debian's package for each program that tests run. */
@@ -109,6 +110,7 @@ export async function prepareFixtures() {
   requirePrograms(PROGRAMS);
   if (!existsSync(ROOTS.busybox)) makeBusyboxRoot();
   await Promise.all([
+    buildFirstRelease(),
     makeDebianRoot(ROOTS.debian, []),
     makeDebianRoot(ROOTS.services, ["postgresql", "nginx-light", "redis-server", "gosu", "sudo"]),
   ]);
