@@ -45,7 +45,7 @@ const rules = [
     // The table of commands loads each on demand, and one of them, `completion`, reads the table.
     to: {
       circular: true,
-      viaOnly: { pathNot: "^src/commands/completion/command.ts$|supervisor/pause.ts$" },
+      viaOnly: { pathNot: "^src/commands/completion/command.ts$" },
     },
   },
   { name: "no-directory-cycle", scope: "folder", from: {}, to: { circular: true } },

@@ -19,9 +19,10 @@ async function main(words: string[]): Promise<number> {
   }
   // The supervisor's boot is the longest part of a run, so it begins before the command is even loaded.
   // If that fails, the command meets the same failure and reports it.
-  if (words[0] === "run" && !words.includes("--help") && !handover)
-    await (await import("./runtime/rpc/spawn.ts")).prepareSupervisor().catch(() => {});
-  return (await import("./commands/cli/dispatch.ts")).dispatch(words);
+  const runs = words[0] === "run" && !words.includes("--help") && !handover;
+  const spawner = runs ? await import("./runtime/rpc/spawn.ts") : undefined;
+  using _spare = await spawner?.prepareSupervisor().catch(() => undefined);
+  return await (await import("./commands/cli/dispatch.ts")).dispatch(words);
 }
 
 main(commandLine()).then(exit);

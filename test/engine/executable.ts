@@ -9,9 +9,9 @@ import { joinExecutable } from "../../scripts/executable.ts";
 const PARTS = join(import.meta.dirname, "../../dist/parts");
 const DRIVE = 'new Function("require", require("node:sea").getAsset("driver", "utf8"))(require)';
 
-export async function bundleDriver(directory) {
+export async function bundleDriver(directory, entry = "driver.ts") {
   const [driver, main, output] = ["driver.cjs", "main.cjs", "driver"].map((name) => join(directory, name));
-  const entryPoints = [join(import.meta.dirname, "driver.ts")];
+  const entryPoints = [join(import.meta.dirname, entry)];
   await build({ ...COMMON, entryPoints, outfile: driver, format: "cjs", define: constants() });
   const loader = readFileSync(join(PARTS, "loader.cjs"), "utf8");
   writeFileSync(main, `if (process.argv[2] === "drive") ${DRIVE}; else (() => {${loader}\n})();`);

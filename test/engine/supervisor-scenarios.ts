@@ -113,7 +113,10 @@ const SCENARIOS = {
     assert.is((await unstarted.done).kind, "removed");
 
     await cubby("create", "--rm", "--name", "broken", "busybox", "no-such-program");
-    const [doomed, removal] = [await open(attachContainer, { name: "broken", ...ALL }), await beginWait("broken", "removed")];
+    const [doomed, removal] = [
+      await open(attachContainer, { name: "broken", ...ALL }),
+      await beginWait("broken", "removed"),
+    ];
     assert.is(await failure(call(startContainer, { name: "broken" })), "invalid");
     assert.equal([(await doomed.done).exitCode, await removal.status], [127, 127]);
 
@@ -159,9 +162,15 @@ const SCENARIOS = {
         kinds.push(await failure(call(operation, { name, timeout: 0, config: { Cmd: ["true"] } })));
       return kinds.join(" ");
     };
-    assert.is(await outcomes(stopContainer, killContainer, pauseContainer, createExec), "not-modified conflict conflict conflict");
+    assert.is(
+      await outcomes(stopContainer, killContainer, pauseContainer, createExec),
+      "not-modified conflict conflict conflict",
+    );
     assert.is(await outcomes(startContainer, startContainer, unpauseContainer), "none not-modified conflict");
-    assert.is(await outcomes(pauseContainer, pauseContainer, startContainer, createExec), "none conflict conflict conflict");
+    assert.is(
+      await outcomes(pauseContainer, pauseContainer, startContainer, createExec),
+      "none conflict conflict conflict",
+    );
     const waits = [await beginWait(name, "not-running"), await beginWait(name, "next-exit")];
     await Promise.all([1, 2].map(() => call(restartContainer, { name, timeout: 0 })));
     assert.equal(await Promise.all(waits.map(({ status }) => status)), [137, 137]);
@@ -188,7 +197,9 @@ const SCENARIOS = {
   async cancel() {
     const [idle, locked] = [await create("idle", "true"), await create("locked", "true")];
     const busy = await cubby("run", "-d", "busybox", "sleep", "999");
-    const parent = readFileSync(`/proc/${await cubby("inspect", "-f", "{{.State.Pid}}", busy)}/stat`, "utf8").split(" ")[3];
+    const parent = readFileSync(`/proc/${await cubby("inspect", "-f", "{{.State.Pid}}", busy)}/stat`, "utf8").split(
+      " ",
+    )[3];
     const heldBySupervisor = () => readdirSync(`/proc/${parent}/fd`).length;
     await call(waitContainer, { name: idle }); // opens the store
     using _claim = tryClaim(locked);
@@ -203,7 +214,8 @@ const SCENARIOS = {
     ];
     for (const name of [idle, busy]) {
       pending.push(failure((await open(attachContainer, { name, ...ALL }, new PassThrough(), signal)).done));
-      for (let count = 0; count < 20; count++) pending.push(failure((await beginWait(name, "next-exit", signal)).status));
+      for (let count = 0; count < 20; count++)
+        pending.push(failure((await beginWait(name, "next-exit", signal)).status));
     }
     controller.abort();
     assert.equal([...new Set(await Promise.all(pending))], ["canceled"]);

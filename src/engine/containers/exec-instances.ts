@@ -95,9 +95,10 @@ export async function startExec(
       throw error;
     },
   );
-  const attachment = new Attachment(context, container, connection, { ...options, execId: reply.execId });
+  if (attach) context.resources.use(connection);
+  else connection.close();
   if (reply.execId !== id) record({ kind: "untracked", alias: reply.execId });
-  return attach ? attachment : void connection.close();
+  return attach && new Attachment(context, container, connection, { ...options, execId: reply.execId });
 }
 
 async function exitCodeInJournal(execId: string): Promise<number | undefined> {

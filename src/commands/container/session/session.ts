@@ -90,8 +90,9 @@ export class Session {
   #input(terminal: DisposableStack): InputSource {
     if (!this.#streams.tty) return { fd: STDIN };
     const restore = makeRaw(STDIN);
-    terminal.defer(restore);
     process.on("exit", restore); // a signal or a closed pipe ends the process from where it is
+    terminal.defer(() => process.off("exit", restore));
+    terminal.defer(restore);
     return keystrokes();
   }
 
