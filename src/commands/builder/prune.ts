@@ -1,9 +1,9 @@
 import { parseSize } from "../../base/units.ts";
+import { optional } from "../../base/values.ts";
 import { buildCacheFilter, pruneBuildCache } from "../../engine/build/cache.ts";
 import { defineCommand } from "../cli/command.ts";
 import { mayRemove } from "../cli/confirm.ts";
 import { print } from "../cli/output.ts";
-import { optional } from "../cli/values.ts";
 import { parseFilterFlags } from "../format/filters.ts";
 import { PRUNE_FLAGS } from "../format/prune.ts";
 import { printCacheTable, totalSize } from "./cache-table.ts";

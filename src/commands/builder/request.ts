@@ -2,10 +2,10 @@
 
 import { environmentEntries, valueIn } from "../../base/environment.ts";
 import { CubbyError } from "../../base/errors.ts";
+import { badValue, parsePairs, splitPair } from "../../base/values.ts";
 import type { Input } from "../../build/options.ts";
 import type { BuildRequest } from "../../engine/build/request.ts";
 import { openInput } from "../cli/input.ts";
-import { badValue, parsePairs, splitPair } from "../cli/values.ts";
 import { cacheFields } from "./cache-flags.ts";
 import type { BuildFlags } from "./flags.ts";
 import { inertFlagWarnings } from "./inert-flags.ts";

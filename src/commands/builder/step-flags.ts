@@ -1,11 +1,11 @@
 // The flags that apply to each RUN.
 
 import { parseSize } from "../../base/units.ts";
+import { splitPair } from "../../base/values.ts";
 import type { Secret } from "../../build/options.ts";
 import type { BuildRequest } from "../../engine/build/request.ts";
 import { parseUlimits } from "../../engine/syntax/ulimits.ts";
 import { Fields } from "../cli/fields.ts";
-import { splitPair } from "../cli/values.ts";
 import type { BuildFlags } from "./flags.ts";
 
 /** With only an id, it is the variable of that name, or else the file. */

@@ -1,7 +1,7 @@
 // Flag values of the form type=local,dest=out.
 import { nearestSpelling } from "../../base/spelling.ts";
 import { truthOf } from "../../base/units.ts";
-import { badValue, splitPair } from "./values.ts";
+import { badValue, splitPair } from "../../base/values.ts";
 
 /** One line of CSV: a field in double quotes may hold commas. */
 function splitFields(text: string, flag: string): string[] {

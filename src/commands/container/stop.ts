@@ -1,7 +1,7 @@
+import { optional, parseInteger } from "../../base/values.ts";
 import { ensureStopped, type StopRequest } from "../../engine/containers/stop.ts";
 import { parseSignal } from "../../sys/signals.ts";
 import { defineCommand, type FlagValues } from "../cli/command.ts";
-import { optional, parseInteger } from "../cli/values.ts";
 import { actOnNames } from "./each.ts";
 
 export const STOP_FLAGS = {

@@ -16,7 +16,6 @@ import { seedVolumes } from "../volumes/seed.ts";
 
 /** A start does this too. It is for a container that may only ever share its volumes with others. */
 export async function seedContainerVolumes(container: Container): Promise<void> {
-  if (!container.mounts.some((mount) => mount.Name)) return;
   using image = await viewLayers(rootfsOptions(container).layers);
   await seedVolumes(container.mounts, image);
 }

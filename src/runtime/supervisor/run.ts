@@ -40,6 +40,10 @@ interface Parts {
   streams: ProcessStreams;
 }
 
+function consoleSizeOf({ hostConfig: { ConsoleSize } }: Container): TerminalSize | undefined {
+  return ConsoleSize && { rows: ConsoleSize[0], columns: ConsoleSize[1] };
+}
+
 export class Run {
   readonly streams: ProcessStreams;
   readonly processGroup: ProcessGroup;
@@ -94,7 +98,7 @@ export class Run {
       tty: config.Tty,
       stdin: config.OpenStdin,
       stdinOnce: config.StdinOnce,
-      size,
+      size: size ?? consoleSizeOf(container),
       onOutput: log.write,
     });
     const command = { argv: commandOf(config), tty: config.Tty };

@@ -1,1 +1,0 @@
-export { badValue, conflict, optional, parseInteger, parsePairs, splitPair } from "../../base/values.ts";
