@@ -1,6 +1,7 @@
 // Finds the context, the Dockerfile and the ignore file of a build.
 
 import { basename, join, posix } from "node:path";
+import { abortable } from "../base/abortable.ts";
 import { CubbyError, reasonOf } from "../base/errors.ts";
 import { realpathSync } from "../base/fs.ts";
 import { decodeText } from "../base/text.ts";
@@ -66,7 +67,7 @@ export async function openBuildInput(session: Session): Promise<BuildInput> {
   if (typeof dockerfile === "string" && isWebAddress(dockerfile))
     dockerfile = await (await import("./remote/context.ts")).fetchDockerfile(session, dockerfile);
   if (typeof dockerfile === "object") {
-    const text = await readTextStream(dockerfile, "the Dockerfile on stdin");
+    const text = await readTextStream(abortable(dockerfile, session.signal), "the Dockerfile on stdin");
     return { tree: { ...tree, ignore: await ignoreRulesOf(tree) }, dockerfile: { name: "Dockerfile", text } };
   }
   // The user's own paths are the host's. In a fetched context, -f names a file of that context.

@@ -2,6 +2,7 @@
 
 import { join } from "node:path";
 import { pipeline } from "node:stream/promises";
+import { abortable } from "../../base/abortable.ts";
 import { createReadStream, createWriteStream, mkdirSync, renameSync, rmSync } from "../../base/fs.ts";
 import { truthOf } from "../../base/units.ts";
 import { extractEntries } from "../../image/tar/extract.ts";
@@ -32,7 +33,8 @@ async function layOut(session: Session, input: Input, loneName: string): Promise
   const [directory, file] = [join(scratch, "context"), join(scratch, "input")];
   const content = (): AsyncIterable<Buffer> => createReadStream(file, { highWaterMark: 1 << 20 });
   mkdirSync(directory);
-  if (typeof input !== "string") await pipeline(bounded(input, content), createWriteStream(file), { signal });
+  if (typeof input !== "string")
+    await pipeline(bounded(abortable(input, signal), content), createWriteStream(file), { signal });
   else if (!isGitAddress(input)) await (await import("./download.ts")).download(session, input, file);
   else {
     const keepGitDir = truthOf(options.args.get("BUILDKIT_CONTEXT_KEEP_GIT_DIR") ?? "") ?? false;

@@ -73,7 +73,6 @@ export const command = defineCommand({
       result = await withContext(options, (context) => buildFromCache(context, request, report));
       if (!result) await enterNamespace("preferred");
       cancelOnSignals(controller);
-      if (source === "-" || flags.file === "-") controller.signal.onabort = () => process.stdin.destroy();
       for (const message of warnings) onWarning(message);
       result ??= await withContext(options, (context) => build(context, request, report));
     } finally {
