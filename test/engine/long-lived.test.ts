@@ -1,0 +1,65 @@
+// The engine inside one process that serves many requests. The assertions on that process are in scenarios/.
+import { readdirSync } from "node:fs";
+import { join } from "node:path";
+import * as assert from "uvu/assert";
+import { startRegistry } from "../support/registry.ts";
+import { basic, reply, startFront } from "../support/registry-front.ts";
+import { suite } from "../support/suite.ts";
+import { eventually } from "../support/workspace.ts";
+import { Census } from "../trust/leftovers.ts";
+import { bundleDriver } from "./executable.ts";
+
+const CONTAINERS = process.env.TEST_CONTAINERS ?? "300";
+
+let driver = "";
+const test = suite({
+  shared: async (ws) => {
+    [driver] = await Promise.all([bundleDriver(ws.mkdir("driver")), ws.image()]);
+  },
+});
+
+async function drive(ws, ...args) {
+  const { stdout, stderr } = await ws.spawn(driver, ["drive", ...args]).result;
+  assert.is(stdout + stderr, "done\n");
+}
+
+test(
+  "streams, results, warnings, errors and cancellation cross to a worker and back",
+  async (ws) => {
+    ws.write({ "app/Dockerfile": "FROM busybox\nRUN --mount=type=secret,id=word grep hush /run/secrets/word" });
+    await drive(ws, "crossings");
+  },
+  { seconds: 180 },
+);
+
+test("a request's credentials reach its worker, and no other request", async (ws) => {
+  const front = await startFront(ws, (await startRegistry(ws)).host, (request, response, pass) =>
+    request.headers.authorization === basic("ann", "secret")
+      ? pass()
+      : reply(response, 401, {}, { "www-authenticate": 'Basic realm="test"' }),
+  );
+  await drive(ws, "credentials", front.host, "ann", "secret");
+});
+
+test(
+  "many containers and builds leave descriptors, children and leases as they were",
+  async (ws) => {
+    await drive(ws, "churn", CONTAINERS);
+    assert.is(await ws.ok(["system", "check"]), "No faults found.");
+  },
+  { seconds: 330 },
+);
+
+test("a worker cleans up and ends when its parent is killed", async (ws) => {
+  const census = new Census(ws);
+  const parent = ws.spawn(driver, ["drive", "buildForEver"]);
+  await eventually(() => parent.output().includes("waiting"));
+  assert.ok(census.processes().some(({ argv }) => argv.includes("__work")));
+  parent.kill("SIGKILL");
+  await census.assertNoneLeft();
+  for (const directory of ["tmp", "leases"]) assert.equal(readdirSync(join(ws.store, directory)), []);
+});
+
+test("a worker that is killed is reported and reaped", (ws) => drive(ws, "killedWorker"));
+
+test.run();
