@@ -1,5 +1,6 @@
 // Runs every test/**/*.test.ts, or those whose path holds one of the arguments, against dist/cubby.
 // TEST_NAME=text picks single tests, TEST_MODE one kind of host (support/modes.ts), and TEST_JOBS how many files run at once.
+
 import { spawn } from "node:child_process";
 import { chmodSync, copyFileSync, mkdtempSync, readdirSync, rmSync } from "node:fs";
 import { availableParallelism, tmpdir } from "node:os";
@@ -7,6 +8,7 @@ import { join } from "node:path";
 import { prepareFixtures } from "./support/fixtures.ts";
 import { isolated, prepareHost } from "./support/host.ts";
 import { modesFor } from "./support/modes.ts";
+import { compileRefuse } from "./support/refusals.ts";
 
 const FILE_DEADLINE_MS = Number(process.env.TEST_FILE_MINUTES ?? 6) * 60_000;
 
@@ -58,6 +60,7 @@ try {
   copyFileSync(join(import.meta.dirname, "../dist/cubby"), join(runDirectory, "cubby"));
   await prepareFixtures();
   prepareHost(runDirectory);
+  compileRefuse(runDirectory);
   const queue = files.flatMap((file) => modesFor(file).map((mode) => ({ file, mode })));
   const worker = async () => {
     while (queue.length > 0) await runFile(queue.shift(), runDirectory);

@@ -3,10 +3,11 @@ import { existsSync, readdirSync, readFileSync, renameSync } from "node:fs";
 import * as assert from "uvu/assert";
 import { assertRefused } from "../support/assertions.ts";
 import { rootArchive } from "../support/fixtures.ts";
+import { fails } from "../support/refusals.ts";
 import { suite } from "../support/suite.ts";
 import { eventually } from "../support/workspace.ts";
 import { layersOf, listing } from "./archives.ts";
-import { AS_ROOT, doctor, fails, mountIn, stage, succeeded } from "./stage.ts";
+import { AS_ROOT, doctor, mountIn, stage, succeeded } from "./stage.ts";
 
 const test = suite();
 const COPY = { env: { CUBBY_STORAGE_DRIVER: "copy" } };

@@ -3,10 +3,11 @@ import { statSync } from "node:fs";
 import * as assert from "uvu/assert";
 import { assertRefused } from "../support/assertions.ts";
 import { rootArchive } from "../support/fixtures.ts";
+import { DOCKER_SECCOMP, fails } from "../support/refusals.ts";
 import { startRegistry } from "../support/registry.ts";
 import { suite } from "../support/suite.ts";
 import { layersOf } from "./archives.ts";
-import { AS_ROOT, DOCKER_SECCOMP, doctor, fails, fakeSysctl, stage } from "./stage.ts";
+import { AS_ROOT, doctor, fakeSysctl, stage } from "./stage.ts";
 
 const test = suite({ shared: (ws) => ws.image() });
 const CLONE_NEWNS = 0x20000;

@@ -3,8 +3,9 @@ import { statSync } from "node:fs";
 import * as assert from "uvu/assert";
 import { assertRefused } from "../support/assertions.ts";
 import { rootArchive } from "../support/fixtures.ts";
+import { fails } from "../support/refusals.ts";
 import { suite } from "../support/suite.ts";
-import { AS_ROOT, doctor, fails, mountIn, stage, succeeded } from "./stage.ts";
+import { AS_ROOT, doctor, mountIn, stage, succeeded } from "./stage.ts";
 
 const test = suite();
 

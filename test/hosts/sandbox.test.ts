@@ -6,9 +6,10 @@ import { exchange, goOnline, REMOTE, serveTcp } from "../net/world.ts";
 import { assertRefused } from "../support/assertions.ts";
 import { rootArchive } from "../support/fixtures.ts";
 import { freePort } from "../support/ports.ts";
+import { fails } from "../support/refusals.ts";
 import { suite } from "../support/suite.ts";
 import { CUBBY } from "../support/workspace.ts";
-import { AS_ROOT, doctor, fails, MASKED, stage, succeeded } from "./stage.ts";
+import { AS_ROOT, doctor, MASKED, stage, succeeded } from "./stage.ts";
 
 const test = suite({ shared: (ws) => ws.image() });
 

@@ -1,25 +1,10 @@
 // Restricted hosts, staged by root in namespaces that end with the command. Nothing here changes the real machine.
+
 import { execFileSync } from "node:child_process";
-import { existsSync } from "node:fs";
-import { constants } from "node:os";
-import { join } from "node:path";
 import * as assert from "uvu/assert";
+import { REFUSE } from "../support/refusals.ts";
 
 export const AS_ROOT = { needsRoot: true };
-
-const REFUSE = join(process.env.TEST_RUN ?? "", `refuse-${process.pid}`);
-const CLONE_NEWUSER = 0x10000000;
-
-/** A rule for `refuse`. With `flags`, only for calls whose argument `index` has one of those bits. */
-export function fails(call, errno, flags = 0, index = 0) {
-  return `${call}:${constants.errno[errno]}:${flags}:${index}`;
-}
-
-/** What Docker's default profile does to a process without CAP_SYS_ADMIN. */
-export const DOCKER_SECCOMP = [
-  fails("unshare", "EPERM", CLONE_NEWUSER),
-  ...["mount", "open_tree", "pivot_root"].map((call) => fails(call, "EPERM")),
-];
 
 /** What Docker hides of /proc and /sys, in short. */
 export const MASKED = `mount --bind /dev/null /proc/meminfo; mount --bind -o ro /proc/sys /proc/sys
@@ -36,7 +21,6 @@ export function fakeSysctl(name, value) {
  * `refuse` are rules from `fails`, and `through` is a command that root then runs the rest through.
  */
 export function stage(ws, { setup = "", refuse = [], unshare = [], through = [], env = {} }) {
-  if (!existsSync(REFUSE)) execFileSync(process.env.CC ?? "cc", [join(import.meta.dirname, "refuse.c"), "-o", REFUSE]);
   const user = ["setpriv", `--reuid=${ws.user.uid}`, `--regid=${ws.user.gid}`, "--clear-groups"];
   const prefix = ["--mount", ...unshare, "sh", "-ec", `${setup}\nexec "$@"`, "-", ...through, REFUSE, ...refuse, "--"];
   const shell = (script) => {

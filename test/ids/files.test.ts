@@ -1,7 +1,8 @@
 import { execFileSync } from "node:child_process";
 import { chmodSync, lstatSync, readdirSync } from "node:fs";
 import * as assert from "uvu/assert";
-import { fails, stage } from "../hosts/stage.ts";
+import { stage } from "../hosts/stage.ts";
+import { fails } from "../support/refusals.ts";
 import { suite } from "../support/suite.ts";
 import { bothKinds, EVERY_KIND, EVERY_OWNER, inBoth, listArchive, runScript, SHOW_OWNERS, STAGED } from "./hosts.ts";
 

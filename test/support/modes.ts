@@ -1,5 +1,7 @@
 // The kinds of host that tests run on. Only root can stage them; anyone else gets their own account as it is.
+
 import { isRoot } from "./host.ts";
+import { DOCKER_SECCOMP, NO_MOUNTS } from "./refusals.ts";
 
 export const MODES = {
   /** A user with subordinate ids. */
@@ -9,6 +11,10 @@ export const MODES = {
   /** A range, and no overlayfs. */
   copy: { user: "range", env: { CUBBY_STORAGE_DRIVER: "copy" } },
   root: { user: "root", env: {} },
+  /** A default Docker job, where the trace back end is chosen by name. */
+  "no-unshare": { user: "single", env: { CUBBY_ISOLATION: "trace" }, refuse: DOCKER_SECCOMP },
+  /** Ubuntu 24.04, where Cubby falls back to it. */
+  "no-mounts": { user: "range", env: {}, refuse: NO_MOUNTS },
 };
 
 /** Every file runs with a range. These run on the other hosts too. */
@@ -26,3 +32,6 @@ export function modesFor(file) {
 export function currentMode() {
   return process.env.TEST_MODE ?? "range";
 }
+
+/** Whether containers run under the trace back end on this kind of host. */
+export const isTraced = "refuse" in MODES[currentMode()];

@@ -1,6 +1,8 @@
 // uvu, with a deadline and a workspace for each test, reporting to test/run.ts.
+
 import { suite as uvuSuite } from "uvu";
 import { isRoot } from "./host.ts";
+import { isTraced } from "./modes.ts";
 import { Skipped } from "./skip.ts";
 import { Workspace } from "./workspace.ts";
 
@@ -21,6 +23,7 @@ async function withDeadline(work, seconds) {
 
 /**
  * `const test = suite()`, then `test(name, async (workspace) => …, { seconds, needsRoot })`, then `test.run()`.
+ * A test with `needsNamespaces` is about what the trace back end does not have, and is left out under it.
  * With `shared`, one workspace serves the whole file. If it is a function, it sets that workspace up.
  */
 export function suite({ shared = false } = {}) {
@@ -28,7 +31,12 @@ export function suite({ shared = false } = {}) {
   let kept: Workspace | undefined;
   let prepared: Promise<unknown> | undefined;
 
-  function test(name, body, { seconds = Number(process.env.TEST_SECONDS ?? 90), needsRoot = false } = {}) {
+  function test(
+    name,
+    body,
+    { seconds = Number(process.env.TEST_SECONDS ?? 90), needsRoot = false, needsNamespaces = false } = {},
+  ) {
+    if (needsNamespaces && isTraced) return;
     if (!name.includes(process.env.TEST_NAME ?? "")) return;
     report({ outcome: "declared" });
     tests(name, async () => {

@@ -1,4 +1,5 @@
 // A home, a store and a working directory of one unprivileged user, and the means to run Cubby there.
+
 import { spawn } from "node:child_process";
 import { existsSync, lchownSync, mkdirSync, mkdtempSync, readFileSync, rmSync, writeFileSync } from "node:fs";
 import { dirname, join } from "node:path";
@@ -6,9 +7,11 @@ import { setTimeout as sleep } from "node:timers/promises";
 import { rootArchive } from "./fixtures.ts";
 import { isRoot, testUser } from "./host.ts";
 import { currentMode, MODES } from "./modes.ts";
+import { REFUSE } from "./refusals.ts";
 
 const RUN = process.env.TEST_RUN ?? "";
 export const CUBBY = join(RUN, "cubby");
+export const FALLBACK_NOTICE = /WARNING: user namespaces are not available here.*?\r?\n/g;
 
 /** Polls until `check` gives something truthy, and returns it. The test's deadline bounds the wait. */
 export async function eventually(check) {
@@ -25,6 +28,8 @@ export class Workspace {
   readonly dir;
   readonly store;
   readonly env;
+  /** Rules for every program that the user starts. */
+  readonly #refuse;
   #cleanups = [];
   #usedCubby = false;
 
@@ -34,6 +39,7 @@ export class Workspace {
     this.own(this.dir);
     this.store = join(this.dir, ".local/share/cubby");
     this.env = { HOME: this.dir, PATH: `${RUN}:/usr/bin:/bin`, ...MODES[mode].env };
+    this.#refuse = MODES[mode].refuse;
   }
 
   /** A second workspace, for another store or kind of user, which ends with this one. */
@@ -81,11 +87,14 @@ export class Workspace {
   spawn(program, args, { env = {}, cwd = this.dir, ...options } = {}) {
     this.#usedCubby = true;
     const ids = isRoot ? { uid: this.user.uid, gid: this.user.gid } : {};
-    const child = spawn(program, args, { cwd, env: { ...this.env, ...env }, ...ids, ...options });
+    const [first, ...rest] = [...(this.#refuse ? [REFUSE, ...this.#refuse, "--"] : []), program, ...args];
+    const child = spawn(first, rest, { cwd, env: { ...this.env, ...env }, ...ids, ...options });
     const chunks = { stdout: [], stderr: [] };
     for (const name of ["stdout", "stderr"]) child[name]?.on("data", (chunk) => chunks[name].push(chunk));
     child.stdin?.on("error", () => {});
-    const output = (name = "stdout") => Buffer.concat(chunks[name]).toString();
+    // hosts/choice.test.ts checks the notice, so that all other tests can expect the same output on every host.
+    const notice = this.#refuse ? FALLBACK_NOTICE : "";
+    const output = (name = "stdout") => Buffer.concat(chunks[name]).toString().replaceAll(notice, "");
     const result = new Promise((resolve, reject) => {
       child.on("error", reject).on("close", (status, signal) => {
         resolve({ status, signal, stdout: output(), stderr: output("stderr"), bytes: Buffer.concat(chunks.stdout) });

@@ -13,9 +13,11 @@
 static const struct {
   const char *name;
   int number;
-} calls[] = {CALL(unshare),    CALL(mount),      CALL(pivot_root),  CALL(openat2),       CALL(open_tree),
-             CALL(pidfd_open), CALL(clone3),     CALL(close_range), CALL(mount_setattr), CALL(copy_file_range),
-             CALL(mknodat),    CALL(openat),     {"getxattrat", 464}};
+} calls[] = {CALL(unshare),     CALL(mount),      CALL(pivot_root),       CALL(openat2),           CALL(open_tree),
+             CALL(pidfd_open),  CALL(clone3),     CALL(close_range),      CALL(mount_setattr),     CALL(copy_file_range),
+             CALL(mknodat),     CALL(openat),     CALL(move_mount),       CALL(fsopen),            CALL(ptrace),
+             CALL(pidfd_getfd), CALL(kcmp),       CALL(process_vm_readv), CALL(process_vm_writev), {"getxattrat", 464},
+             {"landlock_create_ruleset", 444}};
 
 static struct sock_filter code[256];
 static unsigned short length;
@@ -39,6 +41,7 @@ int main(int argc, char **argv) {
     add((struct sock_filter)BPF_STMT(BPF_RET | BPF_K, SECCOMP_RET_ERRNO | error));
   }
   add((struct sock_filter)BPF_STMT(BPF_RET | BPF_K, SECCOMP_RET_ALLOW));
+  if (geteuid() != 0) prctl(PR_SET_NO_NEW_PRIVS, 1, 0, 0, 0); // without which only root may have a filter
   if (length > 1 && prctl(PR_SET_SECCOMP, SECCOMP_MODE_FILTER, &(struct sock_fprog){length, code}) < 0) return 2;
   execvp(argv[next + 1], argv + next + 1);
   return 127;
