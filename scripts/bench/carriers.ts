@@ -3,6 +3,7 @@ import { spawn } from "node:child_process";
 import { once } from "node:events";
 import { existsSync, readFileSync } from "node:fs";
 import { connect } from "node:net";
+import { condaProgram } from "../conda-packages.ts";
 import { type Engine, userDirectory } from "./engines.ts";
 import { BUSYBOX } from "./inputs.ts";
 import { until } from "./measure.ts";
@@ -41,7 +42,15 @@ export async function startSlirp(port: number, held: AsyncDisposableStack): Prom
 
 export async function startPasta(port: number, held: AsyncDisposableStack): Promise<Carrier> {
   const ports = ["-t", String(port), "-u", "none", "-T", "none", "-U", "none"];
-  const pid = await withHelper(held, "pasta", "--foreground", "--config-net", "--mtu", "65520", ...ports);
+  const pid = await withHelper(
+    held,
+    condaProgram("podman", "pasta") ?? "pasta",
+    "--foreground",
+    "--config-net",
+    "--mtu",
+    "65520",
+    ...ports,
+  );
   return { name: "pasta", pid, port };
 }
 

@@ -2,8 +2,9 @@
 import { execFile, spawn } from "node:child_process";
 import { once } from "node:events";
 import { chownSync, existsSync, mkdirSync, readFileSync, writeFileSync } from "node:fs";
-import { join } from "node:path";
+import { dirname, join } from "node:path";
 import { promisify } from "node:util";
+import { condaPrefix, condaProgram } from "../conda-packages.ts";
 import { findProgram } from "../debian-packages.ts";
 import { until } from "./measure.ts";
 import { BENCH_USER } from "./stage.ts";
@@ -42,16 +43,25 @@ export function cubby(directory: string, held: AsyncDisposableStack, name = "Cub
   return own;
 }
 
-/** Rootless, on the kernel's overlayfs, with runc and slirp4netns. */
+/** Rootless, on the kernel's overlayfs, with crun and pasta. Undefined where conda-forge's build is not installed. */
 export function podman(directory: string, registry: string, held: AsyncDisposableStack): Engine | undefined {
-  const program = findProgram("podman");
+  const program = condaProgram("podman", "podman");
   if (!program) return undefined;
-  writeFileSync(
-    "/etc/containers/containers.conf",
-    '[engine]\nruntime="runc"\ncgroup_manager="cgroupfs"\nevents_logger="file"\n',
-  );
+  const within = (...paths: string[]): string => JSON.stringify(paths.map((path) => join(condaPrefix("podman"), path)));
+  const settings = [
+    '[engine]\nruntime="crun"\ncgroup_manager="cgroupfs"\nevents_logger="file"',
+    `conmon_path=${within("bin/conmon")}\nhelper_binaries_dir=${within("bin", "lib/podman", "libexec/podman")}`,
+    `[engine.runtimes]\ncrun=${within("bin/crun")}\n`,
+  ];
+  mkdirSync("/etc/containers", { recursive: true });
+  writeFileSync("/etc/containers/containers.conf", settings.join("\n"));
+  writeFileSync("/etc/containers/policy.json", '{"default":[{"type":"insecureAcceptAnything"}]}');
   writeFileSync("/etc/containers/registries.conf", `[[registry]]\nlocation="${registry}"\ninsecure=true\n`);
-  const own = asUser(directory, "Podman", program, { STORAGE_DRIVER: "overlay" }); // it would choose vfs, which copies
+  const own = asUser(directory, "Podman", program, {
+    STORAGE_DRIVER: "overlay", // it would choose vfs, which copies
+    CONTAINERS_CONF: "/etc/containers/containers.conf",
+    CONTAINERS_REGISTRIES_CONF: "/etc/containers/registries.conf",
+  });
   held.defer(async () => {
     await own.run("rm", "-af", "-t0");
     await own.run("system", "migrate"); // which ends its pause process
@@ -59,25 +69,30 @@ export function podman(directory: string, registry: string, held: AsyncDisposabl
   return own;
 }
 
-/** Undefined where its daemon does not start. It runs as root. */
+export const DOCKER_SOCKET = "/run/docker.sock";
+
+/** The daemon gets the host's own cgroups back, which stage.ts has covered for crun. */
+const UNCOVER_CGROUPS = 'grep -q " /sys/fs/cgroup/unified " /proc/mounts && umount /sys/fs/cgroup; exec "$@"';
+
+/** Undefined where its daemon does not start. It runs as root, and is used through the client that came with it. */
 export async function docker(directory: string, held: AsyncDisposableStack): Promise<Engine | undefined> {
-  const [daemon, program] = [findProgram("dockerd"), findProgram("docker")];
-  if (!daemon || !program) return undefined;
-  const [home, socket] = [join(directory, "docker"), "/run/docker.sock"];
+  const daemon = findProgram("dockerd");
+  if (!daemon) return undefined;
+  const program = join(dirname(daemon), "../bin/docker");
+  const [home, socket] = [join(directory, "docker"), DOCKER_SOCKET];
   mkdirSync(home);
   const own = /:memory:(.*)|^0::(.*)/m.exec(readFileSync("/proc/self/cgroup", "utf8"));
   const parent = join(own?.[1] ?? own?.[2] ?? "/", "cubby-bench");
   const flags = ["--data-root", join(home, "data"), "--exec-root", "/run/docker", "--cgroup-parent", parent];
-  const child = spawn(daemon, [...flags, "-H", `unix://${socket}`, "--iptables=false"], { stdio: "ignore" });
+  const child = spawn(
+    "unshare",
+    ["--mount", "sh", "-c", UNCOVER_CGROUPS, "sh", daemon, ...flags, "-H", `unix://${socket}`, "--iptables=false"],
+    { stdio: "ignore" },
+  );
   const ended = once(child, "exit");
   held.defer(async () => void (child.kill() && (await ended)));
   await until(() => existsSync(socket) || child.exitCode !== null, "dockerd");
-  const client = engine(
-    "Docker",
-    existsSync("/usr/bin/docker") ? "/usr/bin/docker" : program,
-    { HOME: home, DOCKER_HOST: `unix://${socket}`, DOCKER_BUILDKIT: "1" },
-    {},
-  );
+  const client = engine("Docker", program, { HOME: home, DOCKER_HOST: `unix://${socket}`, DOCKER_BUILDKIT: "1" }, {});
   return client.run("info").then(
     () => client,
     () => undefined,

@@ -1,7 +1,8 @@
-// `npm run bench [-- PART...]`, as root: prints the tables of docs/performance.md. Only Debian's packages are fetched.
+// `npm run bench [-- PART...]`, as root: prints the tables of docs/performance.md.
 import { chmodSync, copyFileSync, existsSync, mkdtempSync, rmSync } from "node:fs";
 import { tmpdir } from "node:os";
 import { join } from "node:path";
+import { installConda } from "../conda-packages.ts";
 import { CACHE, requirePrograms } from "../debian-packages.ts";
 import { downloadPackages } from "./downloads.ts";
 import { cubby, docker, podman } from "./engines.ts";
@@ -45,7 +46,14 @@ function runParts(chosen: string[]): void {
     throw new Error("Only root can stage the benchmark's host. The engines run unprivileged.");
   if (!existsSync(join(CACHE, "debian.tar")))
     throw new Error('Run "npm test" once, which makes the root file systems.');
-  requirePrograms({ "docker-registry": "docker-registry", ip: "iproute2", skopeo: "skopeo", time: "time" });
+  installConda("podman");
+  requirePrograms({
+    "docker-registry": "docker-registry",
+    dockerd: "docker.io",
+    ip: "iproute2",
+    skopeo: "skopeo",
+    time: "time",
+  });
   for (const name of chosen.length > 0 ? chosen : known) {
     if (name === "one-uid") downloadPackages();
     if (runStaged(import.meta.filename, [name]) !== 0) throw new Error(`The part "${name}" failed.`);

@@ -75,7 +75,7 @@ The relay went from ${before.descriptors} descriptors and ${before.kilobytes} KB
 }
 
 export async function measureNetwork(cubby: Engine, held: AsyncDisposableStack): Promise<void> {
-  requirePrograms({ iperf3: "iperf3", pasta: "passt", slirp4netns: "slirp4netns" });
+  requirePrograms({ iperf3: "iperf3", slirp4netns: "slirp4netns" });
   const own = await startCubby(cubby, 5201, ["-p", `${PUBLISHED_ECHO_PORT}:7`]);
   await compare([own, await startSlirp(5202, held), await startPasta(5203, held)]);
   await flood(own);

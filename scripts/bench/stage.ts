@@ -7,6 +7,7 @@ export const [HOST, REMOTE] = ["198.51.100.1", "203.0.113.1"];
 export const STAGED = "--staged";
 
 // The default route ends at a link with nobody on it. slirp4netns and pasta need a tun device that they may open.
+// crun refuses a host with both versions of cgroups, so there the second covers the first.
 const STAGE = `ip link set lo up; ip address add ${REMOTE} dev lo
 ip link add out type veth peer name nowhere; ip link set nowhere up; ip link set out up
 ip address add ${HOST}/24 dev out; ip route add default via 198.51.100.254
@@ -16,6 +17,7 @@ mount -t tmpfs -o mode=755 tmpfs /run; mkdir /run/etc /run/work
 mount -t overlay -o lowerdir=/etc,upperdir=/run/etc,workdir=/run/work overlay /etc
 echo bench:x:${BENCH_USER.uid}:${BENCH_USER.gid}::/nonexistent:/bin/sh >> /etc/passwd
 echo bench:3000000:65536 | tee /etc/subuid > /etc/subgid
+[ ! -d /sys/fs/cgroup/unified ] || mount --bind /sys/fs/cgroup/unified /sys/fs/cgroup
 exec "$@"`;
 
 /** Runs a script of this directory there, and returns its exit status. */
