@@ -18,7 +18,31 @@ const MAY_IMPORT = {
   base: [],
 };
 
+/** The modules below the engine whose values a front end may use. They keep no state and never touch the store. */
+const PURE = [
+  "build/remote/address",
+  "image/(oci|platform|reference)",
+  "runtime/(records/limits-config|security/options|volumes/bind-syntax)",
+  "sys/signals",
+];
+
+/** What commands also need, for their own process, terminal and files. */
+const PROCESS_IO = ["sys/(descriptors|exit|files|syscall|terminal)"];
+
 const within = (directories) => `^src/(${directories.join("|")})/`;
+
+function throughEngine(frontEnd, modules) {
+  return {
+    name: `${frontEnd}-uses-engine`,
+    comment: "From below the engine, a front end imports only types and the modules in PURE.",
+    from: { path: within([frontEnd]) },
+    to: {
+      path: within(BELOW_ENGINE),
+      pathNot: `^src/(base/.*|${modules.join("|")})\\.ts$`,
+      dependencyTypesNot: ["type-only"],
+    },
+  };
+}
 
 const rules = [
   ...Object.entries(MAY_IMPORT).map(([directory, allowed]) => ({
@@ -27,6 +51,9 @@ const rules = [
     from: { path: within([directory]) },
     to: { path: "^src/", pathNot: within([directory, ...allowed]) },
   })),
+  throughEngine("commands", [...PURE, ...PROCESS_IO]),
+  throughEngine("api", PURE),
+  throughEngine("compose", PURE),
   {
     name: "known-directories",
     comment: "Each directory of src/ needs a row in MAY_IMPORT.",

@@ -40,7 +40,8 @@ function outputsOf(fields: Fields): Output[] {
   const asDirectory = type !== "tar" && !fields.isOn("tar", true);
   if (asDirectory && path === "-") throw fields.invalid("With tar=false, add dest=DIR.");
   const write = async (archive: AsyncIterable<Buffer>): Promise<void> => {
-    const { unpackArchiveTo, writeArchiveTo } = await import("../cli/archive-output.ts");
+    const { writeArchiveTo } = await import("../cli/archive-output.ts");
+    const { unpackArchiveTo } = await import("../../engine/build/unpack-output.ts");
     // Unlike `save`, a build makes the directories that lead to its output.
     mkdirSync(asDirectory ? path : dirname(path), { recursive: true });
     await (asDirectory ? unpackArchiveTo : writeArchiveTo)(path, archive);

@@ -5,7 +5,6 @@ import { CubbyError, hasCode, reasonOf, unlessMissing } from "../../base/errors.
 import { realpathSync, renameSync, rmSync, statSync, writeFileSync } from "../../base/fs.ts";
 import { scoped } from "../../sys/descriptors.ts";
 import { openPath } from "../../sys/files.ts";
-import { Root } from "../../sys/root.ts";
 import { randomHex } from "../../sys/syscall.ts";
 import { isTerminal, STDOUT, write } from "./output.ts";
 
@@ -54,11 +53,4 @@ export async function writeArchiveTo(path: string | undefined, bytes: AsyncItera
     const hint = hasCode(cause, "ENOSPC", "EDQUOT") ? "Free some space there." : "Check the path and its permissions.";
     throw new CubbyError("UNWRITABLE_FILE", `cannot write ${path}: ${reasonOf(cause)}`, { hint, cause });
   });
-}
-
-export async function unpackArchiveTo(directory: string, bytes: AsyncIterable<Buffer>): Promise<void> {
-  const { extractEntries } = await import("../../image/tar/extract.ts");
-  const { readTar } = await import("../../image/tar/read.ts");
-  using root = Root.at(directory);
-  await extractEntries(readTar(bytes), root);
 }

@@ -1,4 +1,3 @@
-import { type Container, readContainer, requireContainer } from "../../runtime/records/containers.ts";
 import { attemptEach } from "../cli/failure.ts";
 import { print } from "../cli/output.ts";
 
@@ -19,12 +18,4 @@ export function actOnNames(names: string[], act: (name: string) => Promise<unkno
   return attemptEach([...names.entries()], async ([index, name]) => {
     if ((await outcomes[index]) !== SKIPPED) print(name);
   });
-}
-
-export function actOnEach(
-  names: string[],
-  act: (container: Container) => Promise<unknown>,
-  read = readContainer,
-): Promise<number> {
-  return actOnNames(names, (name) => act(requireContainer(name, read)));
 }

@@ -82,7 +82,7 @@ export async function supervise(): Promise<void> {
   const request = await first.readRequest();
   if (request?.op !== "supervise") return;
   await sharedNamespace();
-  // Until now only the client kept the namespace on offer. If it was killed, others may have made a second one.
+  // Until now only the client shared the namespace. If it was killed, others may have made a second one.
   if (isHungUp(FIRST_CONNECTION_FD)) return abandonStart(request.id);
   await superviseContainer(request.id, request.attach, first).catch((error: unknown) =>
     first.finish({ error: errorToData(error) }),
