@@ -1,7 +1,7 @@
-// Runs inside a test executable (executable.ts), and calls the engine as an API server does: with a context for each
-// request. `cubby` is the other process. supervisor.test.ts runs one scenario at a time.
+// Runs inside a test executable (executable.ts), and calls the engine with a context for each request. Unlike driver.ts
+// it stays outside the user namespace, so that it can run `cubby` as the other process.
 import { execFile } from "node:child_process";
-import { readdirSync, readFileSync } from "node:fs";
+import { readdirSync, readFileSync, utimesSync } from "node:fs";
 import { PassThrough, Readable } from "node:stream";
 import { setTimeout as sleep } from "node:timers/promises";
 import { promisify } from "node:util";
@@ -14,6 +14,7 @@ import { pauseContainer, unpauseContainer } from "../../src/engine/containers/pa
 import { startContainer } from "../../src/engine/containers/start.ts";
 import { killContainer, restartContainer, stopContainer } from "../../src/engine/containers/stop.ts";
 import { waitContainer } from "../../src/engine/containers/wait.ts";
+import { containerPath } from "../../src/runtime/records/containers.ts";
 import { tryClaim } from "../../src/runtime/records/state.ts";
 import { acquireLock } from "../../src/store/locks.ts";
 import { exit } from "../../src/sys/exit.ts";
@@ -188,6 +189,12 @@ const SCENARIOS = {
     assert.equal([ContainerID, ProcessConfig.arguments, ProcessConfig.user], [name, ["999"], "app"]);
     assert.is(readFileSync(`/proc/${Pid}/cmdline`, "utf8"), "sleep\u0000999\0");
     assert.is(await cubby("inspect", "-f", "{{index .ExecIDs 0}}", name), id);
+
+    const records = containerPath(name, "execs");
+    for (const file of readdirSync(records)) utimesSync(`${records}/${file}`, 1, 1);
+    const fresh = await make({ Cmd: ["true"] });
+    assert.equal(readdirSync(records).sort(), [".swept", ...[id, fresh].sort().map((kept) => `${kept}.json`)]);
+
     await call(killContainer, { name });
     assert.equal(await progress(id), [false, 137, true]);
     await cubby("rm", name);

@@ -8,6 +8,7 @@ import { tolerate, unlessMissing } from "../../base/errors.ts";
 import { mkdirSync, statSync, unlinkSync, writeFileSync } from "../../base/fs.ts";
 import { storePath } from "../../store/paths.ts";
 import { readRecord, recordNames, writeRecord } from "../../store/records.ts";
+import { withReserve } from "../../store/reserve.ts";
 import { randomHex } from "../../sys/syscall.ts";
 import type { TerminalSize } from "../../sys/terminal.ts";
 import { containerPath } from "./containers.ts";
@@ -106,35 +107,29 @@ function ifPossible(write: () => void): void {
   tolerate(["ENOSPC", "EDQUOT", "ENOENT"], write);
 }
 
-/** The supervisor's account of one exec. One that was not created beforehand has a record only while it runs. */
+/** The supervisor's account of one exec. Only one that was created beforehand has a record. */
 export class ExecTracker {
-  readonly #record: ExecRecord;
+  readonly #record: ExecRecord | undefined;
   readonly #marker: string;
-  readonly #wasCreated: boolean;
 
-  constructor(
-    containerId: string,
-    state: ContainerState,
-    id: string,
-    asked: ExecCommand & { attach?: AttachedStreams },
-  ) {
-    const created = readExec(containerId, id);
-    const { argv, user, privileged, tty, attach: streams = { stdin: false, stdout: false, stderr: false } } = asked;
-    const command = { argv, user, privileged, tty };
-    this.#record = { id, containerId, command, streams, state: { kind: "created" }, ...created, run: state.startedAt };
+  constructor(containerId: string, state: ContainerState, id: string, wasCreated: boolean) {
+    const record = wasCreated ? readExec(containerId, id) : undefined;
+    this.#record = record && { ...record, run: state.startedAt };
     this.#marker = containerPath(containerId, markerPrefix(state) + id);
-    this.#wasCreated = created !== undefined;
   }
 
   started(pid: number): void {
     ifPossible(() => writeFileSync(this.#marker, ""));
-    ifPossible(() => writeExec({ ...this.#record, state: { kind: "running", pid } }));
+    this.#write({ kind: "running", pid });
   }
 
   exited(pid: number, exitCode: number): void {
-    const { containerId, id } = this.#record;
-    if (this.#wasCreated) ifPossible(() => writeExec({ ...this.#record, state: { kind: "exited", pid, exitCode } }));
-    else ifPossible(() => unlinkSync(execPath(containerId, id)));
+    this.#write({ kind: "exited", pid, exitCode });
     ifPossible(() => unlinkSync(this.#marker));
+  }
+
+  #write(state: ExecState): void {
+    const record = this.#record;
+    if (record) ifPossible(() => withReserve(() => writeExec({ ...record, state })));
   }
 }

@@ -19,7 +19,7 @@ export async function exec(life: LifeCycle, request: Request<"exec">, peer: Peer
   const { container, state } = life;
   const { argv, attach, tty = false, execId = newExecId(container.id) } = request;
   const streams = new ProcessStreams({ tty, stdin: attach?.stdin ?? false, stdinOnce: true, size: attach?.size });
-  const tracker = new ExecTracker(container.id, state, execId, request);
+  const tracker = new ExecTracker(container.id, state, execId, request.execId !== undefined);
   if (!request.execId) life.event(`exec_create: ${argv.join(" ")}`, { execID: execId });
   const warnings = await run.lostIsolation();
   const { pid, exited } = await streams.start((stdio) => run.exec(request, stdio));
