@@ -1,7 +1,9 @@
 // The engine inside one process that serves many requests. The assertions on that process are in scenarios/.
+import { randomBytes } from "node:crypto";
 import { readdirSync } from "node:fs";
 import { join } from "node:path";
 import * as assert from "uvu/assert";
+import { image, publish, tar } from "../support/images.ts";
 import { startRegistry } from "../support/registry.ts";
 import { basic, reply, startFront } from "../support/registry-front.ts";
 import { suite } from "../support/suite.ts";
@@ -32,12 +34,41 @@ test(
   { seconds: 180 },
 );
 
-test("a request's credentials reach its worker, and no other request", async (ws) => {
-  const front = await startFront(ws, (await startRegistry(ws)).host, (request, response, pass) =>
+function startPrivateFront(ws, host) {
+  return startFront(ws, host, (request, response, pass) =>
     request.headers.authorization === basic("ann", "secret")
       ? pass()
       : reply(response, 401, {}, { "www-authenticate": 'Basic realm="test"' }),
   );
+}
+
+test("cancelled transfers leave no descriptor, scratch directory, lease or lock", async (ws) => {
+  const { host } = await startRegistry(ws);
+  const app = image([tar({ data: randomBytes(1 << 18) })]);
+  for (const name of ["app:latest", "stalled:latest"]) await publish(host, name, app);
+  const front = await startFront(ws, host, ({ method, url }, response, pass) => {
+    if (url.startsWith("/v2/busy/")) return reply(response, 503, {}, { "retry-after": "100" });
+    if (!url.startsWith("/v2/stalled/blobs/")) return pass();
+    if (method === "PATCH") return;
+    pass((answer) => {
+      response.writeHead(answer.statusCode, answer.headers);
+      if (method !== "GET" || answer.headers["content-length"] < 1e5) answer.pipe(response);
+      else answer.once("data", (chunk) => response.write(chunk.subarray(0, 1000)));
+    });
+  });
+  await drive(ws, "cancelledTransfers", front.host);
+});
+
+test("a request's credentials go to their registry alone, before the user's own", async (ws) => {
+  const { host } = await startRegistry(ws);
+  await publish(host, "app:latest", image([tar({ a: "a" })]));
+  const [own, other] = [await startPrivateFront(ws, host), await startPrivateFront(ws, host)];
+  ws.write({ ".docker/config.json": JSON.stringify({ auths: { [own.host]: { auth: btoa("ann:secret") } } }) });
+  await drive(ws, "requestCredentials", own.host, other.host, "ann", "secret");
+});
+
+test("a request's credentials reach its worker, and no other request", async (ws) => {
+  const front = await startPrivateFront(ws, (await startRegistry(ws)).host);
   await drive(ws, "credentials", front.host, "ann", "secret");
 });
 
