@@ -4,7 +4,7 @@ import { join } from "node:path";
 import { pipeline } from "node:stream/promises";
 import type { Context } from "../base/context.ts";
 import { hasCode, tolerate } from "../base/errors.ts";
-import { createReadStream, createWriteStream } from "../base/fs.ts";
+import { createReadStream, createWriteStream, openSync } from "../base/fs.ts";
 import { storeDirectory, storePath } from "../store/paths.ts";
 import { readRecord, writeRecord } from "../store/records.ts";
 import { Scratch } from "../store/scratch.ts";
@@ -70,7 +70,8 @@ export async function pushLayer(
   const path = join(scratch.path, "layer.gz");
   const digester = new Digester();
   const compressed = digester.through(gzip(verified(streamBlob(layer.digest), layer)));
-  await pipeline(compressed, createWriteStream(path), { signal: context.signal });
+  // Opened at once: a stream's own open could come after a cancellation, while the directory is being deleted.
+  await pipeline(compressed, createWriteStream(path, { fd: openSync(path, "w") }), { signal: context.signal });
   const blob = { digest: digester.digest(), size: digester.size };
   writeRecord(join(storeDirectory(GZIP_DIGESTS), hexOf(layer.digest)), blob, { durable: false });
   await send(repository, id, blob, () => createReadStream(path, { highWaterMark: 1 << 20 }), options);

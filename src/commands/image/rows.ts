@@ -31,19 +31,26 @@ export interface ImageRow {
 
 /** A tag gets the first digest of its repository, or with `everyDigest` a line for each. */
 export function rowsOf(image: ImageSummary, everyDigest: boolean): ImageRow[] {
-  const tagged = image.RepoTags.map((name): ImageRow => {
+  const rows: ImageRow[] = [];
+  const add = (repository?: string, tag?: string): void => {
+    const before = rows.length;
+    for (const name of image.RepoDigests) {
+      if (!name.startsWith(`${repository}@`)) continue;
+      rows.push({ image, repository, tag, digest: name.slice(name.indexOf("@") + 1) });
+      if (!everyDigest) return;
+    }
+    if (rows.length === before) rows.push({ image, repository, tag, digest: undefined });
+  };
+  for (const name of image.RepoTags) {
     const colon = name.lastIndexOf(":");
-    return { image, repository: name.slice(0, colon), tag: name.slice(colon + 1) };
-  });
-  if (image.RepoDigests.length === 0) return tagged.length > 0 ? tagged : [{ image }];
-  const digests = Map.groupBy(image.RepoDigests, (name) => name.slice(0, name.indexOf("@")));
-  const untagged = [...digests.keys()]
-    .filter((repository) => !tagged.some((row) => row.repository === repository))
-    .map((repository): ImageRow => ({ image, repository }));
-  return [...tagged, ...untagged].flatMap((row) => {
-    const shown = digests.get(row.repository as string)?.slice(0, everyDigest ? undefined : 1);
-    return shown?.map((name) => ({ ...row, digest: name.slice(name.indexOf("@") + 1) })) ?? row;
-  });
+    add(name.slice(0, colon), name.slice(colon + 1));
+  }
+  for (const name of image.RepoDigests) {
+    const repository = name.slice(0, name.indexOf("@"));
+    if (!rows.some((row) => row.repository === repository)) add(repository);
+  }
+  if (rows.length === 0) add();
+  return rows;
 }
 
 /** Sizes and counts that the list did not ask for are "N/A". */

@@ -43,11 +43,14 @@ function chosenNames(all: Reference[], isChosen: (reference: Reference) => boole
 }
 
 function summaryOf({ image, created, createdMs }: ListedImage, names: Reference[]): ImageSummary {
+  const RepoTags: string[] = [];
+  const RepoDigests: string[] = [];
+  for (const name of names) (name.tag ? RepoTags : RepoDigests).push(familiarName(name));
   return {
     Id: image.id,
     ParentId: "",
-    RepoTags: names.filter(({ tag }) => tag).map(familiarName),
-    RepoDigests: names.filter(({ digest }) => digest).map(familiarName),
+    RepoTags,
+    RepoDigests,
     Created: Math.floor(createdMs / 1000),
     CreatedAt: created,
     Size: imageSize(image),
