@@ -1,21 +1,10 @@
 // The helper executes a plan made by src/sys/plan.ts: an ordered list of steps, each a name and its arguments.
 // It decides nothing. The first step that fails is reported, with errno, and ends the process.
 #pragma once
-#include <stdbool.h>
-#include <stddef.h>
-
-struct step {
-  int count;
-  char **text;  // each argument, terminated by NUL
-  size_t *size; // and its length, for binary arguments
-};
-
-// Returns 0, or -1 with errno set.
-typedef int operation(const struct step *step);
+#include "step.h"
 
 // plan.c
 extern int channel;
-long long number_at(const struct step *step, int index);
 int report(const char *kind, long value, int fd);
 
 // process.c

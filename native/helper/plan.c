@@ -1,24 +1,16 @@
-// Usage: helper PLAN_FD CHANNEL_FD. A plan is a run of steps; a step is a 32-bit count and that many fields;
-// a field is a 32-bit length, the bytes and a NUL. The first field names the operation.
+// Usage: helper PLAN_FD CHANNEL_FD.
 #include "helper.h"
 #include <errno.h>
 #include <fcntl.h>
-#include <stdint.h>
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
-#include <sys/mman.h>
 #include <sys/socket.h>
-#include <sys/stat.h>
 #include <unistd.h>
 
 enum { FAILED = 125 };
 
-static const struct {
-  const char *name;
-  int least_arguments;
-  operation *run;
-} operations[] = {
+static const struct named_operation operations[] = {
     {"setns", 2, op_setns},
     {"unshare", 1, op_unshare},
     {"fork", 2, op_fork},
@@ -52,12 +44,11 @@ static const struct {
     {"seccomp", 2, op_seccomp},
     {"terminal", 4, op_terminal},
     {"init", 1, op_init},
+    {0},
 };
 
 int channel = -1;
 static int step_index;
-
-long long number_at(const struct step *step, int index) { return strtoll(step->text[index], NULL, 10); }
 
 // Sends "KIND STEP VALUE" to whoever made the plan, with a descriptor unless fd is -1.
 int report(const char *kind, long value, int fd) {
@@ -86,51 +77,13 @@ _Noreturn static void fail(int error) {
   _exit(FAILED);
 }
 
-static char *cursor, *end;
-
-static char *take(size_t size) {
-  if (size > (size_t)(end - cursor)) fail(EBADMSG);
-  cursor += size;
-  return cursor - size;
-}
-
-static size_t take_count(void) {
-  uint32_t count;
-  memcpy(&count, take(sizeof count), sizeof count);
-  return count;
-}
-
-static void run_next_step(void) {
-  size_t count = take_count();
-  if (count == 0 || count > (size_t)(end - cursor)) fail(EBADMSG);
-  char **text = calloc(count + 1, sizeof *text);
-  size_t *size = calloc(count, sizeof *size);
-  if (!text || !size) fail(ENOMEM);
-  for (size_t i = 0; i < count; i++) {
-    size[i] = take_count();
-    text[i] = take(size[i] + 1);
-    if (text[i][size[i]] != 0) fail(EBADMSG);
-  }
-  struct step step = {count - 1, text + 1, size + 1};
-  for (size_t i = 0; i < sizeof operations / sizeof *operations; i++) {
-    if (strcmp(operations[i].name, text[0]) != 0 || step.count < operations[i].least_arguments) continue;
-    if (operations[i].run(&step) < 0) fail(errno);
-    return;
-  }
-  fail(EBADMSG);
-}
-
 int main(int argc, char **argv) {
   if (argc != 3) return FAILED;
-  int plan = atoi(argv[1]);
+  struct plan plan;
   channel = atoi(argv[2]);
   fcntl(channel, F_SETFD, FD_CLOEXEC); // its closing tells that exec succeeded
-  struct stat status;
-  if (fstat(plan, &status) < 0) fail(errno);
-  cursor = mmap(NULL, status.st_size, PROT_READ | PROT_WRITE, MAP_PRIVATE, plan, 0);
-  if (cursor == MAP_FAILED) fail(errno);
-  end = cursor + status.st_size;
-  close(plan);
-  for (; cursor < end; step_index++) run_next_step();
+  if (map_plan(atoi(argv[1]), &plan) < 0) fail(errno);
+  for (; plan.cursor < plan.end; step_index++)
+    if (run_next_step(&plan, operations) < 0) fail(errno);
   return 0;
 }

@@ -1,10 +1,9 @@
 #include "helper.h"
 #include <errno.h>
 #include <fcntl.h>
-#include <linux/magic.h>
 #include <sys/ioctl.h>
 #include <sys/stat.h>
-#include <sys/statfs.h>
+#include <sys/sysmacros.h>
 #include <unistd.h>
 
 static int mount_console(int slave) {
@@ -16,10 +15,10 @@ static int mount_console(int slave) {
 // and sends its master to the planner. Comes after "pivot" and "setsid".
 int op_terminal(const struct step *step) {
   struct winsize size = {.ws_row = number_at(step, 1), .ws_col = number_at(step, 2)};
-  struct statfs status;
+  struct stat status;
   int locked = 0, master = open("/dev/pts/ptmx", O_RDWR | O_NOCTTY | O_CLOEXEC | O_NOFOLLOW);
-  if (master < 0 || fstatfs(master, &status) < 0) return -1;
-  if (status.f_type != DEVPTS_SUPER_MAGIC) return errno = ENOTTY, -1;
+  if (master < 0 || fstat(master, &status) < 0) return -1;
+  if (!S_ISCHR(status.st_mode) || status.st_rdev != makedev(5, 2)) return errno = ENOTTY, -1;
   if (ioctl(master, TIOCSPTLCK, &locked) < 0 || ioctl(master, TIOCSWINSZ, &size) < 0) return -1;
   int slave = ioctl(master, TIOCGPTPEER, O_RDWR | O_NOCTTY | O_CLOEXEC);
   if (slave < 0 || ioctl(slave, TIOCSCTTY, 0) < 0 || fchown(slave, number_at(step, 0), -1) < 0) return -1;
