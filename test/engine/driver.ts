@@ -18,7 +18,7 @@ async function drive([name, ...args]) {
 }
 
 function fail(error) {
-  console.error(error);
+  console.error(error, ...(error instanceof SuppressedError ? [error.error, error.suppressed] : []));
   exit(1);
 }
 

@@ -3,7 +3,9 @@ import { randomBytes } from "node:crypto";
 import { readdirSync } from "node:fs";
 import { join } from "node:path";
 import * as assert from "uvu/assert";
+import { AS_ROOT, stage } from "../hosts/stage.ts";
 import { image, publish, tar } from "../support/images.ts";
+import { DOCKER_SECCOMP } from "../support/refusals.ts";
 import { startRegistry } from "../support/registry.ts";
 import { basic, reply, startFront } from "../support/registry-front.ts";
 import { suite } from "../support/suite.ts";
@@ -73,12 +75,13 @@ test("a request's credentials reach its worker, and no other request", async (ws
 });
 
 test(
-  "many containers and builds leave descriptors, children and leases as they were",
-  async (ws) => {
-    await drive(ws, "churn", CONTAINERS);
-    assert.is(await ws.ok(["system", "check"]), "No faults found.");
+  "a worker runs where the host forbids user namespaces",
+  async (shared) => {
+    const ws = shared.another();
+    ws.write({ "files/Dockerfile": "FROM scratch\nCOPY Dockerfile /" });
+    assert.is(await stage(ws, { refuse: DOCKER_SECCOMP }).ok(`${driver} drive buildWithoutRun`), "done");
   },
-  { seconds: 330 },
+  AS_ROOT,
 );
 
 test("a worker cleans up and ends when its parent is killed", async (ws) => {
@@ -95,5 +98,14 @@ test("a worker that is killed is reported and reaped", (ws) => drive(ws, "killed
 
 test("a new container is safe from prune while its context lasts, and takes settings that have no flag", (ws) =>
   drive(ws, "creation"));
+
+test(
+  "many containers and builds leave descriptors, children and leases as they were",
+  async (ws) => {
+    await drive(ws, "churn", CONTAINERS);
+    assert.is(await ws.ok(["system", "check"]), "No faults found.");
+  },
+  { seconds: 330 },
+);
 
 test.run();

@@ -6,7 +6,6 @@ import type { Context } from "../../base/context.ts";
 import { CubbyError, tolerate, unlessMissing } from "../../base/errors.ts";
 import {
   createReadStream,
-  createWriteStream,
   mkdirSync,
   readFileSync,
   renameSync,
@@ -24,6 +23,7 @@ import { pushLayer } from "../../image/push-layer.ts";
 import { type Reference, withDefaultTag } from "../../image/reference.ts";
 import { Repository } from "../../image/registry/repository.ts";
 import { randomHex } from "../../sys/syscall.ts";
+import { newFileStream } from "../files/new-file.ts";
 import type { CacheLocation } from "../options.ts";
 
 export interface CacheBackend {
@@ -54,7 +54,7 @@ async function placeFile(path: string, content: AsyncIterable<Buffer> | Buffer[]
   const draft = join(dirname(path), `.draft-${randomHex(8)}`);
   mkdirSync(dirname(path), { recursive: true });
   try {
-    await pipeline(content, createWriteStream(draft, { flush: true }), { signal });
+    await pipeline(content, newFileStream(draft, { flush: true }), { signal });
     renameSync(draft, path);
   } finally {
     rmSync(draft, { force: true });

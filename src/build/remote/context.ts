@@ -3,13 +3,14 @@
 import { join } from "node:path";
 import { pipeline } from "node:stream/promises";
 import { abortable } from "../../base/abortable.ts";
-import { createReadStream, createWriteStream, mkdirSync, renameSync, rmSync } from "../../base/fs.ts";
+import { createReadStream, mkdirSync, renameSync, rmSync } from "../../base/fs.ts";
 import { truthOf } from "../../base/units.ts";
 import { extractEntries } from "../../image/tar/extract.ts";
 import { Scratch } from "../../store/scratch.ts";
 import { Root } from "../../sys/root.ts";
 import { isArchive, unpackedEntries } from "../files/archive.ts";
 import type { SourceTree } from "../files/listing.ts";
+import { newFileStream } from "../files/new-file.ts";
 import type { Input } from "../options.ts";
 import type { Session } from "../session.ts";
 import { checkLimit, limitOn } from "../syntax/limits.ts";
@@ -34,7 +35,7 @@ async function layOut(session: Session, input: Input, loneName: string): Promise
   const content = (): AsyncIterable<Buffer> => createReadStream(file, { highWaterMark: 1 << 20 });
   mkdirSync(directory);
   if (typeof input !== "string")
-    await pipeline(bounded(abortable(input, signal), content), createWriteStream(file), { signal });
+    await pipeline(bounded(abortable(input, signal), content), newFileStream(file), { signal });
   else if (!isGitAddress(input)) await (await import("./download.ts")).download(session, input, file);
   else {
     const keepGitDir = truthOf(options.args.get("BUILDKIT_CONTEXT_KEEP_GIT_DIR") ?? "") ?? false;

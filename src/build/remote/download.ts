@@ -2,8 +2,9 @@
 import { createHash } from "node:crypto";
 import { pipeline } from "node:stream/promises";
 import { CubbyError, reasonOf } from "../../base/errors.ts";
-import { createReadStream, createWriteStream, utimesSync } from "../../base/fs.ts";
+import { createReadStream, utimesSync } from "../../base/fs.ts";
 import { requestUrl } from "../../image/fetch-url.ts";
+import { newFileStream } from "../files/new-file.ts";
 import type { Session } from "../session.ts";
 import { withoutCredentials } from "./address.ts";
 import { downloadAuthorization } from "./authorization.ts";
@@ -16,7 +17,7 @@ export async function download(session: Session, address: string, path: string, 
     const url = new URL(address);
     const reply = await requestUrl(session.context, url, downloadAuthorization(session, url));
     if (!reply.ok) throw new Error(`invalid response status ${reply.status}`);
-    await pipeline(reply.stream(), createWriteStream(path, { mode: 0o600 }));
+    await pipeline(reply.stream(), newFileStream(path, { mode: 0o600 }));
     const modified = new Date(Date.parse(reply.header("last-modified") ?? "") || 0);
     utimesSync(path, modified, modified);
   } catch (cause) {

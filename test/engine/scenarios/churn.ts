@@ -21,10 +21,13 @@ import { assertCancels, assertNothingKept, bytesOf, call, endlessBuild, whenWait
 const AT_ONCE = 4;
 const inWorker = (context, ...args) => runInWorker(context, "build", ...args);
 
-async function launch(name, script, hostConfig = {}, Labels = {}) {
+/** In one context, since a prune may take a container that is only created once its creator has left. */
+function launch(name, script, hostConfig = {}, Labels = {}) {
   const config = { Image: "busybox", Cmd: ["sh", "-c", script], Labels };
-  await call(createContainer, { name, config, hostConfig: { NetworkMode: "none", ...hostConfig } });
-  await call(startContainer, { name });
+  return withContext({}, async (context) => {
+    await createContainer(context, { name, config, hostConfig: { NetworkMode: "none", ...hostConfig } });
+    await startContainer(context, { name });
+  });
 }
 
 async function runToEnd(name, hostConfig) {
@@ -113,7 +116,10 @@ async function round(name, count) {
 
 export function churn(count) {
   return assertNothingKept(
-    () => round("first", LIVES.length),
+    async () => {
+      await call(build, { context: bytesOf("FROM busybox\nRUN true"), noCache: true }); // alone, so it starts the relay itself
+      await round("first", LIVES.length);
+    },
     () => round("second", Number(count)),
   );
 }

@@ -27,7 +27,9 @@ function holdings() {
     children: children(),
     leases: inStore("leases"),
     scratch: inStore("tmp"),
-    mounts: readFileSync("/proc/self/mountinfo", "utf8").split("\n").length,
+    mounts: readFileSync("/proc/self/mountinfo", "utf8")
+      .split("\n")
+      .filter((line) => line.includes(storePath())),
     timers: process.getActiveResourcesInfo().filter((kind) => kind === "Timeout").length,
     exitListeners: process.listenerCount("exit"),
   };
@@ -57,7 +59,10 @@ export async function assertCancels(work) {
   const outcome = withContext({ signal: controller.signal }, (context) =>
     work(context, () => controller.abort(reason)),
   );
-  await assert.rejects(outcome, (error) => error === reason);
+  await assert.rejects(outcome, (error) => {
+    if (error !== reason) throw error;
+    return true;
+  });
 }
 
 export async function* bytesOf(text) {

@@ -76,6 +76,11 @@ export async function credentials(host, username, password) {
   assert.ok((await call(listImages)).some(({ RepoTags }) => RepoTags.includes(`${name}:latest`)));
 }
 
+export async function buildWithoutRun() {
+  const { imageId } = await call(runInWorker, "build", { context: "files" });
+  assert.ok((await call(listImages)).some(({ Id }) => Id === imageId));
+}
+
 export async function killedWorker() {
   const kill = () => {
     const [pid] = children();
