@@ -1,7 +1,11 @@
 import { debug } from "../../base/diagnostics.ts";
-import { CubbyError, hasCode } from "../../base/errors.ts";
+import type { ErrorKind } from "../../base/error-codes.ts";
+import { CubbyError, hasCode, kindOf } from "../../base/errors.ts";
 import { programName, withProgramName } from "../../base/program-name.ts";
 import { printable, tell } from "./output.ts";
+
+/** Docker gives every other kind the command's own status: 125 for `run`, and 1 for most. */
+const STATUS_BY_KIND: Partial<Record<ErrorKind, number>> = { "not-modified": 0, canceled: 130 };
 
 /** When clean-up fails after a failure, the first one is the cause. */
 function firstFailure(error: unknown): unknown {
@@ -32,7 +36,7 @@ export function reportFailure(thrown: unknown, usualStatus = 1): number {
   tell(`${programName()}: ${printable(hint ? `${message.replace(/\.$/, "")}. ${withProgramName(hint)}` : message)}`);
   if (error instanceof CubbyError && error.excerpt) tell(error.excerpt);
   for (let cause = error; cause instanceof Error; cause = cause.cause) debug(cause.stack ?? cause.message);
-  return (error instanceof CubbyError ? error.exitCode : undefined) ?? usualStatus;
+  return (error instanceof CubbyError ? error.exitCode : undefined) ?? STATUS_BY_KIND[kindOf(error)] ?? usualStatus;
 }
 
 /** Several arguments mean several attempts. Resolves with 1 if any failed, else 0. */
