@@ -1,7 +1,5 @@
-// Calls that change a file's owner, mode, times or extended attributes.
+// Calls that change a file's owner, mode or times.
 #include "ids.h"
-#include <string.h>
-#include <sys/xattr.h>
 
 static int find_subject(const struct call *call, int flags, struct file *file) {
   if (flags & ~(AT_SYMLINK_NOFOLLOW | AT_EMPTY_PATH)) return KERNEL;
@@ -30,8 +28,7 @@ long on_chmod(struct call *call) {
   if (capable(self, CAP_FOWNER) && capable(self, CAP_FSETID)) return KERNEL;
   SCOPED int fd = find_subject(call, call->arg[3], &file);
   if (fd < 0 || !owns(self, &file)) return fd < 0 ? fd : refuse_change(&file, -EPERM);
-  if (!(call->arg[2] & S_ISGID) || !file.is_checked || in_group(self, file.owner.gid) || capable(self, CAP_FSETID))
-    return KERNEL;
+  if (!(call->arg[2] & S_ISGID) || may_set_group_bit(self, &file)) return KERNEL;
   return result_of(chmod(name_of(fd).text, call->arg[2] & ~S_ISGID));
 }
 
@@ -64,28 +61,4 @@ long on_set_times(struct call *call) {
   if (!is_owner && !permits(&call->self, &file, W_OK)) return refuse_change(&file, -EACCES);
   times[0].tv_nsec = UTIME_OMIT;
   return file.owner_in_atime ? result_of(utimensat(AT_FDCWD, name_of(fd).text, times, 0)) : KERNEL;
-}
-
-static bool is_private(const char *name) { return strncmp(name, "user.cubby.", strlen("user.cubby.")) == 0; }
-
-// DIR PATH *LIST SIZE FLAGS: what is not listed, cp -a and tar do not copy.
-long on_list_xattrs(struct call *call) {
-  struct file file;
-  char names[XATTR_LIST_MAX];
-  SCOPED int fd = find_subject(call, call->arg[4], &file);
-  if (fd < 0 || !file.has_stored_owner) return fd < 0 ? fd : KERNEL;
-  ssize_t size = listxattr(name_of(fd).text, names, sizeof names), kept = 0;
-  if (size < 0) return KERNEL;
-  for (ssize_t at = 0, length; at < size; at += length) {
-    length = strlen(names + at) + 1;
-    if (!is_private(names + at)) memmove(names + kept, names + at, length), kept += length;
-  }
-  if (call->arg[3] == 0) return kept;
-  return (size_t)kept > call->arg[3] ? -ERANGE : write_memory(call, call->arg[2], names, kept) ?: kept;
-}
-
-// NAME
-long on_change_xattr(struct call *call) {
-  char name[XATTR_NAME_MAX + 1];
-  return read_string(call, call->arg[0], name, sizeof name) >= 0 && is_private(name) ? -ENOTSUP : KERNEL;
 }

@@ -7,8 +7,9 @@
 
 enum { PAGE = 4096, ADDFD_AND_ANSWER = 2 };
 
+// A call with no listener is that of a thread which this process has stopped.
 bool is_pending(const struct call *call) {
-  return ioctl(call->listener, SECCOMP_IOCTL_NOTIF_ID_VALID, &call->id) == 0;
+  return call->listener < 0 || ioctl(call->listener, SECCOMP_IOCTL_NOTIF_ID_VALID, &call->id) == 0;
 }
 
 int read_memory(const struct call *call, uint64_t address, void *buffer, size_t size) {

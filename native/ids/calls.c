@@ -6,6 +6,7 @@
 #include <stddef.h>
 #include <sys/ipc.h>
 #include <sys/prctl.h>
+#include <sys/ptrace.h>
 #include <sys/socket.h>
 #include <sys/syscall.h>
 
@@ -20,12 +21,12 @@ static const uint32_t ARCHITECTURES[] = {AUDIT_ARCH_AARCH64};
 // A handler's arguments are the call's own, A0 to A4, or constants. So one handler serves a whole family.
 enum { NONE = -1, A0 = 1 << 20, A1, A2, A3, A4, CWD = AT_FDCWD, LINK = AT_SYMLINK_NOFOLLOW, FD = AT_EMPTY_PATH };
 enum { USER, GROUP };
-enum test { ALWAYS, EQUALS, HAS_BIT, LACKS_BIT };
+enum test { ALWAYS, EQUALS, DIFFERS, HAS_BIT, LACKS_BIT };
 
 static const struct row {
   int numbers[2]; // native, and for i386
   handler *handle; // with none, the call fails with ENOSYS, and programs fall back on one that is intercepted
-  int arguments[5];
+  int arguments[6];
   struct {
     enum test test;
     int argument;
@@ -36,7 +37,7 @@ static const struct row {
 #define CALL_IF(native, i386, argument, test, value, handler, ...)                                                     \
   {{native, i386}, handler, {__VA_ARGS__}, {test, argument - A0, value}}
 #define PRCTL(option) CALL_IF(SYS_prctl, 172, A0, EQUALS, option, on_prctl, A0, A1, A2)
-#define RESTART(signal) CALL_IF(SYS_rt_sigaction, 174, A0, EQUALS, signal, on_sigaction, A1)
+#define PTRACE(request) CALL_IF(SYS_ptrace, 26, A0, EQUALS, request, on_ptrace, A0, A1)
 #define ABSENT(number) CALL(number, number, NULL, 0)
     CALL(SYS_newfstatat, 300, on_stat, A0, A1, A2, A3),
     CALL(SYS_fstat, 197, on_stat, A0, 0, A1, FD),
@@ -50,11 +51,14 @@ static const struct row {
     CALL(SYS_openat2, 437, on_openat2, A0, A1, A2, A3),
     CALL(SYS_mkdirat, 296, on_mkdir, A0, A1, A2),
     CALL(OLD(mkdir), 39, on_mkdir, CWD, A0, A1),
-    CALL(SYS_mknodat, 297, on_mknod, A0, A1, A2),
-    CALL(OLD(mknod), 14, on_mknod, CWD, A0, A1),
+    CALL(SYS_mknodat, 297, on_mknod, A0, A1, A2, A3),
+    CALL(OLD(mknod), 14, on_mknod, CWD, A0, A1, A2),
     CALL(SYS_symlinkat, 304, on_symlink, A1, A2, A0),
     CALL(OLD(symlink), 83, on_symlink, CWD, A1, A0),
     CALL(SYS_bind, 361, on_bind, A0, A1, A2),
+    CALL(SYS_connect, 362, on_connect, A0, A1, A2),
+    CALL(SYS_listen, 363, on_new_peer, 0),
+    CALL(SYS_socketpair, 360, on_new_peer, 0),
 
     CALL(SYS_faccessat, 307, on_access, A0, A1, A2, 0),
     CALL(439 /* faccessat2 */, 439, on_access, A0, A1, A2, A3),
@@ -86,12 +90,16 @@ static const struct row {
     CALL(SYS_listxattr, 232, on_list_xattrs, CWD, A0, A1, A2, 0),
     CALL(SYS_llistxattr, 233, on_list_xattrs, CWD, A0, A1, A2, LINK),
     CALL(SYS_flistxattr, 234, on_list_xattrs, A0, 0, A1, A2, FD),
-    CALL(SYS_setxattr, 226, on_change_xattr, A1),
-    CALL(SYS_lsetxattr, 227, on_change_xattr, A1),
-    CALL(SYS_fsetxattr, 228, on_change_xattr, A1),
-    CALL(SYS_removexattr, 235, on_change_xattr, A1),
-    CALL(SYS_lremovexattr, 236, on_change_xattr, A1),
-    CALL(SYS_fremovexattr, 237, on_change_xattr, A1),
+    CALL(SYS_getxattr, 229, on_get_xattr, CWD, A0, A1, A2, A3, 0),
+    CALL(SYS_lgetxattr, 230, on_get_xattr, CWD, A0, A1, A2, A3, LINK),
+    CALL(SYS_fgetxattr, 231, on_get_xattr, A0, 0, A1, A2, A3, FD),
+    CALL(SYS_setxattr, 226, on_change_xattr, CWD, A0, A1, A2, A3, 0),
+    CALL(SYS_lsetxattr, 227, on_change_xattr, CWD, A0, A1, A2, A3, LINK),
+    // cp -a sets the mode of each file that it has made in this way.
+    CALL_IF(SYS_fsetxattr, 228, A3, DIFFERS, PLAIN_ACL_SIZE, on_change_xattr, A0, 0, A1, A2, A3, FD),
+    CALL(SYS_removexattr, 235, on_change_xattr, CWD, A0, A1, 0, 0, 0),
+    CALL(SYS_lremovexattr, 236, on_change_xattr, CWD, A0, A1, 0, 0, LINK),
+    CALL(SYS_fremovexattr, 237, on_change_xattr, A0, 0, A1, 0, 0, FD),
 
     CALL(SYS_getuid, 199, on_get_id, USER, false),
     CALL(SYS_geteuid, 201, on_get_id, USER, true),
@@ -117,6 +125,8 @@ static const struct row {
     PRCTL(PR_SET_SECUREBITS),
     PRCTL(PR_CAP_AMBIENT),
     PRCTL(PR_CAPBSET_DROP),
+    PRCTL(PR_GET_NO_NEW_PRIVS),
+    PRCTL(PR_SET_NO_NEW_PRIVS),
     PRCTL(PR_SET_TIMERSLACK),
     PRCTL(PR_IS_EMULATED),
     CALL(SYS_execve, 11, on_exec, CWD, A0, 0),
@@ -133,12 +143,14 @@ static const struct row {
     CALL_IF(SYS_semctl, NONE, A2, EQUALS, IPC_SET, on_ipc_set, A3),
     CALL_IF(SYS_shmctl, NONE, A1, EQUALS, IPC_SET, on_ipc_set, A2),
     CALL_IF(SYS_msgctl, NONE, A1, EQUALS, IPC_SET, on_ipc_set, A2),
-    CALL_IF(SYS_kill, 37, A1, EQUALS, 0, on_probe, A0),
-    RESTART(SIGCHLD),
-    RESTART(SIGPROF),
-    RESTART(SIGVTALRM),
+    CALL_IF(SYS_kill, 37, A1, DIFFERS, SIGURG, on_kill, A0, A1), // PostgreSQL's processes wake each other with it
+    CALL_IF(SYS_rt_sigaction, 174, A1, DIFFERS, 0, on_sigaction, A0, A1),
+    PTRACE(PTRACE_TRACEME),
+    PTRACE(PTRACE_ATTACH),
+    PTRACE(PTRACE_SEIZE),
     ABSENT(425 /* io_uring_setup */),
     ABSENT(463 /* setxattrat */),
+    ABSENT(464 /* getxattrat */),
     ABSENT(465 /* listxattrat */),
     ABSENT(466 /* removexattrat */),
 };
@@ -153,7 +165,8 @@ static struct sock_filter *add_row(struct sock_filter *next, const struct row *r
   *next++ = JUMP(BPF_JEQ, number, 0, test == ALWAYS ? 1 : 4);
   if (test != ALWAYS) {
     *next++ = LOAD(args[row->when.argument]);
-    *next++ = JUMP(test == EQUALS ? BPF_JEQ : BPF_JSET, row->when.value, test == LACKS_BIT, test != LACKS_BIT);
+    bool negated = test == DIFFERS || test == LACKS_BIT;
+    *next++ = JUMP(test == EQUALS || test == DIFFERS ? BPF_JEQ : BPF_JSET, row->when.value, negated, !negated);
   }
   *next++ = RETURN(row->handle ? SECCOMP_RET_USER_NOTIF : SECCOMP_RET_ERRNO | ENOSYS);
   if (test != ALWAYS) *next++ = LOAD(nr);

@@ -3,10 +3,6 @@
 #include <linux/securebits.h>
 #include <sys/prctl.h>
 
-#define FILE_CAPABILITIES                                                                                              \
-  (BIT(CAP_CHOWN) | BIT(CAP_DAC_OVERRIDE) | BIT(CAP_DAC_READ_SEARCH) | BIT(CAP_FOWNER) | BIT(CAP_FSETID) |             \
-   BIT(CAP_LINUX_IMMUTABLE) | BIT(CAP_MAC_OVERRIDE) | BIT(CAP_MKNOD))
-
 static bool has_root(const struct ids *ids) { return ids->real == 0 || ids->effective == 0 || ids->saved == 0; }
 
 // What a change of user ids does.
@@ -103,6 +99,8 @@ long on_prctl(struct call *call) {
     if (!capable(&next, CAP_SETPCAP)) return -EPERM;
     if (value < 64) next.bounding &= ~BIT(value);
     return become(call, &next) ?: KERNEL;
+  case PR_GET_NO_NEW_PRIVS: return next.no_new_privileges;
+  case PR_SET_NO_NEW_PRIVS: next.no_new_privileges |= value == 1; return become(call, &next) ?: KERNEL;
   case PR_SET_TIMERSLACK: return 0; // the slack holds the identity
   case PR_IS_EMULATED: return 1;
   default: return KERNEL;

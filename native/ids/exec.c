@@ -10,7 +10,7 @@ static bool may_raise_privilege(const struct call *call, const struct file *file
   char start[3];
   if (fstatvfs(file->fd, &mount) < 0 || mount.f_flag & ST_NOSUID) return false;
   read_text(AT_FDCWD, name_of(file->fd).text, start, sizeof start);
-  return strcmp(start, "#!") != 0 && !status_field(call->proc, "\nNoNewPrivs:", 10);
+  return strcmp(start, "#!") != 0 && !call->self.no_new_privileges;
 }
 
 static void take_ids(struct ids *ids, bool from_file, uint32_t id) {
@@ -44,8 +44,7 @@ long on_exec(struct call *call) {
     next.permitted |= (next.bounding & (uint64_t)granted.data[i].permitted << 32 * i) |
                       (next.inheritable & (uint64_t)granted.data[i].inheritable << 32 * i);
   if (root_counts && (next.uid.real == 0 || next.uid.effective == 0)) next.permitted = next.bounding | next.inheritable;
-  if (next.permitted & ~self->permitted && status_field(call->proc, "\nNoNewPrivs:", 10))
-    next.permitted &= self->permitted;
+  if (self->no_new_privileges) next.permitted &= self->permitted;
   bool raised = has_capabilities && granted.magic_etc & VFS_CAP_FLAGS_EFFECTIVE;
   next.effective = raised || (root_counts && next.uid.effective == 0) ? next.permitted : next.ambient;
   next.securebits &= ~SECBIT_KEEP_CAPS;

@@ -17,6 +17,10 @@
 #define BIT(number) (UINT64_C(1) << (number))
 #define UNCHANGED UINT32_MAX
 
+#define FILE_CAPABILITIES                                                                                              \
+  (BIT(CAP_CHOWN) | BIT(CAP_DAC_OVERRIDE) | BIT(CAP_DAC_READ_SEARCH) | BIT(CAP_FOWNER) | BIT(CAP_FSETID) |             \
+   BIT(CAP_LINUX_IMMUTABLE) | BIT(CAP_MAC_OVERRIDE) | BIT(CAP_MKNOD))
+
 // Closes the descriptor at the end of its block.
 #define SCOPED __attribute__((cleanup(close_scoped)))
 static inline void close_scoped(const int *fd) {
@@ -50,6 +54,8 @@ struct identity {
   // In a nested user namespace, files of `outside` show as those of `inside`, and the other way round.
   uint64_t user_namespace;
   struct owner inside, outside;
+  uint32_t maps_one_id; // that namespace is an emulated user's own, and its capabilities reach that user's files only
+  uint32_t no_new_privileges;
 };
 
 struct call {
@@ -58,7 +64,7 @@ struct call {
   pid_t tid;
   int proc, slack; // the thread's directory in /proc, and its timerslack_ns
   bool compat;     // a 32-bit program
-  uint64_t arg[5]; // as calls.c arranges them
+  uint64_t arg[6]; // as calls.c arranges them
   struct identity self;
 };
 
@@ -71,16 +77,12 @@ struct file {
   struct statx status; // the kernel's, but for an access time that stores an owner
   struct owner owner;  // as the caller sees it
   long filesystem;
-  bool has_stored_owner, owner_in_atime;
+  bool has_stored_owner, owner_in_atime, is_stored_device;
   bool is_checked; // whether emulated permissions apply
 };
 
 typedef long handler(struct call *call);
 static inline size_t word_size(const struct call *call) { return call->compat ? 4 : 8; }
-
-// workers.c
-_Noreturn void supervise(int control, void (*on_message)(int control));
-void add_listener(int fd);
 
 // calls.c
 int build_filter(struct sock_filter *program);
@@ -121,7 +123,7 @@ bool is_plain_root(const struct identity *identity);
 int become(struct call *call, const struct identity *identity);
 int become_after_exec(struct call *call, const struct identity *identity, bool secure);
 static inline bool capable(const struct identity *identity, int capability) {
-  return identity->effective & BIT(capability);
+  return identity->effective & BIT(capability) && !(identity->maps_one_id && BIT(capability) & FILE_CAPABILITIES);
 }
 static inline struct owner effective_ids(const struct identity *identity) {
   return (struct owner){identity->uid.effective, identity->gid.effective};
@@ -159,8 +161,20 @@ int read_path(const struct call *call, uint64_t address, int at_flags, char path
 int find_path(const struct call *call, int dir, const char *path, int at_flags, int how, struct file *file);
 int find_file(const struct call *call, int dir, uint64_t path, int at_flags, int how, struct file *file);
 
-// owners.c
+// mounts.c
+// Who counts as the user that runs Cubby, whose files on the host's mounts are really root's.
+extern struct callers_ids {
+  struct owner ids; // UNCHANGED for nobody
+  bool everyone;    // all other users do too, and root sees the files as those of `ids`
+} callers_ids;
 void add_host_mount(int fd);
+void add_store_mount(int fd);
+bool is_on_host(const struct file *file);
+void require_emulation(uint64_t mount);
+
+// owners.c
+uint32_t last_mapped_id(bool of_groups);
+bool creates_as_caller(const struct identity *identity, const struct file *directory);
 long filesystem_of(int fd, const struct statx *status);
 bool is_in_proc(int fd);
 int stat_file(const struct call *call, int fd, struct file *file);
@@ -168,31 +182,60 @@ int stat_name(const struct call *call, int fd, const char *name, struct file *fi
 int change_owner(const struct call *call, const struct file *file, struct owner owner);
 
 // stored-owner.c
+bool can_have_attributes(const struct file *file);
+ssize_t read_attribute(const struct file *file, const char *name, void *value, size_t size);
 bool read_stored_owner(struct file *file);
 int store_owner(const struct file *file, struct owner owner);
 void store_owner_in_memory(const struct file *file, struct owner owner);
 void clear_stored_owner(const struct file *file);
 
+// acls.c
+enum acl_kind { ACCESS_ACL, DEFAULT_ACL, NO_ACL };
+enum { PLAIN_ACL_SIZE = 28 }; // one that says no more than a mode
+enum acl_kind acl_kind_of(const char *attribute);
+int acl_permissions(const struct identity *identity, const struct file *file, int wanted);
+long get_acl(const struct call *call, const struct file *file, enum acl_kind kind, uint64_t address, size_t room);
+long set_acl(const struct call *call, const struct file *file, enum acl_kind kind, uint64_t address, size_t size);
+bool hands_down_acl(int directory);
+void inherit_acl(int directory, const struct file *file);
+
+// devices.c
+extern atomic_bool may_have_devices;
+int store_device(int parent, const char *name, mode_t mode, uint32_t number);
+bool read_stored_device(struct file *file);
+long open_device(const struct call *call, const struct file *file, int flags);
+
+// id-maps.c
+long open_id_map(const struct call *call, int start, const char *path, int flags);
+void write_id_maps(void);
+bool is_translated_namespace(uint64_t namespace);
+
 // permissions.c
 bool in_group(const struct identity *identity, uint32_t gid);
 bool owns(const struct identity *identity, const struct file *file);
+bool may_set_group_bit(const struct identity *identity, const struct file *file);
 bool permits(const struct identity *identity, const struct file *file, int wanted);
 int refuse_change(const struct file *file, int error);
 bool searches_all(const struct identity *identity);
 int check_search(const struct call *call, int dir, const char *name);
 handler on_access, on_remove, on_rename, on_link, on_truncate, on_chdir;
 
-// signals.c
-handler on_sigaction, on_probe;
+// signals.c, handlers.c, debuggers.c
+handler on_kill, on_sigaction, on_ptrace;
 
-// stat.c, attributes.c, create.c, open.c, status.c, sockets.c, ipc.c
-handler on_stat, on_statx, on_chown, on_chmod, on_set_times, on_list_xattrs, on_change_xattr;
-handler on_mkdir, on_mknod, on_symlink, on_open, on_openat2, on_bind, on_peer_credentials, on_ipc_set;
+// stat.c, attributes.c, xattrs.c, create.c, open.c, status.c, ipc.c, sockets.c, peers.c
+handler on_stat, on_statx, on_chown, on_chmod, on_set_times, on_list_xattrs, on_get_xattr, on_change_xattr;
+handler on_mkdir, on_mknod, on_symlink, on_open, on_openat2, on_ipc_set;
+handler on_bind, on_connect, on_new_peer, on_peer_credentials;
 enum time_format { TIMESPEC, TIMESPEC64, TIMEVAL, UTIMBUF };
-int prepare_creation(const struct call *call, int parent, const char *name, struct owner *owner);
-int set_new_owner(const struct call *call, int fd, struct owner owner);
+int prepare_creation(const struct call *call, int parent, const char *name, bool is_device, struct owner *owner);
+int set_new_owner(const struct call *call, int parent, int fd, struct owner owner);
 int set_new_owner_at(const struct call *call, int parent, const char *name, struct owner owner);
 int open_status(const struct call *call, int start, char *path, int how);
+
+
+// The store's directory owners/, as a descriptor.
+enum { OWNER_TABLE = 0 };
 
 // The option of prctl by which a Cubby inside learns that it is served: "CUBY".
 enum { PR_IS_EMULATED = 0x43554259 };

@@ -2,7 +2,7 @@
 // It first sends the flags for seccomp(2), or -errno if no filter can have a listener here, and the filter.
 // Each message to it is a number with a descriptor: a pid with that process's listener, or one of `enum message`.
 // It ends when the socket closes.
-#include "ids.h"
+#include "listener.h"
 #include <pthread.h>
 #include <string.h>
 #include <sys/prctl.h>
@@ -83,6 +83,7 @@ int main(void) {
   setsid(); // Ctrl-C is for the container
   prctl(PR_SET_NAME, "cubby-ids");
   prctl(PR_SET_DUMPABLE, 0);
+  prepare_tracing();
   struct rlimit files;
   if (getrlimit(RLIMIT_NOFILE, &files) == 0) setrlimit(RLIMIT_NOFILE, &(struct rlimit){files.rlim_max, files.rlim_max});
   if (chdir("/proc/self/fd") < 0 || !send_filter()) return 1; // see name_of

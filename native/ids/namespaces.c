@@ -27,6 +27,7 @@ static struct identity initial_identity(int proc, struct owner inside, struct ow
       .user_namespace = namespace_of(proc, "ns/user"),
       .inside = inside,
       .outside = outside,
+      .no_new_privileges = status_field(proc, "\nNoNewPrivs:", 10),
   };
 }
 
@@ -54,9 +55,13 @@ long on_new_root(struct call *call) {
 
 void follow_namespace(struct call *call) {
   struct owner inside;
-  if (!any_nested || namespace_of(call->proc, "ns/user") == call->self.user_namespace) return;
+  if (!any_nested) return;
+  write_id_maps();
+  if (namespace_of(call->proc, "ns/user") == call->self.user_namespace) return;
   if (!read_own_ids(call->proc, &inside)) return;
   struct identity next = initial_identity(call->proc, inside, translate(&call->self, effective_ids(&call->self)));
+  next.maps_one_id = call->self.maps_one_id || is_translated_namespace(next.user_namespace);
+  next.no_new_privileges = call->self.no_new_privileges;
   become(call, &next);
 }
 

@@ -21,11 +21,11 @@ static long open_target(const struct call *call, int parent, const char *name, s
 
 static long make_file(const struct call *call, int parent, const char *name, struct request request) {
   struct owner owner;
-  int result = prepare_creation(call, parent, name, &owner);
+  int result = prepare_creation(call, parent, name, false, &owner);
   if (result < 0) return result;
   SCOPED int fd = openat(parent, name ?: ".", request.flags | (name ? O_EXCL | O_NOFOLLOW : 0), request.mode);
   if (fd < 0) return -errno;
-  long answer = set_new_owner(call, fd, owner) ?: return_descriptor(call, fd, request.flags & O_CLOEXEC);
+  long answer = set_new_owner(call, parent, fd, owner) ?: return_descriptor(call, fd, request.flags & O_CLOEXEC);
   if (answer < 0 && answer != ANSWERED && name) unlinkat(parent, name, 0);
   return answer;
 }
@@ -48,10 +48,11 @@ static long open_path(const struct call *call, int start, char *path, struct req
   if (fd == -ENOENT && flags & O_CREAT) return open_new(call, start, path, request);
   if (fd < 0) return fd == -ENOTDIR ? KERNEL : fd;
   if ((flags & O_TMPFILE) == O_TMPFILE) return make_file(call, fd, NULL, request);
-  if (capable(&call->self, CAP_DAC_OVERRIDE) || stat_file(call, fd, &file) < 0) return KERNEL;
+  if ((capable(&call->self, CAP_DAC_OVERRIDE) && !may_have_devices) || stat_file(call, fd, &file) < 0) return KERNEL;
   int wanted = (access != O_WRONLY ? R_OK : 0) | (access != O_RDONLY || flags & O_TRUNC ? W_OK : 0);
   bool has_other_error = S_ISDIR(file.status.stx_mode) ? wanted & W_OK : flags & O_DIRECTORY;
-  if (has_other_error || permits(&call->self, &file, wanted)) return KERNEL;
+  if (has_other_error) return KERNEL;
+  if (permits(&call->self, &file, wanted)) return file.is_stored_device ? open_device(call, &file, flags) : KERNEL;
   return flags & O_TRUNC && S_ISREG(file.status.stx_mode) ? refuse_change(&file, -EACCES) : -EACCES;
 }
 
@@ -59,13 +60,15 @@ static long open_file(const struct call *call, struct request request) {
   char path[PATH_MAX];
   bool creates = request.flags & O_CREAT || (request.flags & O_TMPFILE) == O_TMPFILE;
   bool may_be_status = !creates && (request.flags & (O_ACCMODE | O_DIRECTORY)) == O_RDONLY && !are_all_plain_root();
-  bool is_allowed = !creates && capable(&call->self, CAP_DAC_OVERRIDE);
+  bool is_allowed = !creates && capable(&call->self, CAP_DAC_OVERRIDE) && !may_have_devices;
   if (request.flags & O_PATH || (is_allowed && !may_be_status)) return KERNEL;
   if (read_string(call, call->arg[1], path, sizeof path) < 0) return KERNEL;
   bool is_status = may_be_status && strcmp(basename(path), "status") == 0;
   if (is_allowed && !is_status) return KERNEL;
   SCOPED int start = open_start(call, call->arg[0], path, request.how);
   if (start < 0) return start;
+  long map = request.flags & O_ACCMODE ? open_id_map(call, start, path, request.flags) : KERNEL;
+  if (map != KERNEL) return map;
   SCOPED int status = is_status ? open_status(call, start, path, request.how) : -1;
   return status >= 0 ? return_descriptor(call, status, request.flags & O_CLOEXEC) : open_path(call, start, path, request);
 }

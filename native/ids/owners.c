@@ -1,24 +1,36 @@
 // Who owns a file. An id that the user namespace maps is the real owner; any other is stored with a file of root's.
 #include "ids.h"
 #include <linux/magic.h>
+#include <stdio.h>
 #include <sys/statfs.h>
 
 enum { TTY_GROUP = 5, MQUEUE_MAGIC = 0x19800202 };
 
-static uint64_t host_mounts[1024];
-static atomic_size_t host_mount_count;
-
-void add_host_mount(int fd) {
-  struct statx status;
-  if (host_mount_count == COUNT(host_mounts) || statx(fd, "", AT_EMPTY_PATH, STATX_MNT_ID, &status) < 0) return;
-  host_mounts[host_mount_count] = status.stx_mnt_id;
-  host_mount_count++;
+// The ids from 0 to this one are real.
+uint32_t last_mapped_id(bool of_groups) {
+  static _Atomic uint64_t counts[2];
+  if (counts[of_groups]) return counts[of_groups] - 1;
+  char text[4096], *line = text;
+  uint64_t total = 0;
+  read_text(AT_FDCWD, of_groups ? "/proc/self/gid_map" : "/proc/self/uid_map", text, sizeof text);
+  for (unsigned first, count, length; sscanf(line, "%u %*u %u%n", &first, &count, (int *)&length) == 2; line += length)
+    if (first == total) total += count;
+  return (counts[of_groups] = total ?: 1) - 1;
 }
 
-static bool is_on_host(const struct file *file) {
-  for (size_t i = 0; i < host_mount_count; i++)
-    if (host_mounts[i] == file->status.stx_mnt_id) return true;
-  return false;
+static bool is_same_owner(struct owner one, struct owner other) { return one.uid == other.uid && one.gid == other.gid; }
+
+// Whom the identity sees as the owner of the caller's files on a mount of the host, before translation.
+static struct owner owner_of_callers_files(const struct identity *identity) {
+  struct owner user = identity->outside.uid ? identity->outside : (struct owner){identity->uid.files, identity->gid.files};
+  if (user.uid == callers_ids.ids.uid) return callers_ids.ids;
+  return !callers_ids.everyone ? (struct owner){0, 0} : user.uid == 0 ? callers_ids.ids : user;
+}
+
+// Whether what the identity makes in the directory is simply the caller's, with no owner to store.
+bool creates_as_caller(const struct identity *identity, const struct file *directory) {
+  uint32_t uid = translate(identity, (struct owner){identity->uid.files, 0}).uid;
+  return uid != 0 && is_on_host(directory) && owner_of_callers_files(identity).uid == uid;
 }
 
 // Remembered, since over NFS each statfs is a round trip. With no descriptor, 0 unless it is known.
@@ -68,11 +80,16 @@ int stat_name(const struct call *call, int fd, const char *name, struct file *fi
   if (*name && (!file->filesystem || file->filesystem == PROC_SUPER_MAGIC)) return -1;
   file->owner = (struct owner){file->status.stx_uid, file->status.stx_gid};
   file->owner_in_atime = false;
+  file->is_stored_device = !is_proc_or_sysfs(file) && read_stored_device(file);
   bool is_roots = file->owner.uid == 0;
   file->has_stored_owner = is_roots && !is_proc_or_sysfs(file) && read_stored_owner(file);
   // The kernel alone judges the files of the host's users, the caller's included.
-  bool of_host = !file->has_stored_owner && is_on_host(file);
+  bool of_host = is_roots && !file->has_stored_owner && is_on_host(file);
   file->is_checked = file->status.stx_uid != NOBODY && !of_host && !is_proc_or_sysfs(file) && !is_anonymous(file);
+  if (of_host) {
+    struct owner seen = owner_of_callers_files(self);
+    file->owner = (struct owner){seen.uid, file->owner.gid ?: seen.gid};
+  }
   file->owner = translate(self, file->owner);
   if (!is_roots || file->has_stored_owner) return fd;
   if (is_anonymous(file))
@@ -90,10 +107,16 @@ int change_owner(const struct call *call, const struct file *file, struct owner 
   if (is_anonymous(file) || is_proc_or_sysfs(file)) return store_owner_in_memory(file, owner), 0;
   uint32_t group = file->status.stx_gid == NOBODY ? UNCHANGED : 0; // a group of the host is not given up
   uint32_t gid = owner.gid == file->status.stx_gid ? UNCHANGED : owner.gid;
-  if (fchownat(file->fd, "", owner.uid, gid, AT_EMPTY_PATH) == 0) {
+  bool on_host = is_on_host(file), names_caller = owner.uid == callers_ids.ids.uid;
+  bool stays_callers = on_host && (callers_ids.everyone || names_caller || (!owner.uid && owner.gid == callers_ids.ids.gid));
+  bool is_real = !stays_callers && fchownat(file->fd, "", owner.uid, gid, AT_EMPTY_PATH) == 0;
+  if (!is_real && !stays_callers && errno != EINVAL) return -errno;
+  if (!is_real && fchownat(file->fd, "", 0, group, AT_EMPTY_PATH) < 0) return -errno;
+  bool is_default = on_host && (is_same_owner(owner, owner_of_callers_files(&call->self)) || (!owner.uid && !owner.gid));
+  if (is_real || is_default) {
     if (file->has_stored_owner) clear_stored_owner(file);
     return 0;
   }
-  if (errno != EINVAL || fchownat(file->fd, "", 0, group, AT_EMPTY_PATH) < 0) return -errno;
+  if (last_mapped_id(false) >= NOBODY) require_emulation(file->status.stx_mnt_id);
   return store_owner(file, owner);
 }

@@ -8,17 +8,28 @@ bool in_group(const struct identity *identity, uint32_t gid) {
   return gid == identity->gid.files;
 }
 
+// A user's own namespace gives capabilities over that user's files.
+static bool overrides(const struct identity *identity, const struct file *file, int capability) {
+  bool is_mapped = file->owner.uid == identity->inside.uid && file->owner.gid == identity->inside.gid;
+  return identity->effective & BIT(capability) && (!identity->maps_one_id || is_mapped);
+}
+
 bool owns(const struct identity *identity, const struct file *file) {
   return !file->is_checked || file->owner.uid == identity->uid.files || capable(identity, CAP_FOWNER);
+}
+
+bool may_set_group_bit(const struct identity *identity, const struct file *file) {
+  return !file->is_checked || in_group(identity, file->owner.gid) || capable(identity, CAP_FSETID);
 }
 
 // `wanted` is made of R_OK, W_OK and X_OK.
 bool permits(const struct identity *identity, const struct file *file, int wanted) {
   mode_t mode = file->status.stx_mode;
-  if (!file->is_checked || capable(identity, CAP_DAC_OVERRIDE)) return true;
-  if (capable(identity, CAP_DAC_READ_SEARCH) && !(wanted & (S_ISDIR(mode) ? W_OK : W_OK | X_OK))) return true;
+  if (!file->is_checked || overrides(identity, file, CAP_DAC_OVERRIDE)) return true;
+  if (overrides(identity, file, CAP_DAC_READ_SEARCH) && !(wanted & (S_ISDIR(mode) ? W_OK : W_OK | X_OK))) return true;
   int shift = file->owner.uid == identity->uid.files ? 6 : in_group(identity, file->owner.gid) ? 3 : 0;
-  return (wanted & ~(mode >> shift)) == 0;
+  int listed = shift != 6 && mode & S_IRWXG && wanted ? acl_permissions(identity, file, wanted) : -1;
+  return (wanted & ~(listed < 0 ? (int)mode >> shift : listed)) == 0;
 }
 
 // A read-only mount is the first thing that the kernel objects to.

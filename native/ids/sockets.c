@@ -1,4 +1,4 @@
-// Unix sockets: the owner of a new one, and who is at the other end.
+// Unix sockets: the owner of a new one, and who may connect to it.
 #include "ids.h"
 #include <string.h>
 #include <sys/socket.h>
@@ -25,19 +25,24 @@ static int bind_from(const struct call *call, int directory, int socket, const v
   return WEXITSTATUS(status) == ENOSYS ? KERNEL : -WEXITSTATUS(status);
 }
 
+// Reads the address of a Unix socket. `path` stays empty for an abstract one.
+static bool read_address(const struct call *call, struct sockaddr_un *address, char *path) {
+  socklen_t size = call->arg[2];
+  if (size > sizeof *address || read_memory(call, call->arg[1], address, size) < 0) return false;
+  memcpy(path, address->sun_path, sizeof address->sun_path);
+  return address->sun_family == AF_UNIX;
+}
+
 // SOCKET *ADDRESS SIZE
 long on_bind(struct call *call) {
   struct sockaddr_un address = {0};
   char path[sizeof address.sun_path + 1] = "", *name;
   struct owner owner;
   socklen_t size = call->arg[2];
-  if (size > sizeof address || read_memory(call, call->arg[1], &address, size) < 0) return KERNEL;
-  if (address.sun_family != AF_UNIX || !address.sun_path[0]) return KERNEL;
-  memcpy(path, address.sun_path, sizeof address.sun_path);
-  if (!*basename(path)) return KERNEL;
+  if (!read_address(call, &address, path) || !*basename(path)) return KERNEL;
   SCOPED int start = open_start(call, AT_FDCWD, path, 0);
   SCOPED int parent = start < 0 ? start : resolve_parent(call, start, path, CHECK_SEARCH, &name);
-  int result = parent < 0 ? parent : prepare_creation(call, parent, name, &owner);
+  int result = parent < 0 ? parent : prepare_creation(call, parent, name, false, &owner);
   if (result < 0) return result == -EEXIST ? -EADDRINUSE : result;
   SCOPED int socket = duplicate_descriptor(call, call->arg[0]);
   if (socket < 0) return KERNEL;
@@ -49,19 +54,15 @@ long on_bind(struct call *call) {
   return result ?: set_new_owner_at(call, parent, name, owner);
 }
 
-// SOCKET LEVEL *CREDENTIALS *SIZE, for SO_PEERCRED
-long on_peer_credentials(struct call *call) {
-  struct ucred peer;
-  struct identity identity;
-  socklen_t size = sizeof peer, room;
-  if ((int)call->arg[1] != SOL_SOCKET || read_memory(call, call->arg[3], &room, sizeof room) < 0) return KERNEL;
-  SCOPED int socket = duplicate_descriptor(call, call->arg[0]);
-  if ((int)room < (int)size || getsockopt(socket, SOL_SOCKET, SO_PEERCRED, &peer, &size) < 0 || !peer.pid)
-    return KERNEL;
-  SCOPED int proc = open_process(peer.pid);
-  if (proc < 0) peer = (struct ucred){0, NOBODY, NOBODY}; // it has ended, and must not pass for root
-  else if (namespace_of(proc, "ns/pid") != namespace_of(call->proc, "ns/pid")) return KERNEL;
-  else if (!identity_at(proc, "timerslack_ns", &identity)) return KERNEL;
-  else peer = (struct ucred){status_field(proc, "\nNStgid:", 10), identity.uid.effective, identity.gid.effective};
-  return write_memory(call, call->arg[2], &peer, size) ?: write_memory(call, call->arg[3], &size, sizeof size);
+// SOCKET *ADDRESS SIZE
+long on_connect(struct call *call) {
+  struct sockaddr_un address = {0};
+  char path[sizeof address.sun_path + 1] = "";
+  struct file file;
+  if (!read_address(call, &address, path)) return KERNEL;
+  if (*path && !capable(&call->self, CAP_DAC_OVERRIDE)) {
+    SCOPED int fd = find_path(call, AT_FDCWD, path, 0, CHECK_SEARCH, &file);
+    if (fd < 0 ? fd == -EACCES : !permits(&call->self, &file, W_OK)) return -EACCES;
+  }
+  return on_new_peer(call);
 }

@@ -1,5 +1,6 @@
 // The stat family. The kernel answers by itself wherever the real owner is the right one.
 #include "ids.h"
+#include <sys/sysmacros.h>
 
 // struct stat64 of i386, which has no padding.
 struct __attribute__((packed)) compat_stat {
@@ -17,7 +18,13 @@ struct __attribute__((packed)) compat_stat {
 static bool differs_from_kernel(const struct call *call, const struct file *file) {
   bool is_nested = call->self.inside.uid != 0 || call->self.inside.gid != 0;
   bool is_real = file->owner.uid == file->status.stx_uid && file->owner.gid == file->status.stx_gid;
-  return is_nested || file->owner_in_atime || !is_real;
+  return is_nested || file->owner_in_atime || file->is_stored_device || !is_real || call->self.maps_one_id;
+}
+
+static struct owner shown_owner(const struct identity *self, struct owner owner) {
+  if (!self->maps_one_id) return owner;
+  return (struct owner){owner.uid == self->inside.uid ? owner.uid : NOBODY,
+                        owner.gid == self->inside.gid ? owner.gid : NOBODY};
 }
 
 // `path` may come to hold the name in `file`.
@@ -63,8 +70,13 @@ long on_stat(struct call *call) {
   char path[PATH_MAX];
   SCOPED int fd = find_differing(call, path, &file);
   if (fd < 0 || fstatat(fd, file.name, &status, ITSELF) < 0) return fd < 0 ? fd : KERNEL;
-  status.st_uid = file.owner.uid;
-  status.st_gid = file.owner.gid;
+  struct owner owner = shown_owner(&call->self, file.owner);
+  status.st_uid = owner.uid;
+  status.st_gid = owner.gid;
+  if (file.is_stored_device) {
+    status.st_mode = file.status.stx_mode;
+    status.st_rdev = makedev(file.status.stx_rdev_major, file.status.stx_rdev_minor);
+  }
   if (file.owner_in_atime) status.st_atim = status.st_mtim;
   if (!call->compat) return write_memory(call, call->arg[2], &status, sizeof status);
   struct compat_stat compat = to_compat_stat(&status);
@@ -79,8 +91,14 @@ long on_statx(struct call *call) {
   SCOPED int fd = find_differing(call, path, &file);
   if (fd < 0) return fd;
   if (statx(fd, file.name, ITSELF | (call->arg[3] & AT_STATX_SYNC_TYPE), call->arg[4], &status) < 0) return -errno;
-  status.stx_uid = file.owner.uid;
-  status.stx_gid = file.owner.gid;
+  struct owner owner = shown_owner(&call->self, file.owner);
+  status.stx_uid = owner.uid;
+  status.stx_gid = owner.gid;
+  if (file.is_stored_device) {
+    status.stx_mode = file.status.stx_mode;
+    status.stx_rdev_major = file.status.stx_rdev_major;
+    status.stx_rdev_minor = file.status.stx_rdev_minor;
+  }
   if (file.owner_in_atime) status.stx_atime = file.status.stx_atime;
   return write_memory(call, call->arg[2], &status, sizeof status);
 }

@@ -24,6 +24,7 @@ static void print_line(FILE *copy, const char *line, const struct identity *iden
     if (is_line(line, sets[i].name)) return (void)fprintf(copy, "%s\t%016" PRIx64 "\n", sets[i].name, sets[i].set);
   if (is_line(line, "Uid:")) return print_ids(copy, "Uid:", &identity->uid);
   if (is_line(line, "Gid:")) return print_ids(copy, "Gid:", &identity->gid);
+  if (is_line(line, "NoNewPrivs:")) return (void)fprintf(copy, "NoNewPrivs:\t%u\n", identity->no_new_privileges);
   if (!is_line(line, "Groups:")) return (void)fprintf(copy, "%s\n", line);
   fputs(identity->groups->count ? "Groups:\t" : "Groups:\t ", copy);
   for (uint32_t i = 0; i < identity->groups->count; i++) fprintf(copy, "%u ", identity->groups->list[i]);

@@ -10,7 +10,7 @@
 
 #define ATTRIBUTE "user.cubby.owner"
 static const int64_t ATIME_SECONDS[] = {0xfffffffe, 0x7ffffffe};
-enum { OWNER_TABLE = 0, SLOTS = 1000000000, OWNER_TEXT = 24 };
+enum { SLOTS = 1000000000, OWNER_TEXT = 24 };
 
 static bool parse(char *text, ssize_t length, struct owner *owner) {
   if (length <= 0) return false;
@@ -85,47 +85,46 @@ static bool read_owner_in_memory(const struct file *file, struct owner *owner, b
   return found;
 }
 
-static bool can_have_attributes(const struct file *file) {
-  return S_ISREG(file->status.stx_mode) || S_ISDIR(file->status.stx_mode);
+bool can_have_attributes(const struct file *file) {
+  return file->is_stored_device || S_ISREG(file->status.stx_mode) || S_ISDIR(file->status.stx_mode);
 }
 
-static ssize_t get_attribute(const struct file *file, char *text, uint32_t size) {
+static ssize_t get_attribute(const struct file *file, const char *name, void *value, uint32_t size) {
   enum { GETXATTRAT = 464 };
   struct {
     uint64_t value;
     uint32_t size, flags;
-  } request = {(uintptr_t)text, size, 0};
+  } request = {(uintptr_t)value, size, 0};
   char path[sizeof(struct fd_name) + PATH_MAX];
   ssize_t length =
-      *file->name ? syscall(GETXATTRAT, file->fd, file->name, AT_SYMLINK_NOFOLLOW, ATTRIBUTE, &request, sizeof request)
-                  : fgetxattr(file->fd, ATTRIBUTE, text, size);
+      *file->name ? syscall(GETXATTRAT, file->fd, file->name, AT_SYMLINK_NOFOLLOW, name, &request, sizeof request)
+                  : fgetxattr(file->fd, name, value, size);
   if (length >= 0 || errno == ENODATA || errno == ENOTSUP) return length;
   // The descriptor is O_PATH, or Linux is older than 6.13.
-  if (!*file->name) return getxattr(name_of(file->fd).text, ATTRIBUTE, text, size);
+  if (!*file->name) return getxattr(name_of(file->fd).text, name, value, size);
   snprintf(path, sizeof path, "%d/%s", file->fd, file->name);
-  return lgetxattr(path, ATTRIBUTE, text, size);
+  return lgetxattr(path, name, value, size);
 }
 
-static uint64_t fingerprint(const struct statx *status) {
+static uint64_t fingerprint(const struct statx *status, const char *name) {
   const uint64_t parts[] = {status->stx_ino, status->stx_dev_minor, status->stx_ctime.tv_sec,
-                            status->stx_ctime.tv_nsec};
+                            status->stx_ctime.tv_nsec, (uintptr_t)name};
   uint64_t hash = 0;
   for (size_t i = 0; i < COUNT(parts); i++) hash = (hash ^ hash >> 32 ^ parts[i]) * UINT64_C(0x9e3779b97f4a7c15);
   return hash;
 }
 
 // Most files of an image have none, and are asked about again and again. Setting one changes the ctime, on the local
-// file systems that can hold an overlay, unless the last change was a moment ago.
-static bool read_attribute(struct file *file) {
+// file systems that can hold an overlay, unless the last change was a moment ago. `name` is a constant.
+ssize_t read_attribute(const struct file *file, const char *name, void *value, size_t size) {
   static _Atomic uint64_t without[1 << 14];
-  char text[OWNER_TEXT];
-  uint64_t print = fingerprint(&file->status);
+  uint64_t print = fingerprint(&file->status, name);
   _Atomic uint64_t *place = &without[(print >> 32) % COUNT(without)];
-  if (*place == print) return false;
+  if (*place == print) return -1;
   bool is_stable = file->filesystem == OVERLAYFS_SUPER_MAGIC && file->status.stx_ctime.tv_sec < time(NULL) - 1;
-  ssize_t length = get_attribute(file, text, sizeof text - 1);
+  ssize_t length = get_attribute(file, name, value, size);
   if (length < 0 && errno == ENODATA && is_stable) *place = print;
-  return parse(text, length, &file->owner);
+  return length;
 }
 
 // Sets the file's owner if one is stored, and hides an access time that stores one.
@@ -134,7 +133,9 @@ bool read_stored_owner(struct file *file) {
   bool has_special_time = time->tv_sec == ATIME_SECONDS[0] || time->tv_sec == ATIME_SECONDS[1];
   file->owner_in_atime = has_special_time && read_slot(time->tv_nsec, &file->owner);
   if (file->owner_in_atime) *time = file->status.stx_mtime;
-  if (can_have_attributes(file) && read_attribute(file)) return true;
+  char text[OWNER_TEXT];
+  if (can_have_attributes(file) && parse(text, read_attribute(file, ATTRIBUTE, text, sizeof text - 1), &file->owner))
+    return true;
   return file->owner_in_atime || read_owner_in_memory(file, &file->owner, false);
 }
 

@@ -1,10 +1,9 @@
 // One thread serves each listener, since every idle thread would be woken for every call. While calls are coming, the
 // main thread looks on, and adds a thread wherever a call waits behind another: a hung mount holds up only its users.
-#include "ids.h"
+#include "listener.h"
 #include <poll.h>
 #include <pthread.h>
 #include <sched.h>
-#include <signal.h>
 #include <stdlib.h>
 #include <sys/eventfd.h>
 #include <sys/ioctl.h>
@@ -32,7 +31,9 @@ static long decide(int listener, const struct seccomp_notif *request) {
   if (token < 0) return -ENOSYS;
   load_identity(&call, token);
   follow_namespace(&call);
-  return handle(&call);
+  long result = handle(&call);
+  if (result == KERNEL) note_passed_call(handle, &call);
+  return result;
 }
 
 static void answer(int listener, uint64_t id, long result) {

@@ -28,10 +28,17 @@ async function likeKernel(workspace, script, flags = []) {
 
 for (const [seed, library] of LIBRARIES.entries()) {
   test(
-    `random id and file calls through ${library} end as the kernel's do`,
+    `random id, file and signal calls through ${library} end as the kernel's do`,
     async (workspace) => {
       const output = await likeKernel(workspace, `/probes/walk-${library} ${process.env.SEED ?? seed}`);
-      for (const sign of ["Permission denied", "Operation not permitted", "is 1000:50", "is 7:"])
+      for (const sign of [
+        "Permission denied",
+        "Operation not permitted",
+        "is 1000:50",
+        "is 7:",
+        "ACL: ok",
+        "Interrupted",
+      ])
         assert.match(output, sign);
     },
     STAGED,

@@ -1,9 +1,10 @@
-// Usage: walk SEED. Makes random id and file calls in /play, and prints what each did. The kernel, under a real range
-// of ids, gives the right output.
+// Usage: walk SEED. Makes random id, file and signal calls in /play, and prints what each did. In every other round a
+// timer interrupts it all the while. The kernel, under a real range of ids, gives the right output.
 #define _GNU_SOURCE
 #include <errno.h>
 #include <fcntl.h>
 #include <grp.h>
+#include <signal.h>
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
@@ -12,8 +13,10 @@
 #include <sys/socket.h>
 #include <sys/stat.h>
 #include <sys/syscall.h>
+#include <sys/time.h>
 #include <sys/un.h>
 #include <sys/wait.h>
+#include <sys/xattr.h>
 #include <unistd.h>
 
 #define PICK(...) ({ __typeof__((__VA_ARGS__)) all[] = {__VA_ARGS__}; all[roll(sizeof all / sizeof *all)]; })
@@ -63,11 +66,62 @@ static void change_ids(void) {
 
 static int opened(int fd) { return fd < 0 ? fd : close(fd); }
 
-static int bound(const char *path) {
+static int with_socket(int (*call)(int, const struct sockaddr *, socklen_t), const char *path) {
   struct sockaddr_un address = {AF_UNIX};
   strcpy(address.sun_path, path);
-  int fd = socket(AF_UNIX, SOCK_STREAM, 0), result = bind(fd, (struct sockaddr *)&address, sizeof address);
+  int fd = socket(AF_UNIX, SOCK_STREAM, 0), result = call(fd, (struct sockaddr *)&address, sizeof address);
   return close(fd), result;
+}
+
+static char *any_acl(void) { return (char *[]){"system.posix_acl_access", "system.posix_acl_default"}[roll(4) == 0]; }
+
+// Fifos and sockets cannot have emulated lists.
+static int is_special(const char *path) {
+  struct stat status;
+  return stat(path, &status) == 0 && (S_ISFIFO(status.st_mode) || S_ISSOCK(status.st_mode));
+}
+
+static int without_acl(const char *path) { return removexattr(path, "system.posix_acl_access"); }
+
+// Whoever may search a directory by its mode may do so by its list, which the emulation takes for granted.
+static int set_acl(const char *path) {
+  struct entry { unsigned short tag, bits; int id; };
+  struct { int version; struct entry entries[6]; } acl = {2, {{1, 7, -1}, {2, roll(8) | 1, PICK(7, 1000)},
+      {4, roll(8) | 1, -1}, {8, roll(8) | 1, PICK(0, 7, 1000)}, {16, roll(8), -1}, {32, roll(8), -1}}};
+  return is_special(path) ? 0 : setxattr(path, any_acl(), &acl, sizeof acl, 0);
+}
+
+static void show_acl(const char *path) {
+  unsigned words[32];
+  long size = getxattr(path, any_acl(), words, sizeof words);
+  for (int i = 0; i < size / 4; i++) printf("%x ", words[i]);
+  show("ACL", size);
+}
+
+static void handle(int signal) { (void)signal; }
+static pid_t bystanders[3];
+static int has_timer, silent_pipe[2];
+
+static void use_signals(void) {
+  struct sigaction action = {.sa_handler = PICK(&handle, SIG_IGN), .sa_flags = PICK(0, SA_RESTART)};
+  int number = PICK(SIGCHLD, SIGPROF, SIGVTALRM, SIGUSR1), bystander = roll(3);
+  switch (roll(has_timer ? 5 : 3)) {
+  case 0:
+    TRY(sigaction(number, &action, NULL) ?: sigaction(number, NULL, &action) ?: raise(number));
+    printf("restarts: %d\n", (action.sa_flags & SA_RESTART) != 0);
+    break;
+  case 3: TRY(open("/fifo", O_RDONLY)); break;
+  case 4: TRY(read(silent_pipe[0], &action, 1)); break;
+  default: TRY(kill(bystanders[bystander], PICK(0, SIGUSR2, SIGCONT)));
+  }
+}
+
+static pid_t start_bystander(int real, int effective, int saved) {
+  int ready[2];
+  pid_t pid = pipe(ready) ?: fork();
+  if (pid == 0 && setresuid(real, effective, saved) == 0 && close(ready[1]) == 0) pause();
+  close(ready[1]);
+  return read(ready[0], ready, 1) ?: pid;
 }
 
 static void change_file(void) {
@@ -76,14 +130,14 @@ static void change_file(void) {
   struct timespec times[] = {{5, 0}, {6, 0}};
   struct stat status;
   printf("%s %s %d:%d %o ", path, other, uid, gid, mode);
-  switch (roll(18)) {
+  switch (roll(25)) {
   case 0: TRY(opened(open(path, (stat(path, &status) == 0 ? 0 : O_CREAT) | O_RDWR | O_NONBLOCK, mode & 0777))); break;
   case 1: TRY(opened(open(path, O_CREAT | O_EXCL | O_WRONLY, mode & 05777))); break;
   case 2: TRY(opened(open(path, O_RDONLY | O_NONBLOCK))); break;
   case 3: TRY(mkdir(path, mode)); break;
   case 4: TRY(symlink(other, path)); break;
-  case 5: TRY(mkfifo(path, mode & 0777)); break;
-  case 6: TRY(bound(path)); break;
+  case 5: TRY(mkfifo(path, mode & 0777) ?: without_acl(path)); break;
+  case 6: TRY(with_socket(bind, path) ?: without_acl(path)); break;
   case 7: TRY(chown(path, uid, gid < 0 ? 7 : gid)); break;
   case 8: TRY(lchown(path, uid < 0 ? 7 : uid, gid)); break;
   case 9: TRY(chmod(path, mode)); break;
@@ -92,6 +146,13 @@ static void change_file(void) {
   case 12: TRY(utimensat(AT_FDCWD, path, roll(2) ? times : NULL, AT_SYMLINK_NOFOLLOW)); break;
   case 13: TRY(chdir(path) ?: chdir("/play")); break;
   case 14: TRY(stat(path, &status)); break;
+  case 15: TRY(with_socket(connect, path)); break;
+  case 16:
+  case 17: TRY(set_acl(path)); break;
+  case 18: show_acl(path); break;
+  case 19: TRY(removexattr(path, any_acl())); break;
+  case 20: TRY(setxattr(path, "user.note", "1", 1, 0)); break;
+  case 21: TRY(getxattr(path, "user.note", NULL, 0)); break;
   default: printf("remove: %s\n", remove(path) < 0 ? "refused" : "ok");
   }
   if (lstat(path, &status) == 0)
@@ -100,11 +161,15 @@ static void change_file(void) {
 
 int main(int argc, char **argv) {
   state = atoi(argv[argc - 1]);
-  setvbuf(stdout, NULL, _IOLBF, 0);
+  static char output[1 << 16]; // written when the timer has stopped
+  setvbuf(stdout, output, _IOFBF, sizeof output);
   // The sticky directory is not for everyone, or the host's fs.protected_* settings would decide.
   if (mkdir("/play", 0) || chmod("/play", 0777) || chdir("/play") || mkdir("sticky", 0) || chmod("sticky", 01775) ||
-      mkdir("shared", 0) || chown("shared", 7, 50) || chmod("shared", 02777))
+      mkdir("shared", 0) || chown("shared", 7, 50) || chmod("shared", 02777) || pipe(silent_pipe) ||
+      mkfifo("/fifo", 0644))
     return 1;
+  signal(SIGUSR2, SIG_IGN);
+  for (int i = 0; i < 3; i++) bystanders[i] = start_bystander((int[]){0, 7, 1000}[i], 7, i == 2 ? 1000 : 7);
   for (int round = 0; round < 300; round++) {
     roll(1);
     if (fork() > 0) {
@@ -113,7 +178,11 @@ int main(int argc, char **argv) {
       continue;
     }
     umask(PICK(0, 022, 027));
-    for (int i = 0; i < 12; i++) roll(3) ? change_file() : change_ids();
-    return 0;
+    if ((has_timer = round % 2)) {
+      sigaction(SIGALRM, &(struct sigaction){.sa_handler = handle}, NULL);
+      setitimer(ITIMER_REAL, &(struct itimerval){{0, 300}, {0, 50}}, NULL);
+    }
+    for (int i = 0; i < 16; i++) PICK(&change_file, &change_file, &change_file, &change_ids, &change_ids, &use_signals)();
+    return setitimer(ITIMER_REAL, &(struct itimerval){0}, NULL);
   }
 }

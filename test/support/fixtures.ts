@@ -50,6 +50,8 @@ export const ROOTS = {
   debian: join(CACHE, "debian.tar"),
   /** Debian with PostgreSQL, nginx, Redis, gosu and sudo. */
   services: join(CACHE, "services.tar"),
+  /** Debian with git, sudo, gosu, setfacl, gdb and strace. */
+  tools: join(CACHE, "tools.tar"),
 };
 
 /** The path of one of ROOTS. Skips the test if it could not be made. */
@@ -113,5 +115,6 @@ export async function prepareFixtures() {
     buildFirstRelease(),
     makeDebianRoot(ROOTS.debian, []),
     makeDebianRoot(ROOTS.services, ["postgresql", "nginx-light", "redis-server", "gosu", "sudo"]),
+    makeDebianRoot(ROOTS.tools, ["acl", "gdb-minimal", "git", "gosu", "strace", "sudo"]),
   ]);
 }
