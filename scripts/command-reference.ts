@@ -4,6 +4,7 @@ import { join } from "node:path";
 import { ABSENT_COMMANDS } from "../src/commands/absent.ts";
 import { type Command, type Flag, type Flags, synopsis } from "../src/commands/cli/command.ts";
 import { GLOBAL_FLAGS } from "../src/commands/cli/global-flags.ts";
+import { PROJECT_FLAGS } from "../src/commands/compose/project-flags.ts";
 import { command as run } from "../src/commands/container/run.ts";
 import { everyCommand } from "../src/commands/index.ts";
 
@@ -59,6 +60,8 @@ const page = `${[
   commands.map(([, [path = ""]]) => `[${path}](#${path.replaceAll(" ", "-")})`).join(" · "),
   "## Options before the command",
   ...flagTables(GLOBAL_FLAGS),
+  "## Options between compose and its command",
+  ...flagTables(PROJECT_FLAGS),
   ...commands.flatMap(([command, paths]) => section(command, paths)),
   "## Commands of Docker that Cubby lacks",
   table(

@@ -1,3 +1,4 @@
+import { isStartedAsCompose } from "./base/program-name.ts";
 import { commandLine } from "./commands/cli/process-arguments.ts";
 import { WORKER_ARGUMENT } from "./engine/worker/argument.ts";
 import { SUPERVISOR_ARGUMENT } from "./runtime/rpc/protocol.ts";
@@ -19,7 +20,7 @@ async function main(words: string[]): Promise<number> {
   }
   // The supervisor's boot is the longest part of a run, so it begins before the command is even loaded.
   // If that fails, the command meets the same failure and reports it.
-  const runs = words[0] === "run" && !words.includes("--help") && !handover;
+  const runs = words[0] === "run" && !words.includes("--help") && !handover && !isStartedAsCompose();
   const spawner = runs ? await import("./runtime/rpc/spawn.ts") : undefined;
   using _spare = await spawner?.prepareSupervisor().catch(() => undefined);
   return await (await import("./commands/cli/dispatch.ts")).dispatch(words);

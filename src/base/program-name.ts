@@ -1,6 +1,17 @@
+const COMPOSE_SUFFIX = /-compose$/;
+
+function fileName(): string {
+  return /(?:^|\/)(\w[\w.-]*)$/.exec(process.argv0)?.[1] ?? "cubby";
+}
+
 /** The name that the user started Cubby by, such as "docker" through a link. */
 export function programName(): string {
-  return /(?:^|\/)(\w[\w.-]*)$/.exec(process.argv0)?.[1] ?? "cubby";
+  return fileName().replace(COMPOSE_SUFFIX, "");
+}
+
+/** A link named "docker-compose" stands for "docker compose". */
+export function isStartedAsCompose(): boolean {
+  return COMPOSE_SUFFIX.test(fileName());
 }
 
 /** Advice quotes commands as 'cubby ps'. This gives them the name in use. */

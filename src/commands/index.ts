@@ -1,6 +1,7 @@
 // Every command of Cubby. A group's own index lists its commands.
 import { builderGroup, buildxGroup } from "./builder/index.ts";
 import type { Command, CommandGroup, CommandLoader } from "./cli/command.ts";
+import { composeGroup } from "./compose/index.ts";
 import { containerGroup } from "./container/index.ts";
 import { contextGroup } from "./context/index.ts";
 import { imageGroup } from "./image/index.ts";
@@ -12,6 +13,7 @@ import { volumeGroup } from "./volume/index.ts";
 export const GROUPS: Record<string, CommandGroup> = {
   builder: builderGroup,
   buildx: buildxGroup,
+  compose: composeGroup,
   container: containerGroup,
   context: contextGroup,
   image: imageGroup,

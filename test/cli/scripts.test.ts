@@ -75,7 +75,7 @@ test("the usual buildx and context preamble passes", async (ws) => {
 
 test("what Cubby lacks says so in one line", async (ws) => {
   for (const line of [
-    "compose -f x.yml up",
+    "compose -f x.yml publish",
     "search debian",
     "buildx bake",
     "context create x",

@@ -51,9 +51,9 @@ export interface Command<F extends Flags = Flags> {
   namespace?: "required" | "preferred";
   /** The exit status of a failure that names none. 1 by default. */
   failureStatus?: number;
-  /** Resolves with the exit status, or nothing for 0. */
+  /** Resolves with the exit status, or nothing for 0. `groupFlags` are those that came before the command's name. */
   // biome-ignore lint/suspicious/noConfusingVoidType: a command without a status simply returns
-  run(flags: FlagValues<F>, args: string[], context: Context): Promise<number | void>;
+  run(flags: FlagValues<F>, args: string[], context: Context, groupFlags: FlagValues<Flags>): Promise<number | void>;
 }
 
 export function defineCommand<const F extends Flags>(command: Command<F>): Command {
@@ -71,6 +71,10 @@ export type CommandLoader = () => Promise<{ command: Command }>;
 export interface CommandGroup {
   summary: string;
   commands: Record<string, CommandLoader>;
+  /** Those that stand between the group's name and the command's. */
+  flags?: Flags;
+  /** The command that such a flag stands for: `{ version: "version" }`. */
+  flagCommands?: Record<string, string>;
   /** Other names within the group: `{ list: "ls" }`. */
   aliases?: Record<string, string>;
   /** Names that work without the group's: `{ ps: "ls" }`. */

@@ -2,7 +2,7 @@
 
 import { withContext } from "../../base/context.ts";
 import { onDiagnostic } from "../../base/diagnostics.ts";
-import { withProgramName } from "../../base/program-name.ts";
+import { isStartedAsCompose, withProgramName } from "../../base/program-name.ts";
 import { VERSION } from "../../base/version.ts";
 import { hasRestarted } from "../../engine/namespace.ts";
 import { exit } from "../../sys/exit.ts";
@@ -14,7 +14,7 @@ import { print, printable, tell } from "./output.ts";
 import { parseFlags, parseInvocation } from "./parse.ts";
 import { enterNamespace } from "./process-arguments.ts";
 
-async function runCommand(path: string, command: Command, words: string[]): Promise<number> {
+async function runCommand(path: string, command: Command, words: string[], groupFlags = {}): Promise<number> {
   try {
     const { flags, args, help } = parseInvocation(path, command, words);
     if (help) {
@@ -22,7 +22,7 @@ async function runCommand(path: string, command: Command, words: string[]): Prom
       return 0;
     }
     if (command.namespace) await enterNamespace(command.namespace);
-    return (await withContext({}, (context) => command.run(flags, args, context))) ?? 0;
+    return (await withContext({}, (context) => command.run(flags, args, context, groupFlags))) ?? 0;
   } catch (error) {
     return reportFailure(error, command.failureStatus);
   }
@@ -47,11 +47,13 @@ async function route(words: string[]): Promise<number> {
   }
   applyGlobalFlags(flags);
   const asksHelp = args[0] === "help";
-  const { path, load, group, rest } = findCommand(asksHelp ? args.filter((word) => !/^(help$|-)/.test(word)) : args);
+  const { path, load, group, groupFlags, rest } = findCommand(
+    asksHelp ? args.filter((word) => !/^(help$|-)/.test(word)) : args,
+  );
   const command = (await load?.())?.command;
   if (command && !asksHelp && !global?.help) {
     if (!hasRestarted()) warnOfDaemonSettings(flags);
-    return runCommand(path, command, rest);
+    return runCommand(path, command, rest, groupFlags);
   }
   const { commandHelp, groupHelp, mainHelp } = await import("./help.ts");
   print(await (command ? commandHelp(path, command, "full") : group ? groupHelp(path, group) : mainHelp()));
@@ -60,5 +62,5 @@ async function route(words: string[]): Promise<number> {
 
 export function dispatch(words: string[]): Promise<number> {
   process.on("uncaughtException", (error) => exit(reportFailure(error, 125)));
-  return route(words).catch(reportFailure);
+  return route(isStartedAsCompose() ? ["compose", ...words] : words).catch(reportFailure);
 }

@@ -105,13 +105,14 @@ export function commandHelp(path: string, command: Command, length: "short" | "f
   );
 }
 
-export async function groupHelp(name: string, { summary, commands }: CommandGroup): Promise<string> {
+export async function groupHelp(name: string, { summary, commands, flags }: CommandGroup): Promise<string> {
   const typical = await (commands.ls ?? Object.values(commands)[0])?.();
   return page(
-    `${name} COMMAND`,
+    `${name} ${flags ? "[OPTIONS] " : ""}COMMAND`,
     summary,
     typical?.command.example ?? name,
     commandTable("Commands", commands, Object.keys(commands).sort()),
+    ...(flags ? flagSections(flags) : []),
     `Run '${programName()} ${name} COMMAND --help' for its options and an example.`,
   );
 }

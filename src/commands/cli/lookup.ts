@@ -4,8 +4,8 @@ import { programName } from "../../base/program-name.ts";
 import { nearestSpelling } from "../../base/spelling.ts";
 import { ABSENT_COMMANDS } from "../absent.ts";
 import { GROUPS, topLevelCommands } from "../index.ts";
-import type { CommandGroup, CommandLoader } from "./command.ts";
-import { usageError } from "./parse.ts";
+import type { CommandGroup, CommandLoader, Flags, FlagValues } from "./command.ts";
+import { parseFlags, usageError } from "./parse.ts";
 
 export interface Found {
   /** As the user named it, such as "image ls". */
@@ -13,6 +13,7 @@ export interface Found {
   /** Missing where the words name only a group, or nothing. */
   load?: CommandLoader;
   group?: CommandGroup;
+  groupFlags?: FlagValues<Flags>;
   rest: string[];
 }
 
@@ -33,6 +34,16 @@ function unknownCommand(parent: string, word: string, group?: CommandGroup): Cub
   return usageError(parent, `unknown command: ${programName()} ${path}`, near && `'${near}'`, 1);
 }
 
+function findInGroup(path: string, group: CommandGroup, words: string[]): Found {
+  const leading = group.flags && parseFlags(path, group.flags, words, true);
+  const implied = Object.entries(group.flagCommands ?? {}).find(([flag]) => leading?.flags[flag]);
+  const [name, ...rest] = implied ? [implied[1]] : (leading?.args ?? words);
+  if (name === undefined || name === "--help" || name === "-h") return { path, group, rest };
+  const load = own(group.commands, own(group.aliases, name) ?? name);
+  if (!load) throw unknownCommand(path, name, group);
+  return { path: `${path} ${name}`, load, groupFlags: leading?.flags, rest: leading?.help ? ["--help"] : rest };
+}
+
 export function findCommand([word, ...rest]: string[]): Found {
   if (word === undefined) return { path: "", rest };
   const group = own(GROUPS, word);
@@ -41,9 +52,5 @@ export function findCommand([word, ...rest]: string[]): Found {
     if (!load) throw unknownCommand("", word);
     return { path: word, load, rest };
   }
-  const name = rest.shift();
-  if (name === undefined || name === "--help" || name === "-h") return { path: word, group, rest };
-  const load = own(group.commands, own(group.aliases, name) ?? name);
-  if (!load) throw unknownCommand(word, name, group);
-  return { path: `${word} ${name}`, load, rest };
+  return findInGroup(word, group, rest);
 }

@@ -10,7 +10,6 @@ import { nearestSpelling } from "../../base/spelling.ts";
 import { truthOf } from "../../base/units.ts";
 import { type Command, type Flag, type Flags, type FlagValues, synopsis } from "./command.ts";
 
-const USAGE_STATUS = 125;
 const HELP: Flags = { help: { type: "boolean", help: "Show this help" } };
 
 export interface Invocation {
@@ -19,7 +18,17 @@ export interface Invocation {
   help: boolean;
 }
 
-export function usageError(path: string, message: string, suggestion?: string, exitCode = USAGE_STATUS): CubbyError {
+/** Docker's Compose is another program, with a status of its own. */
+function usageStatus(path: string): number {
+  return path.startsWith("compose") ? 1 : 125;
+}
+
+export function usageError(
+  path: string,
+  message: string,
+  suggestion?: string,
+  exitCode = usageStatus(path),
+): CubbyError {
   const hint = `${suggestion ? `Did you mean ${suggestion}? ` : ""}See '${`cubby ${path}`.trim()} --help'.`;
   return new CubbyError("USAGE", message, { hint, exitCode });
 }
