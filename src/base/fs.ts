@@ -10,12 +10,10 @@ function asPath(argument: unknown): unknown {
 
 /** `paths` is how many of the leading arguments are paths. */
 function withBytePaths<F extends (...args: never[]) => unknown>(action: F, paths = 1): F {
-  const converted = (...args: unknown[]): unknown =>
-    Reflect.apply(
-      action,
-      undefined,
-      args.map((argument, index) => (index < paths ? asPath(argument) : argument)),
-    );
+  const converted = (...args: unknown[]): unknown => {
+    for (let index = 0; index < paths; index++) args[index] = asPath(args[index]);
+    return Reflect.apply(action, undefined, args);
+  };
   return converted as unknown as F;
 }
 

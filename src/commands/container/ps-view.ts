@@ -34,13 +34,14 @@ export function containerView(truncate: boolean, withSize: boolean): ListView<Co
   const shorten = (text: string, most: number): string =>
     truncate && text.length > most && [...text].length > most ? `${[...text].slice(0, most - 1).join("")}…` : text;
   const shortName = memoize((name: string) => familiarName({ ...parseReference(name), digest: undefined }));
+  const command = memoize((text: string) => printable(JSON.stringify(shorten(text, 20))));
   const age = memoize((seconds: number) => formatAgo(isoTime(seconds)));
   return {
     table: withSize ? `${TABLE}\t{{.Size}}` : TABLE,
     headers: HEADERS,
     checksFields: true,
     fields: {
-      Command: ({ Command }) => printable(JSON.stringify(shorten(Command, 20))),
+      Command: ({ Command }) => command(Command),
       CreatedAt: ({ Created }) => formatCreatedAt(isoTime(Created)),
       ID: ({ Id }) => (truncate ? Id.slice(0, 12) : Id),
       Image: ({ Image, ImageID }) => (!truncate ? Image : Image === ImageID ? shortId(ImageID) : shortName(Image)),

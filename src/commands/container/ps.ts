@@ -1,7 +1,8 @@
 import { warn } from "../../base/diagnostics.ts";
 import { optional, parseInteger } from "../../base/values.ts";
-import { listContainers } from "../../engine/containers/list.ts";
+import { listContainerIds, listContainers } from "../../engine/containers/list.ts";
 import { defineCommand } from "../cli/command.ts";
+import { print } from "../cli/output.ts";
 import { enterNamespace } from "../cli/process-arguments.ts";
 import { parseFilterFlags } from "../format/filters.ts";
 import { FILTER_FLAG, FORMAT_FLAG } from "../format/flags.ts";
@@ -27,13 +28,12 @@ export const command = defineCommand({
     const withSize = flags.size ?? /\.Size\b/.test(flags.format ?? "");
     if (withSize) await enterNamespace("preferred");
     const limit = optional(flags.last, (text) => parseInteger(text, "--last")) ?? (flags.latest ? 1 : 0);
-    const rows = await listContainers(context, {
-      all: flags.all,
-      limit,
-      size: withSize,
-      filters: parseFilterFlags(flags.filter),
-    });
-    if (flags.quiet && flags.format) warn("Ignoring custom format, because both --format and --quiet are set.");
-    await printList(rows, containerView(!flags["no-trunc"], withSize), flags.quiet ? "{{.ID}}" : flags.format);
+    const request = { all: flags.all, limit, size: withSize, filters: parseFilterFlags(flags.filter) };
+    const truncate = !flags["no-trunc"];
+    if (!flags.quiet)
+      return printList(await listContainers(context, request), containerView(truncate, withSize), flags.format);
+    const ids = await listContainerIds(context, request);
+    if (flags.format) warn("Ignoring custom format, because both --format and --quiet are set.");
+    if (ids.length > 0) print(ids.map((id) => (truncate ? id.slice(0, 12) : id)).join("\n"));
   },
 });

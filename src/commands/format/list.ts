@@ -12,11 +12,11 @@ function renderSimply<T>(template: string, items: T[], view: ListView<T>, titled
     const [name = "", after = ""] = rest.slice(at);
     const field = Object.hasOwn(view.fields, name) && view.fields[name];
     if (!field || after.includes("{")) return undefined;
-    const values = items.map((item) => field(item));
-    if (!values.every((value) => typeof value === "string")) return undefined;
-    values.forEach((value, index) => {
+    for (let index = 0; index < items.length; index++) {
+      const value = field(items[index] as T);
+      if (typeof value !== "string") return undefined;
       lines[index] += value + after;
-    });
+    }
     header += (view.headers[name] ?? name.toUpperCase()) + after;
   }
   return titled ? [header, ...lines] : lines;

@@ -10,7 +10,7 @@ import { compileFilters, type Filters, hasLabel, parseBooleanFilter, patternFilt
 import { parsePorts } from "../syntax/ports.ts";
 import { portsOf } from "./port.ts";
 
-interface Row {
+export interface Row {
   container: Container;
   state: ContainerState;
 }

@@ -3,6 +3,7 @@ import { Pacer } from "../../base/pacing.ts";
 import { listContainers as listRecords } from "../../runtime/records/containers.ts";
 import { isActive, readState } from "../../runtime/records/state.ts";
 import type { Filters } from "../filters.ts";
+import type { Row } from "./list-filters.ts";
 import { type ContainerSummary, summarizer } from "./summary.ts";
 
 export interface ListRequest {
@@ -15,23 +16,29 @@ export interface ListRequest {
   filters?: Filters;
 }
 
-/** Newest first. */
-export async function listContainers(context: Context, request: ListRequest = {}): Promise<ContainerSummary[]> {
-  const { limit = 0, filters = {} } = request;
+async function selectRecords({ limit = 0, filters = {}, ...request }: ListRequest): Promise<Row[]> {
   const all = request.all || limit > 0 || Boolean(filters.status?.length);
   const matches =
     Object.keys(filters).length > 0 ? await (await import("./list-filters.ts")).containerFilter(filters) : () => true;
-  const measure = request.size ? (await import("../../runtime/container/size.ts")).containerSize : undefined;
+  return listRecords()
+    .map((container) => ({ container, state: readState(container.id) }))
+    .filter((row) => (all || isActive(row.state)) && matches(row))
+    .slice(0, limit > 0 ? limit : undefined);
+}
+
+/** Newest first. */
+export async function listContainers(context: Context, request: ListRequest = {}): Promise<ContainerSummary[]> {
+  const rows = await selectRecords(request);
   const summarize = summarizer();
-  const pacer = new Pacer(context.signal);
+  if (!request.size) return rows.map(({ container, state }) => summarize(container, state));
+  const { containerSize } = await import("../../runtime/container/size.ts");
   const summaries: ContainerSummary[] = [];
-  for (const container of listRecords()) {
-    if (pacer.isDue) await pacer.pause();
-    const state = readState(container.id);
-    if (!(all || isActive(state)) || !matches({ container, state })) continue;
-    const summary = summarize(container, state);
-    if (measure) Object.assign(summary, await measure(container, context.signal));
-    if (summaries.push(summary) === limit) break;
-  }
+  for await (const { container, state } of new Pacer(context.signal).through(rows))
+    summaries.push({ ...summarize(container, state), ...(await containerSize(container, context.signal)) });
   return summaries;
+}
+
+/** The same list, at less cost. */
+export async function listContainerIds(_context: Context, request: Omit<ListRequest, "size"> = {}): Promise<string[]> {
+  return (await selectRecords(request)).map(({ container }) => container.id);
 }

@@ -5,12 +5,12 @@ import { formatAgo } from "../../base/time.ts";
 import { formatAge } from "../../base/units.ts";
 import { type Names, readNames } from "../../image/names.ts";
 import { fullName, parseReference, withDefaultTag } from "../../image/reference.ts";
-import { findNetwork } from "../../net/networks.ts";
+import { findNetwork, isPredefined } from "../../net/networks.ts";
 import type { ContainerSize } from "../../runtime/container/size.ts";
 import { commandOf } from "../../runtime/records/config.ts";
 import type { Container } from "../../runtime/records/containers.ts";
-import { readNetworkStatus } from "../../runtime/records/network-status.ts";
-import type { ContainerState } from "../../runtime/records/state.ts";
+import { endpointsOf, readNetworkStatus } from "../../runtime/records/network-status.ts";
+import { type ContainerState, isActive } from "../../runtime/records/state.ts";
 import { describeMount, type InspectedMount } from "./describe-mount.ts";
 import { describeEndpoints, type InspectedEndpoint } from "./describe-network.ts";
 import { type Port, portsOf } from "./port.ts";
@@ -44,10 +44,7 @@ function statusText({ status, startedAt, finishedAt, exitCode, health }: Contain
   return `Up ${formatAge(Date.now() - Date.parse(startedAt))}${detail ? ` (${detail})` : ""}`;
 }
 
-function commandText(container: Container): string {
-  const [program, ...args] = commandOf(container.config);
-  return [program, ...args.map((word) => (word.includes(" ") ? `'${word}'` : word))].join(" ");
-}
+const quoted = (word: string, index: number): string => (index > 0 && word.includes(" ") ? `'${word}'` : word);
 
 /** Gives a function for one list, which looks up each image and network once. */
 export function summarizer(): (container: Container, state: ContainerState) => ContainerSummary {
@@ -58,6 +55,18 @@ export function summarizer(): (container: Container, state: ContainerState) => C
     return reference && names[fullName(withDefaultTag(reference))];
   });
   const networkNamed = memoize(findNetwork);
+  // Most containers of a long list are stopped and have only a predefined network's name on record, so they look alike.
+  const alike = new Map<string, ContainerSummary["NetworkSettings"]>();
+  const networksOf = (container: Container, state: ContainerState): ContainerSummary["NetworkSettings"] => {
+    const endpoints = endpointsOf(container);
+    const key =
+      !isActive(state) && endpoints.every(({ network }) => isPredefined(network)) && JSON.stringify(endpoints);
+    const known = key && alike.get(key);
+    if (known) return known;
+    const settings = { Networks: describeEndpoints(container, readNetworkStatus(container.id, state), networkNamed) };
+    if (key) alike.set(key, settings);
+    return settings;
+  };
   return (container, state) => {
     const { id, config, hostConfig, imageId } = container;
     return {
@@ -65,14 +74,14 @@ export function summarizer(): (container: Container, state: ContainerState) => C
       Names: [`/${container.name}`],
       Image: imageIdOf(config.Image) === imageId ? config.Image : imageId,
       ImageID: imageId,
-      Command: commandText(container),
+      Command: commandOf(config).map(quoted).join(" "),
       Created: Math.floor(Date.parse(container.created) / 1000),
       Ports: state.pid ? portsOf(container, state) : [],
       Labels: config.Labels ?? {},
       State: state.status,
       Status: statusText(state),
       HostConfig: { NetworkMode: hostConfig.NetworkMode ?? "bridge", Annotations: hostConfig.Annotations },
-      NetworkSettings: { Networks: describeEndpoints(container, readNetworkStatus(id, state), networkNamed) },
+      NetworkSettings: networksOf(container, state),
       Mounts: container.mounts.map(describeMount),
     };
   };
