@@ -99,6 +99,9 @@ test("a worker that is killed is reported and reaped", (ws) => drive(ws, "killed
 test("a new container is safe from prune while its context lasts, and takes settings that have no flag", (ws) =>
   drive(ws, "creation"));
 
+test("a container's streams end with their context, and its files and figures have the API's shapes", (ws) =>
+  drive(ws, "queries"));
+
 test(
   "many containers and builds leave descriptors, children and leases as they were",
   async (ws) => {

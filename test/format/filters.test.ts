@@ -1,9 +1,9 @@
 import * as assert from "uvu/assert";
 import { patternFilter } from "../../src/base/pattern.ts";
-import { parseTime } from "../../src/base/time.ts";
+import { formatAgo, parseTime } from "../../src/base/time.ts";
 import { alignColumns } from "../../src/commands/format/columns.ts";
 import { parseFilterFlags } from "../../src/commands/format/filters.ts";
-import { formatAgo, formatCreatedAt } from "../../src/commands/format/time.ts";
+import { formatCreatedAt } from "../../src/commands/format/time.ts";
 import { compileFilters, hasLabel, parseBooleanFilter } from "../../src/engine/filters.ts";
 import { suite } from "../support/suite.ts";
 

@@ -1,9 +1,9 @@
 // What `builder du` and `builder prune` have in common.
 
+import { formatAgo } from "../../base/time.ts";
 import { formatSize } from "../../base/units.ts";
 import type { BuildCacheEntry } from "../../build/cache/usage.ts";
 import { print, printable } from "../cli/output.ts";
-import { formatAgo } from "../format/time.ts";
 
 export function totalSize(entries: BuildCacheEntry[]): string {
   return formatSize(

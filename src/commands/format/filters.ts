@@ -1,8 +1,8 @@
 import { CubbyError } from "../../base/errors.ts";
-import * as engine from "../../engine/filters.ts";
+import type { Filters } from "../../engine/filters.ts";
 
 /** The values of `--filter`, each NAME=VALUE. The operation checks the names. */
-export function parseFilterFlags(texts: string[]): engine.Filters {
+export function parseFilterFlags(texts: string[]): Filters {
   const filters = new Map<string, string[]>();
   for (const text of texts.filter((text) => text !== "")) {
     const equals = text.indexOf("=");
@@ -15,17 +15,3 @@ export function parseFilterFlags(texts: string[]): engine.Filters {
   }
   return Object.fromEntries(filters);
 }
-
-// For the commands that still filter by themselves.
-export { hasLabel, parseBooleanFilter } from "../../engine/filters.ts";
-
-export function parseFilters(texts: string[], known: string[]): Map<string, string[]> {
-  const filters = parseFilterFlags(texts);
-  engine.checkFilterNames(filters, known);
-  return new Map(Object.entries(filters).map(([name, values = []]) => [name, [...values]]));
-}
-
-export const compileFilters = <T>(texts: string[], tests: engine.FilterTests<T>) =>
-  engine.compileFilters(parseFilterFlags(texts), tests);
-
-export const patternFilterFor = (texts: string[]) => engine.patternFilterFor(parseFilterFlags(texts));

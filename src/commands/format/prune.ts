@@ -1,18 +1,14 @@
 // What the prune commands share.
 
 import { formatSize } from "../../base/units.ts";
-import { pruneFilter } from "../../engine/filters.ts";
 import { FORCE_FLAG } from "../cli/confirm.ts";
 import { print } from "../cli/output.ts";
-import { parseFilterFlags } from "./filters.ts";
 import { FILTER_FLAG } from "./flags.ts";
 
 export const PRUNE_FLAGS = {
   filter: { ...FILTER_FLAG, short: undefined },
   force: FORCE_FLAG,
 } as const;
-
-export const prunableFilter = (texts: string[]) => pruneFilter(parseFilterFlags(texts));
 
 /** Returns the bytes that went. */
 export function printRemoved(title: string, { removed, bytes = 0 }: { removed: string[]; bytes?: number }): number {

@@ -1,5 +1,3 @@
-export { formatAgo, parseTime } from "../../base/time.ts";
-
 function zoneName(date: Date, offset: string): string {
   if (offset === "+0000") return "UTC";
   // Each of these locales knows the abbreviations of its own part of the world.

@@ -1,3 +1,4 @@
+import { formatAgo } from "../../base/time.ts";
 import { formatSize } from "../../base/units.ts";
 import { imageHistory } from "../../engine/images/history.ts";
 import { shortId } from "../../image/oci.ts";
@@ -5,7 +6,6 @@ import { defineCommand } from "../cli/command.ts";
 import { printable } from "../cli/output.ts";
 import { FORMAT_FLAG } from "../format/flags.ts";
 import { printRows } from "../format/list.ts";
-import { formatAgo } from "../format/time.ts";
 import { PLATFORM_FLAG } from "./flags.ts";
 
 const WIDEST_COMMAND = 45;

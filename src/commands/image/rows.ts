@@ -1,10 +1,11 @@
 // The lines of `images`: one for each tag, and one for each repository that knows an image only by digest.
 
+import { formatAgo } from "../../base/time.ts";
 import { formatSize } from "../../base/units.ts";
 import type { ImageSummary } from "../../engine/images/list.ts";
 import { shortId } from "../../image/oci.ts";
 import type { Fields } from "../format/list-view.ts";
-import { formatAgo, formatCreatedAt } from "../format/time.ts";
+import { formatCreatedAt } from "../format/time.ts";
 
 const NONE = "<none>";
 

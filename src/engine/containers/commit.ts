@@ -85,7 +85,7 @@ export async function commitContainer(context: Context, request: CommitRequest):
   if (changes.length > 0) config = applyChanges(config, changes);
 
   // A stopped container is held by its lock, so that it is neither started nor removed meanwhile.
-  using reached = await reach(container.id);
+  using reached = await reach(container.id, context.signal);
   requireContainer(container.id);
   const holder = pause ? reached.supervisor : undefined;
   await holder?.ask({ op: "hold" });

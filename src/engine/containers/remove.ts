@@ -32,7 +32,7 @@ export async function removeContainer(context: Context, request: RemoveRequest):
         hint: "Stop the container before removing it, or use --force.",
       });
     }
-    using reached = await reach(id);
+    using reached = await reach(id, context.signal);
     // A removal is how a full disk gets room again, and the reserve may have been spent by then.
     if (!reached.supervisor) return await destroyContainer(id, volumes).then(keepReserve);
     await reached.supervisor.ask(force ? { op: "stop", timeout: 0, signal: "KILL" } : { op: "status" });

@@ -48,7 +48,7 @@ export async function visitFiles(
 ): Promise<void> {
   for (; ; await sleep(20)) {
     signal.throwIfAborted();
-    using reached = await reach(id);
+    using reached = await reach(id, signal);
     if (!reached.supervisor) return await visitStopped(requireContainer(id), visit);
     reached.supervisor.close();
     using root = runningRoot(id);
