@@ -6,7 +6,13 @@ import { build, type Metafile, type OutputFile, type Plugin } from "esbuild";
 import { SUPERVISOR_ARGUMENT } from "../src/runtime/rpc/protocol.ts";
 
 const DISPATCH = "commands/cli/dispatch.ts";
-const NAMESPACE = ["store/user-namespace/shared.ts", "store/user-namespace/restart.ts", "sys/user-namespace.ts"];
+const NAMESPACE = [
+  "sandbox/isolation.ts",
+  "store/id-history.ts",
+  "store/user-namespace/shared.ts",
+  "store/user-namespace/restart.ts",
+  "sys/user-namespace.ts",
+];
 
 /** By first argument, "" for any other: the modules of src/ that it reaches through `import()`. */
 export const HEADS: Record<string, string[]> = {

@@ -1,6 +1,7 @@
 import { isStartedAsCompose } from "./base/program-name.ts";
 import { commandLine } from "./commands/cli/process-arguments.ts";
 import { WORKER_ARGUMENT } from "./engine/worker/argument.ts";
+import { STORE_OWNERS_ARGUMENT } from "./runtime/owners/argument.ts";
 import { SUPERVISOR_ARGUMENT } from "./runtime/rpc/protocol.ts";
 import { exit } from "./sys/exit.ts";
 import { HANDOVER_VARIABLE, handover } from "./sys/handover.ts";
@@ -16,6 +17,10 @@ async function main(words: string[]): Promise<number> {
   }
   if (words[0] === WORKER_ARGUMENT) {
     await (await import("./engine/worker/main.ts")).work();
+    return 0;
+  }
+  if (words[0] === STORE_OWNERS_ARGUMENT && words[1] && handover) {
+    (await import("./runtime/owners/to-stored.ts")).makeOwnersStored(words[1]);
     return 0;
   }
   // The supervisor's boot is the longest part of a run, so it begins before the command is even loaded.

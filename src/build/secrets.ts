@@ -1,9 +1,12 @@
 import { fromBytes, toBytes } from "../base/bytes.ts";
+import { warnOnce } from "../base/diagnostics.ts";
 import { environmentEntries, valueIn } from "../base/environment.ts";
-import { CubbyError, reasonOf } from "../base/errors.ts";
-import { readFileSync } from "../base/fs.ts";
+import { CubbyError, reasonOf, tolerate } from "../base/errors.ts";
+import { mkdirSync, readFileSync, statfsSync } from "../base/fs.ts";
+import { isInUserNamespace } from "../sys/caller.ts";
 import { MOUNT } from "../sys/mounts.ts";
-import { syscall } from "../sys/syscall.ts";
+import { removeTree } from "../sys/remove-tree.ts";
+import { randomHex, syscall } from "../sys/syscall.ts";
 import type { Secret } from "./options.ts";
 
 /** A pipe can be read only once. */
@@ -42,8 +45,25 @@ export function secretVariable(name: string, value: Buffer): string {
   });
 }
 
+/** Nothing can be mounted outside the user namespace, so one of the host's memory file systems has to serve. */
+function sharedMemoryDirectory(fallback: string): { path: string } & Disposable {
+  const TMPFS_MAGIC = 0x01021994;
+  for (const parent of [process.env.XDG_RUNTIME_DIR ?? "", "/dev/shm"]) {
+    const path = `${parent}/cubby-${randomHex(12)}`;
+    const isMade = tolerate(["ENOENT", "EACCES", "EROFS", "ENOSPC"], () => {
+      if (statfsSync(parent).type !== TMPFS_MAGIC) return false;
+      mkdirSync(path, 0o700);
+      return true;
+    });
+    if (isMade) return { path, [Symbol.dispose]: () => removeTree(path) };
+  }
+  warnOnce("secrets lie in the store while their step runs, as /dev/shm is no tmpfs that you can write to.");
+  return { path: fallback, [Symbol.dispose]: () => {} };
+}
+
 /** Covers a directory with a tmpfs that only this process sees, so that a secret never reaches the disk. */
 export function inMemoryDirectory(path: string): { path: string } & Disposable {
+  if (!isInUserNamespace()) return sharedMemoryDirectory(path);
   const MNT_DETACH = 2;
   syscall("mount", "tmpfs", path, "tmpfs", MOUNT.noSuid | MOUNT.noDev, "mode=700");
   return { path, [Symbol.dispose]: () => syscall("umount2", path, MNT_DETACH) };

@@ -16,7 +16,7 @@ export const command = defineCommand({
     type: { type: "string", choices: OBJECT_TYPES, help: "Look only among these" },
   },
   async run({ format, size, type }, names, context) {
-    if (size) await enterNamespace("preferred");
+    if (size) await enterNamespace("files");
     return printInspected(names, (name) => inspectObject(context, { name, type, size }), format);
   },
 });

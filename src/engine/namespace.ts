@@ -1,11 +1,13 @@
-// Operations on layers, containers and volumes need the store's user namespace. A front end enters it before them.
-import { hasCode } from "../base/errors.ts";
 import { isInUserNamespace } from "../sys/caller.ts";
 import { handover } from "../sys/handover.ts";
 
 export interface EnterNamespaceRequest {
-  /** With "preferred", a host that forbids user namespaces is no failure. */
-  need: "required" | "preferred";
+  /**
+   * With "required", it fails on a host where no container can run. With "preferred" it does not. Both stay outside
+   * when the user has chosen the trace back end. "files" is for a process that will start no container and no build:
+   * it enters even then, if the store may hold files of subordinate ids.
+   */
+  need: "required" | "preferred" | "files";
   /** The program's name and arguments, with which it starts again. */
   argv: string[];
   /** Descriptors besides stdio that it must still have then. */
@@ -22,10 +24,11 @@ export function hasRestarted(): boolean {
  * before anything is read from stdin or changed.
  */
 export async function enterUserNamespace({ need, argv, inheritedFds }: EnterNamespaceRequest): Promise<void> {
-  try {
-    if (isInUserNamespace()) await (await import("../store/user-namespace/shared.ts")).sharedNamespace();
-    else await (await import("../store/user-namespace/restart.ts")).restartInsideNamespace(argv, inheritedFds);
-  } catch (error) {
-    if (need === "required" || !hasCode(error, "USER_NAMESPACE_FORBIDDEN")) throw error;
-  }
+  if (isInUserNamespace()) return void (await (await import("../store/user-namespace/shared.ts")).sharedNamespace());
+  const { restartInsideNamespace } = await import("../store/user-namespace/restart.ts");
+  const { unlessForbidden, unlessTracing } = await import("../sandbox/isolation.ts");
+  const { hasUsedNamespace } = await import("../store/id-history.ts");
+  const restart = (): Promise<never> => restartInsideNamespace(argv, inheritedFds);
+  if (need === "files" && hasUsedNamespace()) await unlessForbidden(restart);
+  else await unlessTracing(restart, need === "required" ? undefined : () => {});
 }

@@ -1,4 +1,5 @@
 // The one door to networking, for containers and build steps. It is used inside the user namespace.
+import { isInUserNamespace } from "../sys/caller.ts";
 import { Attachment } from "./attachment.ts";
 import { explainFailure } from "./endpoint.ts";
 import { hostsFile, type NameFiles, resolverFile } from "./name-files.ts";
@@ -19,7 +20,7 @@ export async function attachNetwork(request: NetworkRequest): Promise<NetworkAtt
   await using undo = new AsyncDisposableStack();
   let own: Attachment | undefined;
   try {
-    if (requireNetwork(first).driver !== "host") own = undo.use(new Attachment(request));
+    if (requireNetwork(first).driver !== "host" && isInUserNamespace()) own = undo.use(new Attachment(request));
     await own?.update(request);
   } catch (cause) {
     throw explainFailure(cause, first);

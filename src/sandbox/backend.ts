@@ -29,7 +29,7 @@ export interface SandboxBackend {
   /** Shows `visit` a root with its mounts in place, as a sandbox would see it, without running anything in it. */
   visit(tree: MountedTree, visit: (root: Root) => Promise<void>): Promise<void>;
   /** The root of a running sandbox with its mounts, from any process of the store. Undefined once it has ended. */
-  openRoot(processes: ProcessSet): Root | undefined;
+  openRoot(processes: ProcessSet): Promise<Root | undefined>;
   /** Kills what is left of a sandbox whose starter died. `name` is a directory in the path of one of its mounts. */
   killAbandoned(processes: ProcessSet, name: string): Promise<void>;
 }

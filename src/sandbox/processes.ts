@@ -42,12 +42,16 @@ export function hostProcesses(): HostProcess[] {
 export interface ProcessSet {
   pid?: number;
   mountNamespace?: string;
+  /** Under the trace back end: the tracer, which is an ancestor of them all, and the file that lists its mounts. */
+  tracerPid?: number;
+  mountTable?: string;
 }
 
-/** The first process, those in the mount namespace, and all their descendants, by generation: parents first. */
+/** The first process, those in the mount namespace or beneath the tracer, and all their descendants, by generation: parents first. */
 export function listProcesses(set: ProcessSet, all: HostProcess[] = hostProcesses()): HostProcess[][] {
   const inside = all.filter(
-    ({ pid, mountNamespace }) => pid === set.pid || (mountNamespace && mountNamespace === set.mountNamespace),
+    ({ pid, parent, mountNamespace }) =>
+      pid === set.pid || parent === set.tracerPid || (mountNamespace && mountNamespace === set.mountNamespace),
   );
   const pids = new Set(inside.map(({ pid }) => pid));
   const children = Map.groupBy(all, ({ parent }) => parent);

@@ -1,7 +1,15 @@
+import { isInUserNamespace } from "../sys/caller.ts";
 import type { SandboxBackend } from "./backend.ts";
 import { namespacesBackend } from "./namespaces/backend.ts";
+import type { ProcessSet } from "./processes.ts";
+import { traceBackend } from "./trace/backend.ts";
 
-/** The back end that this process starts sandboxes with. */
+/** The back end that this process starts sandboxes with. isolation.ts has decided where it runs. */
 export function sandboxBackend(): SandboxBackend {
-  return namespacesBackend;
+  return isInUserNamespace() ? namespacesBackend : traceBackend;
+}
+
+/** The back end that started a sandbox, which need not be this process's. */
+export function backendOf({ tracerPid }: ProcessSet): SandboxBackend {
+  return tracerPid ? traceBackend : namespacesBackend;
 }

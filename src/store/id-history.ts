@@ -35,6 +35,10 @@ function describeLoss(lost: IdMap, now: IdMap, problem: string | undefined, coun
   return `your subordinate ids ${range?.outside}:${range?.count} are gone: ${cause}. ${effect}`;
 }
 
+export function hasUsedNamespace(): boolean {
+  return existsSync(storePath("id-map.json"));
+}
+
 /** For whoever makes the user namespace. `problem` says why a range that the host promises could not be used. */
 export function noteIdMap(map: IdMap, problem?: string): void {
   const path = storePath("id-map.json");

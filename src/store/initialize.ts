@@ -23,7 +23,7 @@ const IS_OWN = new Map<string, (path: string) => boolean>([
   ["build", (path) => /\/(contexts|mounts|steps)$/.test(path)],
   ["containers", (path) => ID.test(path)],
   ["images", (path) => ID.test(path)],
-  ["layers", (path) => /\/(single|u\d+\+[-+\dg_]+)(-\w+)?$/.test(path)],
+  ["layers", (path) => /\/(single|u\d+\+[-+\dg_]+)(-\w+)*$/.test(path)],
   ["networks", (path) => ID.test(path)],
   ["tmp", (path) => /\/[0-9a-f]{24}(\.\d+)?$/.test(path)],
   ["volumes", (path) => existsSync(join(path, "_data"))],

@@ -6,11 +6,12 @@ import { tolerate } from "../base/errors.ts";
 import { existsSync, rmSync } from "../base/fs.ts";
 import { scoped } from "../sys/descriptors.ts";
 import { AT_FDCWD, chmodAt, chownAt, listDirectory, openDirectoryAt, statIfExists } from "../sys/files.ts";
+import { isSingleId } from "../sys/id-map.ts";
 import { getXattr, setXattr } from "../sys/xattrs.ts";
 import { directoriesWithOwners } from "./id-history.ts";
 import { acquireLock } from "./locks.ts";
 import { mapsOwner } from "./ownership.ts";
-import { MIGRATION_DUE, storePath } from "./paths.ts";
+import { MIGRATION_DUE, storePath, TRACED_FILE } from "./paths.ts";
 import { readRecord, writeRecord } from "./records.ts";
 import { clearStoredOwner, readStoredOwner } from "./stored-owner.ts";
 
@@ -44,12 +45,27 @@ function visit(dir: number, name: string, path: string, journal: Journal): void 
   tolerate(["EACCES", "EPERM", "ENOENT"], () => convert(dir, name, path, journal));
 }
 
-export async function migrateOwners(): Promise<void> {
-  using _lock = await acquireLock("owner-migration");
+function migrate(directories: string[]): void {
   const due = storePath(MIGRATION_DUE);
-  if (!existsSync(due)) return;
   debug("giving the files of containers and volumes their real owners");
   const journal = tolerate(["DAMAGED_RECORD"], () => readRecord<Journal>(due)) ?? {};
-  for (const directory of directoriesWithOwners()) visit(AT_FDCWD, storePath(directory), directory, journal);
+  for (const directory of directories) visit(AT_FDCWD, storePath(directory), directory, journal);
   rmSync(due);
+}
+
+/** What the trace back end used last stays as it is, until a container in the user namespace needs it. */
+export async function migrateOwners(): Promise<void> {
+  using _lock = await acquireLock("owner-migration");
+  if (!existsSync(storePath(MIGRATION_DUE))) return;
+  migrate(directoriesWithOwners().filter((directory) => !existsSync(storePath(directory, TRACED_FILE))));
+}
+
+/** For one such directory. From the call of `onDue` on, the next command finishes the job if this one cannot. */
+export async function migrateOwnersOf(directory: string, onDue: () => void): Promise<void> {
+  if (isSingleId()) return onDue();
+  await migrateOwners();
+  using _lock = await acquireLock("owner-migration");
+  writeRecord(storePath(MIGRATION_DUE), {});
+  onDue();
+  migrate([directory]);
 }

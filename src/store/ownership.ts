@@ -26,8 +26,8 @@ export function setOwner(dir: number, name: string, owner: Owner): void {
 /** Makes a file that may have had an owner before fit for `setOwner`. */
 export function forgetOwner(dir: number, name: string): void {
   const status = statAt(dir, name);
-  if (isUnderEmulation() || !isInUserNamespace()) return;
-  if (status.uid !== 0 && mapsOwner(status)) chownAt(dir, name, 0, 0);
+  if (isUnderEmulation()) return;
+  if (isInUserNamespace() && status.uid !== 0 && mapsOwner(status)) chownAt(dir, name, 0, 0);
   if (readStoredOwner(dir, name, status)) clearStoredOwner(dir, name, status);
 }
 

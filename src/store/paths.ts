@@ -10,6 +10,8 @@ import { initializeStore } from "./initialize.ts";
 const STORE_FORMAT = 1;
 /** A file that exists from when the store gains ids until owner-migration.ts is done. */
 export const MIGRATION_DUE = "owner-migration.json";
+/** In the directory of a container or a volume whose files are in the form that the trace back end needs. */
+export const TRACED_FILE = "traced";
 
 /** Where the store is, or will be. */
 function storeLocation(): string {

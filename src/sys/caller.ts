@@ -1,4 +1,5 @@
 // On whose behalf this process runs, and with what authority over files.
+import { isAbsolute, join } from "node:path";
 import { variable } from "../base/environment.ts";
 import { type Caller, handover } from "./handover.ts";
 
@@ -17,4 +18,9 @@ export function caller(): Caller {
 /** Whether this process is root in the store's user namespace, where it can mount, and owns every file of the store. */
 export function isInUserNamespace(): boolean {
   return handover?.userNamespace !== undefined;
+}
+
+export function configHome(): string {
+  const XDG_CONFIG_HOME = variable("XDG_CONFIG_HOME");
+  return XDG_CONFIG_HOME && isAbsolute(XDG_CONFIG_HOME) ? XDG_CONFIG_HOME : join(caller().home, ".config");
 }

@@ -31,6 +31,17 @@ export class DescriptorTable {
   }
 }
 
+/** How a helper is started and collected. */
+export interface HelperLauncher {
+  launch(argv: string[], fds: number[]): Promise<number> | number;
+  waitForExit(pid: number): Promise<number>;
+}
+
+export const AS_CHILD: HelperLauncher = {
+  launch: (argv, fds) => spawn(nativeProgram("helper"), argv, [], fds),
+  waitForExit,
+};
+
 interface Report {
   kind: string;
   step: Step;
@@ -51,10 +62,10 @@ async function* reportsOn(channel: number, steps: Step[]): AsyncGenerator<Report
 }
 
 /**
- * Resolves, once the plan has reached its exec or its end, with the pid of the process that did so. That is a child
- * of this process, even after a "fork" step. When a step fails, no process is left.
+ * Resolves, once the plan has reached its exec or its end, with the pid of the process that did so. By default that
+ * is a child of this process, even after a "fork" step. When a step fails, no process is left.
  */
-export async function runPlan(steps: Step[], table: DescriptorTable): Promise<number> {
+export async function runPlan(steps: Step[], table: DescriptorTable, launcher = AS_CHILD): Promise<number> {
   debug(`plan: ${steps.map(describeStep).join(", ")}`);
   const encoded = encodePlan(steps);
   const [ours, theirs] = socketPair("packets");
@@ -63,7 +74,7 @@ export async function runPlan(steps: Step[], table: DescriptorTable): Promise<nu
   try {
     using plan = scoped(sealedFile("cubby-plan", encoded));
     const argv = ["cubby-helper", String(table.pass(plan.fd)), String(table.pass(theirs))];
-    pid = spawn(nativeProgram("helper"), argv, [], table.fds);
+    pid = await launcher.launch(argv, table.fds);
   } finally {
     close(theirs);
   }
@@ -86,7 +97,7 @@ export async function runPlan(steps: Step[], table: DescriptorTable): Promise<nu
     return pid;
   } catch (error) {
     sendSignal(pid, constants.signals.SIGKILL);
-    await waitForExit(pid);
+    await launcher.waitForExit(pid);
     throw error;
   }
 }

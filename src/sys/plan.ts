@@ -57,7 +57,7 @@ export type Step = Operation & {
   explain?: (cause: Error) => Error;
 };
 
-type Field = string | number | bigint | boolean | Buffer;
+export type Field = string | number | bigint | boolean | Buffer;
 
 function mask(namespaces: NamespaceKind[]): number {
   return namespaces.reduce((flags, kind) => flags | NAMESPACE[kind], 0);
@@ -130,14 +130,18 @@ function count(number: number): string {
 }
 
 /** Joined as text: a buffer for each of some hundred fields would add milliseconds to every start. */
-export function encodePlan(steps: Step[]): Buffer {
+export function encodeFields(steps: Field[][]): Buffer {
   let plan = "";
   for (const step of steps) {
-    const fields = [step.kind, ...fieldsOf(step).map(bytesOf)];
+    const fields = step.map(bytesOf);
     plan += count(fields.length);
     for (const field of fields) plan += `${count(field.length)}${field}\0`;
   }
   return Buffer.from(plan, "latin1");
+}
+
+export function encodePlan(steps: Step[]): Buffer {
+  return encodeFields(steps.map((step) => [step.kind, ...fieldsOf(step)]));
 }
 
 /** Names a step in an error message. */

@@ -46,6 +46,19 @@ export class Root implements Disposable {
     }
   }
 
+  /** For a path with no symlink before its last name. */
+  protected openResolved(path: string, flags: number): number {
+    return this.open(path, flags);
+  }
+
+  /** The mount points at and beneath a resolved path that the kernel does not know, and so no walk would cross. */
+  mountPointsIn(_path: string): string[] {
+    return [];
+  }
+
+  /** Throws what the kernel would, if it knew those mounts, at making or replacing a name. */
+  checkReplaceable(_path: string, _isDirectory: boolean): void {}
+
   openDirectory(path: string): number {
     return this.open(path, O_PATH | constants.O_DIRECTORY);
   }
@@ -72,7 +85,7 @@ export class Root implements Disposable {
     let resolved = "/";
     for (let links = 0; pending.length > 0; ) {
       const next = posix.join(resolved, pending.pop() ?? "");
-      using file = unlessMissing(() => scoped(this.open(next, O_PATH | constants.O_NOFOLLOW)));
+      using file = unlessMissing(() => scoped(this.openResolved(next, O_PATH | constants.O_NOFOLLOW)));
       if (!file || statAt(file.fd).kind !== "symlink") {
         resolved = next;
         continue;

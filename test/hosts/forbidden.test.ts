@@ -1,4 +1,4 @@
-// Hosts that forbid user namespaces.
+// Hosts that forbid user namespaces, for a user who does not want the trace back end.
 import { statSync } from "node:fs";
 import * as assert from "uvu/assert";
 import { assertRefused } from "../support/assertions.ts";
@@ -11,6 +11,7 @@ import { AS_ROOT, doctor, fakeSysctl, stage } from "./stage.ts";
 
 const test = suite({ shared: (ws) => ws.image() });
 const CLONE_NEWNS = 0x20000;
+const NO_TRACING = { CUBBY_ISOLATION: "namespaces" };
 
 const BASE = `FROM busybox
 RUN mkdir -p /d/closed /d/read-only /d/gone && cd /d && echo secret | tee closed/file read-only/file gone/file none && \\
@@ -39,7 +40,7 @@ test(
     const expected = layersOf((await ws.shell(`${build} -t app app >&2; cubby save app`)).bytes);
     assert.match(expected[0], /^-{10} 7\/8 7 kept\/none$/m);
 
-    const poor = stage(ws, { refuse: DOCKER_SECCOMP, env: { CUBBY_HOME: ws.path("poor") } });
+    const poor = stage(ws, { refuse: DOCKER_SECCOMP, env: { CUBBY_HOME: ws.path("poor"), ...NO_TRACING } });
     const result = await poor.shell(`exec 3>&1 >&2; cubby pull ${host}/base; ${build} -t app app; ${build} -o out app
       cubby tag app ${host}/app; cubby push ${host}/app; cubby save -o app.tar app; cubby rmi app ${host}/app
       cubby load -i app.tar; cubby import ${rootArchive("busybox")} imported; cubby save app >&3`);
@@ -95,7 +96,7 @@ for (const [name, [options, pattern]] of Object.entries(CAUSES)) {
   test(
     `run and doctor name ${name}`,
     async (ws) => {
-      const host = stage(ws, options);
+      const host = stage(ws, { ...options, env: NO_TRACING });
       const result = await host.shell("cubby run --rm busybox true");
       assertRefused(result, 125, pattern);
       assert.is(result.stderr.trimEnd().split("\n").length, 1);
@@ -114,7 +115,9 @@ for (const kind of ["user", "mnt", "pid", "net"]) {
     const other = ws.another("single");
     await other.image();
     const limited = (command) =>
-      other.shell(`unshare -Ur sh -c 'echo 0 > /proc/sys/user/max_${kind}_namespaces; exec cubby ${command}'`);
+      other.shell(`unshare -Ur sh -c 'echo 0 > /proc/sys/user/max_${kind}_namespaces; exec cubby ${command}'`, {
+        env: NO_TRACING,
+      });
     const remedy = new RegExp(`'sudo sysctl -w user.max_${kind}_namespaces=\\d+'`);
     assertRefused(await limited("run --rm busybox true"), 125, remedy);
     const { status, stdout } = await limited("doctor");

@@ -9,6 +9,7 @@ import type { MountSpec } from "../../sandbox/spec.ts";
 import { setOwner } from "../../store/ownership.ts";
 import { storeDirectory } from "../../store/paths.ts";
 import { Scratch } from "../../store/scratch.ts";
+import { isInUserNamespace } from "../../sys/caller.ts";
 import { scoped } from "../../sys/descriptors.ts";
 import { AT_FDCWD } from "../../sys/files.ts";
 import { cloneTree, MOUNT } from "../../sys/mounts.ts";
@@ -63,10 +64,11 @@ export class StepMounts implements AsyncDisposable {
     return path;
   }
 
-  /** A stage is mounted as it is where the kernel can clone a detached mount, which takes Linux 6.15. */
+  /** A stage is mounted as it is, unless it is a detached mount that the kernel cannot clone, as before Linux 6.15. */
   #viewOf({ tree, top }: Selection): number | undefined {
     if (!tree.keepsOwners) return undefined;
     const { fd } = this.#held.use(scoped(tree.root.open(top)));
+    if (!isInUserNamespace()) return fd;
     using probe = tolerate(["EINVAL"], () => scoped(cloneTree(fd)));
     return probe && fd;
   }
@@ -116,7 +118,11 @@ export class StepMounts implements AsyncDisposable {
       const data = mount.size ? `size=${mount.size}` : "";
       this.specs.push({ kind: "tmpfs", target, flags: MOUNT.noSuid | MOUNT.noDev, data });
     } else if (mount.type === "script") {
-      const path = join(this.#held.use(inMemoryDirectory(this.#directory())).path, "script"); // the store may be noexec
+      // The store may be noexec, though not for the trace back end, whose roots lie in it.
+      const directory = isInUserNamespace()
+        ? this.#held.use(inMemoryDirectory(this.#directory())).path
+        : this.#directory();
+      const path = join(directory, "script");
       writeFileSync(path, toBytes(mount.content), { mode: 0o755 });
       this.#bind(path, target);
     } else if (mount.type === "cache") {

@@ -4,6 +4,7 @@ import { programName } from "../../base/program-name.ts";
 import { timestamp } from "../../base/units.ts";
 import { createImage } from "../../image/create.ts";
 import { hexOf } from "../../image/oci.ts";
+import { unlessTracing } from "../../sandbox/isolation.ts";
 import type { StepTree } from "../../sandbox/rootfs/step-tree.ts";
 import { sharedNamespace } from "../../store/user-namespace/shared.ts";
 import { storedLayer } from "../assemble.ts";
@@ -52,7 +53,7 @@ function asBuildFailure(cause: unknown): never {
 export async function runCommand(job: Job, operation: RunOperation, tree: StepTree): Promise<string> {
   const { options, signal, idleNetworks } = job.session;
   const { argv, cwd, user } = operation;
-  await sharedNamespace(); // fails with the cause where the host forbids one
+  await unlessTracing(sharedNamespace); // fails with the cause where no back end can serve
   await using mounts = new StepMounts(job);
   await mounts.addAll(operation.mounts);
   let tail = Buffer.alloc(0);

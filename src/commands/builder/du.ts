@@ -14,7 +14,7 @@ export const command = defineCommand({
     filter: { ...FILTER_FLAG, short: undefined },
     verbose: { type: "boolean", help: "Also show the step that made each entry" },
   },
-  namespace: "preferred",
+  namespace: "files",
   async run({ filter, verbose }, _, context) {
     const entries = await listBuildCache(context, { filters: parseFilterFlags(filter) });
     printCacheTable(entries, verbose);

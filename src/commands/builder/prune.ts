@@ -24,7 +24,7 @@ export const command = defineCommand({
     },
     verbose: { type: "boolean", help: "Also show the step that made each entry" },
   },
-  namespace: "preferred",
+  namespace: "files",
   async run({ all, filter, force, "keep-storage": keep, verbose }, _, context) {
     const filters = parseFilterFlags(filter);
     buildCacheFilter(filters); // a bad one is refused before the question

@@ -48,7 +48,7 @@ export interface Command<F extends Flags = Flags> {
    * For commands that touch the files of layers, containers or volumes: they run inside the user namespace.
    * With "preferred" they run outside where the host forbids one.
    */
-  namespace?: "required" | "preferred";
+  namespace?: "required" | "preferred" | "files";
   /** The exit status of a failure that names none. 1 by default. */
   failureStatus?: number;
   /** Resolves with the exit status, or nothing for 0. `groupFlags` are those that came before the command's name. */

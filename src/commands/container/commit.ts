@@ -7,7 +7,7 @@ export const command = defineCommand({
   usage: "CONTAINER [REPOSITORY[:TAG]]",
   example: "commit -c 'CMD [\"nginx\"]' web web:patched",
   args: [1, 2],
-  namespace: "required",
+  namespace: "files",
   flags: {
     author: { type: "string", short: "a", value: "TEXT", help: "Who made the image" },
     change: { type: "list", short: "c", value: "INSTRUCTION", help: "Apply a Dockerfile instruction to its settings" },

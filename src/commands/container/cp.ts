@@ -20,7 +20,7 @@ export const command = defineCommand({
   usage: "CONTAINER:SOURCE DESTINATION|- or SOURCE|- CONTAINER:DESTINATION",
   example: "cp job:/out/. ./results",
   args: [2, 2],
-  namespace: "required",
+  namespace: "files",
   flags: {
     archive: { type: "boolean", short: "a", help: "Keep the files' owners" },
     "follow-link": { type: "boolean", short: "L", help: "Copy what a symlink at SOURCE leads to" },

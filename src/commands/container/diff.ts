@@ -7,7 +7,7 @@ export const command = defineCommand({
   usage: "CONTAINER",
   example: "diff web",
   args: [1, 1],
-  namespace: "required",
+  namespace: "files",
   flags: {},
   async run(_flags, [name = ""], context) {
     for (const { Kind, Path } of await diffContainer(context, { name })) print(`${"CAD"[Kind]} ${printable(Path)}`);

@@ -7,7 +7,7 @@ export const command = defineCommand({
   usage: "CONTAINER",
   example: "export -o rootfs.tar web",
   args: [1, 1],
-  namespace: "required",
+  namespace: "files",
   flags: { output: { type: "string", short: "o", value: "FILE", help: "Write to a file instead of stdout" } },
   run: ({ output }, [name = ""], context) => writeArchiveTo(output, exportContainer(context, { name })),
 });

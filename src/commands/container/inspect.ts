@@ -13,7 +13,7 @@ export const command = defineCommand({
   args: [1, Infinity],
   flags: { format: OBJECT_FORMAT_FLAG, size: SIZE_FLAG },
   async run({ format, size }, names, context) {
-    if (size) await enterNamespace("preferred");
+    if (size) await enterNamespace("files");
     return printInspected(names, (name) => inspectContainer(context, { name, size }), format);
   },
 });

@@ -10,7 +10,7 @@ export const command = defineCommand({
   usage: "",
   example: "container prune -f --filter until=24h",
   args: [0, 0],
-  namespace: "preferred",
+  namespace: "files",
   flags: PRUNE_FLAGS,
   async run({ filter, force }, _args, context) {
     const filters = parseFilterFlags(filter);

@@ -26,7 +26,7 @@ export const command = defineCommand({
   },
   async run(flags, _args, context) {
     const withSize = flags.size ?? /\.Size\b/.test(flags.format ?? "");
-    if (withSize) await enterNamespace("preferred");
+    if (withSize) await enterNamespace("files");
     const limit = optional(flags.last, (text) => parseInteger(text, "--last")) ?? (flags.latest ? 1 : 0);
     const request = { all: flags.all, limit, size: withSize, filters: parseFilterFlags(flags.filter) };
     const truncate = !flags["no-trunc"];

@@ -8,7 +8,7 @@ export const command = defineCommand({
   usage: "CONTAINER...",
   example: "rm -f web",
   args: [1, Infinity],
-  namespace: "preferred",
+  namespace: "files",
   flags: {
     force: { type: "boolean", short: "f", help: "Kill a running container first, and pass over a missing one" },
     link: { type: "boolean", short: "l", help: "Not available: a link lasts as long as its container" },

@@ -12,7 +12,7 @@ export const command = defineCommand({
   usage: "[CONTAINER...]",
   example: "stats --no-stream --format '{{.Name}} {{.MemUsage}}'",
   args: [0, Infinity],
-  namespace: "preferred",
+  namespace: "files",
   flags: {
     all: { type: "boolean", short: "a", help: "Also those that are not running" },
     format: FORMAT_FLAG,

@@ -12,7 +12,7 @@ export const command = defineCommand({
   example: "top web -o pid,rss,args --sort -rss",
   args: [1, Infinity],
   stopsAtArgument: true,
-  namespace: "required",
+  namespace: "files",
   flags: {},
   async run(_flags, [name = "", ...options], context) {
     const { Titles, Processes } = await topContainer(context, { name, psArgs: options.join(" ") });

@@ -26,7 +26,7 @@ export const command = defineCommand({
     all: { type: "boolean", short: "a", help: "Remove every image that no container uses, tagged or not" },
     ...PRUNE_FLAGS,
   },
-  namespace: "preferred",
+  namespace: "files",
   async run({ all, filter, force }, _args, context) {
     const filters = imagePruneFilters(all, filter);
     checkImagePruneFilters(filters);

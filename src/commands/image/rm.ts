@@ -16,7 +16,7 @@ export const command = defineCommand({
     "no-prune": { type: "boolean", help: "Keep the image's layers until the next removal or prune" },
     platform: PLATFORM_FLAG,
   },
-  namespace: "preferred",
+  namespace: "files",
   async run({ force, "no-prune": noPrune, platform }, names, context) {
     let status = 0;
     for await (const outcome of removeImages(context, { names, force, noPrune, platform })) {

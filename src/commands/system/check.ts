@@ -9,7 +9,7 @@ export const command = defineCommand({
   example: "system check --repair",
   args: [0, 0],
   flags: { repair: { type: "boolean", help: "Rebuild what can be derived, and remove corrupt blobs" } },
-  namespace: "preferred",
+  namespace: "files",
   async run(flags, _args, context) {
     let [found, repaired] = [0, 0];
     for await (const { problem, repaired: outcome, remedy = "" } of checkStore(context, { repair: flags.repair })) {

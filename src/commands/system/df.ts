@@ -36,7 +36,7 @@ export const command = defineCommand({
   example: "system df -v",
   args: [0, 0],
   flags: { format: FORMAT_FLAG, verbose: { type: "boolean", short: "v", help: "List each of them" } },
-  namespace: "preferred",
+  namespace: "files",
   async run({ format, verbose }, _, context) {
     const usage = await diskUsage(context);
     if (!verbose) return printTable(summaryRows(usage), COLUMNS, format);

@@ -1,4 +1,5 @@
 import { withProgramName } from "../../base/program-name.ts";
+import { appArmorProfile } from "../../engine/doctor/apparmor.ts";
 import { examineHost, type HostReport } from "../../engine/doctor/examine.ts";
 import { defineCommand } from "../cli/command.ts";
 import { print, printable } from "../cli/output.ts";
@@ -28,15 +29,21 @@ export const command = defineCommand({
   example: "doctor --format json",
   args: [0, 0],
   flags: {
+    "apparmor-profile": {
+      type: "boolean",
+      help: "Only print an AppArmor profile that allows this executable user namespaces",
+    },
     format: OBJECT_FORMAT_FLAG,
     json: { type: "boolean", help: "The same as --format json" },
   },
-  async run({ format, json }, _, context) {
-    const refusal = await enterNamespace("required").catch((error: unknown) => error);
-    const report = await examineHost(context, { refusal });
+  async run({ format, json, "apparmor-profile": onlyProfile }, _, context) {
+    if (onlyProfile) return print(appArmorProfile());
+    const error = await enterNamespace("preferred").catch((cause: unknown) => cause);
+    const report = await examineHost(context, { error });
     if (json || format) await printObject(report, format || "json");
     else {
       printChecks(report.Checks);
+      if (report.AppArmorProfile) print(`\nThe profile for /etc/apparmor.d/cubby:\n\n${report.AppArmorProfile}`);
       print(`\n${VERDICTS[report.Status]}`);
     }
     return report.Status === "failed" ? 1 : 0;

@@ -13,6 +13,7 @@ const TITLES: Partial<Record<keyof SystemInfo, string>> = {
   ContainersStopped: " Stopped",
   Images: "Images",
   ServerVersion: "Server Version",
+  Isolation: "Isolation",
   Driver: "Storage Driver",
   LoggingDriver: "Logging Driver",
   CgroupDriver: "Cgroup Driver",

@@ -36,7 +36,7 @@ export const command = defineCommand({
     ...PRUNE_FLAGS,
     volumes: { type: "boolean", help: "Remove unused anonymous volumes too" },
   },
-  namespace: "preferred",
+  namespace: "files",
   async run({ all, filter, force, volumes }, _, context) {
     const request = { all, volumes, filters: parseFilterFlags(filter) };
     checkSystemPrune(request);

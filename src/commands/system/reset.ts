@@ -8,7 +8,7 @@ export const command = defineCommand({
   example: "system reset -f",
   args: [0, 0],
   flags: { force: FORCE_FLAG },
-  namespace: "preferred",
+  namespace: "files",
   async run({ force }, _, context) {
     const what = "all containers, images, volumes, networks and build cache";
     if (await mayRemove(`${storeLocation()}, with ${what}`, force)) await resetStore(context);

@@ -9,7 +9,7 @@ export const command = defineCommand({
   usage: "",
   example: "volume prune -af",
   args: [0, 0],
-  namespace: "preferred",
+  namespace: "files",
   flags: { all: { type: "boolean", short: "a", help: "Remove unused named volumes too" }, ...PRUNE_FLAGS },
   async run({ all, filter, force }, _args, context) {
     const filters = parseFilterFlags(all ? [...filter, "all=true"] : filter);

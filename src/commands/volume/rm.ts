@@ -8,7 +8,7 @@ export const command = defineCommand({
   usage: "VOLUME...",
   example: "volume rm pgdata",
   args: [1, Infinity],
-  namespace: "preferred",
+  namespace: "files",
   flags: { force: { type: "boolean", short: "f", help: "Count a missing volume as removed" } },
   run: ({ force }, names, context) =>
     attemptEach(names, async (name) => {

@@ -10,7 +10,7 @@ import { visitFiles } from "../../runtime/container/files.ts";
 import { type Container, recordContainerEvent, requireContainer } from "../../runtime/records/containers.ts";
 import { resolveUser } from "../../sandbox/users.ts";
 import type { FileKind } from "../../sys/files.ts";
-import { copyEntries, openSource, type Place, type Source } from "./copy-rules.ts";
+import { copyEntries, findSource, type Place, type Source } from "./copy-rules.ts";
 
 export interface PathRequest {
   name: string;
@@ -68,7 +68,7 @@ export async function visitPlace<T>(
 
 export function statPath(context: Context, request: PathRequest): Promise<PathStat> {
   return visitPlace(context, request, undefined, async (place) => {
-    using source = openSource(place, false);
+    const source = findSource(place, false);
     return statOf(source, place);
   });
 }
@@ -80,7 +80,7 @@ export function getArchive(
   receive: (archive: AsyncIterable<Buffer>, stat: PathStat) => Promise<void>,
 ): Promise<void> {
   return visitPlace(context, request, "archive-path", async (place) => {
-    using source = openSource(place, request.followLink ?? false);
+    const source = findSource(place, request.followLink ?? false);
     await using archive = new Pacer(context.signal).through(writeTar(source.entries(source.name)));
     await receive(archive, statOf(source, place));
   });

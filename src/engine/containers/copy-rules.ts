@@ -2,13 +2,14 @@
 
 import { posix } from "node:path";
 import { CubbyError, hasCode } from "../../base/errors.ts";
+import { realpathSync } from "../../base/fs.ts";
 import { Pacer } from "../../base/pacing.ts";
 import type { Entries, Entry } from "../../image/tar/entry.ts";
 import { extractEntries } from "../../image/tar/extract.ts";
 import { walkTree } from "../../image/tar/walk.ts";
 import type { Owner } from "../../store/ownership.ts";
-import { scoped } from "../../sys/descriptors.ts";
-import type { FileStatus } from "../../sys/files.ts";
+import { fdPath, scoped } from "../../sys/descriptors.ts";
+import { AT_FDCWD, type FileStatus } from "../../sys/files.ts";
 import { Root } from "../../sys/root.ts";
 
 export interface Place {
@@ -19,7 +20,7 @@ export interface Place {
   where: string;
 }
 
-export interface Source extends Disposable {
+export interface Source {
   /** Absolute, with no symlink before its last name. */
   path: string;
   status: FileStatus;
@@ -35,7 +36,21 @@ function refusal(message: string, hint = HINT): CubbyError {
   return new CubbyError("COPY_REFUSED", message, { hint });
 }
 
-export function openSource({ tree, path, where }: Place, followLink: boolean): Source {
+/** The entries at the resolved `path`, with the top one called `name`. */
+function* walkAcrossMounts(tree: Root, path: string, name: string): Generator<Entry> {
+  const points = tree.mountPointsIn(path);
+  const nameOf = (point: string): string => [name, posix.relative(path, point)].filter(Boolean).join("/");
+  const names = new Set(points.map(nameOf));
+  for (const top of new Set([path, ...points.sort()])) {
+    const options = { skip: (entry: string) => entry !== nameOf(top) && names.has(entry) };
+    // What is mounted is read where it really lies.
+    using source = scoped(points.includes(top) ? tree.open(top) : tree.openDirectory(posix.dirname(top)));
+    if (points.includes(top)) yield* walkTree(AT_FDCWD, realpathSync(fdPath(source.fd)), nameOf(top), options);
+    else yield* walkTree(source.fd, posix.basename(top) || ".", name, options);
+  }
+}
+
+export function findSource({ tree, path, where }: Place, followLink: boolean): Source {
   const contentsOnly = /(^|\/)\.$|^\/+$/.test(path);
   const namesDirectory = contentsOnly || path.endsWith("/");
   const real =
@@ -48,13 +63,11 @@ export function openSource({ tree, path, where }: Place, followLink: boolean): S
     throw new CubbyError("NOT_FOUND", message, { hint: HINT });
   }
   if (namesDirectory && status.kind !== "directory") throw refusal(`${path} in ${where} is not a directory`);
-  const parent = scoped(tree.openDirectory(posix.dirname(real)));
   return {
     path: real,
     status,
     name: contentsOnly ? "" : posix.basename(posix.normalize(path)),
-    entries: (name) => walkTree(parent.fd, posix.basename(real) || ".", name),
-    [Symbol.dispose]: () => parent[Symbol.dispose](),
+    entries: (name) => walkAcrossMounts(tree, real, name),
   };
 }
 

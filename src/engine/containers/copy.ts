@@ -5,7 +5,7 @@ import type { Owner } from "../../store/ownership.ts";
 import { caller } from "../../sys/caller.ts";
 import { Root } from "../../sys/root.ts";
 import { type PathRequest, visitPlace } from "./archive.ts";
-import { copySource, openSource, type Place } from "./copy-rules.ts";
+import { copySource, findSource, type Place } from "./copy-rules.ts";
 
 export interface CopyRequest extends PathRequest {
   direction: "to-container" | "from-container";
@@ -31,7 +31,7 @@ export function copyFiles(context: Context, request: CopyRequest): Promise<{ byt
     };
     using tree = Root.at("/");
     const host: Place = { tree, path: request.hostPath, where: "the host" };
-    using source = openSource(outward ? inside : host, request.followLink ?? false);
+    const source = findSource(outward ? inside : host, request.followLink ?? false);
     await copySource(source, outward ? host : inside, { signal: context.signal, confine: outward, ownerOf });
     return { bytes };
   });

@@ -70,10 +70,11 @@ export async function ids(): Promise<Finding> {
 export function storage(): Finding {
   const obstacle = isInUserNamespace() ? probeStorage().obstacle : "there is no user namespace";
   if (storageDriver() === "overlay2") return ok("overlay2: layers are shared");
-  if (isInUserNamespace()) requireExecutableStore();
-  const setuid = /\bnosuid\b/.test(storeMount()?.options ?? "")
-    ? "; setuid bits have no effect, as the store is nosuid"
-    : "";
+  requireExecutableStore();
+  const setuid =
+    isInUserNamespace() && /\bnosuid\b/.test(storeMount()?.options ?? "")
+      ? "; setuid bits have no effect, as the store is nosuid"
+      : "";
   const detail = `copy: each container and build step copies its layers, since ${obstacle ?? "CUBBY_STORAGE_DRIVER says so"}${setuid}`;
   if (!isInUserNamespace()) return limited(detail);
   return limited(detail, obstacle ? `${MOVE_STORE} Overlays need Linux 5.11.` : "Unset CUBBY_STORAGE_DRIVER.");

@@ -1,5 +1,4 @@
 import type { Context } from "../../base/context.ts";
-import { warn } from "../../base/diagnostics.ts";
 import { checkBlobs } from "../../image/check/blobs.ts";
 import { checkLayers } from "../../image/check/layers.ts";
 import { checkImages, checkNames } from "../../image/check/records.ts";
@@ -7,7 +6,6 @@ import type { Digest } from "../../image/oci.ts";
 import { checkNetworks } from "../../net/check.ts";
 import { checkContainersAndVolumes } from "../../runtime/check.ts";
 import { checkDispensable, type Fault } from "../../store/faults.ts";
-import { isInUserNamespace } from "../../sys/caller.ts";
 import { imageUsers } from "../images/roots.ts";
 import { streamIn } from "../streams.ts";
 
@@ -26,8 +24,7 @@ async function* faults(context: Context): AsyncGenerator<Fault> {
   yield* checkNames();
   yield* checkImages(context, corrupt);
   const runningImages = (): Digest[] => imageUsers().flatMap(({ imageId, running }) => (running ? imageId : []));
-  if (isInUserNamespace()) yield* checkLayers(context, corrupt, runningImages);
-  else warn("unpacked layers are not checked, since this host allows no user namespace. See 'cubby doctor'.");
+  yield* checkLayers(context, corrupt, runningImages);
   yield* checkContainersAndVolumes();
   yield* checkNetworks();
   yield* checkDispensable("manifest-lists");

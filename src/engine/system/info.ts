@@ -8,8 +8,10 @@ import { listImages } from "../../image/images.ts";
 import { describeCgroups } from "../../runtime/limits/host.ts";
 import { listContainers } from "../../runtime/records/containers.ts";
 import { readState } from "../../runtime/records/state.ts";
+import { type Isolation, landlockAbi, requestedIsolation, unlessForbidden } from "../../sandbox/isolation.ts";
 import { storeMount, storePath } from "../../store/paths.ts";
 import { isStorageProbed, reportedDriver } from "../../store/storage-driver.ts";
+import { sharedNamespace } from "../../store/user-namespace/shared.ts";
 import { caller } from "../../sys/caller.ts";
 import { hasCall, readSysctl } from "../../sys/kernel.ts";
 
@@ -32,6 +34,8 @@ export interface SystemInfo extends CgroupInfo {
   ContainersPaused: number;
   ContainersStopped: number;
   Images: number;
+  /** The back end that confines containers. */
+  Isolation: Isolation;
   Driver: string;
   DriverStatus: [string, string][];
   Plugins: { Volume: string[]; Network: string[] };
@@ -81,12 +85,13 @@ function cgroupFields(): CgroupInfo {
 }
 
 /** What a container gets without asking. AppArmor and SELinux are never listed, as Cubby has no default profile. */
-function securityOptions(): string[] {
+function securityOptions(isolation: Isolation): string[] {
   const hasCgroupNamespaces = existsSync("/proc/self/ns/cgroup") && readSysctl("user.max_cgroup_namespaces") !== "0";
   return [
     ...(hasCall("seccomp") ? ["name=seccomp,profile=builtin"] : []),
     ...(caller().uid === 0 ? [] : ["name=rootless"]),
-    ...(hasCgroupNamespaces ? ["name=cgroupns"] : []),
+    ...(isolation === "namespaces" && hasCgroupNamespaces ? ["name=cgroupns"] : []),
+    ...(isolation === "trace" && landlockAbi() > 0 ? [`name=landlock,abi=${landlockAbi()}`] : []),
   ];
 }
 
@@ -95,7 +100,14 @@ export function infoNeedsNamespace(): boolean {
   return !isStorageProbed();
 }
 
+async function findIsolation(): Promise<Isolation> {
+  const requested = requestedIsolation();
+  if (requested !== "auto") return requested;
+  return (await unlessForbidden(sharedNamespace)) ? "namespaces" : "trace";
+}
+
 export async function systemInfo(_: Context): Promise<SystemInfo> {
+  const isolation = await findIsolation();
   const statuses = listContainers().map(({ id }) => readState(id).status);
   const count = (...wanted: string[]): number => statuses.filter((status) => wanted.includes(status)).length;
   return {
@@ -104,7 +116,8 @@ export async function systemInfo(_: Context): Promise<SystemInfo> {
     ContainersPaused: count("paused"),
     ContainersStopped: count("created", "exited"),
     Images: listImages().length,
-    Driver: reportedDriver(),
+    Isolation: isolation,
+    Driver: isolation === "trace" ? "copy" : reportedDriver(),
     DriverStatus: [["Backing Filesystem", storeMount()?.type ?? "unknown"]],
     Plugins: { Volume: ["local"], Network: ["bridge", "host", "null"] },
     Debug: false,
@@ -127,7 +140,7 @@ export async function systemInfo(_: Context): Promise<SystemInfo> {
     DefaultRuntime: "cubby",
     Swarm: { LocalNodeState: "inactive", ControlAvailable: false },
     LiveRestoreEnabled: false,
-    SecurityOptions: securityOptions(),
+    SecurityOptions: securityOptions(isolation),
     Warnings: null,
   };
 }

@@ -1,32 +1,23 @@
 // The parent's hold on a worker process.
-import { constants } from "node:fs";
+
 import { Socket } from "node:net";
 import { debug } from "../../base/diagnostics.ts";
-import { environmentEntries } from "../../base/environment.ts";
-import { hasCode } from "../../base/errors.ts";
-import { spawnInsideNamespace } from "../../store/user-namespace/spawn.ts";
-import { close, scoped, socketPair } from "../../sys/descriptors.ts";
-import { openPath } from "../../sys/files.ts";
-import { DescriptorTable, runPlan } from "../../sys/helper.ts";
+import { unlessTracing } from "../../sandbox/isolation.ts";
+import { spawnInsideNamespace, spawnOutsideNamespace } from "../../store/user-namespace/spawn.ts";
+import { close, socketPair } from "../../sys/descriptors.ts";
 import { sendSignal, waitForExit } from "../../sys/processes.ts";
 import { SIGKILL } from "../../sys/signals.ts";
 import { WORKER_ARGUMENT } from "./argument.ts";
 import { GRACE_MS } from "./protocol.ts";
 
-/** Inside the user namespace, unless the host forbids one. */
+/** Inside the user namespace, unless the host forbids one or the user has chosen tracing. */
 async function spawnWorker(fds: number[]): Promise<number> {
   const argv = ["cubby", WORKER_ARGUMENT];
-  try {
-    return await spawnInsideNamespace(argv, fds);
-  } catch (error) {
-    if (!hasCode(error, "USER_NAMESPACE_FORBIDDEN")) throw error;
-  }
-  using devNull = scoped(openPath("/dev/null", constants.O_RDWR));
-  using self = scoped(openPath("/proc/self/exe"));
-  const table = new DescriptorTable(devNull.fd, devNull.fd, devNull.fd);
-  for (const fd of fds) table.pass(fd);
-  const program = table.pass(self.fd);
-  return await runPlan([{ kind: "setsid" }, { kind: "exec-fd", program, argv, env: environmentEntries() }], table);
+  const inside = await unlessTracing(
+    () => spawnInsideNamespace(argv, fds),
+    () => {},
+  );
+  return inside ?? (await spawnOutsideNamespace(argv, fds));
 }
 
 export class WorkerProcess implements AsyncDisposable {

@@ -10,7 +10,7 @@ import { decompress } from "../compression.ts";
 import { Digester } from "../digest.ts";
 import type { Layer } from "../images.ts";
 import { unpackedLayers } from "../layers/cache.ts";
-import { chainIds, isUnpacked, layerDirectory } from "../layers/locations.ts";
+import { chainIds, idleCopiesDirectory, isUnpacked, layerDirectory } from "../layers/locations.ts";
 import { extractLayer } from "../layers/unpack.ts";
 import { pin } from "../lease.ts";
 import { type Digest, shortId } from "../oci.ts";
@@ -36,7 +36,7 @@ async function matchesBlob(chainId: Digest, layer: Layer, lower: Layer[]): Promi
   return (await fingerprint(fresh)) === (await fingerprint(layerDirectory(chainId)));
 }
 
-/** Runs inside the user namespace. `runningImages` gives the ids of the images that are mounted. */
+/** `runningImages` gives the ids of the images that are mounted. */
 export async function* checkLayers(
   context: Context,
   corrupt: Set<Digest>,
@@ -55,6 +55,7 @@ export async function* checkLayers(
       const repair = async (): Promise<string | undefined> => {
         const running = runningImages();
         if (images.some((image) => running.includes(image.id) && chainIds(image.layers)[index] === chainId)) return;
+        discardTree(idleCopiesDirectory(layerDirectory(chainId)));
         discardTree(layerDirectory(chainId));
         await unpackedLayers(layers.slice(0, index + 1));
         return "unpacked again";

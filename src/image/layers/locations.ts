@@ -1,3 +1,4 @@
+import { dirname } from "node:path";
 import { storePath } from "../../store/paths.ts";
 import { storageFacts } from "../../store/storage-driver.ts";
 import { isInUserNamespace } from "../../sys/caller.ts";
@@ -24,4 +25,9 @@ export function layerDirectory(chainId: Digest): string {
 
 export function isUnpacked(chainId: Digest): boolean {
   return isIntact(layerDirectory(chainId));
+}
+
+/** Where whole trees that were made from such layers wait to be used again, by the chain id of their top layer. */
+export function idleCopiesDirectory(layerDirectory: string): string {
+  return `${dirname(layerDirectory)}-copies`;
 }

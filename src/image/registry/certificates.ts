@@ -5,8 +5,8 @@ import { createSecureContext, getCACertificates, type SecureContext } from "node
 import { CubbyError, reasonOf, tolerate } from "../../base/errors.ts";
 import { existsSync, readdirSync } from "../../base/fs.ts";
 import { readTextFile } from "../../base/text.ts";
+import { configHome } from "../../sys/caller.ts";
 import { dockerConfigDirectory } from "./docker-config.ts";
-import { configHome } from "./settings.ts";
 
 const SYSTEM_BUNDLES = [
   "/etc/ssl/certs/ca-certificates.crt",

@@ -1,12 +1,11 @@
 // Mirrors, insecure registries and limits: Docker's daemon.json keys, from a file of the user's or the environment.
 
-import { isAbsolute, join } from "node:path";
+import { join } from "node:path";
 import type { Context } from "../../base/context.ts";
-import { variable } from "../../base/environment.ts";
 import { CubbyError } from "../../base/errors.ts";
 import { existsSync } from "../../base/fs.ts";
 import { parseDuration } from "../../base/units.ts";
-import { caller } from "../../sys/caller.ts";
+import { configHome } from "../../sys/caller.ts";
 import { readJsonFile } from "../json.ts";
 import { DOCKER_HUB, type Reference } from "../reference.ts";
 
@@ -19,11 +18,6 @@ export interface RegistrySettings {
   uploads: number;
   /** How long a connection may be silent. */
   timeoutMs: number;
-}
-
-export function configHome(): string {
-  const XDG_CONFIG_HOME = variable("XDG_CONFIG_HOME");
-  return XDG_CONFIG_HOME && isAbsolute(XDG_CONFIG_HOME) ? XDG_CONFIG_HOME : join(caller().home, ".config");
 }
 
 export function settingsPath(): string {

@@ -94,6 +94,7 @@ export class Extraction implements Disposable {
   async add(entry: Entry): Promise<void> {
     const path = this.#locate(entry.path);
     if (entry.path === "" && entry.kind !== "directory") return;
+    this.#root.checkReplaceable(path, entry.kind === "directory");
     const dir = this.openParent(entry.path ? posix.dirname(path) : path);
     const name = entry.path ? posix.basename(path) : ".";
     this.#directories.delete(path);

@@ -8,7 +8,6 @@ import { tryLock } from "../../store/locks.ts";
 import { storeDirectory } from "../../store/paths.ts";
 import { syncDirectory } from "../../store/records.ts";
 import { Scratch } from "../../store/scratch.ts";
-import { isInUserNamespace } from "../../sys/caller.ts";
 import { randomHex } from "../../sys/syscall.ts";
 import { type ContainerRequest, commandOf } from "../records/config.ts";
 import {
@@ -45,7 +44,7 @@ export async function storeContainer(context: Context, request: ContainerRequest
   const chosenName = request.name || undefined;
   const asked = { id, name: chosenName ?? id, created: timestamp(), imageId: image.id, config, hostConfig, mounts: [] };
   if (hostConfig.LogConfig) await (await import("../logs/settings.ts")).checkLogConfig(asked);
-  if (chosenName && isInUserNamespace()) await (await import("./remove.ts")).freeName(chosenName);
+  if (chosenName) await (await import("./remove.ts")).freeName(chosenName);
 
   const mountsImage = hostConfig.Mounts?.some(({ Type }) => Type === "image");
   const imageIds = mountsImage

@@ -4,9 +4,10 @@ import { existsSync } from "../../base/fs.ts";
 import { sleep } from "../../base/timers.ts";
 import { nameMounts } from "../../sandbox/name-mounts.ts";
 import { openRootfs, viewLayers } from "../../sandbox/rootfs/index.ts";
-import { sandboxBackend } from "../../sandbox/select.ts";
+import { backendOf, sandboxBackend } from "../../sandbox/select.ts";
 import { processIdentity } from "../../sys/processes.ts";
 import type { Root } from "../../sys/root.ts";
+import { adaptOwners, adaptVolumes } from "../owners/adapt.ts";
 import { type Container, containerPath, requireContainer } from "../records/containers.ts";
 import { rootfsOptions } from "../records/rootfs-options.ts";
 import { readState } from "../records/state.ts";
@@ -16,20 +17,22 @@ import { seedVolumes } from "../volumes/seed.ts";
 
 /** A start does this too. It is for a container that may only ever share its volumes with others. */
 export async function seedContainerVolumes(container: Container): Promise<void> {
+  await adaptVolumes(container);
   using image = await viewLayers(rootfsOptions(container).layers);
   await seedVolumes(container.mounts, image);
 }
 
 /** Undefined between two runs. */
-function runningRoot(id: string): Root | undefined {
+async function runningRoot(id: string): Promise<Root | undefined> {
   const state = readState(id);
-  const root = state.pid ? sandboxBackend().openRoot(state) : undefined;
+  const root = state.pid ? await backendOf(state).openRoot(state) : undefined;
   if (root && processIdentity(state.pid) === state.pidIdentity) return root;
   root?.[Symbol.dispose]();
   return undefined;
 }
 
 async function visitStopped(container: Container, visit: (tree: Root) => Promise<void>): Promise<void> {
+  await adaptOwners(container);
   using root = await openRootfs(rootfsOptions(container));
   using sources = new DisposableStack();
   const readOnlyRoot = container.hostConfig.ReadonlyRootfs ?? false;
@@ -51,7 +54,7 @@ export async function visitFiles(
     using reached = await reach(id, signal);
     if (!reached.supervisor) return await visitStopped(requireContainer(id), visit);
     reached.supervisor.close();
-    using root = runningRoot(id);
+    using root = await runningRoot(id);
     if (root) return await visit(root);
   }
 }

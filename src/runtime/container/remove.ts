@@ -1,5 +1,5 @@
 import { Pacer } from "../../base/pacing.ts";
-import { ownFilesOf } from "../../sandbox/rootfs/paths.ts";
+import { hasCopy, ownFilesOf } from "../../sandbox/rootfs/paths.ts";
 import { Trash } from "../../store/scratch.ts";
 import { removeTreePaced } from "../../sys/remove-tree.ts";
 import { clearLeftovers } from "../limits/leftovers.ts";
@@ -16,16 +16,24 @@ import { readState, tryClaim } from "../records/state.ts";
 import { dismissWaitingClients } from "../rpc/waiting-clients.ts";
 import { detachUnusedVolumes } from "../volumes/remove.ts";
 
-async function moveToTrash(id: string, withVolumes: boolean, trash: Trash): Promise<void> {
+async function recycle({ imageId }: Container, directory: string): Promise<void> {
+  const { readIntactImage } = await import("../../image/images.ts");
+  const image = imageId ? readIntactImage(imageId) : undefined;
+  if (image && !image.removed)
+    await (await import("../../sandbox/rootfs/recycle.ts")).recycleCopy(directory, image.layers);
+}
+
+async function moveToTrash(id: string, withVolumes: boolean, trash: Trash): Promise<Container | undefined> {
   using _lock = await lockContainers();
   const container = salvageContainer(id);
-  if (!container) return;
+  if (!container) return undefined;
   using _clients = dismissWaitingClients(id);
   trash.take(containerPath(id));
   releaseName(container.name, id);
   const anonymous = container.mounts.flatMap((mount) => (mount.anonymous && mount.Name ? [mount.Name] : []));
   if (withVolumes && anonymous.length > 0) detachUnusedVolumes(anonymous, trash);
   recordContainerEvent(container, "destroy");
+  return container;
 }
 
 /**
@@ -35,8 +43,9 @@ async function moveToTrash(id: string, withVolumes: boolean, trash: Trash): Prom
 export async function destroyContainer(id: string, withVolumes: boolean, onFreed?: () => void): Promise<void> {
   await clearLeftovers(id);
   using trash = new Trash();
-  await moveToTrash(id, withVolumes, trash);
+  const container = await moveToTrash(id, withVolumes, trash);
   const [directory, ...volumes] = trash.paths;
+  if (container && directory && hasCopy(directory)) await recycle(container, directory);
   const pacer = new Pacer();
   if (directory) for (const path of [ownFilesOf(directory), ...volumes]) await removeTreePaced(path, pacer);
   onFreed?.();

@@ -1,10 +1,11 @@
 import { existsSync } from "../../base/fs.ts";
-import { sandboxBackend } from "../../sandbox/select.ts";
+import { backendOf } from "../../sandbox/select.ts";
 import { containerPath } from "../records/containers.ts";
 import { readState } from "../records/state.ts";
 
 /** For the holder of the container's lock: ends the processes and removes the cgroup that a dead supervisor left. */
 export async function clearLeftovers(id: string): Promise<void> {
   if (existsSync(containerPath(id, "cgroup.json"))) await (await import("./cgroup-record.ts")).removeCgroup(id);
-  await sandboxBackend().killAbandoned(readState(id), id);
+  const state = readState(id);
+  await backendOf(state).killAbandoned(state, id);
 }

@@ -31,6 +31,9 @@ export interface ContainerState {
   pidIdentity?: string;
   /** Tells its processes from all others. It stays on record after a run whose end nobody saw. */
   mountNamespace?: string;
+  /** Under the trace back end, as in `ProcessSet`. */
+  tracerPid?: number;
+  mountTable?: string;
   exitCode: number;
   error: string;
   oomKilled: boolean;
@@ -85,6 +88,7 @@ function abandoned(state: ContainerState): ContainerState {
     ...state,
     status: "exited",
     pid: 0,
+    tracerPid: undefined,
     exitCode: UNWATCHED_EXIT,
     error: "its supervisor ended first",
     finishedAt,

@@ -1,8 +1,9 @@
 // Starts supervisors. One has no container until it is sent a request, and ends if its connection closes first.
 
 import { debug } from "../../base/diagnostics.ts";
-import { spawnInsideNamespace } from "../../store/user-namespace/spawn.ts";
-import { close, socketPair } from "../../sys/descriptors.ts";
+import { unlessTracing } from "../../sandbox/isolation.ts";
+import { spawnInsideNamespace, spawnOutsideNamespace } from "../../store/user-namespace/spawn.ts";
+import { close, scoped, socketPair } from "../../sys/descriptors.ts";
 import { collectChild, sendSignal } from "../../sys/processes.ts";
 import { SIGKILL } from "../../sys/signals.ts";
 import { rawSyscall } from "../../sys/syscall.ts";
@@ -22,7 +23,9 @@ async function spawnOne(): Promise<Spawned> {
   using undo = new DisposableStack();
   const [connection, theirs] = socketPair("stream");
   undo.adopt(connection, close);
-  const pid = await spawnInsideNamespace(["cubby", SUPERVISOR_ARGUMENT], [theirs]).finally(() => close(theirs));
+  using passed = scoped(theirs);
+  const [argv, fds] = [["cubby", SUPERVISOR_ARGUMENT], [passed.fd]];
+  const pid = (await unlessTracing(() => spawnInsideNamespace(argv, fds))) ?? (await spawnOutsideNamespace(argv, fds));
   undo.move();
   return { pid, connection };
 }

@@ -19,7 +19,13 @@ import { Run } from "./run.ts";
 const DEFAULT_STOP_SECONDS = 10;
 /** What Docker records for a container that could not be set up. */
 const SETUP_FAILED = 128;
-const NO_PROCESS = { pid: 0, pidIdentity: undefined, mountNamespace: undefined };
+const NO_PROCESS = {
+  pid: 0,
+  pidIdentity: undefined,
+  mountNamespace: undefined,
+  tracerPid: undefined,
+  mountTable: undefined,
+};
 
 /** `done` is to be awaited after the turn that began the stop. There is none when the supervisor had ended already. */
 interface Stopping {

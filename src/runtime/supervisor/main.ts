@@ -4,6 +4,7 @@ import { onDiagnostic } from "../../base/diagnostics.ts";
 import { errorToData } from "../../base/errors.ts";
 import { writeFileSync } from "../../base/fs.ts";
 import { sharedNamespace } from "../../store/user-namespace/shared.ts";
+import { isInUserNamespace } from "../../sys/caller.ts";
 import { fdPath, isHungUp } from "../../sys/descriptors.ts";
 import { openPath } from "../../sys/files.ts";
 import { setProcessName } from "../../sys/processes.ts";
@@ -81,7 +82,7 @@ export async function supervise(): Promise<void> {
   const first = new Peer(FIRST_CONNECTION_FD);
   const request = await first.readRequest();
   if (request?.op !== "supervise") return;
-  await sharedNamespace();
+  if (isInUserNamespace()) await sharedNamespace();
   // Until now only the client shared the namespace. If it was killed, others may have made a second one.
   if (isHungUp(FIRST_CONNECTION_FD)) return abandonStart(request.id);
   await superviseContainer(request.id, request.attach, first).catch((error: unknown) =>

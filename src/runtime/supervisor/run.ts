@@ -5,6 +5,7 @@ import type { Sandbox } from "../../sandbox/backend.ts";
 import { openRootfs } from "../../sandbox/rootfs/index.ts";
 import { sandboxBackend } from "../../sandbox/select.ts";
 import type { ProcessUser, StartedProcess, Stdio } from "../../sandbox/spec.ts";
+import { isInUserNamespace } from "../../sys/caller.ts";
 import { scoped } from "../../sys/descriptors.ts";
 import type { Root } from "../../sys/root.ts";
 import { blockingSyscall } from "../../sys/syscall.ts";
@@ -12,6 +13,7 @@ import type { TerminalSize } from "../../sys/terminal.ts";
 import { clearLeftovers } from "../limits/leftovers.ts";
 import { ProcessGroup } from "../limits/process-group.ts";
 import { openLog } from "../logs/driver.ts";
+import { adaptOwners } from "../owners/adapt.ts";
 import { commandOf } from "../records/config.ts";
 import type { Container } from "../records/containers.ts";
 import type { Limits } from "../records/limits-config.ts";
@@ -76,7 +78,9 @@ export class Run {
   static async start(container: Container, onOom: () => void, size?: TerminalSize): Promise<Run> {
     const { config, hostConfig } = container;
     await using held = new AsyncDisposableStack();
+    if (!isInUserNamespace()) (await import("../security/tracing.ts")).checkTraceable(container);
     await clearLeftovers(container.id);
+    await adaptOwners(container);
     const root = await openRootfs({ ...rootfsOptions(container), executable: true });
     // The last close unmounts, and that syncs the whole file system. Nobody needs to wait for it.
     held.defer(() => void blockingSyscall("close", root.fd));

@@ -1,10 +1,12 @@
 // From a container's record to the sandbox and the processes that it asks for.
+
 import { posix } from "node:path";
 import { CAPABILITIES } from "../../sandbox/capabilities.ts";
 import { nameMounts } from "../../sandbox/name-mounts.ts";
 import { processEnvironment } from "../../sandbox/process-environment.ts";
 import type { NestedNamespace, ProcessSpec, SandboxSpec, Stdio } from "../../sandbox/spec.ts";
 import { resolveUser } from "../../sandbox/users.ts";
+import { isInUserNamespace } from "../../sys/caller.ts";
 import { scoped } from "../../sys/descriptors.ts";
 import type { Root } from "../../sys/root.ts";
 import type { Container } from "../records/containers.ts";
@@ -64,6 +66,7 @@ async function nestedNamespace(
   const kept = keptId(mode);
   if (!kept || (kept.uid === 0 && kept.gid === 0)) return undefined;
   addKeptUser(root, kept);
+  if (!isInUserNamespace()) return undefined;
   const map = keepIdMap(kept);
   const { createNestedNamespace } = await import("../../sys/user-namespace.ts");
   return { map, fd: held.use(scoped(await createNestedNamespace(map))).fd };

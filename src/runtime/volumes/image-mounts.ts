@@ -7,6 +7,7 @@ import { obtainImage } from "../../image/obtain.ts";
 import type { Digest } from "../../image/oci.ts";
 import { openRootfs } from "../../sandbox/rootfs/index.ts";
 import type { MountSpec } from "../../sandbox/spec.ts";
+import { isInUserNamespace } from "../../sys/caller.ts";
 import { scoped } from "../../sys/descriptors.ts";
 import { clonePart } from "../../sys/mounts.ts";
 import type { MountRequest } from "../records/config.ts";
@@ -37,7 +38,9 @@ export async function imageMountSpec(
   const subpath = mount.ImageOptions?.Subpath ?? "/";
   try {
     using part = scoped(tree.open(subpath));
-    const source = held.use(scoped(clonePart(tree.fd, part.fd, directory))).fd;
+    const source = held.use(
+      scoped(isInUserNamespace() ? clonePart(tree.fd, part.fd, directory) : tree.open(subpath)),
+    ).fd;
     return { kind: "bind", source, detached: true, target: mount.Target, readOnly: true };
   } catch (cause) {
     throw new CubbyError("BAD_MOUNT", `cannot mount ${subpath} of the image ${mount.Source}: ${reasonOf(cause)}`, {

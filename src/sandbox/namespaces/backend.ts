@@ -6,13 +6,13 @@ import { sendSignal } from "../../sys/processes.ts";
 import { Root } from "../../sys/root.ts";
 import { blockingSyscall } from "../../sys/syscall.ts";
 import type { Sandbox, SandboxBackend } from "../backend.ts";
+import { PlanContext } from "../plan-context.ts";
 import { fromProcess, listProcesses, mountNamespaceOf, type ProcessSet } from "../processes.ts";
 import type { SandboxSpec } from "../spec.ts";
 import { showCgroup } from "./cgroup-steps.ts";
 import { refusedFeatures } from "./features.ts";
 import { Emulation } from "./id-emulation.ts";
 import { lostIsolation } from "./lost-isolation.ts";
-import { PlanContext } from "./plan-context.ts";
 import { firstLaunch, laterLaunch } from "./start.ts";
 
 async function start(spec: SandboxSpec): Promise<Sandbox> {
@@ -64,7 +64,7 @@ async function start(spec: SandboxSpec): Promise<Sandbox> {
 export const namespacesBackend: SandboxBackend = {
   start,
   visit: async (tree, visit) => (await import("./visit.ts")).visitMounted(tree, visit),
-  openRoot: ({ pid }) => fromProcess(() => Root.at(`/proc/${pid}/root`)),
+  openRoot: async ({ pid }) => fromProcess(() => Root.at(`/proc/${pid}/root`)),
   async killAbandoned({ mountNamespace }, name) {
     if (mountNamespace) await (await import("./orphans.ts")).killAbandoned(name, mountNamespace);
   },

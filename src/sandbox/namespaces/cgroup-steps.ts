@@ -1,9 +1,9 @@
 // The steps that furnish /sys/fs/cgroup.
 import { INERT, MOUNT } from "../../sys/mounts.ts";
 import type { NamespaceKind, Step } from "../../sys/plan.ts";
+import { PlanContext } from "../plan-context.ts";
 import type { SandboxSpec } from "../spec.ts";
 import { bindSteps } from "./mount-steps.ts";
-import { PlanContext } from "./plan-context.ts";
 
 const TOP = "/sys/fs/cgroup";
 

@@ -1,28 +1,17 @@
 // The steps from a bare root to one with /proc, /dev, /sys and the user's mounts.
 
-import { CubbyError } from "../../base/errors.ts";
 import { existsSync } from "../../base/fs.ts";
-import { statAt } from "../../sys/files.ts";
 import { currentIdMap, isMapped } from "../../sys/id-map.ts";
 import { cloneTree, INERT, MOUNT } from "../../sys/mounts.ts";
 import type { Step } from "../../sys/plan.ts";
-import { MASKED_PATHS, READ_ONLY_PATHS } from "../filesystem-defaults.ts";
+import { DEVICE_LINKS, DEVICES, MASKED_PATHS, READ_ONLY_PATHS } from "../filesystem-defaults.ts";
+import { checkHostDevice, checkKernelDirectories } from "../mounts.ts";
+import type { PlanContext } from "../plan-context.ts";
 import { withSharedMemory } from "../shared-memory.ts";
 import type { SandboxSpec } from "../spec.ts";
 import { cgroupSteps } from "./cgroup-steps.ts";
 import { type Feature, rootStep } from "./features.ts";
 import { bindSteps, mountSteps } from "./mount-steps.ts";
-import type { PlanContext } from "./plan-context.ts";
-
-const DEVICES = { null: "1:3", zero: "1:5", full: "1:7", random: "1:8", urandom: "1:9", tty: "5:0" };
-const DEVICE_LINKS = {
-  fd: "/proc/self/fd",
-  stdin: "/proc/self/fd/0",
-  stdout: "/proc/self/fd/1",
-  stderr: "/proc/self/fd/2",
-  core: "/proc/kcore",
-  ptmx: "pts/ptmx",
-};
 
 function mount(type: string, target: string, flags: number, data = ""): Step {
   return { kind: "mount", type, target, flags, data };
@@ -32,11 +21,8 @@ function mount(type: string, target: string, flags: number, data = ""): Step {
 function hostDevice(name: keyof typeof DEVICES, context: PlanContext): number {
   const tree = cloneTree(`/dev/${name}`);
   const number = context.passOwned(tree);
-  const { kind, major, minor } = statAt(tree);
-  if (kind === "character" && `${major}:${minor}` === DEVICES[name]) return number;
-  throw new CubbyError("BAD_HOST_DEVICE", `the host's /dev/${name} is not the device ${DEVICES[name]}`, {
-    hint: "Ask the administrator to restore it.",
-  });
+  checkHostDevice(name, tree);
+  return number;
 }
 
 function deviceSteps(spec: SandboxSpec, context: PlanContext, devNull: number, refused: Feature[]): Step[] {
@@ -72,18 +58,8 @@ function kernelSteps(spec: SandboxSpec, context: PlanContext, refused: Feature[]
   ];
 }
 
-function checkKernelDirectories(spec: SandboxSpec): void {
-  const path = ["/proc", "/sys", "/dev"].find(
-    (path) => (spec.root.stat(path, "nofollow")?.kind ?? "directory") !== "directory",
-  );
-  if (path)
-    throw new CubbyError("BAD_IMAGE", `${path} in the container is not a directory`, {
-      hint: "Remove it from the image.",
-    });
-}
-
 export function filesystemSteps(spec: SandboxSpec, context: PlanContext, refused: Feature[]): Step[] {
-  checkKernelDirectories(spec);
+  checkKernelDirectories(spec.root);
   const root = context.pass(spec.root.fd);
   const devNull = hostDevice("null", context);
   const masks: Step[] = [

@@ -3,15 +3,15 @@
 import { warn } from "../../base/diagnostics.ts";
 import { CubbyError, hasCode, reasonOf, tolerate, unlessMissing } from "../../base/errors.ts";
 import { setOwner } from "../../store/ownership.ts";
-import { storePath } from "../../store/paths.ts";
 import { scoped } from "../../sys/descriptors.ts";
 import { currentIdMap, type IdMap, isMapped, isSingleId, isUnderEmulation } from "../../sys/id-map.ts";
 import type { Step } from "../../sys/plan.ts";
 import { sendSignal } from "../../sys/processes.ts";
 import { SIGKILL } from "../../sys/signals.ts";
-import type { Identity, MountSpec, ProcessSpec, ProcessUser, SandboxSpec, StartedProcess } from "../spec.ts";
+import { isHostDirectory } from "../mounts.ts";
+import type { PlanContext } from "../plan-context.ts";
+import type { Identity, ProcessSpec, ProcessUser, SandboxSpec, StartedProcess } from "../spec.ts";
 import { Notifier } from "./notifier.ts";
-import type { PlanContext } from "./plan-context.ts";
 
 /** Images count on every id up to this one: apt's sandbox and most servers use it. */
 const NOBODY: Identity = { uid: 65534, gid: 65534, groups: [] };
@@ -19,10 +19,6 @@ const REMEDY = "Ask the administrator for 65536 ids in /etc/subuid and /etc/subg
 
 function reaches(map: IdMap, { uid, gid, groups }: Identity): boolean {
   return isMapped(map.uids, uid) && [gid, ...groups].every((id) => isMapped(map.gids, id));
-}
-
-function isHostDirectory(mount: MountSpec): boolean {
-  return mount.kind === "bind" && typeof mount.source === "string" && !mount.source.startsWith(`${storePath()}/`);
 }
 
 function explainRefusal(cause: unknown): string {

@@ -3,16 +3,12 @@ import { AT_FDCWD } from "../../sys/files.ts";
 import { isSingleId } from "../../sys/id-map.ts";
 import { namespaceLimit } from "../../sys/namespace-refusal.ts";
 import type { NamespaceKind, Step } from "../../sys/plan.ts";
+import type { PlanContext } from "../plan-context.ts";
+import { placeSteps, processSteps } from "../process-steps.ts";
 import type { ProcessSpec, SandboxSpec } from "../spec.ts";
 import { type Feature, OPTIONAL_NAMESPACES } from "./features.ts";
 import { filesystemSteps } from "./filesystem-steps.ts";
 import type { Launch } from "./id-emulation.ts";
-import type { PlanContext } from "./plan-context.ts";
-import { processSteps } from "./process-steps.ts";
-
-function placeSteps({ place }: ProcessSpec): Step[] {
-  return place ? [{ kind: "pause", action: place }] : [];
-}
 
 /** Written first, through the host's /proc. A child inherits the request, and it takes hold at exec. */
 function labelSteps({ labels = [] }: ProcessSpec): Step[] {

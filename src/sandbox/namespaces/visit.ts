@@ -1,10 +1,10 @@
 import { MOUNT } from "../../sys/mounts.ts";
 import type { Step } from "../../sys/plan.ts";
 import { Root } from "../../sys/root.ts";
+import { PlanContext } from "../plan-context.ts";
 import type { MountedTree } from "../spec.ts";
 import { refusedFeatures, rootStep } from "./features.ts";
 import { mountSteps } from "./mount-steps.ts";
-import { PlanContext } from "./plan-context.ts";
 
 export async function visitMounted(
   { root, mounts, readOnlyRoot }: MountedTree,

@@ -1,7 +1,9 @@
 // The copy driver: each tree is a copy of its layers. It shares blocks with them where the file system can, and never
 // an inode, so nothing that a container does reaches the cache.
+
 import { constants } from "node:fs";
 import { posix } from "node:path";
+import { hasCode } from "../../base/errors.ts";
 import { mkdirSync, renameSync } from "../../base/fs.ts";
 import { Pacer } from "../../base/pacing.ts";
 import { type Entry, OPAQUE_MARKER, WHITEOUT_PREFIX } from "../../image/tar/entry.ts";
@@ -19,6 +21,8 @@ import { removeTree, removeTreeAt } from "../../sys/remove-tree.ts";
 import { Root } from "../../sys/root.ts";
 import { blockingSyscall } from "../../sys/syscall.ts";
 import { recordBaseline } from "./baseline.ts";
+import { takeIdleCopy } from "./idle-copies.ts";
+import { initLayerDirectory } from "./init-layer.ts";
 import { copyOf, treeIn, upperOf, workOf } from "./paths.ts";
 import { refreshTree } from "./refresh.ts";
 import type { UsedCopy } from "./used-copies.ts";
@@ -28,7 +32,13 @@ async function copyLayers(lower: string[], tree: string, used: UsedCopy | undefi
   using scratch = used?.scratch;
   if (used && scratch) {
     renameSync(treeIn(copyOf(scratch.path)), tree);
-    return await refreshTree(tree, lower, lower.slice(1 + used.layers.length), used.touched);
+    try {
+      return await refreshTree(tree, lower, lower.slice(1 + used.layers.length), used.touched);
+    } catch (error) {
+      // Outside the user namespace and without attributes, a directory may be closed to its owner.
+      if (!hasCode(error, "EACCES")) throw error;
+      removeTree(tree);
+    }
   }
   mkdirSync(tree, 0o755);
   using root = Root.at(tree);
@@ -79,8 +89,10 @@ export async function viewCopy(lower: string[], upper?: string, used?: UsedCopy)
 /** The copy appears whole or not at all. It takes over the changes that were made under the overlay driver. */
 export async function makeCopy(lower: string[], directory: string, volatile: boolean, used?: UsedCopy): Promise<void> {
   using draft = new Scratch();
-  await copyLayers(lower, treeIn(draft.path), used);
-  await recordBaseline(draft.path);
+  if (lower[0] !== initLayerDirectory("container") || !takeIdleCopy(lower, draft.path)) {
+    await copyLayers(lower, treeIn(draft.path), used);
+    await recordBaseline(draft.path);
+  }
   await replay(upperOf(directory), treeIn(draft.path));
   using opened = scoped(openPath(draft.path, constants.O_RDONLY));
   if (!volatile) await blockingSyscall("syncfs", opened.fd);

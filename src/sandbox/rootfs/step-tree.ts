@@ -4,7 +4,6 @@ import type { Layer } from "../../image/images.ts";
 import type { Entry } from "../../image/tar/entry.ts";
 import { extractEntries } from "../../image/tar/extract.ts";
 import { Scratch } from "../../store/scratch.ts";
-import { isInUserNamespace } from "../../sys/caller.ts";
 import { Root } from "../../sys/root.ts";
 import { changedEntries, openRootfs } from "./index.ts";
 import { hasCopy, upperOf } from "./paths.ts";
@@ -54,9 +53,9 @@ export class StepTree implements Disposable {
     return upper;
   }
 
-  /** Leaves a copy for the step above `layer`. Not outside the user namespace, where its directories may be read-only. */
+  /** Leaves a copy for the step above `layer`. */
   keepForReuse(layer: Layer): void {
-    if (!isInUserNamespace() || !hasCopy(this.#scratch.path)) return;
+    if (!hasCopy(this.#scratch.path)) return;
     this.#usedCopies.keep({ scratch: this.#scratch, layers: [...this.#layers, layer], touched: this.#touched });
     this.#isKept = true;
   }

@@ -21,7 +21,7 @@ export function execStep(
   program: number,
   argv: string[],
   pass: (fd: number) => number,
-  userNamespace: InheritedNamespace,
+  userNamespace?: InheritedNamespace,
 ): Step {
   const next: Handover = {
     caller: caller(),

@@ -8,7 +8,7 @@ import type { Container } from "../../../runtime/records/containers.ts";
 import { readState } from "../../../runtime/records/state.ts";
 import { keepIdMap, keptId } from "../../../runtime/security/keep-id.ts";
 import { fromProcess, type HostProcess, listProcesses, TICKS_PER_SECOND } from "../../../sandbox/processes.ts";
-import { sandboxBackend } from "../../../sandbox/select.ts";
+import { backendOf } from "../../../sandbox/select.ts";
 import { readTable } from "../../../sandbox/users.ts";
 import type { Owner } from "../../../store/ownership.ts";
 import { outsideId } from "../../../sys/id-map.ts";
@@ -101,7 +101,7 @@ async function emulatedUsers({ id }: Container, members: HostProcess[]): Promise
 export async function processTable(container: Container): Promise<ProcessRow[]> {
   const state = readState(container.id);
   if (!state.pid) throw notRunning(container);
-  using root = sandboxBackend().openRoot(state);
+  using root = await backendOf(state).openRoot(state);
   const namers = [namer(container, root, "uids"), namer(container, root, "gids")] as const;
   const members = listProcesses(state).flat();
   const emulated = await emulatedUsers(container, members);

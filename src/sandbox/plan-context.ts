@@ -1,19 +1,20 @@
 import { constants } from "node:fs";
-import { CubbyError, reasonOf } from "../../base/errors.ts";
-import { scoped } from "../../sys/descriptors.ts";
-import { openPath } from "../../sys/files.ts";
-import { DescriptorTable, runPlan } from "../../sys/helper.ts";
-import type { NamespaceKind, Step } from "../../sys/plan.ts";
-import { waitForExit } from "../../sys/processes.ts";
-import type { StartedProcess, Stdio } from "../spec.ts";
+import { CubbyError, reasonOf } from "../base/errors.ts";
+import { scoped } from "../sys/descriptors.ts";
+import { openPath } from "../sys/files.ts";
+import { AS_CHILD, DescriptorTable, type HelperLauncher, runPlan } from "../sys/helper.ts";
+import type { NamespaceKind, Step } from "../sys/plan.ts";
+import type { StartedProcess, Stdio } from "./spec.ts";
 
 /** The descriptors of a plan that is being made, and what its helper sends back. */
 export class PlanContext implements Disposable {
   terminal: number | undefined;
   readonly #table: DescriptorTable;
+  readonly #launcher: HelperLauncher;
   readonly #owned = new DisposableStack();
 
-  constructor(stdio: Stdio) {
+  constructor(stdio: Stdio, launcher = AS_CHILD) {
+    this.#launcher = launcher;
     if ("fds" in stdio) this.#table = new DescriptorTable(...stdio.fds);
     else {
       const { fd } = this.#owned.use(scoped(openPath("/dev/null", constants.O_RDONLY)));
@@ -46,8 +47,8 @@ export class PlanContext implements Disposable {
 
   async run(steps: Step[]): Promise<StartedProcess> {
     try {
-      const pid = await runPlan(steps, this.#table);
-      return { pid, terminal: this.terminal, exited: waitForExit(pid) };
+      const pid = await runPlan(steps, this.#table, this.#launcher);
+      return { pid, terminal: this.terminal, exited: this.#launcher.waitForExit(pid) };
     } catch (cause) {
       if (this.terminal !== undefined) this.#owned.use(scoped(this.terminal));
       if (cause instanceof CubbyError) throw cause;

@@ -1,15 +1,14 @@
-// The steps from a process that stands in its namespaces to the user's command.
 import { posix } from "node:path";
-import { valueIn } from "../../base/environment.ts";
-import { CubbyError, reasonOf } from "../../base/errors.ts";
-import { DEFAULT_PATH } from "../../image/oci.ts";
-import { outsideId } from "../../sys/id-map.ts";
-import type { Step } from "../../sys/plan.ts";
-import type { Root } from "../../sys/root.ts";
-import { capabilityMask } from "../capabilities.ts";
-import { explainExecFailure } from "../exec-failure.ts";
-import type { ProcessSpec } from "../spec.ts";
+import { valueIn } from "../base/environment.ts";
+import { CubbyError, reasonOf } from "../base/errors.ts";
+import { DEFAULT_PATH } from "../image/oci.ts";
+import { outsideId } from "../sys/id-map.ts";
+import type { Step } from "../sys/plan.ts";
+import type { Root } from "../sys/root.ts";
+import { capabilityMask } from "./capabilities.ts";
+import { explainExecFailure } from "./exec-failure.ts";
 import type { PlanContext } from "./plan-context.ts";
+import type { ProcessSpec } from "./spec.ts";
 
 function execStep({ argv, env, cwd }: ProcessSpec, root: Root): Step {
   const [command = ""] = argv;
@@ -58,4 +57,8 @@ export function processSteps(
   const drop: Step[] = [{ kind: "capabilities", mask: spec.user.uid === 0 ? mask : 0n }];
   if (role.init) drop.push({ kind: "init", name: "docker-init" });
   return [...steps, ...(spec.noNewPrivileges ? [...drop, ...filter] : [...filter, ...drop]), execStep(spec, root)];
+}
+
+export function placeSteps({ place }: ProcessSpec): Step[] {
+  return place ? [{ kind: "pause", action: place }] : [];
 }

@@ -1,0 +1,70 @@
+// Which back end confines containers. A process inside the store's user namespace uses namespaces, and any other traces.
+import { join } from "node:path";
+import { CubbyError, hasCode } from "../base/errors.ts";
+import { existsSync } from "../base/fs.ts";
+import { readJsonFile } from "../image/json.ts";
+import { configHome, isInUserNamespace } from "../sys/caller.ts";
+import { kernelLandlockAbi } from "../sys/landlock.ts";
+
+export type Isolation = "namespaces" | "trace";
+
+const CHOICES = ["auto", "namespaces", "trace"] as const;
+/** Under the first version, no file could be renamed or linked into another directory. */
+const LEAST_LANDLOCK_ABI = 2;
+
+/** From CUBBY_ISOLATION, or else from the settings file. */
+export function requestedIsolation(): Isolation | "auto" {
+  const path = join(configHome(), "cubby/settings.json");
+  const variable = process.env.CUBBY_ISOLATION?.trim();
+  const value = variable || (existsSync(path) ? readJsonFile(path, "the settings").isolation : undefined) || "auto";
+  const choice = CHOICES.find((name) => name === String(value).trim().toLowerCase());
+  if (choice) return choice;
+  const subject = variable ? "CUBBY_ISOLATION" : `"isolation" in ${path}`;
+  throw new CubbyError("BAD_SETTING", `${subject} names no back end: ${JSON.stringify(value)}`, {
+    hint: "Set it to auto, namespaces or trace.",
+  });
+}
+
+/** The version of Landlock that confines traced sandboxes, or 0. CUBBY_LANDLOCK_ABI lowers it. */
+export function landlockAbi(): number {
+  const cap = process.env.CUBBY_LANDLOCK_ABI?.trim() || "99";
+  if (!/^\d+$/.test(cap)) {
+    throw new CubbyError("BAD_SETTING", `CUBBY_LANDLOCK_ABI is not a number: ${JSON.stringify(cap)}`, {
+      hint: "Unset it.",
+    });
+  }
+  const abi = Math.min(kernelLandlockAbi(), Number(cap));
+  return abi >= LEAST_LANDLOCK_ABI ? abi : 0;
+}
+
+/** Given the host's refusal of a user namespace, throws unless containers may be traced instead. */
+export function requireFallback(refusal: CubbyError): void {
+  if (requestedIsolation() === "namespaces") throw refusal;
+  if (landlockAbi() > 0) return;
+  const cause = "and without Landlock (Linux 5.19 or later) nothing else can confine a container";
+  throw new CubbyError(refusal.code, `${refusal.message}, ${cause}`, {
+    hint: `${refusal.hint} To run images that you trust with no confinement, set CUBBY_ISOLATION=trace.`,
+    cause: refusal,
+  });
+}
+
+type OnRefusal = (refusal: CubbyError) => void;
+
+/** Resolves with what `use` gives, which needs the user namespace, or with undefined where the host refuses that. */
+export async function unlessForbidden<T>(use: () => Promise<T>, onRefusal?: OnRefusal): Promise<T | undefined> {
+  try {
+    return await use();
+  } catch (error) {
+    if (!(error instanceof CubbyError && hasCode(error, "USER_NAMESPACE_FORBIDDEN"))) throw error;
+    onRefusal?.(error);
+    return undefined;
+  }
+}
+
+/** Also undefined when the user has chosen to trace. By default, a refusal is a failure if tracing cannot serve. */
+export async function unlessTracing<T>(
+  use: () => Promise<T>,
+  onRefusal: OnRefusal = requireFallback,
+): Promise<T | undefined> {
+  return !isInUserNamespace() && requestedIsolation() === "trace" ? undefined : unlessForbidden(use, onRefusal);
+}

@@ -1,0 +1,77 @@
+import { join } from "node:path";
+import { warn, warnOnce } from "../../base/diagnostics.ts";
+import { writeRecord } from "../../store/records.ts";
+import { Scratch } from "../../store/scratch.ts";
+import { sendSignal } from "../../sys/processes.ts";
+import type { Sandbox } from "../backend.ts";
+import { landlockAbi, requestedIsolation } from "../isolation.ts";
+import type { SandboxSpec } from "../spec.ts";
+import { addFilesystems } from "./filesystem.ts";
+import { MountTable } from "./mount-table.ts";
+import { startProcess } from "./process.ts";
+import { Tracer, type TracerStep } from "./tracer.ts";
+
+const FALLBACK =
+  "user namespaces are not available here, so containers are confined by ptrace and Landlock, which isolates less: see 'cubby doctor'. Set CUBBY_ISOLATION=trace to silence this.";
+const UNCONFINED =
+  "this host has no usable Landlock, so a hostile container can reach all that you can. Run only images that you trust.";
+
+function lostIsolation(abi: number): string[] {
+  if (abi === 0) return [UNCONFINED];
+  return requestedIsolation() === "trace" ? [] : [FALLBACK];
+}
+
+function warnOfSizes({ mounts }: SandboxSpec): void {
+  for (const mount of mounts) {
+    if (mount.kind === "tmpfs" && /\b(size|nr_blocks|nr_inodes)=[1-9]/.test(mount.data))
+      warn(`the size of ${mount.target} is not limited: without user namespaces a tmpfs is a directory in the store.`);
+  }
+}
+
+function planOf(spec: SandboxSpec, table: MountTable, abi: number): TracerStep[] {
+  const names: TracerStep[] = [{ fields: ["hostname", spec.hostname] }, { fields: ["domainname", spec.domainname] }];
+  return [
+    ...(abi > 0 ? [{ fields: ["landlock", abi] }] : []),
+    ...table.entries.map(({ fd, target, flags, explain }) => ({ fields: ["mount", target, flags], fd, explain })),
+    ...(spec.namespaces.uts === "new" ? names : []),
+  ];
+}
+
+export async function startTraced(spec: SandboxSpec): Promise<Sandbox> {
+  const abi = landlockAbi();
+  const lost = lostIsolation(abi);
+  lost.forEach(warnOnce);
+  warnOfSizes(spec);
+  await using undo = new AsyncDisposableStack();
+  const directory = undo.use(new Scratch()).path;
+  const table = undo.use(new MountTable(spec));
+  addFilesystems(table, spec, directory);
+  const mountTable = join(directory, "mounts.json");
+  if (spec.listed) writeRecord(mountTable, table.stored(), { durable: false });
+  const tracer = undo.use(await Tracer.start(planOf(spec, table, abi)));
+  const first = await startProcess(tracer, table.root, spec.process, spec.init ? "under-init" : "main");
+  const held = undo.move();
+
+  let alive = true;
+  return {
+    ...first,
+    exited: first.exited.finally(() => {
+      alive = false;
+    }),
+    processes: { pid: first.pid, tracerPid: tracer.pid, mountTable },
+    lostIsolation: lost,
+    enter: (process) => startProcess(tracer, table.root, process, "extra"),
+    signal: (number) => void (alive && sendSignal(first.pid, number)),
+    async pause() {
+      await tracer.ask(["pause"]);
+      return () => tracer.request(["resume"])[Symbol.dispose]();
+    },
+    async usersOf(pids) {
+      const all = (await tracer.ask(["list"])).map((word) => word.split(":").map(Number));
+      return all.flatMap(([pid = 0, uid = 0, gid = 0]) => (pids.includes(pid) ? [{ pid, uid, gid }] : []));
+    },
+    // The table is fixed at the start, so /sys/fs/cgroup stays the host's.
+    showCgroup: async () => {},
+    end: () => held.disposeAsync(),
+  };
+}
