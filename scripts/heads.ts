@@ -7,6 +7,7 @@ import { SUPERVISOR_ARGUMENT } from "../src/runtime/rpc/protocol.ts";
 
 const DISPATCH = "commands/cli/dispatch.ts";
 const NAMESPACE = [
+  "runtime/rpc/abandoned.ts",
   "sandbox/isolation.ts",
   "store/id-history.ts",
   "store/user-namespace/shared.ts",

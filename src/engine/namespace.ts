@@ -25,6 +25,7 @@ export function hasRestarted(): boolean {
  */
 export async function enterUserNamespace({ need, argv, inheritedFds }: EnterNamespaceRequest): Promise<void> {
   if (isInUserNamespace()) return void (await (await import("../store/user-namespace/shared.ts")).sharedNamespace());
+  await (await import("../runtime/rpc/abandoned.ts")).endAbandonedContainers();
   const { restartInsideNamespace } = await import("../store/user-namespace/restart.ts");
   const { unlessForbidden, unlessTracing } = await import("../sandbox/isolation.ts");
   const { hasUsedNamespace } = await import("../store/id-history.ts");

@@ -121,4 +121,15 @@ test("system resume starts what a restart policy wants after the supervisors are
   assert.ok((await stateOf(ws, "wanted")).Running);
 });
 
+test("the ancestor filter finds an image and its descendants, not its parent or siblings", async (first) => {
+  const ws = first.another();
+  await ws.image();
+  for (const [name, parent] of Object.entries({ one: "busybox", two: "busybox", child: "one" }))
+    await ws.ok(["build", "-qt", name, "-"], { input: `FROM ${parent}\nENV NAME=${name}\n` });
+  for (const name of ["busybox", "one", "two", "child"]) await ws.ok(["create", "--name", name, name, "true"]);
+  const found = (image) => ws.ok(["ps", "-af", `ancestor=${image}`, "--format", "{{.Names}}"]);
+  assert.is(await found("one"), "child\none");
+  assert.is(await found("busybox"), "child\ntwo\none\nbusybox");
+});
+
 test.run();

@@ -76,7 +76,7 @@ test("the log of a --rm container leaves out a flood that its client got, unless
     await client.result;
     return log;
   };
-  const gaps = /\n\[cubby: (\d+) bytes went only to the attached client]\n/g;
+  const gaps = /^\[cubby: (\d+) bytes went only to the attached client]\n/gm;
   const thinned = await logOf("thinned");
   const leftOut = [...thinned.matchAll(gaps)].reduce((sum, [, bytes]) => sum + Number(bytes), 0);
   assert.ok(thinned.replace(gaps, "").length + leftOut > 22_000_000, "every byte is logged or counted");

@@ -47,6 +47,8 @@ test("a damaged container hides no other, keeps its volume, and can be removed",
   assertRefused(await ws.cubby(["start", "shapeless"]), 1, /damaged.*system check/);
   assertRefused(await ws.cubby(run("--name", "running", "busybox", "true")), 125, /already in use/);
   assert.match((await ws.cubby(["volume", "prune", "-f"])).stderr, /no volume is pruned/);
+  const volume = await ws.ok(["volume", "ls", "-q"]);
+  assertRefused(await ws.cubby(["volume", "rm", "-f", volume]), 1, /in use.*damaged container running/);
   assert.match((await ws.cubby(["rmi", "-f", "busybox"])).stderr, /no space is freed/);
 
   await ws.ok(["rm", "-f", "running", "sound"]);

@@ -4,7 +4,7 @@ import { join } from "node:path";
 import * as assert from "uvu/assert";
 import { AS_ROOT, mountIn, succeeded } from "../hosts/stage.ts";
 import { assertRefused } from "../support/assertions.ts";
-import { killSupervisor, liveStatus, startScript, stateOf, waitsForSignals } from "../support/containers.ts";
+import { killSupervisor, liveStatus, runScript, startScript, stateOf, waitsForSignals } from "../support/containers.ts";
 import { suite } from "../support/suite.ts";
 import { CUBBY, eventually } from "../support/workspace.ts";
 import { Census } from "./leftovers.ts";
@@ -19,6 +19,33 @@ test("a first process that changed its uid ends with its supervisor, and --rm th
   await eventually(() => !liveStatus(Pid));
   assert.is(await ws.ok(["run", "--rm", "--name", "once", "busybox", "echo", "again"]), "again");
   assert.is(await ws.ok(["volume", "ls", "-q"]), "");
+});
+
+test("a container that outlives its supervisor and its guard is ended by the next command", async (ws) => {
+  await ws.image();
+  const census = new Census(ws);
+  await startScript(ws, "db", "exec su app -c 'echo ready; exec sleep 999'", "--network=none");
+  for (const command of [["start"], ["rm", "-f"]]) {
+    const { Pid } = await stateOf(ws, "db");
+    await eventually(() => readFileSync(`/proc/${Pid}/comm`, "utf8") === "sleep\n");
+    const others = census.processes().filter(({ pid }) => pid !== Pid);
+    for (const signal of ["SIGSTOP", "SIGKILL"]) for (const { pid } of others) process.kill(pid, signal);
+    await eventually(() => others.every(({ pid }) => !liveStatus(pid)));
+    await ws.ok([...command, "db"]);
+    assert.not.ok(liveStatus(Pid), `after ${command}`);
+  }
+});
+
+test("a copy into a volume that was cut short is completed, and replaces nothing", async (ws) => {
+  await ws.image();
+  await ws.ok(["volume", "create", "vol"]);
+  const volume = join(ws.store, "volumes/vol");
+  const run = (target, script) => runScript(ws, script, "--network=none", "-v", `vol:${target}`);
+  const draft = ".cubby-unfinished-copy";
+  succeeded(await ws.shell(`cd ${volume}; printf /bin > seeding; mkdir _data/${draft}; echo half > _data/${draft}/sh`));
+  await run("/tmp", "echo mine > /tmp/wc");
+  assert.is(await run("/bin", `cat /bin/wc; test ! -e /bin/${draft}`), "mine");
+  assert.equal(readdirSync(volume).sort(), ["_data", "volume.json"]);
 });
 
 test("a run that is killed while its supervisor boots leaves nothing running in a namespace of its own", async (ws) => {

@@ -1,6 +1,8 @@
 import { CubbyError, tolerate } from "../../base/errors.ts";
+import { memoize } from "../../base/memoize.ts";
 import { parseInteger } from "../../base/values.ts";
-import { findImage, type Image, readImage } from "../../image/images.ts";
+import { descendsFrom } from "../../image/ancestry.ts";
+import { findImage, readImage } from "../../image/images.ts";
 import { findNetwork } from "../../net/networks.ts";
 import type { Container } from "../../runtime/records/containers.ts";
 import { requireContainer } from "../../runtime/records/containers.ts";
@@ -25,12 +27,6 @@ function oneOf(key: string, value: string, choices: string[]): string {
   throw new CubbyError("BAD_FILTER", `invalid filter '${key}=${value}'`, {
     hint: `Give one of ${choices.join(", ")}.`,
   });
-}
-
-function descendsFrom(image: Image | undefined, ancestor: Image): boolean {
-  if (!image || image.id === ancestor.id) return image !== undefined;
-  const { layers } = ancestor;
-  return layers.length > 0 && layers.every((layer, index) => layer.diffId === image.layers[index]?.diffId);
 }
 
 /** "publish" is about the host's port, and "expose" about the container's. */
@@ -59,7 +55,11 @@ const TESTS: Record<string, (value: string) => Test> = {
   },
   ancestor(value) {
     const ancestor = tolerate(["BAD_REFERENCE"], () => findImage(value));
-    return ({ container }) => ancestor !== undefined && descendsFrom(readImage(container.imageId), ancestor);
+    const descends = memoize((id: Container["imageId"]) => {
+      const image = readImage(id);
+      return image !== undefined && ancestor !== undefined && descendsFrom(image, ancestor);
+    });
+    return ({ container }) => descends(container.imageId);
   },
   before(value) {
     const { created } = requireContainer(value);

@@ -2,6 +2,7 @@
 
 import { Socket } from "node:net";
 import { debug } from "../../base/diagnostics.ts";
+import { endAbandonedContainers } from "../../runtime/rpc/abandoned.ts";
 import { unlessTracing } from "../../sandbox/isolation.ts";
 import { spawnInsideNamespace, spawnOutsideNamespace } from "../../store/user-namespace/spawn.ts";
 import { close, socketPair } from "../../sys/descriptors.ts";
@@ -13,6 +14,7 @@ import { GRACE_MS } from "./protocol.ts";
 /** Inside the user namespace, unless the host forbids one or the user has chosen tracing. */
 async function spawnWorker(fds: number[]): Promise<number> {
   const argv = ["cubby", WORKER_ARGUMENT];
+  await endAbandonedContainers();
   const inside = await unlessTracing(
     () => spawnInsideNamespace(argv, fds),
     () => {},

@@ -1,12 +1,15 @@
 // Reads a container's log, to its end or for as long as the container runs.
+
 import type { FSWatcher } from "node:fs";
 import { dirname } from "node:path";
+import { warn } from "../../base/diagnostics.ts";
 import { tolerate } from "../../base/errors.ts";
 import { watch } from "../../base/fs.ts";
-import { nowNs, timestamp } from "../../base/units.ts";
+import { formatSize, nowNs, timestamp } from "../../base/units.ts";
 import { readState } from "../records/state.ts";
 import type { LogEntry } from "./files/json-log.ts";
 import { openSegments, type Segment } from "./files/segments.ts";
+import { Spool } from "./files/spool.ts";
 
 export interface LogQuery {
   follow?: boolean;
@@ -21,6 +24,7 @@ const POLL_MS = 500;
 const LAST_TIME = 253_402_300_799_000_000_000n;
 
 class Follower implements Disposable {
+  readonly spool: Spool;
   readonly #id: string;
   readonly #startedAt: string;
   readonly #until: bigint;
@@ -32,6 +36,7 @@ class Follower implements Disposable {
 
   constructor(id: string, path: string, until: bigint, signal: AbortSignal) {
     const wake = this.#wake;
+    this.spool = new Spool(id);
     this.#signal = signal;
     this.#id = id;
     this.#startedAt = readState(id).startedAt;
@@ -53,7 +58,17 @@ class Follower implements Disposable {
     this.#change = Promise.withResolvers();
   }
 
+  /** Tells of the files sealed in this span of time that were gone before they could be read. */
+  warnOfMissed(after: bigint, until: bigint | undefined, read: Segment[]): void {
+    const overflow = this.spool.overflow().filter(({ time }) => time > after && time <= (until ?? time));
+    const times = new Set(overflow.length > 0 ? read.map(({ modified }) => modified) : []);
+    const missed = overflow.reduce((sum, { time, bytes }) => sum + (times.has(time) ? 0 : bytes), 0);
+    if (missed > 0)
+      warn(`${formatSize(missed)} of the log were rotated away before they could be read. Raise --log-opt max-size.`);
+  }
+
   [Symbol.dispose](): void {
+    this.spool[Symbol.dispose]();
     this.#watcher?.close();
     clearInterval(this.#timer);
     this.#signal.removeEventListener("abort", this.#wake);
@@ -72,20 +87,25 @@ async function lastOf(segments: Segment[], count: number): Promise<Segment[]> {
 async function* linesOf(path: string, tail: number | undefined, follower?: Follower): AsyncGenerator<string[]> {
   for (let after = -1n, count = tail; ; count = undefined) {
     let more = follower?.expectsMore() ?? false;
-    using files = openSegments(path, after);
+    using files = openSegments(path, after, follower?.spool);
     const { rotated, current } = files;
     const all = current ? [...rotated, current] : rotated;
     for (const segment of count === undefined ? all : await lastOf(all, count)) yield* segment.lines(segment.size);
     if (!follower) return;
+    follower.warnOfMissed(after, rotated.at(-1)?.modified ?? after, rotated);
+    after = rotated.at(-1)?.modified ?? after;
     while (more && current?.isAt(path)) {
       await follower.changed();
       more = follower.expectsMore();
       yield* current.lines();
     }
-    if (current ? current.isAt(path) : !more) return;
+    const isOver = current ? current.isAt(path) : !more;
+    const reached = all.at(-1)?.modified ?? after;
+    follower.warnOfMissed(after, isOver ? undefined : reached, all);
+    if (isOver) return;
     if (current) yield* current.lines();
     else await follower.changed();
-    after = all.at(-1)?.modified ?? after;
+    after = reached;
   }
 }
 

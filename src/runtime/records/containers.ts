@@ -63,8 +63,8 @@ export function salvageContainer(id: string): Container | undefined {
 }
 
 /** Those that `listContainers` leaves out, salvaged. */
-export function damagedContainers(): Container[] {
-  const ids = recordNames(storePath("containers")).filter((id) => isDamaged(() => readContainer(id)));
+export function damagedContainers(among: (id: string) => boolean = () => true): Container[] {
+  const ids = recordNames(storePath("containers")).filter((id) => among(id) && isDamaged(() => readContainer(id)));
   return ids.flatMap((id) => salvageContainer(id) ?? []);
 }
 

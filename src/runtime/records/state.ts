@@ -1,6 +1,6 @@
 // containers/ID/state.json says how a container is doing. Only the holder of the container's lock writes it.
 
-import { tolerate } from "../../base/errors.ts";
+import { CubbyError, hasCode, tolerate } from "../../base/errors.ts";
 import { existsSync } from "../../base/fs.ts";
 import { NEVER, timestamp } from "../../base/units.ts";
 import { isLockHeld, type Lock, tryLock } from "../../store/locks.ts";
@@ -8,6 +8,7 @@ import { readRecord, writeRecord } from "../../store/records.ts";
 import { withReserve } from "../../store/reserve.ts";
 import { processIdentity, sendSignal } from "../../sys/processes.ts";
 import { SIGKILL } from "../../sys/signals.ts";
+import { containerLock } from "./container-lock.ts";
 import { type Container, containerPath } from "./containers.ts";
 
 export interface HealthProbe {
@@ -64,10 +65,6 @@ export function isActive({ status }: ContainerState): boolean {
   return status === "running" || status === "paused" || status === "restarting";
 }
 
-function lockName(id: string): string {
-  return `container-${id}`;
-}
-
 /** Held by the command that made the container, which may be about to start it. */
 export function creationLock(id: string): string {
   return `creation-${id}`;
@@ -98,7 +95,7 @@ function abandoned(state: ContainerState): ContainerState {
 /** A container is active only while its supervisor holds the lock, so a crash or a reboot needs no repair. */
 export function readState(id: string): ContainerState {
   const state = storedState(id);
-  if (!isActive(state) || isLockHeld(lockName(id))) return state;
+  if (!isActive(state) || isLockHeld(containerLock(id))) return state;
   const again = storedState(id); // it may have ended in good order in between
   return isActive(again) && again.startedAt === state.startedAt ? abandoned(again) : again;
 }
@@ -109,14 +106,25 @@ export function writeState(container: Container, state: ContainerState): void {
   withReserve(() => writeRecord(containerPath(container.id, "state.json"), state, { durable }));
 }
 
+/** The first process outlives its supervisor only if it has changed its own ids and its guard was killed too. */
+function killSurvivor(id: string, { pid, pidIdentity }: ContainerState, lock: Lock): void {
+  try {
+    if (pid && processIdentity(pid) === pidIdentity) sendSignal(pid, SIGKILL);
+  } catch (cause) {
+    // The lock's file stays, and leads the next command here before it enters a user namespace.
+    lock.abandon();
+    if (!hasCode(cause, "EPERM")) throw cause;
+    const message = `container ${id} has outlived its supervisor in another user namespace, as process ${pid}`;
+    throw new CubbyError("CONTAINER_RUNNING", message, { hint: "Run the command again, which ends it.", cause });
+  }
+}
+
 /** Takes the container's lock if it is free, and ends what a dead supervisor left running. */
 export function tryClaim(id: string): Lock | undefined {
-  const lock = tryLock(lockName(id));
+  const lock = tryLock(containerLock(id));
   const state = lock && storedState(id);
   if (state && isActive(state)) {
-    // The first process outlives its supervisor only if it has changed its own ids and its guard was killed too.
-    if (state.pid && processIdentity(state.pid) === state.pidIdentity)
-      tolerate(["EPERM"], () => sendSignal(state.pid, SIGKILL));
+    killSurvivor(id, state, lock);
     const ended = { ...abandoned(state), finishedAt: timestamp() };
     tolerate(["ENOSPC", "EDQUOT"], () => writeRecord(containerPath(id, "state.json"), ended, { durable: false }));
   }

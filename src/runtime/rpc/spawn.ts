@@ -7,6 +7,7 @@ import { close, scoped, socketPair } from "../../sys/descriptors.ts";
 import { collectChild, sendSignal } from "../../sys/processes.ts";
 import { SIGKILL } from "../../sys/signals.ts";
 import { rawSyscall } from "../../sys/syscall.ts";
+import { endAbandonedContainers } from "./abandoned.ts";
 import { SUPERVISOR_ARGUMENT } from "./protocol.ts";
 
 interface Spawned {
@@ -20,6 +21,7 @@ const spares = new Set<Spawned>();
 const children = new Set<number>();
 
 async function spawnOne(): Promise<Spawned> {
+  await endAbandonedContainers();
   using undo = new DisposableStack();
   const [connection, theirs] = socketPair("stream");
   undo.adopt(connection, close);

@@ -16,7 +16,7 @@ export interface StreamOptions {
   stdinOnce: boolean;
   size?: TerminalSize;
   /**
-   * Sees all output, and must copy what it keeps. `watched` says that a client gets it too.
+   * Sees all output, and must copy what it keeps. `watched` says that a client from before `flow` gets it too.
    * A promise holds the rest back until it settles.
    */
   onOutput?: (stream: StreamName, chunk: Buffer, watched: boolean) => Promise<void> | void;
@@ -33,6 +33,7 @@ export class ProcessStreams {
   readonly #options: StreamOptions;
   readonly #outputs = new Map<StreamName, Channel>();
   readonly #clients = new Map<Peer, AttachOptions>();
+  #firstClients = new WeakSet<Peer>();
   readonly #lags = new Set<Promise<void>>();
   #input: Channel | undefined;
   #terminal: Channel | undefined;
@@ -65,6 +66,7 @@ export class ProcessStreams {
   }
 
   flow(): void {
+    this.#firstClients = new WeakSet(this.#clients.keys());
     for (const [name, output] of this.#outputs) {
       // Closing a pty's master would hang up a process that has merely closed its stdio.
       const end = (): void => (output === this.#terminal && !this.#onLateOutput ? undefined : output.close());
@@ -77,7 +79,7 @@ export class ProcessStreams {
     let watched = false;
     for (const [peer, wanted] of this.#clients) {
       if (wanted[name]) this.#holdFor(peer.sendFrame(FRAME[name], chunk));
-      watched ||= wanted[name] && peer.channel.isWritable;
+      watched ||= wanted[name] && peer.channel.isWritable && this.#firstClients.has(peer);
     }
     this.#holdFor(this.#options.onOutput?.(name, chunk, watched) ?? undefined);
     this.#onLateOutput?.(chunk.length);

@@ -3,7 +3,8 @@ import { CubbyError } from "../../base/errors.ts";
 import { recordEvent } from "../../store/events.ts";
 import { Trash } from "../../store/scratch.ts";
 import { treeSize } from "../../sys/tree-size.ts";
-import { damagedContainers, listContainers, lockContainers } from "../records/containers.ts";
+import { type Container, damagedContainers, listContainers, lockContainers } from "../records/containers.ts";
+import { isActive, readState } from "../records/state.ts";
 import { hasVolume, listVolumes, requireVolume, type Volume, volumePath } from "./records.ts";
 
 /** The ids of the containers, running or not, that use each volume. */
@@ -20,10 +21,20 @@ function moveToTrash(name: string, trash: Trash): void {
   recordEvent("volume", "destroy", name, { driver: "local" });
 }
 
+/** Nothing says which volumes such a container has. One that has stopped can never start again. */
+function runningDamagedContainer(): Container | undefined {
+  return damagedContainers((id) => isActive(readState(id)))[0];
+}
+
 /** Under `lockContainers`. The files go with `trash`, after the lock is free. Returns the names that went. */
 export function detachUnusedVolumes(names: string[], trash: Trash): string[] {
   const users = volumeUsers();
   const unused = [...new Set(names)].filter((name) => !users.has(name) && hasVolume(name));
+  const damaged = unused.length > 0 && runningDamagedContainer();
+  if (damaged) {
+    warn(`the volume ${unused.join(", ")} stays, since the damaged container ${damaged.name} may use it.`);
+    return [];
+  }
   for (const name of unused) moveToTrash(name, trash);
   return unused;
 }
@@ -37,6 +48,11 @@ export async function removeVolume(name: string): Promise<void> {
     throw new CubbyError("VOLUME_IN_USE", `remove ${name}: volume is in use - [${users.join(", ")}]`, {
       hint: "Remove those containers first.",
     });
+  }
+  const damaged = runningDamagedContainer();
+  if (damaged) {
+    const message = `remove ${name}: volume is in use, or may be, by the damaged container ${damaged.name}`;
+    throw new CubbyError("VOLUME_IN_USE", message, { hint: `Run 'cubby rm -f ${damaged.name}' first.` });
   }
   moveToTrash(name, trash);
 }

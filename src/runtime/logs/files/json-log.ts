@@ -4,7 +4,7 @@ import { encodeJson } from "../../../base/template/json.ts";
 import { timestamp } from "../../../base/units.ts";
 import { addon } from "../../../sys/addon.ts";
 import { type Lines, LONGEST_LINE, type StreamName } from "../lines.ts";
-import { RotatingFile, type Rotation } from "./rotating-file.ts";
+import { RotatingFile, type Rotation, type SealListener } from "./rotating-file.ts";
 
 export interface LogEntry {
   log: string;
@@ -51,10 +51,10 @@ export class JsonLog {
   readonly #counts = new Uint32Array(2);
   #used = 0;
 
-  constructor({ path, rotation, attributes, keepsBytes }: JsonLogSettings) {
+  constructor({ path, rotation, attributes, keepsBytes }: JsonLogSettings, onSealed: SealListener = () => {}) {
     const sorted = Object.entries(attributes).sort(([a], [b]) => (a < b ? -1 : 1));
     const field = sorted.length > 0 ? `"attrs":${encodeJson(Object.fromEntries(sorted), { escapeHtml: true })},` : "";
-    this.#file = new RotatingFile(path, rotation);
+    this.#file = new RotatingFile(path, rotation, onSealed);
     this.#keepsBytes = keepsBytes;
     this.#endings = { stdout: new Ending("stdout", field), stderr: new Ending("stderr", field) };
     this.#output = Buffer.allocUnsafeSlow(16 * LONGEST_LINE + Buffer.byteLength(field));
@@ -76,8 +76,8 @@ export class JsonLog {
     this.#used = 0;
   }
 
-  close(): Promise<void> {
+  close(isLast?: boolean): Promise<void> {
     this.flush();
-    return this.#file.close();
+    return this.#file.close(isLast);
   }
 }

@@ -15,16 +15,21 @@ export interface Rotation {
   compress: boolean;
 }
 
+/** Sees a full file just before it moves, with its final time of modification. */
+export type SealListener = (path: string, time: bigint, bytes: number) => void;
+
 export class RotatingFile {
   readonly #path: string;
   readonly #rotation: Rotation;
+  readonly #onSealed: SealListener;
   #fd: number | undefined;
   #size = 0;
   #lastSealed = 0n;
   #rotations = 0;
   #compressing: Promise<void> | undefined;
 
-  constructor(path: string, rotation: Rotation) {
+  constructor(path: string, rotation: Rotation, onSealed: SealListener) {
+    this.#onSealed = onSealed;
     this.#path = path;
     this.#rotation = rotation;
     this.#open();
@@ -68,12 +73,18 @@ export class RotatingFile {
     }
   }
 
-  #rotate(fd: number): void {
+  #seal(fd: number): void {
     const now = nowNs();
     this.#lastSealed = now > this.#lastSealed ? now : this.#lastSealed + 1000n;
     setModifiedAt(fd, "", this.#lastSealed);
+    const { mtimeNs } = fstatSync(fd, { bigint: true });
     this.#fd = undefined;
     closeSync(fd);
+    this.#onSealed(this.#path, mtimeNs, this.#size);
+  }
+
+  #rotate(fd: number): void {
+    this.#seal(fd);
     for (const file of [...rotatedFiles(this.#path).reverse(), { index: 0, compressed: false }]) {
       const from = rotatedPath(this.#path, file);
       if (file.index + 1 >= this.#rotation.mostFiles) rmSync(from, { force: true });
@@ -90,8 +101,11 @@ export class RotatingFile {
     this.#compressing = undefined;
   }
 
-  async close(): Promise<void> {
-    if (this.#fd !== undefined) closeSync(this.#fd);
+  /** With `isLast`, the log is about to be deleted, and so its last file is sealed too. */
+  async close(isLast = false): Promise<void> {
+    const fd = this.#fd;
+    if (fd !== undefined && isLast && this.#rotations > 0) this.#seal(fd);
+    else if (fd !== undefined) closeSync(fd);
     await this.#compressing;
   }
 }

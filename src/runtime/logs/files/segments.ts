@@ -1,9 +1,11 @@
 // The files of one log, opened for reading while it may be rotating.
+
 import { closeSync, fstatSync, readSync } from "node:fs";
 import { unlessMissing } from "../../../base/errors.ts";
 import { createReadStream, openSync, statSync } from "../../../base/fs.ts";
 import { NEWLINE } from "../lines.ts";
 import { type RotatedFile, rotatedFiles, rotatedPath } from "./names.ts";
+import type { Spool } from "./spool.ts";
 
 const BLOCK = 64 << 10;
 
@@ -28,6 +30,10 @@ export class Segment implements Disposable {
 
   isAt(path: string): boolean {
     return statSync(path, { bigint: true, throwIfNoEntry: false })?.ino === fstatSync(this.#fd, { bigint: true }).ino;
+  }
+
+  isSameFile(other: Segment): boolean {
+    return fstatSync(this.#fd, { bigint: true }).ino === fstatSync(other.#fd, { bigint: true }).ino;
   }
 
   #block(position: number, size: number): Buffer {
@@ -102,11 +108,12 @@ export interface Segments extends Disposable {
   current: Segment | undefined;
 }
 
-/** Opens the current file, and the rotated ones modified later than `after`. */
-export function openSegments(path: string, after: bigint): Segments {
+/** Opens the current file, and the rotated or spooled ones modified later than `after`. */
+export function openSegments(path: string, after: bigint, spool?: Spool): Segments {
   const opened = new DisposableStack();
-  const open = (file: RotatedFile): Segment | undefined =>
-    opened.use(unlessMissing(() => new Segment(openSync(rotatedPath(path, file), "r"), file.compressed)));
+  const openAt = (place: string, compressed: boolean): Segment | undefined =>
+    opened.use(unlessMissing(() => new Segment(openSync(place, "r"), compressed)));
+  const open = (file: RotatedFile): Segment | undefined => openAt(rotatedPath(path, file), file.compressed);
   const current = open({ index: 0, compressed: false });
   const byTime = new Map<bigint, Segment>();
   // Files move only to higher numbers and from plain to compressed, so looking in that order misses none.
@@ -115,7 +122,13 @@ export function openSegments(path: string, after: bigint): Segments {
     if (segment) byTime.set(segment.modified, segment);
     last = segment ? index + 1 : (rotatedFiles(path).at(-1)?.index ?? 0) - 1;
   }
-  const before = current && !current.isAt(path) ? current.modified : undefined;
+  for (const place of spool?.pathsAfter(after) ?? []) {
+    const segment = openAt(place, false);
+    if (segment) byTime.set(segment.modified, segment);
+  }
+  // The current file may be sealed and spooled, and not yet moved.
+  const isSealed = current && (!current.isAt(path) || [...byTime.values()].some((other) => other.isSameFile(current)));
+  const before = isSealed ? current.modified : undefined;
   const rotated = [...byTime]
     .filter(([time]) => time > after && (before === undefined || time < before))
     .sort(([a], [b]) => (a < b ? -1 : 1))
