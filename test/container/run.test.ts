@@ -19,6 +19,7 @@ test("--cidfile writes the name that was given, byte for byte", async (ws) => {
   const { stdout } = await ws.shell(`cubby create --cidfile "$(printf 'a\\377')" busybox true`);
   const path = Buffer.concat([Buffer.from(ws.path("a")), Buffer.of(0xff)]);
   assert.is(`${readFileSync(path)}\n`, stdout);
+  await ws.ok(["rm", stdout.trim()]);
 });
 
 test("everything after the image reaches the command untouched", async (ws) => {
