@@ -5,7 +5,7 @@ import { spawn } from "node:child_process";
 import { chmodSync, copyFileSync, mkdtempSync, readdirSync, rmSync } from "node:fs";
 import { availableParallelism, tmpdir } from "node:os";
 import { join } from "node:path";
-import { prepareFixtures } from "./support/fixtures.ts";
+import { installPeers, prepareFixtures } from "./support/fixtures.ts";
 import { isolated, prepareHost } from "./support/host.ts";
 import { modesFor } from "./support/modes.ts";
 import { compileRefuse } from "./support/refusals.ts";
@@ -13,11 +13,15 @@ import { compileRefuse } from "./support/refusals.ts";
 const FILE_DEADLINE_MS = Number(process.env.TEST_FILE_MINUTES ?? 6) * 60_000;
 
 const filters = process.argv.slice(2);
+
+/** test/peers/ needs programs from conda-forge, so it runs only in CI and when it is named. */
+function isChosen(file) {
+  if (filters.length > 0) return filters.some((part) => `test/${file}`.includes(part));
+  return Boolean(process.env.CI) || !file.startsWith("peers/");
+}
+
 const files = readdirSync(import.meta.dirname, { recursive: true, encoding: "utf8" })
-  .filter(
-    (file) =>
-      file.endsWith(".test.ts") && (filters.length === 0 || filters.some((part) => `test/${file}`.includes(part))),
-  )
+  .filter((file) => file.endsWith(".test.ts") && isChosen(file))
   .sort();
 const totals = { passed: 0, failed: 0, skipped: 0 };
 
@@ -59,6 +63,7 @@ try {
   // A copy, alone, where the test users can reach it.
   copyFileSync(join(import.meta.dirname, "../dist/cubby"), join(runDirectory, "cubby"));
   await prepareFixtures();
+  if (files.some((file) => file.startsWith("peers/"))) installPeers();
   prepareHost(runDirectory);
   compileRefuse(runDirectory);
   const queue = files.flatMap((file) => modesFor(file).map((mode) => ({ file, mode })));

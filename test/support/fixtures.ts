@@ -13,6 +13,7 @@ import {
 } from "node:fs";
 import { join } from "node:path";
 import { promisify } from "node:util";
+import { installConda } from "../../scripts/conda-packages.ts";
 import { CACHE, requirePrograms, staticBusybox } from "../../scripts/debian-packages.ts";
 import { buildFirstRelease } from "./first-release.ts";
 import { Skipped } from "./skip.ts";
@@ -117,4 +118,9 @@ export async function prepareFixtures() {
     makeDebianRoot(ROOTS.services, ["postgresql", "nginx-light", "redis-server", "gosu", "sudo"]),
     makeDebianRoot(ROOTS.tools, ["acl", "gdb-minimal", "git", "gosu", "strace", "sudo"]),
   ]);
+}
+
+/** The other projects' programs that the tests in test/peers/ compare Cubby with, or drive it with. */
+export function installPeers() {
+  for (const name of ["docker", "podman"]) installConda(name);
 }
