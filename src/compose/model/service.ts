@@ -232,6 +232,7 @@ export interface Service {
   ports?: Port[];
   privileged?: boolean;
   pull_policy?: string;
+  pull_refresh_after?: string;
   read_only?: boolean;
   restart?: string;
   runtime?: string;
@@ -254,6 +255,8 @@ export interface Service {
   volumes?: Mount[];
   volumes_from?: string[];
   working_dir?: string;
+  /** Each runs in a container of its own, before the service starts. */
+  pre_start?: (Hook & { image?: string; per_replica?: boolean })[];
   post_start?: Hook[];
   pre_stop?: Hook[];
 }

@@ -1,5 +1,6 @@
 // The normalised project. Keys are those of `compose config --format json`, and an unset or empty one is absent.
 // Unlike in that output, durations are numbers of nanoseconds, and sizes and file modes are numbers too.
+// Keys that start with "x-" stay where they were written.
 import type { Service } from "./service.ts";
 
 export type * from "./service.ts";
@@ -95,6 +96,10 @@ export interface ProjectOptions {
   services?: string[];
   /** Leaves `env_file` unread, for commands that create no container. */
   skipEnvFiles?: boolean;
+  /** The stages that `config` can leave out. Without interpolation there is only a tree, and no project. */
+  skip?: { interpolation?: boolean; paths?: boolean; normalization?: boolean; consistency?: boolean };
+  /** The text of a Compose file that is not on the disk, such as "-". */
+  readFile?(path: string): string | undefined;
   cwd: string;
   environment: Mapping;
 }
