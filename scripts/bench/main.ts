@@ -3,12 +3,12 @@ import { chmodSync, copyFileSync, existsSync, mkdtempSync, rmSync } from "node:f
 import { tmpdir } from "node:os";
 import { join } from "node:path";
 import { installConda } from "../conda-packages.ts";
+import { downloadPackages } from "../debian-downloads.ts";
 import { CACHE, requirePrograms } from "../debian-packages.ts";
-import { downloadPackages } from "./downloads.ts";
+import { DOWNLOADS, measureEmulation, PACKAGES } from "./emulation.ts";
 import { cubby, docker, podman } from "./engines.ts";
 import { REGISTRY, serveImages, writeContext } from "./inputs.ts";
 import { measureNetwork } from "./network.ts";
-import { measureOneUid } from "./one-uid.ts";
 import { measureOverheads } from "./overheads.ts";
 import { compareEngines } from "./peers.ts";
 import { measureScale } from "./scale.ts";
@@ -25,7 +25,8 @@ const PARTS: Record<string, (directory: string, held: AsyncDisposableStack) => P
   overheads: (directory, held) => measureOverheads(cubby(directory, held), directory),
   scale: (directory, held) => measureScale(cubby(directory, held), directory),
   network: (directory, held) => measureNetwork(cubby(directory, held), held),
-  "one-uid": async (directory, held) => measureOneUid(directory, held),
+  "one-uid": async (directory, held) => measureEmulation("single", directory, held),
+  trace: async (directory, held) => measureEmulation("trace", directory, held),
 };
 
 async function runStagedPart(name: string): Promise<void> {
@@ -55,7 +56,7 @@ function runParts(chosen: string[]): void {
     time: "time",
   });
   for (const name of chosen.length > 0 ? chosen : known) {
-    if (name === "one-uid") downloadPackages();
+    if (name === "one-uid" || name === "trace") downloadPackages(PACKAGES, DOWNLOADS);
     if (runStaged(import.meta.filename, [name]) !== 0) throw new Error(`The part "${name}" failed.`);
   }
 }

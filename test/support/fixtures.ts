@@ -1,4 +1,5 @@
 // Real programs and roots to test against, fetched once into .cache/ before any test runs.
+
 import { execFile, execFileSync } from "node:child_process";
 import {
   chmodSync,
@@ -14,6 +15,7 @@ import {
 import { join } from "node:path";
 import { promisify } from "node:util";
 import { installConda } from "../../scripts/conda-packages.ts";
+import { downloadPackages } from "../../scripts/debian-downloads.ts";
 import { CACHE, requirePrograms, staticBusybox } from "../../scripts/debian-packages.ts";
 import { buildFirstRelease } from "./first-release.ts";
 import { Skipped } from "./skip.ts";
@@ -21,6 +23,7 @@ import { Skipped } from "./skip.ts";
 /** Debian's package for each program that tests run. */
 const PROGRAMS = {
   "docker-registry": "docker-registry",
+  dockerd: "docker.io",
   ethtool: "ethtool",
   git: "git",
   ip: "iproute2",
@@ -54,6 +57,9 @@ export const ROOTS = {
   /** Debian with git, sudo, gosu, setfacl, gdb and strace. */
   tools: join(CACHE, "tools.tar"),
 };
+
+/** The packages that `apt-get install postgresql` adds to the Debian root. */
+export const POSTGRESQL_DOWNLOADS = join(CACHE, "postgresql-downloads");
 
 /** The path of one of ROOTS. Skips the test if it could not be made. */
 export function rootArchive(name) {
@@ -118,6 +124,7 @@ export async function prepareFixtures() {
     makeDebianRoot(ROOTS.services, ["postgresql", "nginx-light", "redis-server", "gosu", "sudo"]),
     makeDebianRoot(ROOTS.tools, ["acl", "gdb-minimal", "git", "gosu", "strace", "sudo"]),
   ]);
+  if (existsSync(ROOTS.debian)) downloadPackages("postgresql", POSTGRESQL_DOWNLOADS);
 }
 
 /** The other projects' programs that the tests in test/peers/ compare Cubby with, or drive it with. */

@@ -6,9 +6,9 @@ import { promisify } from "node:util";
 import { freePort } from "./ports.ts";
 
 /** Ends with the workspace. `settings` are merged over the top-level sections of its configuration. */
-export async function startRegistry(workspace, settings = {}) {
+export async function startRegistry(workspace, settings = {}, address = "127.0.0.1") {
   const directory = mkdtempSync(workspace.path("registry-"));
-  const host = `127.0.0.1:${await freePort()}`;
+  const host = `${address}:${await freePort()}`;
   const storage = join(directory, "data");
   const config = {
     version: 0.1,

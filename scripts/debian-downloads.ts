@@ -2,16 +2,12 @@
 import { execFileSync } from "node:child_process";
 import { existsSync, mkdirSync, renameSync, rmSync } from "node:fs";
 import { join } from "node:path";
-import { CACHE, privateApt } from "../debian-packages.ts";
+import { CACHE, privateApt } from "./debian-packages.ts";
 
-export const PACKAGES = "nginx-light redis-server sudo";
-
-/** Holds the directories `lists` and `archives`. */
-export const DOWNLOADS: string = join(CACHE, "bench-downloads");
-
-export function downloadPackages(): void {
-  if (existsSync(DOWNLOADS)) return;
-  const draft = `${DOWNLOADS}.draft`;
+/** `directory` then holds `lists` and `archives`. */
+export function downloadPackages(packages: string, directory: string): void {
+  if (existsSync(directory)) return;
+  const draft = `${directory}.draft`;
   rmSync(draft, { recursive: true, force: true });
   mkdirSync(draft);
   execFileSync("tar", ["-xf", join(CACHE, "debian.tar"), "-C", draft, "./etc/apt", "./var/lib/dpkg/status"]);
@@ -22,7 +18,7 @@ export function downloadPackages(): void {
     `Dir::State::Status=${draft}/var/lib/dpkg/status`,
     "Acquire::GzipIndexes=false",
   ].flatMap((setting) => ["-o", setting]);
-  for (const command of ["update", `install -y --download-only --no-install-recommends ${PACKAGES}`])
+  for (const command of ["update", `install -y --download-only --no-install-recommends ${packages}`])
     privateApt(draft, [...settings, ...command.split(" ")]);
-  renameSync(draft, DOWNLOADS);
+  renameSync(draft, directory);
 }

@@ -1,13 +1,14 @@
-// What emulating ids costs: the same work with a range and with one uid.
+// What emulation costs: the same work in namespaces with a range, and with one uid or under the trace back end.
 import { spawnSync } from "node:child_process";
 import { chownSync, mkdirSync, readFileSync } from "node:fs";
 import { join } from "node:path";
 import { CACHE } from "../debian-packages.ts";
-import { DOWNLOADS, PACKAGES } from "./downloads.ts";
 import { formatTime, median, printHeading, printRow } from "./measure.ts";
 import { BENCH_USER } from "./stage.ts";
 
 const ROUNDS = 15;
+export const PACKAGES = "nginx-light redis-server sudo";
+export const DOWNLOADS: string = join(CACHE, "bench-downloads");
 
 /** As after `apt-get update` in any Dockerfile, whose cache of the index is then at hand. */
 const USUAL_DOCKERFILE = `FROM debian
@@ -49,15 +50,23 @@ const WORK = {
   "find with stat over /usr, twice": "find /usr /usr -size +1000M",
 };
 
+const TITLES = { single: "With one uid", trace: "Traced" };
+
+type Emulation = keyof typeof TITLES;
 type Cubby = (args: string[], input?: Buffer) => string;
 
 /** Root has every id. The staged /etc/subuid gives the other user none. */
-function user(directory: string, kind: "range" | "single"): Cubby {
+function user(directory: string, kind: "range" | Emulation): Cubby {
   const home = join(directory, kind);
-  const ids = kind === "single" ? { uid: BENCH_USER.uid + 1, gid: BENCH_USER.gid + 1 } : { uid: 0, gid: 0 };
+  const ids = kind !== "range" ? { uid: BENCH_USER.uid + 1, gid: BENCH_USER.gid + 1 } : { uid: 0, gid: 0 };
   mkdirSync(home);
   chownSync(home, ids.uid, ids.gid);
-  const options = { ...ids, cwd: home, env: { HOME: home, PATH: "/usr/bin:/bin" }, encoding: "utf8" } as const;
+  const options = {
+    ...ids,
+    cwd: home,
+    env: { HOME: home, PATH: "/usr/bin:/bin", CUBBY_ISOLATION: kind === "trace" ? kind : "namespaces" },
+    encoding: "utf8",
+  } as const;
   return (args, input) => {
     const { status, stdout, stderr } = spawnSync(join(directory, "cubby"), args, { ...options, input });
     if (status !== 0) throw new Error(`cubby ${args[0]} failed (${kind}):\n${stdout}${stderr}`);
@@ -70,7 +79,7 @@ function prepare(builder: Cubby, other: Cubby, directory: string): void {
   for (const name of ["debian", "services"]) builder(["import", join(CACHE, `${name}.tar`), name]);
   builder(["build", "-t", "sample", "-"], Buffer.from(BARE_DOCKERFILE));
   builder(["build", "-t", "usual", "-f", "-", DOWNLOADS], Buffer.from(USUAL_DOCKERFILE));
-  builder(["save", "-o", "sample.tar", "sample", "usual"]);
+  builder(["save", "-o", "sample.tar", "debian", "sample", "usual"]);
   other(["load"], readFileSync(join(directory, "range/sample.tar")));
 }
 
@@ -83,22 +92,22 @@ function timeInside(cubby: Cubby, image: string, script: string): number {
 
 function timeStart(cubby: Cubby): number {
   const start = performance.now();
-  cubby([...RUN, "sample", "true"]);
+  cubby([...RUN, "debian", "true"]);
   return performance.now() - start;
 }
 
 /** `directory` holds the executable. */
-export function measureOneUid(directory: string, held: AsyncDisposableStack): void {
-  const [range, single] = [user(directory, "range"), user(directory, "single")];
-  for (const cubby of [range, single]) held.defer(() => void cubby(["system", "reset", "-f"]));
-  prepare(range, single, directory);
+export function measureEmulation(kind: Emulation, directory: string, held: AsyncDisposableStack): void {
+  const [range, other] = [user(directory, "range"), user(directory, kind)];
+  for (const cubby of [range, other]) held.defer(() => void cubby(["system", "reset", "-f"]));
+  prepare(range, other, directory);
   const compare = (work: string, count: number, time: (cubby: Cubby) => number): void => {
-    const pairs = Array.from({ length: count }, () => [time(range), time(single)] as const);
+    const pairs = Array.from({ length: count }, () => [time(range), time(other)] as const);
     const [real, emulated] = [median(pairs.map((pair) => pair[0])), median(pairs.map((pair) => pair[1]))];
     printRow(work, formatTime(real), formatTime(emulated), (emulated / real).toFixed(2));
   };
-  printHeading("Work", "With a range", "With one uid", "Ratio");
-  compare("run --rm true", 2 * ROUNDS, timeStart);
+  printHeading("Work", "With a range", TITLES[kind], "Ratio");
+  compare("run --rm debian true, after the first", 2 * ROUNDS, timeStart);
   compare(`apt-get install ${PACKAGES}`, ROUNDS, (cubby) => timeInside(cubby, "usual", INSTALL));
   for (const [work, script] of Object.entries(WORK))
     compare(work, ROUNDS, (cubby) => timeInside(cubby, "sample", script));
