@@ -14,6 +14,11 @@ export function isStartedAsCompose(): boolean {
   return COMPOSE_SUFFIX.test(fileName());
 }
 
+/** Scripts that call it by this name compare its versions with Docker's. */
+export function isNamedDocker(): boolean {
+  return programName() === "docker";
+}
+
 /** Advice quotes commands as 'cubby ps'. This gives them the name in use. */
 export function withProgramName(advice: string): string {
   return advice.replace(/'cubby(?=[ '])/g, `'${programName()}`);

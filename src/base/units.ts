@@ -10,7 +10,7 @@ export function truthOf(text: string): boolean | undefined {
 export function parseSize(text: string, what: string, base = 1024): number {
   const match = /^(\d+(?:\.\d*)?|\.\d+) ?(?:([kmgtp])i?)?b?$/i.exec(text);
   if (!match) {
-    throw new CubbyError("BAD_VALUE", `invalid size "${text}" for ${what}`, {
+    throw new CubbyError("BAD_VALUE", `invalid size: '${text}' for ${what}`, {
       hint: "Give a number with an optional unit: b, k, m or g.",
     });
   }

@@ -1,8 +1,10 @@
 // Values that people type, and their refusals. A setting goes by the name of its flag, whichever way it came.
 import { CubbyError } from "./errors.ts";
 
-export function badValue(flag: string, value: string, hint: string): CubbyError {
-  return new CubbyError("BAD_VALUE", `invalid argument ${JSON.stringify(value)} for ${flag}`, { hint, exitCode: 125 });
+/** `reason` is Docker's phrase for the fault, word for word, since scripts look for it. */
+export function badValue(flag: string, value: string, hint: string, reason?: string): CubbyError {
+  const message = `invalid argument ${JSON.stringify(value)} for ${flag}${reason ? `: ${reason}` : ""}`;
+  return new CubbyError("BAD_VALUE", message, { hint, exitCode: 125 });
 }
 
 export function conflict(message: string): CubbyError {
@@ -44,7 +46,13 @@ export function parsePairs(texts: string[], flag: string): Record<string, string
 
 export function checkKeys(pairs: Record<string, string> = {}, flag: string): Record<string, string> {
   for (const [key, value] of Object.entries(pairs)) {
-    if (key.trim() === "") throw badValue(flag, `${key}=${value}`, "Write KEY=VALUE.");
+    if (key.trim() === "")
+      throw badValue(
+        flag,
+        `${key}=${value}`,
+        "Write KEY=VALUE.",
+        flag === "--label" ? `invalid label '=${value}': empty name` : undefined,
+      );
   }
   return pairs;
 }

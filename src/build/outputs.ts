@@ -38,7 +38,7 @@ export async function deliver(session: Session, { config, layers }: Assembly): P
   }
   if (stored.length === 0) return result;
   return progress.task("exporting to image", async (log) => {
-    await addImage(image, [...tags, ...pushed]);
+    await addImage(image, [...tags, ...pushed], "create");
     log(`writing image ${image.id}`);
     for (const tag of tags) log(`naming to ${fullName(tag)}`);
     return result;

@@ -1,13 +1,14 @@
 // The records of images, and finding one by name or id.
 
 import { join } from "node:path";
-import { CubbyError, tolerate } from "../base/errors.ts";
+import { CubbyError, tolerate, unlessMissing } from "../base/errors.ts";
 import { readFileSync } from "../base/fs.ts";
 import { recordEvent } from "../store/events.ts";
 import { storeDirectory, storePath } from "../store/paths.ts";
 import { damagedRecord, hasShape, readEach, readRecord, recordNames, writeRecord } from "../store/records.ts";
 import { keepReserve } from "../store/reserve.ts";
 import { blobPath } from "./blobs.ts";
+import { parseJson } from "./json.ts";
 import { readNames, updateNames } from "./names.ts";
 import { type Descriptor, type Digest, hexOf, type ImageConfig } from "./oci.ts";
 import { familiarName, fullName, parseReference, type Reference, withDefaultTag } from "./reference.ts";
@@ -80,8 +81,14 @@ export function readConfig(image: Image): ImageConfig {
   return JSON.parse(readFileSync(blobPath(image.id), "utf8")) as ImageConfig;
 }
 
+/** The event carries the image's labels. `subject` stands for the image, and is its id unless it was pulled or pushed. */
+export function recordImageEvent(action: string, id: Digest, name: string = id, subject: string = id): void {
+  const config = parseJson(unlessMissing(() => readFileSync(blobPath(id))) ?? "") as ImageConfig | undefined;
+  recordEvent("image", action, subject, { ...config?.config?.Labels, name });
+}
+
 /** Makes an image visible under `references`, if any. Its blobs must be in the store, and pinned. */
-export async function addImage(image: Image, references: Reference[]): Promise<void> {
+export async function addImage(image: Image, references: Reference[], action?: "create"): Promise<void> {
   await updateNames((names) => {
     const known = readIntactImage(image.id);
     if (!known || known.removed || (image.manifest && image.manifest.digest !== known.manifest?.digest)) {
@@ -91,8 +98,9 @@ export async function addImage(image: Image, references: Reference[]): Promise<v
     for (const reference of references) names[fullName(withDefaultTag(reference))] = image.id;
   });
   keepReserve();
+  if (action) recordImageEvent(action, image.id);
   for (const reference of references.filter(({ digest }) => !digest)) {
-    recordEvent("image", "tag", image.id, { name: familiarName(withDefaultTag(reference)) });
+    recordImageEvent("tag", image.id, familiarName(withDefaultTag(reference)));
   }
 }
 

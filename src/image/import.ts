@@ -1,13 +1,12 @@
 import { join } from "node:path";
 import type { Context } from "../base/context.ts";
 import { timestamp } from "../base/units.ts";
-import { recordEvent } from "../store/events.ts";
 import { Scratch } from "../store/scratch.ts";
 import { commitBlob, savingTo } from "./blob-writer.ts";
 import { decompress } from "./compression.ts";
 import { createImage } from "./create.ts";
 import { Digester } from "./digest.ts";
-import type { Image, Layer } from "./images.ts";
+import { type Image, type Layer, recordImageEvent } from "./images.ts";
 import { extractLayer, placeLayer } from "./layers/unpack.ts";
 import { MEDIA_TYPE, type Platform, type RunDefaults } from "./oci.ts";
 import { hostPlatform } from "./platform.ts";
@@ -47,6 +46,6 @@ export async function importImage(
     [layer],
     references,
   );
-  recordEvent("image", "import", image.id, { name: image.id });
+  recordImageEvent("import", image.id);
   return image;
 }

@@ -1,10 +1,9 @@
 import type { Context } from "../base/context.ts";
 import { warn } from "../base/diagnostics.ts";
-import { recordEvent } from "../store/events.ts";
 import { writeBlob } from "./blob-writer.ts";
 import { hasBlob, readBlob } from "./blobs.ts";
 import { fetchLayers } from "./fetch-layers.ts";
-import { addImage, type Image, readIntactImage } from "./images.ts";
+import { addImage, type Image, readIntactImage, recordImageEvent } from "./images.ts";
 import { unpackedLayers } from "./layers/cache.ts";
 import { pin } from "./lease.ts";
 import { badImage, type Document, noSuchPlatform, parseConfig, selectManifest } from "./manifest.ts";
@@ -80,7 +79,7 @@ async function pullFrom(
   const image = await fetchImage(context, repository, manifest, subject, options);
   const { digest } = top.descriptor;
   await addImage(image, [reference, { ...reference, tag: undefined, digest }]);
-  recordEvent("image", "pull", subject, { name: familiarRepository(reference) });
+  recordImageEvent("pull", image.id, familiarRepository(reference), subject);
   report?.({ status: `Digest: ${digest}`, isResult: true });
   report?.({
     status: `Status: ${before === image.id ? "Image is up to date" : "Downloaded newer image"} for ${subject}`,

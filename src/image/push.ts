@@ -1,9 +1,8 @@
 import type { Context } from "../base/context.ts";
-import { recordEvent } from "../store/events.ts";
 import { readBlob, streamBlob } from "./blobs.ts";
 import { composeManifest } from "./compose-manifest.ts";
 import { allEnded, limiter } from "./concurrency.ts";
-import { type Image, listImages } from "./images.ts";
+import { type Image, listImages, recordImageEvent } from "./images.ts";
 import { pin } from "./lease.ts";
 import { referencesById, updateNames } from "./names.ts";
 import { type Descriptor, type Digest, shortId } from "./oci.ts";
@@ -68,7 +67,7 @@ export async function pushImage(
   await updateNames((names) => {
     if (Object.values(names).includes(image.id)) names[fullName({ ...target, tag: undefined, digest })] = image.id;
   });
-  recordEvent("image", "push", familiarName(target), { name: familiarRepository(target) });
+  recordImageEvent("push", image.id, familiarRepository(target), familiarName(target));
   const aux = { Tag: target.tag as string, Digest: digest, Size: bytes.length };
   report?.({ status: `${target.tag}: digest: ${digest} size: ${bytes.length}`, isResult: true, aux });
   return { mediaType, digest, size: bytes.length };

@@ -1,10 +1,9 @@
 // Taking names and images away, by Docker's rules. Their bytes go later, in collect.ts.
 
 import { CubbyError } from "../base/errors.ts";
-import { recordEvent } from "../store/events.ts";
 import { writeRecord } from "../store/records.ts";
 import { releaseReserve } from "../store/reserve.ts";
-import { type Image, imagePath, listImages, readImage, requireImage } from "./images.ts";
+import { type Image, imagePath, listImages, readImage, recordImageEvent, requireImage } from "./images.ts";
 import { pinnedDigests } from "./lease.ts";
 import { isSameRepository, type Names, referencesById, updateNames } from "./names.ts";
 import { type Digest, hexOf, shortId } from "./oci.ts";
@@ -71,8 +70,8 @@ async function finish(removals: Removal[]): Promise<Removal[]> {
     }
   });
   for (const { id, untagged, deleted } of removals) {
-    for (const _name of untagged) recordEvent("image", "untag", id, { name: id });
-    if (deleted) recordEvent("image", "delete", id, { name: id });
+    for (const _name of untagged) recordImageEvent("untag", id);
+    if (deleted) recordImageEvent("delete", id);
   }
   return removals;
 }

@@ -59,13 +59,13 @@ for (const name of ["up", "down"]) {
 test("cp refuses what Docker refuses, and loses nothing", async (ws) => {
   ws.write({ plain: "mine", "clash/f/precious": "mine" });
   assertRefused(await ws.cubby(["cp", "up:/absent", "."]), 1, /Could not find the file \/absent in container up/);
-  assertRefused(await ws.cubby(["cp", "up:/d", "plain"]), 1, /cannot copy a directory/);
+  assertRefused(await ws.cubby(["cp", "up:/d", "plain"]), 1, /cannot copy directory/);
   assertRefused(await ws.cubby(["cp", "up:/d/f", "missing/"]), 1, /no such directory/);
   assertRefused(await ws.cubby(["cp", "up:/d/f", "clash"]), 1, /cannot overwrite directory/);
   assertRefused(await ws.cubby(["cp", "up:/d", "down:/d"]), 1, /between containers/);
   assertRefused(await ws.cubby(["cp", "plain", "down:/no/such/place"]), 1, /must be a directory that exists/);
   await ws.ok(["create", "--read-only", "--name", "locked", "busybox", "true"]);
-  assertRefused(await ws.cubby(["cp", "plain", "locked:/tmp"]), 1, /read-only/);
+  assertRefused(await ws.cubby(["cp", "plain", "locked:/tmp"]), 1, /container rootfs is marked read-only/);
   assert.equal([ws.read("plain"), ws.read("clash/f/precious")], ["mine", "mine"]);
 });
 

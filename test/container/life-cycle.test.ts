@@ -149,7 +149,7 @@ test("bad values and conflicts exit 125 before anything is created", async (ws) 
     [["--restart=always:3"], /retry count/],
     [["--restart=sometimes"], /restart policy/],
     [["-d", "-a", "stdout"], /--attach and --detach/],
-    [["-a", "both"], /Valid streams/],
+    [["-a", "both"], /valid streams/],
     [["--stop-signal", "NOPE"], /invalid signal/],
     [["--stop-timeout", "soon"], /whole number/],
     [["--name", "a b"], /Invalid container name/],

@@ -89,6 +89,25 @@ test("events come live, and from the past", async (ws) => {
   );
 });
 
+test("events tell of builds, labels, mounts and one kill, and refuse what cannot work", async (first) => {
+  const ws = first.another();
+  await ws.image();
+  await ws.ok(["build", "-qt", "app", "-"], { input: "FROM busybox\nLABEL tier=web\n" });
+  await ws.ok(["run", "-d", "--name", "db", "-v", "data:/data:ro", "-p", "127.0.0.1::80", "app", "sleep", "999"]);
+  await ws.ok(["create", "--name", "client", "--link", "db:store", "busybox", "true"]);
+  assert.is(await ws.ok(["ps", "--no-trunc", "--format", "{{.Names}}"]), "client/store,db");
+  const binding = await ws.ok(["inspect", "-f", '{{index .NetworkSettings.Ports "80/tcp"}}', "db"]);
+  assert.match(binding, /^\[map\[HostIp:127.0.0.1 HostPort:\d+]]$/);
+  await ws.ok(["rm", "-f", "db"]);
+  const events = (filter, format = "{{.Action}}") => ws.ok(["events", "--until=0s", "-f", filter, "--format", format]);
+  assert.is(await events("label=tier=web"), "create\ntag\ncreate\nstart\nkill\ndie\ndestroy");
+  const mounts = await events("volume=data", '{{.Action}}{{index .Actor.Attributes "read/write"}}');
+  assert.is(mounts, "create\nmountfalse\nunmount");
+  for (const format of ["{{", "{{.Nothing}}"])
+    assertRefused(await ws.cubby(["events", "--format", format]), 64, /Error parsing format: template: /);
+  assertRefused(await ws.cubby(["events", "--since=1m", "--until=2m"]), 1, /cannot be after `until`/);
+});
+
 test("info and version answer templates", async (ws) => {
   assert.is(
     await ws.ok(["info", "-f", "{{.Containers}} {{.ContainersRunning}} {{.Images}} {{.DockerRootDir}}"]),
@@ -96,6 +115,22 @@ test("info and version answer templates", async (ws) => {
   );
   const { version } = JSON.parse(readFileSync(new URL("../../package.json", import.meta.url), "utf8"));
   assert.is(await ws.ok(["version", "-f", "{{.Server.Version}} {{.Client.Os}}"]), `${version} linux`);
+  const fields =
+    '{{.ID}} {{.HTTPProxy}} {{(index .RegistryConfig.IndexConfigs "docker.io").Official}} {{.Swarm.Nodes}}';
+  assert.match(
+    await ws.ok(["info", "-f", `${fields} {{.ClientInfo.Context}}`], {
+      env: { http_proxy: "http://me:pw@localhost:1" },
+    }),
+    /^[0-9a-f-]{36} http:\/\/xxxxx:xxxxx@localhost:1 true 0 default$/,
+  );
+  const script = `ln -s "$(command -v cubby)" docker; ./docker -v; ./docker buildx version; ./docker info -f {{.ServerVersion}}
+    ./docker version -f '{{.Client.Version}} {{.Server.Version}} {{.Server.MinAPIVersion}}'`;
+  assert.equal((await ws.shell(script)).stdout.trim().split("\n"), [
+    `Cubby version 28.1.0+cubby, build ${version}`,
+    `cubby v0.23.0+cubby ${version}`,
+    "28.1.0+cubby",
+    "28.1.0+cubby 28.1.0+cubby 1.24",
+  ]);
 });
 
 test("prune removes only what has stopped and passes its filter", async (ws) => {

@@ -31,7 +31,7 @@ test(
 test("bad limits exit 125", async (ws) => {
   const cases = {
     "-m 1m": /Minimum memory limit allowed is 6MB/,
-    "-m lots": /invalid size "lots"/,
+    "-m lots": /invalid size: 'lots'/,
     "-m 64m --memory-swap 32m": /memoryswap limit should be larger/,
     "--memory-swap 32m": /always set the Memory limit/,
     "-m 32m --memory-reservation 64m": /less than memory reservation/,

@@ -147,7 +147,7 @@ test("bad drivers and options exit 125 and create nothing", async (workspace) =>
     [{ driver: "paper" }, /no log driver named 'paper'/],
     [{ driver: "none", tag: "x" }, /unknown log opt 'tag' for none/],
     [{ "syslog-address": "udp://127.0.0.1" }, /unknown log opt 'syslog-address' for json-file log driver/],
-    [{ "max-size": "big" }, /invalid size "big"/],
+    [{ "max-size": "big" }, /invalid size: 'big'/],
     [{ "max-size": "1m", "max-file": 0 }, /max-file.*not less than 1/],
     [{ compress: true }, /compress cannot be true/],
     [{ mode: "lazy" }, /blocking, non-blocking/],

@@ -232,8 +232,8 @@ test("flags that a network cannot honour are refused, and names stay data", asyn
   await create(ws, "--subnet", "10.7.0.0/24", "strict");
   const cases = [
     [["--network", "missing"], /network missing not found/],
-    [["--ip", "172.17.0.9"], /only on user defined networks/],
-    [["--network-alias", "x"], /only on user defined networks/],
+    [["--ip", "172.17.0.9"], /on user defined networks only/],
+    [["--network-alias", "x"], /only supported for user-defined networks/],
     [["--network", "strict", "--ip", "10.8.0.1"], /no configured subnet/],
     [["--network", "strict", "--ip", "10.7.0.1"], /Address already in use/],
     [["--network", "strict", "--ip6", "fd00::1"], /--ipv6/],

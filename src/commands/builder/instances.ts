@@ -1,7 +1,8 @@
 // CI scripts make, choose and remove a builder around their builds. Here every name stands for the one that is built in.
 
 import { warn } from "../../base/diagnostics.ts";
-import { VERSION } from "../../base/version.ts";
+import { isNamedDocker } from "../../base/program-name.ts";
+import { BUILDX_VERSION, VERSION } from "../../base/version.ts";
 import { formatPlatform, hostPlatform } from "../../image/platform.ts";
 import { type Command, defineCommand, type Flags } from "../cli/command.ts";
 import { print } from "../cli/output.ts";
@@ -97,10 +98,10 @@ export const ls = defineCommand({
 });
 
 export const version = defineCommand({
-  summary: "Print the builder's version, which is Cubby's",
+  summary: "Print the builder's version",
   usage: "",
   example: "buildx version",
   args: [0, 0],
   flags: {},
-  run: async () => print(`cubby v${VERSION}`),
+  run: async () => print(isNamedDocker() ? `cubby v${BUILDX_VERSION} ${VERSION}` : `cubby v${VERSION}`),
 });

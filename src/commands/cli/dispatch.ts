@@ -2,8 +2,8 @@
 
 import { withContext } from "../../base/context.ts";
 import { onDiagnostic } from "../../base/diagnostics.ts";
-import { isStartedAsCompose, withProgramName } from "../../base/program-name.ts";
-import { VERSION } from "../../base/version.ts";
+import { isNamedDocker, isStartedAsCompose, withProgramName } from "../../base/program-name.ts";
+import { DOCKER_VERSION, VERSION } from "../../base/version.ts";
 import { hasRestarted } from "../../engine/namespace.ts";
 import { exit } from "../../sys/exit.ts";
 import type { Command } from "./command.ts";
@@ -42,7 +42,7 @@ async function route(words: string[]): Promise<number> {
   const args = global?.args ?? words;
   showDiagnostics(flags);
   if (flags.version) {
-    print(`Cubby version ${VERSION}`);
+    print(`Cubby version ${isNamedDocker() ? `${DOCKER_VERSION}, build ${VERSION}` : VERSION}`);
     return 0;
   }
   applyGlobalFlags(flags);

@@ -31,8 +31,8 @@ export class Fields {
     });
   }
 
-  invalid(hint: string): Error {
-    return badValue(this.#flag, this.#text, hint);
+  invalid(hint: string, reason?: string): Error {
+    return badValue(this.#flag, this.#text, hint, reason);
   }
 
   /** Refuses a key that is in neither list, and tells `warn` of one that is only known. */
@@ -78,6 +78,6 @@ export class Fields {
   }
 
   #invalidValue(key: string, value: string): Error {
-    return this.invalid(`There is an invalid value for ${key}: ${value}.`);
+    return this.invalid("Correct that field.", `invalid value for ${key}: ${value}`);
   }
 }

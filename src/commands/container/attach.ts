@@ -16,8 +16,7 @@ export const command = defineCommand({
   },
   async run(flags, [name = ""], context) {
     const container = inspectStreams(context, { name });
-    if (!container.running)
-      throw new CubbyError("NOT_RUNNING", "cannot attach to a stopped container", { hint: "Start it first." });
+    if (!container.running) throw new CubbyError("NOT_RUNNING", "cannot attach to a stopped container, start it first");
     const session = new Session({ stdin: container.openStdin && !flags["no-stdin"], tty: container.tty }, flags);
     return session.run(context, container, (streams) => attachRunning(context, { name: container.id, ...streams }));
   },

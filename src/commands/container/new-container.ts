@@ -30,9 +30,9 @@ function createIdFile(path: string): number {
   } catch (cause) {
     const taken = hasCode(cause, "EEXIST");
     const message = taken
-      ? `container ID file found: ${path}`
+      ? `container ID file found, make sure the other container isn't running or delete ${path}`
       : `cannot create the container ID file ${path}: ${reasonOf(cause)}`;
-    const hint = taken ? "Make sure that the other container is not running, and delete the file." : "Check the path.";
+    const hint = taken ? undefined : "Check the path.";
     throw new CubbyError("BAD_CIDFILE", message, { hint });
   }
 }

@@ -48,7 +48,12 @@ export function containerView(truncate: boolean, withSize: boolean): ListView<Co
       ...labelFields<ContainerSummary>(({ Labels }) => Labels),
       LocalVolumes: ({ Mounts }) => String(Mounts.filter((mount) => mount.Name).length),
       Mounts: ({ Mounts }) => printable(Mounts.map((mount) => shorten(mount.Name ?? mount.Source, 15)).join(",")),
-      Names: ({ Names }) => Names[0].slice(1),
+      Names: ({ Names }) =>
+        truncate
+          ? Names[0].slice(1)
+          : Names.map((name) => name.slice(1))
+              .sort()
+              .join(","),
       Networks: ({ NetworkSettings }) => Object.keys(NetworkSettings.Networks).join(","),
       Ports: ({ Ports }) => portsText(Ports),
       RunningFor: ({ Created }) => age(Created),

@@ -26,7 +26,8 @@ const LISTS = new Set(
   words(`Aliases Args Binds CapAdd CapDrop Cmd DeviceCgroupRules DeviceRequests Devices Dns DNSNames DnsOptions DnsSearch
     Entrypoint Env ExecIDs ExtraHosts GroupAdd Layers Links Log MaskedPaths Mounts OnBuild ReadonlyPaths RepoDigests
     RepoTags SecondaryIPAddresses SecondaryIPv6Addresses SecurityOpt Shell Test Ulimits VolumesFrom Warnings
-    BlkioWeightDevice BlkioDeviceReadBps BlkioDeviceWriteBps BlkioDeviceReadIOps BlkioDeviceWriteIOps IPAM.Config`),
+    BlkioWeightDevice BlkioDeviceReadBps BlkioDeviceWriteBps BlkioDeviceReadIOps BlkioDeviceWriteIOps IPAM.Config
+    ServerErrors ClientErrors DefaultAddressPools GenericResources RemoteManagers Authorization`),
 );
 
 function zeroes(zero: unknown, names: string): Record<string, unknown> {
@@ -35,7 +36,12 @@ function zeroes(zero: unknown, names: string): Record<string, unknown> {
 
 /** Fields that JSON leaves out when they are empty, by the field that holds their struct. */
 const OMITTED: Record<string, Record<string, unknown>> = {
-  "": { ...zeroes(null, "SizeRw SizeRootFs UsageData"), ...zeroes("", "Variant OsVersion Author Comment Parent") },
+  "": {
+    ...zeroes(null, "SizeRw SizeRootFs UsageData DefaultAddressPools FirewallBackend Containerd"),
+    ...zeroes(null, "ServerErrors ClientErrors"),
+    ...zeroes("", "Variant OsVersion Author Comment Parent ProductLicense"),
+  },
+  Swarm: { ...zeroes(0, "Nodes Managers"), ...zeroes(null, "Cluster Warnings") },
   State: { Health: null },
   Config: {
     ...zeroes(null, "Cmd Entrypoint Env ExposedPorts Healthcheck Labels OnBuild Shell StopTimeout Volumes"),
@@ -49,7 +55,9 @@ const OMITTED: Record<string, Record<string, unknown>> = {
 
 /** "HostIp" is HostIP in Go, and "timeNano" is TimeNano. */
 function goName(key: string): string {
-  return key.replace(/^./, (first) => first.toUpperCase()).replace(/Id|Ip|Dns|Cpu|Api/g, (word) => word.toUpperCase());
+  return key
+    .replace(/^./, (first) => first.toUpperCase())
+    .replace(/Id|Ip|Dns|Cpu|Api|Https?/g, (word) => word.toUpperCase());
 }
 
 export class JsonStruct extends Struct {

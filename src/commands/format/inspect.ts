@@ -1,4 +1,4 @@
-import { CubbyError, tolerate } from "../../base/errors.ts";
+import { CubbyError, reasonOf, tolerate } from "../../base/errors.ts";
 import { encodeJson } from "../../base/template/json.ts";
 import { reportFailure } from "../cli/failure.ts";
 import { print } from "../cli/output.ts";
@@ -7,14 +7,14 @@ import { typed, untyped } from "./go-types.ts";
 const BAD_TEMPLATE_STATUS = 64;
 
 /** Parses the template once, and gives the function that renders an object with it. */
-export async function compileObjectFormat(format: string): Promise<(value: unknown) => string> {
+export async function compileObjectFormat(format: string, prefix = ""): Promise<(value: unknown) => string> {
   if (format === "json") return (value) => encodeJson(typed(value));
   const { parseTemplate } = await import("../../base/template/parse.ts");
   const { executeTemplate } = await import("../../base/template/execute.ts");
-  const template = withStatus(BAD_TEMPLATE_STATUS, "", () => parseTemplate(format));
+  const template = withStatus(BAD_TEMPLATE_STATUS, prefix, () => parseTemplate(format));
   // Docker tries its structs, then the bare JSON, which is what lets `index` and `range` work on a struct.
-  // Only the JSON has `.Id`.
-  const prefersJson = /\.Id\b/.test(format);
+  // Only the JSON has `.Id`, and only there is a port a string that `index` can take as a key.
+  const prefersJson = /\.Id\b|\bindex\s+\S*\.(Ports|PortBindings|ExposedPorts)\s+["`]/.test(format);
   return (value) => {
     const onStructs = (): string => executeTemplate(template, typed(value));
     const onJson = (): string => executeTemplate(template, untyped(value), { strictKeys: true });
@@ -27,11 +27,36 @@ export async function compileObjectFormat(format: string): Promise<(value: unkno
   };
 }
 
+/** For a stream of objects: the template is tried on a blank one, so that a mistake shows before the first comes. */
+export async function compileStreamFormat(format: string, blank: unknown): Promise<(value: unknown) => string> {
+  const prefix = "Error parsing format: ";
+  if (format === "json") return compileObjectFormat(format);
+  const { parseTemplate } = await import("../../base/template/parse.ts");
+  const { executeTemplate } = await import("../../base/template/execute.ts");
+  const render = await compileObjectFormat(format, prefix);
+  // What fails only for want of data, as a slice of an empty id does, may still work later.
+  const misnames = (error: unknown): boolean => reasonOf(error).includes("can't evaluate field");
+  withStatus(BAD_TEMPLATE_STATUS, prefix, () => {
+    try {
+      executeTemplate(parseTemplate(format), typed(blank));
+    } catch (error) {
+      if (misnames(error) && tolerate(["TEMPLATE_FAILED"], () => render(blank)) === undefined) throw error;
+    }
+  });
+  return render;
+}
+
 function withStatus<T>(exitCode: number, prefix: string, action: () => T): T {
   try {
     return action();
   } catch (cause) {
-    throw cause instanceof CubbyError ? new CubbyError(cause.code, prefix + cause.message, { exitCode, cause }) : cause;
+    throw cause instanceof CubbyError
+      ? new CubbyError(
+          cause.code,
+          prefix + (prefix ? cause.message.replace(/^template parsing error: /, "") : cause.message),
+          { exitCode, cause },
+        )
+      : cause;
   }
 }
 

@@ -1,7 +1,7 @@
 // From --subnet and the flags that depend on it to the entries of IPAM.Config.
 
 import { contains, overlaps, type Subnet } from "../../base/ip.ts";
-import { parsePairs } from "../../base/values.ts";
+import { badValue, parsePairs } from "../../base/values.ts";
 import { parseAddress } from "../../engine/syntax/network.ts";
 import { noMatchingSubnet, type PoolConfig, parseCidr } from "../../engine/syntax/subnets.ts";
 import type { FlagValues } from "../cli/command.ts";
@@ -24,10 +24,18 @@ export function poolConfigs(flags: FlagValues<typeof POOL_FLAGS>): PoolConfig[] 
     const address = parseAddress(text, flag);
     return poolAround(text, flag, (subnet) => contains(subnet, address));
   };
-  for (const text of items("gateway")) poolWith(text, "--gateway").Gateway = text;
+  for (const text of items("gateway")) {
+    const pool = poolWith(text, "--gateway");
+    const reason = `cannot configure multiple gateways (${text}, ${pool.Gateway}) for the same subnet (${pool.Subnet})`;
+    if (pool.Gateway) throw badValue("--gateway", text, "Give one.", reason);
+    pool.Gateway = text;
+  }
   for (const text of items("ip-range")) {
     const range = parseCidr(text, "--ip-range");
-    poolAround(text, "--ip-range", (subnet) => overlaps(subnet, range)).IPRange = text;
+    const pool = poolAround(text, "--ip-range", (subnet) => overlaps(subnet, range));
+    const reason = `cannot configure multiple ranges (${text}, ${pool.IPRange}) on the same subnet (${pool.Subnet})`;
+    if (pool.IPRange) throw badValue("--ip-range", text, "Give one.", reason);
+    pool.IPRange = text;
   }
   for (const [name, text] of Object.entries(parsePairs(items("aux-address"), "--aux-address"))) {
     const pool = poolWith(text, "--aux-address");

@@ -4,7 +4,12 @@ import { defineCommand } from "../cli/command.ts";
 import { print, printable } from "../cli/output.ts";
 import { parseFilterFlags } from "../format/filters.ts";
 import { FILTER_FLAG, FORMAT_FLAG } from "../format/flags.ts";
-import { compileObjectFormat } from "../format/inspect.ts";
+import { compileStreamFormat } from "../format/inspect.ts";
+
+const BLANK_EVENT: EventMessage = {
+  ...{ status: "", id: "", from: "" },
+  ...{ Type: "container", Action: "", Actor: { ID: "", Attributes: {} }, scope: "local", time: 0n, timeNano: 0n },
+};
 
 function eventLine({ Type, Action, Actor: { ID, Attributes }, timeNano }: EventMessage): string {
   const pairs = Object.keys(Attributes)
@@ -26,7 +31,7 @@ export const command = defineCommand({
   },
   async run({ since, until, filter, format }, _, context) {
     const events = streamEvents(context, { since, until, filters: parseFilterFlags(filter) });
-    const render = format ? await compileObjectFormat(format) : eventLine;
+    const render = format ? await compileStreamFormat(format, BLANK_EVENT) : eventLine;
     for await (const event of events) print(render(event));
   },
 });

@@ -1,9 +1,12 @@
+import { warn } from "../../base/diagnostics.ts";
+import { isNamedDocker } from "../../base/program-name.ts";
 import { infoNeedsNamespace, type SystemInfo, systemInfo } from "../../engine/system/info.ts";
 import { defineCommand } from "../cli/command.ts";
 import { print } from "../cli/output.ts";
 import { enterNamespace } from "../cli/process-arguments.ts";
 import { OBJECT_FORMAT_FLAG } from "../format/flags.ts";
 import { printObject } from "../format/inspect.ts";
+import { versions } from "./client.ts";
 
 /** The title of each field that the plain form shows. */
 const TITLES: Partial<Record<keyof SystemInfo, string>> = {
@@ -37,13 +40,15 @@ export const command = defineCommand({
   flags: { format: OBJECT_FORMAT_FLAG },
   async run({ format }, _, context) {
     if (infoNeedsNamespace()) await enterNamespace("preferred");
-    const info = await systemInfo(context);
-    if (format) return printObject(info, format);
+    const info = await systemInfo(context, { asDocker: isNamedDocker() });
+    const ClientInfo = { Debug: false, ...versions().Client, Plugins: [], Warnings: null };
+    if (format) return printObject({ ...info, ClientInfo }, format);
     const shown: Record<string, unknown> = {
       ...info,
       MemTotal: `${Number((info.MemTotal / 2 ** 30).toPrecision(4))}GiB`,
     };
     print(`Client:\n Version: ${info.ServerVersion}\n\nServer:`);
     for (const [field, title] of Object.entries(TITLES)) print(` ${title}: ${[shown[field]].flat().join(" ")}`);
+    info.Warnings?.forEach(warn);
   },
 });

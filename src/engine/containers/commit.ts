@@ -4,7 +4,7 @@ import { Pacer } from "../../base/pacing.ts";
 import { timestamp } from "../../base/units.ts";
 import { applyChanges } from "../../build/config-changes.ts";
 import { createImage } from "../../image/create.ts";
-import { readConfig } from "../../image/images.ts";
+import { readConfig, recordImageEvent } from "../../image/images.ts";
 import { storeLayer } from "../../image/layers/commit.ts";
 import { obtainImage } from "../../image/obtain.ts";
 import type { RunDefaults } from "../../image/oci.ts";
@@ -103,6 +103,7 @@ export async function commitContainer(context: Context, request: CommitRequest):
     [...base.layers, layer],
     references,
   );
+  recordImageEvent("create", image.id);
   recordContainerEvent(container, "commit", { comment: comment ?? "", imageID: image.id });
   return { Id: image.id };
 }

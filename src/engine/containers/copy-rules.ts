@@ -103,11 +103,16 @@ async function* owned(entries: Entries, { signal, ownerOf }: CopyOptions): Async
   for await (const entry of new Pacer(signal).through(entries)) yield ownerOf ? { ...entry, ...ownerOf(entry) } : entry;
 }
 
+function isOnMount(tree: Root, path: string): boolean {
+  return tree.stat(path)?.device !== tree.stat("/")?.device;
+}
+
 /** Writes entries into a directory that exists. */
 export async function copyEntries(entries: Entries, { tree, path, where }: Place, options: CopyOptions): Promise<void> {
   const kind = tree.stat(path)?.kind;
   if (kind !== "directory") {
-    const message = `the destination ${path} in ${where} must be a directory that exists`;
+    const reason = kind ? "not a directory" : "no such file or directory";
+    const message = `the destination ${path} in ${where} must be a directory that exists: ${reason}`;
     throw new CubbyError(kind ? "COPY_REFUSED" : "NOT_FOUND", message, { hint: HINT });
   }
   using directory = options.confine ? new Root(tree.openDirectory(path)) : undefined;
@@ -116,7 +121,11 @@ export async function copyEntries(entries: Entries, { tree, path, where }: Place
     await extractEntries(guarded(owned(entries, options), root, into, options.replace), root, { into });
   } catch (error) {
     throw hasCode(error, "EROFS")
-      ? new CubbyError("FORBIDDEN", `${path} in ${where} is marked read-only`, { hint: "Copy to a writable place." })
+      ? new CubbyError(
+          "FORBIDDEN",
+          `cannot copy to ${path} in ${where}: ${isOnMount(tree, path) ? "mounted volume" : "container rootfs"} is marked read-only`,
+          { hint: "Copy to a writable place." },
+        )
       : error;
   }
 }
@@ -127,7 +136,7 @@ export async function copySource(source: Source, destination: Place, options: Co
   const present = tree.stat(real)?.kind;
   const isDirectory = source.status.kind === "directory";
   if (present !== "directory") {
-    if (present && isDirectory) throw refusal(`cannot copy a directory to the file ${path} in ${where}`);
+    if (present && isDirectory) throw refusal(`cannot copy directory to the file ${path} in ${where}`);
     if (!isDirectory && /\/\.?$/.test(path)) throw refusal(`no such directory in ${where}: ${path}`);
   }
   const [directory, name] = present === "directory" ? [real, source.name] : [posix.dirname(real), posix.basename(real)];

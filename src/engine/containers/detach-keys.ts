@@ -5,7 +5,12 @@ export function parseDetachKeys(text: string): Buffer {
     if (/^[ -~]$/.test(key)) return key.charCodeAt(0);
     if (/^ctrl-[a-z@[\\\]^_]$/i.test(key)) return key.charCodeAt(5) & 0x1f;
     if (key === "DEL") return 0x7f;
-    throw badValue("--detach-keys", text, "Give characters or ctrl-LETTER, with commas between them.");
+    throw badValue(
+      "--detach-keys",
+      text,
+      "Give characters or ctrl-LETTER, with commas between them.",
+      `invalid detach keys (${text}) provided`,
+    );
   };
   return Buffer.from((text || "ctrl-p,ctrl-q").split(",").map(byteOf));
 }

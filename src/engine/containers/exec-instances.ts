@@ -58,7 +58,7 @@ export async function createExec(
   const { ConsoleSize, DetachKeys: detachKeys } = config;
   parseDetachKeys(detachKeys ?? "");
   const state = readState(container.id);
-  if (state.status === "paused") throw pausedError(container);
+  if (state.status === "paused") throw pausedError(container, "exec");
   if (state.status === "restarting") throw restartingError(container);
   if (state.status !== "running") throw notRunning(container);
   const id = newExecId(container.id);

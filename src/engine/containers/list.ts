@@ -1,6 +1,6 @@
 import type { Context } from "../../base/context.ts";
 import { Pacer } from "../../base/pacing.ts";
-import { listContainers as listRecords } from "../../runtime/records/containers.ts";
+import { type Container, listContainers as listRecords } from "../../runtime/records/containers.ts";
 import { isActive, readState } from "../../runtime/records/state.ts";
 import type { Filters } from "../filters.ts";
 import type { Row } from "./list-filters.ts";
@@ -16,11 +16,14 @@ export interface ListRequest {
   filters?: Filters;
 }
 
-async function selectRecords({ limit = 0, filters = {}, ...request }: ListRequest): Promise<Row[]> {
+async function selectRecords(
+  records: Container[],
+  { limit = 0, filters = {}, ...request }: ListRequest,
+): Promise<Row[]> {
   const all = request.all || limit > 0 || Boolean(filters.status?.length);
   const matches =
     Object.keys(filters).length > 0 ? await (await import("./list-filters.ts")).containerFilter(filters) : () => true;
-  return listRecords()
+  return records
     .map((container) => ({ container, state: readState(container.id) }))
     .filter((row) => (all || isActive(row.state)) && matches(row))
     .slice(0, limit > 0 ? limit : undefined);
@@ -28,8 +31,9 @@ async function selectRecords({ limit = 0, filters = {}, ...request }: ListReques
 
 /** Newest first. */
 export async function listContainers(context: Context, request: ListRequest = {}): Promise<ContainerSummary[]> {
-  const rows = await selectRecords(request);
-  const summarize = summarizer();
+  const records = listRecords();
+  const rows = await selectRecords(records, request);
+  const summarize = summarizer(records);
   if (!request.size) return rows.map(({ container, state }) => summarize(container, state));
   const { containerSize } = await import("../../runtime/container/size.ts");
   const summaries: ContainerSummary[] = [];
@@ -40,5 +44,5 @@ export async function listContainers(context: Context, request: ListRequest = {}
 
 /** The same list, at less cost. */
 export async function listContainerIds(_context: Context, request: Omit<ListRequest, "size"> = {}): Promise<string[]> {
-  return (await selectRecords(request)).map(({ container }) => container.id);
+  return (await selectRecords(listRecords(), request)).map(({ container }) => container.id);
 }

@@ -28,13 +28,16 @@ export async function removeContainer(context: Context, request: RemoveRequest):
     context.signal.throwIfAborted();
     const state = readState(id);
     if (isActive(state) && !force) {
-      throw new CubbyError("CONTAINER_RUNNING", `cannot remove container "${name}": container is ${state.status}`, {
-        hint: "Stop the container before removing it, or use --force.",
-      });
+      const remedy =
+        state.status === "paused"
+          ? " and must be unpaused first"
+          : ": stop the container before removing or force remove";
+      const message = `cannot remove container "${name}": container is ${state.status}${remedy}`;
+      throw new CubbyError("CONTAINER_RUNNING", message, { hint: "With --force it is killed first." });
     }
     using reached = await reach(id, context.signal);
     // A removal is how a full disk gets room again, and the reserve may have been spent by then.
     if (!reached.supervisor) return await destroyContainer(id, volumes).then(keepReserve);
-    await reached.supervisor.ask(force ? { op: "stop", timeout: 0, signal: "KILL" } : { op: "status" });
+    await reached.supervisor.ask(force ? { op: "kill", signal: "KILL" } : { op: "status" });
   }
 }

@@ -1,6 +1,6 @@
 import type { Context } from "../../base/context.ts";
 import { CubbyError } from "../../base/errors.ts";
-import { askRunning, askSupervisor } from "../../runtime/container/control.ts";
+import { askSupervisor, notRunning } from "../../runtime/container/control.ts";
 import { recordContainerEvent, requireContainer } from "../../runtime/records/containers.ts";
 import type { StopOptions } from "../../runtime/rpc/protocol.ts";
 import { parseSignal } from "../../sys/signals.ts";
@@ -36,5 +36,8 @@ export async function restartContainer(context: Context, { name, signal, timeout
 export async function killContainer(context: Context, request: { name: string; signal?: string }): Promise<void> {
   const signal = request.signal || "KILL";
   parseSignal(signal);
-  await askRunning(requireContainer(request.name), { op: "kill", signal }, context.signal);
+  const container = requireContainer(request.name);
+  if (await askSupervisor(container.id, { op: "kill", signal }, context.signal)) return;
+  const { code, message, hint } = notRunning(container);
+  throw new CubbyError(code, `cannot kill container: ${request.name}: ${message}`, { hint });
 }

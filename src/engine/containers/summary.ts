@@ -17,8 +17,8 @@ import { type Port, portsOf } from "./port.ts";
 
 export interface ContainerSummary extends Partial<ContainerSize> {
   Id: string;
-  /** Starts with "/". */
-  Names: [string];
+  /** Its own, which starts with "/", and then "/OWNER/ALIAS" for each link to it. */
+  Names: [string, ...string[]];
   /** The name that it was made from, or `ImageID` once that name has moved on. */
   Image: string;
   ImageID: Container["imageId"];
@@ -46,14 +46,27 @@ function statusText({ status, startedAt, finishedAt, exitCode, health }: Contain
 
 const quoted = (word: string, index: number): string => (index > 0 && word.includes(" ") ? `'${word}'` : word);
 
+/** By the name of the container that is linked to. */
+function linkNamesOf(containers: Container[]): Map<string, string[]> {
+  const names = new Map<string, string[]>();
+  for (const { name, hostConfig } of containers) {
+    for (const link of hostConfig.Links ?? []) {
+      const [target = "", alias = target] = link.split(":");
+      names.set(target, [...(names.get(target) ?? []), `/${name}/${alias}`].sort());
+    }
+  }
+  return names;
+}
+
 /** Gives a function for one list, which looks up each image and network once. */
-export function summarizer(): (container: Container, state: ContainerState) => ContainerSummary {
+export function summarizer(all: Container[]): (container: Container, state: ContainerState) => ContainerSummary {
   let names: Names | undefined;
   const imageIdOf = memoize((name: string) => {
     const reference = tolerate(["BAD_REFERENCE"], () => parseReference(name));
     names ??= readNames();
     return reference && names[fullName(withDefaultTag(reference))];
   });
+  const linkNames = linkNamesOf(all);
   const networkNamed = memoize(findNetwork);
   // Most containers of a long list are stopped and have only a predefined network's name on record, so they look alike.
   const alike = new Map<string, ContainerSummary["NetworkSettings"]>();
@@ -71,7 +84,7 @@ export function summarizer(): (container: Container, state: ContainerState) => C
     const { id, config, hostConfig, imageId } = container;
     return {
       Id: id,
-      Names: [`/${container.name}`],
+      Names: [`/${container.name}`, ...(linkNames.get(container.name) ?? [])],
       Image: imageIdOf(config.Image) === imageId ? config.Image : imageId,
       ImageID: imageId,
       Command: commandOf(config).map(quoted).join(" "),

@@ -56,9 +56,13 @@ function changed(before: HostConfig, change: Change): HostConfig {
   const after = { ...before, ...change };
   const swap = after.MemorySwap ?? 0;
   if (!change.MemorySwap && swap > 0 && swap < (change.Memory ?? 0)) {
-    throw new CubbyError("BAD_LIMIT", "Memory limit should be smaller than already set memoryswap limit", {
-      hint: "Update the memoryswap at the same time, with --memory-swap.",
-    });
+    throw new CubbyError(
+      "BAD_LIMIT",
+      "Memory limit should be smaller than already set memoryswap limit, update the memoryswap at the same time",
+      {
+        hint: "Add --memory-swap.",
+      },
+    );
   }
   if (change.Memory) after.MemorySwap ||= 2 * change.Memory;
   checkLimits(after);

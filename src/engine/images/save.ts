@@ -1,10 +1,10 @@
 import type { Context } from "../../base/context.ts";
 import { tolerate } from "../../base/errors.ts";
 import { type ArchivedImage, writeArchive } from "../../image/archive/write.ts";
+import { recordImageEvent } from "../../image/images.ts";
 import { readNames, tagsIn } from "../../image/names.ts";
 import type { Digest } from "../../image/oci.ts";
 import { fullName, parseReference, type Reference } from "../../image/reference.ts";
-import { recordEvent } from "../../store/events.ts";
 import { streamIn } from "../streams.ts";
 import { pinForPlatform } from "./local.ts";
 
@@ -37,7 +37,7 @@ async function gather(context: Context, names: string[], platform: string | unde
 
 async function* archiveOf(images: ArchivedImage[]): AsyncGenerator<Buffer> {
   yield* writeArchive(images);
-  for (const { image } of images) recordEvent("image", "save", image.id, { name: image.id });
+  for (const { image } of images) recordImageEvent("save", image.id);
 }
 
 /** Finds every image first, and then gives the tar archive, to be read before the context ends. */

@@ -43,7 +43,10 @@ async function changeEndpoints(id: string, change: (container: Container) => End
 
 function refuseShared(container: Container, network: string): void {
   if (network !== "host" && container.hostConfig.NetworkMode !== "host" && !networkOwnerOf(container)) return;
-  const message = "a container can neither join nor leave a network namespace of the host's or of another container's";
+  const message =
+    network === "host"
+      ? "container cannot be disconnected from host network or connected to host network"
+      : "container sharing network namespace with another container or host cannot be connected to any other network";
   throw new CubbyError("SHARED_NETWORK", message, { hint: "Create it anew with another --network." });
 }
 

@@ -22,9 +22,17 @@ export function checkDevice(given: Partial<DeviceMapping>, typed?: string): Devi
     PathInContainer: given.PathInContainer || PathOnHost,
     CgroupPermissions: given.CgroupPermissions || "rwm",
   };
-  const isAbsolute = PathOnHost.startsWith("/") && device.PathInContainer.startsWith("/");
-  if (!isAbsolute || !/^(?!.*(.).*\1)[rwm]+$/.test(device.CgroupPermissions))
-    throw badValue("--device", typed ?? formatDevice(device), FORM);
+  const text = typed ?? formatDevice(device);
+  const relative = [PathOnHost, device.PathInContainer].find((path) => !path.startsWith("/"));
+  if (relative !== undefined)
+    throw badValue(
+      "--device",
+      text,
+      FORM,
+      relative ? `${relative} is not an absolute path` : `bad format for path: ${text}`,
+    );
+  if (!/^(?!.*(.).*\1)[rwm]+$/.test(device.CgroupPermissions))
+    throw badValue("--device", text, FORM, `bad mode specified: ${device.CgroupPermissions}`);
   return { ...device, PathInContainer: posix.resolve(device.PathInContainer) };
 }
 

@@ -13,7 +13,18 @@ export function parseCpus(text: string): number {
 
 function parseWeight(text: string, flag: string): number {
   if (/^\d+$/.test(text) && (Number(text) === 0 || (Number(text) >= 10 && Number(text) <= 1000))) return Number(text);
-  throw badValue(flag, text, "Range of blkio weight is from 10 to 1000.");
+  throw badValue(flag, text, "Give 0 for the default.", "Range of blkio weight is from 10 to 1000");
+}
+
+function parseSwappiness(text: string, flag: string): number {
+  const value = parseInteger(text, flag);
+  if (value >= -1 && value <= 100) return value;
+  throw badValue(
+    flag,
+    text,
+    "Give -1 for the default.",
+    `invalid value: ${value}. Valid memory swappiness range is 0-100`,
+  );
 }
 
 export function parseBytes(text: string, flag: string): number {
@@ -28,7 +39,7 @@ const PARSERS = {
   Memory: parseBytes,
   MemorySwap: (text: string, flag: string) => (text === "-1" ? -1 : parseBytes(text, flag)),
   MemoryReservation: parseBytes,
-  MemorySwappiness: whole(-1, 100),
+  MemorySwappiness: parseSwappiness,
   CpuShares: whole(0),
   CpuPeriod: whole(0),
   CpuQuota: whole(-1),

@@ -10,22 +10,22 @@ const OPTIONS_OF = {
   image: "ImageOptions",
 } as const;
 
-/** What is wrong with a mount, as a sentence. The caller knows how it was written, and so how to name it. */
+/** What is wrong with a mount, in Docker's words. The caller knows how it was written, and so how to name it. */
 export function faultOfMount(mount: MountRequest): string | undefined {
   const { Type, Source, BindOptions, VolumeOptions, TmpfsOptions } = mount;
   const foreign = Object.values(OPTIONS_OF).find(
     (key) => key !== OPTIONS_OF[Type] && !isZero(withoutZeros(mount[key] ?? {})),
   );
-  if (foreign) return `One cannot mix ${foreign} with mount type '${Type}'.`;
-  if (!mount.Target) return "A target is required.";
-  if (Type === "bind" && !Source?.startsWith("/")) return "A bind needs an absolute source path.";
-  if (Type === "tmpfs" && Source) return "A tmpfs has no source.";
-  if (Type === "image" && !Source) return "The source must name an image.";
+  if (foreign) return `field ${foreign} must not be specified`;
+  if (!mount.Target) return "field Target must not be empty";
+  if (!Source && (Type === "bind" || Type === "image")) return "field Source must not be empty";
+  if (Type === "bind" && !Source?.startsWith("/")) return `invalid mount path: '${Source}' mount path must be absolute`;
+  if (Type === "tmpfs" && Source) return "field Source must not be specified";
   if (BindOptions?.Propagation && !PROPAGATIONS.includes(BindOptions.Propagation))
-    return `The propagation is one of ${PROPAGATIONS.join(", ")}.`;
-  if (VolumeOptions?.Subpath && (!Source || /^(\/|\.\.(\/|$))/.test(posix.normalize(VolumeOptions.Subpath))))
-    return "A subpath must be a relative path within a named volume.";
-  if ((TmpfsOptions?.SizeBytes ?? 0) < 0 || (TmpfsOptions?.Mode ?? 0) < 0)
-    return "A size or a mode cannot be negative.";
+    return `invalid propagation mode: ${BindOptions.Propagation}`;
+  if (VolumeOptions?.Subpath && !Source) return "must not set Subpath when using anonymous volumes";
+  if (/^(\/|\.\.(\/|$))/.test(posix.normalize(VolumeOptions?.Subpath ?? "")))
+    return "subpath must be a relative path within the volume";
+  if ((TmpfsOptions?.SizeBytes ?? 0) < 0 || (TmpfsOptions?.Mode ?? 0) < 0) return "a size or a mode cannot be negative";
   return undefined;
 }

@@ -6,7 +6,8 @@ import { isWord } from "../../net/name-files.ts";
 export function parseAddress(text: string, flag: string, family?: Family): string {
   const address = canonicalAddress(text.trim());
   if (address && (family ?? familyOf(address)) === familyOf(address)) return address;
-  throw badValue(flag, text, `Give an IP${family ? `v${family}` : ""} address.`);
+  const reason = family ? `invalid IPv${family} address: ${text}` : `IP address is not correctly formatted: ${text}`;
+  throw badValue(flag, text, `Give an IP${family ? `v${family}` : ""} address.`, reason);
 }
 
 export function parseLinkLocal(text: string): string {
@@ -20,17 +21,24 @@ export function parseMac(text: string): string {
   const wellFormed = /^(\w\w([:-]\w\w){5}|\w{4}(\.\w{4}){2})$/.test(text);
   if (wellFormed && /^[0-9a-f][02468ace][0-9a-f]{10}$/.test(digits) && /[^0]/.test(digits))
     return digits.replace(/(..)(?!$)/g, "$1:");
-  throw badValue("--mac-address", text, "Give a unicast MAC address, such as 92:d0:c6:0a:29:33.");
+  const hint = "Give a unicast MAC address, such as 92:d0:c6:0a:29:33.";
+  throw badValue("--mac-address", text, hint, `${text} is not a valid mac address`);
 }
 
 export function parseWord(text: string, flag: string): string {
   if (isWord(text)) return text;
-  throw badValue(flag, text, "Give one word, without spaces, # or ;.");
+  throw badValue(
+    flag,
+    text,
+    "Give one word, without spaces, # or ;.",
+    flag === "--dns-search" ? `${text} is not a valid domain` : undefined,
+  );
 }
 
 /** Gives CONTAINER:ALIAS. `inspect` prints a link as /CONTAINER:/OWNER/ALIAS, and that is taken too. */
 export function parseLink(text: string): string {
   const [, name = "", alias = name] = /^\/?([^:/]+)(?::(?:.*\/)?([^:/]+))?$/.exec(text) ?? [];
   if (isWord(name) && isWord(alias)) return `${name}:${alias}`;
-  throw badValue("--link", text, "Write CONTAINER or CONTAINER:ALIAS.");
+  const reason = text ? `bad format for links: ${text}` : "empty string specified for links";
+  throw badValue("--link", text, "Write CONTAINER or CONTAINER:ALIAS.", reason);
 }

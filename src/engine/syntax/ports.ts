@@ -15,13 +15,25 @@ export function parseRange(text: string): PortRange | undefined {
   return first <= last && last <= 65535 ? { first, last } : undefined;
 }
 
+function portFault(flag: string, numbers: string, whole: string): string {
+  if (flag === "--expose") return `invalid ${whole.includes(":") ? "port" : "range"} format for --expose: ${whole}`;
+  return numbers ? `invalid containerPort: ${numbers}` : `no port specified: ${whole}<empty>`;
+}
+
 /** A container's ports: a range, and after it perhaps /PROTOCOL. `whole` is the flag's value, for the error. */
 export function parsePorts(text: string, flag: string, whole = text): PortRange & { protocol: string } {
   const [numbers = "", ...rest] = text.split("/");
   const range = parseRange(numbers);
   const protocol = rest.join("/").toLowerCase() || "tcp";
-  if (!range || range.first === 0) throw badValue(flag, whole, "Give a container port from 1 to 65535, or FIRST-LAST.");
-  if (!["tcp", "udp", "sctp"].includes(protocol)) throw badValue(flag, whole, "Give the protocol tcp or udp.");
+  if (!range || range.first === 0)
+    throw badValue(
+      flag,
+      whole,
+      "Give a container port from 1 to 65535, or FIRST-LAST.",
+      portFault(flag, numbers, whole),
+    );
+  if (!["tcp", "udp", "sctp"].includes(protocol))
+    throw badValue(flag, whole, "Give the protocol tcp or udp.", `invalid proto: ${protocol}`);
   return { ...range, protocol };
 }
 
@@ -40,13 +52,27 @@ export function parsePublish(short: string, text = short): [port: string, bindin
   if (protocol === "sctp") throw badValue(PUBLISH, text, "Only TCP and UDP can be published.");
   const hostText = parts.pop() ?? "";
   const host = parseRange(hostText || "0");
-  if (!host) throw badValue(PUBLISH, text, "Write [ADDRESS:][HOST_PORT:]PORT, with a host port of at most 65535.");
+  if (!host)
+    throw badValue(
+      PUBLISH,
+      text,
+      "Write [ADDRESS:][HOST_PORT:]PORT, with a host port of at most 65535.",
+      `invalid hostPort: ${hostText}`,
+    );
   const addressText = parts.join(":").replace(/^\[(.*)\]$/, "$1");
   const HostIp = addressText && canonicalAddress(addressText);
-  if (HostIp === undefined) throw badValue(PUBLISH, text, "Give an IP address, such as 127.0.0.1 or [::1].");
+  if (HostIp === undefined)
+    throw badValue(
+      PUBLISH,
+      text,
+      "Give an IP address, such as 127.0.0.1 or [::1].",
+      `invalid IP address: ${addressText}`,
+    );
   const paired = host.last > 0 && last > first;
-  if (paired && host.last - host.first !== last - first)
-    throw badValue(PUBLISH, text, "Give two ranges of the same length.");
+  if (paired && host.last - host.first !== last - first) {
+    const reason = `invalid ranges specified for container and host Ports: ${first}-${last} and ${hostText}`;
+    throw badValue(PUBLISH, text, "Give two ranges of the same length.", reason);
+  }
   return Array.from({ length: last - first + 1 }, (_, index) => [
     `${first + index}/${protocol}`,
     { HostIp, HostPort: paired ? String(host.first + index) : hostText },

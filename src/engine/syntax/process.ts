@@ -5,7 +5,8 @@ import { LARGEST_ID } from "../../sys/id-map.ts";
 
 export function checkWorkdir(path = ""): string {
   if (path === "" || path.startsWith("/")) return path;
-  throw badValue("--workdir", path, "It needs to be an absolute path.");
+  const reason = `the working directory '${path}' is invalid, it needs to be an absolute path`;
+  throw badValue("--workdir", path, "Start it with /.", reason);
 }
 
 export function checkUser(user = ""): string {
@@ -19,5 +20,10 @@ export function checkUser(user = ""): string {
 export function checkEnvironment(entries: string[] = []): string[] {
   const nameless = entries.find((entry) => nameOf(entry) === "");
   if (nameless === undefined) return entries;
-  throw badValue("--env", nameless, "Write NAME=VALUE, or NAME to pass on your own.");
+  throw badValue(
+    "--env",
+    nameless,
+    "Write NAME=VALUE, or NAME to pass on your own.",
+    `invalid environment variable: ${nameless}`,
+  );
 }

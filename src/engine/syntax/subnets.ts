@@ -21,11 +21,12 @@ const UNUSABLE = ["0.0.0.0/8", "127.0.0.0/8", "224.0.0.0/3", "::/64", "fe80::/10
 export function parseCidr(text: string, flag: string): Subnet {
   const subnet = parseSubnet(text);
   if (subnet) return subnet;
-  throw badValue(flag, text, "Write a CIDR address, such as 10.5.0.0/24.");
+  throw badValue(flag, text, "Write a CIDR address, such as 10.5.0.0/24.", `invalid CIDR address: ${text}`);
 }
 
 export function noMatchingSubnet(flag: string, text: string): never {
-  throw badValue(flag, text, "There is no matching subnet: give a --subnet that holds it.");
+  const reason = `no matching subnet for ${flag.replace(/^--(ip-)?/, "")} ${text}`;
+  throw badValue(flag, text, "Give a --subnet that holds it.", reason);
 }
 
 function usableSubnet(text: string): Subnet {
@@ -61,8 +62,13 @@ export function parsePools(configs: PoolConfig[]): { ipv4?: Pool; ipv6?: Pool } 
   const pools: { ipv4?: Pool; ipv6?: Pool } = {};
   for (const config of configs) {
     const subnet = usableSubnet(config.Subnet ?? "");
-    if (pools[`ipv${subnet.family}`])
-      throw badValue("--subnet", formatSubnet(subnet), "A bridge takes one subnet for IPv4 and one for IPv6.");
+    const earlier = pools[`ipv${subnet.family}`];
+    if (earlier) {
+      const reason = overlaps(subnetOf(earlier.Subnet), subnet)
+        ? "multiple overlapping subnet configuration is not supported"
+        : "bridge driver doesn't support multiple subnets";
+      throw badValue("--subnet", formatSubnet(subnet), "A bridge takes one subnet for IPv4 and one for IPv6.", reason);
+    }
     pools[`ipv${subnet.family}`] = parsePool(subnet, config);
   }
   return pools;

@@ -8,13 +8,20 @@ function amount(text: string): number {
 
 function parseUlimit(text: string): Ulimit {
   const [, Name, soft = "", hard = soft] = /^([^=]*)=(-1|\d+)(?::(-1|\d+))?$/.exec(text) ?? [];
-  if (Name === undefined) throw badValue("--ulimit", text, "Write NAME=SOFT[:HARD], with -1 for no limit.");
+  if (Name === undefined)
+    throw badValue(
+      "--ulimit",
+      text,
+      "Write NAME=SOFT[:HARD], with -1 for no limit.",
+      `invalid ulimit argument: ${text}`,
+    );
   if (!RLIMIT_NAMES.includes(Name)) {
-    throw badValue("--ulimit", text, `That is an invalid ulimit type. Give one of ${RLIMIT_NAMES.join(", ")}.`);
+    throw badValue("--ulimit", text, `Give one of ${RLIMIT_NAMES.join(", ")}.`, `invalid ulimit type: ${Name}`);
   }
   const [Soft, Hard] = [amount(soft), amount(hard)];
   if (Hard !== -1 && (Soft === -1 || Soft > Hard)) {
-    throw badValue("--ulimit", text, "The soft limit must be less than or equal to the hard limit.");
+    const reason = `ulimit soft limit must be less than or equal to hard limit: ${soft} > ${hard}`;
+    throw badValue("--ulimit", text, "Lower the first number.", reason);
   }
   return { Name, Hard, Soft };
 }

@@ -1,4 +1,5 @@
 import type { Context } from "../../base/context.ts";
+import { CubbyError } from "../../base/errors.ts";
 import { parseTime } from "../../base/time.ts";
 import { EventReader } from "../../store/event-reader.ts";
 import type { StoreEvent } from "../../store/events.ts";
@@ -50,16 +51,29 @@ function describeEvent({ type, action, id, attributes, timeNano }: StoreEvent): 
   return { ...older, Type: type, Action: action, Actor, scope: "local", time: time / 1_000_000_000n, timeNano: time };
 }
 
+const listeners = new Set<EventReader>();
+
+/** How many streams of events this process is serving. */
+export function listenerCount(): number {
+  return listeners.size;
+}
+
 /**
  * Checks the request and subscribes before it returns, so no later event is missed. The stream ends at `until`, and
  * throws when the context is cancelled.
  */
 export function streamEvents(context: Context, request: EventsRequest = {}): AsyncGenerator<EventMessage> {
   const [since, until] = [request.since, request.until].map((text) => (text === undefined ? text : parseTime(text)));
+  if (since !== undefined && until !== undefined && since > until) {
+    const message = `\`since\` time (${request.since}) cannot be after \`until\` time (${request.until})`;
+    throw new CubbyError("BAD_VALUE", message, { hint: "Swap them." });
+  }
   const passes = compileFilters(request.filters, FILTERS);
   const reader = context.resources.use(new EventReader(since === undefined && until === undefined ? "end" : "start"));
   async function* messages(): AsyncGenerator<EventMessage> {
     using _reader = reader;
+    listeners.add(reader);
+    using _listening = { [Symbol.dispose]: () => void listeners.delete(reader) };
     for await (const event of reader.follow(context.signal, until)) {
       const time = BigInt(event.timeNano);
       if (time >= (since ?? time) && time <= (until ?? time) && passes(event)) yield describeEvent(event);

@@ -1,11 +1,12 @@
+import { hash } from "node:crypto";
 import { availableParallelism, hostname, machine, release, totalmem } from "node:os";
 import type { Context } from "../../base/context.ts";
 import { tolerate } from "../../base/errors.ts";
-import { existsSync, readFileSync } from "../../base/fs.ts";
+import { existsSync, readdirSync, readFileSync } from "../../base/fs.ts";
 import { timestamp } from "../../base/units.ts";
-import { VERSION } from "../../base/version.ts";
 import { listImages } from "../../image/images.ts";
 import { describeCgroups } from "../../runtime/limits/host.ts";
+import { LOG_DRIVERS } from "../../runtime/logs/settings.ts";
 import { listContainers } from "../../runtime/records/containers.ts";
 import { readState } from "../../runtime/records/state.ts";
 import { type Isolation, landlockAbi, requestedIsolation, unlessForbidden } from "../../sandbox/isolation.ts";
@@ -14,6 +15,10 @@ import { isStorageProbed, reportedDriver } from "../../store/storage-driver.ts";
 import { sharedNamespace } from "../../store/user-namespace/shared.ts";
 import { caller } from "../../sys/caller.ts";
 import { hasCall, readSysctl } from "../../sys/kernel.ts";
+import { ABSENT_PARTS, type AbsentParts } from "./absent-parts.ts";
+import { listenerCount } from "./events.ts";
+import { type RegistryInfo, registryInfo } from "./registry-info.ts";
+import { engineVersion, type VersionRequest } from "./version.ts";
 
 interface CgroupInfo {
   MemoryLimit: boolean;
@@ -28,7 +33,8 @@ interface CgroupInfo {
   CgroupVersion: string;
 }
 
-export interface SystemInfo extends CgroupInfo {
+export interface SystemInfo extends CgroupInfo, RegistryInfo, AbsentParts {
+  ID: string;
   Containers: number;
   ContainersRunning: number;
   ContainersPaused: number;
@@ -38,33 +44,39 @@ export interface SystemInfo extends CgroupInfo {
   Isolation: Isolation;
   Driver: string;
   DriverStatus: [string, string][];
-  Plugins: { Volume: string[]; Network: string[] };
+  Plugins: { Volume: string[]; Network: string[]; Authorization: null; Log: string[] };
+  IPv4Forwarding: boolean;
+  NFd: number;
+  NEventsListener: number;
+  InitBinary: string;
   Debug: boolean;
   SystemTime: string;
   LoggingDriver: string;
   KernelVersion: string;
   OperatingSystem: string;
+  OSVersion: string;
   OSType: string;
   Architecture: string;
-  IndexServerAddress: string;
   NCPU: number;
   MemTotal: number;
   DockerRootDir: string;
   Name: string;
   Labels: string[];
-  ExperimentalBuild: boolean;
   ServerVersion: string;
   Runtimes: Record<string, object>;
   DefaultRuntime: string;
-  Swarm: { LocalNodeState: string; ControlAvailable: boolean };
-  LiveRestoreEnabled: boolean;
   SecurityOptions: string[];
-  Warnings: string[] | null;
 }
 
-function distribution(): string {
+function osRelease(key: string): string | undefined {
   const text = tolerate(["ENOENT", "EACCES"], () => readFileSync("/etc/os-release", "utf8"));
-  return /^PRETTY_NAME="?([^"\n]*)/m.exec(text ?? "")?.[1] ?? "Linux";
+  return new RegExp(`^${key}="?([^"\\n]*)`, "m").exec(text ?? "")?.[1];
+}
+
+/** Names the store among all others, in the form of a UUID. */
+function storeId(): string {
+  const machineId = tolerate(["ENOENT", "EACCES"], () => readFileSync("/etc/machine-id", "utf8")) || hostname();
+  return hash("sha256", machineId + storePath()).replace(/^(.{8})(.{4})(.{4})(.{4})(.{12}).*/, "$1-$2-$3-$4-$5");
 }
 
 function cgroupFields(): CgroupInfo {
@@ -106,11 +118,12 @@ async function findIsolation(): Promise<Isolation> {
   return (await unlessForbidden(sharedNamespace)) ? "namespaces" : "trace";
 }
 
-export async function systemInfo(_: Context): Promise<SystemInfo> {
+export async function systemInfo(context: Context, request: VersionRequest = {}): Promise<SystemInfo> {
   const isolation = await findIsolation();
   const statuses = listContainers().map(({ id }) => readState(id).status);
   const count = (...wanted: string[]): number => statuses.filter((status) => wanted.includes(status)).length;
   return {
+    ID: storeId(),
     Containers: statuses.length,
     ContainersRunning: count("running", "restarting"),
     ContainersPaused: count("paused"),
@@ -119,28 +132,35 @@ export async function systemInfo(_: Context): Promise<SystemInfo> {
     Isolation: isolation,
     Driver: isolation === "trace" ? "copy" : reportedDriver(),
     DriverStatus: [["Backing Filesystem", storeMount()?.type ?? "unknown"]],
-    Plugins: { Volume: ["local"], Network: ["bridge", "host", "null"] },
+    Plugins: {
+      Volume: ["local"],
+      Network: ["bridge", "host", "null"],
+      Authorization: null,
+      Log: LOG_DRIVERS.filter((name) => name !== "none"),
+    },
+    IPv4Forwarding: true, // the relay does it, whatever the host's setting
     Debug: false,
+    NFd: readdirSync("/proc/self/fd").length,
+    NEventsListener: listenerCount(),
     SystemTime: timestamp(),
     LoggingDriver: "json-file",
     ...cgroupFields(),
     KernelVersion: release(),
-    OperatingSystem: distribution(),
+    OperatingSystem: osRelease("PRETTY_NAME") ?? "Linux",
+    OSVersion: osRelease("VERSION_ID") ?? "",
     OSType: "linux",
     Architecture: machine(),
-    IndexServerAddress: "https://index.docker.io/v1/",
+    ...registryInfo(context),
     NCPU: availableParallelism(),
     MemTotal: totalmem(),
     DockerRootDir: storePath(),
     Name: hostname(),
     Labels: [],
-    ExperimentalBuild: false,
-    ServerVersion: VERSION,
+    ServerVersion: engineVersion(request),
     Runtimes: { cubby: {} },
     DefaultRuntime: "cubby",
-    Swarm: { LocalNodeState: "inactive", ControlAvailable: false },
-    LiveRestoreEnabled: false,
+    InitBinary: "docker-init",
     SecurityOptions: securityOptions(isolation),
-    Warnings: null,
+    ...ABSENT_PARTS,
   };
 }

@@ -1,10 +1,9 @@
 import type { Context } from "../../base/context.ts";
 import { createReadStream } from "../../base/fs.ts";
-import { recordEvent } from "../../store/events.ts";
 import { commitBlob, writeBlob } from "../blob-writer.ts";
 import { hasBlob, streamBlob } from "../blobs.ts";
 import { decompress } from "../compression.ts";
-import { addImage, type Image, type Layer } from "../images.ts";
+import { addImage, type Image, type Layer, recordImageEvent } from "../images.ts";
 import { chainIds } from "../layers/locations.ts";
 import { unpackStack } from "../layers/unpack.ts";
 import { pin } from "../lease.ts";
@@ -88,7 +87,7 @@ export async function loadImages(context: Context, entries: Entries, platform?: 
   const loaded = await draftImages(context, entries, platform);
   for (const { image, references } of loaded) {
     await addImage(image, references);
-    recordEvent("image", "load", image.id, { name: image.id });
+    recordImageEvent("load", image.id);
   }
   return loaded;
 }

@@ -12,8 +12,15 @@ export function restartingError({ id }: Container): CubbyError {
   return new CubbyError("RESTARTING", `Container ${id} is restarting, wait until the container is running`);
 }
 
-export function pausedError({ name }: Container): CubbyError {
-  return new CubbyError("PAUSED", `Container ${name} is paused`, { hint: "Unpause the container first." });
+export type RefusedWhilePaused = "exec" | "attach" | "start";
+
+export function pausedError({ name }: Container, action: RefusedWhilePaused): CubbyError {
+  const messages = {
+    exec: `Container ${name} is paused, unpause the container before exec`,
+    attach: `Container ${name} is paused: cannot attach to a paused container, unpause it first`,
+    start: `Container ${name} is paused: cannot start a paused container, try unpause instead`,
+  };
+  return new CubbyError("PAUSED", messages[action]);
 }
 
 export interface Accepted<Op extends Operation> {

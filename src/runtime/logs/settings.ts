@@ -22,7 +22,7 @@ const REMOTE_DRIVERS = new Map<string, () => Promise<{ driver: RemoteDriver }>>(
   ["syslog", () => import("./drivers/syslog.ts")],
 ]);
 
-const LOG_DRIVERS = ["json-file", "local", "none", ...REMOTE_DRIVERS.keys()].sort();
+export const LOG_DRIVERS: string[] = ["json-file", "local", "none", ...REMOTE_DRIVERS.keys()].sort();
 
 const ORIGIN_KEYS = ["tag", "labels", "labels-regex", "env", "env-regex"];
 const ROTATION_KEYS = ["max-size", "max-file", "compress"];

@@ -1,4 +1,4 @@
-import { pausedError } from "../container/control.ts";
+import { pausedError, type RefusedWhilePaused } from "../container/control.ts";
 import { ExecTracker, newExecId } from "../records/execs.ts";
 import type { Request } from "../rpc/protocol.ts";
 import type { LifeCycle } from "./life-cycle.ts";
@@ -8,14 +8,14 @@ import { ProcessStreams } from "./streams.ts";
 /** The streams of the commands that `exec` is running, by exec id. */
 export const runningExecs: Map<string, ProcessStreams> = new Map();
 
-export function refuseIfPaused({ phase, container }: LifeCycle): void {
-  if (phase === "paused") throw pausedError(container);
+export function refuseIfPaused({ phase, container }: LifeCycle, action: RefusedWhilePaused): void {
+  if (phase === "paused") throw pausedError(container, action);
 }
 
 /** Answers the peer itself: once when the command has started and, if attached, again when it ends. */
 export async function exec(life: LifeCycle, request: Request<"exec">, peer: Peer): Promise<void> {
   const run = life.requireRun();
-  refuseIfPaused(life);
+  refuseIfPaused(life, "exec");
   const { container, state } = life;
   const { argv, attach, tty = false, execId = newExecId(container.id) } = request;
   const streams = new ProcessStreams({ tty, stdin: attach?.stdin ?? false, stdinOnce: true, size: attach?.size });

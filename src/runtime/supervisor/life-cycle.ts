@@ -121,7 +121,7 @@ export class LifeCycle {
     const number = parseSignal(signal);
     const { done } = await this.inTurn<Stopping>(() => {
       if (number === SIGKILL || !isLive(this.#phase))
-        return this.#beginStop({ signal, timeout: -1 }, { kind: "stop" }, true);
+        return this.#beginStop({ signal, timeout: -1 }, { kind: "stop", isKill: true }, true);
       if (number === this.#stopSignal()) this.state.stoppedByUser = true;
       this.#send(number);
       return {};
@@ -211,7 +211,7 @@ export class LifeCycle {
   }
 
   async #afterStop(next: AfterExit, onFreed?: () => void): Promise<void> {
-    if (next.kind !== "policy") this.event("stop");
+    if (next.kind === "restart" || (next.kind === "stop" && !next.isKill)) this.event("stop");
     if (next.kind !== "restart") return this.#end(onFreed);
     this.#backoffMs = 0;
     this.state = { ...this.state, stoppedByUser: false, restartCount: 0 };
@@ -237,7 +237,9 @@ export class LifeCycle {
     if (phase.kind === "ended") return {};
     const signal = options.signal ? parseSignal(options.signal) : this.#stopSignal();
     // A restart that is under way goes through, and serves a second request too.
-    const afterExit = isLive(phase) && phase.afterExit.kind === "restart" ? phase.afterExit : wanted;
+    const pending = isLive(phase) ? phase.afterExit : undefined;
+    const isKill = wanted.kind === "stop" && wanted.isKill;
+    const afterExit = pending?.kind === "restart" || (isKill && pending?.kind === "stop") ? pending : wanted;
     const exited = new Promise((resolve) => this.onNextExit(resolve));
     const done = wanted.kind === "restart" && afterExit.kind === "restart" ? afterExit.started.promise : exited;
     done.catch(() => {}); // the caller sees it after this turn
@@ -245,7 +247,8 @@ export class LifeCycle {
     if (isLive(phase)) {
       this.#enter({ ...phase, afterExit });
       this.#send(signal);
-      this.#killAfter(phase.run, options.timeout ?? this.container.config.StopTimeout ?? DEFAULT_STOP_SECONDS);
+      const seconds = options.timeout ?? this.container.config.StopTimeout ?? DEFAULT_STOP_SECONDS;
+      if (signal !== SIGKILL) this.#killAfter(phase.run, seconds);
     } else {
       if (afterExit.kind === "stop") this.#record({ status: "exited" });
       await this.#afterStop(afterExit);

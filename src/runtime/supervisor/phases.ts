@@ -5,7 +5,8 @@ import type { Run } from "./run.ts";
 export type AfterExit =
   /** Whatever the restart policy says. */
   | { kind: "policy" }
-  | { kind: "stop" }
+  /** A kill gives no event "stop". */
+  | { kind: "stop"; isKill?: boolean }
   /** `started` is settled by the start that follows. */
   | { kind: "restart"; started: PromiseWithResolvers<void> };
 

@@ -28,7 +28,7 @@ function answered(action: Promise<unknown>): Promise<object> {
 const HANDLERS: Handlers = {
   async attach(life, request, peer) {
     const { streams } = life.requireRun();
-    refuseIfPaused(life);
+    refuseIfPaused(life, "attach");
     life.event("attach");
     peer.send({});
     return void streams.attach(peer, request);
@@ -36,7 +36,7 @@ const HANDLERS: Handlers = {
   exec: async (life, request, peer) => void (await exec(life, request, peer)),
   wait: async (life, _request, peer) => void answerAtExit(life, peer),
   async start(life) {
-    refuseIfPaused(life);
+    refuseIfPaused(life, "start");
     return {};
   },
   stop: (life, request) => answered(life.stop(request)),

@@ -19,6 +19,7 @@ import type { Container } from "../records/containers.ts";
 import type { Limits } from "../records/limits-config.ts";
 import { rootfsOptions } from "../records/rootfs-options.ts";
 import type { ExecOptions } from "../rpc/protocol.ts";
+import { recordMounts } from "../volumes/events.ts";
 import { seedVolumes } from "../volumes/seed.ts";
 import { type ContainerNetwork, joinNetworks } from "./network.ts";
 import { type ProcessMaker, processMaker, sandboxSpec } from "./sandbox-spec.ts";
@@ -110,6 +111,7 @@ export class Run {
       sandboxBackend().start({ ...spec, process: makeProcess(command, stdio) }),
     );
     processGroup.sandbox = sandbox;
+    held.use(recordMounts(container));
     return new Run({ sandbox, makeProcess, processGroup, network, streams }, held.move());
   }
 

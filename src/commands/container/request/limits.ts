@@ -51,7 +51,13 @@ export function changeableLimits(flags: FlagValues<typeof CHANGEABLE_FLAGS>): Up
 function perDevice(name: NumericLimit, texts: string[]): DeviceRate[] {
   return texts.map((text) => {
     const [, Path, amount = ""] = /^(\/dev\/.+):([^:]+)$/.exec(text) ?? [];
-    if (!Path) throw badValue(LIMITS[name][0], text, "That is a bad format. Write /dev/DEVICE:AMOUNT.");
+    if (!Path)
+      throw badValue(
+        LIMITS[name][0],
+        text,
+        "Write /dev/DEVICE:AMOUNT.",
+        `bad format${text.includes(":") ? " for device path" : ""}: ${text}`,
+      );
     return { Path, Rate: parseLimit(name, amount) };
   });
 }

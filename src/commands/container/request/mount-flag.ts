@@ -16,19 +16,21 @@ const KEYS = [
   ...["image-subpath", "volume-subpath", "volume-label", "volume-driver", "volume-opt"],
 ];
 
+const FORM = "Write, for example, type=bind,source=./data,target=/data.";
+
 function readFields(text: string): Fields {
   const fields = new Fields("--mount", text, ALIASES);
   for (const [key, value] of fields.pairs) {
-    if (!KEYS.includes(key)) throw fields.invalid(`There is an unexpected key '${key}'.`);
+    if (!KEYS.includes(key))
+      throw fields.invalid(FORM, `unexpected key '${key}' in '${value === undefined ? key : `${key}=${value}`}'`);
     if (value === undefined && !SWITCHES.includes(key))
-      throw fields.invalid(`The field '${key}' must be a key=value pair.`);
+      throw fields.invalid(FORM, `invalid field '${key}' must be a key=value pair`);
   }
   return fields;
 }
 
 function bindParts(fields: Fields): Partial<MountRequest> {
   const source = fields.get("source");
-  if (!source || !/^[/.]/.test(source)) throw fields.invalid("A bind needs a source path that starts with / or ./");
   const recursive = fields.get("bind-recursive", /^(enabled|disabled|writable|readonly)$/);
   const BindOptions = {
     Propagation: fields.get("bind-propagation", new RegExp(`^(${PROPAGATIONS.join("|")})$`)),
@@ -36,7 +38,7 @@ function bindParts(fields: Fields): Partial<MountRequest> {
     ReadOnlyNonRecursive: recursive === "writable" || undefined,
     CreateMountpoint: fields.isOn("bind-create-src") || undefined,
   };
-  return { Source: absolutePath(source), BindOptions };
+  return { Source: source && /^[/.]/.test(source) ? absolutePath(source) : source, BindOptions };
 }
 
 function volumeParts(fields: Fields): Partial<MountRequest> {
@@ -68,13 +70,22 @@ const PARTS = { bind: bindParts, image: imageParts, volume: volumeParts, tmpfs: 
 export function parseMountFlag(text: string): MountRequest {
   const fields = readFields(text);
   const type = fields.all("type").at(-1)?.toLowerCase() ?? "volume";
-  if (!Object.hasOwn(PARTS, type)) throw fields.invalid("The mount type must be bind, volume, tmpfs or image.");
+  if (!Object.hasOwn(PARTS, type))
+    throw fields.invalid(
+      "The mount type must be bind, volume, tmpfs or image.",
+      `invalid mount config for type "${type}": mount type unknown`,
+    );
   const Type = type as MountRequest["Type"];
   const foreign = fields.pairs.map(([key]) => key).find((key) => key.includes("-") && !key.startsWith(`${Type}-`));
-  if (foreign) throw fields.invalid(`One cannot mix '${foreign}' with mount type '${Type}'.`);
+  if (foreign)
+    throw fields.invalid(
+      `Leave out ${foreign}.`,
+      `cannot mix '${foreign.split("-")[0]}-*' options with mount type '${Type}'`,
+    );
   const Target = fields.get("target") ?? "";
   const mount = { Type, ...PARTS[Type](fields), Target, ReadOnly: fields.isOn("readonly") || undefined };
   const fault = faultOfMount(mount);
-  if (fault) throw fields.invalid(fault);
+  if (fault)
+    throw fields.invalid(FORM, Target ? `invalid mount config for type "${Type}": ${fault}` : "target is required");
   return mount;
 }

@@ -40,10 +40,13 @@ const FLAGS = {
 
 type Values = FlagValues<typeof FLAGS>;
 
+const ADDRESS_KINDS = { ip: "IPv4", ip6: "IPv6", "mac-address": "MAC" };
+
 /** The plain flags are about the first network. */
 function addPlainFlags(texts: EndpointTexts, flags: Values): void {
   for (const key of ["ip", "ip6", "mac-address"] as const) {
-    if (flags[key] && texts[key]) throw conflict(`--${key} and the field ${key} of --network`);
+    if (flags[key] && texts[key])
+      throw conflict(`cannot specify both --${key} and per-network ${ADDRESS_KINDS[key]} address`);
     texts[key] ??= flags[key];
   }
   texts.alias.push(...flags["network-alias"]);

@@ -14,7 +14,8 @@ export const PROCESS_FLAGS = {
 
 function attachedStreams(names: string[]): string[] {
   const unknown = names.find((name) => !/^std(in|out|err)$/i.test(name));
-  if (unknown !== undefined) throw badValue("--attach", unknown, "Valid streams are STDIN, STDOUT and STDERR.");
+  if (unknown !== undefined)
+    throw badValue("--attach", unknown, "Give one of those.", "valid streams are STDIN, STDOUT and STDERR");
   return names.length > 0 ? names.map((name) => name.toLowerCase()) : ["stdout", "stderr"];
 }
 

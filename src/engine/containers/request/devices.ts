@@ -36,7 +36,8 @@ function checkRule(rule: string): string {
   throw badValue(
     "--device-cgroup-rule",
     rule,
-    "That is an invalid device cgroup format. Write one such as 'c 42:* rw'.",
+    "Write one such as 'c 42:* rw'.",
+    `invalid device cgroup format '${rule}'`,
   );
 }
 

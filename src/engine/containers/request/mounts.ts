@@ -19,7 +19,7 @@ function checkBind(text: string): string {
 function checkMount({ Type = "volume", Target = "", ...rest }: GivenMount): MountRequest {
   const mount = { Type, ...rest, Target };
   const fault = faultOfMount(mount);
-  if (fault) throw new CubbyError("BAD_MOUNT", `invalid mount config for type "${Type}"`, { hint: fault });
+  if (fault) throw new CubbyError("BAD_MOUNT", `invalid mount config for type "${Type}": ${fault}`);
   if (mount.TmpfsOptions?.Options) parseTmpfsOptions(mountedTmpfsOptions(mount));
   return { ...mount, Target: checkTarget(Target), ...(Type === "image" && { ReadOnly: true }) };
 }
@@ -42,7 +42,8 @@ export function applyMounts(given: Given, { config, hostConfig }: ContainerReque
   } = given.hostConfig;
   const anonymous = [...Object.keys(given.config.Volumes ?? {}), ...Binds.filter((text) => !text.includes(":"))];
   if (anonymous.length > 0) config.Volumes = Object.fromEntries(anonymous.map((target) => [checkTarget(target), {}]));
-  if (ShmSize < 0) throw badValue("--shm-size", String(ShmSize), "It cannot be negative.");
+  if (ShmSize < 0)
+    throw badValue("--shm-size", String(ShmSize), "Give a size such as 64m.", "SHM size can not be less than 0");
   const checked = {
     Binds: [...new Set(Binds.filter((text) => text.includes(":")))].map(checkBind),
     Mounts: Mounts.map(checkMount),

@@ -18,8 +18,8 @@ function parseMode(kind: string, text: string | undefined, words: string[]): Mod
   if (!text || words.includes(text)) return { mode: text || undefined };
   const name = sharedContainerOf(text);
   if (!name) {
-    const hint = `That is an invalid ${kind} mode. Give ${words.join(", ")} or container:NAME.`;
-    throw badValue(`--${kind.toLowerCase()}`, text, hint);
+    const hint = `Give ${words.join(", ")} or container:NAME.`;
+    throw badValue(`--${kind.toLowerCase()}`, text, hint, `invalid ${kind} mode`);
   }
   const lender = requireContainer(name);
   return { mode: `container:${lender.id}`, lender };
@@ -45,7 +45,7 @@ function applyUserMode(mode: string, { config, hostConfig }: ContainerRequest): 
   const kept = keptId(mode);
   if (kept) config.User ||= `${kept.uid}:${kept.gid}`;
   else if (mode !== "host") {
-    throw badValue("--userns", mode, "That is an invalid USER mode. Give host, keep-id or keep-id:uid=N,gid=N.");
+    throw badValue("--userns", mode, "Give host, keep-id or keep-id:uid=N,gid=N.", "invalid USER mode");
   } else if (caller().uid !== 0) {
     warn("--userns host changes nothing: without root, a container needs a user namespace, in which you are root.");
   }

@@ -11,32 +11,35 @@ import { parseAddress, parseLink, parseWord } from "../../syntax/network.ts";
 import { applyPorts } from "./ports.ts";
 import type { Given } from "./shapes.ts";
 
-/** The flag of the first setting that belongs to a network namespace, and so to the container that owns it. */
-function ownerSetting({ config, hostConfig }: Given, endpoint: EndpointSettings = {}): string | undefined {
+/** Docker's words for the first setting that belongs to a network namespace, and so to the container that owns it. */
+function ownerConflict({ config, hostConfig }: Given, endpoint: EndpointSettings = {}): string | undefined {
+  const { IPv4Address, IPv6Address, LinkLocalIPs = [] } = endpoint.IPAMConfig ?? {};
+  const { Links = [], Dns = [], DnsSearch = [], DnsOptions = [] } = hostConfig;
   const settings = {
-    "network-alias": endpoint.Aliases,
-    publish: hostConfig.PortBindings,
-    "publish-all": hostConfig.PublishAllPorts,
-    expose: config.ExposedPorts,
-    ip: endpoint.IPAMConfig?.IPv4Address,
-    ip6: endpoint.IPAMConfig?.IPv6Address,
-    "link-local-ip": endpoint.IPAMConfig?.LinkLocalIPs,
-    link: [...(hostConfig.Links ?? []), ...(endpoint.Links ?? [])],
-    "mac-address": endpoint.MacAddress || config.MacAddress,
-    "add-host": hostConfig.ExtraHosts,
-    dns: hostConfig.Dns,
-    "dns-search": hostConfig.DnsSearch,
-    "dns-option": hostConfig.DnsOptions,
-    hostname: config.Hostname,
+    "hostname and the network mode": config.Hostname,
+    "container type network can't be used with links": [...Links, ...(endpoint.Links ?? [])],
+    "dns and the network mode": [...Dns, ...DnsSearch, ...DnsOptions],
+    "custom host-to-IP mapping and the network mode": hostConfig.ExtraHosts,
+    "mac-address and the network mode": endpoint.MacAddress || config.MacAddress,
+    "port publishing and the container type network mode": hostConfig.PublishAllPorts || hostConfig.PortBindings,
+    "port exposing and the container type network mode": config.ExposedPorts,
+    "network-scoped aliases and the container type network mode": endpoint.Aliases,
+    "an IP address and the container type network mode": IPv4Address || IPv6Address || LinkLocalIPs,
   };
   return Object.keys(withoutZeros(settings))[0];
 }
 
+function mixedModes(mode: string): CubbyError {
+  return conflict(
+    `cannot attach both user-defined and non-user-defined network-modes: --network ${mode} and other networks`,
+  );
+}
+
 function shareNetwork(mode: string, given: Given, { config, hostConfig }: ContainerRequest): void {
   const name = mode.slice("container:".length);
-  if (!name) throw badValue("--network", mode, "Give container:NAME.");
-  const flag = ownerSetting(given, given.networkingConfig.EndpointsConfig?.[mode]);
-  if (flag) throw conflict(`--${flag} and the container type network mode`);
+  if (!name) throw badValue("--network", mode, "Give container:NAME.", "invalid container format container:<name|id>");
+  const fault = ownerConflict(given, given.networkingConfig.EndpointsConfig?.[mode]);
+  if (fault) throw conflict(fault);
   const owner = requireContainer(name);
   hostConfig.NetworkMode = `container:${owner.id}`;
   config.Hostname = owner.config.Hostname;
@@ -69,10 +72,11 @@ function joinNetworks(given: Given, request: ContainerRequest): void {
   const chosen = chosenNetworks(given);
   const { Links = [] } = given.hostConfig;
   request.endpoints = chosen.map(([network, settings], index) => {
-    if (!isBridge(network) && chosen.length > 1) throw conflict(`--network ${network.name} and other networks`);
+    if (!isBridge(network) && chosen.length > 1) throw mixedModes(network.name);
     if (index > 0) return resolveEndpoint(network, settings);
     request.hostConfig.NetworkMode = network.name;
     const links = [...(settings.Links ?? []), ...Links];
+    if (network.name === "host" && links.length > 0) throw conflict("host type networking can't be used with links");
     const isDefault = network.name === "bridge";
     if (isDefault && links.length > 0) request.hostConfig.Links = [...new Set(links.map(linkOnDefaultNetwork))];
     const MacAddress = settings.MacAddress || given.config.MacAddress;
@@ -95,6 +99,9 @@ function ownNetwork(given: Given, request: ContainerRequest): void {
   };
   Object.assign(hostConfig, withoutZeros(lists));
   joinNetworks(given, request);
+  const loopback = hostConfig.Dns?.find((address) => /^(127\.|::1$)/.test(address));
+  if (loopback && hostConfig.NetworkMode !== "host")
+    warn(`Localhost DNS setting (--dns=${loopback}) may fail in containers: that address is the container's own.`);
   if (hostConfig.NetworkMode === "host" && (hostConfig.PortBindings || hostConfig.PublishAllPorts))
     warn("Published ports are discarded when using host network mode");
 }
@@ -103,7 +110,7 @@ export function applyNetwork(given: Given, request: ContainerRequest): void {
   const { NetworkMode = "" } = given.hostConfig;
   const names = new Set([NetworkMode, ...Object.keys(given.networkingConfig.EndpointsConfig ?? {})].filter(Boolean));
   const shared = names.values().find((name) => name.startsWith("container:"));
-  if (shared && names.size > 1) throw conflict(`--network ${shared} and other networks`);
+  if (shared && names.size > 1) throw mixedModes(shared);
   if (shared) shareNetwork(shared, given, request);
   else ownNetwork(given, request);
 }

@@ -16,7 +16,7 @@ function checkSysctl(name: string, text: string, { IpcMode, NetworkMode }: HostC
   const isIpc = IPC_SYSCTL.test(name);
   if (!isIpc && !NETWORK_SYSCTL.test(name)) {
     const choices = "net.*, fs.mqueue.*, kernel.msg*, kernel.sem and kernel.shm*";
-    throw badValue("--sysctl", text, `That sysctl is not allowed: a container has its own only of ${choices}.`);
+    throw badValue("--sysctl", text, `A container has its own only of ${choices}.`, `sysctl '${text}' is not allowed`);
   }
   if ((isIpc ? IpcMode : NetworkMode) === "host") {
     throw conflict(`sysctl "${name}" is not allowed in the host's ${isIpc ? "IPC" : "network"} namespace`);
