@@ -1,7 +1,7 @@
 // Compiles native/: `addon/` to a library for Node, and every other directory to a static program.
 import { execFile } from "node:child_process";
-import { mkdirSync, readdirSync, writeFileSync } from "node:fs";
-import { dirname, join } from "node:path";
+import { mkdirSync, readdirSync, readFileSync, writeFileSync } from "node:fs";
+import { basename, dirname, join } from "node:path";
 import { promisify } from "node:util";
 
 const NATIVE = join(import.meta.dirname, "../native");
@@ -38,6 +38,26 @@ function sourcesIn(directory: string): string[] {
   return files.sort().map((file) => join(NATIVE, directory, file));
 }
 
+const STATIC = ["-static", "-pthread", "-ffunction-sections", "-Wl,--gc-sections"];
+/** The files of native/ids/ that native/trace/rules.c stands in for, besides those that include listener.h. */
+const OF_THE_NOTIFIER = ["caller.c", "id-maps.c", "identity.c", "lookup.c", "paths.c", "threads.c"];
+
+/** The tracer shares the rules of id emulation and the helper's reading of plans. */
+function tracerArguments(): string[] {
+  const rules = sourcesIn("ids").filter(
+    (path) => !OF_THE_NOTIFIER.includes(basename(path)) && !readFileSync(path, "utf8").includes('"listener.h"'),
+  );
+  const wrapped = readFileSync(join(NATIVE, "trace/as-root.c"), "utf8").matchAll(/^WRAP\(\w+, (\w+)\)/gm);
+  return [...STATIC, ...[...wrapped].map(([, name]) => `-Wl,--wrap=${name}`), ...rules, join(NATIVE, "helper/step.c")];
+}
+
+function argumentsFor(directory: string): string[] {
+  const nodeHeaders = join(dirname(process.execPath), "../include/node");
+  if (directory === "addon") return ["-shared", "-fPIC", "-fvisibility=hidden", "-isystem", nodeHeaders];
+  if (directory === "loader") return ["-static-pie", "-fPIE", "-nostdlib", "-ffreestanding", "-fno-stack-protector"];
+  return directory === "trace" ? tracerArguments() : STATIC;
+}
+
 /** Returns each product's path by its directory's name. */
 export async function compileNative(
   outDir: string,
@@ -46,20 +66,15 @@ export async function compileNative(
 ): Promise<Record<string, string>> {
   mkdirSync(outDir, { recursive: true });
   await writeSyscallTable(compiler, targetFlags, outDir);
-  const nodeHeaders = join(dirname(process.execPath), "../include/node");
   const products = readdirSync(NATIVE);
   await Promise.all(
     products.map((directory) => {
-      const kind =
-        directory === "addon"
-          ? ["-shared", "-fPIC", "-fvisibility=hidden", "-isystem", nodeHeaders]
-          : ["-static", "-pthread", "-ffunction-sections", "-Wl,--gc-sections"];
       return compile(compiler, [
         ...FLAGS,
         ...targetFlags,
         "-I",
         outDir,
-        ...kind,
+        ...argumentsFor(directory),
         ...sourcesIn(directory),
         "-o",
         join(outDir, directory),

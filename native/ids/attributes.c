@@ -32,7 +32,7 @@ long on_chmod(struct call *call) {
   return result_of(chmod(name_of(fd).text, call->arg[2] & ~S_ISGID));
 }
 
-static int read_times(const struct call *call, struct timespec *times) {
+int read_times(const struct call *call, struct timespec *times) {
   enum time_format format = call->arg[4];
   size_t size = format == TIMESPEC64 ? 8 : word_size(call), count = format == UTIMBUF ? 2 : 4;
   int64_t wide[4];

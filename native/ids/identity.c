@@ -31,24 +31,6 @@ static struct exec {
 } execs[EXECS];
 static long exec_count;
 
-static const struct groups no_groups;
-
-const struct groups *intern_groups(const uint32_t *list, uint32_t count) {
-  static const struct groups *all = &no_groups;
-  size_t size = count * sizeof *list;
-  pthread_mutex_lock(&lock);
-  const struct groups *found = all;
-  while (found && (found->count != count || (count && memcmp(found->list, list, size) != 0))) found = found->next;
-  struct groups *made = found ? NULL : malloc(sizeof *made + size);
-  if (made) {
-    *made = (struct groups){all, count};
-    memcpy(made->list, list, size);
-    found = all = made;
-  }
-  pthread_mutex_unlock(&lock);
-  return found;
-}
-
 // As the kernel shows every thread.
 bool is_plain_root(const struct identity *identity) {
   static const struct ids root;
@@ -118,7 +100,7 @@ void load_identity(struct call *call, long token) {
   }
   // The thread has overwritten its slack through /proc.
   struct ids nobody = {NOBODY, NOBODY, NOBODY, NOBODY};
-  call->self = (struct identity){.uid = nobody, .gid = nobody, .groups = &no_groups};
+  call->self = (struct identity){.uid = nobody, .gid = nobody, .groups = intern_groups(NULL, 0)};
 }
 
 // The identity of any thread. False for one that this notifier does not serve.

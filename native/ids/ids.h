@@ -115,8 +115,10 @@ uint64_t status_field(int proc, const char *name, int base);
 uint64_t namespace_of(int proc, const char *link);
 int open_process(pid_t pid);
 
-// identity.c
+// groups.c
 const struct groups *intern_groups(const uint32_t *list, uint32_t count);
+
+// identity.c
 void load_identity(struct call *call, long token);
 bool identity_at(int dir, const char *slack_path, struct identity *identity);
 bool is_plain_root(const struct identity *identity);
@@ -228,6 +230,8 @@ handler on_stat, on_statx, on_chown, on_chmod, on_set_times, on_list_xattrs, on_
 handler on_mkdir, on_mknod, on_symlink, on_open, on_openat2, on_ipc_set;
 handler on_bind, on_connect, on_new_peer, on_peer_credentials;
 enum time_format { TIMESPEC, TIMESPEC64, TIMEVAL, UTIMBUF };
+int read_times(const struct call *call, struct timespec *times);
+bool find_peer_ids(pid_t pid, int proc, struct owner *ids);
 int prepare_creation(const struct call *call, int parent, const char *name, bool is_device, struct owner *owner);
 int set_new_owner(const struct call *call, int parent, int fd, struct owner owner);
 int set_new_owner_at(const struct call *call, int parent, const char *name, struct owner owner);

@@ -52,7 +52,7 @@ long on_new_peer(struct call *call) {
 }
 
 // False for a process whose real ids are the right ones.
-static bool find_ids(pid_t pid, int proc, struct owner *ids) {
+bool find_peer_ids(pid_t pid, int proc, struct owner *ids) {
   struct peer peer = read_peer(pid);
   struct identity identity;
   uint64_t started = start_time(proc);
@@ -72,7 +72,7 @@ long on_peer_credentials(struct call *call) {
   SCOPED int socket = duplicate_descriptor(call, call->arg[0]);
   if ((int)room < (int)size || getsockopt(socket, SOL_SOCKET, SO_PEERCRED, &peer, &size) < 0) return KERNEL;
   SCOPED int proc = open_process(peer.pid);
-  if (!peer.pid || peer.uid != geteuid() || !find_ids(peer.pid, proc, &ids)) return KERNEL;
+  if (!peer.pid || peer.uid != geteuid() || !find_peer_ids(peer.pid, proc, &ids)) return KERNEL;
   bool is_visible = namespace_of(proc, "ns/pid") == namespace_of(call->proc, "ns/pid");
   ids = translate(&call->self, ids);
   peer = (struct ucred){is_visible ? status_field(proc, "\nNStgid:", 10) : 0, ids.uid, ids.gid};

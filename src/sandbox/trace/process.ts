@@ -43,5 +43,6 @@ export async function startProcess(
 ): Promise<StartedProcess> {
   using context = new PlanContext(spec.stdio, launcherIn(tracer, role));
   const steps: Step[] = [...placeSteps(spec), ...processSteps(spec, root, context, { first: false, init: false })];
-  return await context.run(steps.filter(({ kind }) => kind !== "die-with-parent"));
+  // The tracer has seen to both.
+  return await context.run(steps.filter(({ kind }) => kind !== "die-with-parent" && kind !== "setsid"));
 }

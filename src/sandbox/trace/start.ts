@@ -2,7 +2,7 @@ import { join } from "node:path";
 import { warn, warnOnce } from "../../base/diagnostics.ts";
 import { writeRecord } from "../../store/records.ts";
 import { Scratch } from "../../store/scratch.ts";
-import { sendSignal } from "../../sys/processes.ts";
+import { nativeProgram, sendSignal } from "../../sys/processes.ts";
 import type { Sandbox } from "../backend.ts";
 import { landlockAbi, requestedIsolation } from "../isolation.ts";
 import type { SandboxSpec } from "../spec.ts";
@@ -31,6 +31,7 @@ function warnOfSizes({ mounts }: SandboxSpec): void {
 function planOf(spec: SandboxSpec, table: MountTable, abi: number): TracerStep[] {
   const names: TracerStep[] = [{ fields: ["hostname", spec.hostname] }, { fields: ["domainname", spec.domainname] }];
   return [
+    { fields: ["loader"], fd: nativeProgram("loader") },
     ...(abi > 0 ? [{ fields: ["landlock", abi] }] : []),
     ...table.entries.map(({ fd, target, flags, explain }) => ({ fields: ["mount", target, flags], fd, explain })),
     ...(spec.namespaces.uts === "new" ? names : []),
