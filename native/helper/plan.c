@@ -41,7 +41,7 @@ static const struct named_operation operations[] = {
     {"identity", 3, op_identity},
     {"capabilities", 1, op_capabilities},
     {"no-new-privileges", 0, op_no_new_privileges},
-    {"seccomp", 2, op_seccomp},
+    {"seccomp", 3, op_seccomp},
     {"terminal", 4, op_terminal},
     {"init", 1, op_init},
     {0},

@@ -58,14 +58,17 @@ int op_identity(const struct step *step) {
   return keep_capabilities(UINT64_MAX);
 }
 
-// seccomp FLAGS PROGRAM: a listener, if the flags ask for one, goes to the planner.
+// seccomp FLAGS PROGRAM OPTIONAL: a listener, if the flags ask for one, goes to the planner.
 int op_seccomp(const struct step *step) {
   long flags = number_at(step, 0);
   struct sock_fprog program = {step->size[1] / sizeof(struct sock_filter), malloc(step->size[1])};
   if (!program.filter) return -1;
   memcpy(program.filter, step->text[1], step->size[1]);
   int listener = syscall(SYS_seccomp, SECCOMP_SET_MODE_FILTER, flags, &program);
-  if (listener < 0) return -1;
+  enum { WAIT_KILLABLE_RECV = 1 << 5 }; // since Linux 5.19
+  if (listener < 0 && errno == EINVAL && flags & WAIT_KILLABLE_RECV)
+    listener = syscall(SYS_seccomp, SECCOMP_SET_MODE_FILTER, flags & ~WAIT_KILLABLE_RECV, &program);
+  if (listener < 0) return number_at(step, 2) ? 0 : -1;
   if (!(flags & SECCOMP_FILTER_FLAG_NEW_LISTENER)) return 0;
   return report("listener", 0, listener) < 0 ? -1 : close(listener);
 }

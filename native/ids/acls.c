@@ -72,8 +72,7 @@ long get_acl(const struct call *call, const struct file *file, enum acl_kind kin
   return room == 0 ? size : room < (size_t)size ? -ERANGE : write_memory(call, address, &acl, size) ?: size;
 }
 
-static long write_acl(const struct call *call, const struct file *file, enum acl_kind kind, uint64_t address,
-                      size_t size) {
+long set_acl(const struct call *call, const struct file *file, enum acl_kind kind, uint64_t address, size_t size) {
   struct acl whole, parts[2] = {{.version = VERSION}, {.version = VERSION}}, *rest = parts, *named = parts + 1;
   struct fd_name path = name_of(file->fd);
   whole.count = count_in(size);
@@ -91,15 +90,6 @@ static long write_acl(const struct call *call, const struct file *file, enum acl
   if (rest->count != 4) return -EINVAL; // owner, group, mask and others
   if (setxattr(path.text, STORED[kind], named, size_of(named->count), 0) < 0) return errno == EPERM ? -ENOTSUP : -errno;
   return result_of(setxattr(path.text, REAL[kind], rest, size_of(rest->count), 0));
-}
-
-// Like chmod, it takes the setgid bit from a file whose group is not the caller's.
-long set_acl(const struct call *call, const struct file *file, enum acl_kind kind, uint64_t address, size_t size) {
-  struct stat status;
-  long result = write_acl(call, file, kind, address, size);
-  if (result == 0 && kind == ACCESS_ACL && !may_set_group_bit(&call->self, file) && fstat(file->fd, &status) == 0)
-    chmod(name_of(file->fd).text, status.st_mode & ~S_ISGID);
-  return result;
 }
 
 // Whether new files of the directory get entries that the kernel does not know of.

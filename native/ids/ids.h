@@ -136,7 +136,7 @@ void note_identity(const struct identity *identity);
 bool are_all_plain_root(void);
 
 // namespaces.c
-bool register_process(pid_t pid);
+struct identity initial_identity(int proc, struct owner inside, struct owner outside);
 void follow_namespace(struct call *call);
 struct owner translate(const struct identity *identity, struct owner owner);
 handler on_new_namespace, on_new_root;
@@ -236,7 +236,6 @@ int prepare_creation(const struct call *call, int parent, const char *name, bool
 int set_new_owner(const struct call *call, int parent, int fd, struct owner owner);
 int set_new_owner_at(const struct call *call, int parent, const char *name, struct owner owner);
 int open_status(const struct call *call, int start, char *path, int how);
-
 
 // The store's directory owners/, as a descriptor.
 enum { OWNER_TABLE = 0 };

@@ -1,19 +1,23 @@
+// Usage: cubby-ids [UID GID [everyone]], which fill `callers_ids`.
 // Starts with the store's table of owners as descriptor 0 and a packet socket as 3.
 // It first sends the flags for seccomp(2), or -errno if no filter can have a listener here, and the filter.
 // Each message to it is a number with a descriptor: a pid with that process's listener, or one of `enum message`.
 // It ends when the socket closes.
 #include "listener.h"
 #include <pthread.h>
+#include <stdlib.h>
 #include <string.h>
 #include <sys/prctl.h>
 #include <sys/resource.h>
 #include <sys/socket.h>
 #include <sys/syscall.h>
 
-enum { CONTROL = 3, WAIT_KILLABLE_RECV = 1 << 5 };
+enum { CONTROL = 3 };
 enum message {
-  HOST_MOUNT = 0,  // with a mount of a host directory
-  USER_QUERY = -1, // with a packet socket, for answer_user_query
+  HOST_MOUNT = 0,   // with a mount of a host directory
+  USER_QUERY = -1,  // with a packet socket, for answer_user_query
+  STORE_MOUNT = -2, // with the root or a volume
+  WATCH = -3,       // with the listener of a process whose ids are real
 };
 
 // Filters belong to threads, so this one goes with the thread that tries it.
@@ -25,18 +29,13 @@ static void *try_listener(void *outcome) {
   return NULL;
 }
 
-static bool knows_flags(int flags) {
-  return syscall(SYS_seccomp, SECCOMP_SET_MODE_FILTER, flags, NULL) < 0 && errno == EFAULT;
-}
-
 static int usable_flags(void) {
-  int flags = SECCOMP_FILTER_FLAG_NEW_LISTENER | SECCOMP_FILTER_FLAG_SPEC_ALLOW, outcome = 0;
+  int flags = listener_flags(), outcome = 0;
   pthread_t thread;
-  if (!knows_flags(flags)) return -errno;
+  if (flags < 0) return flags;
   if (prctl(PR_GET_SECCOMP) > 0 && pthread_create(&thread, NULL, try_listener, &outcome) == 0)
     pthread_join(thread, NULL);
-  if (outcome < 0) return outcome;
-  return knows_flags(flags | WAIT_KILLABLE_RECV) ? flags | WAIT_KILLABLE_RECV : flags;
+  return outcome < 0 ? outcome : flags;
 }
 
 static bool send_filter(void) {
@@ -75,11 +74,13 @@ static void receive(int control) {
   memcpy(&fd, CMSG_DATA(&rights.header), sizeof fd);
   if (pid == HOST_MOUNT) add_host_mount(fd);
   else if (pid == USER_QUERY) answer_user_query(fd);
-  else if (register_process(pid)) return add_listener(fd);
+  else if (pid == STORE_MOUNT) add_store_mount(fd);
+  else if (pid == WATCH || register_process(pid)) return add_listener(fd, pid == WATCH);
   close(fd);
 }
 
-int main(void) {
+int main(int argc, char **argv) {
+  if (argc > 2) callers_ids = (struct callers_ids){{atol(argv[1]), atol(argv[2])}, argc > 3};
   setsid(); // Ctrl-C is for the container
   prctl(PR_SET_NAME, "cubby-ids");
   prctl(PR_SET_DUMPABLE, 0);

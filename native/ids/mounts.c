@@ -13,20 +13,20 @@ static struct mount {
 } mounts[1024];
 static atomic_size_t mount_count;
 
-static bool add_mount(int fd, bool is_host, int unflagged_top) {
+static void add_mount(int fd, bool is_host, int unflagged_top) {
   struct statx status;
-  if (mount_count == COUNT(mounts) || statx(fd, "", AT_EMPTY_PATH, STATX_MNT_ID, &status) < 0) return false;
+  if (mount_count == COUNT(mounts) || statx(fd, "", AT_EMPTY_PATH, STATX_MNT_ID, &status) < 0) return;
   mounts[mount_count] = (struct mount){status.stx_mnt_id, is_host, unflagged_top};
   mount_count++;
-  return true;
 }
 
 void add_host_mount(int fd) { add_mount(fd, true, -1); }
 
 // The root or a volume.
 void add_store_mount(int fd) {
-  if (getxattr(name_of(fd).text, FLAG, NULL, 0) >= 0) may_have_devices = true;
-  else add_mount(fd, false, dup(fd));
+  bool is_flagged = getxattr(name_of(fd).text, FLAG, NULL, 0) >= 0;
+  if (is_flagged) may_have_devices = true;
+  add_mount(fd, false, is_flagged ? -1 : dup(fd));
 }
 
 bool is_on_host(const struct file *file) {

@@ -1,9 +1,7 @@
 // Threads that arrive in a user namespace: a sandbox's first, and those that make one of their own, as Cubby inside
 // Cubby does. A chain of filters can have one listener only, so this notifier serves those too.
 #include "ids.h"
-#include <sched.h>
 #include <stdlib.h>
-#include <sys/resource.h>
 
 static atomic_bool any_nested;
 
@@ -16,7 +14,7 @@ static bool read_own_ids(int proc, struct owner *ids) {
   return true;
 }
 
-static struct identity initial_identity(int proc, struct owner inside, struct owner outside) {
+struct identity initial_identity(int proc, struct owner inside, struct owner outside) {
   return (struct identity){
       .uid = {inside.uid, inside.uid, inside.uid, inside.uid},
       .gid = {inside.gid, inside.gid, inside.gid, inside.gid},
@@ -29,17 +27,6 @@ static struct identity initial_identity(int proc, struct owner inside, struct ow
       .outside = outside,
       .no_new_privileges = status_field(proc, "\nNoNewPrivs:", 10),
   };
-}
-
-// A new process starts as root, with the capabilities that it really has.
-bool register_process(pid_t pid) {
-  SCOPED int proc = open_process(pid), slack = openat(proc, "timerslack_ns", O_RDWR);
-  struct identity root = initial_identity(proc, (struct owner){0, 0}, (struct owner){0, 0});
-  // A real-time thread has no timer slack.
-  prlimit(pid, RLIMIT_RTPRIO, &(struct rlimit){0, 0}, NULL);
-  int policy = sched_getscheduler(pid);
-  if (policy == SCHED_FIFO || policy == SCHED_RR) sched_setscheduler(pid, SCHED_OTHER, &(struct sched_param){0});
-  return become(&(struct call){.slack = slack}, &root) == 0;
 }
 
 long on_new_namespace(struct call *call) {

@@ -10,7 +10,7 @@ static uint64_t word_at(const struct call *call, const char *words, size_t index
   return word;
 }
 
-static uint64_t auxiliary_value(const struct call *call, uint64_t type) {
+uint64_t auxiliary_value(const struct call *call, uint64_t type) {
   char vector[1024];
   int size = read_text(call->proc, "auxv", vector, sizeof vector);
   for (int i = 0; (i + 2) * (int)word_size(call) <= size; i += 2)

@@ -3,28 +3,29 @@
 #include <elf.h>
 #include <linux/audit.h>
 #include <stddef.h>
+#include <string.h>
 #include <sys/ptrace.h>
 #include <sys/uio.h>
-#include <sys/user.h>
 #include <ucontext.h>
 
-static bool transfer(int request, pid_t tid, struct user_regs_struct *registers) {
 #ifdef __x86_64__
-  // Unlike a register set, this has one layout for 32-bit programs too.
-  return ptrace(request == PTRACE_GETREGSET ? PTRACE_GETREGS : PTRACE_SETREGS, tid, 0, registers) == 0;
-#else
-  struct iovec set = {registers, sizeof *registers};
-  return ptrace(request, tid, NT_PRSTATUS, &set) == 0 && set.iov_len == sizeof *registers;
-#endif
+
+// Unlike a register set, these have one layout for 32-bit programs too.
+bool get_registers(pid_t tid, struct user_regs_struct *r) { return ptrace(PTRACE_GETREGS, tid, 0, r) == 0; }
+bool set_registers(pid_t tid, struct user_regs_struct *r) { return ptrace(PTRACE_SETREGS, tid, 0, r) == 0; }
+
+void prepare_call(struct user_regs_struct *r, uint64_t instruction, long number, const uint64_t a[6]) {
+  r->rip = instruction, r->rax = number, r->orig_rax = -1;
+  r->rdi = a[0], r->rsi = a[1], r->rdx = a[2], r->r10 = a[3], r->r8 = a[4], r->r9 = a[5];
 }
 
-#ifdef __x86_64__
+long result_in(const struct user_regs_struct *r) { return r->rax; }
 
 // For a thread that has stopped for a signal: ERESTARTSYS or EINTR if that has interrupted a call, or else 0.
 int read_interrupted_call(pid_t tid, struct seccomp_data *data) {
   struct user_regs_struct r;
   uint32_t info[2] = {0};
-  if (!transfer(PTRACE_GETREGSET, tid, &r) || (int)r.orig_rax < 0) return 0;
+  if (!get_registers(tid, &r) || (int)r.orig_rax < 0) return 0;
   if ((int)r.rax != -ERESTARTSYS && (int)r.rax != -EINTR) return 0;
   ptrace(PTRACE_GET_SYSCALL_INFO, tid, sizeof info, info);
   *data = (struct seccomp_data){r.orig_rax, info[1], r.rip, {r.rdi, r.rsi, r.rdx, r.r10, r.r8, r.r9}};
@@ -48,6 +49,21 @@ bool finish_restart(pid_t tid, int signal) { return (void)tid, (void)signal, fal
 
 #else
 
+static bool transfer(int request, pid_t tid, struct user_regs_struct *r) {
+  struct iovec set = {r, sizeof *r};
+  return ptrace(request, tid, NT_PRSTATUS, &set) == 0 && set.iov_len == sizeof *r;
+}
+
+bool get_registers(pid_t tid, struct user_regs_struct *r) { return transfer(PTRACE_GETREGSET, tid, r); }
+bool set_registers(pid_t tid, struct user_regs_struct *r) { return transfer(PTRACE_SETREGSET, tid, r); }
+
+void prepare_call(struct user_regs_struct *r, uint64_t instruction, long number, const uint64_t a[6]) {
+  r->pc = instruction, r->regs[8] = number;
+  memcpy(r->regs, a, 6 * sizeof *a);
+}
+
+long result_in(const struct user_regs_struct *r) { return r->regs[0]; }
+
 // On arm64 the kernel has already set the thread back to its call, and decides on EINTR after the stop. So the thread
 // is stepped into its handler, and the context that the handler will return to is set back once more.
 static struct restart {
@@ -56,13 +72,13 @@ static struct restart {
 } restarts[256];
 
 enum { SVC_SIZE = 4 };
-static const uint32_t SVC = 0xd4000001;
 
 int read_interrupted_call(pid_t tid, struct seccomp_data *data) {
   struct user_regs_struct r;
-  uint32_t instruction;
-  if (!transfer(PTRACE_GETREGSET, tid, &r)) return 0;
-  if (read_memory(&(struct call){.tid = tid}, r.pc, &instruction, SVC_SIZE) < 0 || instruction != SVC) return 0;
+  char instruction[SVC_SIZE];
+  if (!get_registers(tid, &r)) return 0;
+  if (read_memory(&(struct call){.tid = tid}, r.pc, instruction, SVC_SIZE) < 0) return 0;
+  if (memcmp(instruction, CALL_INSTRUCTION, SVC_SIZE) != 0) return 0;
   *data = (struct seccomp_data){r.regs[8], AUDIT_ARCH_AARCH64, r.pc, {0}};
   for (size_t i = 0; i < COUNT(data->args); i++) data->args[i] = r.regs[i];
   return ERESTARTSYS;
@@ -76,7 +92,7 @@ void restart_after_handler(pid_t tid, int signal) {
   struct user_regs_struct r;
   while (restart < restarts + COUNT(restarts) && restart->tid) restart++;
   bool steps = restart < restarts + COUNT(restarts) && signal && thread_field(tid, "\nSigCgt:", 16) & BIT(signal - 1) &&
-               transfer(PTRACE_GETREGSET, tid, &r);
+               get_registers(tid, &r);
   if (steps) *restart = (struct restart){tid, r.pc, r.regs[0]};
   ptrace(steps ? PTRACE_SINGLESTEP : PTRACE_CONT, tid, 0, signal);
 }
@@ -87,7 +103,7 @@ bool finish_restart(pid_t tid, int signal) {
   while (restart < restarts + COUNT(restarts) && restart->tid != tid) restart++;
   if (restart == restarts + COUNT(restarts)) return false;
   restart->tid = 0;
-  if (signal != SIGTRAP || !transfer(PTRACE_GETREGSET, tid, &r)) return false;
+  if (signal != SIGTRAP || !get_registers(tid, &r)) return false;
   uint64_t context = r.sp + sizeof(siginfo_t) + offsetof(ucontext_t, uc_mcontext);
   uint64_t pc = context + offsetof(mcontext_t, pc), result = context + offsetof(mcontext_t, regs);
   bool has_failed = (uint64_t)ptrace(PTRACE_PEEKDATA, tid, pc, 0) == restart->address + SVC_SIZE;

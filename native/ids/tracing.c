@@ -1,5 +1,5 @@
-// The thread that traces processes for the sake of their signals (handlers.c). They stop at signals, and at forks,
-// since a child has its parent's handlers. An exec resets those, and ends the tracing.
+// The thread that traces processes, for their signals (handlers.c) or to upgrade them (upgrade.c). They stop at signals,
+// and at forks, since a child has its parent's handlers. An exec resets those, and ends the tracing.
 #include "listener.h"
 #include <pthread.h>
 #include <semaphore.h>
@@ -7,10 +7,10 @@
 #include <sys/wait.h>
 
 enum { MOST_PIDS = 1 << 22, MOST_RELEASED = 1024 };
-static const long OPTIONS = PTRACE_O_TRACEFORK | PTRACE_O_TRACEVFORK | PTRACE_O_TRACECLONE | PTRACE_O_TRACEEXEC;
 
-enum state { UNTRACED, TRACED, RELEASING, RELEASED };
+enum state { UNTRACED, TRACED, UPGRADING, RELEASING, RELEASED };
 static _Atomic uint8_t states[MOST_PIDS];
+static size_t upgrading_count;
 
 // Threads that debuggers have asked for, and when. They are traced again when the debugger has gone.
 static struct released {
@@ -29,7 +29,12 @@ static struct request {
 } *_Atomic request;
 static sigset_t wake_ups;
 
-bool is_traced(pid_t tid) { return states[tid] == TRACED || states[tid] == RELEASING; }
+bool is_traced(pid_t tid) { return states[tid] != UNTRACED && states[tid] != RELEASED; }
+
+static void set_state(pid_t tid, enum state state) {
+  upgrading_count += (state == UPGRADING) - (states[tid] == UPGRADING);
+  states[tid] = state;
+}
 
 static time_t seconds_now(void) {
   struct timespec time;
@@ -38,7 +43,7 @@ static time_t seconds_now(void) {
 }
 
 static bool seize(pid_t tid) {
-  if (ptrace(PTRACE_SEIZE, tid, 0, OPTIONS) < 0) return false;
+  if (ptrace(PTRACE_SEIZE, tid, 0, TRACE_OPTIONS) < 0) return false;
   states[tid] = TRACED;
   return true;
 }
@@ -53,15 +58,23 @@ static bool seize_process(pid_t tid, void *unused) {
   return (void)unused, is_traced(tid);
 }
 
+// False also for a thread that is on its way to that stop.
+bool stop_for_upgrade(pid_t tid) {
+  if (states[tid] == UPGRADING || (!is_traced(tid) && !seize(tid))) return false;
+  set_state(tid, UPGRADING);
+  return ptrace(PTRACE_INTERRUPT, tid, 0, 0) == 0;
+}
+
 static bool begin_release(pid_t tid, void *unused) {
-  if (tid > 0 && tid < MOST_PIDS && ptrace(PTRACE_INTERRUPT, tid, 0, 0) == 0) states[tid] = RELEASING;
+  bool is_free = tid > 0 && tid < MOST_PIDS && states[tid] != UPGRADING;
+  if (is_free && ptrace(PTRACE_INTERRUPT, tid, 0, 0) == 0) states[tid] = RELEASING;
   return (void)unused, true;
 }
 
 static void detach(pid_t tid, int signal) {
   bool is_wanted = states[tid] == RELEASING && released_count < MOST_RELEASED;
   if (is_wanted) released[released_count++] = (struct released){tid, seconds_now()};
-  states[tid] = is_wanted ? RELEASED : UNTRACED;
+  set_state(tid, is_wanted ? RELEASED : UNTRACED);
   ptrace(PTRACE_DETACH, tid, 0, signal);
 }
 
@@ -77,14 +90,28 @@ static void retake_released(void) {
   }
 }
 
-static void on_stop(pid_t tid, int event, int signal) {
+static int finish_upgrade(pid_t tid, int status) {
+  status = upgrade_thread(tid, status);
+  set_state(tid, TRACED);
+  // A fork that was under way may have made another.
+  SCOPED int proc = upgrading_count ? -1 : open_process(tid);
+  if (proc >= 0) stop_watched_threads(proc);
+  return status;
+}
+
+static void on_event(pid_t tid, int status) {
   unsigned long former;
+  if (states[tid] == UPGRADING && status >> 16 == PTRACE_EVENT_STOP) status = finish_upgrade(tid, status);
+  if (!WIFSTOPPED(status)) return set_state(tid, UNTRACED);
+  int event = status >> 16, signal = WSTOPSIG(status);
   if (!is_traced(tid)) states[tid] = TRACED; // a new child
-  if (event == PTRACE_EVENT_EXEC) {
-    // A thread that is not the first takes that one's number.
-    if (ptrace(PTRACE_GETEVENTMSG, tid, 0, &former) == 0 && (pid_t)former != tid) states[former] = UNTRACED;
-    return detach(tid, 0);
+  // A thread that is not the first takes that one's number at exec.
+  if (event == PTRACE_EVENT_EXEC && ptrace(PTRACE_GETEVENTMSG, tid, 0, &former) == 0 && (pid_t)former != tid) {
+    set_state(tid, states[former]);
+    set_state(former, UNTRACED);
   }
+  if (states[tid] == UPGRADING) ptrace(PTRACE_INTERRUPT, tid, 0, 0); // any stop cancels the one that was asked for
+  else if (event == PTRACE_EVENT_EXEC) return detach(tid, 0);
   if (finish_restart(tid, event ? 0 : signal)) signal = 0;
   if (states[tid] == RELEASING) return detach(tid, event ? 0 : signal);
   if (event == PTRACE_EVENT_STOP && signal != SIGTRAP) ptrace(PTRACE_LISTEN, tid, 0, 0); // job control has stopped it
@@ -101,8 +128,7 @@ static void *trace(void *unused) {
     if (asked) asked->result = asked->run(asked->tid, NULL), sem_post(&finished);
     // A few at a time, so that no request waits behind a flood of signals.
     for (pid_t tid, count = 0; (tid = waitpid(-1, &status, __WALL | __WNOTHREAD | WNOHANG)) > 0;) {
-      if (WIFSTOPPED(status)) on_stop(tid, status >> 16, WSTOPSIG(status));
-      else states[tid] = UNTRACED;
+      on_event(tid, status);
       if (++count == 64 && raise(SIGCHLD) == 0) break;
     }
     retake_released();
@@ -129,6 +155,9 @@ bool trace_process(pid_t tid) { return states[tid] != RELEASED && ask_tracer(sei
 
 // The thread is let go before it runs another instruction.
 void release_thread(pid_t tid) { ask_tracer(begin_release, tid); }
+
+// Whether all threads of the container will come under emulation before they run another instruction.
+bool upgrade_container(pid_t tid) { return ask_tracer(begin_upgrade, tid); }
 
 // Comes before the first thread is made.
 void prepare_tracing(void) {

@@ -7,6 +7,7 @@
 #include <stdlib.h>
 #include <sys/eventfd.h>
 #include <sys/ioctl.h>
+#include <sys/syscall.h>
 
 #define SET_FLAGS SECCOMP_IOW(4, uint64_t)
 enum { SYNC_WAKE_UP = 1, TICK_MS = 20, MOST_WORKERS = 256, SPARE_CALLS = 32, STACK_BYTES = 1 << 20 };
@@ -16,19 +17,42 @@ struct listener {
   int fd;
   atomic_int workers, idle;
   atomic_bool over;
+  bool is_watch; // its filter is the small one of on-demand.c
+  int upgrades_before;
   pthread_t threads[MOST_WORKERS]; // 0 where there is none
 };
 
-static struct listener *listeners;
+static struct listener *listeners, *_Atomic added;
+static atomic_int upgrades;
 static size_t listener_count;
 static atomic_bool watching, active;
 static int wake_up;
 
-static long decide(int listener, const struct seccomp_notif *request) {
-  struct call call = {.listener = listener, .id = request->id, .tid = request->pid};
+static bool knows_flags(int flags) {
+  return syscall(SYS_seccomp, SECCOMP_SET_MODE_FILTER, flags, NULL) < 0 && errno == EFAULT;
+}
+
+// For seccomp(2), or -errno.
+int listener_flags(void) {
+  enum { WAIT_KILLABLE_RECV = 1 << 5 };
+  int flags = SECCOMP_FILTER_FLAG_NEW_LISTENER | SECCOMP_FILTER_FLAG_SPEC_ALLOW;
+  return knows_flags(flags | WAIT_KILLABLE_RECV) ? flags | WAIT_KILLABLE_RECV : knows_flags(flags) ? flags : -errno;
+}
+
+bool is_retired(const struct listener *listener) { return listener->is_watch && listener->upgrades_before != upgrades; }
+
+// Closes the listeners of the small filters.
+void retire_watches(void) {
+  upgrades++;
+  eventfd_write(wake_up, 1);
+}
+
+static long decide(const struct listener *listener, const struct seccomp_notif *request) {
+  struct call call = {.listener = listener->fd, .id = request->id, .tid = request->pid};
   handler *handle = find_handler(&request->data, &call);
   long token = handle ? attach_thread(&call) : -1;
   if (token < 0) return -ENOSYS;
+  if (listener->is_watch) return on_watched_call(handle, &call, listener);
   load_identity(&call, token);
   follow_namespace(&call);
   long result = handle(&call);
@@ -66,7 +90,7 @@ static void *work(void *argument) {
     listener->idle--;
     active = true;
     if (!watching && !atomic_exchange(&watching, true)) eventfd_write(wake_up, 1);
-    long result = decide(listener->fd, &request);
+    long result = decide(listener, &request);
     leaving = may_leave(listener, &spare_calls);
     if (!leaving) listener->idle++; // before the answer, which hands this CPU to the caller
     answer(listener->fd, request.id, result);
@@ -101,15 +125,24 @@ static void add_worker(struct listener *listener) {
   listener->idle--;
 }
 
-void add_listener(int fd) {
-  struct listener *listener = calloc(1, sizeof *listener);
+// From any thread.
+void add_listener(int fd, bool is_watch) {
+  struct listener *listener = malloc(sizeof *listener);
   if (!listener) _exit(1);
   ioctl(fd, SET_FLAGS, SYNC_WAKE_UP); // since Linux 6.6
-  listener->fd = fd;
-  listener->next = listeners;
-  listeners = listener;
-  listener_count++;
-  add_worker(listener);
+  *listener = (struct listener){.next = added, .fd = fd, .is_watch = is_watch, .upgrades_before = upgrades};
+  while (!atomic_compare_exchange_weak(&added, &listener->next, listener)) continue;
+  eventfd_write(wake_up, 1);
+}
+
+static void start_added(void) {
+  for (struct listener *listener = atomic_exchange(&added, NULL), *next; listener; listener = next) {
+    next = listener->next;
+    listener->next = listeners;
+    listeners = listener;
+    listener_count++;
+    add_worker(listener);
+  }
 }
 
 // Returns whether the listener needs another look soon.
@@ -117,7 +150,7 @@ static bool check_listener(struct listener **link) {
   struct listener *listener = *link;
   struct pollfd state = {.fd = listener->fd, .events = POLLIN};
   poll(&state, 1, 0);
-  if (state.revents & POLLHUP) listener->over = true;
+  if (state.revents & POLLHUP || is_retired(listener)) listener->over = true;
   if (!listener->over) {
     if (state.revents & POLLIN && listener->idle == 0) add_worker(listener);
     return listener->idle < listener->workers || listener->workers == 0;
@@ -144,6 +177,7 @@ _Noreturn void supervise(int control, void (*on_message)(int control)) {
     poll(waits, next - waits, watching ? TICK_MS : -1);
     if (waits[0].revents) on_message(control);
     if (waits[1].revents) eventfd_read(wake_up, &(eventfd_t){0});
+    start_added();
     watching = false; // first, so that a call which the look below misses wakes this thread
     bool again = atomic_exchange(&active, false);
     for (struct listener **link = &listeners, *listener; (listener = *link);) {

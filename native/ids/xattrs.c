@@ -1,5 +1,6 @@
 // Calls on extended attributes.
 #include "ids.h"
+#include <linux/magic.h>
 #include <string.h>
 #include <sys/xattr.h>
 
@@ -55,6 +56,9 @@ long on_change_xattr(struct call *call) {
     if (S_ISLNK(mode)) return may_name_ids ? -ENOTSUP : KERNEL;
     if (kind == DEFAULT_ACL && !S_ISDIR(mode)) return may_name_ids ? refuse_change(&file, -EACCES) : KERNEL;
     if (!owns(self, &file)) return refuse_change(&file, -EPERM);
+    // Like chmod it takes the setgid bit from a file of another group, on an overlay even when the list is removed.
+    bool sets_mode = kind == ACCESS_ACL && (call->arg[4] || file.filesystem == OVERLAYFS_SUPER_MAGIC);
+    if (sets_mode && mode & S_ISGID && !may_set_group_bit(self, &file)) chmod(name_of(fd).text, mode & ~S_ISGID);
     return may_name_ids ? set_acl(call, &file, kind, call->arg[3], call->arg[4]) : KERNEL;
   }
   if (!starts_with(name, "user.") || !can_have_attributes(&file)) return KERNEL;

@@ -29,6 +29,7 @@ export const UNGROUPED: Record<string, CommandLoader> = {
   inspect: () => import("./inspect.ts"),
   login: () => import("./registry/login.ts"),
   logout: () => import("./registry/logout.ts"),
+  unshare: () => import("./system/unshare.ts"),
   version: () => import("./system/version.ts"),
 };
 

@@ -26,6 +26,8 @@ export interface Sandbox extends StartedProcess {
 export interface SandboxBackend {
   /** Resolves when the command is running. It is killed if this process dies. */
   start(spec: SandboxSpec): Promise<Sandbox>;
+  /** Whether it can give processes ids other than the kernel's, by `SandboxSpec.ids`. */
+  canEmulateIds(): Promise<boolean>;
   /** Shows `visit` a root with its mounts in place, as a sandbox would see it, without running anything in it. */
   visit(tree: MountedTree, visit: (root: Root) => Promise<void>): Promise<void>;
   /** The root of a running sandbox with its mounts, from any process of the store. Undefined once it has ended. */

@@ -1,10 +1,8 @@
 // Which back end confines containers. A process inside the store's user namespace uses namespaces, and any other traces.
-import { join } from "node:path";
 import { CubbyError, hasCode } from "../base/errors.ts";
-import { existsSync } from "../base/fs.ts";
-import { readJsonFile } from "../image/json.ts";
-import { configHome, isInUserNamespace } from "../sys/caller.ts";
+import { isInUserNamespace } from "../sys/caller.ts";
 import { kernelLandlockAbi } from "../sys/landlock.ts";
+import { readSetting } from "./settings.ts";
 
 export type Isolation = "namespaces" | "trace";
 
@@ -14,12 +12,9 @@ const LEAST_LANDLOCK_ABI = 2;
 
 /** From CUBBY_ISOLATION, or else from the settings file. */
 export function requestedIsolation(): Isolation | "auto" {
-  const path = join(configHome(), "cubby/settings.json");
-  const variable = process.env.CUBBY_ISOLATION?.trim();
-  const value = variable || (existsSync(path) ? readJsonFile(path, "the settings").isolation : undefined) || "auto";
-  const choice = CHOICES.find((name) => name === String(value).trim().toLowerCase());
+  const { value = "auto", subject } = readSetting("isolation");
+  const choice = CHOICES.find((name) => name === value.toLowerCase());
   if (choice) return choice;
-  const subject = variable ? "CUBBY_ISOLATION" : `"isolation" in ${path}`;
   throw new CubbyError("BAD_SETTING", `${subject} names no back end: ${JSON.stringify(value)}`, {
     hint: "Set it to auto, namespaces or trace.",
   });

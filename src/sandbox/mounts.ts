@@ -48,3 +48,7 @@ export function checkKernelDirectories(root: Root): void {
       hint: "Remove it from the image.",
     });
 }
+
+export function holdsCallersFiles(mount: MountSpec): boolean {
+  return isHostDirectory(mount) || (mount.kind === "bind" && mount.asHost === true);
+}

@@ -85,9 +85,22 @@ export type MountSpec =
       propagation?: Propagation;
       /** Covers a symlink at `target` rather than following it. */
       coverSymlink?: boolean;
+      /** Root's files in it are the caller's, as in a directory of the host. */
+      asHost?: boolean;
     }
   /** `owner` is for one that the user namespace does not map, and that `data` therefore cannot name. */
   | { kind: "tmpfs"; target: string; flags: number; data: string; owner?: Owner };
+
+export interface IdOptions {
+  /** The user who owns the caller's files in mounts of the host, which are root's for the kernel. */
+  caller?: Owner;
+  /** Every other user but root does so too. */
+  everyone?: boolean;
+  /** Ids are emulated only where the user has too few. */
+  prefersReal?: boolean;
+  /** Whether emulation may begin in a process that is running. It may by default. */
+  mayWatch?: boolean;
+}
 
 /** A new namespace, the host's, or a descriptor of one to join. */
 export type NamespaceChoice = "new" | "host" | number;
@@ -119,6 +132,7 @@ export interface SandboxSpec extends MountedTree {
   /** What /sys/fs/cgroup shows in a cgroup namespace. Without it, the caller's v2 cgroup. */
   cgroupView?: CgroupView;
   writableCgroups?: boolean;
+  ids?: IdOptions;
   /** Puts a reaper in front of the command. */
   init: boolean;
   /** Its processes will be listed or paused. */

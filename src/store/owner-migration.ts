@@ -6,13 +6,15 @@ import { tolerate } from "../base/errors.ts";
 import { existsSync, rmSync } from "../base/fs.ts";
 import { scoped } from "../sys/descriptors.ts";
 import { AT_FDCWD, chmodAt, chownAt, listDirectory, openDirectoryAt, statIfExists } from "../sys/files.ts";
-import { isSingleId } from "../sys/id-map.ts";
+import { isSingleId, lacksIds } from "../sys/id-map.ts";
 import { getXattr, setXattr } from "../sys/xattrs.ts";
+import { requireEmulation } from "./emulation-flag.ts";
 import { directoriesWithOwners } from "./id-history.ts";
 import { acquireLock } from "./locks.ts";
 import { mapsOwner } from "./ownership.ts";
 import { MIGRATION_DUE, storePath, TRACED_FILE } from "./paths.ts";
 import { readRecord, writeRecord } from "./records.ts";
+import { makeAclsReal } from "./stored-acls.ts";
 import { clearStoredOwner, readStoredOwner } from "./stored-owner.ts";
 
 const CAPABILITY = "security.capability";
@@ -20,7 +22,8 @@ const CAPABILITY = "security.capability";
 /** What chown takes from a file, by the file's path. It is written down first. */
 type Journal = Record<string, { mode: number; capabilities?: string }>;
 
-function convert(dir: number, name: string, path: string, journal: Journal): void {
+/** Returns whether an owner at or beneath the name stays beyond the range. */
+function convert(dir: number, name: string, path: string, journal: Journal): boolean {
   const status = statIfExists(dir, name);
   const owner = status && readStoredOwner(dir, name, status);
   if (owner && mapsOwner(owner)) {
@@ -35,14 +38,19 @@ function convert(dir: number, name: string, path: string, journal: Journal): voi
     if (taken?.capabilities) setXattr(dir, name, CAPABILITY, Buffer.from(taken.capabilities, "base64"));
     clearStoredOwner(dir, name, status);
   }
-  if (status?.kind !== "directory") return;
+  if (status?.kind === "file" || status?.kind === "directory") makeAclsReal(dir, name);
+  const staysStored = owner !== undefined && !mapsOwner(owner);
+  if (status?.kind !== "directory") return staysStored;
   using directory = scoped(openDirectoryAt(dir, name));
-  for (const child of listDirectory(directory.fd)) visit(directory.fd, child, `${path}/${child}`, journal);
+  const beneath = listDirectory(directory.fd).map((child) => visit(directory.fd, child, `${path}/${child}`, journal));
+  if (!staysStored && !beneath.includes(true)) return false;
+  if (!lacksIds()) requireEmulation(directory.fd, ""); // this may be the top of a root or a volume
+  return true;
 }
 
 /** What belongs to ids that are gone stays as it is. */
-function visit(dir: number, name: string, path: string, journal: Journal): void {
-  tolerate(["EACCES", "EPERM", "ENOENT"], () => convert(dir, name, path, journal));
+function visit(dir: number, name: string, path: string, journal: Journal): boolean {
+  return tolerate(["EACCES", "EPERM", "ENOENT"], () => convert(dir, name, path, journal)) ?? false;
 }
 
 function migrate(directories: string[]): void {

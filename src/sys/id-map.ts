@@ -91,6 +91,19 @@ export function isMapped(ranges: IdRange[], id: number): boolean {
   return ranges.some((range) => id >= range.inside && id < range.inside + range.count);
 }
 
+/** Whether every container needs emulation. Images count on the ids up to 65534: apt and most servers use that one. */
+export function lacksIds(): boolean {
+  const { uids, gids } = currentIdMap();
+  return !isMapped(uids, 65534) || !isMapped(gids, 65534);
+}
+
+/** The ids from 0 to these are mapped. */
+export function lastMappedIds(): { uid: number; gid: number } {
+  const last = (ranges: IdRange[]): number =>
+    ranges.reduce((end, { inside, count }) => (inside === end ? end + count : end), 0) - 1;
+  return { uid: last(currentIdMap().uids), gid: last(currentIdMap().gids) };
+}
+
 export function outsideId(ranges: IdRange[], id: number): number | undefined {
   const range = ranges.find((range) => isMapped([range], id));
   return range && range.outside + id - range.inside;

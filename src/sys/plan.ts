@@ -40,7 +40,14 @@ type Operation =
   | { kind: "bounding-set" | "capabilities"; mask: bigint }
   /** With no `groups`, the supplementary groups stay as they are. */
   | { kind: "identity"; uid: number; gid: number; groups?: number[] }
-  | { kind: "seccomp"; flags: number; program: Buffer; receive?: (listener: number, pid: number) => void }
+  /** An `optional` filter is left out where the kernel refuses it. */
+  | {
+      kind: "seccomp";
+      flags: number;
+      program: Buffer;
+      optional?: boolean;
+      receive?: (listener: number, pid: number) => void;
+    }
   | {
       kind: "terminal";
       uid: number;
@@ -104,7 +111,7 @@ function fieldsOf(step: Step): Field[] {
     case "identity":
       return [step.uid, step.gid, step.groups !== undefined, ...(step.groups ?? [])];
     case "seccomp":
-      return [step.flags, step.program];
+      return [step.flags, step.program, step.optional ?? false];
     case "terminal":
       return [step.uid, step.rows, step.columns, step.console];
     case "exec":

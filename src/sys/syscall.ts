@@ -9,7 +9,7 @@ export type Argument = Word | string;
 const numbers = new Map<string, number>();
 
 /** This architecture's number for a call, or -1 when the headers of the build machine lacked it. */
-function syscallNumber(name: string): number {
+export function syscallNumber(name: string): number {
   let number = numbers.get(name);
   if (number === undefined) {
     number = addon().syscallNumber(name);

@@ -1,5 +1,6 @@
 import { execFileSync } from "node:child_process";
 import { dirname, join } from "node:path";
+import * as assert from "uvu/assert";
 import { findProgram } from "../../scripts/debian-packages.ts";
 
 /** Only root can stage a user with no range beside one with a range. */
@@ -19,6 +20,15 @@ export function inBoth(workspace, step) {
 
 export function runScript(workspace, script, flags = [], image = "busybox") {
   return workspace.ok(["run", "--rm", ...flags, image, "sh", "-c", `exec 2>&1; ${script}`]);
+}
+
+/** Asserts that a script prints the same with one uid as under the real kernel, and returns that. */
+export async function likeKernel(workspace, script, flags = [], image = "busybox") {
+  const [emulated, real] = await inBoth(workspace, (user) =>
+    runScript(user, script, [...workspace.probes, "--userns=host", ...flags], image),
+  );
+  assert.fixture(emulated, real);
+  return emulated;
 }
 
 /** Links a C file of this directory statically. musl is named piece by piece, since its package may only be unpacked. */
@@ -49,3 +59,29 @@ export const EVERY_KIND =
 export const SHOW_OWNERS = "stat -c '%n %u:%g %a' file link fifo directory tool far";
 export const EVERY_OWNER =
   "file 5:6 644\nlink 7:8 777\nfifo 9:10 644\ndirectory 0:50 755\ntool 1000:1000 6755\nfar 65534:65534 644";
+
+/** Builds the image `dev`, whose user `dev` has the caller's ids, a home and sudo. Its user `other` has 1234. */
+export async function buildDevImage(user) {
+  const { uid, gid } = user.user;
+  await user.image("tools");
+  const dockerfile = `FROM tools
+RUN groupadd -g ${gid} dev && useradd -l -m -u ${uid} -g dev dev && useradd -l -m -u 1234 other \\
+ && echo 'dev,other ALL=(ALL) NOPASSWD: ALL' > /etc/sudoers.d/dev && echo 'Defaults !fqdn' >> /etc/sudoers.d/dev`;
+  await buildImage(user, "dev", dockerfile);
+}
+
+export function buildImage(user, tag, dockerfile) {
+  return user.ok(["build", "-q", "-t", tag, "-"], { input: dockerfile });
+}
+
+/** Makes a git repository with one private file, and returns the flags that mount it at /w. */
+export async function project(user, name) {
+  await user.shell(`git init -q ${name} && cd ${name} && echo mine > private && chmod 600 private`);
+  return ["-v", `${user.path(name)}:/w`, "-w", "/w"];
+}
+
+/** The paths at or beneath a name that the caller does not own. */
+export async function notCallers(user, name) {
+  const { stdout, stderr } = await user.shell(`find ${name} ! -uid ${user.user.uid} -o ! -gid ${user.user.gid}`);
+  return stdout + stderr;
+}

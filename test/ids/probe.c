@@ -13,6 +13,7 @@
 #include <sys/socket.h>
 #include <sys/stat.h>
 #include <sys/syscall.h>
+#include <sys/time.h>
 #include <sys/un.h>
 #include <sys/wait.h>
 #include <sys/xattr.h>
@@ -125,16 +126,52 @@ static void rerooted(void) {
 
 static void ignore(int signal) { (void)signal; }
 
-// Children end all the time, and the handler, like a shell's, does not ask for calls to be restarted.
-static void signals(void) {
+static void start_timer(void) {
+  sigaction(SIGALRM, &(struct sigaction){.sa_handler = ignore}, NULL);
+  setitimer(ITIMER_REAL, &(struct itimerval){{0, 200}, {0, 200}}, NULL);
+}
+
+static pthread_barrier_t timer_runs;
+
+static void *count_wrong(void *wrong) {
   struct stat status;
-  int wrong = 0;
-  sigaction(SIGCHLD, &(struct sigaction){.sa_handler = ignore}, NULL);
-  for (int i = 0; i < 300; i++) {
-    if (fork() == 0) _exit(0);
-    for (int j = 0; j < 10; j++) wrong += stat("/", &status) < 0 || getuid() != 0;
+  pthread_barrier_wait(&timer_runs);
+  for (int i = 0; i < 1500; i++) {
+    int fd = open("/dev/null", O_RDONLY);
+    *(int *)wrong += fd < 0 || close(fd) || stat("/", &status) < 0 || getuid() != 0;
   }
-  printf("%d wrong\n", wrong);
+  return NULL;
+}
+
+// The handler does not ask for calls to be restarted, and one thread is older than it.
+static void signals(void) {
+  pthread_t thread;
+  int wrong[2] = {0};
+  pthread_barrier_init(&timer_runs, NULL, 2);
+  pthread_create(&thread, NULL, count_wrong, wrong);
+  start_timer();
+  count_wrong(wrong + 1);
+  pthread_join(thread, NULL);
+  setitimer(ITIMER_REAL, &(struct itimerval){0}, NULL);
+  printf("%d wrong\n", wrong[0] + wrong[1]);
+}
+
+// A connection that has to wait is interrupted, and one that does not is made.
+static void connecting(void) {
+  struct sockaddr_un address = {AF_UNIX, "/tmp/full"};
+  int server = socket(AF_UNIX, SOCK_STREAM, 0), made = 0, client;
+  if (bind(server, (void *)&address, sizeof address) || listen(server, 99)) return;
+  start_timer();
+  while (!connect(client = socket(AF_UNIX, SOCK_STREAM, 0), (void *)&address, sizeof address)) made++, close(client);
+  const char *error = strerror(errno);
+  setitimer(ITIMER_REAL, &(struct itimerval){0}, NULL);
+  printf("%d made, then %s\n", made, error);
+}
+
+static void fault(void) {
+  sigaction(SIGUSR1, &(struct sigaction){.sa_handler = ignore}, NULL);
+  kill(getpid(), SIGSTOP); // which the first process ignores
+  *(volatile int *)NULL = 0;
 }
 
 // Whoever opens a leased file waits, and so does the notifier when it looks into a setuid program.
@@ -168,20 +205,22 @@ static void narrow(void) {
 #endif
 }
 
-// Runs a command under a filter that has a listener already, as some sandboxes do.
-static int listening(char **command) {
-  struct { unsigned short code, jumps; unsigned action; } allow = {6, 0, 0x7fff0000};
-  struct { unsigned short length; void *code; } program = {1, &allow};
+// Runs a command under a filter that has a listener already, as some sandboxes do, or under one that refuses ptrace.
+static int filtered(int has_listener, char **command) {
+  struct { unsigned short code; unsigned char yes, no; unsigned value; } code[] = {
+      {0x20, 0, 0, 0}, {0x15, 0, 1, has_listener ? -1 : SYS_ptrace}, {6, 0, 0, 0x50000 | EPERM}, {6, 0, 0, 0x7fff0000}};
+  struct { unsigned short length; void *code; } program = {4, code};
   int status;
-  if (prctl(PR_SET_NO_NEW_PRIVS, 1, 0, 0, 0) || syscall(SYS_seccomp, 1, 8, &program) < 0) return 1;
+  if (prctl(PR_SET_NO_NEW_PRIVS, 1, 0, 0, 0) || syscall(SYS_seccomp, 1, has_listener ? 8 : 0, &program) < 0) return 1;
   if (fork() == 0) _exit(execvp(*command, command));
   return wait(&status) < 0 ? 1 : WEXITSTATUS(status);
 }
 
 int main(int argc, char **argv) {
-  if (strcmp(argv[1], "listening") == 0) return listening(argv + 2);
+  if (strcmp(argv[1], "listening") == 0) return filtered(1, argv + 2);
+  if (strcmp(argv[1], "untraceable") == 0) return filtered(0, argv + 2);
   setvbuf(stdout, NULL, _IONBF, 0);
 #define SCENE(name) if (strcmp(argv[argc - 1], #name) == 0) name();
   SCENE(threads) SCENE(orphan) SCENE(whoami) SCENE(failed_exec) SCENE(peer) SCENE(descriptors) SCENE(semaphore)
-  SCENE(signals) SCENE(blocked) SCENE(narrow) SCENE(rerooted)
+  SCENE(signals) SCENE(blocked) SCENE(narrow) SCENE(rerooted) SCENE(connecting) SCENE(fault)
 }

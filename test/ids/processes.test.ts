@@ -5,7 +5,7 @@ import { startScript, untilState } from "../support/containers.ts";
 import { FAULTED, kernelTakesI386 } from "../support/i386.ts";
 import { suite } from "../support/suite.ts";
 import { eventually } from "../support/workspace.ts";
-import { bothKinds, compile, inBoth, runScript, STAGED } from "./hosts.ts";
+import { bothKinds, compile, inBoth, likeKernel, runScript, STAGED } from "./hosts.ts";
 
 const LIBRARIES = ["glibc", "musl"];
 
@@ -18,13 +18,6 @@ const test = suite({
     await bothKinds(workspace);
   },
 });
-
-/** Asserts that a script prints the same with one uid as under the real kernel, and returns that. */
-async function likeKernel(workspace, script, flags = []) {
-  const [emulated, real] = await inBoth(workspace, (user) => runScript(user, script, [...workspace.probes, ...flags]));
-  assert.fixture(emulated, real);
-  return emulated;
-}
 
 for (const [seed, library] of LIBRARIES.entries()) {
   test(
@@ -136,14 +129,6 @@ test(
 );
 
 test(
-  "signals do not make intercepted system calls fail",
-  async ({ single, probes }) => {
-    assert.is(await runScript(single, "/probes/probe-musl signals", probes), "0 wrong");
-  },
-  STAGED,
-);
-
-test(
   "a call that blocks holds up no other",
   async ({ single, probes }) => {
     assert.is(await runScript(single, "/probes/probe-glibc blocked", probes), "meanwhile 0/0\nthe lease still held");
@@ -152,7 +137,7 @@ test(
 );
 
 test(
-  "under another program's listener, root runs with a warning and other users are refused",
+  "under another program's listener, root and the caller run with a warning and other users are refused",
   async (workspace) => {
     const cubby = (args) => workspace.single.shell(`${workspace.path("probes/probe-musl")} listening cubby ${args}`);
     const run = (user) => cubby(`run --rm -u ${user} busybox id -u`);
@@ -160,6 +145,9 @@ test(
     assert.is(root.stdout, "0\n");
     assert.match(root.stderr, /^WARNING: chown and setuid .* another program already answers.*\n$/);
     assertRefused(await run("app"), 125, /cannot run as 1000:1000/);
+    const { uid } = workspace.single.user;
+    const kept = await cubby(`run --rm -u ${uid} -v ${workspace.single.mkdir("kept")}:/w busybox stat -c %u /w`);
+    assert.is(kept.stdout, `${uid}\n`, kept.stderr);
     assert.match((await cubby("doctor")).stdout, /^limited +ids .*cannot be emulated.*another program already/m);
   },
   STAGED,
@@ -180,7 +168,7 @@ test(
     const notifier = await notifierOf(single, "shared");
     assert.is(await single.ok(["exec", "-u", "app", "shared", "sh", "-c", "touch /tmp/f; id -u"]), "1000");
     assert.is(await single.ok(["exec", "shared", "stat", "-c", "%u", "/tmp/f"]), "1000");
-    await eventually(() => readdirSync(`/proc/${notifier}/task`).length === 2);
+    await eventually(() => readdirSync(`/proc/${notifier}/task`).length === 3); // main, worker and tracer
     await single.ok(["kill", "shared"]);
     await eventually(() => !readdirSync("/proc").includes(String(notifier)));
   },

@@ -4,7 +4,7 @@ import * as assert from "uvu/assert";
 import { serveAptRepository } from "../support/apt-repository.ts";
 import { rootArchive } from "../support/fixtures.ts";
 import { suite } from "../support/suite.ts";
-import { CUBBY } from "../support/workspace.ts";
+import { CUBBY, eventually } from "../support/workspace.ts";
 import { EVERY_KIND, EVERY_OWNER, runScript, SHOW_OWNERS, STAGED } from "./hosts.ts";
 
 const test = suite({
@@ -99,6 +99,23 @@ test(
     const [answer, ...refusal] = await inServices(workspace, script, "-v", "pg:/data");
     assert.is(answer, "42");
     assert.match(refusal.join("\n"), 'Peer authentication failed for user "postgres"');
+  },
+  STAGED,
+);
+
+test(
+  "PostgreSQL knows a peer in another container",
+  async (workspace) => {
+    const shared = ["-v", "socket:/run/postgresql"];
+    const start = `PATH=$PATH:$(echo /usr/lib/postgresql/*/bin); chown postgres /run/postgresql /tmp; cd /tmp
+    gosu postgres sh -c 'initdb -A peer --no-sync data && pg_ctl -D data -o -F -w -l log start' > /dev/null
+    echo ready; exec sleep 999`;
+    await workspace.single.ok(["run", "-d", "--name", "server", ...shared, "services", "sh", "-ec", start]);
+    await eventually(async () => (await workspace.single.ok(["logs", "server"])).includes("ready"));
+    const script = "cd /; gosu postgres psql -Atc 'select user'; psql -U postgres || true";
+    const [answer, ...refusal] = await inServices(workspace, script, ...shared);
+    assert.is(answer, "postgres");
+    assert.match(refusal.join("\n"), "Peer authentication failed");
   },
   STAGED,
 );

@@ -65,22 +65,23 @@ test("hard links share a file, also one of a lower layer", async (workspace) => 
   assert.is(await inLayers(workspace, [lower, upper], script), "lowup 640 2");
 });
 
-test("names, modes and special files arrive as they are, and devices are skipped", async (workspace) => {
+test("names, modes and special files arrive as they are", async (workspace) => {
   const long = `t/${"d".repeat(200)}/${"f".repeat(255)}`;
   const layer = tar([
     [long, "long "],
     ["t/caf\xe9", "latin "],
     ["t/setuid", { mode: 0o6755, uid: 1000, gid: 50 }],
     ["t/fifo", { type: "6", mode: 0o600 }],
-    ["t/device", { type: "3" }],
+    ["t/device", { type: "3", mode: 0o640 }],
     ["t/device-too", { type: "1", link: "t/device" }],
     ["t/closed/", { mode: 0o555 }],
     ["t/closed/file", { data: "closed ", mode: 0 }],
     ["t/twice/", {}],
     ["t/twice", "second"],
   ]);
-  const script = `cd /t; cat /${long} $(printf 'caf\\351') closed/file twice; echo; stat -c '%A %u:%g' setuid fifo closed; echo dev*`;
-  const expected = "long latin closed second\n-rwsr-sr-x 1000:50\nprw------- 0:0\ndr-xr-xr-x 0:0\ndev*";
+  const script = `cd /t; cat /${long} $(printf 'caf\\351') closed/file twice; echo; stat -c '%A %u:%g' setuid fifo closed dev*`;
+  const expected =
+    "long latin closed second\n-rwsr-sr-x 1000:50\nprw------- 0:0\ndr-xr-xr-x 0:0\ncrw-r----- 0:0\ncrw-r----- 0:0";
   assert.is(await inLayers(workspace, [layer], script), expected);
 });
 

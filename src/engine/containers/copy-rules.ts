@@ -118,7 +118,10 @@ export async function copyEntries(entries: Entries, { tree, path, where }: Place
   using directory = options.confine ? new Root(tree.openDirectory(path)) : undefined;
   const [root, into] = directory ? [directory, "/"] : [tree, tree.resolve(path)];
   try {
-    await extractEntries(guarded(owned(entries, options), root, into, options.replace), root, { into });
+    await extractEntries(guarded(owned(entries, options), root, into, options.replace), root, {
+      into,
+      delivered: options.confine,
+    });
   } catch (error) {
     throw hasCode(error, "EROFS")
       ? new CubbyError(

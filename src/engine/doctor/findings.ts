@@ -5,13 +5,13 @@ import { CubbyError, tolerate } from "../../base/errors.ts";
 import { readFileSync, statfsSync } from "../../base/fs.ts";
 import { describeCgroups } from "../../runtime/limits/host.ts";
 import { type Feature, OPTIONAL_NAMESPACES } from "../../sandbox/namespaces/features.ts";
-import { emulationObstacle, lacksIds } from "../../sandbox/namespaces/id-emulation.ts";
+import { emulationObstacle } from "../../sandbox/namespaces/id-emulation.ts";
 import { LOSSES } from "../../sandbox/namespaces/lost-isolation.ts";
 import { requireExecutableStore } from "../../sandbox/rootfs/paths.ts";
 import { storeMount, storePath } from "../../store/paths.ts";
 import { probeStorage, storageDriver } from "../../store/storage-driver.ts";
 import { caller, isInUserNamespace } from "../../sys/caller.ts";
-import { currentIdMap } from "../../sys/id-map.ts";
+import { currentIdMap, lacksIds } from "../../sys/id-map.ts";
 import { areSysctlsReadOnly, hasCall, requireKernel } from "../../sys/kernel.ts";
 import { namespaceLimit } from "../../sys/namespace-refusal.ts";
 

@@ -2,7 +2,10 @@
 import { constants, fchmodSync } from "node:fs";
 import { posix } from "node:path";
 import { hasCode, tolerate, unlessMissing } from "../../base/errors.ts";
-import { forgetOwner, isPrivateXattr, setOwner } from "../../store/ownership.ts";
+import { requireEmulation } from "../../store/emulation-flag.ts";
+import { forgetOwner, isPrivateXattr, mapsOwner, setOwner } from "../../store/ownership.ts";
+import { isAcl, setAcl } from "../../store/stored-acls.ts";
+import { type Device, storeDevice } from "../../store/stored-devices.ts";
 import { close, scoped } from "../../sys/descriptors.ts";
 import {
   chmodAt,
@@ -14,6 +17,7 @@ import {
   statIfExists,
   symlinkAt,
 } from "../../sys/files.ts";
+import { lacksIds } from "../../sys/id-map.ts";
 import { removeTreeAt } from "../../sys/remove-tree.ts";
 import type { Root } from "../../sys/root.ts";
 import { setXattr } from "../../sys/xattrs.ts";
@@ -37,7 +41,7 @@ function setXattrs(dir: number, name: string, entry: Entry): void {
     // As in Docker, an attribute that this user or file system cannot set is left out.
     if (isPrivateXattr(key) || key === "security.selinux") continue;
     tolerate(["EPERM", "EACCES", "ENOTSUP", "EINVAL", "E2BIG", "ERANGE"], () =>
-      setXattr(dir, name, key, portableXattr(key, value)),
+      (isAcl(key) ? setAcl : setXattr)(dir, name, key, portableXattr(key, value)),
     );
   }
 }
@@ -53,11 +57,19 @@ function replacing<T>(dir: number, name: string, make: () => T): T {
   }
 }
 
+function createFile(dir: number, name: string): number {
+  return replacing(dir, name, () =>
+    openAt(dir, name, constants.O_WRONLY | constants.O_CREAT | constants.O_EXCL, 0o600),
+  );
+}
+
 export class Extraction implements Disposable {
   readonly #root: Root;
   readonly #options: Placement;
   readonly #directories = new Map<string, Entry>();
+  /** A hard link to one of them is left out where the device was. */
   readonly #devices = new Set<string>();
+  #needsEmulation = false;
   #parent: { path: string; fd: number } | undefined;
 
   constructor(root: Root, options: Placement) {
@@ -88,6 +100,7 @@ export class Extraction implements Disposable {
 
   #setOwnerAndXattrs(dir: number, name: string, entry: Entry): void {
     if (!this.#options.fresh || entry.uid !== 0 || entry.gid !== 0) setOwner(dir, name, entry);
+    this.#needsEmulation ||= !mapsOwner(entry) && !lacksIds();
     setXattrs(dir, name, entry);
   }
 
@@ -102,12 +115,11 @@ export class Extraction implements Disposable {
     else if (entry.kind === "directory") this.#addDirectory(dir, name, path, entry);
     else if (entry.kind === "hardlink") this.#addHardLink(dir, name, entry);
     else if (entry.kind === "symlink" || entry.kind === "fifo") this.#addSpecial(dir, name, entry);
-    else this.#devices.add(path); // skipped, since no user namespace may make one
+    else this.#addDevice(dir, name, path, entry, { kind: entry.kind, major: 0, minor: 0, ...entry.device });
   }
 
   async #addFile(dir: number, name: string, entry: Entry): Promise<void> {
-    const flags = constants.O_WRONLY | constants.O_CREAT | constants.O_EXCL;
-    using file = scoped(replacing(dir, name, () => openAt(dir, name, flags, 0o600)));
+    using file = scoped(createFile(dir, name));
     let size = 0;
     if (entry.origin) {
       using origin = scoped(openAt(entry.origin.dir, entry.origin.name, constants.O_RDONLY | constants.O_NONBLOCK));
@@ -119,9 +131,24 @@ export class Extraction implements Disposable {
         size += chunk.length;
       }
     }
-    this.#setOwnerAndXattrs(file.fd, "", entry);
-    fchmodSync(file.fd, this.#modeFor(file.fd, entry));
-    setModifiedAt(file.fd, "", entry.mtimeNs);
+    this.#setMetadata(file.fd, entry);
+  }
+
+  #setMetadata(file: number, entry: Entry): void {
+    this.#setOwnerAndXattrs(file, "", entry);
+    fchmodSync(file, this.#modeFor(file, entry));
+    setModifiedAt(file, "", entry.mtimeNs);
+  }
+
+  #addDevice(dir: number, name: string, path: string, entry: Entry, device: Device): void {
+    this.#devices.add(path);
+    if (this.#options.delivered) return;
+    using file = scoped(createFile(dir, name));
+    if (!storeDevice(file.fd, device)) removeTreeAt(dir, name);
+    else {
+      this.#setMetadata(file.fd, { ...entry, kind: "file" });
+      this.#needsEmulation ||= !path.startsWith("/dev/"); // a container has a /dev of its own
+    }
   }
 
   #addDirectory(dir: number, name: string, path: string, entry: Entry): void {
@@ -159,5 +186,6 @@ export class Extraction implements Disposable {
       chmodAt(directory.fd, "", this.#modeFor(directory.fd, entry));
       setModifiedAt(directory.fd, "", entry.mtimeNs);
     }
+    if (this.#needsEmulation && !this.#options.delivered) requireEmulation(this.#root.fd, "");
   }
 }

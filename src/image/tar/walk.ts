@@ -1,6 +1,8 @@
 // A directory to entries. It moves by descriptor and follows no symlink, so a tree that changes cannot lead it elsewhere.
 import { constants, readSync } from "node:fs";
 import { getOwner, isPrivateXattr } from "../../store/ownership.ts";
+import { isAcl, withStoredEntries } from "../../store/stored-acls.ts";
+import { readStoredDevice } from "../../store/stored-devices.ts";
 import { scoped } from "../../sys/descriptors.ts";
 import { type FileStatus, listDirectory, openAt, openDirectoryAt, readLinkAt, statIfExists } from "../../sys/files.ts";
 import { getXattr, listXattrs } from "../../sys/xattrs.ts";
@@ -33,7 +35,11 @@ function* readContent(dir: number, name: string, size: number): Generator<Buffer
 function xattrsOf(dir: number, name: string, all: string[]): Entry["xattrs"] {
   const keys = all.filter((key) => !isPrivateXattr(key) && key !== "security.selinux");
   if (keys.length === 0) return undefined;
-  return new Map(keys.sort().map((key) => [key, portableXattr(key, getXattr(dir, name, key) ?? Buffer.alloc(0))]));
+  const read = (key: string): Buffer => {
+    const value = getXattr(dir, name, key) ?? Buffer.alloc(0);
+    return isAcl(key) ? withStoredEntries(dir, name, key, value) : portableXattr(key, value);
+  };
+  return new Map(keys.sort().map((key) => [key, read(key)]));
 }
 
 /** Undefined for a socket, which an archive cannot hold. */
@@ -47,6 +53,8 @@ export function entryAt(dir: number, name: string, path: string, status: FileSta
   else entry.xattrs = xattrsOf(dir, name, keys);
   if (keys.length > 0) restoreMode(dir, name, entry);
   if (kind === "character" || kind === "block") entry.device = { major, minor };
+  const stored = kind === "file" && readStoredDevice(dir, name, keys);
+  if (stored) return { ...entry, kind: stored.kind, size: 0, device: { major: stored.major, minor: stored.minor } };
   if (size > 0) entry.content = readContent(dir, name, size);
   return entry;
 }

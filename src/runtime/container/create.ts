@@ -20,6 +20,7 @@ import {
   writeContainer,
 } from "../records/containers.ts";
 import { creationLock } from "../records/state.ts";
+import { callerIdsOf, keptUser } from "../security/keep-id.ts";
 import { createMountSources, planMountPoints } from "../volumes/mount-points.ts";
 import { withImageDefaults } from "./image-defaults.ts";
 import { randomName } from "./random-name.ts";
@@ -35,6 +36,7 @@ export async function storeContainer(context: Context, request: ContainerRequest
   const { hostConfig, endpoints } = request;
   const id = newId();
   const config = withImageDefaults(request.config, readConfig(image).config ?? {});
+  config.User = keptUser(request, config.User) ?? config.User;
   config.Hostname ||= hostConfig.NetworkMode === "host" ? hostname() : id.slice(0, 12);
   if (commandOf(config).length === 0) {
     throw new CubbyError("NO_COMMAND", "no command specified", {
@@ -59,7 +61,14 @@ export async function storeContainer(context: Context, request: ContainerRequest
   const name = chosenName ?? randomName((candidate) => findByName(candidate) !== undefined);
   claimName(name, id);
   const mounts = createMountSources(planned, imageIds);
-  const container: Container = { ...asked, name, created: timestamp(), mounts, endpoints };
+  const container: Container = {
+    ...asked,
+    name,
+    created: timestamp(),
+    mounts,
+    endpoints,
+    callerIds: callerIdsOf(request),
+  };
   writeContainer(container, draft.path);
   const parent = storeDirectory("containers");
   renameSync(draft.path, containerPath(id));

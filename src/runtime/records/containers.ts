@@ -7,6 +7,7 @@ import type { Digest } from "../../image/oci.ts";
 import type { EndpointRequest } from "../../net/request.ts";
 import { recordEvent } from "../../store/events.ts";
 import { acquireLock, type Lock } from "../../store/locks.ts";
+import type { Owner } from "../../store/ownership.ts";
 import { storeDirectory, storePath } from "../../store/paths.ts";
 import { isDamaged, readDirectoryRecord, readEach, recordNames, type Shape, writeRecord } from "../../store/records.ts";
 import type { ContainerConfig, HostConfig } from "./config.ts";
@@ -23,6 +24,8 @@ export interface Container {
   mounts: MountPoint[];
   /** The networks that it is on. See `endpointsOf`. */
   endpoints?: EndpointRequest[];
+  /** The caller's ids inside, if it was asked to run as the caller. With keep-id and without this, it swaps its ids. */
+  callerIds?: Owner;
 }
 
 const NAME = /^[a-zA-Z0-9][a-zA-Z0-9_.-]{0,254}$/;

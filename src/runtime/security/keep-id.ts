@@ -1,72 +1,49 @@
-// --userns keep-id. The store's user namespace makes the caller root. One nested in it swaps root with the caller's
-// own number, so the caller's files have that number on both sides, and no layer needs a second copy.
-import { constants } from "node:fs";
-import { tolerate } from "../../base/errors.ts";
-import { readFileSync, writeFileSync } from "../../base/fs.ts";
-import { readTable } from "../../sandbox/users.ts";
+// Who in a container counts as the caller, and so owns the caller's files in bind mounts. docs/ownership.md has the rules.
+import { statSync } from "../../base/fs.ts";
+import { isHostDirectory } from "../../sandbox/mounts.ts";
+import type { IdOptions, MountSpec } from "../../sandbox/spec.ts";
+import type { Owner } from "../../store/ownership.ts";
 import { caller } from "../../sys/caller.ts";
-import { close, scoped } from "../../sys/descriptors.ts";
-import { currentIdMap, type IdMap, type IdRange } from "../../sys/id-map.ts";
-import type { Root } from "../../sys/root.ts";
-
-export interface KeptId {
-  uid: number;
-  gid: number;
-}
+import type { ContainerRequest } from "../records/config.ts";
+import type { Container } from "../records/containers.ts";
 
 /** From "keep-id[:uid=N,gid=N]". Undefined for any other mode. */
-export function keptId(mode: string | undefined): KeptId | undefined {
+export function keptId(mode: string | undefined): Owner | undefined {
   if (!mode || !/^keep-id(:[ug]id=\d{1,9}(,[ug]id=\d{1,9})?)?$/.test(mode)) return undefined;
   const pick = (name: "uid" | "gid"): number => Number(new RegExp(`${name}=(\\d+)`).exec(mode)?.[1] ?? caller()[name]);
   return { uid: pick("uid"), gid: pick("gid") };
 }
 
-/** Root goes to the id that `kept` leaves free or, when `kept` lies beyond all of them, to the last. */
-function swapped(available: IdRange[], kept: number): IdRange[] {
-  const last = Math.max(...available.map(({ inside, count }) => inside + count - 1));
-  const root = Math.min(kept, last);
-  const unchanged = (from: number, to: number): IdRange[] =>
-    available.flatMap(({ inside, count }) => {
-      const [start, end] = [Math.max(from, inside), Math.min(to, inside + count)];
-      return start < end ? [{ inside: start, outside: start, count: end - start }] : [];
-    });
-  return [
-    { inside: kept, outside: 0, count: 1 },
-    ...(root > 0 ? [{ inside: 0, outside: root, count: 1 }] : []),
-    ...unchanged(1, root),
-    ...unchanged(root + 1, last + 1),
-  ];
+/** `-u "$(id -u):$(id -g)" -v "$PWD:/src"` is how a script written for Docker asks to run as the caller. */
+function sharesFilesAsCaller({ config, hostConfig: { Binds, Mounts, UsernsMode } }: ContainerRequest): boolean {
+  const { uid, gid } = caller();
+  const hasBind = Binds?.some((bind) => bind.startsWith("/")) || Mounts?.some(({ Type }) => Type === "bind");
+  return uid !== 0 && !UsernsMode && Boolean(hasBind) && [`${uid}`, `${uid}:${gid}`].includes(config.User ?? "");
 }
 
-/** "Outside" is the store's user namespace. */
-export function keepIdMap({ uid, gid }: KeptId): IdMap {
-  const { uids, gids } = currentIdMap();
-  return { uids: swapped(uids, uid), gids: swapped(gids, gid) };
+/** For the container's record. */
+export function callerIdsOf(request: ContainerRequest): Owner | undefined {
+  return keptId(sharesFilesAsCaller(request) ? "keep-id" : request.hostConfig.UsernsMode);
 }
 
-function callerName(): string {
-  const lines = tolerate(["ENOENT", "EACCES"], () => readFileSync("/etc/passwd", "utf8").split("\n")) ?? [];
-  const entry = lines.map((line) => line.split(":")).find((row) => row[2] === String(caller().uid));
-  const name = entry?.[0] ?? process.env.USER ?? "";
-  return /^\w[\w.@-]*$/.test(name) ? name : "user";
+/** The user that keep-id puts in place of the image's. An image's own user stays, unless a number is asked for. */
+export function keptUser({ config, hostConfig }: ContainerRequest, imageUser = ""): string | undefined {
+  const kept = keptId(hostConfig.UsernsMode);
+  const staysOwn = hostConfig.UsernsMode === "keep-id" && !/^(root|0)?(:|$)/.test(imageUser);
+  return kept && !config.User && !staysOwn ? `${kept.uid}:${kept.gid}` : undefined;
 }
 
-/** Leaves alone a table that knows the id, and anything that is not a plain file. */
-function addEntry(root: Root, path: string, id: number, describe: (name: string) => string): void {
-  const rows = readTable(root, path);
-  if (root.stat(path)?.kind !== "file" || rows.some((row) => Number(row[2]) === id)) return;
-  const wanted = callerName();
-  const name = rows.some((row) => row[0] === wanted) ? `${wanted}${id}` : wanted;
-  using file = scoped(root.open(path, constants.O_RDWR));
-  const text = readFileSync(file.fd, "latin1");
-  writeFileSync(file.fd, `${text === "" || text.endsWith("\n") ? "" : "\n"}${name}:x:${id}:${describe(name)}\n`);
+/** A file such as /etc/localtime is the same to every user. */
+function mayBeCallers(mount: MountSpec): boolean {
+  if (mount.kind !== "bind" || !isHostDirectory(mount)) return mount.kind === "bind" && mount.asHost === true;
+  const status = statSync(String(mount.source), { throwIfNoEntry: false });
+  return !(status?.isFile() && status.uid !== process.geteuid?.() && (status.mode & 0o066) === 0o044);
 }
 
-/** Gives the user a name and a home in the container's own layer, which ssh, git and many others insist on. */
-export function addKeptUser(root: Root, { uid, gid }: KeptId): void {
-  addEntry(root, "/etc/group", gid, () => "");
-  addEntry(root, "/etc/passwd", uid, (name) => {
-    tolerate(["ENOTDIR", "ELOOP"], () => close(root.makeDirectories(`/home/${name}`)));
-    return `${gid}::/home/${name}:/bin/sh`;
-  });
+/** `mounts` are those that the user asked for. */
+export function idOptionsOf({ hostConfig, callerIds }: Container, mounts: MountSpec[], mayWatch: boolean): IdOptions {
+  if (hostConfig.UsernsMode === "host") return { prefersReal: true };
+  const { uid, gid } = callerIds ?? caller();
+  if (uid === 0 || !mounts.some(mayBeCallers)) return { mayWatch };
+  return { caller: { uid, gid }, everyone: keptId(hostConfig.UsernsMode) !== undefined, mayWatch };
 }

@@ -6,13 +6,12 @@ import { nameMounts } from "../../sandbox/name-mounts.ts";
 import { processEnvironment } from "../../sandbox/process-environment.ts";
 import type { NestedNamespace, ProcessSpec, SandboxSpec, Stdio } from "../../sandbox/spec.ts";
 import { resolveUser } from "../../sandbox/users.ts";
-import { isInUserNamespace } from "../../sys/caller.ts";
 import { scoped } from "../../sys/descriptors.ts";
 import type { Root } from "../../sys/root.ts";
 import type { Container } from "../records/containers.ts";
 import type { ExecOptions } from "../rpc/protocol.ts";
 import { deviceMounts } from "../security/devices.ts";
-import { addKeptUser, keepIdMap, keptId } from "../security/keep-id.ts";
+import { idOptionsOf, keptId } from "../security/keep-id.ts";
 import { parseSecurityOptions } from "../security/options.ts";
 import { privilegesOf } from "../security/privileges.ts";
 import { chooseNamespace, ipcMounts } from "../security/sharing.ts";
@@ -53,21 +52,24 @@ export async function sandboxSpec(
     sysctls: hostConfig.Sysctls ?? {},
     unmasked: Boolean(hostConfig.Privileged || options.unmasked),
     writableCgroups: options.writableCgroups ?? hostConfig.Privileged,
+    // A profile of the user's own may refuse the calls that begin emulation.
+    ids: idOptionsOf(container, asked, (options.seccomp ?? "builtin") === "builtin"),
     init: hostConfig.Init ?? false,
     listed: true,
   };
 }
 
-async function nestedNamespace(
-  mode: string | undefined,
+/** Gives the caller a user in the container, and returns the user namespace that this may need. */
+async function keepCallerIds(
+  container: Container,
   root: Root,
   held: AsyncDisposableStack,
 ): Promise<NestedNamespace | undefined> {
-  const kept = keptId(mode);
+  const kept = container.callerIds ?? keptId(container.hostConfig.UsernsMode);
   if (!kept || (kept.uid === 0 && kept.gid === 0)) return undefined;
-  addKeptUser(root, kept);
-  if (!isInUserNamespace()) return undefined;
-  const map = keepIdMap(kept);
+  const map = await (await import("../security/swapped-ids.ts")).swappedIdMap(container);
+  (await import("../security/kept-user.ts")).addKeptUser(root, kept, map ? { uid: 0, gid: 0 } : kept);
+  if (!map) return undefined;
   const { createNestedNamespace } = await import("../../sys/user-namespace.ts");
   return { map, fd: held.use(scoped(await createNestedNamespace(map))).fd };
 }
@@ -76,13 +78,14 @@ export type ProcessMaker = (options: ExecOptions, stdio: Stdio) => ProcessSpec;
 
 /** Works out once what all the processes of a run have in common. `held` must last as long as the run. */
 export async function processMaker(
-  { config, hostConfig }: Container,
+  container: Container,
   root: Root,
   place: ProcessSpec["place"],
   held: AsyncDisposableStack,
 ): Promise<ProcessMaker> {
+  const { config, hostConfig } = container;
   const privileges = await privilegesOf(hostConfig);
-  const userNamespace = await nestedNamespace(hostConfig.UsernsMode, root, held);
+  const userNamespace = await keepCallerIds(container, root, held);
   return (options, stdio) => {
     const user = resolveUser(root, options.user || config.User || "", hostConfig.GroupAdd);
     const defaults = { home: user.home, hostname: config.Hostname, terminal: options.tty };

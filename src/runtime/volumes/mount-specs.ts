@@ -38,7 +38,7 @@ function openSubpath(data: string, subpath: string): number {
   }
 }
 
-function specOf(mount: MountPoint, root: Root, held: DisposableStack): MountSpec {
+function specOf(container: Container, mount: MountPoint, root: Root, held: DisposableStack): MountSpec {
   const { Target: target, ReadOnly: readOnly, BindOptions } = mount;
   if (mount.Type === "tmpfs") return tmpfs(target, mountedTmpfsOptions(mount), root);
   if (mount.Type === "bind") {
@@ -61,7 +61,8 @@ function specOf(mount: MountPoint, root: Root, held: DisposableStack): MountSpec
   if (!data) return tmpfs(target, `exec,${volume.options.o ?? ""},${readOnly ? "ro" : ""}`, root);
   const subpath = mount.VolumeOptions?.Subpath;
   const source = subpath ? held.use(scoped(openSubpath(data, subpath))).fd : data;
-  return { kind: "bind", source, target, readOnly: readOnly || volume.options.o?.split(",").includes("ro") };
+  const asHost = container.callerIds && !volume.ownersUnswapped;
+  return { kind: "bind", source, target, asHost, readOnly: readOnly || volume.options.o?.split(",").includes("ro") };
 }
 
 /** Descriptors that the mounts need go into `held`, which must last until the sandbox has started. */
@@ -71,7 +72,7 @@ export async function mountSpecs(container: Container, root: Root, held: Disposa
     tmpfs(checkTarget(target), options, root),
   );
   for (const mount of mounts) {
-    if (!mount.imageId) specs.push(specOf(mount, root, held));
+    if (!mount.imageId) specs.push(specOf(container, mount, root, held));
     else specs.push(await (await import("./image-mounts.ts")).imageMountSpec(container, mount, mount.imageId, held));
   }
   if (!hostConfig.ShmSize || specs.some(({ target }) => target === "/dev/shm")) return specs;

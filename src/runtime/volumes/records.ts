@@ -16,6 +16,8 @@ export interface Volume {
   labels: Record<string, string>;
   /** Those of Docker's "local" driver: type, device and o. */
   options: Record<string, string>;
+  /** Absent from a volume of an earlier version, where what keep-id wrote as the caller is root's. */
+  ownersUnswapped?: true;
 }
 
 export interface VolumeRequest {
@@ -91,7 +93,7 @@ export function ensureVolume(request: VolumeRequest): Volume {
   const volume = { name: request.name ?? randomHex(32), created: timestamp(), labels, options: request.options ?? {} };
   using draft = new Scratch();
   mkdirSync(join(draft.path, "_data"), 0o755);
-  writeRecord(join(draft.path, "volume.json"), volume);
+  writeRecord(join(draft.path, "volume.json"), { ...volume, ownersUnswapped: true });
   const parent = storeDirectory("volumes");
   renameSync(draft.path, volumePath(volume.name));
   syncDirectory(parent);

@@ -2,6 +2,7 @@
 import { constants } from "node:fs";
 import { warnOnce } from "../../base/diagnostics.ts";
 import { openPath } from "../../sys/files.ts";
+import { isUnderEmulation } from "../../sys/id-map.ts";
 import { sendSignal } from "../../sys/processes.ts";
 import { Root } from "../../sys/root.ts";
 import { blockingSyscall } from "../../sys/syscall.ts";
@@ -11,7 +12,7 @@ import { fromProcess, listProcesses, mountNamespaceOf, type ProcessSet } from ".
 import type { SandboxSpec } from "../spec.ts";
 import { showCgroup } from "./cgroup-steps.ts";
 import { refusedFeatures } from "./features.ts";
-import { Emulation } from "./id-emulation.ts";
+import { Emulation, emulationObstacle } from "./id-emulation.ts";
 import { lostIsolation } from "./lost-isolation.ts";
 import { firstLaunch, laterLaunch } from "./start.ts";
 
@@ -63,6 +64,7 @@ async function start(spec: SandboxSpec): Promise<Sandbox> {
 
 export const namespacesBackend: SandboxBackend = {
   start,
+  canEmulateIds: async () => !isUnderEmulation() && !(await emulationObstacle()),
   visit: async (tree, visit) => (await import("./visit.ts")).visitMounted(tree, visit),
   openRoot: async ({ pid }) => fromProcess(() => Root.at(`/proc/${pid}/root`)),
   async killAbandoned({ mountNamespace }, name) {

@@ -1,33 +1,25 @@
-// Decides which processes of a sandbox have their ids emulated, and puts them under one notifier.
+// Puts the processes of a sandbox whose ids are emulated, or may come to be, under one notifier.
 
 import { warn } from "../../base/diagnostics.ts";
-import { CubbyError, hasCode, reasonOf, tolerate, unlessMissing } from "../../base/errors.ts";
+import { CubbyError, hasCode, reasonOf, tolerate } from "../../base/errors.ts";
 import { setOwner } from "../../store/ownership.ts";
 import { scoped } from "../../sys/descriptors.ts";
-import { currentIdMap, type IdMap, isMapped, isSingleId, isUnderEmulation } from "../../sys/id-map.ts";
+import { currentIdMap, type IdMap, isSingleId, isUnderEmulation, lacksIds, lastMappedIds } from "../../sys/id-map.ts";
 import type { Step } from "../../sys/plan.ts";
 import { sendSignal } from "../../sys/processes.ts";
 import { SIGKILL } from "../../sys/signals.ts";
-import { isHostDirectory } from "../mounts.ts";
 import type { PlanContext } from "../plan-context.ts";
+import { watchFilter } from "../seccomp/watch-filter.ts";
 import type { Identity, ProcessSpec, ProcessUser, SandboxSpec, StartedProcess } from "../spec.ts";
+import { idModeOf, reaches } from "./id-policy.ts";
+import { IdleListeners } from "./idle-listeners.ts";
 import { Notifier } from "./notifier.ts";
+import { describeMounts } from "./notifier-mounts.ts";
 
-/** Images count on every id up to this one: apt's sandbox and most servers use it. */
-const NOBODY: Identity = { uid: 65534, gid: 65534, groups: [] };
 const REMEDY = "Ask the administrator for 65536 ids in /etc/subuid and /etc/subgid.";
-
-function reaches(map: IdMap, { uid, gid, groups }: Identity): boolean {
-  return isMapped(map.uids, uid) && [gid, ...groups].every((id) => isMapped(map.gids, id));
-}
 
 function explainRefusal(cause: unknown): string {
   return hasCode(cause, "EBUSY") ? "another program already answers this one's system calls" : reasonOf(cause);
-}
-
-/** Whether every container needs emulation, and not only one whose user lies beyond the range. */
-export function lacksIds(): boolean {
-  return !reaches(currentIdMap(), NOBODY);
 }
 
 /** Why ids cannot be emulated on this host, if they cannot. */
@@ -43,7 +35,9 @@ function withoutEmulation(steps: Step[], user: Identity, map: IdMap, cause: unkn
     const message = `cannot run as ${user.uid}:${user.gid}, which you do not have and Cubby cannot emulate: ${reason}`;
     throw new CubbyError("UNMAPPED_ID", message, { hint: REMEDY, cause });
   }
-  warn(`chown and setuid to ids that you do not have will fail, as Cubby cannot emulate them: ${reason}. ${REMEDY}`);
+  if (!lacksIds()) warn(`some files will show the wrong owner, as Cubby cannot emulate ids: ${reason}.`);
+  else
+    warn(`chown and setuid to ids that you do not have will fail, as Cubby cannot emulate them: ${reason}. ${REMEDY}`);
   return steps.map((step) => (step.kind === "identity" && isSingleId(map) ? { ...step, groups: undefined } : step));
 }
 
@@ -80,6 +74,8 @@ export class Emulation implements AsyncDisposable {
   /** The notifier starts with the first process that needs it, which may be one of `exec`. */
   #notifier: Notifier | undefined;
   #knowsMounts = false;
+  /** Of watched processes. Most containers never make a watched call, and so need no notifier. */
+  readonly #idle = new IdleListeners(() => this.#startNotifier());
   /** Of the processes that it serves and that this one started. */
   readonly #pids = new Set<number>();
 
@@ -89,6 +85,7 @@ export class Emulation implements AsyncDisposable {
 
   /** The notifier holds the sandbox's root, which must be free before it is mounted again. */
   async [Symbol.asyncDispose](): Promise<void> {
+    this.#idle[Symbol.dispose]();
     this.#notifier?.[Symbol.dispose]();
     await this.#notifier?.exited;
   }
@@ -98,34 +95,49 @@ export class Emulation implements AsyncDisposable {
   }
 
   #startNotifier(): Notifier {
-    const notifier = new Notifier();
+    if (this.#notifier) return this.#notifier;
+    const notifier = new Notifier(this.#sandbox.ids);
+    this.#notifier = notifier;
+    notifier.filter.catch(() => {}); // only `run` needs it
     // Without it every intercepted system call fails, and getuid has no way to say so.
     notifier.exited.then((status) => {
       if (this.#pids.size > 0 && status !== 0) warn(`the process that emulates ids ended with ${status}.`);
       for (const pid of this.#pids) sendSignal(pid, SIGKILL);
     });
+    for (const listener of this.#idle.takeAll()) this.#prepared(notifier).watch(listener);
     return notifier;
   }
 
-  #serve(notifier: Notifier, listener: number, pid: number): void {
-    const { root, mounts } = this.#sandbox;
-    for (const { target } of this.#knowsMounts ? [] : mounts.filter(isHostDirectory))
-      unlessMissing(() => notifier.addHostMount(root.open(target)));
+  /** The mounts are in place once there is a listener. */
+  #prepared(notifier: Notifier): Notifier {
+    if (!this.#knowsMounts) describeMounts(this.#sandbox, notifier);
     this.#knowsMounts = true;
-    notifier.serve(listener, pid);
+    return notifier;
   }
 
   /** From the filter on, the helper's own steps are emulated: it takes on the user as any program would. */
-  async run({ before, steps, process: { user, userNamespace }, context }: Launch): Promise<StartedProcess> {
-    const map = userNamespace?.map ?? currentIdMap();
-    const run = (...rest: Step[]): Promise<StartedProcess> => context.run([...before, ...rest]);
-    if (isUnderEmulation() || (!lacksIds() && reaches(map, user))) return run(...steps);
-    this.#notifier ??= this.#startNotifier();
-    const notifier = this.#notifier;
+  async #emulatedSteps({ steps, process: { user, userNamespace } }: Launch): Promise<Step[]> {
+    const notifier = this.#startNotifier();
     const filter = await notifier.filter.catch((cause: unknown) => ({ cause }));
-    if ("cause" in filter) return run(...withoutEmulation(steps, user, map, filter.cause));
-    const receive = (listener: number, pid: number): void => this.#serve(notifier, listener, pid);
-    const started = await run({ kind: "seccomp", ...filter, receive }, ...withRealDrop(steps));
+    if ("cause" in filter) return withoutEmulation(steps, user, userNamespace?.map ?? currentIdMap(), filter.cause);
+    const receive = (listener: number, pid: number): void => this.#prepared(notifier).serve(listener, pid);
+    return [{ kind: "seccomp", ...filter, receive }, ...withRealDrop(steps)];
+  }
+
+  /** The filter comes late, when the helper has taken on the user. */
+  #watchedSteps({ steps }: Launch): Step[] {
+    const receive = (listener: number): void =>
+      this.#notifier ? this.#prepared(this.#notifier).watch(listener) : this.#idle.add(listener);
+    const filter = watchFilter(lastMappedIds(), this.#sandbox.ids?.caller);
+    const index = steps.findIndex((step) => step.kind === "seccomp");
+    return steps.toSpliced(index, 0, { kind: "seccomp", ...filter, optional: true, receive });
+  }
+
+  async run(launch: Launch): Promise<StartedProcess> {
+    const mode = idModeOf(this.#sandbox, launch.process);
+    if (mode === "real") return launch.context.run([...launch.before, ...launch.steps]);
+    const steps = mode === "watched" ? this.#watchedSteps(launch) : await this.#emulatedSteps(launch);
+    const started = await launch.context.run([...launch.before, ...steps]);
     this.#pids.add(started.pid);
     return { ...started, exited: started.exited.finally(() => this.#pids.delete(started.pid)) };
   }

@@ -4,11 +4,11 @@ import { CubbyError, SystemError, tolerate } from "../../base/errors.ts";
 import { openOwnerTable } from "../../store/stored-owner.ts";
 import { close, ready, receiveMessage, scoped, sendMessage, socketPair } from "../../sys/descriptors.ts";
 import { nativeProgram, spawn, waitForExit } from "../../sys/processes.ts";
-import type { ProcessUser, SeccompFilter } from "../spec.ts";
+import type { IdOptions, ProcessUser, SeccompFilter } from "../spec.ts";
 
 const LONGEST_GREETING = 4 + 8 * 4096;
 /** What stands in a message in place of a pid. */
-const [HOST_MOUNT, QUESTION] = [0, -1];
+const [HOST_MOUNT, USER_QUERY, STORE_MOUNT, WATCH] = [0, -1, -2, -3];
 const MOST_PIDS = 1 << 14;
 const NOT_SERVED = 0xffffffff;
 /** The kernel updates restartable sequences at each switch to the notifier, which has no use for them. */
@@ -21,16 +21,19 @@ function packed(numbers: number[]): Buffer {
 export class Notifier implements Disposable {
   /** Settles with the exit status, which is 0 after disposal. */
   readonly exited: Promise<number>;
-  /** Rejects where the kernel will not passOwned a filter a listener. */
+  /** Rejects where the kernel will not give a filter a listener. */
   readonly filter: Promise<SeccompFilter>;
   #control: number | undefined;
 
-  constructor() {
+  constructor({ caller, everyone }: IdOptions = {}) {
+    const args = caller ? [`${caller.uid}`, `${caller.gid}`, ...(everyone ? ["everyone"] : [])] : [];
     using table = scoped(openOwnerTable());
     const [ours, theirs] = socketPair("packets");
     using control = scoped(theirs);
     this.#control = ours;
-    this.exited = waitForExit(spawn(nativeProgram("ids"), ["cubby-ids"], ENVIRONMENT, [table.fd, -1, -1, control.fd]));
+    this.exited = waitForExit(
+      spawn(nativeProgram("ids"), ["cubby-ids", ...args], ENVIRONMENT, [table.fd, -1, -1, control.fd]),
+    );
     this.filter = ready(ours, "read").then(() => {
       const { data } = receiveMessage(ours, LONGEST_GREETING);
       if (data.length === 0) throw new CubbyError("NO_NOTIFIER", "the notifier ended at once");
@@ -40,7 +43,7 @@ export class Notifier implements Disposable {
     });
   }
 
-  /** Takes over the descriptor, as the two below do. */
+  /** Takes over the descriptor, as the methods below do. */
   #send(subject: number, fd: number): void {
     using sent = scoped(fd);
     const control = this.#control;
@@ -52,8 +55,13 @@ export class Notifier implements Disposable {
     this.#send(pid, listener);
   }
 
-  addHostMount(fd: number): void {
-    this.#send(HOST_MOUNT, fd);
+  /** For the listener of a process whose ids are real. */
+  watch(listener: number): void {
+    this.#send(WATCH, listener);
+  }
+
+  addMount(fd: number, of: "host" | "store"): void {
+    this.#send(of === "host" ? HOST_MOUNT : STORE_MOUNT, fd);
   }
 
   /** The effective ids of those of the processes that it serves. */
@@ -61,7 +69,7 @@ export class Notifier implements Disposable {
     const [ours, theirs] = socketPair("packets");
     using line = scoped(ours);
     sendMessage(line.fd, packed(pids.slice(0, MOST_PIDS)));
-    this.#send(QUESTION, theirs);
+    this.#send(USER_QUERY, theirs);
     await ready(line.fd, "read");
     const answer = tolerate(["ECONNRESET"], () => receiveMessage(line.fd, 8 * pids.length).data) ?? Buffer.alloc(0);
     return pids

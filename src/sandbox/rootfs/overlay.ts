@@ -2,7 +2,9 @@
 
 import { CubbyError, reasonOf, tolerate } from "../../base/errors.ts";
 import { mkdirSync } from "../../base/fs.ts";
+import { requireEmulation, requiresEmulation } from "../../store/emulation-flag.ts";
 import { storePath } from "../../store/paths.ts";
+import { AT_FDCWD } from "../../sys/files.ts";
 import { mountOverlay, type OverlayOptions } from "../../sys/mounts.ts";
 import { removeTree } from "../../sys/remove-tree.ts";
 import { Root } from "../../sys/root.ts";
@@ -29,5 +31,6 @@ export function openOverlay(lower: string[], directory: string, volatile: boolea
   removeTree(upper.work); // a volatile mount leaves a file there that would refuse this one
   mkdirSync(upper.work, { recursive: true });
   tolerate(["EEXIST"], () => mkdirSync(upper.directory, 0o755));
+  if (lower.some((layer) => requiresEmulation(AT_FDCWD, layer))) requireEmulation(AT_FDCWD, upper.directory);
   return overlay({ lower, upper, volatile });
 }

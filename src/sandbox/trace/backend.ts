@@ -4,6 +4,7 @@ import type { SandboxBackend } from "../backend.ts";
 
 export const traceBackend: SandboxBackend = {
   start: async (spec) => (await import("./start.ts")).startTraced(spec),
+  canEmulateIds: async () => true,
   visit: async (tree, visit) => (await import("./visit.ts")).visitTree(tree, visit),
   openRoot: async (processes) => (await import("./visit.ts")).openRunningRoot(processes),
   // The tracer ends with its starter, and the kernel kills what it traced.

@@ -5,6 +5,7 @@ import { badValue, conflict } from "../../../base/values.ts";
 import { type ContainerRequest, sharedContainerOf } from "../../../runtime/records/config.ts";
 import { type Container, requireContainer } from "../../../runtime/records/containers.ts";
 import { keptId } from "../../../runtime/security/keep-id.ts";
+import { readSetting } from "../../../sandbox/settings.ts";
 import { caller } from "../../../sys/caller.ts";
 import type { Given } from "./shapes.ts";
 
@@ -41,22 +42,15 @@ function applyUtsMode(text: string | undefined, { config, hostConfig }: Containe
   config.Hostname = lender?.config.Hostname ?? hostname();
 }
 
-function applyUserMode(mode: string, { config, hostConfig }: ContainerRequest): void {
-  const kept = keptId(mode);
-  if (kept) config.User ||= `${kept.uid}:${kept.gid}`;
-  else if (mode !== "host") {
-    throw badValue("--userns", mode, "Give host, keep-id or keep-id:uid=N,gid=N.", "invalid USER mode");
-  } else if (caller().uid !== 0) {
-    warn("--userns host changes nothing: without root, a container needs a user namespace, in which you are root.");
-  }
-  hostConfig.UsernsMode = mode;
-}
-
-/** `-u "$(id -u):$(id -g)" -v "$PWD:/src"` is how a script written for Docker asks for what keep-id does. */
-function sharesFilesAsCaller({ config, hostConfig: { Binds, Mounts } }: ContainerRequest): boolean {
-  const { uid, gid } = caller();
-  const hasBind = Binds?.some((bind) => bind.startsWith("/")) || Mounts?.some(({ Type }) => Type === "bind");
-  return uid !== 0 && Boolean(hasBind) && [`${uid}`, `${uid}:${gid}`].includes(config.User ?? "");
+function userMode(given: string | undefined): string | undefined {
+  const { value: mode, subject } = given ? { value: given, subject: "--userns" } : readSetting("userns");
+  if (mode && mode !== "host" && !keptId(mode))
+    throw badValue(subject, mode, "Give host, keep-id or keep-id:uid=N,gid=N.", "invalid USER mode");
+  if (given === "host" && caller().uid !== 0)
+    warn(
+      "--userns host only turns keep-id off: without root, a container needs a user namespace, in which you are root.",
+    );
+  return mode;
 }
 
 export function applyNamespaces({ hostConfig: given }: Given, request: ContainerRequest): void {
@@ -69,6 +63,5 @@ export function applyNamespaces({ hostConfig: given }: Given, request: Container
   }
   applyUtsMode(given.UTSMode, request);
   hostConfig.CgroupnsMode = given.CgroupnsMode || undefined;
-  if (given.UsernsMode) applyUserMode(given.UsernsMode, request);
-  else if (sharesFilesAsCaller(request)) hostConfig.UsernsMode = "keep-id";
+  hostConfig.UsernsMode = userMode(given.UsernsMode);
 }

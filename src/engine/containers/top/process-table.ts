@@ -6,12 +6,12 @@ import { readFileSync } from "../../../base/fs.ts";
 import { askSupervisor, notRunning } from "../../../runtime/container/control.ts";
 import type { Container } from "../../../runtime/records/containers.ts";
 import { readState } from "../../../runtime/records/state.ts";
-import { keepIdMap, keptId } from "../../../runtime/security/keep-id.ts";
+import { swappedIdMap } from "../../../runtime/security/swapped-ids.ts";
 import { fromProcess, type HostProcess, listProcesses, TICKS_PER_SECOND } from "../../../sandbox/processes.ts";
 import { backendOf } from "../../../sandbox/select.ts";
 import { readTable } from "../../../sandbox/users.ts";
 import type { Owner } from "../../../store/ownership.ts";
-import { outsideId } from "../../../sys/id-map.ts";
+import { type IdMap, outsideId } from "../../../sys/id-map.ts";
 import type { Root } from "../../../sys/root.ts";
 
 /** Process ids are the host's. Users and groups are the container's. */
@@ -44,12 +44,10 @@ export interface ProcessRow {
 type Namer = (id: number) => [id: number, name: string];
 
 /** Turns an id of the store's user namespace into the container's, and names it from the container's own files. */
-function namer({ hostConfig }: Container, root: Root | undefined, kind: "uids" | "gids"): Namer {
+function namer(swapped: IdMap | undefined, root: Root | undefined, kind: "uids" | "gids"): Namer {
   const path = kind === "uids" ? "/etc/passwd" : "/etc/group";
   const rows = (root && tolerate(["FILE_TOO_LARGE", "ELOOP"], () => readTable(root, path))) ?? [];
-  const kept = keptId(hostConfig.UsernsMode);
-  const inward =
-    kept && keepIdMap(kept)[kind].map(({ inside, outside, count }) => ({ inside: outside, outside: inside, count }));
+  const inward = swapped?.[kind].map(({ inside, outside, count }) => ({ inside: outside, outside: inside, count }));
   return (outer) => {
     const id = (inward && outsideId(inward, outer)) ?? outer;
     return [id, rows.find((row) => Number(row[2]) === id)?.[0] ?? String(id)];
@@ -102,7 +100,8 @@ export async function processTable(container: Container): Promise<ProcessRow[]> 
   const state = readState(container.id);
   if (!state.pid) throw notRunning(container);
   using root = await backendOf(state).openRoot(state);
-  const namers = [namer(container, root, "uids"), namer(container, root, "gids")] as const;
+  const swapped = await swappedIdMap(container);
+  const namers = [namer(swapped, root, "uids"), namer(swapped, root, "gids")] as const;
   const members = listProcesses(state).flat();
   const emulated = await emulatedUsers(container, members);
   return members

@@ -1,0 +1,97 @@
+// The caller's files in bind mounts, with a range of ids and with one uid.
+import { existsSync } from "node:fs";
+import * as assert from "uvu/assert";
+import { assertRefused } from "../support/assertions.ts";
+import { suite } from "../support/suite.ts";
+import { buildDevImage, buildImage, inBoth, notCallers, project, runScript, STAGED } from "./hosts.ts";
+
+const test = suite({
+  shared: async (workspace) => {
+    workspace.single = workspace.another("single");
+    workspace.range = workspace.another("range");
+    await inBoth(workspace, buildDevImage);
+  },
+});
+
+const inEach = (name, body) => test(name, (workspace) => inBoth(workspace, (user) => body(user, user.user)), STAGED);
+
+const WORK =
+  "set -e; cat private; touch ~/a; mkdir -p made/in; touch made/in/a; ln -sf a made/link; git status -s; id -u";
+const worked = (uid) => `mine\n?? made/\n?? private\n${uid}`;
+
+inEach("-u with the caller's ids has the project, its home and sudo, and not /etc", async (user, { uid, gid }) => {
+  const flags = ["-u", `${uid}:${gid}`, ...(await project(user, "flag"))];
+  const script = `${WORK}; sudo id -u; sudo touch made/by-root; stat -c %U /etc ~ made/by-root; touch /etc/x || true`;
+  const refusal = "touch: cannot touch '/etc/x': Permission denied";
+  assert.is(await runScript(user, script, flags, "dev"), `${worked(uid)}\n0\nroot\ndev\ndev\n${refusal}`);
+  assert.is(await notCallers(user, "flag"), "");
+});
+
+inEach("neither a bind mount nor keep-id changes the owners in a volume", async (user, { uid, gid }) => {
+  await runScript(user, "touch /v/roots; chown dev:dev /v", ["-v", "owned:/v"], "dev");
+  const flags = ["-v", "owned:/v", "-u", `${uid}:${gid}`, ...(await project(user, "volume"))];
+  const script = "mktemp -p /v > /dev/null; stat -c %U /v /v/* | uniq";
+  assert.is(await runScript(user, script, flags, "dev"), "dev\nroot\ndev");
+  assert.is(await runScript(user, script, ["--userns=keep-id", ...flags], "dev"), "dev\nroot\ndev");
+  assert.is(await runScript(user, script, ["-v", "owned:/v", "-u", "dev"], "dev"), "dev\nroot\ndev");
+});
+
+inEach("an image's USER with the caller's number has the project", async (user, { uid }) => {
+  await buildImage(user, "as-dev", "FROM dev\nUSER dev");
+  assert.is(await runScript(user, WORK, await project(user, "image"), "as-dev"), worked(uid));
+  assert.is(await notCallers(user, "image"), "");
+});
+
+inEach("in a container of root's, exec -u, gosu, su and setpriv have the project", async (user, { uid }) => {
+  await user.ok(["run", "-d", "--init", "--name", "roots", ...(await project(user, "later")), "dev", "sleep", "999"]);
+  const exec = (...args) => user.ok(["exec", "-e", `WORK=${WORK}`, ...args]);
+  assert.is(await exec("-u", `${uid}`, "roots", "sh", "-c", WORK), worked(uid));
+  // Every way is tried by a process whose ids are real so far, beside others that go on undisturbed.
+  const ways = [
+    "gosu dev sh -c",
+    "su dev -c",
+    "sudo -u dev sh -c",
+    "setpriv --reuid dev --regid dev --init-groups env HOME=/home/dev sh -c",
+  ];
+  for (const way of ways) {
+    const script = `rm -r made; mkfifo /p; cat /p & ${way} "$WORK; sudo id -u"; echo waited > /p; wait; rm /p; git status -s`;
+    assert.is(await exec("roots", "sh", "-ec", script), `${worked(uid)}\n0\nwaited\n?? made/\n?? private`, way);
+  }
+  assert.is(await notCallers(user, "later"), "");
+  await user.ok(["rm", "-f", "roots"]);
+});
+
+inEach("what root gives to the caller's ids stays the caller's", async (user, { uid, gid }) => {
+  const script = `mkdir -p out/in; touch out/in/a /a; ln -s a out/in/link; chown -R ${uid}:${gid} out /a
+    chown 33 out/in/a; chown dev out/in/a; chgrp dev private; stat -c %U /a`;
+  assert.is(await runScript(user, script, await project(user, "given"), "dev"), "dev");
+  assert.is(await notCallers(user, "given"), "");
+});
+
+inEach("keep-id serves an image whose user has another number, and can be the default", async (user, { uid }) => {
+  await buildImage(user, "as-other", "FROM dev\nUSER other");
+  const flags = await project(user, "kept");
+  const script = `${WORK}; sudo chown -R other: made; sudo chown 33:33 made/in; stat -c %U ~ made/in; sudo rm -r made/in`;
+  const expected = `${worked(1234)}\nother\nwww-data`;
+  assert.is(await runScript(user, script, ["--userns=keep-id", ...flags], "as-other"), expected);
+  assert.is(await runScript(user, script, ["--userns=keep-id:uid=1234,gid=1234", ...flags], "dev"), expected);
+  const asRoot = ["--userns=keep-id", "-u", "0", "--privileged", ...flags];
+  assert.is(await runScript(user, `gosu dev sh -c '${WORK}'; chown 33 private`, asRoot, "dev"), worked(uid));
+  assert.is(await notCallers(user, "kept"), "");
+
+  const env = { XDG_CONFIG_HOME: user.path("config") };
+  user.write({ "config/cubby/settings.json": '{"userns": "keep-id"}' });
+  assert.is(await user.ok(["run", "--rm", "dev", "id", "-u"], { env }), `${uid}`);
+  assert.is(await user.ok(["run", "--rm", "--userns=host", "dev", "id", "-u"], { env }), "0");
+  assertRefused(await user.cubby(["run", "dev"], { env: { ...env, CUBBY_USERNS: "keep" } }), 125, /CUBBY_USERNS/);
+});
+
+inEach("unshare archives and removes what another user left in a bind mount", async (user) => {
+  await runScript(user, "mkdir -m 700 db; echo rows > db/table; chown -R 70:70 db", await project(user, "left"), "dev");
+  const { stdout, status } = await user.shell(`cubby unshare tar -cf - -C left db | tar -xOf -
+    cubby unshare rm -r left/db; echo 'id -u; yes | head -1; env | grep -c CUBBY; exit 3' | cubby unshare 2>&1`);
+  assert.equal([stdout, status, existsSync(user.path("left/db"))], ["rows\n0\ny\n0\n", 3, false]);
+  assertRefused(await user.cubby(["unshare", "absent"]), 127, /cannot run absent/);
+});
+
+test.run();
