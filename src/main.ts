@@ -5,9 +5,9 @@ import { STORE_OWNERS_ARGUMENT } from "./runtime/owners/argument.ts";
 import { SUPERVISOR_ARGUMENT } from "./runtime/rpc/protocol.ts";
 import { exit } from "./sys/exit.ts";
 import { HANDOVER_VARIABLE, handover } from "./sys/handover.ts";
+import { standardizeUmask } from "./sys/umask.ts";
 
-// Modes in the store and in containers must not depend on the caller's umask. The store's own directory is 0700.
-process.umask(0o022);
+standardizeUmask();
 delete process.env[HANDOVER_VARIABLE];
 
 async function main(words: string[]): Promise<number> {

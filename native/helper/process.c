@@ -96,7 +96,7 @@ static char **take_list(const struct step *step, int *next, long long count) {
 void close_all_but_stdio_and_channel(void) {
   enum { CLOSE_RANGE = 436, MOST_PLAN_FDS = 4096 };
   if (channel > 3) syscall(CLOSE_RANGE, 3, channel - 1, 0);
-  if (syscall(CLOSE_RANGE, channel + 1, ~0U, 0) == 0) return;
+  if (syscall(CLOSE_RANGE, channel < 3 ? 3 : channel + 1, ~0U, 0) == 0) return;
   for (int fd = 3; fd < MOST_PLAN_FDS; fd++)
     if (fd != channel) close(fd);
 }

@@ -44,7 +44,7 @@ async function createCallerNamespace(): Promise<number | undefined> {
 
 let callerNamespace: Promise<number | undefined> | undefined;
 
-/** Runs a program on the PATH to its end. It fails with ENOENT if there is none. */
+/** Runs a program, given by its path or found on the PATH, to its end. It fails with ENOENT if there is none. */
 export async function runHostProgram(
   program: string,
   args: string[],
@@ -64,7 +64,7 @@ export async function runHostProgram(
   if (cwd) steps.push({ kind: "chdir", path: cwd });
   steps.push({
     kind: "exec",
-    paths: directories.map((directory) => join(directory, program)),
+    paths: isAbsolute(program) ? [program] : directories.map((directory) => join(directory, program)),
     argv: [program, ...args],
     env,
   });

@@ -110,6 +110,10 @@ test("config.json works as people save it, and a broken one is named and left al
     await workspace.ok(["pull", name], { env });
   }
   await workspace.ok(["pull", name], { env: { DOCKER_AUTH_CONFIG: json } });
+  workspace.write({ "elsewhere/config.json": json.replace("auths", "Auths").replace('"auth"', '"Auth"') });
+  const warned = await workspace.cubby(["pull", name], { env: { ...env, DOCKER_AUTH_CONFIG: json.slice(0, -3) } });
+  assert.is(warned.status, 0, warned.stderr);
+  assert.match(warned.stderr, /^WARNING: Failed to create credential store from DOCKER_AUTH_CONFIG: it is not a valid/);
   workspace.write({ "elsewhere/config.json": json.slice(0, -3) });
   const refused = await login(PASSWORD, { env });
   assertRefused(refused, 1, /elsewhere\/config.json: it is not a valid JSON object/);

@@ -6,6 +6,7 @@ import { mayRemove } from "../cli/confirm.ts";
 import { print } from "../cli/output.ts";
 import { parseFilterFlags } from "../format/filters.ts";
 import { PRUNE_FLAGS } from "../format/prune.ts";
+import { withConfiguredFilters } from "../format/prune-filters.ts";
 import { printCacheTable, totalSize } from "./cache-table.ts";
 
 export const command = defineCommand({
@@ -26,7 +27,7 @@ export const command = defineCommand({
   },
   namespace: "files",
   async run({ all, filter, force, "keep-storage": keep, verbose }, _, context) {
-    const filters = parseFilterFlags(filter);
+    const filters = parseFilterFlags(withConfiguredFilters(filter, ["until"], ["label", "label!", "dangling"]));
     buildCacheFilter(filters); // a bad one is refused before the question
     const keepBytes = optional(keep, (text) => parseSize(text, "--keep-storage"));
     if (!(await mayRemove(`all ${all ? "" : "dangling "}build cache`, force))) return;

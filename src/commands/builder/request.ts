@@ -5,6 +5,7 @@ import { CubbyError } from "../../base/errors.ts";
 import { badValue, parsePairs, splitPair } from "../../base/values.ts";
 import type { Input } from "../../build/options.ts";
 import type { BuildRequest } from "../../engine/build/request.ts";
+import { proxyVariables } from "../../engine/client/config.ts";
 import { openInput } from "../cli/input.ts";
 import { cacheFields } from "./cache-flags.ts";
 import type { BuildFlags } from "./flags.ts";
@@ -21,7 +22,7 @@ interface ParsedBuild {
 
 /** A bare name takes the caller's variable, and is dropped if there is none. */
 function buildArguments(texts: string[]): Map<string, string> {
-  const args = new Map<string, string>();
+  const args = proxyVariables();
   for (const text of ["SOURCE_DATE_EPOCH", ...texts]) {
     const [name, given] = splitPair(text);
     if (!name) throw badValue("--build-arg", text, "Write NAME=VALUE.");

@@ -7,9 +7,10 @@ import { DOCKER_VERSION, VERSION } from "../../base/version.ts";
 import { hasRestarted } from "../../engine/namespace.ts";
 import { exit } from "../../sys/exit.ts";
 import type { Command } from "./command.ts";
+import { warnOfConfig } from "./config-warnings.ts";
 import { reportFailure } from "./failure.ts";
 import { applyGlobalFlags, GLOBAL_FLAGS, type GlobalFlags, warnOfDaemonSettings } from "./global-flags.ts";
-import { findCommand } from "./lookup.ts";
+import { findCommand, isBuiltIn } from "./lookup.ts";
 import { print, printable, tell } from "./output.ts";
 import { parseFlags, parseInvocation } from "./parse.ts";
 import { enterNamespace } from "./process-arguments.ts";
@@ -47,12 +48,16 @@ async function route(words: string[]): Promise<number> {
   }
   applyGlobalFlags(flags);
   const asksHelp = args[0] === "help";
-  const { path, load, group, groupFlags, rest } = findCommand(
-    asksHelp ? args.filter((word) => !/^(help$|-)/.test(word)) : args,
-  );
+  const named = asksHelp ? args.filter((word) => !/^(help$|-)/.test(word)) : args;
+  if (named[0] && !isBuiltIn(named[0]))
+    await (await import("../../engine/client/plugins.ts")).runPlugin(named[0], words);
+  const { path, load, group, groupFlags, rest } = findCommand(named);
   const command = (await load?.())?.command;
   if (command && !asksHelp && !global?.help) {
-    if (!hasRestarted()) warnOfDaemonSettings(flags);
+    if (!hasRestarted()) {
+      warnOfDaemonSettings(flags);
+      await warnOfConfig(path, flags);
+    }
     return runCommand(path, command, rest, groupFlags);
   }
   const { commandHelp, groupHelp, mainHelp } = await import("./help.ts");

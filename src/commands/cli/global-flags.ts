@@ -7,7 +7,7 @@ const group = INERT_GROUP;
 const TLS = { type: "string", group, help: "There is no daemon to use TLS with" } as const;
 
 export const GLOBAL_FLAGS = {
-  config: { type: "string", value: "DIRECTORY", help: "Keep credentials in this directory, not in ~/.docker" },
+  config: { type: "string", value: "DIRECTORY", help: "Look for config.json in this directory, not in ~/.docker" },
   debug: { type: "boolean", short: "D", help: "Show what happens, on stderr" },
   "log-level": {
     type: "string",
@@ -28,7 +28,7 @@ export const GLOBAL_FLAGS = {
 
 export type GlobalFlags = Partial<FlagValues<typeof GLOBAL_FLAGS>>;
 
-const LOCAL_DAEMON = /^(?:unix|fd):\/\//;
+export const LOCAL_DAEMON = /^(?:unix|fd):\/\//;
 
 export function requireDefaultContext(name: string): void {
   if (name === "default") return;

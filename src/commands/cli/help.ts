@@ -1,9 +1,12 @@
 // Help pages. Commands and options are declared to yargs, which lays them out. It is slow to load, so only help does.
+
 import type { Argv } from "yargs";
 import { programName } from "../../base/program-name.ts";
 import { GROUPS, topLevelCommands, UNGROUPED } from "../index.ts";
 import { type Command, type CommandGroup, type CommandLoader, type Flag, type Flags, synopsis } from "./command.ts";
 import { GLOBAL_FLAGS } from "./global-flags.ts";
+import { isBuiltIn } from "./lookup.ts";
+import { printable } from "./output.ts";
 
 // @types/yargs lacks these two.
 declare module "yargs" {
@@ -117,7 +120,8 @@ export async function groupHelp(name: string, { summary, commands, flags }: Comm
   );
 }
 
-export function mainHelp(): Promise<string> {
+export async function mainHelp(): Promise<string> {
+  const plugins = await (await import("../../engine/client/plugins.ts")).listPlugins(isBuiltIn);
   const others = (names: object = {}): string[] =>
     Object.keys(names)
       .filter((name) => !EVERYDAY.includes(name))
@@ -136,6 +140,15 @@ export function mainHelp(): Promise<string> {
       "Groups of commands",
       Object.entries(GROUPS).map(([name, { summary }]) => [name, summary]),
     ),
+    plugins.length === 0
+      ? ""
+      : commandSection(
+          "Plugins",
+          plugins.map(({ Name, ShortDescription = "", Err }) => [
+            Name,
+            printable(Err ? `Invalid: ${Err}` : ShortDescription),
+          ]),
+        ),
     ...flagSections(GLOBAL_FLAGS, ["config", "debug", "log-level", "version"], "More options"),
     `Run '${programName()} COMMAND --help' for its options and an example.`,
   );

@@ -21,6 +21,10 @@ function own<T>(table: Record<string, T> | undefined, key: string): T | undefine
   return table && Object.hasOwn(table, key) ? table[key] : undefined;
 }
 
+export function isBuiltIn(word: string): boolean {
+  return word === "help" || Object.hasOwn(GROUPS, word) || Object.hasOwn(topLevelCommands(), word);
+}
+
 export function namesIn(group: CommandGroup | undefined): string[] {
   return Object.keys(group ? group.commands : { ...topLevelCommands(), ...GROUPS }).sort();
 }

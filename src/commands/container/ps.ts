@@ -1,5 +1,6 @@
 import { warn } from "../../base/diagnostics.ts";
 import { optional, parseInteger } from "../../base/values.ts";
+import { clientConfig } from "../../engine/client/config.ts";
 import { listContainerIds, listContainers } from "../../engine/containers/list.ts";
 import { defineCommand } from "../cli/command.ts";
 import { print } from "../cli/output.ts";
@@ -25,13 +26,14 @@ export const command = defineCommand({
     size: { type: "boolean", short: "s", help: "Show how much each has written" },
   },
   async run(flags, _args, context) {
-    const withSize = flags.size ?? /\.Size\b/.test(flags.format ?? "");
+    const format = flags.format || (flags.quiet ? undefined : clientConfig().psFormat);
+    const withSize = flags.size ?? /\.Size\b/.test(format ?? "");
     if (withSize) await enterNamespace("files");
     const limit = optional(flags.last, (text) => parseInteger(text, "--last")) ?? (flags.latest ? 1 : 0);
     const request = { all: flags.all, limit, size: withSize, filters: parseFilterFlags(flags.filter) };
     const truncate = !flags["no-trunc"];
     if (!flags.quiet)
-      return printList(await listContainers(context, request), containerView(truncate, withSize), flags.format);
+      return printList(await listContainers(context, request), containerView(truncate, withSize), format);
     const ids = await listContainerIds(context, request);
     if (flags.format) warn("Ignoring custom format, because both --format and --quiet are set.");
     if (ids.length > 0) print(ids.map((id) => (truncate ? id.slice(0, 12) : id)).join("\n"));

@@ -1,3 +1,4 @@
+import { clientConfig } from "../../engine/client/config.ts";
 import { containerStats } from "../../engine/containers/stats.ts";
 import { defineCommand } from "../cli/command.ts";
 import { isTerminal, STDOUT, write } from "../cli/output.ts";
@@ -24,7 +25,7 @@ export const command = defineCommand({
     for await (const samples of containerStats(context, { names, all: flags.all })) {
       if (rounds++ === 0) continue; // a share of the CPU takes two
       if (!flags["no-stream"] && isTerminal(STDOUT)) write(STDOUT, CLEAR_SCREEN);
-      await printList(samples, statsView(!flags["no-trunc"]), flags.format);
+      await printList(samples, statsView(!flags["no-trunc"]), flags.format || clientConfig().statsFormat);
       if (flags["no-stream"]) return;
     }
   },

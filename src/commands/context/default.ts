@@ -1,4 +1,6 @@
 // Docker's contexts choose a daemon. Cubby has one, "default", with no endpoint.
+import { clientConfig } from "../../engine/client/config.ts";
+import { forgetCurrentContext } from "../../engine/client/contexts.ts";
 import { defineCommand } from "../cli/command.ts";
 import { requireDefaultContext } from "../cli/global-flags.ts";
 import { print, tell } from "../cli/output.ts";
@@ -55,6 +57,7 @@ export const use = defineCommand({
   flags: {},
   async run(_, [name = ""]) {
     requireDefaultContext(name);
+    if (clientConfig().currentContext) await forgetCurrentContext();
     print(Name);
     tell(`Current context is now "${Name}"`);
   },

@@ -1,4 +1,5 @@
 import { warn } from "../../base/diagnostics.ts";
+import { clientConfig } from "../../engine/client/config.ts";
 import { listImages } from "../../engine/images/list.ts";
 import { defineCommand } from "../cli/command.ts";
 import { FILTER_FLAG, FORMAT_FLAG } from "../format/flags.ts";
@@ -19,8 +20,9 @@ export const command = defineCommand({
     quiet: { type: "boolean", short: "q", help: "Print only ids" },
     tree: { type: "boolean", help: "Has no effect: a name leads to the image of one platform" },
   },
-  async run({ digests, filter, format, "no-trunc": wholeIds = false, quiet, tree }, [name], context) {
+  async run({ digests, filter, format: given, "no-trunc": wholeIds = false, quiet, tree }, [name], context) {
     if (tree) warn("--tree has no effect: a name leads to the image of one platform.");
+    const format = given || (quiet ? undefined : clientConfig().imagesFormat);
     const texts = [...filter, ...(name ? [`reference=${name}`] : [])];
     const filters = texts.length > 0 ? (await import("../format/filters.ts")).parseFilterFlags(texts) : {};
     const everyDigest = Boolean(digests || format?.includes(".Digest"));

@@ -4,6 +4,7 @@ import { defineCommand } from "../cli/command.ts";
 import { mayRemove } from "../cli/confirm.ts";
 import { parseFilterFlags } from "../format/filters.ts";
 import { PRUNE_FLAGS, printReclaimed, printRemoved } from "../format/prune.ts";
+import { withConfiguredFilters } from "../format/prune-filters.ts";
 
 export function imagePruneFilters(all: boolean | undefined, texts: string[]): Filters {
   return parseFilterFlags(all ? [...texts, "dangling=false"] : texts);
@@ -28,7 +29,7 @@ export const command = defineCommand({
   },
   namespace: "files",
   async run({ all, filter, force }, _args, context) {
-    const filters = imagePruneFilters(all, filter);
+    const filters = imagePruneFilters(all, withConfiguredFilters(filter, ["label", "label!", "until", "dangling"]));
     checkImagePruneFilters(filters);
     const what = all ? "images without at least one container associated to them" : "dangling images";
     if (!(await mayRemove(`all ${what}`, force))) return;

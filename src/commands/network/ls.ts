@@ -1,3 +1,4 @@
+import { clientConfig } from "../../engine/client/config.ts";
 import { listNetworks } from "../../engine/networks/list.ts";
 import type { NetworkInfo } from "../../net/describe.ts";
 import { defineCommand } from "../cli/command.ts";
@@ -51,6 +52,6 @@ export const command = defineCommand({
     printList(
       await listNetworks(context, { filters: parseFilterFlags(filter) }),
       networkView(!whole),
-      format ?? (quiet ? "{{.ID}}" : undefined),
+      format || (quiet ? "{{.ID}}" : clientConfig().networksFormat),
     ),
 });

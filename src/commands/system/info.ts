@@ -1,5 +1,6 @@
 import { warn } from "../../base/diagnostics.ts";
 import { isNamedDocker } from "../../base/program-name.ts";
+import { listPlugins } from "../../engine/client/plugins.ts";
 import { infoNeedsNamespace, type SystemInfo, systemInfo } from "../../engine/system/info.ts";
 import { defineCommand } from "../cli/command.ts";
 import { print } from "../cli/output.ts";
@@ -41,7 +42,11 @@ export const command = defineCommand({
   async run({ format }, _, context) {
     if (infoNeedsNamespace()) await enterNamespace("preferred");
     const info = await systemInfo(context, { asDocker: isNamedDocker() });
-    const ClientInfo = { Debug: false, ...versions().Client, Plugins: [], Warnings: null };
+    // Docker's own two plugins are commands of Cubby's.
+    const Plugins = /Plugins|ClientInfo|json/.test(format ?? "")
+      ? await listPlugins((name) => name === "buildx" || name === "compose")
+      : [];
+    const ClientInfo = { Debug: false, ...versions().Client, Plugins, Warnings: null };
     if (format) return printObject({ ...info, ClientInfo }, format);
     const shown: Record<string, unknown> = {
       ...info,

@@ -3,6 +3,7 @@ import { defineCommand } from "../cli/command.ts";
 import { mayRemove } from "../cli/confirm.ts";
 import { parseFilterFlags } from "../format/filters.ts";
 import { PRUNE_FLAGS, printReclaimed, printRemoved } from "../format/prune.ts";
+import { withConfiguredFilters } from "../format/prune-filters.ts";
 import { printPrunedImages } from "../image/prune.ts";
 
 function printPruned(pruned: Pruned): void {
@@ -38,9 +39,10 @@ export const command = defineCommand({
   },
   namespace: "files",
   async run({ all, filter, force, volumes }, _, context) {
-    const request = { all, volumes, filters: parseFilterFlags(filter) };
+    const texts = withConfiguredFilters(filter);
+    const request = { all, volumes, filters: parseFilterFlags(texts) };
     checkSystemPrune(request);
-    if (!(await mayRemove(whatGoes(all, volumes, filter), force))) return;
+    if (!(await mayRemove(whatGoes(all, volumes, texts), force))) return;
     printReclaimed((await pruneSystem(context, request, printPruned)).SpaceReclaimed);
   },
 });

@@ -1,3 +1,4 @@
+import { clientConfig } from "../../engine/client/config.ts";
 import { listVolumes } from "../../engine/volumes/list.ts";
 import { defineCommand } from "../cli/command.ts";
 import { parseFilterFlags } from "../format/filters.ts";
@@ -15,6 +16,6 @@ export const command = defineCommand({
     printList(
       await listVolumes(context, { filters: parseFilterFlags(filter) }),
       VOLUME_VIEW,
-      format ?? (quiet ? "{{.Name}}" : undefined),
+      format || (quiet ? "{{.Name}}" : clientConfig().volumesFormat),
     ),
 });

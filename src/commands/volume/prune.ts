@@ -3,6 +3,7 @@ import { defineCommand } from "../cli/command.ts";
 import { mayRemove } from "../cli/confirm.ts";
 import { parseFilterFlags } from "../format/filters.ts";
 import { PRUNE_FLAGS, printReclaimed, printRemoved } from "../format/prune.ts";
+import { withConfiguredFilters } from "../format/prune-filters.ts";
 
 export const command = defineCommand({
   summary: "Remove anonymous volumes that no container uses",
@@ -12,7 +13,8 @@ export const command = defineCommand({
   namespace: "files",
   flags: { all: { type: "boolean", short: "a", help: "Remove unused named volumes too" }, ...PRUNE_FLAGS },
   async run({ all, filter, force }, _args, context) {
-    const filters = parseFilterFlags(all ? [...filter, "all=true"] : filter);
+    const texts = withConfiguredFilters(filter, ["label", "label!", "all"]);
+    const filters = parseFilterFlags(all ? [...texts, "all=true"] : texts);
     const what = `${volumePruneFilter(filters).all ? "all" : "anonymous"} local volumes not used by at least one container`;
     if (!(await mayRemove(what, force))) return;
     const { VolumesDeleted, SpaceReclaimed } = await pruneVolumes(context, { filters });

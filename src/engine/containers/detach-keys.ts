@@ -1,12 +1,12 @@
 import { badValue } from "../../base/values.ts";
 
-export function parseDetachKeys(text: string): Buffer {
+export function parseDetachKeys(text: string, source = "--detach-keys"): Buffer {
   const byteOf = (key: string): number => {
     if (/^[ -~]$/.test(key)) return key.charCodeAt(0);
     if (/^ctrl-[a-z@[\\\]^_]$/i.test(key)) return key.charCodeAt(5) & 0x1f;
     if (key === "DEL") return 0x7f;
     throw badValue(
-      "--detach-keys",
+      source,
       text,
       "Give characters or ctrl-LETTER, with commas between them.",
       `invalid detach keys (${text}) provided`,

@@ -1,5 +1,6 @@
 import type { Context } from "../../base/context.ts";
 import { warn } from "../../base/diagnostics.ts";
+import { dockerConfigPath } from "../../image/registry/config-path.ts";
 import {
   type AuthConfig,
   type Credentials,
@@ -11,7 +12,6 @@ import {
   serverKey,
   storeCredentials,
 } from "../../image/registry/credentials.ts";
-import { dockerConfigPath } from "../../image/registry/docker-config.ts";
 import { parseServer } from "./address.ts";
 
 export type { AuthConfig, RequestCredentials };

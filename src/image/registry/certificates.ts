@@ -6,7 +6,7 @@ import { CubbyError, reasonOf, tolerate } from "../../base/errors.ts";
 import { existsSync, readdirSync } from "../../base/fs.ts";
 import { readTextFile } from "../../base/text.ts";
 import { configHome } from "../../sys/caller.ts";
-import { dockerConfigDirectory } from "./docker-config.ts";
+import { dockerConfigDirectory } from "./config-path.ts";
 
 const SYSTEM_BUNDLES = [
   "/etc/ssl/certs/ca-certificates.crt",

@@ -1,6 +1,6 @@
 // The programs docker-credential-NAME. Secrets reach them on stdin only.
 import { CubbyError, hasCode, reasonOf } from "../../base/errors.ts";
-import { dockerConfigPath } from "./docker-config.ts";
+import { dockerConfigPath } from "./config-path.ts";
 
 const NOT_FOUND = /credentials not found/i;
 

@@ -1,12 +1,14 @@
 // The user's credentials by registry, wherever Docker would keep them.
+
 import type { Context, Provider } from "../../base/context.ts";
-import { CubbyError } from "../../base/errors.ts";
+import { warnOnce } from "../../base/diagnostics.ts";
+import { CubbyError, reasonOf } from "../../base/errors.ts";
 import { isObject, parseJson } from "../json.ts";
 import { DOCKER_HUB } from "../reference.ts";
+import { dockerConfigPath } from "./config-path.ts";
 import { askHelper } from "./credential-helper.ts";
 import {
   type DockerConfig,
-  dockerConfigPath,
   environmentAuths,
   readDockerConfig,
   type StoredAuth,
@@ -109,15 +111,30 @@ function fromRequest(
   return given.map((table) => fromAuths(table, registry, "the request")).find(Boolean);
 }
 
+/** A public image needs no credentials, so a source that cannot be read does not stop the search. */
+function orWarn<T>(phrase: string, read: () => T): T | undefined {
+  try {
+    return read();
+  } catch (error) {
+    if (!(error instanceof CubbyError)) throw error;
+    return void warnOnce(`${phrase}: ${reasonOf(error)}.`);
+  }
+}
+
+function fromEnvironment(registry: string): Credentials | undefined {
+  return orWarn("Failed to create credential store from DOCKER_AUTH_CONFIG", () =>
+    fromAuths(environmentAuths(), registry, "it"),
+  );
+}
+
 export async function findCredentials(
   context: Context,
   registry: string,
   { isMirror = false } = {},
 ): Promise<Credentials | undefined> {
-  const given =
-    fromRequest(context.get(requestCredentials), registry, isMirror) ?? fromAuths(environmentAuths(), registry);
+  const given = fromRequest(context.get(requestCredentials), registry, isMirror) ?? fromEnvironment(registry);
   if (given) return given;
-  const config = readDockerConfig();
+  const config = orWarn("Going on without stored credentials", readDockerConfig) ?? {};
   const helper = helperFor(registry, config);
   const helped = helper && (await fromHelper(helper, registry, context.signal));
   return helped || fromAuths(config.auths, registry);

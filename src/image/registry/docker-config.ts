@@ -1,12 +1,11 @@
 // Docker's config.json, which Cubby shares with it. Keys that Cubby does not know are kept.
 
-import { join } from "node:path";
 import { CubbyError, reasonOf, unlessMissing } from "../../base/errors.ts";
 import { existsSync, mkdirSync, realpathSync } from "../../base/fs.ts";
 import { acquireLock } from "../../store/locks.ts";
 import { writeFileAtomically } from "../../store/records.ts";
-import { caller } from "../../sys/caller.ts";
 import { isObject, parseJson, readJsonFile } from "../json.ts";
+import { dockerConfigDirectory, dockerConfigPath } from "./config-path.ts";
 
 export interface StoredAuth {
   /** USER:PASSWORD in base64. */
@@ -23,29 +22,34 @@ export interface DockerConfig {
   credHelpers?: Record<string, string> | null;
 }
 
-export function dockerConfigDirectory(): string {
-  return process.env.DOCKER_CONFIG || join(caller().home, ".docker");
+const KEYS = ["auths", "credsStore", "credHelpers"];
+const AUTH_KEYS = ["auth", "username", "password", "identitytoken", "registrytoken"];
+
+/** Docker takes a key in any letter case. */
+function respelled(object: Record<string, unknown>, names: string[]): Record<string, unknown> {
+  const spell = (key: string): string => names.find((name) => name.toLowerCase() === key.toLowerCase()) ?? key;
+  return Object.fromEntries(Object.entries(object).map(([key, value]) => [spell(key), value]));
 }
 
-export function dockerConfigPath(): string {
-  return join(dockerConfigDirectory(), "config.json");
+function checked(given: unknown, source: string): DockerConfig {
+  const invalid = (message: string): CubbyError => new CubbyError("BAD_SETTING", message, { hint: "Correct it." });
+  if (!isObject(given)) throw invalid(`${source} is not a valid JSON object`);
+  const config = respelled(given, KEYS);
+  const misshapen = ["auths", "credHelpers"].find((key) => !isObject(config[key] ?? {}));
+  if (misshapen) throw invalid(`"${misshapen}" in ${source} is not an object`);
+  const auths = (config.auths ?? {}) as Record<string, unknown>;
+  for (const [key, entry] of Object.entries(auths)) if (isObject(entry)) auths[key] = respelled(entry, AUTH_KEYS);
+  return config;
 }
 
 export function readDockerConfig(): DockerConfig {
   const path = dockerConfigPath();
-  const config = existsSync(path) ? readJsonFile(path, "Docker's configuration") : {};
-  const misshapen = ["auths", "credHelpers"].find((key) => !isObject(config[key] ?? {}));
-  if (!misshapen) return config;
-  throw new CubbyError("BAD_SETTING", `"${misshapen}" in ${path} is not an object`, { hint: "Correct the file." });
+  return checked(existsSync(path) ? readJsonFile(path, "Docker's configuration") : {}, path);
 }
 
 /** CI systems pass credentials this way. */
 export function environmentAuths(): DockerConfig["auths"] {
-  const config = parseJson(process.env.DOCKER_AUTH_CONFIG?.trim() || "{}");
-  if (isObject(config) && isObject(config.auths ?? {})) return config.auths as DockerConfig["auths"];
-  throw new CubbyError("BAD_SETTING", "DOCKER_AUTH_CONFIG is not a valid JSON object", {
-    hint: 'Give it "auths" as in config.json, or unset it.',
-  });
+  return checked(parseJson(process.env.DOCKER_AUTH_CONFIG?.trim() || "{}"), "it").auths;
 }
 
 export async function updateDockerConfig(change: (config: DockerConfig) => void): Promise<void> {

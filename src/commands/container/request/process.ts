@@ -1,6 +1,6 @@
 import { badValue } from "../../../base/values.ts";
 import { defineSection } from "./section.ts";
-import { collectEnvironment } from "./variables.ts";
+import { collectEnvironment, withProxies } from "./variables.ts";
 
 /** The flags that `exec` has too. */
 export const PROCESS_FLAGS = {
@@ -37,7 +37,7 @@ export const processSection = defineSection("Process", {
     config.AttachStderr = streams.includes("stderr");
     config.StdinOnce = flags.interactive;
     config.Tty = flags.tty;
-    config.Env = collectEnvironment(flags["env-file"], flags.env);
+    config.Env = withProxies(collectEnvironment(flags["env-file"], flags.env));
     config.User = flags.user;
     config.WorkingDir = flags.workdir;
     config.Hostname = flags.hostname;

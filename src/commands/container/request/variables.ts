@@ -1,8 +1,10 @@
 // Variables and labels, from flags and from files of KEY=VALUE lines.
-import { environmentEntries, valueIn } from "../../../base/environment.ts";
+
+import { environmentEntries, nameOf, valueIn } from "../../../base/environment.ts";
 import { CubbyError } from "../../../base/errors.ts";
 import { readTextFile } from "../../../base/text.ts";
 import { splitPair } from "../../../base/values.ts";
+import { proxyVariables } from "../../../engine/client/config.ts";
 import { checkEnvironment } from "../../../engine/syntax/process.ts";
 
 /** As in Docker, a value is taken as it stands: quotes and trailing spaces are part of it. */
@@ -35,4 +37,10 @@ export function collectEnvironment(files: string[], flags: string[]): string[] {
   checkEnvironment(flags);
   const filed = files.flatMap((path) => readPairFile(path, "env file")).map(fromCaller);
   return [...filed.filter((entry) => entry.includes("=")), ...flags.map(fromCaller)];
+}
+
+/** Adds the proxies of config.json that `entries` neither set nor unset. */
+export function withProxies(entries: string[]): string[] {
+  const missing = [...proxyVariables()].filter(([name]) => !entries.some((entry) => nameOf(entry) === name));
+  return [...entries, ...missing.map(([name, value]) => `${name}=${value}`)];
 }

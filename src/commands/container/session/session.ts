@@ -1,8 +1,10 @@
 // This terminal, or these pipes, joined to a process in a container.
+
 import { constants } from "node:os";
 import type { Context } from "../../../base/context.ts";
 import { CubbyError } from "../../../base/errors.ts";
 import { sleep } from "../../../base/timers.ts";
+import { clientConfig } from "../../../engine/client/config.ts";
 import type { Attachment, InputSource, StreamRequest } from "../../../engine/containers/attachment.ts";
 import { parseDetachKeys } from "../../../engine/containers/detach-keys.ts";
 import { killContainer } from "../../../engine/containers/stop.ts";
@@ -59,8 +61,8 @@ export class Session {
   /** Checks what it is given, so it comes before anything is created. */
   constructor(streams: Streams, flags: SessionFlags) {
     this.#streams = { stdout: true, stderr: true, ...streams };
-    this.#detachKeys = flags["detach-keys"] ?? "";
-    parseDetachKeys(this.#detachKeys);
+    this.#detachKeys = flags["detach-keys"] || (streams.tty && clientConfig().detachKeys) || "";
+    parseDetachKeys(this.#detachKeys, flags["detach-keys"] ? undefined : "detachKeys in config.json");
     this.#proxySignals = flags["sig-proxy"] ?? true;
     if (streams.tty && streams.stdin && !terminalSize(STDIN)) {
       throw new CubbyError("NOT_A_TERMINAL", "the input device is not a TTY", { hint: "Leave out -t.", exitCode: 1 });
