@@ -6,6 +6,7 @@
 // plan.c
 extern int channel;
 int report(const char *kind, long value, int fd);
+void run_plan(int fd);
 
 // process.c
 operation op_setns, op_unshare, op_fork, op_pause, op_setsid, op_die_with_parent, op_write, op_hostname,
@@ -21,5 +22,5 @@ int clone_tree(int source);
 // privileges.c
 operation op_ambient, op_bounding_set, op_identity, op_capabilities, op_no_new_privileges, op_seccomp;
 
-// terminal.c, init.c
-operation op_terminal, op_init;
+// terminal.c, init.c, launcher.c
+operation op_terminal, op_init, op_launcher;

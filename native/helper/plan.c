@@ -44,6 +44,7 @@ static const struct named_operation operations[] = {
     {"seccomp", 3, op_seccomp},
     {"terminal", 4, op_terminal},
     {"init", 1, op_init},
+    {"launcher", 1, op_launcher},
     {0},
 };
 
@@ -77,13 +78,18 @@ _Noreturn static void fail(int error) {
   _exit(FAILED);
 }
 
-int main(int argc, char **argv) {
-  if (argc != 3) return FAILED;
+void run_plan(int fd) {
   struct plan plan;
-  channel = atoi(argv[2]);
-  fcntl(channel, F_SETFD, FD_CLOEXEC); // its closing tells that exec succeeded
-  if (map_plan(atoi(argv[1]), &plan) < 0) fail(errno);
+  step_index = 0;
+  if (map_plan(fd, &plan) < 0) fail(errno);
   for (; plan.cursor < plan.end; step_index++)
     if (run_next_step(&plan, operations) < 0) fail(errno);
+}
+
+int main(int argc, char **argv) {
+  if (argc != 3) return FAILED;
+  channel = atoi(argv[2]);
+  fcntl(channel, F_SETFD, FD_CLOEXEC); // its closing tells that exec succeeded
+  run_plan(atoi(argv[1]));
   return 0;
 }

@@ -15,12 +15,21 @@ export interface InheritedNamespace {
   lockFd?: number;
 }
 
+export interface InheritedLauncher {
+  /** A socket to it. */
+  fd: number;
+  /** It is a child of this process, which has to end it. */
+  isOwn: boolean;
+}
+
 export interface Handover {
   caller: Caller;
   store: string;
   helperFd: number;
   /** Present when the new process runs in the store's user namespace. */
   userNamespace?: InheritedNamespace;
+  /** What starts programs outside that namespace. */
+  launcher?: InheritedLauncher;
 }
 
 export const HANDOVER_VARIABLE = "_CUBBY_HANDOVER";

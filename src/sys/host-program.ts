@@ -1,20 +1,27 @@
-// The user's own tools, such as git and credential helpers. Inside the user namespace they would take themselves for
-// root: D-Bus would refuse that uid, and ssh would look for keys in /root. So they get the caller's ids back.
+// The user's own tools, such as git and credential helpers. They run outside the user namespace: in it they would take
+// themselves for root, and root's files for nobody's, which ssh refuses.
+import { addAbortListener } from "node:events";
 import { constants } from "node:fs";
 import { constants as os } from "node:os";
 import { isAbsolute, join } from "node:path";
-import { debug } from "../base/diagnostics.ts";
 import { environmentEntries, valueIn } from "../base/environment.ts";
-import { reasonOf } from "../base/errors.ts";
+import { CubbyError, SystemError, tolerate } from "../base/errors.ts";
 import { readFileSync } from "../base/fs.ts";
-import { caller, isInUserNamespace } from "./caller.ts";
-import { fdPath, memoryFile, scoped, sealedFile } from "./descriptors.ts";
+import {
+  fdPath,
+  memoryFile,
+  ready,
+  receiveMessage,
+  scoped,
+  sealedFile,
+  sendMessage,
+  socketPair,
+} from "./descriptors.ts";
 import { openPath } from "./files.ts";
+import { handover } from "./handover.ts";
 import { DescriptorTable, runPlan } from "./helper.ts";
-import type { IdRange } from "./id-map.ts";
-import type { Step } from "./plan.ts";
+import { encodePlan, type Step } from "./plan.ts";
 import { sendSignal, waitForExit } from "./processes.ts";
-import { createNestedNamespace } from "./user-namespace.ts";
 
 export interface HostProgramOptions {
   input?: string;
@@ -30,19 +37,38 @@ export interface HostProgramResult {
   stderr: string;
 }
 
-async function createCallerNamespace(): Promise<number | undefined> {
-  const { uid, gid } = caller();
-  if (!isInUserNamespace() || uid === 0) return undefined;
-  const rootAs = (inside: number): IdRange[] => [{ inside, outside: 0, count: 1 }];
-  try {
-    return await createNestedNamespace({ uids: rootAs(uid), gids: rootAs(gid) });
-  } catch (error) {
-    debug(`programs of the host will see the uid 0: ${reasonOf(error)}`);
-    return undefined;
-  }
+type Stdio = [stdin: number, stdout: number, stderr: number];
+
+/** Each resolves with the exit status, and tells `started` the pid. */
+async function runHere(steps: Step[], stdio: Stdio, started: (pid: number) => void): Promise<number> {
+  const pid = await runPlan(steps, new DescriptorTable(...stdio));
+  started(pid);
+  return waitForExit(pid);
 }
 
-let callerNamespace: Promise<number | undefined> | undefined;
+async function runByLauncher(
+  launcher: number,
+  ...[steps, stdio, started]: Parameters<typeof runHere>
+): Promise<number> {
+  const [ours, theirs] = socketPair("packets");
+  using reports = scoped(ours);
+  {
+    using far = scoped(theirs);
+    using plan = scoped(sealedFile("cubby-plan", encodePlan(steps)));
+    tolerate(["EPIPE", "ECONNRESET"], () => sendMessage(launcher, Buffer.of(1), [...stdio, plan.fd, far.fd]));
+  }
+  for (;;) {
+    await ready(reports.fd, "read");
+    const [kind, , value] = receiveMessage(reports.fd, 64).data.toString().split(" ");
+    if (kind === "exit") return Number(value);
+    if (kind === "error") throw new SystemError(Number(value), "start a program of the host");
+    if (kind === "pid") started(Number(value));
+    else {
+      const hint = "Check the limit on processes, and try again.";
+      throw new CubbyError("HELPER_PROTOCOL", "the process that starts programs of the host has ended", { hint });
+    }
+  }
+}
 
 /** Runs a program, given by its path or found on the PATH, to its end. It fails with ENOENT if there is none. */
 export async function runHostProgram(
@@ -50,30 +76,22 @@ export async function runHostProgram(
   args: string[],
   { input = "", cwd, env = environmentEntries(), signal }: HostProgramOptions = {},
 ): Promise<HostProgramResult> {
-  callerNamespace ??= createCallerNamespace();
-  const namespace = await callerNamespace;
   // Files and not pipes, so that an agent which the program leaves running keeps nobody waiting.
   using text = scoped(sealedFile("input", Buffer.from(input)));
   using stdin = scoped(openPath(fdPath(text.fd), constants.O_RDONLY));
   using stdout = scoped(memoryFile("stdout"));
   using stderr = scoped(memoryFile("stderr"));
-  const table = new DescriptorTable(stdin.fd, stdout.fd, stderr.fd);
   const directories = (valueIn(env, "PATH") ?? "/usr/bin:/bin").split(":").filter(isAbsolute);
-  const steps: Step[] = [];
-  if (namespace !== undefined) steps.push({ kind: "setns", fd: table.pass(namespace), namespaces: ["user"] });
-  if (cwd) steps.push({ kind: "chdir", path: cwd });
-  steps.push({
-    kind: "exec",
-    paths: isAbsolute(program) ? [program] : directories.map((directory) => join(directory, program)),
-    argv: [program, ...args],
-    env,
-  });
-  const pid = await runPlan(steps, table);
-  const stop = (): void => sendSignal(pid, os.signals.SIGTERM);
-  if (signal?.aborted) stop();
-  signal?.addEventListener("abort", stop);
-  const status = await waitForExit(pid);
-  signal?.removeEventListener("abort", stop);
+  const paths = isAbsolute(program) ? [program] : directories.map((directory) => join(directory, program));
+  const steps: Step[] = cwd ? [{ kind: "chdir", path: cwd }] : [];
+  steps.push({ kind: "exec", paths, argv: [program, ...args], env });
+  using listeners = new DisposableStack();
+  const started = (pid: number): void => {
+    if (signal) listeners.use(addAbortListener(signal, () => sendSignal(pid, os.signals.SIGTERM)));
+  };
+  const stdio: Stdio = [stdin.fd, stdout.fd, stderr.fd];
+  const launcher = handover?.launcher?.fd;
+  const status = await (launcher ? runByLauncher(launcher, steps, stdio, started) : runHere(steps, stdio, started));
   signal?.throwIfAborted();
   return { status, stdout: readFileSync(fdPath(stdout.fd), "utf8"), stderr: readFileSync(fdPath(stderr.fd), "utf8") };
 }

@@ -26,6 +26,8 @@ type Operation =
   | { kind: "hostname" | "domainname"; name: string }
   /** The process stays, under that name, to forward signals and reap orphans. The plan goes on in its child. */
   | { kind: "init"; name: string }
+  /** Leaves a child behind, which runs the plans that come over the socket. */
+  | { kind: "launcher"; socket: number }
   | { kind: "rlimit"; resource: number; soft: number; hard: number }
   | { kind: "umask"; mask: number }
   | { kind: "chdir" | "protect"; path: string }
@@ -84,6 +86,8 @@ function fieldsOf(step: Step): Field[] {
     case "domainname":
     case "init":
       return [step.name];
+    case "launcher":
+      return [step.socket];
     case "rlimit":
       return [step.resource, step.soft, step.hard];
     case "umask":

@@ -16,7 +16,7 @@ async function spawnWorker(fds: number[]): Promise<number> {
   const argv = ["cubby", WORKER_ARGUMENT];
   await endAbandonedContainers();
   const inside = await unlessTracing(
-    () => spawnInsideNamespace(argv, fds),
+    () => spawnInsideNamespace(argv, fds, { runsHostPrograms: true }),
     () => {},
   );
   return inside ?? (await spawnOutsideNamespace(argv, fds));

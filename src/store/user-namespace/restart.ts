@@ -1,5 +1,6 @@
 import { openPath } from "../../sys/files.ts";
 import { becomeHelper } from "../../sys/helper.ts";
+import { provideLauncher } from "../../sys/launcher.ts";
 import { sharedNamespace } from "./shared.ts";
 import { entrySteps, execStep } from "./steps.ts";
 
@@ -14,6 +15,7 @@ export async function restartInsideNamespace(argv: string[], inherited: number[]
     kept.push(descriptor);
     return descriptor;
   };
-  const exec = execStep(openPath("/proc/self/exe"), argv, keep, { fd, lockFd: lock?.fd });
-  return becomeHelper([...entrySteps(fd), exec], kept);
+  const { steps, launcher } = provideLauncher(keep);
+  const exec = execStep(openPath("/proc/self/exe"), argv, keep, { userNamespace: { fd, lockFd: lock?.fd }, launcher });
+  return becomeHelper([...steps, ...entrySteps(fd), exec], kept);
 }

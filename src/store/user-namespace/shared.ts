@@ -7,6 +7,7 @@ import { openPath } from "../../sys/files.ts";
 import { handover, type InheritedNamespace } from "../../sys/handover.ts";
 import { isSingleId } from "../../sys/id-map.ts";
 import { requireKernel } from "../../sys/kernel.ts";
+import { adoptLauncher } from "../../sys/launcher.ts";
 import type { Step } from "../../sys/plan.ts";
 import { dropAmbientCapabilities } from "../../sys/processes.ts";
 import { noteIdMap } from "../id-history.ts";
@@ -37,6 +38,7 @@ function share(fd: number, lockFd?: number): SharedNamespace {
 async function adopt({ fd, lockFd }: InheritedNamespace): Promise<SharedNamespace> {
   if (fd === undefined) dropAmbientCapabilities();
   else setInheritable(fd, false);
+  adoptLauncher();
   const namespace = share(fd ?? openPath("/proc/self/ns/user", constants.O_RDONLY), lockFd);
   if (existsSync(storePath(MIGRATION_DUE)) && !isSingleId())
     await (await import("../owner-migration.ts")).migrateOwners();

@@ -1,7 +1,7 @@
 // The helper's steps that start Cubby again inside the user namespace.
 import { environmentEntries } from "../../base/environment.ts";
 import { caller, isInUserNamespace } from "../../sys/caller.ts";
-import { HANDOVER_VARIABLE, type Handover, type InheritedNamespace } from "../../sys/handover.ts";
+import { HANDOVER_VARIABLE, type Handover } from "../../sys/handover.ts";
 import { MOUNT } from "../../sys/mounts.ts";
 import type { Step } from "../../sys/plan.ts";
 import { nativeProgram } from "../../sys/processes.ts";
@@ -21,13 +21,13 @@ export function execStep(
   program: number,
   argv: string[],
   pass: (fd: number) => number,
-  userNamespace?: InheritedNamespace,
+  inherited: Pick<Handover, "userNamespace" | "launcher">,
 ): Step {
   const next: Handover = {
     caller: caller(),
     store: storePath(),
     helperFd: pass(nativeProgram("helper")),
-    userNamespace,
+    ...inherited,
   };
   const env = [...environmentEntries(), `${HANDOVER_VARIABLE}=${JSON.stringify(next)}`];
   return { kind: "exec-fd", program: pass(program), argv, env };
