@@ -3,6 +3,7 @@ import { pipeline, Readable, type Transform } from "node:stream";
 import { createGunzip, createZstdDecompress } from "node:zlib";
 import { CubbyError } from "../base/errors.ts";
 import { noteSpentBuffer } from "../sys/spent-buffers.ts";
+import { wholeFrames } from "./decoders/zstd-frames.ts";
 import { ByteReader } from "./tar/byte-reader.ts";
 
 export type Compression = "gzip" | "zstd" | "bzip2" | "xz";
@@ -38,7 +39,8 @@ async function* through(source: AsyncIterable<Buffer>, decoder: Transform): Asyn
 async function decode(compression: Compression, source: AsyncIterable<Buffer>): Promise<AsyncIterable<Buffer>> {
   if (compression === "bzip2") return (await import("./decoders/bzip2.ts")).decodeBzip2(source);
   if (compression === "xz") return (await import("./decoders/xz/streams.ts")).decodeXz(source);
-  return through(source, compression === "gzip" ? createGunzip(STREAM) : createZstdDecompress(STREAM));
+  if (compression === "gzip") return through(source, createGunzip(STREAM));
+  return through(wholeFrames(source), createZstdDecompress(STREAM));
 }
 
 /** Recognises compression by content, since media types and file names lie. Anything else passes unchanged. */

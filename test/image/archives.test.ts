@@ -167,4 +167,22 @@ test("import takes changes, a message, a platform and a URL", async (workspace) 
   );
 });
 
+test("load takes paths with a leading slash, and leaves out layers that the store has", async (shared) => {
+  const workspace = shared.another();
+  const [lower, upper] = [tar({ lower: "" }), tar({ upper: "" })];
+  const both = image([lower, upper]);
+  const archive = (first) =>
+    tar({
+      "config.json": both.blobs[0],
+      "upper.tar": upper,
+      blank: "",
+      "manifest.json": JSON.stringify([{ Config: "/config.json", Layers: [first, "/upper.tar"] }]),
+    });
+  assertRefused(await workspace.cubby(["load"], { input: archive("lower.tar") }), 1, /it lacks lower.tar/);
+  await workspace.ok(["load"], { input: layout({ base: image([lower]) }) });
+  for (const first of ["lower.tar", "blank", ""])
+    assert.is(await workspace.ok(["load"], { input: archive(first) }), `Loaded image ID: ${both.id}`);
+  assert.is(await workspace.ok(["system", "check"]), "No faults found.");
+});
+
 test.run();

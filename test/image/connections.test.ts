@@ -1,7 +1,9 @@
 import { execFileSync } from "node:child_process";
+import { once } from "node:events";
 import { appendFileSync } from "node:fs";
-import { connect } from "node:net";
+import { connect, createServer } from "node:net";
 import { join } from "node:path";
+import { setTimeout as sleep } from "node:timers/promises";
 import * as assert from "uvu/assert";
 import { assertRefused } from "../support/assertions.ts";
 import { image, layout, publish, tar } from "../support/images.ts";
@@ -9,6 +11,7 @@ import { freePort } from "../support/ports.ts";
 import { startRegistry } from "../support/registry.ts";
 import { basic, makeCertificates, startFront } from "../support/registry-front.ts";
 import { suite } from "../support/suite.ts";
+import { eventually } from "../support/workspace.ts";
 
 const test = suite({ shared: true });
 const APP = image([tar({ a: "a" })]);
@@ -146,6 +149,56 @@ test("short names reach Docker Hub through HTTPS_PROXY, with Hub's credentials",
   await workspace.ok(["pull", `${registry}/library/app:1`]);
   assert.equal(proxy.seen, []);
 });
+
+test("a SOCKS proxy gets the name, and a server's own certificate is trusted from certs.d/HOST:443", async (shared) => {
+  const { workspace, registry, tls } = await setUp(shared);
+  const secure = await startFront(workspace, registry, undefined, { tls });
+  const asked = new Set();
+  const proxy = createServer(async (socket) => {
+    await once(
+      socket.on("error", () => {}),
+      "data",
+    );
+    socket.write(Buffer.of(5, 0));
+    const [request] = await once(socket, "data");
+    asked.add(request.toString("latin1", 5, 5 + request[4]));
+    socket.write(Buffer.of(5, 0, 0, 1, 0, 0, 0, 0, 0, 0));
+    socket.pipe(connect(secure.port, "127.0.0.1").on("error", () => {})).pipe(socket);
+  }).listen(0, "127.0.0.1");
+  await once(proxy, "listening");
+  workspace.defer(() => void proxy.close());
+  workspace.write({ ".docker/certs.d/registry.test:443/ca.crt": tls.cert });
+  const env = { HTTPS_PROXY: `socks5h://127.0.0.1:${proxy.address().port}` };
+  await workspace.ok(["pull", "registry.test/library/app:1"], { env });
+  assert.equal([...asked], ["registry.test"]);
+});
+
+test(
+  "a slow address is waited for, though the other has no route",
+  async (shared) => {
+    const { workspace, registry } = await setUp(shared);
+    const address = "192.0.2.8";
+    const ip = (words) => execFileSync("ip", words.split(" "));
+    // Packets to the address are lost until it is this machine's, so a connection takes a second try.
+    ip("link add lossy type veth peer name lossy-end");
+    ip("link set lossy up");
+    ip("link set lossy-end up");
+    ip("address add 192.0.2.9/31 dev lossy");
+    ip(`neighbour add ${address} lladdr 02:00:00:00:00:01 dev lossy`);
+    workspace.defer(() => ip("link delete lossy"));
+    appendFileSync("/etc/hosts", `${address} distant.test\n2001:db8::8 distant.test\n`);
+    const { port } = await startFront(workspace, registry, undefined, { address: "0.0.0.0" });
+    const env = { CUBBY_REGISTRY_MIRRORS: `${registry}=http://distant.test:${port}` };
+    const pull = workspace.start(["pull", `${registry}/library/app:1`], { env });
+    await eventually(() => execFileSync("ss", ["-Htn", "state", "syn-sent", "dst", address]).length > 0);
+    await sleep(300);
+    ip(`address add ${address}/32 dev lo`);
+    const { status, stderr } = await pull.result;
+    assert.is(status, 0, stderr);
+    assert.not.match(stderr, /passed over|Retrying/);
+  },
+  { needsRoot: true },
+);
 
 test("mirrors are tried in order, and then the registry", async (shared) => {
   const { workspace, registry } = await setUp(shared);

@@ -65,7 +65,11 @@ async function setUp(shared, habit) {
 test("login keeps a checked password in a private file, beside what was there, until logout", async (shared) => {
   const { workspace, login, host, name } = await setUp(shared, basicHabit);
   workspace.write({ [CONFIG]: '{"psFormat": "x", "auths": {"other": {"auth": "YTpi"}}}' });
-  assertRefused(await workspace.cubby(["pull", name]), 1, /pull access denied .*cubby login.*unauthorized/);
+  assertRefused(
+    await workspace.cubby(["pull", name]),
+    1,
+    /pull access denied .*cubby login.*no basic auth credentials/,
+  );
   assertRefused(await login("wrong"), 1, /incorrect username or password/);
   assert.is((await login()).stdout, "Login Succeeded\n");
   const kept = { psFormat: "x", auths: { other: { auth: "YTpi" } } };
@@ -191,10 +195,9 @@ test("an identity token stands in for the password", async (shared) => {
   assertRefused(await workspace.cubby(["pull", name]), 1, /unauthorized.*cubby login/);
 });
 
-test("credentials do not follow a redirect to blob storage, nor answer its challenge", async (shared) => {
+test("credentials do not follow a redirect, and a challenge behind it is answered without them", async (shared) => {
   const { workspace, front, login, name } = await setUp(shared, basicHabit);
-  const challenge = { "www-authenticate": `Bearer realm="http://${front.host}/stolen"` };
-  const storage = await startFront(shared, registry, (_request, response) => reply(response, 401, {}, challenge));
+  const storage = await startFront(shared, registry, (request, response) => response.writeHead(403).end(request.url));
   front.habit = (request, response, pass) =>
     basicHabit(request, response, () => {
       if (!request.url.includes("/blobs/")) return pass();
@@ -204,10 +207,51 @@ test("credentials do not follow a redirect to blob storage, nor answer its chall
   const refused = await workspace.cubby(["--debug", "pull", name]);
   assert.is(refused.status, 1);
   assert.not.match(refused.stderr, "hush");
-  storage.habit = (_request, _response, pass) => pass();
+  storage.habit = bearerHabit();
   await workspace.ok(["pull", name]);
-  assert.ok(storage.seen.every(({ url, headers }) => url.endsWith("hush%2F") && !headers.authorization));
-  assert.not.ok(front.seen.some(({ url }) => url.startsWith("/stolen")));
+  assert.ok(storage.seen.every(({ url }) => url.endsWith("hush%2F") || url.startsWith("/token")));
+  assert.ok(storage.seen.every(({ headers }) => headers.authorization !== ADA));
+});
+
+test("the server's own explanation reaches the user", async (shared) => {
+  const { workspace, front, name } = await setUp(shared);
+  const challenge = { "www-authenticate": `Bearer realm="http://${front.host}/token"` };
+  const errors = [{ code: "DENIED", message: "not for you", detail: "Your plan has expired" }];
+  for (const [isOfToken, status, body, message] of [
+    [true, 401, { details: "Use an access token" }, /pull access denied .*unauthorized: Use an access token/],
+    [true, 200, {}, /authorization server did not include a token in the response/],
+    [false, 403, { errors }, /denied: not for you: Your plan has expired/],
+    [false, 404, { errors: [{ code: "NAME_UNKNOWN", message: "No project app" }] }, /name unknown: No project app/],
+  ]) {
+    front.habit = ({ url }, response) =>
+      isOfToken && !url.startsWith("/token") ? reply(response, 401, {}, challenge) : reply(response, status, body);
+    assertRefused(await workspace.cubby(["pull", name]), 1, message);
+  }
+});
+
+test("a push outlasts a refused mount, a slow last step and a lost reply", async (shared) => {
+  const { workspace, front, login, host, name } = await setUp(shared, bearerHabit());
+  await login();
+  await workspace.ok(["pull", name]);
+  const uploads = () => front.seen.filter(({ method }) => method === "PATCH").length;
+  const faults = {
+    token: ({ url }, response) => url.startsWith("/token") && url.includes("%3Aapp%3A") && !reply(response, 401),
+    mount: ({ url }, response) => url.includes("mount=") && !reply(response, 500),
+  };
+  for (const [repository, fault] of Object.entries(faults)) {
+    const habit = bearerHabit();
+    front.habit = (request, response, pass) =>
+      fault(request, response) ||
+      habit(request, response, () => {
+        if (request.method !== "PUT" || !request.url.includes("/blobs/")) pass();
+        else if (repository === "mount") pass(() => reply(response, 504));
+        else setTimeout(pass, request.url.includes(APP.id.slice(7)) ? 2600 : 0);
+      });
+    const before = uploads();
+    await workspace.ok(["tag", name, `${host}/${repository}`]);
+    await workspace.ok(["push", `${host}/${repository}`], { env: { CUBBY_REGISTRY_TIMEOUT: "1500ms" } });
+    assert.is(uploads() - before, APP.blobs.length);
+  }
 });
 
 test.run();

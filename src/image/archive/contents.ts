@@ -7,11 +7,11 @@ import type { Descriptor, Index, Manifest, Platform } from "../oci.ts";
 import { hostPlatform } from "../platform.ts";
 import { parseReference, type Reference, withDefaultTag } from "../reference.ts";
 import { blobName, NAME_ANNOTATION, TAG_ANNOTATION } from "./layout.ts";
-import { badArchive, type StagedFile, type StagedFiles } from "./staged-files.ts";
+import { badArchive, type StagedFile, type StagedFiles, type StagedLayer } from "./staged-files.ts";
 
 export interface StagedImage {
   config: StagedFile;
-  layers: StagedFile[];
+  layers: StagedLayer[];
   manifest?: Document<Manifest>;
   references: Reference[];
 }
@@ -41,8 +41,9 @@ function dockerImages(files: StagedFiles): StagedImage[] {
     const [layerNames, tags] = [Layers ?? [], RepoTags ?? []];
     if (typeof name !== "string" || !isTextList(layerNames) || !isTextList(tags))
       throw badArchive("its manifest.json is malformed");
-    const [config, layers] = [files.require(name), layerNames.map((layer) => files.require(layer))];
-    const digests = (blobs: { digest: string }[]): string => blobs.map(({ digest }) => digest).join();
+    const [config, layers] = [files.require(name), layerNames.map((layer) => files.layer(layer))];
+    const digests = (blobs: (Descriptor | StagedLayer)[]): string =>
+      blobs.map((blob) => ("digest" in blob ? blob.digest : "")).join();
     const manifest = documents.find(
       ({ content }) =>
         !isIndex(content) && digests([content.config, ...content.layers]) === digests([config, ...layers]),
@@ -80,7 +81,7 @@ async function ociImage(
     if (platform || !offered[0] || !hasCode(error, "NO_SUCH_PLATFORM")) throw error;
     return select(offered[0]);
   });
-  const layers = manifest.content.layers.map((layer) => files.requireBlob(layer));
+  const layers = manifest.content.layers.map((layer) => files.layer(blobName(layer.digest)));
   const references = referencesOf(entries[0] as Descriptor);
   return { config: files.requireBlob(manifest.content.config), layers, manifest, references };
 }

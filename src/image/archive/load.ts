@@ -3,7 +3,8 @@ import { createReadStream } from "../../base/fs.ts";
 import { commitBlob, writeBlob } from "../blob-writer.ts";
 import { hasBlob, streamBlob } from "../blobs.ts";
 import { decompress } from "../compression.ts";
-import { addImage, type Image, type Layer, recordImageEvent } from "../images.ts";
+import { allEnded } from "../concurrency.ts";
+import { addImage, type Image, type Layer, listImages, recordImageEvent } from "../images.ts";
 import { chainIds } from "../layers/locations.ts";
 import { unpackStack } from "../layers/unpack.ts";
 import { pin } from "../lease.ts";
@@ -13,7 +14,7 @@ import { platformRank } from "../platform.ts";
 import type { Reference } from "../reference.ts";
 import type { Entries } from "../tar/entry.ts";
 import { imagesIn, type StagedImage } from "./contents.ts";
-import { type StagedFile, StagedFiles } from "./staged-files.ts";
+import { badArchive, type StagedFile, StagedFiles } from "./staged-files.ts";
 
 export interface LoadedImage {
   image: Image;
@@ -37,24 +38,42 @@ async function keepLayer(context: Context, file: StagedFile, diffId: Digest, dif
   return { mediaType, digest, size, diffId, diffSize };
 }
 
+/** A layer that the archive lacks has to be in the store, where it is then pinned. */
+async function storedLayer(context: Context, name: string, diffId: Digest | undefined): Promise<Layer> {
+  for (const layer of listImages().flatMap(({ layers }) => layers.filter((other) => other.diffId === diffId))) {
+    await pin(context, layer.digest);
+    if (hasBlob(layer.digest)) return layer;
+  }
+  throw badArchive(`it lacks ${name || "a layer"}`);
+}
+
 async function storeImage(
   context: Context,
-  { config, layers: files, manifest }: StagedImage,
+  { config, layers: staged, manifest }: StagedImage,
   diffIds: Digest[],
 ): Promise<Image> {
+  const files = await allEnded(
+    staged.map(async (layer, index) =>
+      "absent" in layer ? storedLayer(context, layer.absent, diffIds[index]) : layer,
+    ),
+  );
   const sources = files.map((file, index) => ({
-    digest: file.digest,
+    ...file,
     diffId: diffIds[index] as Digest,
-    open: () => open(file),
+    open: () => ("path" in file ? open(file) : streamBlob(file.digest)),
   }));
   await pin(context, config.digest, ...files.map(({ digest }) => digest), ...chainIds(sources));
   const sizes = await unpackStack(sources, context.signal);
   const layers: Layer[] = [];
   for (const [index, file] of files.entries())
-    layers.push(await keepLayer(context, file, diffIds[index] as Digest, sizes[index] as number));
+    layers.push(
+      "path" in file ? await keepLayer(context, file, diffIds[index] as Digest, sizes[index] as number) : file,
+    );
   await commitBlob(context, config.path, config.digest);
   // Keeping a manifest means pushing its layers as they are, which is not worth it for uncompressed ones.
-  if (!manifest || layers.some(({ mediaType }) => mediaType === MEDIA_TYPE.layer)) return { id: config.digest, layers };
+  const isAsListed = ({ mediaType, digest }: Layer, index: number): boolean =>
+    mediaType !== MEDIA_TYPE.layer && digest === manifest?.content.layers[index]?.digest;
+  if (!manifest || !layers.every(isAsListed)) return { id: config.digest, layers };
   await writeBlob(context, [manifest.bytes]);
   return { id: config.digest, layers, manifest: manifest.descriptor };
 }

@@ -16,6 +16,8 @@ export interface StagedFile extends Measure {
   compression: Compression | undefined;
 }
 
+export type StagedLayer = StagedFile | { absent: string };
+
 const MOST_FILES = 100_000;
 const MOST_READ = 64 << 20;
 const MOST_LINKS = 8;
@@ -42,7 +44,7 @@ export class StagedFiles implements AsyncDisposable {
     for await (const { path: name, kind, target = "", content } of pacer.through(entries)) {
       if (++count > MOST_FILES) throw badArchive(`it has more than ${MOST_FILES} files`);
       if (kind === "hardlink") this.#files.set(name, target);
-      if (kind === "symlink") this.#files.set(name, posix.join(posix.dirname(name), target));
+      if (kind === "symlink") this.#files.set(name, posix.resolve("/", posix.dirname(name), target).slice(1));
       if (kind !== "file") continue;
       const path = join(this.#scratch.path, String(count));
       const digester = new Digester();
@@ -54,7 +56,7 @@ export class StagedFiles implements AsyncDisposable {
   }
 
   find(name: string): StagedFile | undefined {
-    let found = this.#files.get(posix.normalize(name));
+    let found = this.#files.get(posix.resolve("/", name).slice(1));
     for (let links = 0; typeof found === "string" && links < MOST_LINKS; links++) found = this.#files.get(found);
     return typeof found === "string" ? undefined : found;
   }
@@ -63,11 +65,16 @@ export class StagedFiles implements AsyncDisposable {
   require(name: string): StagedFile {
     const file = this.find(name);
     if (!file) throw badArchive(`it lacks ${name}`);
-    const [, hex] = /^(?:blobs\/sha256\/|(?=\w+\.json$))([0-9a-f]{64})\b/.exec(name) ?? [];
+    const [, hex] = /^\/?(?:blobs\/sha256\/|(?=\w+\.json$))([0-9a-f]{64})\b/.exec(name) ?? [];
     if (!hex || file.digest === `sha256:${hex}`) return file;
     throw new CubbyError("DIGEST_MISMATCH", `${name} in the archive is corrupt: its digest is ${file.digest}`, {
       hint: "Copy the archive again, or save it anew.",
     });
+  }
+
+  /** Tools leave out a layer that they know the store to have, or put an empty file in its place. */
+  layer(name: string): StagedLayer {
+    return this.find(name)?.size ? this.require(name) : { absent: name };
   }
 
   requireBlob({ digest }: Measure): StagedFile {

@@ -47,15 +47,20 @@ function systemAuthorities(): string[] {
   return [...texts, ...getCACertificates(bundle ? "extra" : "default")];
 }
 
-/** As in Docker's certs.d: NAME.crt is an authority, and NAME.cert with NAME.key a client's certificate. */
-export function secureContextFor(hosts: string[]): SecureContext {
+/**
+ * As in Docker's certs.d: NAME.crt is an authority, and NAME.cert with NAME.key a client's certificate. As in Go, an
+ * authority may be an intermediate one, or the server's own certificate.
+ */
+export function secureContextFor(servers: URL[]): SecureContext {
+  const hosts = servers.flatMap(({ host, port }) => (port ? [host] : [host, `${host}:443`]));
   const files = [...new Set(hosts)].flatMap(filesFor);
   const ca = [...systemAuthorities(), ...files.filter((path) => path.endsWith(".crt")).map(readPem)];
+  const trust = { ca, allowPartialTrustChain: true };
   const client = files.find((path) => /\.(cert|key)$/.test(path))?.replace(/\.\w+$/, "");
-  if (!client) return createSecureContext({ ca });
+  if (!client) return createSecureContext(trust);
   const pair = { cert: readPem(`${client}.cert`), key: readPem(`${client}.key`) };
   try {
-    return createSecureContext({ ca, ...pair });
+    return createSecureContext({ ...trust, ...pair });
   } catch (cause) {
     throw new CubbyError("BAD_CERTIFICATE", `cannot use the client certificate ${client}.cert: ${reasonOf(cause)}`, {
       hint: `Check that ${client}.key is its key, and has no passphrase.`,

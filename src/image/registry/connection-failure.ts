@@ -11,6 +11,12 @@ export class TransientError extends CubbyError {
 
 const UNTRUSTED = /CERT|UNABLE_TO_VERIFY|INVALID_CA|INVALID_PURPOSE|HOSTNAME_MISMATCH/;
 
+/** Go's words, which scripts look for. */
+const X509_PHRASES: [RegExp, string][] = [
+  [/SELF_SIGNED|UNABLE_TO_/, "x509: certificate signed by unknown authority: "],
+  [/EXPIRED|NOT_YET_VALID/, "x509: certificate has expired or is not yet valid: "],
+];
+
 const WANTS_CLIENT_CERTIFICATE = /ALERT_(CERTIFICATE_\w+|BAD_CERTIFICATE|UNKNOWN_CA|HANDSHAKE_FAILURE)/;
 
 const NOT_TLS = /WRONG_VERSION_NUMBER|PACKET_LENGTH_TOO_LONG/;
@@ -28,12 +34,16 @@ export function connectionFailure(url: URL, error: unknown): Error {
   }
   if (UNTRUSTED.test(code)) {
     const reason = reasonOf(cause).split(";")[0];
+    const known = X509_PHRASES.find(([codes]) => codes.test(code))?.[1] ?? "";
     const hint = `If you trust it, save its authority's certificate as ${directory}/ca.crt.`;
-    return new CubbyError("UNTRUSTED", `the certificate of ${url.host} is not trusted: ${reason}`, { hint, cause });
+    return new CubbyError("UNTRUSTED", `the certificate of ${url.host} is not trusted: ${known}${reason}`, {
+      hint,
+      cause,
+    });
   }
   if (NOT_TLS.test(code)) {
     const hint = `To allow that, add it to "insecure-registries" in ${settingsPath()}.`;
-    return new CubbyError("NOT_TLS", `${url.host}: server gave HTTP response to HTTPS client`, { hint, cause });
+    return new CubbyError("NOT_TLS", `${url.host}: http: server gave HTTP response to HTTPS client`, { hint, cause });
   }
   const proxy = proxyFor(url);
   const route = proxy ? `${url.host} through the proxy ${proxy.host}` : url.host;

@@ -5,11 +5,11 @@ import type { Context } from "../../base/context.ts";
 import { CubbyError } from "../../base/errors.ts";
 import { registrySettings } from "./settings.ts";
 
-function bareHost(url: URL): string {
+export function bareHost(url: URL): string {
   return url.hostname.replace(/^\[|\]$|\.$/g, "");
 }
 
-function portOf(url: URL): string {
+export function portOf(url: URL): string {
   return url.port || (url.protocol === "https:" ? "443" : "80");
 }
 
@@ -49,7 +49,8 @@ export function proxyFor(url: URL): URL | undefined {
   const address = setting(variable).trim();
   const rules = setting("NO_PROXY").toLowerCase();
   if (!address || isLoopback(url) || rules.split(/[\s,]+/).some((rule) => isExempt(url, rule))) return undefined;
-  const proxy = URL.parse(address.includes("://") ? address : `http://${address}`);
+  // Either kind of SOCKS proxy is given the host's name to resolve, as in Go.
+  const proxy = URL.parse(address.includes("://") ? address.replace(/^socks5h:/i, "socks5:") : `http://${address}`);
   if (proxy && /^(https?|socks5):$/.test(proxy.protocol)) return proxy;
   throw new CubbyError("BAD_SETTING", `${variable} is not the URL of a proxy`, { hint: "Write http://HOST:PORT." });
 }

@@ -13,7 +13,7 @@ export async function checkCredentials(
 ): Promise<Credentials> {
   const session = new Session(context, registry, { scopes: [], credentials });
   const reply = await retrying({ signal: context.signal }, () => session.send(""));
-  if (reply.status === 401) throw wrongCredentials(registry);
+  if (reply.status === 401) throw await wrongCredentials(registry, reply);
   if (!reply.ok) throw await replyFailure(reply, `log in to ${registry}`);
   await reply.discard();
   return { ...credentials, identityToken: session.refreshToken ?? credentials.identityToken };

@@ -1,6 +1,6 @@
 // Manifests, blobs and tags of one repository, by the OCI distribution specification. It knows nothing of the store.
 import type { Context } from "../../base/context.ts";
-import { CubbyError, hasCode } from "../../base/errors.ts";
+import { CubbyError } from "../../base/errors.ts";
 import { programName } from "../../base/program-name.ts";
 import { digestOf, type Measure, verified } from "../digest.ts";
 import { isObject, parseJson } from "../json.ts";
@@ -8,7 +8,7 @@ import { type Document, LARGEST_MANIFEST, parseDocument } from "../manifest.ts";
 import { type Digest, isDigest, MEDIA_TYPE } from "../oci.ts";
 import { familiarRepository, type Reference } from "../reference.ts";
 import { TransientError } from "./connection-failure.ts";
-import { replyFailure } from "./failures.ts";
+import { AccessDenied, explanationIn, replyFailure } from "./failures.ts";
 import type { Reply } from "./reply.ts";
 import { Backoff, type RetryOptions, retrying } from "./retry.ts";
 import { Session } from "./session.ts";
@@ -39,24 +39,38 @@ export class Repository {
     this.#session = new Session(context, reference.registry, { mirror, scopes });
   }
 
-  async #lookupFailure(reply: Reply, subject: string): Promise<CubbyError> {
-    const cause = await replyFailure(reply, `fetch ${subject}`);
-    if (hasCode(cause, "NOT_IN_REGISTRY")) {
-      const hint = "Check the spelling of the name and the tag.";
-      return new CubbyError("MANIFEST_UNKNOWN", `manifest for ${subject} not found: manifest unknown`, { hint, cause });
+  /** A GET of something that the user named. */
+  async #lookUp(target: string | URL, subject: string, headers?: Record<string, string>): Promise<Reply> {
+    try {
+      const reply = await this.#session.send(target, { headers });
+      if (reply.ok) return reply;
+      if (reply.status !== 404) throw await replyFailure(reply, `fetch ${subject}`);
+      const explanation = (await explanationIn(reply)).replace(/^manifest unknown(: |$)/, "");
+      const message = [`manifest for ${subject} not found: manifest unknown`, explanation].filter(Boolean).join(": ");
+      throw new CubbyError("MANIFEST_UNKNOWN", message, { hint: "Check the spelling of the name and the tag." });
+    } catch (cause) {
+      if (!(cause instanceof AccessDenied)) throw cause;
+      const message = `pull access denied for ${this.name}, repository does not exist or may require '${programName()} login'`;
+      throw new CubbyError("ACCESS_DENIED", `${message}: ${cause.reason}`, { cause });
     }
-    if (!hasCode(cause, "ACCESS_DENIED")) return cause;
-    const reason = cause.message.slice(`cannot fetch ${subject}: `.length);
-    const message = `pull access denied for ${this.name}, repository does not exist or may require '${programName()} login'`;
-    return new CubbyError("ACCESS_DENIED", `${message}: ${reason}`, { cause });
+  }
+
+  /** Asks with HEAD, which Docker Hub does not count as a pull. Undefined when the registry does not tell. */
+  async manifestDigest(selector: string): Promise<Digest | undefined> {
+    const request = { method: "HEAD", headers: { accept: ACCEPT } } as const;
+    // A refusal is left to the GET that follows, whose reply can explain it.
+    const reply = await this.#session.send(`${this.#path}/manifests/${selector}`, request).catch((error: unknown) => {
+      if (!(error instanceof AccessDenied || error instanceof TransientError)) throw error;
+    });
+    await reply?.discard();
+    return reply?.ok ? [selector, reply.header("docker-content-digest")].find(isDigest) : undefined;
   }
 
   /** By tag or digest. A missing one fails with the code MANIFEST_UNKNOWN. */
   getManifest(selector: string): Promise<Document> {
     const subject = `${this.name}${isDigest(selector) ? "@" : ":"}${selector}`;
     return retrying(this.#options, async () => {
-      const reply = await this.#session.send(`${this.#path}/manifests/${selector}`, { headers: { accept: ACCEPT } });
-      if (!reply.ok) throw await this.#lookupFailure(reply, subject);
+      const reply = await this.#lookUp(`${this.#path}/manifests/${selector}`, subject, { accept: ACCEPT });
       const document = parseDocument(await reply.read(LARGEST_MANIFEST), subject);
       const { digest } = document.descriptor;
       const promised = [selector, reply.header("docker-content-digest")].find(isDigest);
@@ -78,12 +92,10 @@ export class Repository {
   }
 
   /** Any refusal counts as "no": the upload that follows gives a better message, since a HEAD reply has no body. */
-  hasBlob(digest: Digest): Promise<boolean> {
-    return retrying(this.#options, async () => {
-      const reply = await this.#session.send(`${this.#path}/blobs/${digest}`, { method: "HEAD" });
-      await reply.discard();
-      return reply.ok;
-    });
+  async #hasBlob(digest: Digest): Promise<boolean> {
+    const reply = await this.#session.send(`${this.#path}/blobs/${digest}`, { method: "HEAD" });
+    await reply.discard();
+    return reply.ok;
   }
 
   async *#bytesFrom({ digest, size }: Measure, offset: number, signal: AbortSignal): AsyncGenerator<Buffer> {
@@ -133,9 +145,11 @@ export class Repository {
   }
 
   /** Sends a blob, unless the registry has it or can take it from another repository. */
-  async putBlob(upload: Upload): Promise<"existed" | "mounted" | "uploaded"> {
-    if (await this.hasBlob(upload.digest)) return "existed";
-    return retrying(this.#options, () => uploadBlob(this.#session, this.#path, this.name, upload));
+  putBlob(upload: Upload): Promise<"existed" | "mounted" | "uploaded"> {
+    // Each attempt asks first, since an upload whose last reply was lost may well have arrived.
+    return retrying(this.#options, async () =>
+      (await this.#hasBlob(upload.digest)) ? "existed" : uploadBlob(this.#session, this.#path, this.name, upload),
+    );
   }
 
   async listTags(): Promise<string[]> {
@@ -145,8 +159,7 @@ export class Repository {
       const page: string | URL = next;
       const known = tags.size;
       next = await retrying(this.#options, async () => {
-        const reply = await this.#session.send(page);
-        if (!reply.ok) throw await this.#lookupFailure(reply, this.name);
+        const reply = await this.#lookUp(page, this.name);
         const body = parseJson(await reply.read(8 * LARGEST_MANIFEST));
         for (const tag of isObject(body) && Array.isArray(body.tags) ? body.tags : []) tags.add(String(tag));
         const link = /<([^<>]*)>\s*;\s*rel="?next/.exec(reply.header("link") ?? "")?.[1];

@@ -41,6 +41,10 @@ async function findBase(context: Context, registry: string): Promise<URL> {
   }
 }
 
+function challengeIn(reply: Reply): Challenge | undefined {
+  return reply.status === 401 ? parseChallenge(reply.header("www-authenticate")) : undefined;
+}
+
 export class Session {
   /** The host whose credentials apply. */
   readonly registry: string;
@@ -49,6 +53,7 @@ export class Session {
   readonly #context: Context;
   readonly #isMirror: boolean;
   readonly #scopes: Set<string>;
+  readonly #relatives = new Map<string, Session>();
   #base: Promise<URL> | undefined;
   #credentials: Promise<Credentials | undefined> | undefined;
   #challenge: Challenge | undefined;
@@ -63,15 +68,19 @@ export class Session {
     if (options.credentials) this.#credentials = Promise.resolve(options.credentials);
   }
 
-  /** Widens the tokens of later requests. */
-  addScope(scope: string): void {
-    if (!this.#scopes.has(scope)) this.#grant = undefined;
-    this.#scopes.add(scope);
+  #related(key: string, create: () => Session): Session {
+    const session = this.#relatives.get(key) ?? create();
+    this.#relatives.set(key, session);
+    return session;
   }
 
-  /** For a scope that the token service refuses, and with it the whole token. */
-  dropScope(scope: string): void {
-    if (this.#scopes.delete(scope)) this.#grant = undefined;
+  /** For requests that need one more scope. A token service that refuses it then spoils no other request. */
+  withScope(scope: string): Session {
+    return this.#related(scope, () => {
+      const session = new Session(this.#context, this.registry, { scopes: [...this.#scopes, scope] });
+      [session.#base, session.#credentials, session.#challenge] = [this.#base, this.#credentials, this.#challenge];
+      return session;
+    });
   }
 
   async #answer(challenge: Challenge, base: URL): Promise<Grant> {
@@ -88,8 +97,8 @@ export class Session {
       scopes: [...this.#scopes],
       credentials,
     });
-    this.refreshToken = token?.refreshToken;
-    return { header: token && `Bearer ${token.value}`, renewAt: Date.now() + (token?.lifeMs ?? 0) * 0.9 };
+    this.refreshToken = token.refreshToken;
+    return { header: `Bearer ${token.value}`, renewAt: Date.now() + token.lifeMs * 0.9 };
   }
 
   /** Requests that run side by side share one token, and one renewal of it. */
@@ -102,26 +111,47 @@ export class Session {
     return this.#grant;
   }
 
+  async #exchange(base: URL, url: URL, request: Request): Promise<Reply> {
+    let grant = await this.#currentGrant(base);
+    for (let refusals = 0; ; refusals++) {
+      const authorization = grant?.header ? { origin: base.origin, value: grant.header } : undefined;
+      const reply = await sendOrDefer(this.#context, url, { registry: base, ...request, authorization });
+      const challenge = reply.url.origin === base.origin ? challengeIn(reply) : undefined;
+      if (!challenge || refusals === 2 || (grant && !grant.header)) return reply;
+      if (challenge.scheme === "basic" && grant?.header?.startsWith("Basic "))
+        throw await wrongCredentials(this.registry, reply);
+      await reply.discard();
+      this.#challenge = challenge;
+      // GHCR's challenge to a login names a repository that does not exist.
+      const scopes = this.#scopes.size > 0 ? challenge.parameters.get("scope")?.split(" ") : undefined;
+      for (const scope of scopes?.filter((named) => named && !this.#scopes.has(named)) ?? []) {
+        this.#scopes.add(scope);
+        this.#grant = undefined;
+      }
+      // A shared token may have run out again by the time it is sent, so the last try has one of its own.
+      grant = await (refusals === 0 ? this.#currentGrant(base, grant) : this.#answer(challenge, base));
+    }
+  }
+
   /** One attempt at `target`, which is a URL or a path beneath /v2/. It gives a 401 only when no answer helps. */
   async send(target: string | URL, request: Request = {}): Promise<Reply> {
     this.#base ??= findBase(this.#context, this.registry);
     const base = await this.#base;
-    const url = typeof target === "string" ? new URL(`${base.href}${target}`) : target;
-    let grant = await this.#currentGrant(base);
-    for (let refusals = 0; ; refusals++) {
-      const authorization = grant?.header ? { origin: base.origin, value: grant.header } : undefined;
-      const reply = await sendOrDefer(this.#context, url, { ...request, authorization, registry: base });
-      const isOwn = reply.status === 401 && reply.url.origin === base.origin;
-      const challenge = isOwn ? parseChallenge(reply.header("www-authenticate")) : undefined;
-      if (!challenge || refusals === 2 || (grant && !grant.header)) return reply;
-      await reply.discard();
-      if (challenge.scheme === "basic" && grant?.header?.startsWith("Basic ")) throw wrongCredentials(this.registry);
-      this.#challenge = challenge;
-      // GHCR's challenge to a login names a repository that does not exist.
-      const scopes = this.#scopes.size > 0 ? challenge.parameters.get("scope")?.split(" ") : undefined;
-      for (const scope of scopes ?? []) if (scope) this.addScope(scope);
-      // A shared token may have run out again by the time it is sent, so the last try has one of its own.
-      grant = await (refusals === 0 ? this.#currentGrant(base, grant) : this.#answer(challenge, base));
-    }
+    const reply = await this.#exchange(
+      base,
+      typeof target === "string" ? new URL(`${base.href}${target}`) : target,
+      request,
+    );
+    const { url } = reply;
+    const challenge = challengeIn(reply);
+    const isDowngrade = url.protocol === "http:" && base.protocol === "https:";
+    if (!challenge || url.origin === base.origin || isDowngrade) return reply;
+    // The registry has sent the request on to another, which is answered with its own credentials or none.
+    await reply.discard();
+    const named = challenge.parameters.get("scope")?.split(" ");
+    const options = { mirror: new URL(url.origin), scopes: named ?? [...this.#scopes] };
+    const other = this.#related(url.origin, () => new Session(this.#context, url.host, options));
+    other.#challenge ??= challenge;
+    return other.#exchange(options.mirror, url, { ...request, registry: base });
   }
 }

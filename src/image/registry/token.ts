@@ -1,10 +1,11 @@
 // Bearer tokens from the service that a registry names.
+import { STATUS_CODES } from "node:http";
 import type { Context } from "../../base/context.ts";
 import { CubbyError } from "../../base/errors.ts";
 import { isObject, parseJson } from "../json.ts";
 import type { Challenge } from "./challenge.ts";
 import { basicToken, type Credentials } from "./credentials.ts";
-import { replyFailure } from "./failures.ts";
+import { explanationIn, replyFailure } from "./failures.ts";
 import { isInsecure, isLoopback } from "./hosts.ts";
 import type { Reply } from "./reply.ts";
 import { sendOrDefer } from "./retry.ts";
@@ -24,10 +25,17 @@ export interface Token {
   refreshToken?: string;
 }
 
-export function wrongCredentials(registry: string): CubbyError {
-  return new CubbyError("WRONG_CREDENTIALS", `unauthorized: incorrect username or password for ${registry}`, {
-    hint: `Run 'cubby login ${registry}' with the right ones.`,
-  });
+export async function wrongCredentials(registry: string, reply: Reply): Promise<CubbyError> {
+  const answer = [`${reply.status} ${STATUS_CODES[reply.status]}`, await explanationIn(reply)]
+    .filter(Boolean)
+    .join(": ");
+  return new CubbyError(
+    "WRONG_CREDENTIALS",
+    `unauthorized: incorrect username or password for ${registry} (${answer})`,
+    {
+      hint: `Run 'cubby login ${registry}' with the right ones.`,
+    },
+  );
 }
 
 function badService(registry: string, fault: string): CubbyError {
@@ -67,21 +75,18 @@ function ask(context: Context, request: TokenRequest): Promise<Reply> {
   return sendOrDefer(context, realm, { authorization, registry });
 }
 
-/** Undefined when the service will give this user none for these scopes. */
-export async function fetchToken(context: Context, request: TokenRequest): Promise<Token | undefined> {
+export async function fetchToken(context: Context, request: TokenRequest): Promise<Token> {
   const { registry, credentials, scopes } = request;
   const reply = await ask(context, request);
   const isWrong = reply.status === 401 || (reply.status === 400 && credentials?.identityToken !== undefined);
-  if (isWrong || reply.status === 403) {
-    await reply.discard();
-    if (credentials && (isWrong || scopes.length === 0)) throw wrongCredentials(registry);
-    return undefined;
-  }
+  if (credentials && (isWrong || (reply.status === 403 && scopes.length === 0)))
+    throw await wrongCredentials(registry, reply);
   if (!reply.ok) throw await replyFailure(reply, `get a token for ${registry}`);
   const body = parseJson(await reply.read(1 << 20));
   const { token, access_token, expires_in, refresh_token } = isObject(body) ? body : ({} as Record<string, unknown>);
   const value = token || access_token;
-  if (typeof value !== "string" || !/^[ -~]+$/.test(value)) throw badService(registry, "sent no token");
+  if (typeof value !== "string" || !/^[ -~]+$/.test(value))
+    throw badService(registry, "failed: authorization server did not include a token in the response");
   const refreshToken = typeof refresh_token === "string" && refresh_token ? refresh_token : undefined;
   return { value, lifeMs: (Number(expires_in) || 60) * 1000, refreshToken };
 }

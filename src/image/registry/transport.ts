@@ -1,15 +1,16 @@
 // One HTTP exchange, through undici, and the redirects that follow from it.
 
 import { Readable } from "node:stream";
-import { Agent, type Dispatcher, ProxyAgent } from "undici";
+import { Agent, buildConnector, type Dispatcher, ProxyAgent } from "undici";
 import type { Context } from "../../base/context.ts";
 import { debug } from "../../base/diagnostics.ts";
 import { CubbyError } from "../../base/errors.ts";
 import { VERSION } from "../../base/version.ts";
 import { stopOptimizingWebAssembly } from "../../sys/v8-flags.ts";
 import { secureContextFor } from "./certificates.ts";
+import { connectToAny } from "./connect.ts";
 import { connectionFailure } from "./connection-failure.ts";
-import { isInsecure, proxyFor } from "./hosts.ts";
+import { bareHost, isInsecure, portOf, proxyFor } from "./hosts.ts";
 import { Reply } from "./reply.ts";
 import { registrySettings } from "./settings.ts";
 
@@ -29,6 +30,8 @@ export interface Request {
 const MOST_REDIRECTS = 10;
 /** A registry may take minutes to check and move a large blob before it answers. */
 const UPLOAD_TIMEOUT_FACTOR = 20;
+/** How long one address of a proxy gets before the next is tried. */
+const PROXY_ATTEMPT_MS = 2000;
 
 /** By origin and registry. Their connections close with the context. */
 function dispatchersOf(context: Context): Map<string, Dispatcher> {
@@ -39,6 +42,15 @@ function dispatchersOf(context: Context): Map<string, Dispatcher> {
   return dispatchers;
 }
 
+function directConnector(url: URL, timeoutMs: number, tls: object): buildConnector.connector {
+  const secure = url.protocol === "https:" ? buildConnector({ ...tls, allowH2: false }) : undefined;
+  return (options, callback) =>
+    connectToAny(bareHost(url), Number(portOf(url)), timeoutMs).then(
+      (httpSocket) => (secure ? secure({ ...options, httpSocket }, callback) : callback(null, httpSocket)),
+      (error: Error) => callback(error, null),
+    );
+}
+
 function createDispatcher(context: Context, url: URL, registry: URL): Dispatcher {
   stopOptimizingWebAssembly(); // no sooner, while there is bytecode to be loaded
   const { timeoutMs: timeout } = registrySettings(context);
@@ -46,15 +58,18 @@ function createDispatcher(context: Context, url: URL, registry: URL): Dispatcher
     target.protocol === "https:"
       ? {
           timeout,
-          secureContext: secureContextFor([target.host, owner.host]),
+          secureContext: secureContextFor([target, owner]),
           rejectUnauthorized: !isInsecure(context, target) && !isInsecure(context, owner),
         }
       : { timeout };
   // HTTP/1.1 gives each layer a connection of its own, which is faster than sharing one.
   const options = { allowH2: false, headersTimeout: timeout, bodyTimeout: timeout };
   const proxy = proxyFor(url);
-  if (!proxy) return new Agent({ ...options, connect: tlsFor(url, registry) });
-  return new ProxyAgent({ ...options, uri: proxy.href, requestTls: tlsFor(url, registry), proxyTls: tlsFor(proxy) });
+  if (!proxy) return new Agent({ ...options, connect: directConnector(url, timeout, tlsFor(url, registry)) });
+  // Given any such options, undici would speak TLS to a SOCKS proxy.
+  const proxyTls =
+    proxy.protocol === "socks5:" ? undefined : { ...tlsFor(proxy), autoSelectFamilyAttemptTimeout: PROXY_ATTEMPT_MS };
+  return new ProxyAgent({ ...options, uri: proxy.href, requestTls: tlsFor(url, registry), proxyTls });
 }
 
 async function exchange(context: Context, url: URL, request: Request): Promise<Reply> {
@@ -75,7 +90,7 @@ async function exchange(context: Context, url: URL, request: Request): Promise<R
         ...(authorization?.origin === url.origin && { authorization: authorization.value }),
       },
       body: typeof body === "function" ? Readable.from(body(), { objectMode: false }) : body,
-      ...(typeof body === "function" && {
+      ...((method === "PUT" || method === "PATCH") && {
         headersTimeout: registrySettings(context).timeoutMs * UPLOAD_TIMEOUT_FACTOR,
       }),
       signal,

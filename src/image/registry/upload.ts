@@ -1,4 +1,6 @@
 // One attempt to put a blob into a repository.
+import { debug } from "../../base/diagnostics.ts";
+import { CubbyError } from "../../base/errors.ts";
 import type { Measure } from "../digest.ts";
 import { TransientError } from "./connection-failure.ts";
 import { replyFailure } from "./failures.ts";
@@ -17,18 +19,23 @@ function withParameter(url: URL, parameter: string): URL {
   return new URL(`${url.origin}${url.pathname}${url.search ? `${url.search}&` : "?"}${parameter}`);
 }
 
-async function begin(session: Session, path: string, { digest, mountFrom }: Upload): Promise<Reply> {
-  const start = `${path}/blobs/uploads/`;
-  if (mountFrom) {
-    session.addScope(`repository:${mountFrom}:pull`);
-    const reply = await session.send(`${start}?${new URLSearchParams({ mount: digest, from: mountFrom })}`, {
-      method: "POST",
-    });
+/** Undefined after any failure, be it of the token or of the request: the blob can still be uploaded. */
+async function tryMount(session: Session, start: string, digest: string, from: string): Promise<Reply | undefined> {
+  try {
+    const target = `${start}?${new URLSearchParams({ mount: digest, from })}`;
+    const reply = await session.withScope(`repository:${from}:pull`).send(target, { method: "POST" });
     if (reply.ok) return reply;
     await reply.discard();
-    session.dropScope(`repository:${mountFrom}:pull`);
+  } catch (error) {
+    if (!(error instanceof CubbyError) || error.kind === "canceled") throw error;
+    debug(`cannot mount ${digest} from ${from}: ${error.message}`);
   }
-  return session.send(start, { method: "POST" });
+  return undefined;
+}
+
+async function begin(session: Session, path: string, { digest, mountFrom }: Upload): Promise<Reply> {
+  const start = `${path}/blobs/uploads/`;
+  return (mountFrom && (await tryMount(session, start, digest, mountFrom))) || session.send(start, { method: "POST" });
 }
 
 /** The data goes in one PATCH and an empty PUT closes it, as Docker does it: every registry accepts that. */

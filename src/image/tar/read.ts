@@ -97,13 +97,24 @@ function decodeHeader(block: Buffer, position: number): Header {
   throw damaged(`no valid header at byte ${position}`);
 }
 
+/** By Go's rule: the two empty blocks at the end may be missing, but not cut or followed by an entry. */
+async function checkEnd(reader: ByteReader, first: Buffer): Promise<void> {
+  const second = await reader.read(BLOCK);
+  if ((first.length + second.length) % BLOCK !== 0) throw damaged("unexpected EOF");
+  if (second.some((byte) => byte !== 0)) throw damaged(`no valid header at byte ${reader.position - 2 * BLOCK}`);
+}
+
 /** The next entry's header, with the extended ones before it. Undefined at the end of the archive. */
-async function readHeaders(reader: ByteReader): Promise<[Buffer, Header, string, PaxRecords] | undefined> {
+async function readHeaders(
+  reader: ByteReader,
+  checksEnd: boolean,
+): Promise<[Buffer, Header, string, PaxRecords] | undefined> {
   const pax: PaxRecords = new Map();
   for (let count = 0; count <= MOST_EXTENDED_HEADERS; count++) {
     const block = await reader.read(BLOCK);
     if (block.every((byte) => byte === 0)) {
       if (pax.size > 0) throw damaged("it ends in the middle of a header");
+      if (checksEnd) await checkEnd(reader, block);
       return undefined;
     }
     const header = decodeHeader(block, reader.position - block.length);
@@ -117,9 +128,9 @@ async function readHeaders(reader: ByteReader): Promise<[Buffer, Header, string,
 }
 
 /** Reads an uncompressed archive, and its source to the very end, so that a digest of the source is complete. */
-export async function* readTar(source: AsyncIterable<Buffer>): AsyncGenerator<Entry> {
+export async function* readTar(source: AsyncIterable<Buffer>, { checksEnd = false } = {}): AsyncGenerator<Entry> {
   await using reader = new ByteReader(source);
-  for (let headers = await readHeaders(reader); headers; headers = await readHeaders(reader)) {
+  for (let headers = await readHeaders(reader, checksEnd); headers; headers = await readHeaders(reader, checksEnd)) {
     const [block, , flag, pax] = headers;
     const entry = entryOf(...headers);
     const gnuMap = flag === "S" ? await readGnuMap(block, reader) : undefined;
