@@ -3,8 +3,8 @@
 import type { Layer } from "../image/images.ts";
 import type { HistoryEntry, ImageConfig } from "../image/oci.ts";
 import { type BuiltLayer, baseOf } from "./graph.ts";
-import type { BuildOptions } from "./options.ts";
 import type { PlannedStage } from "./planned-stage.ts";
+import type { Session } from "./session.ts";
 
 export interface Assembly {
   config: Omit<ImageConfig, "rootfs">;
@@ -22,7 +22,7 @@ function completeHistory(history: HistoryEntry[], layers: number): HistoryEntry[
   return [...history, ...Array.from({ length: Math.max(0, missing) }, () => ({}))];
 }
 
-export function assemble(stage: PlannedStage, built: BuiltLayer[], { labels, epoch }: BuildOptions): Assembly {
+export function assemble(stage: PlannedStage, built: BuiltLayer[], { options: { labels }, epoch }: Session): Assembly {
   const base = baseOf(stage.top);
   const { config, author } = stage.draft;
   const fixedTime = epoch === undefined ? undefined : new Date(epoch * 1000).toISOString().replace(".000", "");

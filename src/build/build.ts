@@ -27,7 +27,7 @@ async function runSession(session: Session): Promise<BuildResult> {
   const sharesCache = options.inlineCache || options.cacheFrom.length + options.cacheTo.length > 0;
   const shared = sharesCache ? new (await import("./cache/shared.ts")).SharedCache(session) : undefined;
   const solver = new Solver(session, (await shared?.import()) ?? []);
-  const assembly = assemble(stage, await solver.solve(stage.top), options);
+  const assembly = assemble(stage, await solver.solve(stage.top), session);
   Object.assign(assembly.config, await shared?.export(stage.top, (step) => solver.trustedRecipeKey(step)));
   return deliver(session, assembly);
 }

@@ -3,7 +3,7 @@
 import { basename, join, posix } from "node:path";
 import { abortable } from "../base/abortable.ts";
 import { CubbyError, reasonOf } from "../base/errors.ts";
-import { realpathSync } from "../base/fs.ts";
+import { existsSync, realpathSync } from "../base/fs.ts";
 import { decodeText } from "../base/text.ts";
 import { fdPath } from "../sys/descriptors.ts";
 import { Root } from "../sys/root.ts";
@@ -64,6 +64,10 @@ export async function openBuildInput(session: Session): Promise<BuildInput> {
   const { context } = session.options;
   let { dockerfile } = session.options;
   const tree = await openTree(session, context, "Dockerfile");
+  if (tree.origin?.isLoneFile && typeof dockerfile === "string" && !isWebAddress(dockerfile)) {
+    // A download that is no archive is the Dockerfile, whatever name it was meant to have.
+    if (!posix.isAbsolute(dockerfile) || !existsSync(dockerfile)) dockerfile = undefined;
+  }
   if (typeof dockerfile === "string" && isWebAddress(dockerfile))
     dockerfile = await (await import("./remote/context.ts")).fetchDockerfile(session, dockerfile);
   if (typeof dockerfile === "object") {

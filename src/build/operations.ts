@@ -1,4 +1,5 @@
 // What makes a layer, with every variable expanded. Operations are plain data, and all of it goes into cache keys.
+import type { GitAddress } from "./remote/git-address.ts";
 
 /** Names the build context where a stage, an image or a named context could stand. */
 export const MAIN_CONTEXT = "";
@@ -42,7 +43,7 @@ export type CopySource =
   | { kind: "path"; pattern: string; unpack: boolean }
   | { kind: "inline"; name: string; content: string }
   | { kind: "url"; url: string; checksum?: string; unpack: boolean }
-  | { kind: "git"; url: string; checksum?: string; keepGitDir: boolean };
+  | ({ kind: "git" } & GitAddress);
 
 export interface CopyOperation {
   kind: "copy";

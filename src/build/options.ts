@@ -52,8 +52,6 @@ export interface BuildOptions {
   cacheTo: CacheTarget[];
   /** Puts the cache's records into the image, so that it can serve as a --cache-from. */
   inlineCache: boolean;
-  /** Seconds since 1970, which no time in the image exceeds. */
-  epoch?: number;
   run: RunSettings;
   outputs: Output[];
   report: (event: BuildEvent) => void;

@@ -15,6 +15,8 @@ import { type Dockerfile, type Stage, stageNamed, stageNames, targetStage } from
 import { located, mistake, shown } from "./syntax/location.ts";
 import { BuildArguments } from "./variables.ts";
 
+const EPOCH = "SOURCE_DATE_EPOCH";
+
 function nameOf({ name, index }: Stage): string {
   return name ?? `stage-${index}`;
 }
@@ -57,6 +59,8 @@ class Planner {
 
   async #base(stage: Stage, label: string): Promise<PlannedStage | { node: GraphNode; platform?: Platform }> {
     const written = stage.platform && this.#globals.expand(stage.platform);
+    if (stage.platform && !written)
+      throw mistake(`empty platform value from expression ${shown(stage.platform)}`, "Give its ARG a value.");
     const platform = written ? parsePlatform(written) : this.#session.options.platform;
     const name = this.#sources.has(stage.name) ? (stage.name as string) : this.#globals.expand(stage.base);
     if (!name) throw mistake(`base name (${shown(stage.base)}) should not be blank`, "Give its ARG a value.");
@@ -97,7 +101,11 @@ class Planner {
   }
 }
 
-export function planBuild(session: Session, sources: Sources, { preamble, stages }: Dockerfile): Promise<PlannedStage> {
+export async function planBuild(
+  session: Session,
+  sources: Sources,
+  { preamble, stages }: Dockerfile,
+): Promise<PlannedStage> {
   const { args: given, platform = hostPlatform(), target: targetName } = session.options;
   const target = targetStage(stages, targetName);
   const { noCache } = session.options;
@@ -111,5 +119,12 @@ export function planBuild(session: Session, sources: Sources, { preamble, stages
   for (const [name, value] of args.globals) globals.variables.set(name, value);
   for (const instruction of preamble) instruction.apply(globals);
   for (const [name, value] of globals.declared) args.globals.set(name, value);
+  const epoch = args.valueFor(EPOCH, undefined) ?? "";
+  if (/^\+?\d{1,11}$/.test(epoch)) session.epoch = Number(epoch);
+  else if (epoch) {
+    session.epoch = await (await import("./epoch.ts")).timeOfSource(session, epoch, { sources, stages, globals });
+    args.replace(EPOCH, session.epoch?.toString());
+    if (globals.variables.has(EPOCH)) globals.variables.set(EPOCH, session.epoch?.toString() ?? "");
+  }
   return new Planner(session, sources, stages, globals).plan(target);
 }

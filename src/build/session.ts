@@ -14,8 +14,8 @@ export class Session implements AsyncDisposable {
   readonly signal: AbortSignal;
   readonly progress: Progress;
   readonly pacer: Pacer;
-  /** SOURCE_DATE_EPOCH, as a time that no file exceeds. */
-  readonly latestNs: bigint | undefined;
+  /** SOURCE_DATE_EPOCH, in seconds since 1970. It is known before any stage is planned. */
+  epoch: number | undefined;
   /** Whatever has to last until the build ends. */
   readonly resources = new AsyncDisposableStack();
   readonly usedCopies = this.resources.use(new UsedCopies());
@@ -30,8 +30,12 @@ export class Session implements AsyncDisposable {
     this.signal = this.context.signal;
     this.progress = new Progress(options.report, this.signal);
     this.pacer = new Pacer(this.signal);
-    this.latestNs = options.epoch === undefined ? undefined : BigInt(options.epoch) * 1_000_000_000n;
     this.#replaying = replaying;
+  }
+
+  /** The time that no new file exceeds. */
+  get latestNs(): bigint | undefined {
+    return this.epoch === undefined ? undefined : BigInt(this.epoch) * 1_000_000_000n;
   }
 
   [Symbol.asyncDispose](): Promise<void> {

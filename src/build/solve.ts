@@ -68,8 +68,7 @@ export class Solver {
     const keys = inputs.map(async ({ node, knownKey, digest }) =>
       node ? this.#recipeKeyOf(node) : (knownKey ?? digest()),
     );
-    const { options } = this.#session;
-    const recipeKey = stepKey("recipe", step, this.#recipeKeyOf(step.parent), await allEnded(keys), options);
+    const recipeKey = stepKey("recipe", step, this.#recipeKeyOf(step.parent), await allEnded(keys), this.#session);
     const isFresh =
       step.noCache || dependenciesOf(step).some((node) => node.kind === "step" && this.#task(node).isFresh);
     const identity = [recipeKey, isFresh, step.noCache].join();
@@ -115,7 +114,7 @@ export class Solver {
     const parent = await this.#layersOf(step.parent);
     const below = standsAlone(step.operation) ? [] : parent;
     const digests = await allEnded(task.inputs.map(async (input) => input.knownKey ?? input.digest()));
-    const contentKey = stepKey("content", step, layersKey(below), digests, session.options);
+    const contentKey = stepKey("content", step, layersKey(below), digests, session);
     let layer = step.noCache
       ? undefined
       : (await findRecord(this.#session.context, contentKey, this.#imported))?.layers.at(-1);

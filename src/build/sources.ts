@@ -6,7 +6,7 @@ import type { Platform } from "../image/oci.ts";
 import { formatPlatform } from "../image/platform.ts";
 import { ignoreRulesOf, openTree } from "./context.ts";
 import type { SourceTree } from "./files/listing.ts";
-import type { DirectoryNode, GraphNode, ImageNode } from "./graph.ts";
+import { type DirectoryNode, type GraphNode, type ImageNode, SCRATCH } from "./graph.ts";
 import { transferLog } from "./progress.ts";
 import type { Session } from "./session.ts";
 
@@ -49,6 +49,7 @@ export class Sources {
     const value = this.#contexts.get(contextKey(name));
     if (value === undefined) return undefined;
     const [, scheme, rest = ""] = /^(docker-image|oci-layout):\/\/(.*)$/s.exec(value) ?? [];
+    if (value === "docker-image://scratch") return Promise.resolve(SCRATCH);
     if (scheme === "docker-image") return this.image(rest, platform, `[context ${name}] FROM ${rest}`);
     return this.#once(`context ${value}`, async () => {
       if (scheme) {

@@ -46,8 +46,9 @@ export function parseDockerfile(name: string, text: string): Dockerfile {
       throw located(mistake("no build stage in current context", "Only ARG may come before the first FROM."), location);
   }
   if (stages.length > 0) return { syntax: directives.syntax, preamble, stages };
-  const cause = statements.length > 0 ? "has no FROM instruction" : "cannot be empty";
-  throw new CubbyError("BAD_DOCKERFILE", `${name} ${cause}`, { hint: "Start it with FROM IMAGE." });
+  const emptiness = text === "" ? "the Dockerfile cannot be empty" : "file with no instructions";
+  const cause = statements.length > 0 ? "dockerfile contains no stages to build" : emptiness;
+  throw new CubbyError("BAD_DOCKERFILE", `${name}: ${cause}`, { hint: "Start it with FROM IMAGE." });
 }
 
 export function stageNamed(stages: Stage[], name: string): Stage | undefined {

@@ -18,14 +18,27 @@ function platformArguments(prefix: string, platform: Platform): [string, string]
 export class BuildArguments {
   /** What FROM lines see, and what an ARG without a value takes. */
   readonly globals: Map<string, string>;
-  readonly #given: ReadonlyMap<string, string>;
+  readonly #given: Map<string, string>;
   #expanded = 0;
 
   constructor(given: ReadonlyMap<string, string>, platform: Platform, targetStage: string) {
-    this.#given = given;
+    this.#given = new Map(given);
     const automatic = [...platformArguments("BUILD", hostPlatform()), ...platformArguments("TARGET", platform)];
     automatic.push(["TARGETSTAGE", targetStage]);
     this.globals = new Map(automatic.map(([name, value]) => [name, given.get(name) ?? value]));
+  }
+
+  /** The value from the command line, which needs no ARG. */
+  given(name: string): string | undefined {
+    return this.#given.get(name);
+  }
+
+  /** Changes or unsets a variable wherever it has a value. */
+  replace(name: string, value: string | undefined): void {
+    for (const values of [this.#given, this.globals]) {
+      if (value === undefined) values.delete(name);
+      else if (values.has(name)) values.set(name, value);
+    }
   }
 
   /** The value that `ARG name` or `ARG name=fallback` gives. */

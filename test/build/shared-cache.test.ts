@@ -3,6 +3,7 @@ import { cpSync, readdirSync, statSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import * as assert from "uvu/assert";
 import { assertRefused } from "../support/assertions.ts";
+import { publish } from "../support/images.ts";
 import { freePort } from "../support/ports.ts";
 import { startRegistry } from "../support/registry.ts";
 import { suite } from "../support/suite.ts";
@@ -35,6 +36,12 @@ test("a registry cache in mode max spares every stage", async (workspace) => {
   ];
   const first = await runner(workspace).build(flags);
   assert.match(first.stderr, /WARNING: building without the cache/);
+  const headers = { accept: "application/vnd.oci.image.manifest.v1+json" };
+  const manifest = await (await fetch(`http://${host}/v2/cache/manifests/max`, { headers })).json();
+  assert.is(manifest.config.mediaType, "application/vnd.oci.image.config.v1+json");
+  // The first release wrote a type of its own, which is still read.
+  manifest.config.mediaType = "application/vnd.cubby.buildcache.v1+json";
+  await publish(host, "cache:max", { manifest: JSON.stringify(manifest), mediaType: headers.accept, blobs: [] });
   const second = runner(workspace);
   const { ran, id } = await second.build(flags);
   assert.equal([ran, id], [[], first.id]);
@@ -78,12 +85,12 @@ test("a cache that cannot be written fails the build, unless that is allowed", a
 });
 
 test("--pull takes a newer base image", async (workspace) => {
-  const publish = (text) =>
+  const release = (text) =>
     new Project(workspace, "FROM scratch\nCOPY v /", { v: text }).build(["-t", `${host}/moving`, "--push"]);
   const project = new Project(workspace.another(), `FROM ${host}/moving`);
-  await publish("1");
+  await release("1");
   await project.build();
-  await publish("2");
+  await release("2");
   assert.equal([(await project.tree()).v, (await project.tree(["--pull"])).v], ["644 0:0 = 1", "644 0:0 = 2"]);
 });
 

@@ -4,18 +4,29 @@
 import { hash } from "node:crypto";
 import type { Layer } from "../../image/images.ts";
 import type { Step } from "../graph.ts";
-import type { BuildOptions } from "../options.ts";
+import type { CopyOperation } from "../operations.ts";
+import type { Session } from "../session.ts";
 
 /** Changes when equal steps would give different layers. */
 const KEY_FORMAT = 1;
+/** The same, for only the copies that download, unpack, exclude or keep parents. */
+const SELECTION_FORMAT = 2;
 
 export function layersKey(layers: Layer[]): string {
   return layers.map(({ diffId }) => diffId).join();
 }
 
-/** Left out are the name of a source stage, since the inputs say what is in it, and secrets, agents and proxies. */
-function operationKey({ operation }: Step, { run }: BuildOptions): unknown {
-  if (operation.kind === "copy") return { ...operation, from: undefined };
+/** The inputs say what is in a source stage or a repository, so it does not matter how that was named. */
+function copyKey(operation: CopyOperation): unknown {
+  const sources = operation.sources.map((source) => (source.kind === "git" ? { kind: source.kind } : source));
+  const isPlain = sources.every((source) => source.kind === "inline" || (source.kind === "path" && !source.unpack));
+  const revision = isPlain && !operation.parents && operation.exclude.length === 0 ? undefined : SELECTION_FORMAT;
+  return { ...operation, from: undefined, sources, revision };
+}
+
+/** Left out are secrets, agents and proxies. */
+function operationKey({ operation }: Step, { options: { run } }: Session): unknown {
+  if (operation.kind === "copy") return copyKey(operation);
   if (operation.kind !== "run") return operation;
   return [operation, operation.network ?? run.network, run.hostname, run.extraHosts, run.rlimits, run.mounts];
 }
@@ -25,8 +36,8 @@ export function stepKey(
   step: Step,
   parent: string,
   inputs: string[],
-  options: BuildOptions,
+  session: Session,
 ): string {
-  const parts = [KEY_FORMAT, kind, step.platform, options.epoch, parent, operationKey(step, options), inputs];
+  const parts = [KEY_FORMAT, kind, step.platform, session.epoch, parent, operationKey(step, session), inputs];
   return hash("sha256", JSON.stringify(parts));
 }

@@ -4,7 +4,6 @@ import { isObject, parseJson } from "../../image/json.ts";
 import type { Descriptor, Digest } from "../../image/oci.ts";
 import { type CacheRecord, isCacheRecord, isKey } from "./records.ts";
 
-export const CACHE_CONFIG_TYPE = "application/vnd.cubby.buildcache.v1+json";
 const FIELD = "cubby.buildcache.v1";
 
 /** `records` is by recipe key. */
@@ -21,8 +20,10 @@ export function portableRecords(records: Map<string, CacheRecord>): object {
   return { [FIELD]: Object.fromEntries(entries) };
 }
 
+/** Some registries take only the standard media types, so it is an image's configuration, for a platform that none runs. */
 export function cacheConfig(records: Map<string, CacheRecord>, diffIds: Digest[]): Buffer {
-  return Buffer.from(JSON.stringify({ rootfs: { type: "layers", diff_ids: diffIds }, ...portableRecords(records) }));
+  const image = { architecture: "unknown", os: "unknown", config: {}, rootfs: { type: "layers", diff_ids: diffIds } };
+  return Buffer.from(JSON.stringify({ ...image, ...portableRecords(records) }));
 }
 
 /** By both their keys. Undefined when the configuration holds none; a malformed record is left out. */

@@ -14,7 +14,7 @@ import type { CacheLocation, CacheTarget } from "../options.ts";
 import type { Session } from "../session.ts";
 import { type CacheBackend, openBackend } from "./backends.ts";
 import { findRecord, type ImportedCache } from "./lookup.ts";
-import { CACHE_CONFIG_TYPE, cacheConfig, portableRecords, readPortableRecords } from "./portable.ts";
+import { cacheConfig, portableRecords, readPortableRecords } from "./portable.ts";
 import type { CacheRecord } from "./records.ts";
 
 const TRANSFERS_AT_ONCE = 4;
@@ -44,7 +44,7 @@ async function writeRecords(context: Context, backend: CacheBackend, records: Ma
   const manifest: Manifest = {
     schemaVersion: 2,
     mediaType: MEDIA_TYPE.manifest,
-    config: { mediaType: CACHE_CONFIG_TYPE, ...config },
+    config: { mediaType: MEDIA_TYPE.config, ...config },
     layers: blobs.map(({ mediaType, digest, size }) => ({ mediaType, digest, size })),
   };
   await backend.writeManifest(Buffer.from(JSON.stringify(manifest)));

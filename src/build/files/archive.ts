@@ -21,5 +21,5 @@ export async function isArchive(content: Content): Promise<boolean> {
 
 /** The entry for the archive's own top directory is left out, so that the destination keeps its mode. */
 export async function* unpackedEntries(content: Content): AsyncGenerator<Entry> {
-  for await (const entry of readTar(decompress(content()))) if (entry.path) yield entry;
+  for await (const entry of readTar(decompress(content()), { checksEnd: true })) if (entry.path) yield entry;
 }

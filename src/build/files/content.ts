@@ -14,7 +14,8 @@ const SMALL_BYTES = 1 << 18;
 const BATCH_CHARACTERS = 1 << 14;
 
 function readEntry({ tree }: Listing, dir: number, name: string, path: string, status: FileStatus): Entry | undefined {
-  const entry = entryAt(dir, name, path, status);
+  // As in BuildKit, a socket becomes an empty file.
+  const entry = entryAt(dir, name, path, status.kind === "socket" ? { ...status, kind: "file", size: 0 } : status);
   return entry && !tree.keepsOwners ? Object.assign(entry, { uid: 0, gid: 0 }) : entry;
 }
 

@@ -17,6 +17,16 @@ export interface SourceTree {
   keepsOwners: boolean;
   /** For a directory that outlives the build. */
   digests?: DigestIndex;
+  /** For a tree that was fetched. */
+  origin?: Origin;
+}
+
+export interface Origin {
+  /** Seconds since 1970: of the commit, of the download, or of the newest file in an archive. */
+  time: number | undefined;
+  commit?: string;
+  /** It was no archive, so the tree holds just that file. */
+  isLoneFile?: boolean;
 }
 
 export interface ListedFile {
@@ -80,7 +90,7 @@ function listInto(rows: PackedTexts, dir: number, prefix: string, outer: Filter[
     const implied = against.length > 0;
     try {
       const status = statIfExists(dir, name);
-      if (!status || status.kind === "socket" || (implied && status.kind !== "directory")) continue;
+      if (!status || (implied && status.kind !== "directory")) continue;
       const place = rows.add(rowFor(path, status, implied));
       if (status.kind !== "directory") continue;
       using directory = scoped(openDirectoryAt(dir, name));

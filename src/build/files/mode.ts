@@ -21,8 +21,8 @@ export function parseMode(text: string): ModeChange {
     const [, who, changes] = CLAUSE.exec(clause) ?? [];
     if (!changes)
       throw mistake(
-        `invalid chmod parameter: '${shown(text)}'`,
-        "Give an octal mode such as 755, or one like u+x,go=r.",
+        `invalid chmod parameter: '${shown(text)}'. it should be octal string and between 0 and 07777`,
+        "A mode like u+x,go=r works too.",
       );
     const mask = [...(who || "a")].reduce((bits, letter) => bits | (CLASSES[letter] ?? 0), 0);
     return changes.split(/(?=[-+=])/).map((change) => ({ mask, operator: change[0], letters: change.slice(1) }));

@@ -59,31 +59,38 @@ async function expandWildcards(tree: SourceTree, pattern: string): Promise<strin
   return paths;
 }
 
-/** The directory before any "/./", with only what the rest of the pattern matches in it. */
-async function selectWithParents(tree: SourceTree, written: string, filters: Filter[]): Promise<Selection> {
-  const [, top = "/", rest = written] = /^(.*?)\/\.\/(.*)$/s.exec(written) ?? [];
-  const pattern = posix.resolve("/", rest);
-  if (!hasWildcards(pattern) && !tree.root.stat(posix.join(top, pattern), "nofollow"))
-    throw notFound(tree, posix.join(top, pattern), written);
-  if (pattern === "/") return selectPath(tree, top, filters);
-  return selectPath(tree, top, [...filters, { matcher: await PathMatcher.compile([pattern]), wanted: true }]);
+/** What a wildcard matches. Of an ignored directory, that is the exceptions in it. */
+async function selectMatches(tree: SourceTree, written: string, filters: Filter[]): Promise<Selection[]> {
+  if (!hasWildcards(written)) return [selectPath(tree, written, filters)];
+  // It may be a dangling link, which could not be selected.
+  const isExcluded = (path: string): boolean =>
+    filters.some(({ matcher, wanted }) => !wanted && matcher.child(posix.basename(path)).matches) &&
+    tree.root.stat(path)?.kind !== "directory";
+  return (await expandWildcards(tree, posix.resolve("/", written))).flatMap((path) => {
+    if (isExcluded(path)) return [];
+    if (!tree.ignore?.descend(path).matches) return [selectPath(tree, path, filters)];
+    const exceptions = listPath(tree, path, filters);
+    return exceptions ? [{ ...exceptions, name: posix.basename(path) }] : [];
+  });
 }
 
+/** The directories before any "/./", each with only what the rest of the pattern matches in it. */
+async function selectWithParents(tree: SourceTree, written: string, filters: Filter[]): Promise<Selection[]> {
+  const [, top = "/", rest = written] = /^(.*?)\/\.\/(.*)$/s.exec(written) ?? [];
+  const pattern = posix.resolve("/", rest);
+  const whole = posix.join("/", top, pattern);
+  if (!hasWildcards(whole) && !tree.root.stat(whole, "nofollow")) throw notFound(tree, whole, written);
+  if (pattern === "/") return selectMatches(tree, top, filters);
+  const only = { matcher: await PathMatcher.compile([pattern]), wanted: true };
+  return (await selectMatches(tree, top, [...filters, only])).filter(({ kind }) => kind === "directory");
+}
+
+/** Patterns of --exclude start inside a source that is a directory, and so never match that directory itself. */
 async function selectAll(tree: SourceTree, written: string, { parents, exclude }: SelectOptions): Promise<Selection[]> {
   const excluded = await PathMatcher.compile(exclude);
   const filters = exclude.length > 0 ? [{ matcher: excluded, wanted: false }] : [];
-  if (parents) return [await selectWithParents(tree, written, filters)];
-  if (!hasWildcards(written)) {
-    const selection = selectPath(tree, written, filters);
-    return selection.kind !== "directory" && excluded.child(selection.name).matches ? [] : [selection];
-  }
-  return (await expandWildcards(tree, posix.resolve("/", written))).flatMap((path) => {
-    const name = posix.basename(path);
-    if (excluded.child(name).matches) return [];
-    if (!tree.ignore?.descend(path).matches) return [selectPath(tree, path, filters)];
-    const exceptions = listPath(tree, path, filters);
-    return exceptions ? [{ ...exceptions, name }] : [];
-  });
+  const selections = await (parents ? selectWithParents : selectMatches)(tree, written, filters);
+  return selections.filter(({ kind, name }) => kind === "directory" || !excluded.child(name).matches);
 }
 
 /** A wildcard may match nothing. */

@@ -2,6 +2,7 @@
 import { parseMode } from "../files/mode.ts";
 import { type CopySource, MAIN_CONTEXT } from "../operations.ts";
 import { isGitAddress, isWebAddress, withoutCredentials } from "../remote/address.ts";
+import { parseGitAddress } from "../remote/git-address.ts";
 import { contentOf, type Heredoc, heredocOpenedBy, heredocWords } from "../syntax/heredocs.ts";
 import { mistake } from "../syntax/location.ts";
 import type { Statement } from "../syntax/statements.ts";
@@ -15,6 +16,7 @@ interface CopyFlags {
   from?: string;
   chown?: string;
   chmod?: string;
+  checksum?: string;
   link?: boolean;
   parents?: boolean;
   exclude?: string[];
@@ -39,7 +41,10 @@ function parseTransfer(
   const words = jsonWords(rest) ?? (heredocs.length > 0 ? heredocWords(rest) : plainWords(rest));
   const last = words.pop();
   if (last === undefined || words.length === 0)
-    throw mistake(`${keyword} requires at least two arguments`, "Give a source and a destination.");
+    throw mistake(
+      `${keyword} requires at least two arguments, but only one was provided. Destination could not be determined`,
+    );
+  if (flags.checksum && words.length > 1) throw mistake("checksum can't be specified for multiple sources");
   const isHeredoc = (word: string): boolean => heredocs.length > 0 && heredocOpenedBy(word) !== undefined;
   if (isHeredoc(last)) throw mistake(`${keyword} cannot accept a heredoc as a destination`);
   return (draft) => {
@@ -58,8 +63,8 @@ function parseTransfer(
         destination: destinationOf(destination, draft),
         chown,
         chmod,
-        // The names of owners are in the layers beneath.
-        link: Boolean(flags.link) && /^[\d:]*$/.test(chown ?? ""),
+        // The names of owners are in the layers beneath. With --chmod, BuildKit does not link either.
+        link: Boolean(flags.link) && !chmod && /^[\d:]*$/.test(chown ?? ""),
         parents: Boolean(flags.parents),
         exclude: (flags.exclude ?? []).map((pattern) => draft.expand(pattern, { escape: "\0" })),
       },
@@ -70,9 +75,20 @@ function parseTransfer(
 export function parseCopy(statement: Statement): Apply {
   const flags = readFlags(statement, { ...SHARED_FLAGS, from: "string", parents: "boolean" });
   return parseTransfer(statement, flags, (pattern) => {
+    if (isGitAddress(pattern)) throw mistake("source can't be a git ref for COPY", "Use ADD.");
     if (isWebAddress(pattern)) throw mistake("source can't be a URL for COPY", "Use ADD.");
     return { kind: "path", pattern, unpack: false };
   });
+}
+
+function checkDigest(text: string): void {
+  const refuse = (message: string): Error => mistake(message, "Write sha256: and 64 hex digits.");
+  const [, algorithm, hex = ""] = /^([a-z0-9]+):(.+)$/.exec(text) ?? [];
+  if (!algorithm) throw refuse("invalid checksum digest format");
+  const bits = /^sha(256|384|512)$/.exec(algorithm)?.[1];
+  if (!bits) throw refuse("unsupported digest algorithm");
+  if (hex.length !== Number(bits) / 4) throw refuse("invalid checksum digest length");
+  if (!/^[0-9a-f]+$/.test(hex)) throw refuse("invalid checksum digest format");
 }
 
 export function parseAdd(statement: Statement): Apply {
@@ -84,10 +100,10 @@ export function parseAdd(statement: Statement): Apply {
   });
   return parseTransfer(statement, flags, (text, draft) => {
     const checksum = draft.expand(flags.checksum ?? "") || undefined;
-    if (isGitAddress(text)) return { kind: "git", url: text, checksum, keepGitDir: Boolean(flags["keep-git-dir"]) };
+    if (isGitAddress(text))
+      return { kind: "git", ...parseGitAddress(text, { checksum, keepGitDir: flags["keep-git-dir"] }) };
     if (checksum && !isWebAddress(text)) throw mistake("checksum requires HTTP(S) or Git sources");
-    if (checksum && !/^(sha256:[0-9a-f]{64}|sha384:[0-9a-f]{96}|sha512:[0-9a-f]{128})$/.test(checksum))
-      throw mistake("invalid checksum digest format", "Write sha256: and 64 hex digits.");
+    if (checksum) checkDigest(checksum);
     if (isWebAddress(text)) return { kind: "url", url: text, checksum, unpack: flags.unpack ?? false };
     return { kind: "path", pattern: text, unpack: flags.unpack ?? true };
   });

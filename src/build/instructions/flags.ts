@@ -42,6 +42,8 @@ export function oneOf<const Choice extends string>(what: string, value: string, 
 /** The text after the keyword of an instruction that takes no flags and cannot be empty. */
 export function argumentsOf(statement: Statement): string {
   readFlags(statement, {});
-  if (!statement.rest) throw mistake(`${statement.keyword} requires at least one argument`);
-  return statement.rest;
+  const { keyword, rest } = statement;
+  const count = ["MAINTAINER", "STOPSIGNAL", "USER", "WORKDIR"].includes(keyword) ? "exactly" : "at least";
+  if (!rest) throw mistake(`${keyword} requires ${count} one argument`);
+  return rest;
 }

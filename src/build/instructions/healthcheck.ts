@@ -10,7 +10,7 @@ const MILLISECOND = 1e6;
 
 function interval(name: string, text: string | undefined): number | undefined {
   const nanoseconds = text ? parseDuration(text, `--${name}`) : 0;
-  if (nanoseconds !== 0 && nanoseconds < MILLISECOND) throw mistake(`--${name} cannot be less than 1ms`);
+  if (nanoseconds !== 0 && nanoseconds < MILLISECOND) throw mistake(`Interval "${name}" cannot be less than 1ms`);
   return nanoseconds || undefined;
 }
 
@@ -21,9 +21,9 @@ function testOf(text: string): string[] {
     return ["NONE"];
   }
   if (type.toUpperCase() !== "CMD")
-    throw misspelling(`unknown type "${shown(type)}" in HEALTHCHECK`, type, ["CMD", "NONE"]);
+    throw misspelling(`Unknown type "${shown(type.toUpperCase())}" in HEALTHCHECK`, type, ["CMD", "NONE"]);
   const json = jsonWords(command);
-  if (!command || json?.length === 0) throw mistake("missing command after HEALTHCHECK CMD");
+  if (!command || json?.length === 0) throw mistake("Missing command after HEALTHCHECK CMD");
   return json ? ["CMD", ...json] : ["CMD-SHELL", command];
 }
 
@@ -35,7 +35,8 @@ export function parseHealthcheck(statement: Statement): Apply {
     "start-interval": "string",
     retries: "string",
   });
-  if (!/^\d{0,9}$/.test(flags.retries ?? "")) throw mistake("--retries must be a whole number, and cannot be negative");
+  if (/^-\d{1,9}$/.test(flags.retries ?? "")) throw mistake(`--retries cannot be negative (${flags.retries})`);
+  if (!/^\d{0,9}$/.test(flags.retries ?? "")) throw mistake("--retries must be a whole number");
   const check: Healthcheck = {
     Test: testOf(statement.rest),
     Interval: interval("interval", flags.interval),

@@ -31,7 +31,8 @@ function readFields(text: string): Fields {
   const fields = csvFields(text).map(([name, value]) => [ALIASES.get(name) ?? name, value] as const);
   const known = [...new Set([...COMMON_KEYS, ...Object.values(KEYS).flat()])];
   for (const [name, value] of fields) {
-    if (!known.includes(name)) throw misspelling(`unexpected key '${shown(name)}' in --mount`, name, known);
+    const field = value === undefined ? name : `${name}=${value}`;
+    if (!known.includes(name)) throw misspelling(`unexpected key '${shown(name)}' in '${shown(field)}'`, name, known);
     if (value === undefined && !SWITCHES.includes(name))
       throw mistake(`invalid field '${name}' must be a key=value pair`);
   }
@@ -41,7 +42,7 @@ function readFields(text: string): Fields {
 function ownershipOf(fields: Fields, usualMode: number): FileOwnership {
   const number = (name: string, digits: RegExp, radix: number): number | undefined => {
     const text = fields[name];
-    if (text !== undefined && !digits.test(text)) throw mistake(`invalid value ${shown(text)} for ${name} in --mount`);
+    if (text !== undefined && !digits.test(text)) throw mistake(`invalid value ${shown(text)} for ${name}`);
     return text === undefined ? undefined : Number.parseInt(text, radix);
   };
   const id = (name: string): number => number(name, /^\d{1,9}$/, 10) ?? 0;
@@ -57,9 +58,9 @@ function mountOf(fields: Fields, draft: Draft, sshIndex: number): RunMount {
   const type = oneOf("mount type", fields.type ?? "bind", ["bind", "cache", "tmpfs", "secret", "ssh"]);
   const stray = Object.keys(fields).find((name) => ![...COMMON_KEYS, ...KEYS[type]].includes(name));
   if (stray) throw mistake(`unexpected key '${stray}' for mount type '${type}'`);
-  const target = fields.target ? draft.absolute(fields.target) : "";
-  if (target === "/" || (!target && type !== "secret" && type !== "ssh"))
-    throw mistake(`invalid mount target "${target}"`, "Give target=PATH, other than /.");
+  const hasOwnDefault = type === "secret" || type === "ssh";
+  const target = fields.target || !hasOwnDefault ? draft.absolute(fields.target ?? "") : "";
+  if (target === "/") throw mistake('invalid mount target "/"', "Give another target=PATH, or a WORKDIR before it.");
   const required = booleanOf("required", fields.required ?? "false");
   const source = posix.resolve("/", fields.source ?? "");
   switch (type) {
@@ -69,12 +70,13 @@ function mountOf(fields: Fields, draft: Draft, sshIndex: number): RunMount {
       return { type, target, size: fields.size ? parseSize(fields.size, "--mount") : undefined };
     case "cache": {
       const sharing = oneOf("sharing value", fields.sharing ?? "shared", ["shared", "private", "locked"]);
-      const place = { id: fields.id || target, from: fields.from || undefined, source };
+      const id = [draft.args.given("BUILDKIT_CACHE_MOUNT_NS"), fields.id || target].filter(Boolean).join("/");
+      const place = { id, from: fields.from || undefined, source };
       return { type, target, sharing, writable: isWritable(fields, true), ...place, ...ownershipOf(fields, 0o755) };
     }
     case "secret": {
       const id = fields.source || fields.id || posix.basename(target);
-      if (!id) throw mistake("invalid secret mount: one of id and target is required");
+      if (!id) throw mistake("invalid secret mount. one of source, target required", "Give it an id.");
       const file = target || (fields.env ? "" : `/run/secrets/${posix.basename(id)}`);
       return { type, id, target: file, env: fields.env, required, ...ownershipOf(fields, 0o400) };
     }

@@ -5,6 +5,7 @@ import { pipeline } from "node:stream/promises";
 import { abortable } from "../../base/abortable.ts";
 import { createReadStream, mkdirSync, renameSync, rmSync } from "../../base/fs.ts";
 import { truthOf } from "../../base/units.ts";
+import type { Entry } from "../../image/tar/entry.ts";
 import { extractEntries } from "../../image/tar/extract.ts";
 import { Scratch } from "../../store/scratch.ts";
 import { Root } from "../../sys/root.ts";
@@ -15,6 +16,7 @@ import type { Input } from "../options.ts";
 import type { Session } from "../session.ts";
 import { checkLimit, limitOn } from "../syntax/limits.ts";
 import { isGitAddress, withoutCredentials } from "./address.ts";
+import { parseGitAddress } from "./git-address.ts";
 
 /** A stream that is no archive is a Dockerfile, and is read no further than one may go. */
 async function* bounded(input: AsyncIterable<Buffer>, saved: () => AsyncIterable<Buffer>): AsyncGenerator<Buffer> {
@@ -28,31 +30,41 @@ async function* bounded(input: AsyncIterable<Buffer>, saved: () => AsyncIterable
   }
 }
 
-async function layOut(session: Session, input: Input, loneName: string): Promise<Root> {
-  const { options, pacer, resources, signal } = session;
+async function layOut(session: Session, input: Input, loneName: string): Promise<SourceTree> {
+  const { pacer, resources, signal } = session;
   const scratch = resources.use(new Scratch()).path;
   const [directory, file] = [join(scratch, "context"), join(scratch, "input")];
   const content = (): AsyncIterable<Buffer> => createReadStream(file, { highWaterMark: 1 << 20 });
-  mkdirSync(directory);
-  if (typeof input !== "string")
-    await pipeline(bounded(abortable(input, signal), content), newFileStream(file), { signal });
-  else if (!isGitAddress(input)) await (await import("./download.ts")).download(session, input, file);
-  else {
-    const keepGitDir = truthOf(options.args.get("BUILDKIT_CONTEXT_KEEP_GIT_DIR") ?? "") ?? false;
-    return resources.use(
-      (await (await import("./git.ts")).checkOut(session, { url: input, keepGitDir }, directory)).root,
-    );
+  let [served, newest]: (number | undefined)[] = [];
+  async function* entries(): AsyncGenerator<Entry> {
+    for await (const entry of pacer.through(unpackedEntries(content))) {
+      if (entry.kind === "file") newest = Math.max(newest ?? 0, Number(entry.mtimeNs / 1_000_000_000n));
+      yield entry;
+    }
   }
+  mkdirSync(directory);
+  if (typeof input === "string") served = await (await import("./download.ts")).download(session, input, file);
+  else await pipeline(bounded(abortable(input, signal), content), newFileStream(file), { signal });
   const root = resources.use(Root.at(directory));
-  if (await isArchive(content)) await extractEntries(pacer.through(unpackedEntries(content)), root);
-  else renameSync(file, join(directory, loneName));
+  const isLoneFile = !(await isArchive(content));
+  if (isLoneFile) renameSync(file, join(directory, loneName));
+  else await extractEntries(entries(), root);
   rmSync(file, { force: true });
-  return root;
+  return { root, keepsOwners: false, origin: { time: served ?? newest, isLoneFile } };
 }
 
-export async function fetchContext(session: Session, input: Input, loneName = "context"): Promise<SourceTree> {
+async function cloneContext(session: Session, text: string): Promise<SourceTree> {
+  const { args } = session.options;
+  const address = parseGitAddress(text);
+  address.keepGitDir ??= truthOf(args.get("BUILDKIT_CONTEXT_KEEP_GIT_DIR") ?? "");
+  if (args.get("SOURCE_DATE_EPOCH")) address.mtime ??= "commit";
+  return (await import("./sources.ts")).repositoryTree(session, address);
+}
+
+export function fetchContext(session: Session, input: Input, loneName = "context"): Promise<SourceTree> {
+  if (typeof input === "string" && isGitAddress(input)) return cloneContext(session, input);
   const title = `loading the context from ${typeof input === "string" ? withoutCredentials(input) : "stdin"}`;
-  return { root: await session.progress.task(title, () => layOut(session, input, loneName)), keepsOwners: false };
+  return session.progress.task(title, () => layOut(session, input, loneName));
 }
 
 /** Gives the path of the download. */

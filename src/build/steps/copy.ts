@@ -5,7 +5,7 @@ import { nowNs } from "../../base/units.ts";
 import type { Entries, Entry } from "../../image/tar/entry.ts";
 import { extractEntries } from "../../image/tar/extract.ts";
 import type { Owner } from "../../store/ownership.ts";
-import type { Root } from "../../sys/root.ts";
+import { Root } from "../../sys/root.ts";
 import { isArchive, unpackedEntries } from "../files/archive.ts";
 import { entriesOf, type SourceEntry } from "../files/content.ts";
 import { type ModeChange, parseMode } from "../files/mode.ts";
@@ -39,9 +39,16 @@ class Placement {
     }
   }
 
-  #extract(entries: Entries, into: string, chmod: ModeChange | undefined): Promise<void> {
+  #extract(entries: Entries, into: string): Promise<void> {
     makeDirectory(this.#root, into, this.#owner);
-    return extractEntries(this.#adjusted(entries, chmod), this.#root, { into });
+    return extractEntries(this.#adjusted(entries, this.#chmod), this.#root, { into });
+  }
+
+  /** The destination is the archive's root, which its links cannot leave. */
+  async #unpack(entries: Entries): Promise<void> {
+    makeDirectory(this.#root, this.#destination, this.#owner);
+    using destination = new Root(this.#root.openDirectory(this.#destination));
+    await extractEntries(this.#adjusted(entries, undefined), destination);
   }
 
   /** Refuses to put a file in the place of a directory, or the reverse. Only directories that were there can hold either. */
@@ -54,7 +61,7 @@ class Placement {
       if (found && found.kind !== "directory" && entry.kind === "directory")
         throw conflict(`cannot copy to non-directory: ${path}`);
       if (found && found.kind === "directory") {
-        if (entry.kind !== "directory") throw conflict(`cannot replace directory ${path} with a file`);
+        if (entry.kind !== "directory") throw conflict(`cannot replace to directory ${path} with file`);
         existing.add(entry.path);
       }
       if (!(found && entry.implied)) yield entry;
@@ -66,7 +73,7 @@ class Placement {
     const isDirectory = this.#destination.endsWith("/") || this.#root.stat(resolved)?.kind === "directory";
     const path = isDirectory ? posix.join(resolved, name) : resolved;
     const renamed = Iterator.from(entries).map((entry) => ({ ...entry, path: posix.basename(path) }));
-    return this.#extract(this.#merging(renamed, posix.dirname(path)), posix.dirname(path), this.#chmod);
+    return this.#extract(this.#merging(renamed, posix.dirname(path)), posix.dirname(path));
   }
 
   async place(selection: Selection, unpack: boolean): Promise<void> {
@@ -75,8 +82,8 @@ class Placement {
       for (const entry of entries()) yield* entry.content ?? [];
     }
     const into = this.#destination;
-    if (selection.kind === "directory") await this.#extract(this.#merging(entries(), into), into, this.#chmod);
-    else if (unpack && (await isArchive(content))) await this.#extract(unpackedEntries(content), into, undefined);
+    if (selection.kind === "directory") await this.#extract(this.#merging(entries(), into), into);
+    else if (unpack && (await isArchive(content))) await this.#unpack(unpackedEntries(content));
     else await this.placeFile(selection.name, entries());
   }
 }

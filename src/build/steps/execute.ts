@@ -3,21 +3,13 @@
 import { timestamp } from "../../base/units.ts";
 import { adoptLayer } from "../../image/layers/commit.ts";
 import { StepTree } from "../../sandbox/rootfs/step-tree.ts";
-import { scoped } from "../../sys/descriptors.ts";
-import { AT_FDCWD, listDirectory, openDirectoryAt, setModifiedAt, statAt } from "../../sys/files.ts";
+import { AT_FDCWD } from "../../sys/files.ts";
+import { clampTimes } from "../files/times.ts";
 import type { BuiltLayer } from "../graph.ts";
 import { standsAlone } from "../operations.ts";
 import { copyFiles } from "./copy.ts";
 import { makeWorkingDirectory } from "./directories.ts";
 import type { Job } from "./job.ts";
-
-function clampTimes(dir: number, name: string, latestNs: bigint): void {
-  const { kind, mtimeNs } = statAt(dir, name);
-  if (mtimeNs > latestNs) setModifiedAt(dir, name, latestNs);
-  if (kind !== "directory") return;
-  using directory = scoped(openDirectoryAt(dir, name));
-  for (const child of listDirectory(directory.fd)) clampTimes(directory.fd, child, latestNs);
-}
 
 async function makeChanges(job: Job, tree: StepTree): Promise<string> {
   const { operation } = job.step;

@@ -5,6 +5,7 @@ import type { SourceTree } from "../files/listing.ts";
 import { type Selection, selectFiles, selectPath } from "../files/select.ts";
 import type { GraphNode, ImageNode, Step } from "../graph.ts";
 import { type CopyOperation, type CopySource, fileMountsOf, type RunMount } from "../operations.ts";
+import { checkoutKey, pinnedCommit } from "../remote/git-address.ts";
 import type { Session } from "../session.ts";
 
 export interface StepInput {
@@ -72,13 +73,21 @@ export class InputFinder {
       const node = step.inputs.get(operation.from) as GraphNode;
       return [this.#fromNode(source, node, (tree) => selectFiles(tree, source.pattern, operation))];
     }
-    const input = this.#input(source, async () => {
-      this.#session.beginWork();
-      return (await import("../remote/sources.ts")).fetchSource(this.#session, source, operation);
-    });
-    if (source.kind === "url") return [{ ...input, knownKey: source.checksum }];
-    const commit = async (): Promise<string> => (await input.select())[0]?.name ?? "";
-    return [{ ...input, digest: commit }];
+    const session = this.#session;
+    const remote = (): Promise<typeof import("../remote/sources.ts")> => {
+      session.beginWork();
+      return import("../remote/sources.ts");
+    };
+    if (source.kind === "url") {
+      const input = this.#input(source, async () => [await (await remote()).downloadedFile(session, source)]);
+      return [{ ...input, knownKey: source.checksum }];
+    }
+    const revision = once(async () => (await remote()).revisionOf(session, source));
+    const select = once(async () =>
+      selectFiles(await (await remote()).repositoryTree(session, source, await revision()), "/", operation),
+    );
+    const digest = async (): Promise<string> => checkoutKey(source, pinnedCommit(source) ?? (await revision()).commit);
+    return [{ reader: source, select, digest }];
   }
 
   inputsOf(step: Step): StepInput[] {

@@ -80,7 +80,10 @@ export function namesAndValues(keyword: string, text: string, escapeToken: strin
   return words.map((word) => {
     const equals = word.indexOf("=");
     if (equals < 0)
-      throw mistake(`can't find = in "${shown(word)}"`, "Write NAME=VALUE, and quote a value that has spaces.");
+      throw mistake(
+        `Syntax error - can't find = in "${shown(word)}". Must be of the form: name=value`,
+        "Quote a value that has spaces.",
+      );
     if (equals === 0) throw mistake(`${keyword} names can not be blank`);
     return [word.slice(0, equals), word.slice(equals + 1)];
   });

@@ -9,11 +9,6 @@ import { parseReference, type Reference } from "../../image/reference.ts";
 import type { BuildRequest, CacheExport, CachePlace } from "./request.ts";
 import { runSettings } from "./run-settings.ts";
 
-function parseEpoch(text: string | undefined): number | undefined {
-  if (!text || /^\d{1,11}$/.test(text)) return text ? Number(text) : undefined;
-  throw new CubbyError("BAD_VALUE", `invalid SOURCE_DATE_EPOCH: ${text}`, { hint: "Give whole seconds since 1970." });
-}
-
 function onePlatform(texts: string[]): Platform | undefined {
   const [first, ...others] = new Set(texts);
   if (others.length === 0) return first && first !== "local" ? parsePlatform(first) : undefined;
@@ -73,7 +68,6 @@ export function buildOptions(request: BuildRequest): Omit<BuildOptions, "report"
     cacheTo: cacheTo.flatMap(cacheTarget),
     inlineCache:
       cacheTo.some(({ type }) => type === "inline") || truthOf(args.get("BUILDKIT_INLINE_CACHE") ?? "") === true,
-    epoch: parseEpoch(args.get("SOURCE_DATE_EPOCH")),
     run: runSettings(request),
     outputs,
   };
