@@ -3,7 +3,7 @@ import { pipeline, Readable, type Transform } from "node:stream";
 import { createGunzip, createZstdDecompress } from "node:zlib";
 import { CubbyError } from "../base/errors.ts";
 import { noteSpentBuffer } from "../sys/spent-buffers.ts";
-import { wholeFrames } from "./decoders/zstd-frames.ts";
+import { followFrames } from "./decoders/zstd-frames.ts";
 import { ByteReader } from "./tar/byte-reader.ts";
 
 export type Compression = "gzip" | "zstd" | "bzip2" | "xz";
@@ -36,11 +36,19 @@ async function* through(source: AsyncIterable<Buffer>, decoder: Transform): Asyn
   }
 }
 
+async function* decodeZstd(source: AsyncIterable<Buffer>): AsyncGenerator<Buffer> {
+  let isCut = false;
+  const followed = followFrames(source, () => {
+    isCut = true;
+  });
+  yield* through(followed, createZstdDecompress(STREAM));
+  if (isCut) throw new Error("unexpected end of file");
+}
+
 async function decode(compression: Compression, source: AsyncIterable<Buffer>): Promise<AsyncIterable<Buffer>> {
   if (compression === "bzip2") return (await import("./decoders/bzip2.ts")).decodeBzip2(source);
   if (compression === "xz") return (await import("./decoders/xz/streams.ts")).decodeXz(source);
-  if (compression === "gzip") return through(source, createGunzip(STREAM));
-  return through(wholeFrames(source), createZstdDecompress(STREAM));
+  return compression === "gzip" ? through(source, createGunzip(STREAM)) : decodeZstd(source);
 }
 
 /** Recognises compression by content, since media types and file names lie. Anything else passes unchanged. */

@@ -21,7 +21,7 @@ export interface GitAddress {
 const SWITCHES = ["keep-git-dir", "submodules", "fetch-by-commit"];
 const KEYS = ["ref", "branch", "tag", "subdir", "checksum", "commit", "mtime", ...SWITCHES];
 
-export function isCommitId(text: string | undefined): text is string {
+export function isCommitId(text: string | undefined): boolean {
   return /^([0-9a-f]{40}|[0-9a-f]{64})$/.test(text ?? "");
 }
 
@@ -82,7 +82,7 @@ export function parseGitAddress(address: string, flags: { checksum?: string; kee
 
 /** The commit, where the address alone tells what will be checked out. A kept .git also records the ref. */
 export function pinnedCommit({ ref, checksum, keepGitDir, fetchByCommit }: GitAddress): string | undefined {
-  if (isCommitId(ref)) return ref.startsWith(checksum ?? "") ? ref : undefined;
+  if (ref && isCommitId(ref)) return ref.startsWith(checksum ?? "") ? ref : undefined;
   return isCommitId(checksum) && (fetchByCommit || !keepGitDir) ? checksum : undefined;
 }
 

@@ -48,7 +48,7 @@ async function lookUp(git: Git, { url, ref = "HEAD" }: GitAddress): Promise<Revi
 }
 
 function revisionInAddress({ ref, checksum, fetchByCommit }: GitAddress): Revision | undefined {
-  if (isCommitId(ref)) return { commit: ref };
+  if (ref && isCommitId(ref)) return { commit: ref };
   if (!fetchByCommit || !checksum) return undefined;
   return { commit: checksum, ref: ref?.startsWith("refs/") ? ref : `refs/heads/${ref}` };
 }

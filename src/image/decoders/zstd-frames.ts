@@ -27,8 +27,8 @@ function* headers(): Generator<Step, void, Buffer> {
   }
 }
 
-/** Passes zstd data on, and fails if it ends inside a frame. */
-export async function* wholeFrames(source: AsyncIterable<Buffer>): AsyncGenerator<Buffer> {
+/** Passes zstd data on, and calls `onCut` if it ends inside a frame. */
+export async function* followFrames(source: AsyncIterable<Buffer>, onCut: () => void): AsyncGenerator<Buffer> {
   const parser = headers();
   let step = parser.next().value;
   let header: number[] = [];
@@ -41,5 +41,5 @@ export async function* wholeFrames(source: AsyncIterable<Buffer>): AsyncGenerato
     }
     yield chunk;
   }
-  if (step && (step.skip > 0 || !step.startsFrame)) throw new Error("unexpected end of file");
+  if (step && (step.skip > 0 || !step.startsFrame)) onCut();
 }

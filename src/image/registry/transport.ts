@@ -67,7 +67,7 @@ function createDispatcher(context: Context, url: URL, registry: URL): Dispatcher
   const proxy = proxyFor(url);
   if (!proxy) return new Agent({ ...options, connect: directConnector(url, timeout, tlsFor(url, registry)) });
   // Given any such options, undici would speak TLS to a SOCKS proxy.
-  const proxyTls =
+  const proxyTls: object | undefined =
     proxy.protocol === "socks5:" ? undefined : { ...tlsFor(proxy), autoSelectFamilyAttemptTimeout: PROXY_ATTEMPT_MS };
   return new ProxyAgent({ ...options, uri: proxy.href, requestTls: tlsFor(url, registry), proxyTls });
 }
