@@ -6,6 +6,7 @@ export const composeGroup: CommandGroup = {
   flags: PROJECT_FLAGS,
   flagCommands: { version: "version" },
   commands: {
+    config: () => import("./config.ts"),
     version: () => import("./version.ts"),
   },
 };

@@ -24,14 +24,14 @@ function displayWidth(text: string): number {
 }
 
 /** A column spans neighbouring lines that have a tab after that cell, so a line with fewer tabs starts it afresh. */
-export function alignColumns(text: string): string {
+export function alignColumns(text: string, leastWidth = LEAST_WIDTH): string {
   const open: Column[] = [];
   const rows = text.split("\n").map((line) => {
     const cells = line.split("\t");
     const measure = NARROW.test(line) ? lengthOf : displayWidth;
     open.length = cells.length - 1;
     for (let index = 0; index < open.length; index++) {
-      const column = open[index] ?? { width: LEAST_WIDTH };
+      const column = open[index] ?? { width: leastWidth };
       column.width = Math.max(column.width, measure(cells[index] ?? "") + GAP);
       open[index] = column;
     }

@@ -23,7 +23,7 @@ function addDocument(earlier: Node, { root, resets }: YamlDocument, scope: Scope
   });
   const extended = applyExtends({ root: included, resets }, scope);
   const merged = deduplicate(merge(forget(earlier, resets), extended, PROJECT), PROJECT);
-  validate(merged, PROJECT);
+  if (scope.validates) validate(merged, PROJECT);
   if (merged.get("version")) warnOnce(`${root.origin.file}: the attribute \`version\` is obsolete, and is ignored`);
   return toLongSyntax(merged.set({ version: undefined }), scope);
 }

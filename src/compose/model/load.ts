@@ -40,6 +40,7 @@ export function loadTree(options: ProjectOptions): { tree: Node; name: string; f
     home: options.environment.HOME ?? homedir(),
     environment: skip.interpolation ? recordOf([]) : files.environment,
     interpolates: !skip.interpolation,
+    validates: !skip.validation,
   };
   const name = projectName(files, options.name, scope);
   scope.environment.COMPOSE_PROJECT_NAME = name;

@@ -15,8 +15,8 @@ function withoutValues(objects: Record<string, FileObject>): Record<string, File
   return Object.fromEntries(Object.entries(objects).map(([key, object]) => [key, hide(object)]));
 }
 
-export function renderProject(project: Project, format: Format): string {
-  const { name, services, networks, volumes, secrets, configs, models, extensions } = project;
+export function renderProject(project: Partial<Project>, format: Format): string {
+  const { name, services, networks = {}, volumes = {}, secrets = {}, configs = {}, models = {}, extensions } = project;
   // Compose leaves the models out of its JSON.
   const sections = {
     networks,

@@ -48,6 +48,7 @@ export interface Scope {
   home: string;
   environment: Mapping;
   interpolates: boolean;
+  validates: boolean;
 }
 
 export function interpolate(node: Node, scope: Scope): Node {

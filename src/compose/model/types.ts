@@ -97,7 +97,7 @@ export interface ProjectOptions {
   /** Leaves `env_file` unread, for commands that create no container. */
   skipEnvFiles?: boolean;
   /** The stages that `config` can leave out. Without interpolation there is only a tree, and no project. */
-  skip?: { interpolation?: boolean; paths?: boolean; normalization?: boolean; consistency?: boolean };
+  skip?: Partial<Record<"interpolation" | "validation" | "paths" | "normalization" | "consistency", boolean>>;
   /** The text of a Compose file that is not on the disk, such as "-". */
   readFile?(path: string): string | undefined;
   cwd: string;

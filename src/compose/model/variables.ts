@@ -24,8 +24,18 @@ function* variablesInText(text: string): Generator<Variable> {
   }
 }
 
-/** Each use of a variable in a tree that was not interpolated. */
-export function variablesIn(node: Node): Variable[] {
+function usesIn(node: Node): Variable[] {
   if (node.text !== undefined) return [...variablesInText(node.text)];
-  return [...node.items, ...node.entries.map(([, child]) => child)].flatMap(variablesIn);
+  return [...node.items, ...node.entries.map(([, child]) => child)].flatMap(usesIn);
+}
+
+/** The variables of a tree that was not interpolated, by name. Each has what all its uses say together. */
+export function variablesIn(tree: Node): Variable[] {
+  const byName = Map.groupBy(usesIn(tree), ({ Name }) => Name);
+  return [...byName.keys()].sort().map((Name) => {
+    const uses = byName.get(Name) ?? [];
+    const first = (key: "DefaultValue" | "PresenceValue") => uses.find((use) => use[key])?.[key] ?? "";
+    const Required = uses.some((use) => use.Required);
+    return { Name, DefaultValue: first("DefaultValue"), PresenceValue: first("PresenceValue"), Required };
+  });
 }
