@@ -1,0 +1,38 @@
+// Compose files with a mistake each, and what Cubby says of it. Docker Compose refuses them too (test/peers/).
+
+const web = (...lines) => ["services:", "  web:", "    image: web", ...lines.map((line) => `    ${line}`), ""].join("\n");
+
+export const MISTAKES: [text: string, message: RegExp][] = [
+  ["", /:1: the top level must be a mapping/],
+  ["service:\n  web: {}", /:1: service: unknown key. Did you mean "services"/],
+  ["services:\n\tweb: {}", /:2: invalid YAML: tabs/],
+  ["services:\n  web:\n", /:2: services.web: must be a mapping, but is empty/],
+  ["services:\n  web: {tty: true}", /:2: services.web: has neither an image nor a build context/],
+  ["services:\n  my web: {image: web}", /:2: services.my web: invalid name/],
+  [web("image: again"), /:4: services.web: the key "image" is already defined at line 3/],
+  [web("enviroment: [A=1]"), /:4: services.web.enviroment: unknown key. Did you mean "environment"/],
+  [web("environment:", "  - A: 1"), /:5: services.web.environment\[0\]: must be text. Write NAME=VALUE/],
+  [web("user: 1000"), /:4: services.web.user: must be text, but is a whole number. Put the value in quotes/],
+  [web("user: *nobody"), /:4: services.web.user: unknown anchor "nobody"/],
+  [web("user: ${WHO"), /:4: services.web.user: invalid interpolation format/],
+  [web("user: ${WHO:?say who}"), /:4: services.web.user: required variable WHO is missing a value: say who/],
+  [web("tty: maybe"), /:4: services.web.tty: invalid boolean "maybe"/],
+  [web("ports:", "  - 80", "  - 80:99999"), /:6: services.web.ports\[1\]: invalid port "80:99999"/],
+  [web("mem_limit: lots"), /:4: services.web.mem_limit: invalid size "lots"/],
+  [web("healthcheck:", "  interval: '5'"), /:5: services.web.healthcheck.interval: invalid duration "5"/],
+  [web("healthcheck:", "  test: [curl, localhost]"), /:5: services.web.healthcheck.test: must start with "CMD"/],
+  [web(`command: echo "open`), /:4: services.web.command: the command has no closing "/],
+  [web("volumes: ['${UNSET}:/data']"), /:4: services.web.volumes\[0\]: the volume ":\/data" has an empty part/],
+  [`${web("volumes: ['dta:/data']")}volumes: {data: }`, /:4: .*undefined volume "dta". Did you mean "data"/],
+  [web("networks: [back]"), /:4: services.web.networks.back: refers to undefined network "back"/],
+  [web("networks: [default]", "network_mode: host"), /:5: .*exclude each other/],
+  [web("depends_on: [wbe]"), /:4: .*depends on undefined service "wbe". Did you mean "web"/],
+  [web("depends_on:", "  web: {condition: service_helthy}"), /:5: .*Did you mean "service_healthy"/],
+  [`${web("depends_on: [db]")}  db: {image: db, links: [web]}`, /:5: .*dependency cycle detected: web -> db -> web/],
+  [`${web("extends: db")}  db: {extends: web}`, /:4: services.web.extends: circular reference/],
+  [`include: [compose.yaml]\n${web()}`, /:1: include\[0\]: include cycle/],
+  [web("env_file: absent.env"), /:4: services.web.env_file: cannot read env file .*absent.env/],
+  [web("scale: 2", "container_name: one"), /:4: services.web.scale: several containers cannot share/],
+  [`${web("container_name: one")}  db: {image: db, container_name: one}`, /:5: .*already in use by service "web"/],
+  [`${web()}secrets:\n  key: {}`, /:5: secrets.key: needs one of file, environment or external/],
+];
