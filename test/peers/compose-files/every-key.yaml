@@ -22,7 +22,7 @@ services:
       dockerfile: ../Other.Dockerfile
       entitlements: [network.host]
       args: {A: 1, HOME: null, UNSET: null, B: true}
-      ssh: {key: keys/id}
+      ssh: {default: null}
       labels: {com.example.a: "", b: 1.5}
       cache_from: ["type=local,src=c"]
       cache_to: [example/cache]
