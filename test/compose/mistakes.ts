@@ -3,9 +3,12 @@
 const web = (...lines) => ["services:", "  web:", "    image: web", ...lines.map((line) => `    ${line}`), ""].join("\n");
 
 export const MISTAKES: [text: string, message: RegExp][] = [
-  ["", /:1: the top level must be a mapping/],
+  ["", /:1: empty compose file/],
+  ["- web", /:1: the top level must be a mapping/],
   ["service:\n  web: {}", /:1: service: unknown key. Did you mean "services"/],
   ["services:\n\tweb: {}", /:2: invalid YAML: tabs/],
+  ["name:\u00a0shop\nservices: {}", /:1: invalid YAML: .*no-break spaces/],
+  [web("user: \x1b[A"), /:4: invalid YAML: the control character \\u001b/],
   ["services:\n  web:\n", /:2: services.web: must be a mapping, but is empty/],
   ["services:\n  web: {tty: true}", /:2: services.web: has neither an image nor a build context/],
   ["services:\n  my web: {image: web}", /:2: services.my web: invalid name/],

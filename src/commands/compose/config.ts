@@ -48,7 +48,7 @@ async function render(flags: ConfigFlags, options: ProjectOptions, context: Cont
   }
   const project = await withDigests(loadProject(options), flags, context);
   if (!flags["no-consistency"]) checkContainerNames(project);
-  return renderProject(locks ? (onlyImages(project) as Project) : project, format);
+  return renderProject(locks ? (onlyImages(project) as Partial<Project>) : project, format);
 }
 
 function save(path: string, text: string): void {

@@ -37,11 +37,16 @@ const ROLLOUT = struct({
   order: oneOf("start-first", "stop-first"),
 });
 
+const DISCRETE_RESOURCE = struct(
+  { kind: kept(TEXT), value: kept(TRUNCATED) },
+  { complete: (node) => node.withDefaults({ kind: "", value: 0n }) },
+);
+
 const RESERVATIONS = struct({
   cpus: FLOAT,
   memory: MEMORY,
   devices: listOf({ ...DEVICE_REQUEST, required: ["capabilities"] }),
-  generic_resources: listOf(struct({ discrete_resource_spec: struct({ kind: kept(TEXT), value: kept(TRUNCATED) }) })),
+  generic_resources: listOf(struct({ discrete_resource_spec: DISCRETE_RESOURCE })),
 });
 
 export const DEPLOY = struct(

@@ -90,14 +90,16 @@ export const BLKIO = struct(
   { otherKeys: "none" },
 );
 
+const PATTERNS: Shape = { ...TEXT_OR_LIST, long: asList };
+
 const WATCH_RULE = struct(
   {
     path: { ...TEXT, pattern: [/./, "a path"], resolve: watchedPath },
     action: oneOf("rebuild", "sync", "restart", "sync+restart", "sync+exec"),
     target: TEXT,
     exec: { ...HOOK, jsonDefault: { command: null } },
-    include: TEXT_OR_LIST,
-    ignore: TEXT_OR_LIST,
+    include: PATTERNS,
+    ignore: PATTERNS,
     initial_sync: { ...BOOLEAN, kinds: ["boolean"] },
   },
   { required: ["path", "action"] },

@@ -1,6 +1,6 @@
 // Text to trees, with aliases and merge keys expanded, and with `!reset` and `!override` set aside.
 import * as yaml from "yaml";
-import { indentContinuations } from "./indentation.ts";
+import { readDocuments } from "./dialect.ts";
 import { errorAt, Node, type Origin } from "./node.ts";
 import { resolveScalar, type Scalar } from "./scalars.ts";
 
@@ -83,13 +83,14 @@ class Expander {
     for (const pair of items) {
       const place = { ...parent, line: this.#lineOf(pair.key) ?? parent.line };
       const key = this.#keyOf(pair.key, place);
-      const origin = key === "<<" ? place : { ...place, key: parent.key ? `${parent.key}.${key}` : key };
+      const isMerge = key === "<<" && yaml.isScalar(pair.key) && pair.key.type === "PLAIN";
+      const origin = isMerge ? place : { ...place, key: parent.key ? `${parent.key}.${key}` : key };
       if (lines.has(key)) {
         throw errorAt(place, `the key "${key}" is already defined at line ${lines.get(key)}`, "Keep one of the two.");
       }
       lines.set(key, place.line);
       const node = this.expand(pair.value, origin, [...path, key]);
-      if (key === "<<") merged = node;
+      if (isMerge) merged = node;
       else if (node) entries.set(key, node);
     }
     for (const source of merged?.kind === "list" ? merged.items : merged ? [merged] : []) {
@@ -108,25 +109,8 @@ class Expander {
   }
 }
 
-function compose(text: string) {
-  const lineCounter = new yaml.LineCounter();
-  const options = { schema: "failsafe", resolveKnownTags: false, uniqueKeys: false, prettyErrors: false, lineCounter };
-  const documents = yaml.parseAllDocuments(text, options);
-  // Compose takes a comment that touches the value before it.
-  const fault = documents.flatMap(({ errors }) => errors).find(({ message }) => !message.startsWith("Comments must"));
-  return { documents, fault, lineAt: (offset: number) => lineCounter.linePos(offset).line };
-}
-
 export function parseYaml(text: string, file: string): YamlDocument[] {
-  const first = compose(text);
-  const second = first.fault && compose(indentContinuations(text));
-  // A quote or bracket that is never closed shows best in the text as it was written.
-  const { documents, fault, lineAt } = second && !second.fault ? second : first;
-  if (fault) {
-    const line = lineAt(fault.pos[0]);
-    const reason = fault.message.replace(/^./, (letter) => letter.toLowerCase());
-    throw errorAt({ file, line, key: "" }, `invalid YAML: ${reason}`, "Check the indentation and the quotes there.");
-  }
+  const { documents, lineAt } = readDocuments(text, file);
   const anchors = new Map<string, unknown>();
   const targets = new Map<yaml.Alias, unknown>();
   const lineOf = (node: unknown) => (yaml.isNode(node) && node.range ? lineAt(node.range[0]) : undefined);
