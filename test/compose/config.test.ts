@@ -78,7 +78,8 @@ test("files that expand without end are refused", async (workspace) => {
 
 test("files from Windows mean the same", async (workspace) => {
   const files = {
-    "app/compose.yaml": "services:\n  web:\n    image: $IMAGE\n    env_file: web.env\n    command: |\n      é\n      b\n",
+    "app/compose.yaml":
+      "services:\n  web:\n    image: $IMAGE\n    env_file: web.env\n    command: |\n      é\n      b\n",
     "app/.env": "IMAGE=web\n",
     "app/web.env": 'A="one\ntwo"\nB=é\n',
   };

@@ -1,6 +1,7 @@
 // Compose files with a mistake each, and what Cubby says of it. Docker Compose refuses them too (test/peers/).
 
-const web = (...lines) => ["services:", "  web:", "    image: web", ...lines.map((line) => `    ${line}`), ""].join("\n");
+const web = (...lines) =>
+  ["services:", "  web:", "    image: web", ...lines.map((line) => `    ${line}`), ""].join("\n");
 
 export const MISTAKES: [text: string, message: RegExp][] = [
   ["", /:1: empty compose file/],

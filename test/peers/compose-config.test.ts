@@ -29,7 +29,14 @@ function schemaIn(program) {
 /** The keys of `schema` that none of `values` has. */
 function unusedKeys(schema, values, root, path) {
   const within = (part, found, key = "") => unusedKeys(part, found, root, path + key);
-  if (schema.$ref) return within(schema.$ref.split("/").slice(1).reduce((part, key) => part[key], root), values);
+  if (schema.$ref)
+    return within(
+      schema.$ref
+        .split("/")
+        .slice(1)
+        .reduce((part, key) => part[key], root),
+      values,
+    );
   const children = values.flatMap((value) => (typeof value === "object" && value ? Object.values(value) : []));
   return [
     ...[...(schema.oneOf ?? []), ...(schema.allOf ?? [])].flatMap((part) => within(part, values)),
@@ -53,9 +60,14 @@ test("every key of the schema, in its short and its long syntax", async (workspa
     "raw.env": 'RAW="$ONE" # kept',
     "labels.txt": "from.file=1",
   };
-  const commands = ["", "--format json", "--no-interpolate", "--no-normalize --no-path-resolution", "--hash '*'", "--models"].map(
-    (flags) => `$ compose --profile one config ${flags}`,
-  );
+  const commands = [
+    "",
+    "--format json",
+    "--no-interpolate",
+    "--no-normalize --no-path-resolution",
+    "--hash '*'",
+    "--models",
+  ].map((flags) => `$ compose --profile one config ${flags}`);
   await compareCase(workspace, { commands, files }, programs());
 });
 

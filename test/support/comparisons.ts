@@ -25,7 +25,8 @@ export async function compareCase(workspace, { commands, files }, { word, ours, 
   workspace.write(Object.fromEntries(Object.entries(files).map(([path, text]) => [`My App/${path}`, text])));
   assert.ok(commands.length > 0);
   for (const line of commands) {
-    const run = (program) => workspace.shell(line.slice(2).replace(new RegExp(`(?<!\\S)${word}(?!\\S)`), program), { cwd });
+    const run = (program) =>
+      workspace.shell(line.slice(2).replace(new RegExp(`(?<!\\S)${word}(?!\\S)`), program), { cwd });
     const [actual, expected] = await Promise.all([run(ours), run(theirs)]);
     if (line.startsWith("!")) {
       assert.is.not(expected.status, 0, `the other program accepts: ${line}`);

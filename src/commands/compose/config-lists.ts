@@ -30,7 +30,9 @@ function dependenciesFirst(project: Project): string[] {
   function visit(name: string): void {
     const service = project.services[name];
     if (!service || seen.size === seen.add(name).size) return;
-    Object.keys(service.depends_on ?? {}).sort().forEach(visit);
+    Object.keys(service.depends_on ?? {})
+      .sort()
+      .forEach(visit);
     ordered.push(name);
   }
   Object.keys(project.services).sort().forEach(visit);
@@ -50,19 +52,28 @@ function images(project: Project, separator: string): string[] {
 }
 
 function profiles({ services, disabledServices }: Project): string[] {
-  return [...new Set(Object.values({ ...services, ...disabledServices }).flatMap(({ profiles = [] }) => profiles))].sort();
+  return [
+    ...new Set(Object.values({ ...services, ...disabledServices }).flatMap(({ profiles = [] }) => profiles)),
+  ].sort();
 }
 
 function variables(options: ProjectOptions, format: string | undefined): string {
   if (options.services?.length) warn("--variables covers every service, not only those that are named");
-  const found = variablesIn(loadTree({ ...options, skip: { ...options.skip, interpolation: true, validation: true } }).tree);
+  const found = variablesIn(
+    loadTree({ ...options, skip: { ...options.skip, interpolation: true, validation: true } }).tree,
+  );
   const byName = (keyOf: (key: string) => string) => {
     const fields = (variable: Variable) => new Map(Object.entries(variable).map(([key, value]) => [keyOf(key), value]));
     return Object.fromEntries(found.map((variable) => [variable.Name, fields(variable)]));
   };
-  if (format === "yaml") return writeYaml(byName((key) => key.toLowerCase()), "    ");
+  if (format === "yaml")
+    return writeYaml(
+      byName((key) => key.toLowerCase()),
+      "    ",
+    );
   if (format === "json") return `${writeJson(byName(String), "    ")}\n\n`;
-  if (format && format !== "table" && format !== "pretty") throw badValue("--format", format, "Write table, yaml or json.");
+  if (format && format !== "table" && format !== "pretty")
+    throw badValue("--format", format, "Write table, yaml or json.");
   const rows = found.map((each) => [each.Name, each.Required, each.DefaultValue, each.PresenceValue].join("\t"));
   return alignColumns(["NAME\tREQUIRED\tDEFAULT VALUE\tALTERNATE VALUE", ...rows, ""].join("\n"), 20);
 }
@@ -72,7 +83,11 @@ function lines(flags: ListFlags, options: ProjectOptions, compatible: boolean | 
   const whole = (skipEnvFiles = true) => loadProject({ ...options, services: [], skip: {}, skipEnvFiles });
   const chosen = () => loadProject({ ...options, skip: { ...options.skip, interpolation: false } });
   if (flags.services && options.skip?.interpolation)
-    return loadTree(options).tree.get("services")?.entries.map(([name]) => name) ?? [];
+    return (
+      loadTree(options)
+        .tree.get("services")
+        ?.entries.map(([name]) => name) ?? []
+    );
   if (flags.services) return dependenciesFirst(whole());
   if (flags.volumes) return Object.keys(whole().volumes);
   if (flags.networks) return Object.keys(whole().networks);
@@ -80,11 +95,16 @@ function lines(flags: ListFlags, options: ProjectOptions, compatible: boolean | 
   if (flags.hash) return hashes(whole(false), flags.hash);
   if (flags.profiles) return profiles(chosen());
   if (flags.images) return images(chosen(), compatible ? "_" : "-");
-  if (flags.environment) return Object.entries(chosen().environment).map((pair) => pair.join("=")).sort();
+  if (flags.environment)
+    return Object.entries(chosen().environment)
+      .map((pair) => pair.join("="))
+      .sort();
   return undefined;
 }
 
 export function listAskedFor(flags: ListFlags, options: ProjectOptions, compatible?: boolean): string | undefined {
   if (flags.variables) return variables(options, flags.format);
-  return lines(flags, options, compatible)?.map((line) => `${line}\n`).join("");
+  return lines(flags, options, compatible)
+    ?.map((line) => `${line}\n`)
+    .join("");
 }

@@ -1,6 +1,6 @@
+import { toBytes } from "../../base/bytes.ts";
 import type { Context } from "../../base/context.ts";
 import { warn } from "../../base/diagnostics.ts";
-import { toBytes } from "../../base/bytes.ts";
 import { CubbyError, reasonOf } from "../../base/errors.ts";
 import { writeFileSync } from "../../base/fs.ts";
 import { badValue } from "../../base/values.ts";

@@ -8,7 +8,7 @@ import { readLabelFiles, readServiceEnvFiles } from "./environment.ts";
 import { readFiles } from "./files.ts";
 import { findFiles, listIn, type ProjectFiles } from "./find.ts";
 import { checkProjectName, normalizeProjectName } from "./names.ts";
-import { normalize } from "./normalize.ts";
+import { normalize, withCallersValues } from "./normalize.ts";
 import { PROJECT } from "./schema/project.ts";
 import { FileReader, interpolate, resolvePaths, type Scope } from "./scope.ts";
 import { mapServices, selectServices, withoutUnusedResources, withProfiles } from "./select.ts";
@@ -42,12 +42,15 @@ export function loadTree(options: ProjectOptions): { tree: Node; name: string; f
     interpolates: !skip.interpolation,
     validates: !skip.validation,
   };
+  const chosenByVariable = Boolean(files.environment.COMPOSE_PROJECT_NAME);
   const name = projectName(files, options.name, scope);
   scope.environment.COMPOSE_PROJECT_NAME = name;
   let tree = readFiles(files.configFiles, scope);
   if (tree.entries.length === 0) throw tree.error("empty compose file", 'Start it with "services:".');
   if (!skip.paths) tree = resolvePaths(tree, scope.directory, scope.home);
+  tree = withCallersValues(tree, scope.environment);
   if (!skip.normalization) tree = normalize(tree, name, scope.environment);
+  else if (options.name || chosenByVariable) tree = tree.update("name", () => name);
   return { tree, name, files };
 }
 
@@ -58,7 +61,7 @@ function projectOf(tree: Node, name: string, files: ProjectFiles): Project {
   const withContent = (object: FileObject) =>
     object.environment ? { ...object, content: files.environment[object.environment] } : object;
   return {
-    name,
+    name: tree.get("name")?.text ?? name,
     services: section(decoded.services, (service, key) => ({ ...service, name: key })),
     networks: section(decoded.networks),
     volumes: section(decoded.volumes),

@@ -18,6 +18,12 @@ function withValues(variables: Node, environment: Mapping, keepsUnset: boolean):
   return new Map(variables.entries.map(([name, node]) => [name, valueFor(name, node)]));
 }
 
+/** Compose does this also where it does not normalise. */
+export function withCallersValues(tree: Node, environment: Mapping): Node {
+  const change = (service: Node) => service.update("environment", (node) => withValues(node, environment, true));
+  return tree.update("services", (services) => services.map(change));
+}
+
 function withImpliedDependencies(service: Node): Node {
   const dependencies = new Map(service.get("depends_on")?.entries);
   function imply(node: Node | undefined, pattern: RegExp, restart: boolean): void {
@@ -40,7 +46,6 @@ function normalizeService(service: Node, environment: Mapping): Node {
       build.get("dockerfile_inline") ? build : build.withDefaults({ dockerfile: "Dockerfile" }),
     )
     .update("build", (build) => build.update("args", (args) => withValues(args, environment, false)))
-    .update("environment", (variables) => withValues(variables, environment, true))
     .update("volumes", (mounts) => mounts.map((mount) => mount.update("target", ({ text = "" }) => cleanPath(text))))
     .update("pre_start", (hooks) => hooks.map((hook) => hook.withDefaults({ image: service.get("image") })));
 }

@@ -11,7 +11,10 @@ export interface WithImages {
   services?: Record<string, Images>;
 }
 
-export async function pinImages<T extends WithImages>(model: T, digestOf: (name: string) => Promise<string>): Promise<T> {
+export async function pinImages<T extends WithImages>(
+  model: T,
+  digestOf: (name: string) => Promise<string>,
+): Promise<T> {
   const { services } = model;
   if (!services) return model;
   const pinned = memoize(async (image: string): Promise<string> => {

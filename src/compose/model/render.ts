@@ -30,8 +30,7 @@ export function renderProject(project: Partial<Project>, format: Format): string
     string,
     unknown
   >;
-  const text =
-    format === "yaml" ? writeYaml(fields) : writeJson({ ...Object.fromEntries(fields), ...extensions });
+  const text = format === "yaml" ? writeYaml(fields) : writeJson({ ...Object.fromEntries(fields), ...extensions });
   // So that the result is a Compose file with the same meaning.
   return text.split("$").join("$$");
 }

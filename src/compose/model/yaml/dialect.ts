@@ -10,7 +10,9 @@ function compose(text: string) {
   const options = { schema: "failsafe", resolveKnownTags: false, uniqueKeys: false, prettyErrors: false, lineCounter };
   const documents = parseAllDocuments(text, options);
   // Compose takes a comment that touches the value before it.
-  const faults = documents.flatMap(({ errors }) => errors).filter(({ message }) => !message.startsWith("Comments must"));
+  const faults = documents
+    .flatMap(({ errors }) => errors)
+    .filter(({ message }) => !message.startsWith("Comments must"));
   return { text, documents, faults, lineAt: (offset: number) => lineCounter.linePos(offset).line };
 }
 
