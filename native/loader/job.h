@@ -10,6 +10,8 @@
 #define STAGING_ADDRESS UINT64_C(0x5000000000)
 #endif
 
+enum { MOST_SEGMENTS = 128 };
+
 struct job {
   uint32_t uid, euid, gid, egid, is_secure, has_interpreter;
   char name[16];   // for /proc/PID/comm

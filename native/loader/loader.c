@@ -8,7 +8,7 @@
 #include <linux/shm.h>
 #include <stdbool.h>
 
-enum { CANNOT_LOAD = 126, MOST_SEGMENTS = 128 };
+enum { CANNOT_LOAD = 126 };
 
 long invoke(long a, long b, long c, long d, long e, long f, long number) __attribute__((visibility("hidden")));
 

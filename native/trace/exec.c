@@ -1,18 +1,11 @@
 // exec. The tracer finds the program and its interpreters, and gives the errors that the kernel would. The thread then
 // really runs the loader, which asks for the files.
 #include "trace.h"
-#include <elf.h>
 #include <stdio.h>
 #include <stdlib.h>
 #include <sys/shm.h>
 
-enum { HEADER_SIZE = 256, MOST_SCRIPTS = 5, MOST_SEGMENTS = 128, MOST_ARGUMENTS = 1 << 19 };
-
-#ifdef __x86_64__
-enum { MACHINE = EM_X86_64 };
-#else
-enum { MACHINE = EM_AARCH64 };
-#endif
+enum { HEADER_SIZE = 256, MOST_SCRIPTS = 5, MOST_ARGUMENTS = 1 << 19 };
 
 struct load {
   int files[2]; // the program, and its interpreter or -1
@@ -20,9 +13,9 @@ struct load {
   bool has_begun;
   struct identity identity;
   struct job job;
-  // What "#!" lines put in front of the arguments, last first.
-  char lines[MOST_SCRIPTS][HEADER_SIZE];
-  const char *words[2 * MOST_SCRIPTS + 1];
+  // What "#!" lines and an emulator put in front of the arguments, last first.
+  char lines[MOST_SCRIPTS][HEADER_SIZE], first_argument[PATH_MAX];
+  const char *words[2 * MOST_SCRIPTS + 5];
   int word_count;
 };
 
@@ -64,22 +57,17 @@ static int parse_line(struct load *load, char *line) {
   return 0;
 }
 
-// Checks an ELF file, and gives the path of its interpreter or "".
-static int read_interpreter(int fd, char path[PATH_MAX]) {
-  Elf64_Ehdr header;
-  Elf64_Phdr segments[MOST_SEGMENTS];
-  if (pread(fd, &header, sizeof header, 0) != sizeof header || memcmp(header.e_ident, ELFMAG, SELFMAG)) return -ENOEXEC;
-  if (header.e_ident[EI_CLASS] != ELFCLASS64 || header.e_machine != MACHINE) return -ENOEXEC;
-  if ((header.e_type != ET_EXEC && header.e_type != ET_DYN) || header.e_phentsize != sizeof *segments) return -ENOEXEC;
-  ssize_t size = header.e_phnum * sizeof *segments;
-  if (size == 0 || size > (ssize_t)sizeof segments || pread(fd, segments, size, header.e_phoff) != size) return -ENOEXEC;
-  *path = 0;
-  for (const Elf64_Phdr *it = segments; it < segments + header.e_phnum; it++) {
-    if (it->p_type != PT_INTERP) continue;
-    size = it->p_filesz;
-    return size < 2 || size > PATH_MAX || pread(fd, path, size, it->p_offset) != size || path[size - 1] ? -ENOEXEC : 0;
-  }
-  return 0;
+// Makes the command "qemu -0 NAME -- PATH ARGUMENT...". The program's own mode has decided the identity.
+static int use_emulator(struct thread *thread, struct load *load, int emulator) {
+  uint64_t first = 0;
+  const char *name = load->word_count ? load->words[load->word_count - 1] : load->first_argument;
+  if (load->word_count == 0) load->words[load->word_count++] = load->job.path;
+  if (thread->arg[2] && peek(thread, thread->arg[2], &first, sizeof first) < 0) return -EFAULT;
+  if (first) peek_string(thread, first, load->first_argument, sizeof load->first_argument - 1);
+  const char *words[] = {"--", name, "-0", "qemu"};
+  for (size_t i = 0; i < COUNT(words); i++) load->words[load->word_count++] = words[i];
+  close(load->files[0]);
+  return (load->files[0] = dup(emulator)) < 0 ? -errno : 0;
 }
 
 // Starts from the first of `places`.
@@ -89,7 +77,9 @@ static int find_files(struct thread *thread, struct load *load) {
     int fd = load->files[0] = open_program(thread);
     if (fd < 0 || depth == MOST_SCRIPTS) return fd < 0 ? fd : -ELOOP;
     char *line = load->lines[depth];
-    if (pread(fd, line, HEADER_SIZE - 1, 0) < 2 || !starts_with(line, "#!")) break;
+    if (pread(fd, line, HEADER_SIZE - 1, 0) < 2) return -ENOEXEC;
+    if ((result = find_emulator(line)) >= 0) return use_emulator(thread, load, result);
+    if (!starts_with(line, "#!")) break;
     result = parse_line(load, line) ?: locate_path(thread, AT_FDCWD, load->words[load->word_count - 1], 0, places);
     if (result < 0) return result;
     close(fd);
@@ -118,8 +108,9 @@ static long count_arguments(struct thread *thread, uint64_t list) {
 static long stage_arguments(struct thread *thread, const struct load *load, uint64_t own) {
   long count = count_arguments(thread, own), kept = count > 0 ? count - 1 : 0;
   if (count < 0) return count;
-  size_t size = (load->word_count + kept + 1) * sizeof own;
-  uint64_t *list = stage_room(thread, size + sizeof load->lines + strlen(load->job.path) + 1), *next = list;
+  size_t size = (load->word_count + kept + 1) * sizeof own, text_size = 0;
+  for (int i = 0; i < load->word_count; i++) text_size += strlen(load->words[i]) + 1;
+  uint64_t *list = stage_room(thread, size + text_size), *next = list;
   if (!list) return -E2BIG;
   char *text = (char *)list + size;
   for (int i = load->word_count - 1; i >= 0; i--) {

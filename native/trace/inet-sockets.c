@@ -16,8 +16,8 @@ static struct memory {
   struct endpoint real_peer;
 } memories[1 << 12];
 
-// Ports that the kernel chose for a sender, which may be answered.
-static bool has_sent[1 << 16];
+// By port, the real address from which a datagram last came. Such a port may be answered though it has no entry.
+static uint32_t senders[1 << 16];
 
 static struct memory *memory_of(struct thread *thread, int fd) {
   char path[16];
@@ -43,7 +43,7 @@ static struct in6_addr ip_of(const struct address *address) {
   return address->family == AF_INET6 ? address->v6.sin6_addr : mapped(ntohl(address->v4.sin_addr.s_addr));
 }
 
-static struct endpoint endpoint_of(const struct address *address) {
+struct endpoint endpoint_of(const struct address *address) {
   return (struct endpoint){ntohl(ip_of(address).s6_addr32[3]), ntohs(address->v4.sin_port)};
 }
 
@@ -90,7 +90,7 @@ long bind_inet(struct thread *thread, struct address *address) {
   struct endpoint asked = endpoint_of(address);
   enum protocol protocol = protocol_of(thread, thread->raw[0], NULL);
   bool is_v4 = IN6_IS_ADDR_V4MAPPED(&ip), is_any = is_v4 ? asked.ip == INADDR_ANY : IN6_IS_ADDR_UNSPECIFIED(&ip);
-  if (protocol == OTHER_PROTOCOL) return KERNEL;
+  if (protocol == OTHER_PROTOCOL) return has_outbound ? KERNEL : bind_to(thread, NULL, is_v6, mapped(real_address), 0);
   // Programs that list the interfaces see the host's, and may bind to one of those.
   if (is_v4 && !is_own_address(asked.ip) && !can_bind(UDP, (struct endpoint){asked.ip, 0})) return -EADDRNOTAVAIL;
   int done = preparations(thread), is_v6_only = !is_v4 && (!is_any || done > 0);
@@ -123,15 +123,15 @@ long listen_inet(struct thread *thread) {
 static int find_port(uint32_t real, enum protocol protocol, bool is_v6, uint16_t port) {
   int found = (is_v6 ? real_port(real, protocol + TCP_OF_V6, port) : 0) ?: real_port(real, protocol, port);
   if (found || protocol == TCP) return found > 0 ? found : -ECONNREFUSED;
-  if (has_sent[port] && may_be_own_port(UDP, port)) return port;
+  if (senders[port] == real) return port;
   // A sender need not wait for its receiver, which will be given the same port.
   if ((found = reserve_port(real, UDP, port))) publish_port(real, UDP, port, found, false);
   return found ?: -ECONNREFUSED;
 }
 
 // The peer is to see the sandbox's address, and not 127.0.0.1. Returns 0 when the socket is ready.
-static long prepare_source(struct thread *thread, enum protocol protocol, bool is_v6) {
-  if (protocol != TCP && has_outbound) return 0; // a datagram socket may have other destinations too
+static long prepare_source(struct thread *thread, enum protocol protocol, bool is_v6, bool connects) {
+  if (protocol != TCP && has_outbound && !connects) return 0; // it may have other destinations too: see messages.c
   switch (preparations(thread) + !is_v6) {
   case 0: return set_option(thread, IPPROTO_IPV6, IPV6_V6ONLY, false);
   case 1: return set_option(thread, IPPROTO_IP, IP_BIND_ADDRESS_NO_PORT, protocol == TCP);
@@ -148,16 +148,20 @@ long route_inet(struct thread *thread, struct address *address, bool connects) {
   bool is_self = is_local(&ip) || (is_v4 ? to.ip == INADDR_ANY : IN6_IS_ADDR_UNSPECIFIED(&ip));
   uint16_t asked_port = to.port;
   enum protocol protocol = protocol_of(thread, thread->raw[0], &is_v6_socket);
-  if (!is_v4 || !redirect(&to, false)) {
-    long result = is_self ? (to.ip = real_address, 0) : is_v4 ? find_member(to.ip, &to.ip) : KERNEL;
+  uint32_t sender = protocol == UDP ? senders[to.port] : 0, own = own_address(to.ip);
+  long result = 0;
+  if (is_v4 && to.ip == gateway_address() && sender && sender != real_address && !known_as(sender)) to.ip = sender;
+  else if (!is_v4 || !redirect(&to, false)) {
+    result = is_self ? (to.ip = real_address, 0) : is_v4 ? find_member(to.ip, &to.ip) : KERNEL;
     if (result == KERNEL) return has_outbound ? 0 : -ENETUNREACH;
     if (result == 0 && protocol == OTHER_PROTOCOL) to.port = 0; // as for ping
     else if (result == 0 && to.port && (result = find_port(to.ip, protocol, !is_v4, to.port)) > 0) to.port = result;
-    if (result < 0 || (result = prepare_source(thread, protocol, is_v6_socket)) != 0) return result;
   }
+  if (result < 0) return result;
+  if (needs_source(to.ip) && (result = prepare_source(thread, protocol, is_v6_socket, connects)) != 0) return result;
   struct memory *memory = memory_of(thread, thread->raw[0]);
   memory->peer = ip, memory->peer_port = asked_port, memory->real_peer = to;
-  if (connects) memory->own = is_self ? (is_v4 ? mapped(INADDR_LOOPBACK) : in6addr_loopback) : mapped(own_address());
+  if (connects) memory->own = is_self ? (is_v4 ? mapped(INADDR_LOOPBACK) : in6addr_loopback) : mapped(own);
   memory->has_own |= connects;
   set_address(address, mapped(to.ip), to.port);
   return 0;
@@ -168,7 +172,7 @@ static void restore_own(struct memory *memory, struct endpoint real, struct addr
     publish_port(real_address, memory->protocol, real.port, real.port, is_local(&memory->own));
   memory->is_unpublished = false;
   if (!is_loopback(real.ip)) return;
-  set_address(address, memory->has_own ? memory->own : mapped(own_address()), seen_port(real));
+  set_address(address, memory->has_own ? memory->own : mapped(own_address(0)), seen_port(real));
 }
 
 void restore_inet(struct thread *thread, int fd, enum side side, struct address *address) {
@@ -181,10 +185,9 @@ void restore_inet(struct thread *thread, int fd, enum side side, struct address 
     return set_address(address, memory->peer, memory->peer_port);
   if (redirect(&real, true)) return set_address(address, mapped(real.ip), real.port);
   if (!is_loopback(real.ip)) return;
-  bool is_datagram = protocol_of(thread, fd, NULL) == UDP;
-  if (is_datagram) has_sent[real.port] = true;
+  if (protocol_of(thread, fd, NULL) == UDP) senders[real.port] = real.ip;
   uint32_t seen = real.ip == real_address ? INADDR_LOOPBACK : known_as(real.ip);
-  ip = mapped(seen ?: is_datagram ? INADDR_LOOPBACK : gateway_address());
+  ip = mapped(seen ?: gateway_address());
   if (is_local(&ip) && memory->has_own && memory->protocol >= TCP_OF_V6) ip = in6addr_loopback;
   set_address(address, ip, seen ? seen_port(real) : real.port);
 }

@@ -22,13 +22,19 @@ enum right {
   TO_CHANGE = ~(MAKE_CHARACTER_DEVICE | MAKE_BLOCK_DEVICE),
 };
 
-static int abi, tracers_directories[4], tracers_count;
+static int abi, tracers_directories[4], tracers_count, readable_files[16], readable_count;
 
 int op_landlock(const struct step *step) { return abi = number_at(step, 0), 0; }
 
 // A directory that the tracer may change and the sandbox may not.
 void allow_tracer(int fd) {
   if (tracers_count < (int)COUNT(tracers_directories)) tracers_directories[tracers_count++] = fd;
+}
+
+// A file that is in no mount.
+int allow_reading(int fd) {
+  if (readable_count == COUNT(readable_files)) return errno = ENOSPC, -1;
+  return readable_files[readable_count++] = fd, 0;
 }
 
 static uint64_t handled_rights(void) {
@@ -61,6 +67,8 @@ int confine(bool is_tracer) {
     if (allow(ruleset, mount->fd, rights_in(mount, is_tracer)) < 0) return -1;
   for (int i = 0; is_tracer && i < tracers_count; i++)
     if (allow(ruleset, tracers_directories[i], TO_CHANGE) < 0) return -1;
+  for (int i = 0; i < readable_count; i++)
+    if (allow(ruleset, readable_files[i], TO_READ) < 0) return -1;
   SCOPED int proc = is_tracer ? open("/proc", O_PATH) : -1;
   if (is_tracer && allow(ruleset, proc, TO_READ | WRITE_FILE) < 0) return -1;
   return syscall(RESTRICT_SELF, ruleset, 0);

@@ -19,8 +19,7 @@ static const struct named_operation OPERATIONS[] = {
     {"loader", 1, op_loader},     {"landlock", 1, op_landlock},
     {"mount", 3, op_mount},       {"caller", 3, op_caller},
     {"hostname", 1, op_hostname}, {"domainname", 1, op_domainname},
-    {"address", 2, op_address},   {"outbound", 0, op_outbound},
-    {"redirect", 4, op_redirect}, {"join", 5, op_join},
+    {"address", 2, op_address},   {"emulator", 3, op_emulator},
     {0},
 };
 

@@ -1,8 +1,5 @@
 // A program's port is really another, since the host's own servers on 0.0.0.0 hold theirs on every address, and would
-// answer there. Each real address has a directory of symlinks, which other tracers and src/net/trace/ read too:
-//   tcp-80 -> 61080       Port 80 is really 61080. "61080 local" is for the sandbox alone, as it was bound to localhost.
-//   61080 -> 80           The way back, which also reserves the real port.
-// Nothing can be reached that has no entry. Sockets for IPv6 alone have tables of their own, tcp6 and udp6.
+// answer there. Nothing can be reached that has no entry. Sockets for IPv6 alone have tables of their own.
 #include "sockets.h"
 #include <arpa/inet.h>
 #include <stdio.h>

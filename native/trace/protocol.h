@@ -17,15 +17,11 @@
 //                                /dev/ptmx at /dev/pts/ptmx.
 //   caller UID GID EVERYONE      Who counts as the owner of the caller's files in the host's directories: see ids.h.
 //   hostname NAME, domainname NAME
-//   address REAL FD              Gives the sandbox a network of its own, behind this address in 127.0.0.0/8. Without
+//   emulator FD MACHINE CLASS    Runs ELF programs with that e_machine and EI_CLASS through this static qemu-ARCH, which
+//                                need be in no mount.
+//   address FD REAL              Gives the sandbox a network of its own, behind this address in 127.0.0.0/8. Without
 //                                it, the sandbox uses the host's. Sandboxes with the same address share a network. FD
-//                                has a directory for each such address, in which ports.c keeps the real ports.
-//   outbound                     Lets it reach what is neither in 127.0.0.0/8 nor in a network that it has joined.
-//   redirect IP PORT IP PORT     What is sent to the first really goes to the second. A first port of 0 is any port.
-//   join FD SUBNET BITS OWN GATEWAY
-//                                Joins a network, in which it is known as OWN. The directory has a symlink from each
-//                                member's address to its real one, and one back. The planner keeps it up to date.
-//                                Connections from the host seem to come from GATEWAY.
+//                                is the directory that sockets.h describes.
 //
 // The tracer answers the plan on the control socket with "ready 0 0", or with "error STEP ERRNO" and then ends.
 //
@@ -39,8 +35,6 @@
 //                                exec work as they do in namespaces.
 //   list                         Answers "processes", and then " PID:UID:GID" for each, with its effective ids.
 //   pause, resume                Answer "done".
-//   join SUBNET BITS OWN GATEWAY As the step, with the directory as second descriptor. Answers "done".
-//   leave OWN                    Answers "done".
 //
 // Pids are the host's, so the planner sends signals itself. When the main process ends, or the control socket closes,
 // the tracer kills every process, waits for them, answers "exit" for each spawn, and ends. They also die with it.

@@ -46,18 +46,9 @@ static int op_list(const struct step *step) {
 
 static int op_pause(const struct step *step) { return (void)step, pause_sandbox(true), done(); }
 static int op_resume(const struct step *step) { return (void)step, pause_sandbox(false), done(); }
-static int op_leave(const struct step *step) { return leave_network(step->text[0]), done(); }
-
-static int op_join_later(const struct step *step) {
-  if (fd_count < 2) return errno = EBADF, -1;
-  if (join_network(fds[1], step->text) < 0) return -1;
-  fds[1] = -1;
-  return done();
-}
 
 static const struct named_operation REQUESTS[] = {
-    {"spawn", 2, op_spawn},     {"list", 0, op_list},   {"pause", 0, op_pause}, {"resume", 0, op_resume},
-    {"join", 4, op_join_later}, {"leave", 1, op_leave}, {0},
+    {"spawn", 2, op_spawn}, {"list", 0, op_list}, {"pause", 0, op_pause}, {"resume", 0, op_resume}, {0},
 };
 
 static void close_descriptors(void) {

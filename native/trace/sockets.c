@@ -10,15 +10,16 @@ int read_address(struct thread *thread, uint64_t pointer, int size, struct addre
   return peek(thread, pointer, address, size);
 }
 
-static bool is_inet(const struct address *address) {
-  return real_address && (address->family == AF_INET || address->family == AF_INET6);
+bool is_inet(const struct address *address) {
+  if (!real_address || (address->family != AF_INET && address->family != AF_INET6)) return false;
+  return read_routes(), true;
 }
 
 // FAMILY TYPE PROTOCOL. Other kinds of socket have addresses, or ways to connect, that are not translated.
 long do_socket(struct thread *thread) {
   int family = thread->arg[0], type = thread->arg[1] & 0xf, protocol = thread->arg[2];
   if (family == AF_UNIX) return thread->number == SYS_socketpair ? on_new_peer(call_of(thread)) : KERNEL;
-  if (family == AF_NETLINK) return protocol == NETLINK_ROUTE || !real_address ? KERNEL : -EPROTONOSUPPORT;
+  if (family == AF_NETLINK) return protocol == NETLINK_ROUTE || (!real_address && protocol != NETLINK_AUDIT) ? KERNEL : -EPROTONOSUPPORT;
   if (family != AF_INET && family != AF_INET6) return -EAFNOSUPPORT;
   bool is_known = type == SOCK_STREAM ? protocol == IPPROTO_TCP
                                       : protocol == IPPROTO_UDP || protocol == IPPROTO_ICMP || protocol == IPPROTO_ICMPV6;
@@ -56,15 +57,6 @@ long do_connect(struct thread *thread) {
   if (result != 0) return result;
   if (address.family == AF_UNIX) on_new_peer(call_of(thread));
   return REPLACE(thread, SYS_connect, NULL, thread->arg[0], stage(thread, &address, address.size), address.size);
-}
-
-// SOCKET *DATA SIZE FLAGS *ADDRESS ADDRESS_SIZE
-long do_sendto(struct thread *thread) {
-  const uint64_t *arg = thread->arg;
-  struct address address;
-  if ((int)arg[5] == 0) return REPLACE(thread, SYS_sendto, NULL, arg[0], arg[1], arg[2], arg[3]);
-  long result = read_address(thread, arg[4], arg[5], &address) ?: route(thread, &address, false);
-  return result ?: REPLACE(thread, SYS_sendto, NULL, arg[0], arg[1], arg[2], arg[3], stage(thread, &address, address.size), address.size);
 }
 
 // Puts right the address that the kernel has written, for which there was that much room.

@@ -1,4 +1,11 @@
 // Sockets. Addresses are replaced on their way to the kernel, and put back in what it answers.
+//
+// Tracers and src/net/loopback/ share a directory, in which REAL is a sandbox's address in 127.0.0.0/8:
+//   REAL/routes               Its networks, as the steps that networks.c takes. Without it, it has only localhost.
+//   REAL/tcp-80 -> 61080      Port 80 is really 61080. "61080 local" is for the sandbox alone, as it is on localhost.
+//   REAL/61080 -> 80          The way back, which also reserves the real port.
+//   members/ID-IP -> REAL     Who has that address on the network with that id,
+//   members/ID-REAL -> IP     and the way back.
 #pragma once
 #include "trace.h"
 #include <netinet/in.h>
@@ -23,9 +30,13 @@ struct endpoint {
 
 static inline bool is_loopback(uint32_t ip) { return ip >> 24 == 127; }
 
+// Linux would send to these from 127.0.0.1, which many servers trust.
+static inline bool needs_source(uint32_t to) { return is_loopback(to) && to != INADDR_LOOPBACK; }
+
 enum side { OWN, PEER };
 
 // sockets.c
+bool is_inet(const struct address *address);
 int read_address(struct thread *thread, uint64_t pointer, int size, struct address *address);
 long route(struct thread *thread, struct address *address, bool connects);
 void correct_address(struct thread *thread, int fd, enum side side, uint64_t pointer, size_t room, uint64_t size_at);
@@ -37,6 +48,7 @@ long route_unix(struct thread *thread, struct address *address);
 void restore_unix(struct address *address);
 
 // inet-sockets.c
+struct endpoint endpoint_of(const struct address *address);
 long bind_inet(struct thread *thread, struct address *address);
 long listen_inet(struct thread *thread);
 long route_inet(struct thread *thread, struct address *address, bool connects);
@@ -46,7 +58,8 @@ void note_accepted(struct thread *thread, int fd, const struct address *peer);
 // networks.c
 extern uint32_t real_address; // 0 in the host's network
 extern bool has_outbound;
-uint32_t own_address(void);
+void read_routes(void);
+uint32_t own_address(uint32_t peer);
 bool is_own_address(uint32_t ip);
 bool redirect(struct endpoint *endpoint, bool back);
 int find_member(uint32_t ip, uint32_t *real);

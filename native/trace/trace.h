@@ -119,6 +119,7 @@ void finish_spawn(pid_t pid);
 // landlock.c
 operation op_landlock;
 void allow_tracer(int fd);
+int allow_reading(int fd);
 int confine(bool is_tracer);
 
 // filter.c, calls.c
@@ -236,7 +237,10 @@ performer do_mkdir, do_mknod, do_symlink, do_link, do_remove, do_rename;
 performer do_chown, do_chmod, do_set_times, do_truncate, do_get_xattr, do_list_xattrs, do_set_xattr, do_remove_xattr;
 performer do_chdir, do_getcwd, do_chroot, do_umask;
 
-// exec.c
+// elf.c, exec.c
+operation op_emulator;
+int find_emulator(const char *start);
+int read_interpreter(int fd, char path[PATH_MAX]);
 performer do_exec, serve_loader;
 bool is_loading(const struct thread *thread);
 void note_exec_identity(struct thread *thread, const struct identity *identity, bool is_secure);
@@ -258,6 +262,4 @@ performer do_socket, do_bind, do_listen, do_connect, do_get_address, do_socket_o
 performer do_sendto, do_sendmsg, do_recvmsg;
 
 // networks.c
-operation op_address, op_outbound, op_redirect, op_join;
-int join_network(int directory, char **text);
-void leave_network(const char *own);
+operation op_address;

@@ -1,25 +1,16 @@
 // A container's place on one bridge: its addresses, its veth pair, and its connection to the relay.
 
-import { CubbyError, hasCode, reasonOf, tolerate } from "../base/errors.ts";
+import { tolerate } from "../base/errors.ts";
 import { addressToNumber, familyOf, subnetOf } from "../base/ip.ts";
 import { sleep } from "../base/timers.ts";
 import type { NetworkNamespace } from "../sys/network-namespace.ts";
-import { randomHex } from "../sys/syscall.ts";
-import { BRIDGE_INDEX, enableIPv6, type Gateway, macFor, mtuOf, openGateway } from "./gateway.ts";
-import { leaseAddress, leaseFreeAddress, type Member, removeMember, sweepMembers, writeMember } from "./members.ts";
+import { announce, currentBridge, enrol } from "./enrolment.ts";
+import { BRIDGE_INDEX, enableIPv6, type Gateway, mtuOf, openGateway } from "./gateway.ts";
+import { type Member, sweepMembers } from "./members.ts";
 import type { NameService } from "./name-service.ts";
-import {
-  type Bridge,
-  isBridge,
-  lockNetworks,
-  noSuchNetwork,
-  OPTION,
-  type Pool,
-  readNetwork,
-  recordNetworkEvent,
-} from "./networks.ts";
+import { type Bridge, lockNetworks, OPTION } from "./networks.ts";
 import { RelayLink } from "./relay.ts";
-import { dnsNames, type EndpointRequest, type NetworkRequest } from "./request.ts";
+import type { EndpointRequest, NetworkRequest } from "./request.ts";
 import { ipv6PoolOf } from "./subnets.ts";
 
 export interface Endpoint extends AsyncDisposable {
@@ -39,30 +30,6 @@ export interface Joiner {
 }
 
 const CARRIER_TRIES = 3000;
-
-function enrol(network: Bridge, joiner: NetworkRequest, request: EndpointRequest, held: AsyncDisposableStack): Member {
-  // Steps follow each other faster than the kernel clears the last one's link away, so they do not reuse addresses.
-  const skip = joiner.name === undefined ? BigInt(`0x${joiner.id.slice(0, 8)}`) : 0n;
-  const lease = (pool: Pool, fixed: string | undefined, from: bigint): string =>
-    held.use(fixed ? leaseAddress(network, pool, fixed) : leaseFreeAddress(network, pool, from)).address;
-  const ipv4 = lease(network.ipv4, request.ipv4, skip);
-  // The same place in the IPv6 pool is nearly always free.
-  const place = request.ipv4
-    ? skip
-    : addressToNumber(ipv4) - subnetOf(network.ipv4.IPRange ?? network.ipv4.Subnet).first;
-  const pool6 = ipv6PoolOf(network);
-  const member = {
-    containerId: joiner.id,
-    endpointId: randomHex(32),
-    names: dnsNames(joiner, request),
-    ipv4,
-    ipv6: pool6 && lease(pool6, request.ipv6, place),
-    mac: request.mac ?? macFor(ipv4),
-  };
-  writeMember(network, member);
-  held.defer(() => removeMember(network, ipv4));
-  return member;
-}
 
 /** A port's index follows from its address, so a link that the address's last holder left behind is found and cut. */
 function addPort({ network, namespace: { netlink } }: Gateway, member: Member, name: string, inside: number): number {
@@ -107,15 +74,6 @@ async function plugIn(
   return index;
 }
 
-export function explainFailure(cause: unknown, network: string): unknown {
-  if (cause instanceof CubbyError || !(cause instanceof Error)) return cause;
-  const hint = hasCode(cause, "ENOTSUP", "EAFNOSUPPORT")
-    ? "The kernel lacks it: have root run 'modprobe -a bridge veth', or use --network host."
-    : "Run 'cubby doctor', or use --network host.";
-  const reason = "syscall" in cause ? reasonOf(cause) : cause.message;
-  return new CubbyError("NETWORK_FAILED", `cannot set up network ${network}: ${reason}`, { hint, cause });
-}
-
 export async function joinBridge(
   found: Bridge,
   joiner: Joiner,
@@ -124,22 +82,17 @@ export async function joinBridge(
 ): Promise<Endpoint> {
   await using held = new AsyncDisposableStack();
   using lock = await lockNetworks();
-  const current = readNetwork(found.id);
-  if (!current || !isBridge(current)) throw noSuchNetwork(found.name);
-  const gateway = openGateway(current, held);
+  const gateway = openGateway(currentBridge(found), held);
   const { network } = gateway;
   if (gateway.fresh) sweepMembers(network);
-  const member = enrol(network, joiner.request, request, held);
+  const member = enrol(network, ipv6PoolOf(network), joiner.request, request, held);
   const relay = held.use(new RelayLink(gateway, member, joiner.names));
   if (member.ipv6 && network.ipv6) enableIPv6(gateway, network.ipv6);
   lock.release();
 
   const index = await plugIn(gateway, joiner.namespace, { network, request, member, relay }, device);
   await relay.ready();
-  if (joiner.request.name !== undefined) {
-    recordNetworkEvent(network, "connect", member.containerId);
-    held.defer(() => recordNetworkEvent(network, "disconnect", member.containerId));
-  }
+  announce(network, joiner.request, held);
   const kept = held.move();
   return {
     network,

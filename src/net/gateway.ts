@@ -7,6 +7,7 @@ import { openSharedDescriptor, sharingLockName } from "../store/shared-descripto
 import { areSysctlsReadOnly } from "../sys/kernel.ts";
 import { LOOPBACK_INDEX, type Netlink } from "../sys/netlink.ts";
 import { NetworkNamespace } from "../sys/network-namespace.ts";
+import { hasLeases } from "./members.ts";
 import { type Bridge, DEFAULT_NETWORK, type Network, OPTION, type Pool } from "./networks.ts";
 import { movedClearOfHost } from "./subnets.ts";
 
@@ -101,5 +102,5 @@ export function openGateway(found: Bridge, held: AsyncDisposableStack): Gateway 
 }
 
 export function isInUse(network: Network): boolean {
-  return lockNames(holderPrefix(network)).some(isLockHeld);
+  return lockNames(holderPrefix(network)).some(isLockHeld) || hasLeases(network);
 }

@@ -8,6 +8,7 @@ import { storePath } from "../store/paths.ts";
 import { recordNames } from "../store/records.ts";
 import { randomHex } from "../sys/syscall.ts";
 import { isInUse } from "./gateway.ts";
+import { sweepLoopback } from "./loopback/addresses.ts";
 import { findMembers, sweepMembers } from "./members.ts";
 import {
   DEFAULT_NETWORK,
@@ -100,5 +101,6 @@ export async function pruneNetworks(passes: (network: Network) => boolean): Prom
     if (id !== DEFAULT_NETWORK.id) tolerate(["DAMAGED_RECORD"], () => readNetwork(id) ?? erase(id));
   }
   listNetworks().forEach(sweepMembers);
+  sweepLoopback();
   return unused.map(({ name }) => name).sort();
 }

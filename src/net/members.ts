@@ -4,7 +4,7 @@
 import { CubbyError, tolerate, unlessMissing } from "../base/errors.ts";
 import { unlinkSync } from "../base/fs.ts";
 import { addressToNumber, contains, numberToAddress, subnetOf } from "../base/ip.ts";
-import { isLockHeld, tryLock } from "../store/locks.ts";
+import { isLockHeld, lockNames, tryLock } from "../store/locks.ts";
 import { storeDirectory } from "../store/paths.ts";
 import { readRecord, recordNames, writeRecord } from "../store/records.ts";
 import { type Network, networkPath, type Pool } from "./networks.ts";
@@ -25,6 +25,10 @@ export interface Lease extends Disposable {
 
 function lockName({ id }: Network, address: string): string {
   return `address-${id}-${address}`;
+}
+
+export function hasLeases(network: Network): boolean {
+  return lockNames(lockName(network, "")).some(isLockHeld);
 }
 
 /** Dead holders' too. */

@@ -75,7 +75,7 @@ export function resolverFile({ dns = {} }: NetworkRequest, own: NetworkView | un
   if (!own && !Object.values(dns).some(given)) return readHostFile("/etc/resolv.conf") ?? "";
   const host = hostResolverConfig();
   const knowsNames = own !== undefined && own.userEndpoints.length > 0;
-  const builtIn = knowsNames || !given(dns.servers) ? own?.names.address() : undefined;
+  const builtIn = knowsNames || !given(dns.servers) ? own?.nameServer() : undefined;
   const servers = builtIn ? [builtIn] : (given(dns.servers) ?? host.servers);
   const search = (given(dns.search) ?? host.search).filter((domain) => domain !== ".");
   const options = [...(given(dns.options) ?? host.options)];

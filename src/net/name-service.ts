@@ -1,12 +1,13 @@
 // Where a container's DNS queries arrive: at its gateways, through the relay, and at Docker's address inside it.
 import type { Socket } from "node:net";
-import { tolerate } from "../base/errors.ts";
 import { close, O_CLOEXEC, watch } from "../sys/descriptors.ts";
-import { bind, enableOption, listen, socketAddress, type Transport } from "../sys/sockets.ts";
+import { bind, boundPort, enableOption, listen, socketAddress, type Transport } from "../sys/sockets.ts";
 import { rawSyscall } from "../sys/syscall.ts";
+import type { Dialer } from "./dns/forward.ts";
 import type { NetworkView } from "./network-view.ts";
 
-const EMBEDDED_ADDRESS = "127.0.0.11";
+export const EMBEDDED_ADDRESS = "127.0.0.11";
+export const DNS_PORT = 53;
 const LARGEST_QUERY = 4096;
 const MOST_STREAMS = 128;
 const MOST_QUERIES = 1024;
@@ -16,36 +17,29 @@ export class NameService implements Disposable {
   readonly #view: NetworkView;
   readonly #held = new DisposableStack();
   readonly #streams = new Set<Socket>();
-  #embedded = false;
   #queries = 0;
 
   constructor(view: NetworkView) {
     this.#view = view;
   }
 
-  /** For resolv.conf. A socket inside would keep the container from binding port 53, and a gateway does not. */
-  address(): string | undefined {
-    const { request, endpoints, userEndpoints } = this.#view;
-    if (userEndpoints.length > 0 && !request.servesDns)
-      this.#embedded ||= tolerate(["EADDRINUSE"], () => this.#listenInside()) ?? false;
-    return this.#embedded ? EMBEDDED_ADDRESS : endpoints[0]?.network.ipv4.Gateway;
-  }
-
-  #listenInside(): true {
+  /** Answers at one port over both transports, and returns that port. With 0, the kernel chooses it. */
+  listen(openSocket: Dialer["openSocket"], address: string, port: number): number {
     using undo = new DisposableStack();
-    const open = (transport: Transport): number => {
-      const fd = undo.adopt(this.#view.namespace.openSocket(4, transport), close);
-      enableOption(fd, "reuseAddress");
-      bind(fd, socketAddress(EMBEDDED_ADDRESS, 53));
+    const open = (transport: Transport, number: number): number => {
+      const fd = undo.adopt(openSocket(4, transport), close);
+      if (port) enableOption(fd, "reuseAddress");
+      bind(fd, socketAddress(address, number));
       return fd;
     };
-    const [udp, tcp] = [open("udp"), open("tcp")];
+    const tcp = open("tcp", port);
+    const udp = open("udp", boundPort(tcp));
     listen(tcp);
     undo.move();
     for (const fd of [udp, tcp]) this.#held.adopt(fd, close);
     this.#held.defer(watch(tcp, "read", () => this.#accept(tcp)));
     this.#held.defer(watch(udp, "read", () => this.#receive(udp)));
-    return true;
+    return boundPort(tcp);
   }
 
   #accept(listener: number): void {

@@ -1,5 +1,5 @@
 // What the name service and the name files know of a container's networks.
-import type { NetworkNamespace } from "../sys/network-namespace.ts";
+import type { Dialer } from "./dns/forward.ts";
 import type { Member } from "./members.ts";
 import type { Bridge } from "./networks.ts";
 import type { EndpointRequest, NetworkRequest } from "./request.ts";
@@ -12,12 +12,13 @@ export interface Membership {
 
 export interface NetworkView {
   readonly request: NetworkRequest;
-  readonly namespace: NetworkNamespace;
+  readonly dialer: Dialer;
   /** In the order that they were joined. */
   readonly endpoints: Membership[];
   /** Those on a network that a user made, where members have names. */
   readonly userEndpoints: Membership[];
   /** Those that lead outside, the preferred one first. */
   readonly exits: Membership[];
-  readonly names: { address(): string | undefined };
+  /** The address of its own name server, for resolv.conf. */
+  nameServer(): string | undefined;
 }

@@ -123,6 +123,8 @@ export interface SandboxSpec extends MountedTree {
   /** Leaves out that default. */
   noSharedMemory?: boolean;
   namespaces: Record<"pid" | "ipc" | "uts" | "cgroup", NamespaceChoice> & { net: NetworkChoice };
+  /** For the trace back end: the directory of its address in 127.0.0.0/8. Without it, the network is the host's. */
+  loopback?: string;
   hostname: string;
   domainname: string;
   /** By dotted name. */

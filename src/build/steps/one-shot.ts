@@ -99,6 +99,7 @@ export async function runOneShot(job: OneShot): Promise<OneShotResult> {
       readOnlyRoot: false,
       mounts,
       namespaces: { net: network.namespace, pid: "new", ipc: "new", uts: "new", cgroup: "new" },
+      loopback: network.loopback,
       hostname,
       domainname: "",
       sysctls: {},

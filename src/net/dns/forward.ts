@@ -1,8 +1,7 @@
 // Asks other name servers, over the transport that the container used.
 import { createSocket } from "node:dgram";
 import { createConnection, Socket } from "node:net";
-import { familyOf } from "../../base/ip.ts";
-import type { NetworkNamespace } from "../../sys/network-namespace.ts";
+import { type Family, familyOf } from "../../base/ip.ts";
 import { socketAddress, type Transport } from "../../sys/sockets.ts";
 import { rawSyscall } from "../../sys/syscall.ts";
 import { framed, isAnswerTo, readMessages, STATUS, statusOf } from "./message.ts";
@@ -12,31 +11,40 @@ const PORT = 53;
 const HEAD_START_MS = 1000;
 const DEADLINE_MS = 10_000;
 
-type Ask = (
-  query: Buffer,
-  server: string,
-  held: DisposableStack,
-  inside?: NetworkNamespace,
-) => Promise<Buffer | undefined>;
+export interface Destination {
+  address: string;
+  port: number;
+}
+
+/** Reaches what a container can, as the container would. */
+export interface Dialer {
+  openSocket(family: Family, transport: Transport): number;
+  /** Where such a socket really finds that port, if anywhere. */
+  locate(address: string, port: number, transport: Transport): Destination | undefined;
+}
+
+type Ask = (query: Buffer, server: Destination, held: DisposableStack, inside?: Dialer) => Promise<Buffer | undefined>;
 
 const askByDatagram: Ask = (query, server, held, inside) =>
   new Promise((resolve, reject) => {
-    const family = familyOf(server);
+    const family = familyOf(server.address);
     const socket = held.adopt(createSocket(`udp${family}`), (opened) => opened.close());
     socket.on("error", reject).on("message", (answer) => isAnswerTo(query, answer) && resolve(answer));
     if (inside) socket.bind({ fd: inside.openSocket(family, "udp") });
-    socket.on("connect", () => socket.send(query, (error) => error && reject(error))).connect(PORT, server);
+    socket
+      .on("connect", () => socket.send(query, (error) => error && reject(error)))
+      .connect(server.port, server.address);
   });
 
-function connectInside(server: string, inside: NetworkNamespace): Socket {
-  const fd = inside.openSocket(familyOf(server), "tcp");
-  const name = socketAddress(server, PORT);
+function connectInside(server: Destination, inside: Dialer): Socket {
+  const fd = inside.openSocket(familyOf(server.address), "tcp");
+  const name = socketAddress(server.address, server.port);
   rawSyscall("connect", fd, name, name.length); // a failure shows at the first write
   return new Socket({ fd });
 }
 
 const askByStream: Ask = async (query, server, held, inside) => {
-  const socket = inside ? connectInside(server, inside) : createConnection(PORT, server);
+  const socket = inside ? connectInside(server, inside) : createConnection(server.port, server.address);
   held.defer(() => socket.destroy());
   socket.on("error", () => {}).write(framed(query));
   for await (const answer of readMessages(socket)) if (isAnswerTo(query, answer)) return answer;
@@ -48,7 +56,7 @@ export async function forward(
   query: Buffer,
   transport: Transport,
   servers: string[],
-  inside?: NetworkNamespace,
+  inside?: Dialer,
 ): Promise<Buffer | undefined> {
   using held = new DisposableStack();
   const after = (ms: number): Promise<undefined> =>
@@ -66,7 +74,9 @@ export async function forward(
     if (answer && (statusOf(answer) === STATUS.serverFailure || statusOf(answer) === STATUS.refused)) refusal = answer;
     else if (answer) found.resolve(answer);
   };
-  for (const server of servers) {
+  for (const address of servers) {
+    const server = inside ? inside.locate(address, PORT, transport) : { address, port: PORT };
+    if (!server) continue;
     const attempt = (transport === "udp" ? askByDatagram : askByStream)(query, server, held, inside).then(
       note,
       () => undefined,

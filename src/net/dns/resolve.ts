@@ -55,7 +55,7 @@ function localRecords({ userEndpoints, exits: [exit] }: NetworkView, question: Q
 
 function askOthers(query: Buffer, transport: Transport, view: NetworkView): Promise<Buffer | undefined> | undefined {
   const chosen = view.request.dns?.servers;
-  if (chosen?.length) return forward(query, transport, chosen, view.namespace);
+  if (chosen?.length) return forward(query, transport, chosen, view.dialer);
   if (view.exits.length === 0) return undefined; // or names would carry data out of an internal network
   const servers = hostResolverConfig().servers.filter((server) => isIP(server));
   return forward(query, transport, servers.length > 0 ? servers : ["127.0.0.1"]);

@@ -12,6 +12,8 @@ import type { ContainerState } from "./state.ts";
 export interface NetworkStatus {
   members: (Member & { network: string })[];
   ports: PublishedPort[];
+  /** Its real address under the trace back end. */
+  loopbackAddress?: string;
 }
 
 /** By the container's port, as in "80/tcp". Null for one that is exposed and not published. */

@@ -1,21 +1,31 @@
 // The network of one run of a container: a namespace, and the name files that go with it.
 
+import { basename } from "node:path";
 import { warn } from "../../base/diagnostics.ts";
 import { tolerate } from "../../base/errors.ts";
 import { watch } from "../../base/fs.ts";
 import { attachNetwork } from "../../net/attach.ts";
-import { DEFAULT_NETWORK, networkPath } from "../../net/networks.ts";
+import { type HeldAddress, holdDirectory, takeAddress } from "../../net/loopback/addresses.ts";
+import { DEFAULT_NETWORK, findNetwork, networkPath } from "../../net/networks.ts";
 import type { PortRequest } from "../../net/ports.ts";
 import type { NetworkRequest } from "../../net/request.ts";
 import { updateNameFiles, writeNameFiles } from "../../sandbox/name-mounts.ts";
 import type { NetworkChoice } from "../../sandbox/spec.ts";
+import { isInUserNamespace } from "../../sys/caller.ts";
 import { type Container, containerPath, requireContainer } from "../records/containers.ts";
-import { endpointsOf, exposedPortsOf, networkOwnerOf, writeNetworkStatus } from "../records/network-status.ts";
-import { namespaceOfContainer } from "../security/sharing.ts";
+import {
+  endpointsOf,
+  exposedPortsOf,
+  networkOwnerOf,
+  readNetworkStatus,
+  writeNetworkStatus,
+} from "../records/network-status.ts";
+import { namespaceOfContainer, requireJoinable } from "../security/sharing.ts";
 import { type Links, resolveLinks } from "./links.ts";
 
 export interface ContainerNetwork extends AsyncDisposable {
   namespace: NetworkChoice;
+  loopback?: string;
   /** Where hostname, hosts and resolv.conf are. */
   directory: string;
   /** What links add to the environment. */
@@ -54,14 +64,25 @@ function requestOf(container: Container, links: Links): NetworkRequest {
   };
 }
 
+/** Undefined if the owner has a namespace, or uses the host's network. */
+function sharedAddress(owner: Container): HeldAddress | undefined {
+  const usesHost = (): boolean => endpointsOf(owner).some(({ network }) => findNetwork(network)?.driver === "host");
+  if (isInUserNamespace() || usesHost()) return undefined;
+  const { loopbackAddress } = readNetworkStatus(owner.id, requireJoinable(owner.id, "net"));
+  // An owner that has just ended leaves no network, and must not leave the host's.
+  return (loopbackAddress && holdDirectory(loopbackAddress)) || takeAddress();
+}
+
 function shareNetwork(container: Container, target: string): ContainerNetwork {
   using undo = new DisposableStack();
   const namespace = namespaceOfContainer(target, "net", undo);
   let owner = container;
   for (let next = networkOwnerOf(owner); next; next = networkOwnerOf(owner)) owner = requireContainer(next);
+  const loopback = undo.use(sharedAddress(owner))?.directory;
   const held = undo.move();
   return {
     namespace,
+    loopback,
     directory: containerPath(owner.id),
     variables: [],
     update: async () => {},
@@ -75,11 +96,12 @@ export async function joinNetworks(container: Container): Promise<ContainerNetwo
   const links = resolveLinks(container);
   const directory = containerPath(container.id);
   await using undo = new AsyncDisposableStack();
-  const { namespace, own, nameFiles } = undo.use(await attachNetwork(requestOf(container, links)));
+  const { namespace, loopback, own, nameFiles } = undo.use(await attachNetwork(requestOf(container, links)));
   const report = (): void =>
     writeNetworkStatus(container.id, {
       members: own?.endpoints.map(({ network, member }) => ({ ...member, network: network.name })) ?? [],
       ports: own?.ports.map(({ fd, ...port }) => port) ?? [],
+      loopbackAddress: loopback && basename(loopback),
     });
   let files = nameFiles();
   writeNameFiles(directory, container.config.Hostname, files);
@@ -105,5 +127,5 @@ export async function joinNetworks(container: Container): Promise<ContainerNetwo
     held.defer(() => watcher?.close());
   }
   const leave = (): Promise<void> => changes.then(() => held.disposeAsync());
-  return { namespace, directory, variables: links.variables, update: change, [Symbol.asyncDispose]: leave };
+  return { namespace, loopback, directory, variables: links.variables, update: change, [Symbol.asyncDispose]: leave };
 }

@@ -47,6 +47,7 @@ export async function sandboxSpec(
       uts: chooseNamespace("uts", hostConfig.UTSMode, sources),
       cgroup: hostConfig.CgroupnsMode === "host" ? "host" : "new",
     },
+    loopback: network.loopback,
     hostname: config.Hostname,
     domainname: config.Domainname,
     sysctls: hostConfig.Sysctls ?? {},

@@ -1,7 +1,9 @@
-import { join } from "node:path";
+import { basename, dirname, join } from "node:path";
 import { warn, warnOnce } from "../../base/diagnostics.ts";
 import { writeRecord } from "../../store/records.ts";
 import { Scratch } from "../../store/scratch.ts";
+import { scoped } from "../../sys/descriptors.ts";
+import { openPath } from "../../sys/files.ts";
 import { nativeProgram, sendSignal } from "../../sys/processes.ts";
 import type { Sandbox } from "../backend.ts";
 import { landlockAbi, requestedIsolation } from "../isolation.ts";
@@ -28,13 +30,14 @@ function warnOfSizes({ mounts }: SandboxSpec): void {
   }
 }
 
-function planOf(spec: SandboxSpec, table: MountTable, abi: number): TracerStep[] {
+function planOf(spec: SandboxSpec, table: MountTable, abi: number, addresses: number | undefined): TracerStep[] {
   const names: TracerStep[] = [{ fields: ["hostname", spec.hostname] }, { fields: ["domainname", spec.domainname] }];
   return [
     { fields: ["loader"], fd: nativeProgram("loader") },
     ...(abi > 0 ? [{ fields: ["landlock", abi] }] : []),
     ...table.entries.map(({ fd, target, flags, explain }) => ({ fields: ["mount", target, flags], fd, explain })),
     ...(spec.namespaces.uts === "new" ? names : []),
+    ...(spec.loopback ? [{ fields: ["address", basename(spec.loopback)], fd: addresses }] : []),
   ];
 }
 
@@ -49,7 +52,8 @@ export async function startTraced(spec: SandboxSpec): Promise<Sandbox> {
   addFilesystems(table, spec, directory);
   const mountTable = join(directory, "mounts.json");
   if (spec.listed) writeRecord(mountTable, table.stored(), { durable: false });
-  const tracer = undo.use(await Tracer.start(planOf(spec, table, abi)));
+  using addresses = spec.loopback ? scoped(openPath(dirname(spec.loopback))) : undefined;
+  const tracer = undo.use(await Tracer.start(planOf(spec, table, abi, addresses?.fd)));
   const first = await startProcess(tracer, table.root, spec.process, spec.init ? "under-init" : "main");
   const held = undo.move();
 
