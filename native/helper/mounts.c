@@ -80,11 +80,15 @@ int op_root(const struct step *step) {
   return attach_tree(root, open("/", O_PATH | O_CLOEXEC));
 }
 
-// mount TYPE TARGET FLAGS DATA
+// mount TYPE TARGET FLAGS DATA. A propagation among the flags takes a call of its own.
 int op_mount(const struct step *step) {
+  unsigned long flags = number_at(step, 2), propagation = flags & (MS_PRIVATE | MS_SHARED | MS_SLAVE | MS_UNBINDABLE);
   int target = open_or_make(step->text[1], true, 0);
-  if (target < 0 || mount_at(target, step->text[0], number_at(step, 2), step->text[3]) < 0) return -1;
-  return close(target);
+  if (target < 0 || mount_at(target, step->text[0], flags & ~propagation, step->text[3]) < 0) return -1;
+  if (!propagation) return close(target);
+  close(target);
+  target = open_in_root(step->text[1], 0);
+  return target < 0 || mount_at(target, NULL, propagation, NULL) < 0 ? -1 : close(target);
 }
 
 // attach FD TARGET FOLLOW: mounts a detached tree. Unless FOLLOW is 1, a symlink at TARGET is itself covered.

@@ -91,6 +91,7 @@ static void on_member_connecting(struct watcher *watcher, uint32_t events) {
   for (int fd; (fd = accept_from(watcher->fd, &(struct place){0})) >= 0;) {
     struct member *member = calloc(1, sizeof *member);
     if (!member) return (void)close(fd);
+    setsockopt(fd, SOL_SOCKET, SO_SNDBUF, &(int){1 << 20}, sizeof(int)); // for a burst of DNS queries
     member->watcher = (struct watcher){fd, on_message};
     enqueue(&members, &member->entry);
     if (!watch(&member->watcher, EPOLLIN)) dismiss(member);

@@ -1,13 +1,11 @@
 // Where a container's DNS queries arrive: at its gateways, through the relay, and at Docker's address inside it.
 import type { Socket } from "node:net";
 import { close, O_CLOEXEC, watch } from "../sys/descriptors.ts";
-import { bind, boundPort, enableOption, listen, socketAddress, type Transport } from "../sys/sockets.ts";
+import type { Transport } from "../sys/sockets.ts";
 import { rawSyscall } from "../sys/syscall.ts";
-import type { Dialer } from "./dns/forward.ts";
+import type { ServerSockets } from "./name-sockets.ts";
 import type { NetworkView } from "./network-view.ts";
 
-export const EMBEDDED_ADDRESS = "127.0.0.11";
-export const DNS_PORT = 53;
 const LARGEST_QUERY = 4096;
 const MOST_STREAMS = 128;
 const MOST_QUERIES = 1024;
@@ -23,23 +21,12 @@ export class NameService implements Disposable {
     this.#view = view;
   }
 
-  /** Answers at one port over both transports, and returns that port. With 0, the kernel chooses it. */
-  listen(openSocket: Dialer["openSocket"], address: string, port: number): number {
-    using undo = new DisposableStack();
-    const open = (transport: Transport, number: number): number => {
-      const fd = undo.adopt(openSocket(4, transport), close);
-      if (port) enableOption(fd, "reuseAddress");
-      bind(fd, socketAddress(address, number));
-      return fd;
-    };
-    const tcp = open("tcp", port);
-    const udp = open("udp", boundPort(tcp));
-    listen(tcp);
-    undo.move();
-    for (const fd of [udp, tcp]) this.#held.adopt(fd, close);
+  /** Takes over the sockets, and returns their port. */
+  serve({ udp, tcp, port }: ServerSockets): number {
+    for (const fd of [...udp, tcp]) this.#held.adopt(fd, close);
     this.#held.defer(watch(tcp, "read", () => this.#accept(tcp)));
-    this.#held.defer(watch(udp, "read", () => this.#receive(udp)));
-    return boundPort(tcp);
+    for (const fd of udp) this.#held.defer(watch(fd, "read", () => this.#receive(fd)));
+    return port;
   }
 
   #accept(listener: number): void {

@@ -7,7 +7,7 @@ import { Attachment } from "./attachment.ts";
 import type { Dialer } from "./dns/forward.ts";
 import { type Endpoint, joinBridge } from "./endpoint.ts";
 import { LOCAL_CONGESTION_CONTROL } from "./gateway.ts";
-import { DNS_PORT, EMBEDDED_ADDRESS } from "./name-service.ts";
+import { EMBEDDED_ADDRESS, openEmbeddedSockets } from "./name-sockets.ts";
 import type { Bridge } from "./networks.ts";
 import type { EndpointRequest, NetworkRequest } from "./request.ts";
 
@@ -45,11 +45,12 @@ export class NamespaceAttachment extends Attachment<Endpoint> {
     this.namespace.netlink.setUp(LOOPBACK_INDEX);
   }
 
-  /** A socket inside would keep the container from binding port 53, and a gateway does not. */
   nameServer(): string | undefined {
-    const listen = (): number => this.names.listen(this.dialer.openSocket, EMBEDDED_ADDRESS, DNS_PORT);
-    if (this.userEndpoints.length > 0 && !this.request.servesDns)
-      this.#embedded ||= tolerate(["EADDRINUSE"], listen) !== undefined;
+    if (this.userEndpoints.length > 0 && !this.#embedded) {
+      const sockets = openEmbeddedSockets(this.namespace, this.request.servesDns);
+      if (sockets) this.names.serve(sockets);
+      this.#embedded = sockets !== undefined;
+    }
     return this.#embedded ? EMBEDDED_ADDRESS : this.endpoints[0]?.network.ipv4.Gateway;
   }
 

@@ -4,9 +4,11 @@ import { CubbyError, hasCode, tolerate } from "../base/errors.ts";
 import { addressBytes } from "../base/ip.ts";
 import { sleep } from "../base/timers.ts";
 import { close, receiveMessage, sendMessage, shutDownWriting, watch } from "../sys/descriptors.ts";
+import { setBufferSize } from "../sys/sockets.ts";
 import type { Gateway } from "./gateway.ts";
 import type { Member } from "./members.ts";
 import type { NameService } from "./name-service.ts";
+import { BURST_BYTES } from "./name-sockets.ts";
 import { lockNetworks } from "./networks.ts";
 import type { BoundPort } from "./ports.ts";
 import { dialRelay } from "./relay-process.ts";
@@ -47,6 +49,7 @@ export class RelayLink implements AsyncDisposable {
 
   #connect(replace: boolean): void {
     const fd = dialRelay(this.#gateway, replace);
+    setBufferSize(fd, "send", BURST_BYTES);
     this.#connection = { fd, stop: watch(fd, "read", () => this.#receive(fd)), closed: Promise.withResolvers() };
     this.#sendIfRoom(this.#greeting);
   }

@@ -1,12 +1,23 @@
 // Docker's defaults for a container's mounts, which `inspect` shows too.
+import { tolerate } from "../base/errors.ts";
+import { existsSync, readdirSync } from "../base/fs.ts";
 
 const MASKED_IN_PROC = "acpi asound interrupts kcore keys latency_stats sched_debug scsi timer_list timer_stats";
 
-export const MASKED_PATHS: string[] = [
+const MASKED_PATHS: string[] = [
   ...MASKED_IN_PROC.split(" ").map((name) => `/proc/${name}`),
   "/sys/devices/virtual/powercap",
   "/sys/firmware",
 ];
+const CPUS = "/sys/devices/system/cpu";
+
+/** The counters of thermal throttling are a side channel, and only some hosts have them. */
+export function maskedPaths(): string[] {
+  const names = tolerate(["ENOENT", "EACCES"], () => readdirSync(CPUS)) ?? [];
+  const counters = names.filter((name) => /^cpu\d+$/.test(name)).map((name) => `${CPUS}/${name}/thermal_throttle`);
+  return [...MASKED_PATHS, ...counters.filter((path) => existsSync(path))];
+}
+
 export const READ_ONLY_PATHS: string[] = ["/proc/bus", "/proc/fs", "/proc/irq", "/proc/sys", "/proc/sysrq-trigger"];
 
 export const DEFAULT_SHM_BYTES = 64 << 20;

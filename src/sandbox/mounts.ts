@@ -12,8 +12,14 @@ export function byDepth(mounts: MountSpec[]): MountSpec[] {
   return mounts.toSorted((one, other) => depth(one) - depth(other));
 }
 
+/** What runc lets a mount replace in /proc, for tools such as lxcfs. */
+const REPLACEABLE_IN_PROC =
+  /^\/proc\/(cpuinfo|diskstats|loadavg|meminfo|net\/dev|slabinfo|stat|swaps|uptime|sys\/(kernel\/ns_last_pid|crypto\/fips_enabled))$/;
+
 export function requireVisibleTarget(target: string): void {
   if (target === "/" || target === "/proc") throw new Error(`it would hide ${target}`);
+  if (target.startsWith("/proc/") && !REPLACEABLE_IN_PROC.test(target))
+    throw new Error(`"${target}" cannot be mounted because it is inside /proc`);
 }
 
 export function checkHostDevice(name: keyof typeof DEVICES, fd: number): void {

@@ -25,12 +25,12 @@ function chdirFailure(cwd: string, cause: Error): Error {
   });
 }
 
-/** `first` is for the process that makes a sandbox; its pty is also the console. */
+/** With `console`, the process's pty is also /dev/console. */
 export function processSteps(
   spec: ProcessSpec,
   root: Root,
   context: PlanContext,
-  role: { first: boolean; init: boolean },
+  role: { console: boolean; init: boolean },
 ): Step[] {
   const { userNamespace } = spec;
   const mask = capabilityMask(spec.capabilities);
@@ -40,7 +40,7 @@ export function processSteps(
       context.terminal = master;
     };
     const uid = userNamespace ? (outsideId(userNamespace.map.uids, spec.user.uid) ?? 0) : spec.user.uid;
-    steps.push({ kind: "terminal", uid, ...spec.stdio.terminal, console: role.first, receive });
+    steps.push({ kind: "terminal", uid, ...spec.stdio.terminal, console: role.console, receive });
   }
   if (userNamespace) steps.push({ kind: "setns", fd: context.pass(userNamespace.fd), namespaces: ["user"] });
   steps.push(

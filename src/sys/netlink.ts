@@ -7,7 +7,7 @@ import { ADDRESS_FAMILY } from "./sockets.ts";
 import { cString, syscall } from "./syscall.ts";
 
 const RTM = { newLink: 16, deleteLink: 17, getLink: 18, newAddress: 20, newRoute: 24, newRule: 32 };
-const NLM = { request: 1, acknowledge: 4, replace: 0x100, exclusive: 0x200, create: 0x400 };
+export const NLM = { request: 1, acknowledge: 4, replace: 0x100, exclusive: 0x200, create: 0x400 };
 const IFLA = { address: 1, name: 3, mtu: 4, master: 10, info: 18, namespaceFd: 28 };
 const NLMSG_ERROR = 2;
 const HEADER_BYTES = 16;
@@ -30,9 +30,17 @@ export type Route = { family: Family; device: number; table?: number } & (
   | { kind: "local" }
 );
 
-function attribute(type: number, ...parts: Buffer[]): Buffer {
+export function attribute(type: number, ...parts: Buffer[]): Buffer {
   const size = parts.reduce((sum, part) => sum + part.length, 4);
   return Buffer.concat([uint32((type << 16) | size), ...parts], (size + 3) & ~3);
+}
+
+export function netlinkMessage(type: number, flags: number, ...parts: Buffer[]): Buffer {
+  const message = Buffer.concat([Buffer.alloc(HEADER_BYTES), ...parts]);
+  message.writeUInt32LE(message.length);
+  message.writeUInt16LE(type, 4);
+  message.writeUInt16LE(NLM.request | flags, 6);
+  return message;
 }
 
 function linkHeader(index: number, up = false): Buffer {
@@ -57,6 +65,14 @@ function linkKind(kind: string, data: Buffer): Buffer {
 
 const reply = Buffer.alloc(8192);
 
+/** The kernel has answered by the time the write returns. Gives an errno, or what is valid until the next request. */
+export function exchange(fd: number, message: Buffer): Buffer | number {
+  syscall("write", fd, message, message.length);
+  const size = syscall("read", fd, reply, reply.length);
+  const errno = reply.readUInt16LE(4) === NLMSG_ERROR ? -reply.readInt32LE(HEADER_BYTES) : 0;
+  return errno || reply.subarray(HEADER_BYTES, size);
+}
+
 /** The socket, which the caller closes, decides the network namespace. */
 export class Netlink {
   readonly #fd: number;
@@ -65,16 +81,8 @@ export class Netlink {
     this.#fd = fd;
   }
 
-  /** The kernel has answered by the time the write returns. Gives an errno, or what is valid until the next request. */
   #exchange(type: number, flags: number, ...parts: Buffer[]): Buffer | number {
-    const message = Buffer.concat([Buffer.alloc(HEADER_BYTES), ...parts]);
-    message.writeUInt32LE(message.length);
-    message.writeUInt16LE(type, 4);
-    message.writeUInt16LE(NLM.request | flags | (type === RTM.getLink ? 0 : NLM.acknowledge), 6);
-    syscall("write", this.#fd, message, message.length);
-    const size = syscall("read", this.#fd, reply, reply.length);
-    const errno = reply.readUInt16LE(4) === NLMSG_ERROR ? -reply.readInt32LE(HEADER_BYTES) : 0;
-    return errno || reply.subarray(HEADER_BYTES, size);
+    return exchange(this.#fd, netlinkMessage(type, flags | (type === RTM.getLink ? 0 : NLM.acknowledge), ...parts));
   }
 
   #request(action: string, type: number, flags: number, ...parts: Buffer[]): Buffer {

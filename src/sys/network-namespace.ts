@@ -1,5 +1,6 @@
 // A network namespace, worked on from outside. Sockets and files of /proc/sys/net belong to the namespace of the thread
 // that opened them, so a throwaway thread opens them, and this one uses them.
+
 import { constants, writeSync } from "node:fs";
 import { constants as os } from "node:os";
 import { SystemError } from "../base/errors.ts";
@@ -9,14 +10,16 @@ import { disableFeature } from "./ethtool.ts";
 import { AT_FDCWD } from "./files.ts";
 import { namespaceLimit } from "./namespace-refusal.ts";
 import { Netlink } from "./netlink.ts";
+import { redirectPort } from "./nftables.ts";
 import { NAMESPACE } from "./plan.ts";
 import { socketArguments, type Transport } from "./sockets.ts";
-import { type Call, syscallsOnThread } from "./syscall.ts";
+import { blockingSyscall, type Call, syscallsOnThread } from "./syscall.ts";
 
 /** By path below /proc/sys/net. */
 export type Sysctls = Record<string, string | number>;
 
 const NETLINK_ROUTE_SOCKET: Call = ["socket", 16, 3 | O_CLOEXEC, 0];
+const NETFILTER_SOCKET: Call = ["socket", 16, 3 | O_CLOEXEC, 12];
 
 function opening(path: string, flags: number): Call {
   return ["openat", AT_FDCWD, path, flags | O_CLOEXEC];
@@ -74,6 +77,16 @@ export class NetworkNamespace implements Disposable {
 
   openSocket(family: Family, transport: Transport): number {
     return required(this.#run([["socket", ...socketArguments(family, transport)]])[0], "open a socket");
+  }
+
+  /** Lets a server that has bound another port of `address` be reached at `publicPort`. It needs nftables. */
+  redirectPort(address: string, publicPort: number, boundPort: number): void {
+    const fd = required(this.#run([NETFILTER_SOCKET])[0], "open a netfilter socket");
+    try {
+      redirectPort(fd, address, publicPort, boundPort);
+    } finally {
+      void blockingSyscall("close", fd); // it may wait for an RCU grace period
+    }
   }
 
   disableFeature(device: string, feature: string): void {

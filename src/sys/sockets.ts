@@ -9,6 +9,7 @@ export type Transport = "tcp" | "udp";
 export const ADDRESS_FAMILY = { 4: 2, 6: 10 } as const;
 const SOCKET_OPTION = {
   reuseAddress: [1, 2],
+  reusePort: [1, 15],
   onlyIPv6: [41, 26],
   packetInfo4: [0, 8],
   packetInfo6: [41, 49],
@@ -24,6 +25,11 @@ export function socketArguments(family: Family, transport: Transport): [number, 
 
 export function enableOption(fd: number, option: keyof typeof SOCKET_OPTION): void {
   syscall("setsockopt", fd, ...SOCKET_OPTION[option], Int32Array.of(1), 4);
+}
+
+/** The host's settings may grant less. */
+export function setBufferSize(fd: number, direction: "send" | "receive", bytes: number): void {
+  syscall("setsockopt", fd, 1, direction === "send" ? 7 : 8, Int32Array.of(bytes), 4);
 }
 
 export function socketAddress(address: string, port: number): Buffer {

@@ -119,10 +119,12 @@ test("reading a disk is slowed", async (ws) => {
 });
 
 test("update changes the limits of a running container, also of one that had none", async (ws) => {
-  // A user's systemd cannot take over the processes of other ids.
-  const script = usesSystemd ? IDLE : "su app -c 'echo ready; sleep 999'; true";
-  const id = await startScript(ws, "free", script);
-  assert.equal(cgroupsOf(id), []);
+  const id = await startScript(ws, "free", "su app -c 'echo ready; sleep 999'; true");
+  // A detached container has a scope from its start, and nothing beneath it.
+  assert.equal(
+    cgroupsOf(id).map((path) => path.endsWith(".scope")),
+    usesSystemd ? [true] : [],
+  );
   await ws.ok(["exec", "free", ...HOG.split(" ")]);
   assert.is((await ws.cubby(["update", ...SMALL, "--pids-limit=20", "free"])).stderr, "");
   assert.is((await ws.cubby(["exec", "free", ...HOG.split(" ")])).status, 137);
@@ -133,7 +135,8 @@ test("update changes the limits of a running container, also of one that had non
 
 if (usesSystemd && currentMode() === "range") {
   test("a limit that systemd cannot apply to a running container holds from its next start", async (ws) => {
-    await startScript(ws, "other", IDLE, "-u", "app");
+    const client = ws.start(["run", "--name", "other", "-u", "app", "busybox", "sh", "-c", IDLE]);
+    await eventually(() => client.output());
     assert.match((await ws.cubby(["update", "--pids-limit=20", "other"])).stderr, /another uid.*next start/);
     await ws.ok(["restart", "-t", "0", "other"]);
     assert.is(await ws.ok(["exec", "other", "sh", "-c", showFiles("pids.max")]), "20");
@@ -176,6 +179,8 @@ test("no cgroup is left after an end, a failed start, or the death of a paused c
   const failed = await ws.ok(["create", "-m", "64m", "busybox", "missing"]);
   assert.is.not((await ws.cubby(["start", failed])).status, 0);
   const left = () => [full, host, failed].flatMap(cgroupsOf);
+  // The relay keeps the scope of the container that started it.
+  if (usesSystemd) await ws.shell("cubby rm -f $(cubby ps -q)");
   if (usesSystemd) await eventually(() => left().length === 0);
   assert.equal([left(), pids.filter(liveStatus)], [[], []]);
 });

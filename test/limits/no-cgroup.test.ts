@@ -122,4 +122,19 @@ test("update changes the restart policy of a running container, and refuses what
   assertRefused(await ws.cubby(["update", "--restart=always", id]), 1, /AutoRemove is enabled/);
 });
 
+test(
+  "systemd as the first process is told of, with the reason that it will fail",
+  async (ws) => {
+    const input =
+      "FROM busybox\nRUN mkdir -p /sbin; echo '#!/bin/sh' > /systemd; chmod +x /systemd; ln -sf /systemd /sbin/init\n";
+    await ws.ok(["build", "-qt", "booting", "--network=none", "-"], { input });
+    const { stderr } = await ws.cubby(["run", "--rm", "--network=none", "booting", "/sbin/init"]);
+    assert.match(
+      stderr,
+      /^WARNING: systemd needs a cgroup that it can write to, and (you have none|this host has cgroup v1)/,
+    );
+  },
+  staged,
+);
+
 test.run();

@@ -1,6 +1,8 @@
 import { createSocket } from "node:dgram";
+import { once } from "node:events";
 import { writeFileSync } from "node:fs";
 import * as assert from "uvu/assert";
+import { supervisorOf } from "../support/containers.ts";
 import { seededRandom } from "../support/random.ts";
 import { goOnline, idle, inside, networkSuite, REMOTE, serveTcp, serveUdp, sh, shIn } from "./world.ts";
 
@@ -24,9 +26,11 @@ async function serveNames(ws, host, address) {
 
 const useResolver = (text) => writeFileSync("/etc/resolv.conf", text);
 
+const serverOf = async (ws, { Id }) => /nameserver (.*)/.exec(await ws.ok(["exec", Id, "cat", "/etc/resolv.conf"]))[1];
+
 /** Asks the container's name server with Node's own client, which turns to TCP when an answer is truncated. */
 async function resolveIn(ws, container, ...queries) {
-  const server = /nameserver (.*)/.exec(await ws.ok(["exec", container.Id, "cat", "/etc/resolv.conf"]))[1];
+  const server = await serverOf(ws, container);
   const askAll = async ({ server, queries }) => {
     const resolver = new (require("node:dns").promises.Resolver)();
     resolver.setServers([server]);
@@ -119,10 +123,33 @@ test("an internal network resolves its own names and no others", async (ws) => {
   assert.equal(await resolveIn(ws, locked, "locked", "example.test"), ["10.8.0.2", "ESERVFAIL"]);
 });
 
-test("a container that exposes port 53 can bind it, and still resolves names", async (ws) => {
-  const server = await idle(ws, "server", "--network", "app", "--expose", "53/udp");
-  await shIn(ws, "server", "httpd -p 53");
-  assert.equal(await resolveIn(ws, server, "member_1", "big.test"), ["10.9.0.2", "192.0.2.200"]);
+test("a container can bind port 53, and still resolves names", async (ws) => {
+  const server = await idle(ws, "server", "--network", "app");
+  await shIn(ws, "server", "httpd -p 0.0.0.0:53 && grep -q 127.0.0.11 /etc/resolv.conf");
+  const askBeside = async () => {
+    await once(createSocket("udp4").bind(53), "listening");
+    const resolver = new (require("node:dns").promises.Resolver)();
+    resolver.setServers(["127.0.0.11"]);
+    return [await resolver.resolve4("member_1"), await resolver.resolve4("big.test")];
+  };
+  assert.equal(await inside(server, askBeside), [["10.9.0.2"], ["192.0.2.200"]]);
+});
+
+test("400 queries that come while the server is busy are all answered", async (ws) => {
+  const burst = async ({ server, supervisor }) => {
+    const question = Buffer.from("\x04host\x06docker\x08internal");
+    const query = Buffer.from([0, 7, 1, 0, 0, 1, 0, 0, 0, 0, 0, 0, ...question, 0, 0, 1, 0, 1]);
+    const sockets = Array.from({ length: 400 }, () => createSocket("udp4"));
+    const answers = sockets.map((socket) => once(socket, "message"));
+    process.kill(supervisor, "SIGSTOP");
+    await Promise.all(sockets.map((socket) => new Promise((resolve) => socket.send(query, 53, server, resolve))));
+    process.kill(supervisor, "SIGCONT");
+    return (await Promise.all(answers)).filter(([answer]) => answer.readUInt16BE(6) === 1).length;
+  };
+  for (const container of [member, plain]) {
+    const server = await serverOf(ws, container);
+    assert.is(await inside(container, burst, { server, supervisor: await supervisorOf(ws, container.Id) }), 400);
+  }
 });
 
 test("damaged queries do not hurt the name server", async (ws) => {

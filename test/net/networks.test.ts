@@ -194,6 +194,13 @@ test("container:NAME shares the namespace and the name files", async (ws) => {
   await refusedRun(ws, ["--network", "container:owner"], /non running container/);
 });
 
+test("--link to a container that shares another's network leads to that one", async (ws) => {
+  await greeter(ws, "holder");
+  await idle(ws, "sidecar", "--network", "container:holder");
+  assert.is(await sh(ws, ["--link", "sidecar:side"], "wget -qO- side"), "holder");
+  await ws.ok(["rm", "-f", "sidecar", "holder"]);
+});
+
 test("--link gives a hosts entry that follows a restart, and variables", async (ws) => {
   const { IPAddress } = (await idle(ws, "store", "--expose", "6379", "-e", "MODE=fast")).NetworkSettings;
   const { HostConfig } = await idle(ws, "client", "--link", "store:my-cache");

@@ -25,6 +25,7 @@ static long attempt(const char *name) {
   if (!strcmp(name, "clone3")) return syscall(SYS_clone3, NULL, 0);
   if (!strcmp(name, "keyctl")) return syscall(SYS_keyctl, -1);
   if (!strcmp(name, "chroot")) return syscall(SYS_chroot, "/missing");
+  if (!strncmp(name, "family:", 7)) return syscall(SYS_socket, strtoull(name + 7, NULL, 0), -1, 0); // an invalid type
   if (!strcmp(name, "socket")) return socket(AF_UNIX, SOCK_STREAM, 0);
   if (!strcmp(name, "tiocsti")) return syscall(SYS_ioctl, -1, TIOCSTI, NULL);
   if (!strcmp(name, "tiocsti-high")) return syscall(SYS_ioctl, -1, TIOCSTI | 1L << 32, NULL);

@@ -37,6 +37,8 @@ const refusing = (name, more = {}) => ({ names: [name], action: "SCMP_ACT_ERRNO"
 test("the default filter refuses what the kernel alone would not", async (ws) => {
   const calls = "unshare clone clone3 tiocsti tiocsti-high tcgets socket unknown";
   assert.is(await probe(ws, `${calls} keyctl`), "EPERM EPERM ENOSYS EPERM EPERM EBADF ok ENOSYS EPERM");
+  const families = "family:38 family:0x100000026 family:40 family:12 family:46 family:45 family:0x100000002";
+  assert.is(await probe(ws, families), "EPERM EPERM EPERM EPERM EPERM EINVAL EINVAL");
   for (const flag of ["--security-opt=seccomp=unconfined", "--privileged"]) {
     assert.is(await probe(ws, calls, flag), "ok EINVAL EINVAL EBADF EBADF EBADF ok ENOSYS");
   }

@@ -138,6 +138,30 @@ test(
   AS_ROOT,
 );
 
+test(
+  "a restart policy outlasts a full disk",
+  async (ws) => {
+    ws.env.CUBBY_HOME = join(mountIn(ws, "disk", "-t", "tmpfs", "-o", "size=24m", "tmpfs"), "store");
+    ws.defer(() => ws.shell("cubby rm -f $(cubby ps -aq)"));
+    await ws.image();
+    await startScript(ws, "phoenix", waitsForSignals, "--restart=always");
+    await ws.shell("rm disk/store/reserve");
+    // It takes each page that the container frees, too.
+    const filler = ws.spawn("sh", ["-c", "while sleep 0.02; do cat /dev/zero >> disk/filler; done"]);
+    await eventually(() => filler.output("stderr"));
+    await ws.ok(["kill", "-s", "USR1", "phoenix"]);
+    const refusals = () => filler.output("stderr").split("\n").length;
+    const before = refusals();
+    await eventually(() => refusals() > before + 30);
+    filler.kill();
+    await filler.result;
+    await ws.shell("rm disk/filler");
+    await eventually(async () => (await ws.cubby(["exec", "phoenix", "touch", "/file"])).status === 0);
+    assert.is((await ws.inspect("phoenix")).RestartCount, 1);
+  },
+  AS_ROOT,
+);
+
 /** 2,500 directories, with no long path in any one call. */
 const NEST = `p=$(printf 'd/%.0s' $(seq 99)); mkdir /deep
   for n in $(seq 25); do mkdir -p /next/$p; mv /deep /next/$p/d; mv /next /deep; done`;

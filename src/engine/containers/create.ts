@@ -79,5 +79,8 @@ export async function createContainer(context: Context, request: CreateRequest):
     (await import("../../runtime/limits/host.ts")).warnOfMissingControllers(container.hostConfig);
   if (container.mounts.some((mount) => mount.Name))
     await (await import("../../runtime/container/files.ts")).seedContainerVolumes(container);
+  const { WorkingDir } = resolved.config;
+  if (WorkingDir)
+    await (await import("../../runtime/container/files.ts")).prepareWorkingDirectory(container, WorkingDir);
   return container;
 }

@@ -1,6 +1,6 @@
 import type { HostConfig } from "../../runtime/records/config.ts";
 import { parseSecurityOptions } from "../../runtime/security/options.ts";
-import { DEFAULT_SHM_BYTES, MASKED_PATHS, READ_ONLY_PATHS } from "../../sandbox/filesystem-defaults.ts";
+import { DEFAULT_SHM_BYTES, maskedPaths, READ_ONLY_PATHS } from "../../sandbox/filesystem-defaults.ts";
 
 /** What Docker prints for each field that was not asked for. */
 const DEFAULTS = {
@@ -65,7 +65,7 @@ const DEFAULTS = {
   IpcMode: "private",
   ShmSize: DEFAULT_SHM_BYTES,
   Runtime: "cubby",
-  MaskedPaths: MASKED_PATHS as readonly string[] | null,
+  MaskedPaths: maskedPaths() as readonly string[] | null,
   ReadonlyPaths: READ_ONLY_PATHS as readonly string[] | null,
 };
 

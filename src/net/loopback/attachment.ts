@@ -13,7 +13,7 @@ import type { Destination, Dialer } from "../dns/forward.ts";
 import { announce, currentBridge, enrol } from "../enrolment.ts";
 import { isInUse } from "../gateway.ts";
 import { sweepMembers } from "../members.ts";
-import { DNS_PORT, EMBEDDED_ADDRESS } from "../name-service.ts";
+import { DNS_PORT, EMBEDDED_ADDRESS, openServerSockets } from "../name-sockets.ts";
 import type { Membership } from "../network-view.ts";
 import { type Bridge, DEFAULT_NETWORK, lockNetworks, OPTION } from "../networks.ts";
 import type { EndpointRequest, NetworkRequest } from "../request.ts";
@@ -94,7 +94,7 @@ export class LoopbackAttachment extends Attachment {
   #routes(): Field[][] {
     const { endpoints, exits } = this;
     if (endpoints.length === 0) return [];
-    const listen = (): number => this.names.listen(this.dialer.openSocket, this.#real, 0);
+    const listen = (): number => this.names.serve(openServerSockets(this.dialer.openSocket, this.#real, 0));
     while (!this.#namePort) this.#namePort = tolerate(["EADDRINUSE"], listen);
     const nameServer = [DNS_PORT, this.#real, this.#namePort];
     const ordered = [...new Set([...exits, ...endpoints])];

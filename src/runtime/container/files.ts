@@ -1,5 +1,6 @@
 // A container's files, for commands that run inside the user namespace.
 
+import { tolerate } from "../../base/errors.ts";
 import { existsSync } from "../../base/fs.ts";
 import { sleep } from "../../base/timers.ts";
 import { nameMounts } from "../../sandbox/name-mounts.ts";
@@ -14,12 +15,24 @@ import { readState } from "../records/state.ts";
 import { reach } from "../rpc/client.ts";
 import { mountSpecs } from "../volumes/mount-specs.ts";
 import { seedVolumes } from "../volumes/seed.ts";
+import { makeWorkingDirectory } from "./working-directory.ts";
 
 /** A start does this too. It is for a container that may only ever share its volumes with others. */
 export async function seedContainerVolumes(container: Container): Promise<void> {
   await adaptVolumes(container);
   using image = await viewLayers(rootfsOptions(container).layers);
   await seedVolumes(container.mounts, image);
+}
+
+/** A start does this too, and reports a failure. It is for files that are copied there before. */
+export async function prepareWorkingDirectory(container: Container, path: string): Promise<void> {
+  using image = await viewLayers(rootfsOptions(container).layers);
+  if (tolerate(["ELOOP", "ENAMETOOLONG"], () => image.stat(path))) return;
+  using reached = await reach(container.id);
+  if (reached.supervisor) return reached.supervisor.close();
+  await adaptOwners(container);
+  using root = await openRootfs(rootfsOptions(container));
+  tolerate(["BAD_WORKDIR"], () => makeWorkingDirectory(root, path));
 }
 
 /** Undefined between two runs. */

@@ -1,9 +1,12 @@
 // Gives one run of a container a cgroup, if the host allows it, and says what it cannot enforce.
+
 import { warn } from "../../base/diagnostics.ts";
 import { CubbyError, reasonOf, tolerate } from "../../base/errors.ts";
 import type { CgroupView } from "../../sandbox/spec.ts";
+import { caller } from "../../sys/caller.ts";
 import type { Container } from "../records/containers.ts";
 import { askedLimits, type Limits, needsCgroup } from "../records/limits-config.ts";
+import { parseSecurityOptions } from "../security/options.ts";
 import { freeze, joinCgroup, moveIntoCgroup, setFrozen, warnOfUnsupported, writeLimits } from "./cgroup.ts";
 import { type CgroupRecord, directoryWith, removeCgroup } from "./cgroup-record.ts";
 import { createCgroup } from "./create.ts";
@@ -76,6 +79,21 @@ export class CgroupManager {
     } catch (error) {
       tolerate(["LIMIT_REFUSED"], () => writeLimits(cgroup, this.#inForce));
       throw error;
+    }
+  }
+
+  /** systemd as the first process makes cgroups beneath its own, and exits with little said if it cannot. */
+  async prepareForSystemd(): Promise<void> {
+    const { SecurityOpt, Privileged } = this.#container.hostConfig;
+    const { version, driver, remedy } = this.#host;
+    const explain = (text: string): void => warn(`systemd needs a cgroup that it can write to, and ${text}`);
+    if (version === 1 && caller().uid !== 0) explain("this host has cgroup v1. Boot it with cgroup v2.");
+    else if (driver === "none") explain(`you have none. ${remedy}`);
+    else if (!(parseSecurityOptions(SecurityOpt).writableCgroups ?? Privileged))
+      explain("the container's is read-only. Add --security-opt writable-cgroups.");
+    else if (version === 2) {
+      const failure = await this.#enclose("");
+      if (failure) explain(`none could be made: ${failure}.`);
     }
   }
 

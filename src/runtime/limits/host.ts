@@ -1,9 +1,11 @@
 // What this host lets the caller do with cgroups. Nothing here changes anything.
+
 import { posix } from "node:path";
 import { warn } from "../../base/diagnostics.ts";
 import { caller } from "../../sys/caller.ts";
 import { askedLimits, LIMITS, type LimitName, type Limits } from "../records/limits-config.ts";
 import { findHierarchies, type Hierarchy, isWritable, readWords } from "./hierarchies.ts";
+import { managerSocketPath } from "./manager-socket.ts";
 
 export const LIMIT_CONTROLLERS: string[] = ["cpu", "cpuset", "io", "memory", "pids"];
 
@@ -33,8 +35,7 @@ export function baseOf({ own }: Hierarchy): string {
 
 function findManager({ mountPoint }: Hierarchy): { socket: string; cgroup: string } | undefined {
   const { uid } = caller();
-  const runtime = uid === 0 ? "/run" : process.env.XDG_RUNTIME_DIR || `/run/user/${uid}`;
-  const socket = posix.join(runtime, "systemd/private");
+  const socket = managerSocketPath();
   const cgroup = uid === 0 ? mountPoint : `${mountPoint}/user.slice/user-${uid}.slice/user@${uid}.service`;
   return isWritable(socket) && isWritable(cgroup) ? { socket, cgroup } : undefined;
 }

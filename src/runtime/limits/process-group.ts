@@ -1,8 +1,12 @@
 // A container's processes as a whole, for its supervisor: their limits, pausing them, and ending the last of them.
 // It has a cgroup only from the moment that it needs one, and loads the code for it only then.
+import { posix } from "node:path";
+import { tolerate } from "../../base/errors.ts";
 import type { Sandbox } from "../../sandbox/backend.ts";
 import { listProcesses } from "../../sandbox/processes.ts";
 import type { CgroupView } from "../../sandbox/spec.ts";
+import type { Root } from "../../sys/root.ts";
+import { commandOf } from "../records/config.ts";
 import type { Container } from "../records/containers.ts";
 import { type Limits, needsCgroup } from "../records/limits-config.ts";
 import { adjustOomScore } from "../security/privileges.ts";
@@ -42,6 +46,16 @@ export class ProcessGroup {
   async limit(limits: Limits): Promise<void> {
     if (this.#cgroupManager || needsCgroup(limits))
       await this.#changeCgroup((cgroupManager) => cgroupManager.limit(limits));
+  }
+
+  /** Before the start. Does nothing unless the first process is systemd. */
+  async prepareForSystemd(root: Root): Promise<void> {
+    const { config, hostConfig } = this.#container;
+    const [program = ""] = commandOf(config);
+    const isInit = /(^|\/)init$/.test(program);
+    const path = isInit ? tolerate(["ELOOP", "ENOTDIR"], () => root.resolve(posix.resolve("/sbin", program))) : program;
+    if (!hostConfig.Init && !hostConfig.PidMode && posix.basename(path ?? "") === "systemd")
+      await this.#changeCgroup((cgroupManager) => cgroupManager.prepareForSystemd());
   }
 
   /** Takes in a process that has not run any of the container's code yet. */

@@ -1,12 +1,14 @@
 // Where systemd owns the cgroups, the supervisor moves into a scope of its own, which systemd delegates to it and
 // removes when it is empty.
 
-import { CubbyError } from "../../base/errors.ts";
+import { warn } from "../../base/diagnostics.ts";
+import { CubbyError, reasonOf } from "../../base/errors.ts";
 import { sleep } from "../../base/timers.ts";
 import { uidOf } from "../../sandbox/processes.ts";
 import { caller } from "../../sys/caller.ts";
 import { array, callPeer, string, struct, uint32, type Value, variant } from "./dbus.ts";
 import { readControl } from "./hierarchies.ts";
+import { findCgroupHost } from "./host.ts";
 
 const PATIENCE_MS = 25_000;
 
@@ -51,4 +53,15 @@ export async function enterScope(
   for (const deadline = Date.now() + PATIENCE_MS; !isInScope(id); await sleep(2)) {
     if (Date.now() > deadline) throw new CubbyError("NO_SCOPE", "it did not start the scope");
   }
+}
+
+/** systemd ends all processes of a service with it, and a detached container is to outlive whatever started it. */
+export async function leaveCallersUnit(id: string): Promise<void> {
+  const { managerSocket } = findCgroupHost();
+  if (!managerSocket) return;
+  await enterScope(managerSocket, id, undefined, []).catch((error: unknown) =>
+    warn(
+      `the container will end with the service or session that started it: systemd gave no scope: ${reasonOf(error)}`,
+    ),
+  );
 }

@@ -13,12 +13,13 @@ import { type ContainerState, type Health, readState, writeState } from "../reco
 import type { StopOptions } from "../rpc/protocol.ts";
 import { monitorHealth } from "./health.ts";
 import { type AfterExit, checkTransition, isLive, type LivePhase, type Phase } from "./phases.ts";
-import { nextDelay, shouldRestart } from "./restart-policy.ts";
+import { isShortage, nextDelay, shouldRestart } from "./restart-policy.ts";
 import { Run } from "./run.ts";
 
 const DEFAULT_STOP_SECONDS = 10;
 /** What Docker records for a container that could not be set up. */
 const SETUP_FAILED = 128;
+const REWRITE_MS = 1000;
 const NO_PROCESS = {
   pid: 0,
   pidIdentity: undefined,
@@ -39,6 +40,7 @@ export class LifeCycle {
   #phase: Phase = { kind: "new" };
   #lastTurn: Promise<unknown> = Promise.resolve();
   #backoffMs = 0;
+  #rewrite: NodeJS.Timeout | undefined;
   readonly #exitListeners = new Set<(exitCode: number) => void>();
   readonly #onEnded: () => void;
 
@@ -140,7 +142,10 @@ export class LifeCycle {
   #record(change: Partial<ContainerState>): void {
     this.state = { ...this.state, ...change };
     // A full disk must not end the supervisor, and the container with it.
-    tolerate(["ENOSPC", "EDQUOT", "ENOENT"], () => writeState(this.container, this.state));
+    const write = (): unknown => tolerate(["ENOENT"], () => writeState(this.container, this.state)) ?? true;
+    clearTimeout(this.#rewrite);
+    if (tolerate(["ENOSPC", "EDQUOT"], write)) return;
+    this.#rewrite = setTimeout(() => this.phase !== "ended" && this.#record({}), REWRITE_MS).unref();
   }
 
   #requireLive(): LivePhase {
@@ -148,7 +153,7 @@ export class LifeCycle {
     throw this.state.status === "restarting" ? restartingError(this.container) : notRunning(this.container);
   }
 
-  async #startRun(size?: TerminalSize, beforeOutput?: (run: Run) => void): Promise<void> {
+  async #startRun(size?: TerminalSize, beforeOutput?: (run: Run) => void, isByPolicy = false): Promise<void> {
     this.#enter({ kind: "starting" });
     const startedAt = timestamp();
     this.state.oomKilled = false;
@@ -157,6 +162,10 @@ export class LifeCycle {
       run = await Run.start(this.container, () => this.#onOom(), size);
     } catch (error) {
       const { message, exitCode = SETUP_FAILED } = errorToData(error);
+      if (isByPolicy && isShortage(error)) {
+        this.#record({ error: message });
+        return this.#backOff(0);
+      }
       this.#record({ status: this.state.status === "created" ? "created" : "exited", exitCode, error: message });
       await this.#end();
       throw error;
@@ -203,7 +212,7 @@ export class LifeCycle {
   #backOff(lastedMs: number): void {
     this.#backoffMs = nextDelay(this.#backoffMs, lastedMs);
     // A stop may have its turn between the timer and the start.
-    const start = (): Promise<void> | false => this.#phase === backoff && this.#startRun();
+    const start = (): Promise<void> | false => this.#phase === backoff && this.#startRun(undefined, undefined, true);
     const timer = setTimeout(() => this.inTurn<unknown>(start).catch(() => {}), this.#backoffMs);
     const backoff: Phase = { kind: "backoff", timer };
     this.#enter(backoff);

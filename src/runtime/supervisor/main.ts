@@ -2,7 +2,7 @@
 
 import { onDiagnostic } from "../../base/diagnostics.ts";
 import { errorToData } from "../../base/errors.ts";
-import { writeFileSync } from "../../base/fs.ts";
+import { existsSync, writeFileSync } from "../../base/fs.ts";
 import { sharedNamespace } from "../../store/user-namespace/shared.ts";
 import { isInUserNamespace } from "../../sys/caller.ts";
 import { fdPath, isHungUp } from "../../sys/descriptors.ts";
@@ -10,6 +10,7 @@ import { openPath } from "../../sys/files.ts";
 import { setProcessName } from "../../sys/processes.ts";
 import { listenAtPath } from "../../sys/unix-sockets.ts";
 import { destroyContainer } from "../container/remove.ts";
+import { managerSocketPath } from "../limits/manager-socket.ts";
 import { containerPath, requireContainer, salvageContainer } from "../records/containers.ts";
 import { tryClaim } from "../records/state.ts";
 import { reach } from "../rpc/client.ts";
@@ -31,6 +32,9 @@ async function superviseContainer(id: string, attach: AttachOptions | undefined,
     const lines = level === "warning" ? diagnostics.warnings : diagnostics.trace;
     if (lines.length < 100) lines.push(message);
   });
+  // A parent that the user chose decides the place by itself.
+  if (!attach && !container.hostConfig.CgroupParent && existsSync(managerSocketPath()))
+    await (await import("../limits/systemd.ts")).leaveCallersUnit(id);
 
   const over = Promise.withResolvers<void>();
   const life = new LifeCycle(container, () => {

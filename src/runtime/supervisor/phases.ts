@@ -29,7 +29,7 @@ export type Phase =
 /** A live phase follows itself when `afterExit` changes. */
 const SUCCESSORS: Record<Phase["kind"], Phase["kind"][]> = {
   new: ["starting"],
-  starting: ["running", "ending"],
+  starting: ["running", "backoff", "ending"],
   running: ["running", "paused", "backoff", "starting", "ending"],
   paused: ["running", "paused", "backoff", "starting", "ending"],
   backoff: ["starting", "ending"],

@@ -1,15 +1,13 @@
 // One run of a container: from mounting its root to the end of its first process.
 
-import { CubbyError, reasonOf } from "../../base/errors.ts";
 import type { Sandbox } from "../../sandbox/backend.ts";
 import { openRootfs } from "../../sandbox/rootfs/index.ts";
 import { sandboxBackend } from "../../sandbox/select.ts";
 import type { ProcessUser, StartedProcess, Stdio } from "../../sandbox/spec.ts";
 import { isInUserNamespace } from "../../sys/caller.ts";
-import { scoped } from "../../sys/descriptors.ts";
-import type { Root } from "../../sys/root.ts";
 import { blockingSyscall } from "../../sys/syscall.ts";
 import type { TerminalSize } from "../../sys/terminal.ts";
+import { makeWorkingDirectory } from "../container/working-directory.ts";
 import { clearLeftovers } from "../limits/leftovers.ts";
 import { ProcessGroup } from "../limits/process-group.ts";
 import { openLog } from "../logs/driver.ts";
@@ -24,16 +22,6 @@ import { seedVolumes } from "../volumes/seed.ts";
 import { type ContainerNetwork, joinNetworks } from "./network.ts";
 import { type ProcessMaker, processMaker, sandboxSpec } from "./sandbox-spec.ts";
 import { ProcessStreams } from "./streams.ts";
-
-function makeWorkingDirectory(root: Root, path: string): void {
-  try {
-    using _directory = scoped(root.makeDirectories(path));
-  } catch (cause) {
-    throw new CubbyError("BAD_WORKDIR", `cannot make the working directory ${path}: ${reasonOf(cause)}`, {
-      hint: "Choose another with -w.",
-    });
-  }
-}
 
 interface Parts {
   sandbox: Sandbox;
@@ -92,6 +80,7 @@ export class Run {
     const processGroup = new ProcessGroup(container, onOom);
     held.defer(() => processGroup.empty());
     await processGroup.limit(hostConfig);
+    await processGroup.prepareForSystemd(root);
     using sources = new DisposableStack();
     const spec = { ...(await sandboxSpec(container, root, network, sources)), cgroupView: processGroup.view };
     const linked = { ...container, config: { ...config, Env: [...network.variables, ...(config.Env ?? [])] } };

@@ -4,7 +4,7 @@ import { existsSync } from "../../base/fs.ts";
 import { currentIdMap, isMapped } from "../../sys/id-map.ts";
 import { cloneTree, INERT, MOUNT } from "../../sys/mounts.ts";
 import type { Step } from "../../sys/plan.ts";
-import { DEVICE_LINKS, DEVICES, MASKED_PATHS, READ_ONLY_PATHS } from "../filesystem-defaults.ts";
+import { DEVICE_LINKS, DEVICES, maskedPaths, READ_ONLY_PATHS } from "../filesystem-defaults.ts";
 import { checkHostDevice, checkKernelDirectories } from "../mounts.ts";
 import type { PlanContext } from "../plan-context.ts";
 import { withSharedMemory } from "../shared-memory.ts";
@@ -64,7 +64,7 @@ export function filesystemSteps(spec: SandboxSpec, context: PlanContext, refused
   const devNull = hostDevice("null", context);
   const masks: Step[] = [
     ...READ_ONLY_PATHS.map((path): Step => ({ kind: "protect", path })),
-    ...MASKED_PATHS.map((path): Step => ({ kind: "mask", path, devNull })),
+    ...maskedPaths().map((path): Step => ({ kind: "mask", path, devNull })),
   ];
   return [
     { kind: "root", tree: root },

@@ -74,7 +74,8 @@ export function firstLaunch(spec: SandboxSpec, context: PlanContext, refused: Fe
     ...sysctlSteps(spec.sysctls),
     ...filesystemSteps(spec, context, refused),
   ];
-  const steps = processSteps(spec.process, spec.root, context, { first: true, init: spec.init });
+  const ownsDevices = !spec.mounts.some(({ kind, target }) => kind === "bind" && target === "/dev");
+  const steps = processSteps(spec.process, spec.root, context, { console: ownsDevices, init: spec.init });
   return { before, steps, process: spec.process, context };
 }
 
@@ -88,6 +89,6 @@ export function laterLaunch(sandbox: SandboxSpec, pid: number, spec: ProcessSpec
     { kind: "fork", namespaces: [] },
     ...placeSteps(spec),
   ];
-  const steps = processSteps(spec, sandbox.root, context, { first: false, init: false });
+  const steps = processSteps(spec, sandbox.root, context, { console: false, init: false });
   return { before, steps, process: spec, context };
 }

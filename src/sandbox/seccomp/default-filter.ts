@@ -31,7 +31,11 @@ const UNLOCKED_BY = {
 
 const TIOCSTI = 0x5412n;
 const TIOCLINUX = 0x541cn;
-const AF_VSOCK = 40n;
+/** AF_ALG, the kernel's cryptography, and AF_VSOCK, which no namespace confines. */
+const UNSAFE_FAMILIES = [38n, 40n];
+/** DECnet, Econet, ATM SVC, IrDA, WANPIPE, ISDN and CAIF, which new kernels have dropped. */
+const OBSOLETE_FAMILIES = [12n, 19n, 20n, 23n, 25n, 34n, 37n];
+const NEWEST_FAMILY = 45n;
 const NEW_NAMESPACES = 0x7e020000n;
 /** Linux and 32-bit Linux, each also with a 2.6 version number, and the query. */
 const PERSONALITIES = [0n, 8n, 0x20000n, 0x20008n, 0xffffffffn];
@@ -41,7 +45,7 @@ function refuse(...conditions: Condition[]): Rule {
 }
 
 /** The kernel drops the high half of an int, so a filter that looked at it could be passed by setting it. */
-function int(argument: number, comparison: "==" | "!=", value: bigint): Condition {
+function int(argument: number, comparison: Condition["comparison"], value: bigint): Condition {
   return { argument, comparison, value, mask: 0xffffffffn };
 }
 
@@ -53,7 +57,8 @@ function defaultRules(capabilities: string[]): Map<string, Rule[]> {
     if (capabilities.includes(capability)) for (const name of names.split(/\s+/)) rules.delete(name);
   }
   rules.set("ioctl", [refuse(int(1, "==", TIOCSTI)), refuse(int(1, "==", TIOCLINUX))]);
-  rules.set("socket", [refuse(int(0, "==", AF_VSOCK))]);
+  const families = [...UNSAFE_FAMILIES, ...OBSOLETE_FAMILIES].map((family) => refuse(int(0, "==", family)));
+  rules.set("socket", [...families, refuse(int(0, ">", NEWEST_FAMILY))]);
   rules.set("personality", [refuse(...PERSONALITIES.map((value) => int(0, "!=", value)))]);
   if (!capabilities.includes("SYS_ADMIN")) {
     rules.set("clone", [refuse({ argument: 0, comparison: "!=", value: 0n, mask: NEW_NAMESPACES })]);

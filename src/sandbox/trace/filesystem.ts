@@ -4,7 +4,7 @@ import { tolerate } from "../../base/errors.ts";
 import { chmodSync, existsSync, mkdirSync, statSync, symlinkSync } from "../../base/fs.ts";
 import { setOwner } from "../../store/ownership.ts";
 import { AT_FDCWD } from "../../sys/files.ts";
-import { DEVICE_LINKS, DEVICES, MASKED_PATHS } from "../filesystem-defaults.ts";
+import { DEVICE_LINKS, DEVICES, maskedPaths } from "../filesystem-defaults.ts";
 import { checkHostDevice, checkKernelDirectories } from "../mounts.ts";
 import { withSharedMemory } from "../shared-memory.ts";
 import type { MountSpec, SandboxSpec } from "../spec.ts";
@@ -45,7 +45,7 @@ function addCgroups(table: MountTable, { cgroupView }: SandboxSpec): void {
 }
 
 function addMasks(table: MountTable, emptyDirectory: string): void {
-  for (const path of MASKED_PATHS) {
+  for (const path of maskedPaths()) {
     const status = tolerate(["EACCES"], () => statSync(path, { throwIfNoEntry: false }));
     if (status?.isDirectory()) table.add(emptyDirectory, path, FLAG.readOnly | FLAG.ifPresent);
     else if (status) table.add("/dev/null", path, FLAG.ofHost | FLAG.ifPresent);

@@ -42,7 +42,7 @@ export async function startProcess(
   role: keyof typeof ROLES,
 ): Promise<StartedProcess> {
   using context = new PlanContext(spec.stdio, launcherIn(tracer, role));
-  const steps: Step[] = [...placeSteps(spec), ...processSteps(spec, root, context, { first: false, init: false })];
+  const steps: Step[] = [...placeSteps(spec), ...processSteps(spec, root, context, { console: false, init: false })];
   // The tracer has seen to both.
   return await context.run(steps.filter(({ kind }) => kind !== "die-with-parent" && kind !== "setsid"));
 }

@@ -5,7 +5,8 @@ import { badValue, conflict } from "../../../base/values.ts";
 import { parseExtraHost } from "../../../net/name-files.ts";
 import { isBridge, type Network, requireNetwork } from "../../../net/networks.ts";
 import type { ContainerRequest } from "../../../runtime/records/config.ts";
-import { findContainer, requireContainer } from "../../../runtime/records/containers.ts";
+import { type Container, findContainer, requireContainer } from "../../../runtime/records/containers.ts";
+import { networkOwnerOf } from "../../../runtime/records/network-status.ts";
 import { type EndpointSettings, resolveEndpoint } from "../../networks/endpoint.ts";
 import { parseAddress, parseLink, parseWord } from "../../syntax/network.ts";
 import { applyPorts } from "./ports.ts";
@@ -46,9 +47,16 @@ function shareNetwork(mode: string, given: Given, { config, hostConfig }: Contai
   config.Domainname ||= owner.config.Domainname;
 }
 
+/** The container whose network this one shares, or else itself. */
+function networkHolder(container: Container | undefined): Container | undefined {
+  const owner = container && networkOwnerOf(container);
+  return owner ? networkHolder(findContainer(owner)) : container;
+}
+
 function linkOnDefaultNetwork(text: string): string {
   const [name = "", alias] = parseLink(text).split(":");
-  const target = findContainer(name);
+  const target = networkHolder(findContainer(name));
+  if (target?.hostConfig.NetworkMode === "host") throw conflict("host type networking can't be used with links");
   if (target) return `${target.name}:${alias}`;
   throw new CubbyError("NO_SUCH_CONTAINER", `could not get container for ${name}: No such container: ${name}`, {
     hint: "Start the container to link to first.",

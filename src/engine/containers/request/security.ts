@@ -4,7 +4,7 @@ import { badValue, conflict, parseInteger } from "../../../base/values.ts";
 import type { ContainerRequest, HostConfig } from "../../../runtime/records/config.ts";
 import { capabilitiesOf, normalizeCapabilities } from "../../../runtime/security/capabilities.ts";
 import { parseSecurityOptions, splitSecurityOption } from "../../../runtime/security/options.ts";
-import { MASKED_PATHS, READ_ONLY_PATHS } from "../../../sandbox/filesystem-defaults.ts";
+import { maskedPaths, READ_ONLY_PATHS } from "../../../sandbox/filesystem-defaults.ts";
 import { parseUlimits } from "../../syntax/ulimits.ts";
 import type { Given } from "./shapes.ts";
 
@@ -36,7 +36,7 @@ function maskOptions({ MaskedPaths, ReadonlyPaths }: Given["hostConfig"]): strin
   if (MaskedPaths?.length === 0 && ReadonlyPaths?.length === 0) return ["systempaths=unconfined"];
   const differs = (given: string[] | undefined, usual: readonly string[]): boolean =>
     given !== undefined && new Set(given).symmetricDifference(new Set(usual)).size > 0;
-  if (differs(MaskedPaths, MASKED_PATHS) || differs(ReadonlyPaths, READ_ONLY_PATHS))
+  if (differs(MaskedPaths, maskedPaths()) || differs(ReadonlyPaths, READ_ONLY_PATHS))
     warn("MaskedPaths and ReadonlyPaths are discarded: a container has the usual ones, or none if both are empty.");
   return [];
 }
