@@ -1,4 +1,5 @@
-import { chmodSync } from "node:fs";
+import { execFileSync } from "node:child_process";
+import { chmodSync, rmSync } from "node:fs";
 import { createRequire } from "node:module";
 
 /** Setting these up would be a part of every start, unless a comment gives another cost. */
@@ -13,11 +14,23 @@ const UNUSED_FEATURES = [
   "--v8-pool-size=1", // the other three threads
 ];
 
+/** Node without its symbol table, which only a debugger reads. */
+function writeStrippedNode(output: string): void {
+  const strip = process.env.STRIP ?? "strip";
+  try {
+    execFileSync(strip, ["-o", output, process.execPath], { stdio: ["ignore", "ignore", "inherit"] });
+  } catch {
+    throw new Error(`"${strip}" could not strip Node. Install binutils, or set STRIP.`);
+  }
+}
+
 /** pkg's classic mode downloads a patched Node. Its SEA mode takes ours, but is not public API: keep pkg pinned. */
 export async function joinExecutable(script: string, assets: Record<string, string>, output: string): Promise<void> {
   const sea = createRequire(import.meta.url)("@yao-pkg/pkg/lib-es5/sea.js").default;
+  const nodePath = `${output}.node`;
+  writeStrippedNode(nodePath);
   await sea(script, {
-    nodePath: process.execPath,
+    nodePath,
     targets: [{ nodeRange: "node24", platform: "linux", arch: process.arch, output }],
     seaConfig: {
       assets,
@@ -26,5 +39,6 @@ export async function joinExecutable(script: string, assets: Record<string, stri
       execArgvExtension: "none", // the caller's NODE_OPTIONS are not meant for Cubby
     },
   });
+  rmSync(nodePath, { force: true });
   chmodSync(output, 0o755);
 }

@@ -1,9 +1,8 @@
 // What goes beside the executable: its checksum, and the licences of everything in it.
-import { hash } from "node:crypto";
 import { existsSync, readdirSync, readFileSync, writeFileSync } from "node:fs";
 import { dirname, join } from "node:path";
+import { DIST, ROOT, writeChecksum } from "./release-files.ts";
 
-const ROOT = join(import.meta.dirname, "..");
 const C_LIBRARY_TERMS = ["/usr/share/doc/libc6/copyright", "/usr/share/licenses/glibc/LICENSES"];
 
 function section(title: string, text: string): string {
@@ -35,6 +34,6 @@ export function writeReleaseNotices(sources: string[]): void {
     section(`Node.js ${process.version}`, readFileSync(join(dirname(process.execPath), "../LICENSE"), "utf8")),
     cLibraryNotice(),
   ];
-  writeFileSync(join(ROOT, "dist/LICENSES.txt"), notices.join("\n"));
-  writeFileSync(join(ROOT, "dist/cubby.sha256"), `${hash("sha256", readFileSync(join(ROOT, "dist/cubby")))}  cubby\n`);
+  writeFileSync(join(DIST, "LICENSES.txt"), notices.join("\n"));
+  writeChecksum("cubby");
 }
