@@ -9,14 +9,12 @@ import { assertRefused } from "../support/assertions.ts";
 import { image, layout, publish, tar } from "../support/images.ts";
 import { freePort } from "../support/ports.ts";
 import { startRegistry } from "../support/registry.ts";
-import { basic, makeCertificates, startFront } from "../support/registry-front.ts";
+import { basic, HTPASSWD, makeCertificates, startFront } from "../support/registry-front.ts";
 import { suite } from "../support/suite.ts";
 import { eventually } from "../support/workspace.ts";
 
 const test = suite({ shared: true });
 const APP = image([tar({ a: "a" })]);
-/** For "open sesame". */
-const HTPASSWD = "ada:$2b$04$pkrsU6V1GchsjqEltK3KqOpWxE80uZo59yVhHCDj35.jHOP2ablG2\n";
 const SETTINGS = ".config/cubby/registries.json";
 const HUB = "registry-1.docker.io";
 let common;

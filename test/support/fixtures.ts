@@ -129,5 +129,5 @@ export async function prepareFixtures() {
 
 /** The other projects' programs that the tests in test/peers/ compare Cubby with, or drive it with. */
 export function installPeers() {
-  for (const name of ["docker", "podman"]) installConda(name);
+  for (const name of ["docker", "kubernetes", "podman"]) installConda(name);
 }

@@ -33,6 +33,10 @@ export function reply(response, status, body = {}, headers = {}) {
   response.writeHead(status, { "content-type": "application/json", ...headers }).end(JSON.stringify(body));
 }
 
+export const LOGIN = "ada:open sesame";
+/** What the real registry needs to ask for LOGIN. */
+export const HTPASSWD = "ada:$2b$04$pkrsU6V1GchsjqEltK3KqOpWxE80uZo59yVhHCDj35.jHOP2ablG2\n";
+
 export const basic = (user, password) => `Basic ${Buffer.from(`${user}:${password}`).toString("base64")}`;
 
 /** An authority, and a certificate from it that serves both a server with these names and a client. */
