@@ -4,9 +4,10 @@ const LOW = ["store", "sys", "base"];
 const BELOW_ENGINE = ["build", "runtime", "sandbox", "net", "image", ...LOW];
 
 const MAY_IMPORT = {
-  commands: ["api", "compose", "engine", ...BELOW_ENGINE],
+  commands: ["api", "compose", "kube", "engine", ...BELOW_ENGINE],
   api: ["engine", ...BELOW_ENGINE],
   compose: ["engine", ...BELOW_ENGINE],
+  kube: ["compose", "engine", ...BELOW_ENGINE],
   engine: BELOW_ENGINE,
   build: ["sandbox", "net", "image", ...LOW],
   runtime: ["sandbox", "net", "image", ...LOW],
@@ -54,6 +55,7 @@ const rules = [
   throughEngine("commands", [...PURE, ...PROCESS_IO]),
   throughEngine("api", PURE),
   throughEngine("compose", PURE),
+  throughEngine("kube", PURE),
   {
     name: "known-directories",
     comment: "Each directory of src/ needs a row in MAY_IMPORT.",

@@ -14,8 +14,9 @@ const FILE_DEADLINE_MS = Number(process.env.TEST_FILE_MINUTES ?? 6) * 60_000;
 
 const filters = process.argv.slice(2);
 
-/** test/peers/ needs programs from conda-forge, so it runs only in CI and when it is named. */
+/** test/peers/ needs programs from conda-forge, so it runs only in CI and when it is named. test/slow/ must be named. */
 function isChosen(file) {
+  if (file.startsWith("slow/") && !filters.some((part) => part.includes("slow/"))) return false;
   if (filters.length > 0) return filters.some((part) => `test/${file}`.includes(part));
   return Boolean(process.env.CI) || !file.startsWith("peers/");
 }
@@ -63,7 +64,7 @@ try {
   // A copy, alone, where the test users can reach it.
   copyFileSync(join(import.meta.dirname, "../dist/cubby"), join(runDirectory, "cubby"));
   await prepareFixtures();
-  if (files.some((file) => file.startsWith("peers/"))) installPeers();
+  if (files.some((file) => /^(peers|slow)\//.test(file))) installPeers();
   prepareHost(runDirectory);
   compileRefuse(runDirectory);
   const queue = files.flatMap((file) => modesFor(file).map((mode) => ({ file, mode })));

@@ -5,6 +5,7 @@ import { composeGroup } from "./compose/index.ts";
 import { containerGroup } from "./container/index.ts";
 import { contextGroup } from "./context/index.ts";
 import { imageGroup } from "./image/index.ts";
+import { kubeGroup } from "./kube/index.ts";
 import { manifestGroup } from "./manifest/index.ts";
 import { networkGroup } from "./network/index.ts";
 import { systemGroup } from "./system/index.ts";
@@ -17,6 +18,7 @@ export const GROUPS: Record<string, CommandGroup> = {
   container: containerGroup,
   context: contextGroup,
   image: imageGroup,
+  kube: kubeGroup,
   manifest: manifestGroup,
   network: networkGroup,
   system: systemGroup,
