@@ -1,6 +1,7 @@
 import { isStartedAsCompose } from "./base/program-name.ts";
 import { commandLine } from "./commands/cli/process-arguments.ts";
 import { WORKER_ARGUMENT } from "./engine/worker/argument.ts";
+import { SERVER_ARGUMENT } from "./runtime/api-socket/protocol.ts";
 import { STORE_OWNERS_ARGUMENT } from "./runtime/owners/argument.ts";
 import { SUPERVISOR_ARGUMENT } from "./runtime/rpc/protocol.ts";
 import { exit } from "./sys/exit.ts";
@@ -17,6 +18,10 @@ async function main(words: string[]): Promise<number> {
   }
   if (words[0] === WORKER_ARGUMENT) {
     await (await import("./engine/worker/main.ts")).work();
+    return 0;
+  }
+  if (words[0] === SERVER_ARGUMENT) {
+    await (await import("./api/child.ts")).serveForParent();
     return 0;
   }
   if (words[0] === STORE_OWNERS_ARGUMENT && words[1] && handover) {

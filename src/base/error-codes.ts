@@ -49,6 +49,7 @@ const KINDS = {
   BAD_SECCOMP: "invalid",
   BAD_SETTING: "invalid",
   BAD_SIGNAL: "invalid",
+  BAD_SOCKET: "invalid",
   BAD_STORAGE_DRIVER: "invalid",
   BAD_SYSCTL: "invalid",
   BAD_VALUE: "invalid",

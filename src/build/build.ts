@@ -6,6 +6,7 @@ import { statSync } from "../base/fs.ts";
 import { assemble } from "./assemble.ts";
 import { openBuildInput } from "./context.ts";
 import type { BuildOptions, Input } from "./options.ts";
+import { outlineOf } from "./outline.ts";
 import { type BuildResult, deliver } from "./outputs.ts";
 import { planBuild } from "./plan.ts";
 import { Session } from "./session.ts";
@@ -19,6 +20,7 @@ async function runSession(session: Session): Promise<BuildResult> {
   const { options } = session;
   const { tree, dockerfile: file } = await openBuildInput(session);
   const dockerfile = parseDockerfile(file.name, file.text);
+  options.onOutline?.(outlineOf(dockerfile, options.target));
   const { syntax } = dockerfile;
   if (syntax && !isStandardSyntax(syntax))
     warn(`the frontend ${syntax} is not run: ${file.name} is read as a standard Dockerfile`);

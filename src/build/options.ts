@@ -1,7 +1,7 @@
 import type { Platform } from "../image/oci.ts";
 import type { Reference } from "../image/reference.ts";
 import type { MountSpec, ResourceLimit } from "../sandbox/spec.ts";
-import type { BuildEvent } from "./progress.ts";
+import type { BuildEvent, Outline } from "./progress.ts";
 
 /** A path or an address, or a stream of bytes. */
 export type Input = string | AsyncIterable<Buffer>;
@@ -54,5 +54,6 @@ export interface BuildOptions {
   inlineCache: boolean;
   run: RunSettings;
   outputs: Output[];
+  onOutline?: (outline: Outline) => void;
   report: (event: BuildEvent) => void;
 }

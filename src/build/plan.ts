@@ -11,15 +11,11 @@ import { inputNames, MAIN_CONTEXT } from "./operations.ts";
 import { PlannedStage } from "./planned-stage.ts";
 import type { Session } from "./session.ts";
 import type { Sources } from "./sources.ts";
-import { type Dockerfile, type Stage, stageNamed, stageNames, targetStage } from "./stages.ts";
+import { type Dockerfile, nameOf, type Stage, stageNamed, stageNames, targetStage } from "./stages.ts";
 import { located, mistake, shown } from "./syntax/location.ts";
 import { BuildArguments } from "./variables.ts";
 
 const EPOCH = "SOURCE_DATE_EPOCH";
-
-function nameOf({ name, index }: Stage): string {
-  return name ?? `stage-${index}`;
-}
 
 class Planner {
   readonly #session: Session;

@@ -5,11 +5,18 @@ import type { TransferEvent } from "../image/transfer-events.ts";
 export type Outcome = "done" | "cached" | "failed" | "canceled";
 
 export type BuildEvent =
-  | { type: "start"; id: number; title: string }
-  | { type: "output"; id: number; chunk: Buffer }
+  | { type: "start"; id: number; title: string; isCached?: boolean }
+  | { type: "output"; id: number; chunk: Buffer; isError?: boolean }
   | { type: "end"; id: number; outcome: Outcome };
 
-export type Log = (output: Buffer | string) => void;
+/** A Dockerfile's instructions as they are written. A step has a number in its title, as in "[STAGE 2/5]". */
+export interface Outline {
+  target: string;
+  stages: { name: string; instructions: { text: string; isStep: boolean }[] }[];
+}
+
+/** `isError` marks what a command wrote to stderr. */
+export type Log = (output: Buffer | string, isError?: boolean) => void;
 
 /** Logs the milestones of a pull or a push. */
 export function transferLog(log: Log): (event: TransferEvent) => void {
@@ -28,8 +35,8 @@ export class Progress {
     this.#signal = signal;
   }
 
-  #start(title: string): number {
-    this.#report({ type: "start", id: ++this.#tasks, title });
+  #start(title: string, isCached?: boolean): number {
+    this.#report({ type: "start", id: ++this.#tasks, title, isCached });
     return this.#tasks;
   }
 
@@ -37,8 +44,13 @@ export class Progress {
   async task<T>(title: string, work: (log: Log) => Promise<T>): Promise<T> {
     this.#signal.throwIfAborted();
     const id = this.#start(title);
-    const log: Log = (output) =>
-      this.#report({ type: "output", id, chunk: typeof output === "string" ? Buffer.from(`${output}\n`) : output });
+    const log: Log = (output, isError) =>
+      this.#report({
+        type: "output",
+        id,
+        chunk: typeof output === "string" ? Buffer.from(`${output}\n`) : output,
+        isError,
+      });
     try {
       const result = await work(log);
       this.#report({ type: "end", id, outcome: "done" });
@@ -50,6 +62,6 @@ export class Progress {
   }
 
   cached(title: string): void {
-    this.#report({ type: "end", id: this.#start(title), outcome: "cached" });
+    this.#report({ type: "end", id: this.#start(title, true), outcome: "cached" });
   }
 }

@@ -51,6 +51,10 @@ export function parseDockerfile(name: string, text: string): Dockerfile {
   throw new CubbyError("BAD_DOCKERFILE", `${name}: ${cause}`, { hint: "Start it with FROM IMAGE." });
 }
 
+export function nameOf({ name, index }: Stage): string {
+  return name ?? `stage-${index}`;
+}
+
 export function stageNamed(stages: Stage[], name: string): Stage | undefined {
   return stages.findLast((stage) => stage.name === name.toLowerCase());
 }

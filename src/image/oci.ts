@@ -86,6 +86,10 @@ export interface ImageConfig extends Platform {
   config?: RunDefaults | null;
   rootfs: { type: "layers"; diff_ids: Digest[] };
   history?: HistoryEntry[];
+  /** What a commit was made from: an image, a container and that container's settings. */
+  parent?: string;
+  container?: string;
+  container_config?: RunDefaults;
 }
 
 export function isDigest(text: unknown): text is Digest {

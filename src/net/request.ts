@@ -14,6 +14,8 @@ export interface EndpointRequest {
   mac?: string;
   /** The default route goes through the network with the highest. */
   priority?: number;
+  /** Only for `inspect`. */
+  driverOptions?: Record<string, string>;
 }
 
 export interface NetworkRequest {

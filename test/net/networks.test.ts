@@ -79,7 +79,7 @@ test("a network that cannot be is refused", async (ws) => {
   const cases = [
     [["create", "taken"], 1, /network with name taken already exists/],
     [["create", "host"], 1, /predefined/],
-    [["create", "a b"], 1, /invalid network name/],
+    [["create", "a/b"], 1, /invalid network name/],
     [["create", "--subnet", "10.2.0.128/25", "x"], 1, /Pool overlaps/],
     [["create", "--subnet", "10.3.0.0", "x"], 125, /--subnet/],
     [["create", "--subnet", "127.1.0.0/16", "x"], 125, /loopback/],

@@ -30,7 +30,7 @@ export interface OneShot {
   network: string;
   idleNetworks: IdleNetworks;
   extraHosts: string[];
-  onOutput: (chunk: Buffer) => void;
+  onOutput: (chunk: Buffer, isError: boolean) => void;
   /** Kills the command and all that it started. */
   signal: AbortSignal;
 }
@@ -45,7 +45,7 @@ async function runToEnd(job: OneShot, sandbox: Omit<SandboxSpec, "process">): Pr
   const user = resolveUser(sandbox.root, job.user);
   const pipes = new StdioPipes(false);
   const output = [pipes.stdout, pipes.stderr].map((pipe) => {
-    pipe.read({ data: (chunk) => job.onOutput(Buffer.from(chunk)), end: () => pipe.close() });
+    pipe.read({ data: (chunk) => job.onOutput(Buffer.from(chunk), pipe === pipes.stderr), end: () => pipe.close() });
     return pipe.closed;
   });
   const started = await sandboxBackend()

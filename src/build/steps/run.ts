@@ -70,9 +70,9 @@ export async function runCommand(job: Job, operation: RunOperation, tree: StepTr
     idleNetworks,
     extraHosts: options.run.extraHosts,
     signal,
-    onOutput(chunk) {
+    onOutput(chunk, isError) {
       tail = Buffer.concat([tail, chunk.subarray(-TAIL_BYTES)]).subarray(-TAIL_BYTES);
-      job.log(chunk);
+      job.log(chunk, isError);
     },
   }).catch(asBuildFailure);
   signal.throwIfAborted();

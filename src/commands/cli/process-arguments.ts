@@ -24,7 +24,11 @@ function namedDescriptors(words: string[]): number[] {
 }
 
 /** `enterUserNamespace`, for this command line. */
-export function enterNamespace(need: EnterNamespaceRequest["need"]): Promise<void> {
+export function enterNamespace(need: EnterNamespaceRequest["need"], keptFds: number[] = []): Promise<void> {
   const words = commandLine();
-  return enterUserNamespace({ need, argv: [process.argv0, ...words], inheritedFds: namedDescriptors(words) });
+  return enterUserNamespace({
+    need,
+    argv: [process.argv0, ...words],
+    inheritedFds: [...keptFds, ...namedDescriptors(words)],
+  });
 }

@@ -11,7 +11,7 @@ export const command = defineCommand({
   namespace: "files",
   flags: {
     force: { type: "boolean", short: "f", help: "Kill a running container first, and pass over a missing one" },
-    link: { type: "boolean", short: "l", help: "Not available: a link lasts as long as its container" },
+    link: { type: "boolean", short: "l", help: "Remove the link CONTAINER/ALIAS instead" },
     volumes: { type: "boolean", short: "v", help: "Remove its anonymous volumes too" },
   },
   run: ({ force, link, volumes }, names, context) =>

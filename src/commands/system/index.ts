@@ -5,12 +5,14 @@ export const systemGroup: CommandGroup = {
   commands: {
     check: () => import("./check.ts"),
     df: () => import("./df.ts"),
+    "dial-stdio": () => import("./dial-stdio.ts"),
     doctor: () => import("./doctor.ts"),
     events: () => import("./events.ts"),
     info: () => import("./info.ts"),
     prune: () => import("./prune.ts"),
     reset: () => import("./reset.ts"),
     resume: () => import("./resume.ts"),
+    service: () => import("./service.ts"),
   },
   shortcuts: { doctor: "doctor", events: "events", info: "info" },
 };

@@ -69,6 +69,7 @@ export function buildOptions(request: BuildRequest): Omit<BuildOptions, "report"
     inlineCache:
       cacheTo.some(({ type }) => type === "inline") || truthOf(args.get("BUILDKIT_INLINE_CACHE") ?? "") === true,
     run: runSettings(request),
+    onOutline: request.onOutline,
     outputs,
   };
 }

@@ -1,5 +1,7 @@
 // What a caller asks of a build. Only the context is required.
+
 import type { Input, Output, Secret } from "../../build/options.ts";
+import type { Outline } from "../../build/progress.ts";
 import type { Ulimit } from "../../sandbox/rlimits.ts";
 
 export type CachePlace = { type: "registry"; ref: string } | { type: "local"; directory: string; tag?: string };
@@ -43,4 +45,6 @@ export interface BuildRequest {
   ssh?: Record<string, string[]>;
   /** By default an image in the store. With none, the build only fills the cache. */
   outputs?: Output[];
+  /** Called once the Dockerfile has been read, before any step. */
+  onOutline?: (outline: Outline) => void;
 }

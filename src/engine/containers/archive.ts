@@ -81,7 +81,7 @@ export function getArchive(
 ): Promise<void> {
   return visitPlace(context, request, "archive-path", async (place) => {
     const source = findSource(place, request.followLink ?? false);
-    await using archive = new Pacer(context.signal).through(writeTar(source.entries(source.name)));
+    await using archive = new Pacer(context.signal).through(writeTar(source.entries(source.name || ".")));
     await receive(archive, statOf(source, place));
   });
 }

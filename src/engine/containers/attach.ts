@@ -1,6 +1,8 @@
 import type { Context } from "../../base/context.ts";
 import { hasCode } from "../../base/errors.ts";
+import { parseTime } from "../../base/time.ts";
 import { sleep } from "../../base/timers.ts";
+import { optional } from "../../base/values.ts";
 import { askRunning, notRunning, openRequest } from "../../runtime/container/control.ts";
 import { recordContainerEvent, requireContainer } from "../../runtime/records/containers.ts";
 import { isActive, readState, tryClaim } from "../../runtime/records/state.ts";
@@ -30,7 +32,10 @@ export async function attachRunning(context: Context, request: AttachRequest): P
   const options = attachOptions(container, request);
   const accepted = await openRequest(container.id, { op: "attach", ...options.streams }, context.signal);
   if (!accepted) throw notRunning(container);
-  return new Attachment(context, container, accepted.connection, options);
+  return new Attachment(context, container, accepted.connection, {
+    ...options,
+    since: optional(accepted.reply.at, parseTime),
+  });
 }
 
 /**

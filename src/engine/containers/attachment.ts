@@ -1,7 +1,9 @@
 // A caller's hold on the streams of a process in a container.
+
 import type { Context } from "../../base/context.ts";
 import { CubbyError } from "../../base/errors.ts";
 import { existsSync } from "../../base/fs.ts";
+import { nowNs } from "../../base/units.ts";
 import { askSupervisor } from "../../runtime/container/control.ts";
 import { type Container, containerPath } from "../../runtime/records/containers.ts";
 import { type OutputSink, SupervisorConnection } from "../../runtime/rpc/client.ts";
@@ -40,6 +42,7 @@ export interface AttachmentOptions {
   detachKeys: Buffer;
   /** As the supervisor knows it. */
   execId?: string;
+  since?: bigint;
 }
 
 export function streamOptions(request: StreamRequest, tty: boolean): AttachmentOptions {
@@ -73,6 +76,8 @@ async function copyInput(input: InputSource, channel: Channel, watcher?: DetachW
 
 /** It ends with `stream`, or else with its context. Until `stream` is called, output is held back and none is lost. */
 export class Attachment {
+  /** Output from before this time, in nanoseconds since 1970, is only in the log. */
+  readonly since: bigint;
   readonly #context: Context;
   readonly #container: Container;
   readonly #source: SupervisorConnection | WaitingClient;
@@ -88,6 +93,7 @@ export class Attachment {
     this.#container = container;
     this.#source = context.resources.use(source);
     this.#options = options;
+    this.since = options.since ?? nowNs();
   }
 
   /** With a terminal, all output comes as "stdout". */

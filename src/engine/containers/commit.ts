@@ -97,9 +97,10 @@ export async function commitContainer(context: Context, request: CommitRequest):
   const created = timestamp();
   const entry = { created, created_by: commandOf(container.config).join(" "), author, comment };
   const history = [...(baseConfig.history ?? base.layers.map(() => ({}))), entry];
+  const origin = { parent: base.id, container: container.id, container_config: container.config };
   const image = await createImage(
     context,
-    { ...baseConfig, created, author, config, history },
+    { ...baseConfig, created, author, config, history, ...origin },
     [...base.layers, layer],
     references,
   );

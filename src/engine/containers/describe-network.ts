@@ -26,7 +26,7 @@ export interface InspectedEndpoint extends Addresses {
   IPAMConfig: { IPv4Address?: string; IPv6Address?: string; LinkLocalIPs?: string[] } | null;
   Links: string[] | null;
   Aliases: string[] | null;
-  DriverOpts: null;
+  DriverOpts: Record<string, string> | null;
   GwPriority: number;
   NetworkID: string;
   DNSNames: string[] | null;
@@ -76,7 +76,7 @@ function describeEndpoint(
     IPAMConfig: ipv4 || ipv6 || linkLocal ? { IPv4Address: ipv4, IPv6Address: ipv6, LinkLocalIPs: linkLocal } : null,
     Links: request.links ?? null,
     Aliases: request.aliases ?? null,
-    DriverOpts: null,
+    DriverOpts: request.driverOptions ?? null,
     GwPriority: request.priority ?? 0,
     NetworkID: find(network)?.id ?? "",
     ...addresses,

@@ -7,7 +7,19 @@ export async function prepareStart(context: Context): Promise<void> {
   context.resources.use(await prepareSupervisor());
 }
 
-/** For a process that is about to restart inside the user namespace, and so will end no context. */
+let preparing: Promise<unknown> | undefined;
+
+/** For a server: has one supervisor wait until `cancelPreparedStarts`. If that fails, the start reports why. */
+export async function keepStartPrepared(): Promise<void> {
+  preparing ??= prepareSupervisor()
+    .catch(() => {})
+    .finally(() => {
+      preparing = undefined;
+    });
+  await preparing;
+}
+
+/** For a server that ends, or a process that is about to restart inside the user namespace and so will end no context. */
 export function cancelPreparedStarts(): void {
   dismissPreparedSupervisor();
 }

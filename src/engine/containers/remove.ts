@@ -12,17 +12,14 @@ export interface RemoveRequest {
   force?: boolean;
   /** Also removes its anonymous volumes. */
   volumes?: boolean;
-  /** Asks to remove the link of that name instead, which is refused. */
+  /** Removes the link of that name, CONTAINER/ALIAS, instead. */
   link?: boolean;
 }
 
 /** It takes a container whose record is damaged too. Runs inside the user namespace. */
 export async function removeContainer(context: Context, request: RemoveRequest): Promise<void> {
   const { force, volumes = false } = request;
-  if (request.link) {
-    const hint = "Make the container again without --link.";
-    throw new CubbyError("UNSUPPORTED", "--link is not available: a link lasts as long as its container", { hint });
-  }
+  if (request.link) return (await import("./remove-link.ts")).removeLink(request.name);
   const { id, name } = requireContainer(request.name, salvageContainer);
   for (;;) {
     context.signal.throwIfAborted();

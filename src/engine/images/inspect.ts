@@ -4,6 +4,7 @@ import { NEVER } from "../../base/units.ts";
 import { type Image, imagePath, imageSize, readConfig } from "../../image/images.ts";
 import { referencesById } from "../../image/names.ts";
 import type { Digest, RunDefaults } from "../../image/oci.ts";
+import { isDigest } from "../../image/oci.ts";
 import { familiarName } from "../../image/reference.ts";
 import { reportedDriver } from "../../store/storage-driver.ts";
 import { type ImageRequest, requireForPlatform } from "./local.ts";
@@ -35,7 +36,7 @@ export function describeImage(image: Image): ImageInspect {
     Id: image.id,
     RepoTags: references.filter(({ tag }) => tag).map(familiarName),
     RepoDigests: references.filter(({ digest }) => digest).map(familiarName),
-    Parent: "",
+    Parent: isDigest(config.parent) ? config.parent : "",
     Comment: config.history?.at(-1)?.comment ?? "",
     Created: config.created ?? NEVER,
     DockerVersion: "",
@@ -64,4 +65,13 @@ export function describeImage(image: Image): ImageInspect {
 
 export async function inspectImage(_context: Context, request: ImageRequest): Promise<ImageInspect> {
   return describeImage(requireForPlatform(request));
+}
+
+/** The container that an image was committed from, in the fields that Docker's API had before 1.45. */
+export function imageOrigin(
+  _context: Context,
+  request: ImageRequest,
+): { Container: string; ContainerConfig: RunDefaults } {
+  const { container = "", container_config = {} } = readConfig(requireForPlatform(request));
+  return { Container: container, ContainerConfig: container_config };
 }

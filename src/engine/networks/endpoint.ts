@@ -1,6 +1,6 @@
 // A container's place on a network, from the API's EndpointSettings to what its record holds.
 import { warn } from "../../base/diagnostics.ts";
-import { integer, objectOf, pairs, text, texts } from "../../base/shape.ts";
+import { integer, isZero, objectOf, pairs, text, texts } from "../../base/shape.ts";
 import { optional } from "../../base/values.ts";
 import { checkEndpoint } from "../../net/check-endpoint.ts";
 import type { Network } from "../../net/networks.ts";
@@ -35,6 +35,7 @@ export function resolveEndpoint(network: Network, settings: EndpointSettings): E
     linkLocal: parseEach(LinkLocalIPs, parseLinkLocal),
     mac: optional(settings.MacAddress || undefined, parseMac),
     priority: settings.GwPriority,
+    driverOptions: isZero(settings.DriverOpts) ? undefined : settings.DriverOpts,
   };
   checkEndpoint(network, endpoint);
   return endpoint;

@@ -2,25 +2,12 @@
 
 import { Socket } from "node:net";
 import { debug } from "../../base/diagnostics.ts";
-import { endAbandonedContainers } from "../../runtime/rpc/abandoned.ts";
-import { unlessTracing } from "../../sandbox/isolation.ts";
-import { spawnInsideNamespace, spawnOutsideNamespace } from "../../store/user-namespace/spawn.ts";
+import { spawnChild } from "../../runtime/rpc/child.ts";
 import { close, socketPair } from "../../sys/descriptors.ts";
 import { sendSignal, waitForExit } from "../../sys/processes.ts";
 import { SIGKILL } from "../../sys/signals.ts";
 import { WORKER_ARGUMENT } from "./argument.ts";
 import { GRACE_MS } from "./protocol.ts";
-
-/** Inside the user namespace, unless the host forbids one or the user has chosen tracing. */
-async function spawnWorker(fds: number[]): Promise<number> {
-  const argv = ["cubby", WORKER_ARGUMENT];
-  await endAbandonedContainers();
-  const inside = await unlessTracing(
-    () => spawnInsideNamespace(argv, fds, { runsHostPrograms: true }),
-    () => {},
-  );
-  return inside ?? (await spawnOutsideNamespace(argv, fds));
-}
 
 export class WorkerProcess implements AsyncDisposable {
   /** To its descriptors from 3 on. */
@@ -46,7 +33,10 @@ export class WorkerProcess implements AsyncDisposable {
       const [near, far] = socketPair("stream");
       return { near: ours.adopt(near, close), far: theirs.adopt(far, close) };
     });
-    const pid = await spawnWorker(pairs.map(({ far }) => far));
+    const pid = await spawnChild(
+      WORKER_ARGUMENT,
+      pairs.map(({ far }) => far),
+    );
     debug(`started a worker, process ${pid}`);
     ours.move();
     return new WorkerProcess(

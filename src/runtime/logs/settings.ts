@@ -62,7 +62,7 @@ export async function logSettingsOf(container: Container): Promise<LogSettings> 
   const options = optionsOf(container);
   const { driver } = options;
   if (!LOG_DRIVERS.includes(driver)) {
-    throw new CubbyError("BAD_LOG_DRIVER", `no log driver named '${driver}' is registered`, {
+    throw new CubbyError("BAD_LOG_DRIVER", `logger: no log driver named '${driver}' is registered`, {
       hint: `Use one of: ${LOG_DRIVERS.join(", ")}.`,
     });
   }

@@ -62,6 +62,9 @@ export interface HostConfig extends Confinement, Limits {
   /** The size of its terminal, unless the client that starts it brings one. */
   ConsoleSize?: [rows: number, columns: number];
   Annotations?: Record<string, string>;
+  /** These two are only for `inspect`. */
+  Runtime?: string;
+  Isolation?: string;
 
   Binds?: string[];
   Mounts?: MountRequest[];

@@ -31,7 +31,8 @@ type Nothing = Record<never, never>;
 interface Operations {
   /** The first request to a new supervisor. `taken` says that another one has the container. */
   supervise: [{ id: string; attach?: AttachOptions }, { taken?: boolean }];
-  attach: [AttachOptions, Nothing];
+  /** `at` is the time from which output comes. Earlier releases leave it out. */
+  attach: [AttachOptions, { at?: string }];
   /** `execId` names an exec that was created earlier. The first release ignores it, and answers with an id of its own. */
   exec: [ExecOptions & { execId?: string }, { execId: string }];
   /** Answers when the container next stops, even if it then restarts. */

@@ -57,7 +57,7 @@ function requestOf(container: Container, links: Links): NetworkRequest {
     domainname: config.Domainname,
     endpoints: endpointsOf(container),
     extraHosts: hostConfig.ExtraHosts ?? [],
-    linkedHosts: links.hosts,
+    linkedHosts: links.hosts.filter(({ names }) => hostConfig.Links?.some((link) => link.endsWith(`:${names[0]}`))),
     dns: { servers: hostConfig.Dns, search: hostConfig.DnsSearch, options: hostConfig.DnsOptions },
     ports: portRequests(container),
     servesDns: exposedPortsOf(container).some((port) => port.startsWith("53/")),

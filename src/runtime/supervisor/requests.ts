@@ -1,5 +1,6 @@
 import { warningsOf } from "../../base/diagnostics.ts";
 import { CubbyError, errorToData } from "../../base/errors.ts";
+import { timestamp } from "../../base/units.ts";
 import type { Diagnostics, Operation, Request, Result } from "../rpc/protocol.ts";
 import { exec, refuseIfPaused, runningExecs } from "./exec.ts";
 import { countRequest } from "./heap.ts";
@@ -30,7 +31,7 @@ const HANDLERS: Handlers = {
     const { streams } = life.requireRun();
     refuseIfPaused(life, "attach");
     life.event("attach");
-    peer.send({});
+    peer.send({ at: timestamp() });
     return void streams.attach(peer, request);
   },
   exec: async (life, request, peer) => void (await exec(life, request, peer)),

@@ -17,6 +17,7 @@ import type { Container } from "../records/containers.ts";
 import type { Limits } from "../records/limits-config.ts";
 import { rootfsOptions } from "../records/rootfs-options.ts";
 import type { ExecOptions } from "../rpc/protocol.ts";
+import { asksForApiSocket } from "../volumes/api-socket.ts";
 import { recordMounts } from "../volumes/events.ts";
 import { seedVolumes } from "../volumes/seed.ts";
 import { type ContainerNetwork, joinNetworks } from "./network.ts";
@@ -81,6 +82,8 @@ export class Run {
     held.defer(() => processGroup.empty());
     await processGroup.limit(hostConfig);
     await processGroup.prepareForSystemd(root);
+    if (container.mounts.some(asksForApiSocket))
+      held.use((await import("../api-socket/container-socket.ts")).openContainerSocket(container.id));
     using sources = new DisposableStack();
     const spec = { ...(await sandboxSpec(container, root, network, sources)), cgroupView: processGroup.view };
     const linked = { ...container, config: { ...config, Env: [...network.variables, ...(config.Env ?? [])] } };

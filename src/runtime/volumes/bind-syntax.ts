@@ -4,6 +4,14 @@ import { CubbyError } from "../../base/errors.ts";
 import type { MountRequest } from "../records/config.ts";
 
 export const PROPAGATIONS: string[] = ["private", "rprivate", "shared", "rshared", "slave", "rslave"];
+/** As the source of a bind mount, it stands for an API socket that the container's supervisor provides. */
+export const OWN_API_SOCKET = "/run/cubby/docker.sock";
+
+/** What --use-api-socket adds. */
+export function apiSocketMount(): MountRequest {
+  return { Type: "bind", Source: OWN_API_SOCKET, Target: "/var/run/docker.sock" };
+}
+
 const OPTION_KINDS = [["ro", "rw"], ["z", "Z"], PROPAGATIONS, ["nocopy"], ["consistent", "cached", "delegated"]];
 
 /** A path in the container, without a trailing slash. */

@@ -8,6 +8,7 @@ import type { Digest } from "../../image/oci.ts";
 import type { ContainerConfig, HostConfig } from "../records/config.ts";
 import { requireContainer } from "../records/containers.ts";
 import type { MountPoint } from "../records/mount-point.ts";
+import { asksForApiSocket } from "./api-socket.ts";
 import { checkTarget, parseBind } from "./bind-syntax.ts";
 import { checkVolumeRequest, ensureVolume, type VolumeRequest } from "./records.ts";
 
@@ -36,6 +37,7 @@ function volumeRequest({ Name, Source, VolumeOptions }: MountPoint): VolumeReque
 
 function checkSource(mount: MountPoint): void {
   if (mount.Type === "volume") checkVolumeRequest(volumeRequest(mount));
+  if (asksForApiSocket(mount)) return;
   if (mount.Type !== "bind" || mount.BindOptions?.CreateMountpoint || existsSync(toBytes(mount.Source ?? ""))) return;
   throw new CubbyError(
     "BAD_MOUNT",
@@ -63,7 +65,8 @@ export function planMountPoints(config: ContainerConfig, hostConfig: HostConfig)
   const mounts = [...byTarget]
     .filter(([Target]) => !tmpfs.includes(Target))
     .map(([Target, mount]) => ({ ...mount, Target }));
-  checkVolumeRequest({ driver: hostConfig.VolumeDriver });
+  if (mounts.some(({ Type, Name }) => Type === "volume" && !Name))
+    checkVolumeRequest({ driver: hostConfig.VolumeDriver });
   mounts.forEach(checkSource);
   return mounts;
 }

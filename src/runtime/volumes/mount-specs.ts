@@ -2,13 +2,15 @@
 
 import { warn } from "../../base/diagnostics.ts";
 import { CubbyError, reasonOf } from "../../base/errors.ts";
+import { existsSync } from "../../base/fs.ts";
 import { sharedMemory } from "../../sandbox/shared-memory.ts";
 import type { MountSpec, Propagation } from "../../sandbox/spec.ts";
 import { mapsOwner } from "../../store/ownership.ts";
 import { scoped } from "../../sys/descriptors.ts";
 import { Root } from "../../sys/root.ts";
-import type { Container } from "../records/containers.ts";
+import { type Container, containerPath } from "../records/containers.ts";
 import type { MountPoint } from "../records/mount-point.ts";
+import { API_SOCKET_FILE, asksForApiSocket } from "./api-socket.ts";
 import { checkTarget } from "./bind-syntax.ts";
 import { ensureBindSource } from "./mount-points.ts";
 import { requireVolume, volumeData } from "./records.ts";
@@ -65,6 +67,12 @@ function specOf(container: Container, mount: MountPoint, root: Root, held: Dispo
   return { kind: "bind", source, target, asHost, readOnly: readOnly || volume.options.o?.split(",").includes("ro") };
 }
 
+/** There is none while the container is stopped. */
+function apiSocketSpecs({ id }: Container, { Target: target, ReadOnly: readOnly }: MountPoint): MountSpec[] {
+  const source = containerPath(id, API_SOCKET_FILE);
+  return existsSync(source) ? [{ kind: "bind", source, target, readOnly }] : [];
+}
+
 /** Descriptors that the mounts need go into `held`, which must last until the sandbox has started. */
 export async function mountSpecs(container: Container, root: Root, held: DisposableStack): Promise<MountSpec[]> {
   const { mounts, hostConfig } = container;
@@ -72,7 +80,8 @@ export async function mountSpecs(container: Container, root: Root, held: Disposa
     tmpfs(checkTarget(target), options, root),
   );
   for (const mount of mounts) {
-    if (!mount.imageId) specs.push(specOf(container, mount, root, held));
+    if (asksForApiSocket(mount)) specs.push(...apiSocketSpecs(container, mount));
+    else if (!mount.imageId) specs.push(specOf(container, mount, root, held));
     else specs.push(await (await import("./image-mounts.ts")).imageMountSpec(container, mount, mount.imageId, held));
   }
   if (!hostConfig.ShmSize || specs.some(({ target }) => target === "/dev/shm")) return specs;

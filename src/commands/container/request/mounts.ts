@@ -2,7 +2,7 @@ import { absolutePath } from "../../../base/fs.ts";
 import { parseSize } from "../../../base/units.ts";
 import { optional } from "../../../base/values.ts";
 import type { MountRequest } from "../../../runtime/records/config.ts";
-import { parseBind } from "../../../runtime/volumes/bind-syntax.ts";
+import { apiSocketMount, parseBind } from "../../../runtime/volumes/bind-syntax.ts";
 import { parseMountFlag } from "./mount-flag.ts";
 import { defineSection } from "./section.ts";
 
@@ -29,6 +29,10 @@ export const mountsSection = defineSection("Mounts", {
     tmpfs: { type: "list", value: "TARGET[:OPTIONS]", help: "Mount a tmpfs" },
     "volumes-from": { type: "list", value: "CONTAINER[:ro]", help: "Mount what another container mounts" },
     "volume-driver": { type: "string", value: "local", help: "The driver for new volumes" },
+    "use-api-socket": {
+      type: "boolean",
+      help: "Serve Docker's API at /var/run/docker.sock, which hands over your account",
+    },
     "read-only": { type: "boolean", help: "Make the root file system read-only" },
     "shm-size": { type: "string", value: "SIZE", help: "The size of /dev/shm; 64m by default" },
   },
@@ -36,6 +40,7 @@ export const mountsSection = defineSection("Mounts", {
     const entries = [...new Set(flags.volume)].map(bindEntry);
     hostConfig.Binds = entries.filter((entry) => typeof entry === "string");
     hostConfig.Mounts = [...entries.filter((entry) => typeof entry !== "string"), ...flags.mount.map(parseMountFlag)];
+    if (flags["use-api-socket"]) hostConfig.Mounts.push(apiSocketMount());
     hostConfig.Tmpfs = Object.fromEntries(flags.tmpfs.map(tmpfsEntry));
     hostConfig.VolumesFrom = flags["volumes-from"];
     hostConfig.VolumeDriver = flags["volume-driver"];

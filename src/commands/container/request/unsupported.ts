@@ -12,7 +12,6 @@ export const unsupportedSection = defineSection(INERT_GROUP, {
     isolation: { type: "string", help: 'Only "default" exists on Linux' },
     "storage-opt": { type: "list", help: "Quotas need root" },
     gpus: { type: "string", help: "Use --device and -v instead" },
-    "use-api-socket": { type: "boolean", help: "There is no daemon" },
     "disable-content-trust": { type: "boolean", help: "Signatures are never checked" },
     "cpu-count": WINDOWS,
     "cpu-percent": WINDOWS,
@@ -20,7 +19,6 @@ export const unsupportedSection = defineSection(INERT_GROUP, {
     "io-maxiops": WINDOWS,
   },
   apply(flags, { hostConfig }) {
-    if (flags["use-api-socket"]) refuse("--use-api-socket", "Cubby has no daemon and no API socket");
     if (flags["disable-content-trust"] === false)
       refuse("content trust", "Cubby checks no signatures", "Name the image by digest.");
     hostConfig.Runtime = flags.runtime;

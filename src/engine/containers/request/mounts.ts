@@ -16,7 +16,9 @@ function checkBind(text: string): string {
   return text;
 }
 
-function checkMount({ Type = "volume", Target = "", ...rest }: GivenMount): MountRequest {
+function checkMount({ Type = "volume", Target = "", Consistency, ...rest }: GivenMount): MountRequest {
+  if (Consistency === "cached" || Consistency === "delegated")
+    warn(`Consistency "${Consistency}" of ${Target} is discarded: on Linux a mount is always consistent.`);
   const mount = { Type, ...rest, Target };
   const fault = faultOfMount(mount);
   if (fault) throw new CubbyError("BAD_MOUNT", `invalid mount config for type "${Type}": ${fault}`);

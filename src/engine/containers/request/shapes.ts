@@ -18,9 +18,9 @@ import { ENDPOINT_SETTINGS } from "../../networks/endpoint.ts";
 const SET = mapOf(objectOf({}));
 
 /** A string stands for a command of one word. */
-const COMMAND: Shape<string[]> = (value, path) => texts(typeof value === "string" ? [value] : value, path);
+export const COMMAND: Shape<string[]> = (value, path) => texts(typeof value === "string" ? [value] : value, path);
 
-const CONFIG = objectOf({
+export const CONFIG = objectOf({
   Image: text,
   Hostname: text,
   Domainname: text,
@@ -60,6 +60,7 @@ const MOUNT = objectOf({
   Source: text,
   Target: text,
   ReadOnly: boolean,
+  Consistency: oneOf("", "default", "consistent", "cached", "delegated"),
   BindOptions: objectOf({
     Propagation: text,
     NonRecursive: boolean,

@@ -1,7 +1,9 @@
 // Docker's settings for what Cubby does not have. Each says so: with a warning if the container is the same without it.
+
 import { warn } from "../../../base/diagnostics.ts";
 import { CubbyError } from "../../../base/errors.ts";
-import { isZero } from "../../../base/shape.ts";
+import { isZero, withoutZeros } from "../../../base/shape.ts";
+import type { ContainerRequest } from "../../../runtime/records/config.ts";
 import type { Given } from "./shapes.ts";
 
 export function refuse(flag: string, reason: string, hint = "Leave the flag out."): never {
@@ -16,11 +18,12 @@ export const WINDOWS_FIELDS = [
   ["IOMaximumIOps", "io-maxiops"],
 ] as const;
 
-export function checkUnsupported({ hostConfig }: Given): void {
+export function checkUnsupported({ hostConfig }: Given, request: ContainerRequest): void {
   const { Runtime, Isolation, DeviceRequests, StorageOpt, Cgroup } = hostConfig;
   if (Runtime && !/^(io\.containerd\.runc\.v2|runc|crun|cubby)$/.test(Runtime))
     refuse(`--runtime ${Runtime}`, "Cubby starts containers itself");
   if (Isolation && Isolation !== "default") refuse(`--isolation ${Isolation}`, "it is for Windows");
+  Object.assign(request.hostConfig, withoutZeros({ Runtime, Isolation }));
   if (DeviceRequests?.length)
     refuse("--gpus", "Cubby has no GPU hooks", "Pass the devices with --device, and the driver's libraries with -v.");
   if (!isZero(StorageOpt)) warn("--storage-opt is discarded: quotas on a file system need root.");
