@@ -54,17 +54,30 @@ async function listings(cubby: Engine): Promise<void> {
     printRow(`\`${command.split(" many")[0]}\``, formatTime(times[index]), "150 ms");
 }
 
+/** The base has other layers for each platform, and the context is that of `writeContext`. */
+async function platforms(cubby: Engine, context: string): Promise<void> {
+  const base = `FROM --platform=$BUILDPLATFORM ${DEBIAN}\nARG TARGETARCH\nRUN echo $TARGETARCH > /arch`;
+  const lists = ["linux/amd64", "linux/amd64,linux/arm64"];
+  await cubby.shell(`echo '${base}' | "$0" build -q --platform ${lists[1]} -t both -
+    printf 'FROM both\\nCOPY src /src' > copy.Dockerfile`);
+  const [one = 0, two = 0] = await medians(lists, 5, (list) => {
+    settleDisk();
+    return milliseconds(() => cubby.shell(`"$0" build -q --no-cache --platform ${list} -f copy.Dockerfile ${context}`));
+  });
+  printHeading("A build that only copies", "One platform", "Two", "Ratio", "Target");
+  printRow("5,000 files", formatTime(one), formatTime(two), (two / one).toFixed(2), "1.5");
+}
+
 export async function measureScale(cubby: Engine, directory: string): Promise<void> {
   await cubby.run("pull", DEBIAN);
   await cubby.run("pull", BUSYBOX);
   printHeading("Time and peak memory", "Usual", "Ten times that", "Growth of time");
-  const [small, large] = [
-    await buildCosts(cubby, writeContext(directory, 5000)),
-    await buildCosts(cubby, writeContext(directory, 50_000)),
-  ];
+  const usual = writeContext(directory, 5000);
+  const [small, large] = [await buildCosts(cubby, usual), await buildCosts(cubby, writeContext(directory, 50_000))];
   printGrowth("Build with 5,000 files", small[0], large[0]);
   printGrowth("The same, nothing changed", small[1], large[1]);
   printGrowth("Pull a layer of 200 MB", await pullCost(cubby, 200), await pullCost(cubby, 2000));
   printGrowth("Start 20 containers that stay", await runningCost(cubby, 20), await runningCost(cubby, 200));
+  await platforms(cubby, usual);
   await listings(cubby);
 }

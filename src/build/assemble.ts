@@ -1,12 +1,15 @@
 // A planned stage and its layers to an image's configuration. Times come from the layers, so a build that is
 // wholly cached gives the same image again.
 import type { Layer } from "../image/images.ts";
-import type { HistoryEntry, ImageConfig } from "../image/oci.ts";
+import type { HistoryEntry, ImageConfig, Platform } from "../image/oci.ts";
+import { normalizePlatform } from "../image/platform.ts";
 import { type BuiltLayer, baseOf } from "./graph.ts";
 import type { PlannedStage } from "./planned-stage.ts";
 import type { Session } from "./session.ts";
 
 export interface Assembly {
+  /** What an index lists it under. */
+  platform: Platform;
   config: Omit<ImageConfig, "rootfs">;
   layers: Layer[];
 }
@@ -22,7 +25,17 @@ function completeHistory(history: HistoryEntry[], layers: number): HistoryEntry[
   return [...history, ...Array.from({ length: Math.max(0, missing) }, () => ({}))];
 }
 
-export function assemble(stage: PlannedStage, built: BuiltLayer[], { options: { labels }, epoch }: Session): Assembly {
+/** A platform that was asked for is the image's, also where its last stage is for another, as in BuildKit. */
+function platformOf({ platform: own }: PlannedStage, asked: Platform | undefined): Platform {
+  if (!asked) return own;
+  const { os, architecture } = asked;
+  const variant = asked.variant ?? (own.architecture === architecture ? normalizePlatform(own).variant : undefined);
+  return { architecture, os, variant };
+}
+
+export function assemble(session: Session, stage: PlannedStage, built: BuiltLayer[], asked?: Platform): Assembly {
+  const { epoch } = session;
+  const { labels } = session.options;
   const base = baseOf(stage.top);
   const { config, author } = stage.draft;
   const fixedTime = epoch === undefined ? undefined : new Date(epoch * 1000).toISOString().replace(".000", "");
@@ -35,8 +48,9 @@ export function assemble(stage: PlannedStage, built: BuiltLayer[], { options: { 
     return { created, created_by: text, empty_layer: hasLayer ? undefined : true };
   });
   return {
+    platform: asked ?? normalizePlatform(stage.platform),
     config: {
-      ...stage.platform,
+      ...platformOf(stage, asked),
       created: timeOf(built.length),
       author,
       config: labelled.length > 0 ? { ...config, Labels: { ...config.Labels, ...labels } } : config,

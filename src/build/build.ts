@@ -25,13 +25,18 @@ async function runSession(session: Session): Promise<BuildResult> {
   if (syntax && !isStandardSyntax(syntax))
     warn(`the frontend ${syntax} is not run: ${file.name} is read as a standard Dockerfile`);
   warnOfLegacyText(file.name, file.text);
-  const stage = await planBuild(session, new Sources(session, tree), dockerfile);
+  const stages = await planBuild(session, new Sources(session, tree), dockerfile);
   const sharesCache = options.inlineCache || options.cacheFrom.length + options.cacheTo.length > 0;
   const shared = sharesCache ? new (await import("./cache/shared.ts")).SharedCache(session) : undefined;
   const solver = new Solver(session, (await shared?.import()) ?? []);
-  const assembly = assemble(stage, await solver.solve(stage.top), session);
-  Object.assign(assembly.config, await shared?.export(stage.top, (step) => solver.trustedRecipeKey(step)));
-  return deliver(session, assembly);
+  const tops = stages.map(({ top }) => top);
+  const built = await solver.solve(tops);
+  const inline = await shared?.export(tops, (step) => solver.trustedRecipeKey(step));
+  const assemblies = stages.map((stage, index) => {
+    const assembly = assemble(session, stage, built[index] ?? [], options.platforms[index]);
+    return { ...assembly, config: { ...assembly.config, ...inline?.[index] } };
+  });
+  return deliver(session, assemblies);
 }
 
 /** A replay may use only the cache, needs no user namespace, and fails with NOT_CACHED at the first miss. */

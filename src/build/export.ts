@@ -4,17 +4,22 @@ import { posix } from "node:path";
 import { toBytes } from "../base/bytes.ts";
 import { CubbyError, reasonOf } from "../base/errors.ts";
 import { mkdirSync } from "../base/fs.ts";
-import { writeArchive } from "../image/archive/write.ts";
+import { nowNs } from "../base/units.ts";
+import { packForArchive, writeArchive } from "../image/archive/write.ts";
+import type { PlatformImage } from "../image/image-sets.ts";
 import type { Image } from "../image/images.ts";
 import { chainIds } from "../image/layers/locations.ts";
 import { pin } from "../image/lease.ts";
+import type { Descriptor } from "../image/oci.ts";
+import { formatPlatform } from "../image/platform.ts";
 import type { Entry } from "../image/tar/entry.ts";
 import { extractEntries } from "../image/tar/extract.ts";
 import { walkTree } from "../image/tar/walk.ts";
 import { writeTar } from "../image/tar/write.ts";
 import { viewLayers } from "../sandbox/rootfs/index.ts";
 import { Root } from "../sys/root.ts";
-import type { Output } from "./options.ts";
+import { formatImages, isMultiPlatform } from "./image-format.ts";
+import type { ArchiveOutput, FilesOutput } from "./options.ts";
 import type { Session } from "./session.ts";
 
 async function* filesOf({ context, latestNs, pacer, usedCopies }: Session, image: Image): AsyncGenerator<Entry> {
@@ -59,15 +64,48 @@ async function writeDirectory(files: AsyncIterable<Entry>, directory: string): P
   await extractEntries(owned(), root, { delivered: true });
 }
 
-export function exportImage(session: Session, image: Image, output: Exclude<Output, { type: "image" }>): Promise<void> {
-  const { progress } = session;
-  if (output.type === "local")
-    return progress.task("exporting to client directory", () =>
-      writeDirectory(filesOf(session, image), output.directory),
-    );
-  const { type, write } = output;
-  if (type === "tar")
-    return progress.task("exporting to client tarball", () => write(writeTar(filesOf(session, image))));
-  const archive = writeArchive([{ image, references: session.options.tags }], type);
-  return progress.task(`exporting to ${type} image format`, () => write(session.pacer.through(archive)));
+/** With a split, each platform's files go in a directory such as linux_arm_v7. Without, no two may have one path. */
+async function* filesOfAll(session: Session, images: PlatformImage[], output: FilesOutput): AsyncGenerator<Entry> {
+  const isSplit = output.platformSplit ?? isMultiPlatform(session);
+  const makers = new Map<string, { maker: string; isDirectory: boolean }>();
+  for (const { platform, image } of images) {
+    const maker = formatPlatform(platform);
+    const within = (path: string): string => posix.join(maker.replaceAll("/", "_"), path);
+    const mtimeNs = session.latestNs ?? nowNs();
+    if (isSplit) yield { path: within(""), kind: "directory", mode: 0o755, uid: 0, gid: 0, size: 0, mtimeNs };
+    for await (const entry of filesOf(session, image)) {
+      const { path, kind, target = "" } = entry;
+      const [earlier, isDirectory] = [makers.get(path), kind === "directory"];
+      if (earlier && !(earlier.isDirectory && isDirectory)) {
+        const message = `cannot overwrite ${path} from ${earlier.maker} with ${maker} when split option is disabled`;
+        throw new CubbyError("OUTPUT_FAILED", message, { hint: "Put $TARGETARCH in its name." });
+      }
+      if (!isSplit && images.length > 1) makers.set(path, { maker, isDirectory });
+      yield isSplit ? { ...entry, path: within(path), ...(kind === "hardlink" && { target: within(target) }) } : entry;
+    }
+  }
+}
+
+async function exportArchive(session: Session, images: PlatformImage[], output: ArchiveOutput): Promise<Descriptor> {
+  const set = await formatImages(session, images, output);
+  const packed = await packForArchive(set, { accepts: () => true });
+  const annotations = set.descriptor?.annotations;
+  const archive = writeArchive([{ set, packed, references: session.tagsOf(output), annotations }], output.type);
+  const title = `exporting to ${output.type} image format`;
+  await session.progress.task(title, () => output.write(session.pacer.through(archive)));
+  return set.descriptor ?? packed.top.descriptor;
+}
+
+/** For an archive of images, resolves with their manifest or index. */
+export async function exportImages(
+  session: Session,
+  images: PlatformImage[],
+  output: ArchiveOutput | FilesOutput,
+): Promise<Descriptor | undefined> {
+  if (output.type !== "local" && output.type !== "tar") return exportArchive(session, images, output);
+  const files = filesOfAll(session, images, output);
+  await (output.type === "local"
+    ? session.progress.task("exporting to client directory", () => writeDirectory(files, output.directory))
+    : session.progress.task("exporting to client tarball", () => output.write(writeTar(files))));
+  return undefined;
 }

@@ -4,6 +4,7 @@ import type { Context } from "../base/context.ts";
 import { CubbyError, unlessMissing } from "../base/errors.ts";
 import { TAG_ANNOTATION } from "../image/archive/layout.ts";
 import { draftImages } from "../image/archive/load.ts";
+import { defaultImage } from "../image/image-sets.ts";
 import type { Image } from "../image/images.ts";
 import { isIndex, LARGEST_MANIFEST, parseDocument } from "../image/manifest.ts";
 import type { Descriptor, Platform } from "../image/oci.ts";
@@ -40,8 +41,9 @@ export async function imageOfLayout(context: Context, address: string, platform:
   const isChosen = (entry: Descriptor): boolean =>
     digest ? entry.digest === digest : entry.annotations?.[TAG_ANNOTATION] === (tag ?? "latest");
   const chosen = all.length === 1 && !tag && !digest ? all : all.filter(isChosen);
-  const [first] = root && chosen.length > 0 ? await draftImages(context, narrowedTo(root, chosen), platform) : [];
-  if (first) return first.image;
+  const platforms = platform ? [platform] : [];
+  const [first] = root && chosen.length > 0 ? await draftImages(context, narrowedTo(root, chosen), platforms) : [];
+  if (first) return defaultImage(first.set);
   throw new CubbyError("NO_SUCH_IMAGE", `there is no image at oci-layout://${address}`, {
     hint: "Check the directory, and the tag or digest in its index.json.",
   });

@@ -1,4 +1,6 @@
+import type { PlatformImage } from "../image/image-sets.ts";
 import type { Platform } from "../image/oci.ts";
+import type { CompressionOptions } from "../image/recompress.ts";
 import type { Reference } from "../image/reference.ts";
 import type { MountSpec, ResourceLimit } from "../sandbox/spec.ts";
 import type { BuildEvent, Outline } from "./progress.ts";
@@ -19,10 +21,42 @@ export interface CacheTarget {
   ignoreErrors: boolean;
 }
 
-export type Output =
-  | { type: "image"; push: boolean }
-  | { type: "local"; directory: string }
-  | { type: "tar" | "oci" | "docker"; write: (archive: AsyncIterable<Buffer>) => Promise<void> };
+/** What an output that is an image may ask for. */
+export interface ImageFormat extends CompressionOptions {
+  /** By default those of Docker for one image in a registry, and otherwise OCI's. */
+  ociMediaTypes?: boolean;
+  /** As [LEVEL:]KEY=VALUE, besides those of the build. */
+  annotations?: string[];
+  /** Besides the tags of the build. */
+  names?: string[];
+}
+
+export interface ImageOutput extends ImageFormat {
+  type: "image";
+  push: boolean;
+  /** Its names are repositories, in which it gets no tag. */
+  byDigest?: boolean;
+  /** The store also names it by its digest, as it does after a push. */
+  canonical?: boolean;
+  /** False leaves it out of the store. */
+  store?: boolean;
+  /** Allows plain HTTP and unchecked certificates for its registries. */
+  insecure?: boolean;
+}
+
+type Write = (archive: AsyncIterable<Buffer>) => Promise<void>;
+
+export interface ArchiveOutput extends ImageFormat {
+  type: "oci" | "docker";
+  write: Write;
+}
+
+export type FilesOutput = ({ type: "local"; directory: string } | { type: "tar"; write: Write }) & {
+  /** Gives each platform a directory, which is the default for several. */
+  platformSplit?: boolean;
+};
+
+export type Output = ImageOutput | ArchiveOutput | FilesOutput;
 
 /** What applies to every RUN. */
 export interface RunSettings {
@@ -40,9 +74,14 @@ export interface BuildOptions {
   context: Input;
   dockerfile?: Input;
   namedContexts: ReadonlyMap<string, string>;
+  /** The images of other builds, which stand under a name as named contexts do. */
+  builtContexts: ReadonlyMap<string, PlatformImage[]>;
   args: ReadonlyMap<string, string>;
   target?: string;
-  platform?: Platform;
+  /** With none, it is built for the host's, and is for that of its base. */
+  platforms: Platform[];
+  /** As [LEVEL:]KEY=VALUE. */
+  annotations: string[];
   labels: Record<string, string>;
   tags: Reference[];
   pull: boolean;

@@ -3,29 +3,31 @@
 import { warn } from "../base/diagnostics.ts";
 import { CubbyError } from "../base/errors.ts";
 import { nearestSpelling } from "../base/spelling.ts";
+import { allEnded } from "../image/concurrency.ts";
 import type { Platform } from "../image/oci.ts";
-import { hostPlatform, parsePlatform } from "../image/platform.ts";
+import { formatPlatform, parsePlatform } from "../image/platform.ts";
+import { globalsFor } from "./globals.ts";
 import { type GraphNode, SCRATCH } from "./graph.ts";
-import { Draft } from "./instructions/draft.ts";
+import type { Draft } from "./instructions/draft.ts";
 import { inputNames, MAIN_CONTEXT } from "./operations.ts";
 import { PlannedStage } from "./planned-stage.ts";
 import type { Session } from "./session.ts";
 import type { Sources } from "./sources.ts";
 import { type Dockerfile, nameOf, type Stage, stageNamed, stageNames, targetStage } from "./stages.ts";
-import { located, mistake, shown } from "./syntax/location.ts";
-import { BuildArguments } from "./variables.ts";
-
-const EPOCH = "SOURCE_DATE_EPOCH";
+import { atLocation, located, mistake, shown } from "./syntax/location.ts";
 
 class Planner {
   readonly #session: Session;
   readonly #sources: Sources;
   readonly #stages: Stage[];
   readonly #globals: Draft;
+  /** The one that was asked for. */
+  readonly #platform: Platform | undefined;
   /** Undefined while the stage is being planned. */
   readonly #planned = new Map<Stage, PlannedStage | undefined>();
 
-  constructor(session: Session, sources: Sources, stages: Stage[], globals: Draft) {
+  constructor(session: Session, sources: Sources, stages: Stage[], globals: Draft, platform?: Platform) {
+    this.#platform = platform;
     this.#session = session;
     this.#sources = sources;
     this.#stages = stages;
@@ -50,14 +52,26 @@ class Planner {
     if (isIndex && !stage) throw mistake(`invalid stage index ${name}`, "Stages count from 0.");
     if (stage && !this.#sources.has(stage.name)) return (await this.plan(stage)).top;
     if (name === "scratch") return SCRATCH;
-    return this.#external(stage?.name ?? name, this.#session.options.platform, `FROM ${name}`);
+    return this.#external(stage?.name ?? name, this.#platform, `FROM ${name}`);
   }
 
-  async #base(stage: Stage, label: string): Promise<PlannedStage | { node: GraphNode; platform?: Platform }> {
+  #platformOf(stage: Stage): Platform | undefined {
     const written = stage.platform && this.#globals.expand(stage.platform);
     if (stage.platform && !written)
       throw mistake(`empty platform value from expression ${shown(stage.platform)}`, "Give its ARG a value.");
-    const platform = written ? parsePlatform(written) : this.#session.options.platform;
+    return written ? parsePlatform(written) : this.#platform;
+  }
+
+  /** "linux/arm64 build". A platform is named only among several, and a stage only if it has a name or is not alone. */
+  #labelOf(stage: Stage): string {
+    const platform =
+      this.#session.options.platforms.length > 1 && atLocation(stage.from.location, () => this.#platformOf(stage));
+    const name = (stage.name || this.#stages.length > 1) && nameOf(stage);
+    return [platform && formatPlatform(platform), name].filter(Boolean).join(" ");
+  }
+
+  async #base(stage: Stage, label: string): Promise<PlannedStage | { node: GraphNode; platform?: Platform }> {
+    const platform = this.#platformOf(stage);
     const name = this.#sources.has(stage.name) ? (stage.name as string) : this.#globals.expand(stage.base);
     if (!name) throw mistake(`base name (${shown(stage.base)}) should not be blank`, "Give its ARG a value.");
     const earlier = stageNamed(this.#stages.slice(0, stage.index), name);
@@ -77,7 +91,7 @@ class Planner {
     await Promise.resolve(); // a long chain of stages must not deepen the stack
     const { noCache } = this.#session.options;
     const planned = new PlannedStage(stage, this.#globals.args, {
-      label: stage.name || this.#stages.length > 1 ? name : "",
+      label: this.#labelOf(stage),
       noCache: noCache === true || noCache.some((filter) => filter.toLowerCase() === name),
     });
     let { location } = stage.from;
@@ -97,30 +111,17 @@ class Planner {
   }
 }
 
-export async function planBuild(
-  session: Session,
-  sources: Sources,
-  { preamble, stages }: Dockerfile,
-): Promise<PlannedStage> {
-  const { args: given, platform = hostPlatform(), target: targetName } = session.options;
-  const target = targetStage(stages, targetName);
-  const { noCache } = session.options;
+/** The target stage, once for each platform. */
+export async function planBuild(session: Session, sources: Sources, dockerfile: Dockerfile): Promise<PlannedStage[]> {
+  const { stages } = dockerfile;
+  const { noCache, platforms } = session.options;
+  const target = targetStage(stages, session.options.target);
   for (const name of noCache === true ? [] : noCache) {
     if (!stages.some((stage) => nameOf(stage) === name.toLowerCase()))
       warn(`--no-cache-filter ${name} has no effect: no stage has that name.`);
   }
-  const args = new BuildArguments(given, platform, target.name ?? "default");
-  const globals = new Draft({}, args);
-  globals.escape = target.from.escape;
-  for (const [name, value] of args.globals) globals.variables.set(name, value);
-  for (const instruction of preamble) instruction.apply(globals);
-  for (const [name, value] of globals.declared) args.globals.set(name, value);
-  const epoch = args.valueFor(EPOCH, undefined) ?? "";
-  if (/^\+?\d{1,11}$/.test(epoch)) session.epoch = Number(epoch);
-  else if (epoch) {
-    session.epoch = await (await import("./epoch.ts")).timeOfSource(session, epoch, { sources, stages, globals });
-    args.replace(EPOCH, session.epoch?.toString());
-    if (globals.variables.has(EPOCH)) globals.variables.set(EPOCH, session.epoch?.toString() ?? "");
-  }
-  return new Planner(session, sources, stages, globals).plan(target);
+  const globals = await globalsFor(session, sources, dockerfile, target);
+  const planFor = (own: Draft, index: number): Promise<PlannedStage> =>
+    new Planner(session, sources, stages, own, platforms[index]).plan(target).catch((error) => session.fail(error));
+  return allEnded(globals.map(planFor));
 }

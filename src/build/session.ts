@@ -1,8 +1,9 @@
 import type { Context } from "../base/context.ts";
 import { CubbyError } from "../base/errors.ts";
 import { Pacer } from "../base/pacing.ts";
+import { parseReference, type Reference } from "../image/reference.ts";
 import { UsedCopies } from "../sandbox/rootfs/used-copies.ts";
-import type { BuildOptions } from "./options.ts";
+import type { BuildOptions, Output } from "./options.ts";
 import { Progress } from "./progress.ts";
 import { IdleNetworks } from "./steps/idle-networks.ts";
 
@@ -36,6 +37,10 @@ export class Session implements AsyncDisposable {
   /** The time that no new file exceeds. */
   get latestNs(): bigint | undefined {
     return this.epoch === undefined ? undefined : BigInt(this.epoch) * 1_000_000_000n;
+  }
+
+  tagsOf(output: Output): Reference[] {
+    return [...this.options.tags, ...(("names" in output && output.names) || []).map(parseReference)];
   }
 
   [Symbol.asyncDispose](): Promise<void> {

@@ -10,6 +10,7 @@ import { markUsed, saveCacheRecord } from "./cache/records.ts";
 import { type BuiltLayer, baseOf, dependenciesOf, type ImageNode, type Step, stepsUpTo } from "./graph.ts";
 import { standsAlone } from "./operations.ts";
 import type { Session } from "./session.ts";
+import { type Execution, executeOnce } from "./steps/executions.ts";
 import { InputFinder, type StepInput } from "./steps/inputs.ts";
 import { located } from "./syntax/location.ts";
 
@@ -37,14 +38,14 @@ export class Solver {
     this.#imported = imported;
   }
 
-  /** The layers that the build puts on the base image of `top`. */
-  async solve(top: ImageNode | Step): Promise<BuiltLayer[]> {
+  /** For each of `tops`, the layers that the build puts on its base image. */
+  async solve(tops: (ImageNode | Step)[]): Promise<BuiltLayer[][]> {
     const finder = new InputFinder(this.#session, (node) => this.#layersOf(node));
-    for (const step of stepsUpTo(top)) {
+    for (const step of tops.flatMap((top) => stepsUpTo(top))) {
       const task = await this.#prepare(step, finder.inputsOf(step)).catch((error) => this.#fail(step, error));
       this.#tasks.set(step, task);
     }
-    return this.#builtLayersOf(top);
+    return allEnded(tops.map((top) => this.#builtLayersOf(top)));
   }
 
   /** Undefined when it does not describe what was built. */
@@ -114,23 +115,22 @@ export class Solver {
     const parent = await this.#layersOf(step.parent);
     const below = standsAlone(step.operation) ? [] : parent;
     const digests = await allEnded(task.inputs.map(async (input) => input.knownKey ?? input.digest()));
-    const contentKey = stepKey("content", step, layersKey(below), digests, session);
-    let layer = step.noCache
-      ? undefined
-      : (await findRecord(this.#session.context, contentKey, this.#imported))?.layers.at(-1);
-    let sourceChanged = false;
-    if (layer) this.#reportCached(step);
-    else {
+    const keyOn = (base: string): string => stepKey("content", step, base, digests, session);
+    const contentKey = keyOn(layersKey(below));
+    const known = step.noCache ? undefined : await findRecord(session.context, contentKey, this.#imported);
+    const execute = async (): Promise<Execution> => {
       task.isReported = true;
       const { executeStep } = await import("./steps/execute.ts");
-      const onChange = (): void => {
-        sourceChanged = true;
-        this.#recipesAreStale = true;
-      };
-      layer = await session.progress.task(step.title, (log) =>
-        executeStep({ session, step, below, inputs: task.inputs, log, onChange }),
+      return session.progress.task(step.title, (log) =>
+        executeStep({ session, step, below, inputs: task.inputs, log }, keyOn),
       );
-    }
+    };
+    const cached = known?.layers.at(-1);
+    const { layer, sourceChanged }: Execution = cached
+      ? { layer: cached }
+      : await executeOnce(session, contentKey, execute);
+    this.#recipesAreStale ||= Boolean(sourceChanged);
+    this.#reportCached(step);
     const layers = [...(await this.#builtLayersOf(step.parent)), layer];
     const chains = chainIds([...parent, layer]).slice(-layers.length);
     const record = { layers, chains, contentKey, description: step.title };

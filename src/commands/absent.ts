@@ -7,7 +7,6 @@ const NO_DAEMON: Absence = ["Cubby has no daemon to connect to", 'Use the contex
 
 export const ABSENT_COMMANDS: Record<string, Absence> = {
   "buildx bake": ["Cubby reads no bake files", "Run 'cubby build' for each target."],
-  "buildx imagetools": ["Cubby has only the older commands for this", "Use 'cubby manifest'."],
   checkpoint: ["saving a process needs root", "'cubby commit' saves a container's files."],
   "compose bridge": ["Cubby converts no Compose files", "'cubby compose config' prints the resolved model."],
   "compose publish": ["Cubby keeps no Compose files in registries", "Use 'cubby compose push' for the images."],

@@ -42,11 +42,17 @@ export function topLevelCommands(): Record<string, CommandLoader> {
   return { ...Object.fromEntries(shortcuts), ...UNGROUPED };
 }
 
+function commandsIn(groups: Record<string, CommandGroup> = {}): (readonly [path: string, load: CommandLoader])[] {
+  return Object.entries(groups).flatMap(([name, group]) =>
+    [...Object.entries(group.commands), ...commandsIn(group.groups)].map(
+      ([path, load]) => [`${name} ${path}`, load] as const,
+    ),
+  );
+}
+
 /** Loads every command, and gives it with the paths that lead to it, the shortest first. */
 export async function everyCommand(): Promise<Map<Command, string[]>> {
-  const grouped = Object.entries(GROUPS).flatMap(([group, { commands }]) =>
-    Object.entries(commands).map(([name, load]) => [`${group} ${name}`, load] as const),
-  );
+  const grouped = commandsIn(GROUPS);
   const found = new Map<Command, string[]>();
   for (const [path, load] of [...Object.entries(topLevelCommands()), ...grouped]) {
     const { command } = await load();

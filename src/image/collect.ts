@@ -3,7 +3,7 @@
 import { join } from "node:path";
 import type { Context } from "../base/context.ts";
 import { warn } from "../base/diagnostics.ts";
-import { hasCode } from "../base/errors.ts";
+import { hasCode, tolerate } from "../base/errors.ts";
 import { rmSync } from "../base/fs.ts";
 import { Pacer } from "../base/pacing.ts";
 import { sweepDrafts } from "../store/drafts.ts";
@@ -13,10 +13,13 @@ import { recordNames } from "../store/records.ts";
 import { keepReserve } from "../store/reserve.ts";
 import { sweepScratch, Trash } from "../store/scratch.ts";
 import { treeSize, treeSizePaced } from "../sys/tree-size.ts";
+import { reachableFrom } from "./documents.ts";
 import { blobsOf, type Image, imagePath, readIntactImage, storedImageIds } from "./images.ts";
 import { chainIds } from "./layers/locations.ts";
 import { COLLECTOR_LOCK, pinnedDigests } from "./lease.ts";
+import { readNames } from "./names.ts";
 import type { Digest } from "./oci.ts";
+import { readTargets, targetsInEffect } from "./targets.ts";
 
 /** By blob: the digest and size of its gzip form, so that a later push can ask for it without compressing. */
 export const GZIP_DIGESTS = "gzipped";
@@ -37,6 +40,10 @@ function liveDigests(roots: Roots): Set<Digest> | undefined {
     if (image.removed && !live.has(image.id)) rmSync(imagePath(image.id));
     else images.push(image);
   }
+  const names = tolerate(["DAMAGED_RECORD"], readNames);
+  if (!names) return undefined;
+  const documents = new Set(Object.values(targetsInEffect(readTargets(), names)).map(({ document }) => document));
+  for (const digest of [...documents].flatMap(reachableFrom)) live.add(digest);
   return new Set([...live, ...images.flatMap((image) => [...blobsOf(image), ...chainIds(image.layers)])]);
 }
 

@@ -1,6 +1,7 @@
 import type { Context } from "../base/context.ts";
 import { writeBlob } from "./blob-writer.ts";
-import { addImage, type Image, type Layer } from "./images.ts";
+import { addImageSet, withPlatform } from "./image-sets.ts";
+import type { Image, Layer } from "./images.ts";
 import type { ImageConfig } from "./oci.ts";
 import type { Reference } from "./reference.ts";
 
@@ -23,6 +24,6 @@ export async function createImage(
   references: Reference[],
 ): Promise<Image> {
   const image = await draftImage(context, config, layers);
-  await addImage(image, references);
+  await addImageSet({ images: [withPlatform(image)] }, references);
   return image;
 }

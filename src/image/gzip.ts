@@ -11,7 +11,7 @@ const AT_ONCE = 4;
 const HEADER = Buffer.of(0x1f, 0x8b, 8, 0, 0, 0, 0, 0, 0, 0xff);
 const LAST_BLOCK = Buffer.of(3, 0);
 
-export async function* gzip(source: AsyncIterable<Buffer>): AsyncGenerator<Buffer> {
+export async function* gzip(source: AsyncIterable<Buffer>, level = LEVEL): AsyncGenerator<Buffer> {
   await using reader = new ByteReader(source);
   const pending: Promise<Buffer>[] = [];
   let dictionary: Buffer | undefined;
@@ -21,7 +21,7 @@ export async function* gzip(source: AsyncIterable<Buffer>): AsyncGenerator<Buffe
     // A sync flush ends on a whole byte without ending the stream, so the blocks can simply be joined.
     pending.push(
       promisify(deflateRaw)(block, {
-        level: LEVEL,
+        level,
         dictionary,
         finishFlush: constants.Z_SYNC_FLUSH,
         chunkSize: BLOCK_BYTES,

@@ -6,10 +6,9 @@ import { readFileSync } from "../base/fs.ts";
 import { recordEvent } from "../store/events.ts";
 import { storeDirectory, storePath } from "../store/paths.ts";
 import { damagedRecord, hasShape, readEach, readRecord, recordNames, writeRecord } from "../store/records.ts";
-import { keepReserve } from "../store/reserve.ts";
 import { blobPath } from "./blobs.ts";
 import { parseJson } from "./json.ts";
-import { readNames, updateNames } from "./names.ts";
+import { readNames } from "./names.ts";
 import { type Descriptor, type Digest, hexOf, type ImageConfig } from "./oci.ts";
 import { familiarName, fullName, parseReference, type Reference, withDefaultTag } from "./reference.ts";
 
@@ -87,21 +86,17 @@ export function recordImageEvent(action: string, id: Digest, name: string = id, 
   recordEvent("image", action, subject, { ...config?.config?.Labels, name });
 }
 
-/** Makes an image visible under `references`, if any. Its blobs must be in the store, and pinned. */
-export async function addImage(image: Image, references: Reference[], action?: "create"): Promise<void> {
-  await updateNames((names) => {
-    const known = readIntactImage(image.id);
-    if (!known || known.removed || (image.manifest && image.manifest.digest !== known.manifest?.digest)) {
-      const record: Image = { ...image, created: readConfig(image).created ?? "", removed: undefined };
-      writeRecord(join(storeDirectory("images"), hexOf(image.id)), record);
-    }
-    for (const reference of references) names[fullName(withDefaultTag(reference))] = image.id;
-  });
-  keepReserve();
-  if (action) recordImageEvent(action, image.id);
-  for (const reference of references.filter(({ digest }) => !digest)) {
-    recordImageEvent("tag", image.id, familiarName(withDefaultTag(reference)));
-  }
+export function recordTagEvents(id: Digest, references: Reference[]): void {
+  for (const reference of references.filter(({ digest }) => !digest))
+    recordImageEvent("tag", id, familiarName(withDefaultTag(reference)));
+}
+
+/** Under the lock "names". Its blobs must be in the store, and pinned. */
+export function writeImage(image: Image): void {
+  const known = readIntactImage(image.id);
+  if (known && !known.removed && (!image.manifest || image.manifest.digest === known.manifest?.digest)) return;
+  const record: Image = { ...image, created: readConfig(image).created ?? "", removed: undefined };
+  writeRecord(join(storeDirectory("images"), hexOf(image.id)), record);
 }
 
 function findById(prefix: string): Image | undefined {

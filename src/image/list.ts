@@ -3,6 +3,7 @@ import { type Image, listImages, readConfig, readImage } from "./images.ts";
 import { referencesById } from "./names.ts";
 import { type ImageConfig, shortId } from "./oci.ts";
 import type { Reference } from "./reference.ts";
+import { type Names, type Targets, targetsInEffect } from "./targets.ts";
 
 export interface ListedImage {
   image: Image;
@@ -30,10 +31,14 @@ export function listed(image: Image, references: Reference[] = []): ListedImage 
   return { image, references, created, createdMs };
 }
 
-/** Newest first. */
-export function listImagesInFull(): ListedImage[] {
-  const references = referencesById();
+/** Newest first. A name is listed under the image that it leads to, and its other platforms are left out. */
+export function listImagesInFull(names: Names, targets: Targets): ListedImage[] {
+  const references = referencesById(names);
+  const held = new Set(
+    Object.values(targetsInEffect(targets, names)).flatMap(({ platforms }) => Object.values(platforms)),
+  );
   return listImages()
+    .filter(({ id }) => references.has(id) || !held.has(id))
     .map((image) => listed(image, references.get(image.id)))
     .sort((one, other) => other.createdMs - one.createdMs);
 }

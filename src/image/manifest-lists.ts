@@ -6,11 +6,11 @@ import { existsSync, rmSync } from "../base/fs.ts";
 import { acquireLock } from "../store/locks.ts";
 import { storeDirectory, storePath } from "../store/paths.ts";
 import { readRecord, writeRecord } from "../store/records.ts";
-import { digestOf, verified } from "./digest.ts";
-import { isSameRepository } from "./names.ts";
-import { type Descriptor, type Digest, hexOf, type Index, type Manifest, MEDIA_TYPE } from "./oci.ts";
-import { familiarName, fullName, parseReference, type Reference, selectorOf, withDefaultTag } from "./reference.ts";
-import { Repository } from "./registry/repository.ts";
+import { documentOf } from "./compose-manifest.ts";
+import { digestOf } from "./digest.ts";
+import { type Descriptor, type Digest, hexOf, type Index, MEDIA_TYPE } from "./oci.ts";
+import { familiarName, fullName, parseReference, type Reference, withDefaultTag } from "./reference.ts";
+import { RemoteCopier } from "./remote-copy.ts";
 import { fetchPlatformManifests } from "./remote-manifests.ts";
 
 /** By the full name that they were added under. */
@@ -62,32 +62,10 @@ export function indexOf(members: Members): Index & { mediaType: string } {
   return { schemaVersion: 2, mediaType: isDocker ? MEDIA_TYPE.dockerIndex : MEDIA_TYPE.index, manifests };
 }
 
-/** A registry takes a list only when its own repository has every image. */
-async function copyMember(
-  context: Context,
-  member: Reference,
-  entries: Descriptor[],
-  list: Reference,
-  target: Repository,
-): Promise<void> {
-  const source = new Repository(context, member, { access: "pull" });
-  const mountFrom = member.registry === list.registry ? member.repository : undefined;
-  for (const { digest, mediaType } of entries) {
-    const { content, bytes } = await source.getManifest(digest);
-    for (const blob of [(content as Manifest).config, ...(content as Manifest).layers])
-      await target.putBlob({ ...blob, open: () => verified(source.streamBlob(blob), blob), mountFrom });
-    await target.putManifest(digest, mediaType, bytes);
-  }
-}
-
 export async function pushList(context: Context, list: Reference): Promise<Digest> {
   const members = findList(list);
   if (!members) throw noSuchList(list);
-  const target = new Repository(context, list, { access: "push" });
-  for (const [name, entries] of Object.entries(members)) {
-    const member = parseReference(name);
-    if (!isSameRepository(member, list)) await copyMember(context, member, entries, list, target);
-  }
-  const index = indexOf(members);
-  return target.putManifest(selectorOf(list), index.mediaType, Buffer.from(JSON.stringify(index, null, 3)));
+  const copier = new RemoteCopier(context, list);
+  for (const [name, entries] of Object.entries(members)) await copier.copy(parseReference(name), entries);
+  return copier.put(list, documentOf(indexOf(members), 3));
 }

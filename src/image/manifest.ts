@@ -4,6 +4,7 @@ import { digestOf } from "./digest.ts";
 import { isObject, parseJson } from "./json.ts";
 import {
   type Descriptor,
+  type Digest,
   type Healthcheck,
   type ImageConfig,
   type Index,
@@ -12,7 +13,7 @@ import {
   MEDIA_TYPE,
   type Platform,
 } from "./oci.ts";
-import { formatPlatform, platformRank } from "./platform.ts";
+import { bestForPlatform, formatPlatform } from "./platform.ts";
 
 export const LARGEST_MANIFEST = 4 << 20;
 export const LARGEST_CONFIG = 16 << 20;
@@ -38,7 +39,7 @@ function hasTexts(value: unknown, ...keys: string[]): boolean {
   return isObject(value) && keys.every((key) => typeof (value[key] ?? "") === "string");
 }
 
-function isDescriptor(value: unknown): value is Descriptor {
+export function isDescriptor(value: unknown): value is Descriptor {
   if (!isObject(value) || !hasTexts(value, "mediaType") || !hasTexts(value.platform ?? {}, ...PLATFORM_FIELDS))
     return false;
   return isDigest(value.digest) && Number.isSafeInteger(value.size) && Number(value.size) >= 0;
@@ -73,6 +74,11 @@ export function isAttestation({ platform, annotations }: Descriptor): boolean {
   return platform?.os === "unknown" || annotations?.["vnd.docker.reference.type"] === "attestation-manifest";
 }
 
+/** Of the image that an attestation is about. */
+export function attestedDigest({ annotations }: Descriptor): Digest | undefined {
+  return [annotations?.["vnd.docker.reference.digest"]].find(isDigest);
+}
+
 export function noSuchPlatform(subject: string, wanted: Platform, offered: Platform[]): CubbyError {
   const list = [...new Set(offered.map(formatPlatform))].join(", ") || "none";
   const message = `no matching manifest for ${formatPlatform(wanted)} in the manifest list entries of ${subject}`;
@@ -82,8 +88,7 @@ export function noSuchPlatform(subject: string, wanted: Platform, offered: Platf
 /** The entry that suits best. One that names no platform is the last resort. */
 function bestEntry(entries: Descriptor[], wanted: Platform, subject: string): Descriptor {
   const images = entries.filter((entry) => !isAttestation(entry));
-  const rank = ({ platform }: Descriptor): number => (platform ? platformRank(platform, wanted) : 1000);
-  const [best] = images.filter((entry) => rank(entry) >= 0).sort((one, other) => rank(one) - rank(other));
+  const best = bestForPlatform(images, wanted) ?? images.find(({ platform }) => !platform);
   if (best) return best;
   throw noSuchPlatform(
     subject,
@@ -108,13 +113,18 @@ export async function selectManifest(
     if (depth === DEEPEST_INDEX) throw badImage(subject, `its indexes nest more than ${DEEPEST_INDEX} deep`);
     document = await fetch(bestEntry(document.content.manifests, wanted, subject));
   }
+  return imageManifest(document as Document<Manifest>, subject);
+}
+
+/** Refuses a manifest of anything but an image that Cubby can unpack. */
+export function imageManifest(document: Document<Manifest>, subject: string): Document<Manifest> {
   const { config, layers } = document.content;
   if (![MEDIA_TYPE.config, MEDIA_TYPE.dockerConfig, "application/octet-stream", undefined].includes(config.mediaType))
     throw badImage(subject, `it is an artifact of the type ${config.mediaType}`);
   checkConfigSize(config, subject);
   if (layers.some(({ mediaType }) => String(mediaType).endsWith("+encrypted")))
     throw badImage(subject, "its layers are encrypted");
-  return document as Document<Manifest>;
+  return document;
 }
 
 function isListOf(value: unknown, isItem: (item: unknown) => boolean): boolean {

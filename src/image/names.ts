@@ -7,10 +7,8 @@ import { acquireLock } from "../store/locks.ts";
 import { storePath } from "../store/paths.ts";
 import { damagedRecord, readRecord, writeRecord } from "../store/records.ts";
 import { type Digest, isDigest } from "./oci.ts";
-import { parseReference, type Reference, splitFullName } from "./reference.ts";
-
-/** Image ids by full name, with either a tag or a digest. */
-export type Names = Record<string, Digest>;
+import { fullName, parseReference, type Reference, splitFullName, withDefaultTag } from "./reference.ts";
+import { idsOf, type Names, readTargets, type Targets, targetsInEffect, writeTargets } from "./targets.ts";
 
 /** Nothing else knows the names, so they are kept twice. */
 export const NAME_FILES = { main: "names.json", spare: "names.spare.json" };
@@ -42,25 +40,40 @@ export function writeNames(names: Names): void {
 }
 
 /** Changes names, and records of images with them, under the one lock that guards both. */
-export async function updateNames<T>(change: (names: Names) => T): Promise<T> {
+export async function updateNames<T>(change: (names: Names, targets: Targets) => T): Promise<T> {
   using _lock = await acquireLock("names");
-  const names = readNames();
-  const before = JSON.stringify(names);
-  const result = change(names);
-  if (JSON.stringify(names) !== before) writeNames(names);
+  const [names, targets] = [readNames(), readTargets()];
+  const [before, storedTargets] = [{ ...names }, JSON.stringify(targets)];
+  const result = change(names, targets);
+  const needed = targetsInEffect(targets, before, names);
+  if (JSON.stringify(needed) !== storedTargets) writeTargets(needed);
+  if (JSON.stringify(names) !== JSON.stringify(before)) writeNames(names);
   return result;
 }
 
-/** Each has either a tag or a digest. */
-export function referencesById(names: Names = readNames()): Map<Digest, Reference[]> {
+/** The full name, unless the text is an id or names nothing. */
+export function nameMeantBy(text: string, names: Names): string | undefined {
+  if (/^(sha256:[0-9a-f]+|[0-9a-f]{64})$/.test(text)) return undefined;
+  const name = fullName(withDefaultTag(parseReference(text)));
+  return names[name] && name;
+}
+
+/** Each has either a tag or a digest. Without `targets`, a name counts only for the image that it leads to by default. */
+export function referencesById(names: Names = readNames(), targets: Targets = {}): Map<Digest, Reference[]> {
   const references = new Map<Digest, Reference[]>();
   for (const name of Object.keys(names).sort()) {
-    const id = names[name] as Digest;
-    const known = references.get(id);
-    if (known) known.push(splitFullName(name));
-    else references.set(id, [splitFullName(name)]);
+    for (const id of idsOf(names, targets, name)) {
+      const known = references.get(id);
+      if (known) known.push(splitFullName(name));
+      else references.set(id, [splitFullName(name)]);
+    }
   }
   return references;
+}
+
+/** Every name that holds the image, for whichever platform. */
+export function referencesTo(id: Digest): Reference[] {
+  return referencesById(readNames(), readTargets()).get(id) ?? [];
 }
 
 export function isSameRepository(one: Reference, other: Reference): boolean {

@@ -5,6 +5,6 @@ export type PullPolicy = "always" | "missing" | "never";
 
 export interface ObtainOptions extends TransferOptions {
   pull: PullPolicy;
-  /** Without one, any local image of that name will do, and a pull takes the host's. */
+  /** By default the host's, or failing that whichever the name has. */
   platform?: Platform;
 }

@@ -2,15 +2,18 @@ import type { Context } from "../base/context.ts";
 import { warn } from "../base/diagnostics.ts";
 import { writeBlob } from "./blob-writer.ts";
 import { hasBlob, readBlob } from "./blobs.ts";
+import { allEnded } from "./concurrency.ts";
+import { storedDocument } from "./documents.ts";
 import { fetchLayers } from "./fetch-layers.ts";
-import { addImage, type Image, readIntactImage, recordImageEvent } from "./images.ts";
+import { addImageSet, withPlatform } from "./image-sets.ts";
+import { type Image, readIntactImage, recordImageEvent } from "./images.ts";
 import { unpackedLayers } from "./layers/cache.ts";
 import { pin } from "./lease.ts";
 import { badImage, type Document, noSuchPlatform, parseConfig, selectManifest } from "./manifest.ts";
-import { readNames } from "./names.ts";
+import { readNames, referencesTo } from "./names.ts";
 import type { ObtainOptions } from "./obtain-options.ts";
-import type { ImageConfig, Manifest, Platform } from "./oci.ts";
-import { formatPlatform, hostPlatform, platformRank } from "./platform.ts";
+import type { Digest, ImageConfig, Manifest, Platform } from "./oci.ts";
+import { formatPlatform, hostPlatform, normalizePlatform, runsArchitecture } from "./platform.ts";
 import {
   familiarName,
   familiarRepository,
@@ -29,18 +32,17 @@ export type PullOptions = Omit<ObtainOptions, "pull">;
 /** A lone manifest names no platform: only its configuration tells. */
 function checkPlatform(config: ImageConfig, wanted: Platform | undefined, subject: string): void {
   if (!config.os || !config.architecture) return;
-  const family = { os: config.os, architecture: config.architecture };
-  if (wanted && platformRank(family, { ...wanted, variant: undefined }) < 0)
-    throw noSuchPlatform(subject, wanted, [config]);
+  if (wanted && !runsArchitecture(wanted, config)) throw noSuchPlatform(subject, wanted, [config]);
   if (config.os !== "linux") throw badImage(subject, `it is for ${config.os}, and Cubby runs only Linux images`);
-  if (!wanted && platformRank(family, hostPlatform()) < 0)
+  if (!wanted && !runsArchitecture(hostPlatform(), config))
     warn(`${subject} is for ${formatPlatform(config)}, and this machine is ${formatPlatform(hostPlatform())}`);
 }
 
 async function fetchImage(
   context: Context,
   repository: Repository,
-  { content, bytes, descriptor }: Document<Manifest>,
+  { content, descriptor }: Document<Manifest>,
+  origin: Reference,
   subject: string,
   options: PullOptions,
 ): Promise<Image> {
@@ -52,15 +54,30 @@ async function fetchImage(
   const known = readIntactImage(id);
   // An image that was made here and pushed has the same layers in another form, so there is nothing to fetch.
   const wasPushed = (): boolean =>
-    Object.entries(readNames()).some(([name, named]) => named === id && name.endsWith(descriptor.digest));
+    referencesTo(id).some(({ digest }) => digest === descriptor.digest || digest === origin.digest);
   const isKnown = known && (known.manifest ? known.manifest.digest === descriptor.digest : wasPushed());
   if (isKnown && known.layers.every(({ digest }) => hasBlob(digest)) && hasBlob(id)) {
     await unpackedLayers(known.layers, context.signal);
     return known;
   }
   const layers = await fetchLayers(context, repository, content.layers, config.rootfs.diff_ids, options);
-  await Promise.all([writeBlob(context, [configBytes]), writeBlob(context, [bytes])]);
+  await writeBlob(context, [configBytes]);
   return { id, layers, manifest: descriptor };
+}
+
+async function fetchDocument(context: Context, repository: Repository, digest: Digest): Promise<Document> {
+  await pin(context, digest);
+  return storedDocument(digest) ?? repository.getManifest(digest);
+}
+
+/** A name that the store has is first asked for with HEAD, since registries count each GET of a manifest as a pull. */
+async function fetchTop(context: Context, repository: Repository, reference: Reference): Promise<Document> {
+  const selector = selectorOf(reference);
+  const digest = readNames()[fullName(reference)] && (await repository.manifestDigest(selector));
+  if (digest) return fetchDocument(context, repository, digest);
+  const top = await repository.getManifest(selector);
+  await pin(context, top.descriptor.digest);
+  return top;
 }
 
 async function pullFrom(
@@ -71,18 +88,28 @@ async function pullFrom(
 ): Promise<Image> {
   const { report, platform = hostPlatform() } = options;
   const subject = familiarName(reference);
-  const selector = selectorOf(reference);
-  const top = await repository.getManifest(selector);
-  report?.({ id: selector, status: `Pulling from ${reference.repository}` });
-  const manifest = await selectManifest(top, platform, subject, ({ digest }) => repository.getManifest(digest));
-  const before = readNames()[fullName(reference)];
-  const image = await fetchImage(context, repository, manifest, subject, options);
+  const top = await fetchTop(context, repository, reference);
+  report?.({ id: selectorOf(reference), status: `Pulling from ${reference.repository}` });
+  const documents = [top];
+  let listed: Platform | undefined;
+  const manifest = await selectManifest(top, platform, subject, async (entry) => {
+    listed = entry.platform;
+    documents.push(await fetchDocument(context, repository, entry.digest));
+    return documents.at(-1) as Document;
+  });
   const { digest } = top.descriptor;
-  await addImage(image, [reference, { ...reference, tag: undefined, digest }]);
+  const origin = { ...reference, tag: undefined, digest };
+  const image = await fetchImage(context, repository, manifest, origin, subject, options);
+  const lacking = documents.filter(({ descriptor }) => !hasBlob(descriptor.digest));
+  await allEnded(lacking.map(({ bytes }) => writeBlob(context, [bytes])));
+  const wasThere = referencesTo(image.id).some((name) => fullName(name) === fullName(reference));
+  const images = [listed ? { platform: normalizePlatform(listed), image } : withPlatform(image)];
+  const document = digest === image.manifest?.digest ? undefined : digest;
+  await addImageSet({ images, document }, [reference, origin], { joins: origin });
   recordImageEvent("pull", image.id, familiarRepository(reference), subject);
   report?.({ status: `Digest: ${digest}`, isResult: true });
   report?.({
-    status: `Status: ${before === image.id ? "Image is up to date" : "Downloaded newer image"} for ${subject}`,
+    status: `Status: ${wasThere ? "Image is up to date" : "Downloaded newer image"} for ${subject}`,
     isResult: true,
   });
   return image;

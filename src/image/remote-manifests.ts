@@ -14,7 +14,11 @@ export function fetchManifest(context: Context, reference: Reference): Promise<D
   return readFromRegistry(context, reference, {}, (repository) => repository.getManifest(selectorOf(reference)));
 }
 
-async function platformOf(repository: Repository, { config, layers }: Manifest, subject: string): Promise<Platform> {
+export async function platformOf(
+  repository: Repository,
+  { config, layers }: Manifest,
+  subject: string,
+): Promise<Platform> {
   checkConfigSize(config, subject);
   const { architecture, os, variant } = parseConfig(await repository.readBlob(config), layers.length, subject);
   return { architecture, os, variant };

@@ -3,11 +3,13 @@
 import { CubbyError } from "../base/errors.ts";
 import { writeRecord } from "../store/records.ts";
 import { releaseReserve } from "../store/reserve.ts";
+import { narrowSet, requireImageSet } from "./image-sets.ts";
 import { type Image, imagePath, listImages, readImage, recordImageEvent, requireImage } from "./images.ts";
 import { pinnedDigests } from "./lease.ts";
-import { isSameRepository, type Names, referencesById, updateNames } from "./names.ts";
-import { type Digest, hexOf, shortId } from "./oci.ts";
-import { familiarName, fullName, parseReference, type Reference, withDefaultTag } from "./reference.ts";
+import { isSameRepository, nameMeantBy, referencesById, updateNames } from "./names.ts";
+import { type Digest, type Platform, shortId } from "./oci.ts";
+import { familiarName, fullName, type Reference, splitFullName } from "./reference.ts";
+import { idsOf, type Names, type Targets, withdraw } from "./targets.ts";
 
 /** A container, as far as its image is concerned. */
 export interface ImageUser {
@@ -33,8 +35,8 @@ function removedWith(named: Reference, all: Reference[]): Reference[] {
   return isLastTag ? siblings : [named];
 }
 
-function checkRemovalById(image: Image, all: Reference[], user: ImageUser | undefined, force: boolean): void {
-  const what = `delete ${shortId(image.id)}`;
+function checkRemovalById(id: Digest, all: Reference[], user: ImageUser | undefined, force: boolean): void {
+  const what = `delete ${shortId(id)}`;
   const container = user?.id.slice(0, 12);
   if (user?.running)
     throw conflict(
@@ -54,15 +56,16 @@ function checkRemovalById(image: Image, all: Reference[], user: ImageUser | unde
     );
 }
 
-function untag(names: Names, image: Image, leaving: Reference[], deleted: boolean): Removal {
-  for (const reference of leaving) delete names[fullName(reference)];
-  return { id: image.id, untagged: leaving.map(familiarName), deleted };
+/** A name is reported as gone when its last image leaves it. */
+function untag(names: Names, targets: Targets, id: Digest, leaving: Reference[], deleted: boolean): Removal {
+  for (const reference of leaving) withdraw(names, targets, fullName(reference), id);
+  return { id, untagged: leaving.filter((reference) => !names[fullName(reference)]).map(familiarName), deleted };
 }
 
 /** Names go first and records second, so that a crash between them leaves an image that can be seen and removed. */
 async function finish(removals: Removal[]): Promise<Removal[]> {
-  await updateNames((names) => {
-    const named = new Set(Object.values(names));
+  await updateNames((names, targets) => {
+    const named = referencesById(names, targets);
     for (const removal of removals) {
       const image = removal.deleted && !named.has(removal.id) ? readImage(removal.id) : undefined;
       if (image) markRemoved(image);
@@ -80,45 +83,70 @@ function markRemoved(image: Image): void {
   writeRecord(imagePath(image.id), { ...image, removed: true });
 }
 
-/** `text` is a name or an id. */
-export async function removeImage(text: string, force: boolean, containers: ImageUser[]): Promise<Removal> {
-  releaseReserve();
-  const removal = await updateNames((names) => {
-    const image = requireImage(text);
-    const all = referencesById(names).get(image.id) ?? [];
-    const users = containers.filter(({ imageId }) => imageId === image.id);
-    const user = users.find(({ running }) => running) ?? users[0];
-    if (hexOf(image.id).startsWith(text.replace(/^sha256:/, "")) && !names[`docker.io/library/${text}:latest`]) {
-      checkRemovalById(image, all, user, force);
-      return untag(names, image, all, true);
-    }
-    const leaving = removedWith(withDefaultTag(parseReference(text)), all);
+export interface RemovalOptions {
+  force: boolean;
+  /** Only these leave the name. With none, all do. */
+  platforms: Platform[];
+  containers: ImageUser[];
+}
+
+function removeByText(names: Names, targets: Targets, text: string, options: RemovalOptions): Removal[] {
+  const { force, platforms, containers } = options;
+  const references = referencesById(names, targets);
+  const userOf = (id: Digest): ImageUser | undefined => {
+    const users = containers.filter(({ imageId }) => imageId === id);
+    return users.find(({ running }) => running) ?? users[0];
+  };
+  const removeFrom = (id: Digest, chosen: (all: Reference[]) => Reference[]): Removal => {
+    const [all, user] = [references.get(id) ?? [], userOf(id)];
+    const leaving = chosen(all);
     const isLast = leaving.length === all.length;
     if (isLast && user && !force) {
-      const reason = `container ${user.id.slice(0, 12)} is using its referenced image ${shortId(image.id)}`;
+      const reason = `container ${user.id.slice(0, 12)} is using its referenced image ${shortId(id)}`;
       throw conflict(
         `remove repository reference "${text}" (must force) - ${reason}`,
         "Remove that container, or add -f.",
       );
     }
-    return untag(names, image, leaving, isLast && !user?.running);
-  });
-  await finish([removal]);
-  return removal;
+    return untag(names, targets, id, leaving, isLast && !user?.running);
+  };
+  const { id } = requireImage(text);
+  const ids = new Set(narrowSet(text, requireImageSet(text), platforms).images.map(({ image }) => image.id));
+  const name = nameMeantBy(text, names);
+  if (name) {
+    const members = platforms.length > 0 ? [...ids] : idsOf(names, targets, name);
+    return members.map((member) => removeFrom(member, (all) => removedWith(splitFullName(name), all)));
+  }
+  const all = references.get(id) ?? [];
+  checkRemovalById(id, all, userOf(id), force);
+  // A list shows a name under the id that it leads to, so that id stands for the name's other platforms too.
+  const shown = new Set(platforms.length > 0 ? [] : all.map(fullName).filter((other) => names[other] === id));
+  const others = new Set([...shown].flatMap((other) => idsOf(names, targets, other).slice(1)));
+  const isShown = (reference: Reference): boolean => shown.has(fullName(reference));
+  const removals = [...others].map((other) => removeFrom(other, (own) => own.filter(isShown)));
+  return [untag(names, targets, id, all, true), ...removals];
 }
 
-/** Removes the images that `wanted` picks, but none that a container or an operation uses. */
+/** `text` is a name or an id. */
+export async function removeImage(text: string, options: RemovalOptions): Promise<Removal[]> {
+  releaseReserve();
+  return finish(await updateNames((names, targets) => removeByText(names, targets, text, options)));
+}
+
+/** Removes the images that `wanted` picks, but none that a container or an operation uses, nor others of their tags. */
 export async function pruneImages(
   wanted: (image: Image, references: Reference[]) => boolean,
   containers: () => ImageUser[],
 ): Promise<Removal[]> {
   releaseReserve();
-  const removals = await updateNames((names) => {
-    const used = new Set([...pinnedDigests(), ...containers().map(({ imageId }) => imageId)]);
-    const references = referencesById(names);
+  const removals = await updateNames((names, targets) => {
+    const references = referencesById(names, targets);
+    const inUse = [...pinnedDigests(), ...containers().map(({ imageId }) => imageId)];
+    const tags = inUse.flatMap((id) => references.get(id) ?? []).filter(({ tag }) => tag);
+    const used = new Set([...inUse, ...tags.flatMap((tag) => idsOf(names, targets, fullName(tag)))]);
     return listImages().flatMap((image) => {
       const all = references.get(image.id) ?? [];
-      return !used.has(image.id) && wanted(image, all) ? untag(names, image, all, true) : [];
+      return !used.has(image.id) && wanted(image, all) ? untag(names, targets, image.id, all, true) : [];
     });
   });
   return finish(removals);

@@ -70,7 +70,6 @@ test("refuses bad flags before it builds, and warns of those that do nothing", a
     [["--push"], 1, /tag is needed/],
     [["-o", "type=local,dset=x"], 125, /Did you mean dest/],
     [["--cache-to", "type=local"], 125, /Add dest=/],
-    [["--platform", "linux/amd64,linux/arm64"], 1, /Multi-platform/],
     [["--build-arg", "SOURCE_DATE_EPOCH=soon"], 1, /invalid SOURCE_DATE_EPOCH/],
     [["--iidfile", "nowhere/id"], 1, /cannot write nowhere\/id/],
     [["-f", "Other"], 1, /failed to read dockerfile: open Other/],
@@ -87,8 +86,8 @@ test("refuses bad flags before it builds, and warns of those that do nothing", a
     "type=gha",
   ]);
   assert.match(stderr, /^WARNING: --memory has no effect.*\nWARNING: --cache-to type=gha is skipped.*\n$/);
-  const skipped = await project.build(["-q", "--cache-from", "app:feature/x", "-o", "type=image,annotation-index.a=b"]);
-  assert.match(skipped.stderr, /^WARNING: building without the cache app:feature\/x: .*\nWARNING: annotation-index\.a/);
+  const skipped = await project.build(["-q", "--cache-from", "app:feature/x", "-o", "type=image,platform-split"]);
+  assert.match(skipped.stderr, /^WARNING: building without the cache app:feature\/x: .*\nWARNING: platform-split in/);
 });
 
 test.run();

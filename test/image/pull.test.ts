@@ -46,7 +46,7 @@ test("an index gives the image for the platform, passing over attestations", asy
     [["--platform", "linux/arm/v7"], 4],
   ]) {
     await workspace.ok(["pull", ...flags, name]);
-    const { Id, RepoDigests } = await workspace.inspect(name);
+    const [{ Id, RepoDigests }] = JSON.parse(await workspace.ok(["image", "inspect", ...flags, name]));
     assert.equal([Id, RepoDigests], [entries[chosen][0].id, [`${registry}/multi@${list.digest}`]]);
   }
   const offered = new RegExp(
@@ -67,7 +67,7 @@ test("a pull by digest gives no tag, and checks the manifest", async (shared) =>
   assert.is(await workspace.ok(["images", "--format", "{{.Tag}} {{.Digest}}"]), `<none> ${APP.digest}`);
   front.habit = (_request, response) => response.setHeader("docker-content-digest", APP.digest).end(`${APP.manifest} `);
   for (const wanted of [name, `${front.host}/app:1`])
-    assertRefused(await workspace.cubby(["pull", wanted]), 1, /manifest .* is corrupt/);
+    assertRefused(await shared.another().cubby(["pull", wanted]), 1, /manifest .* is corrupt/);
 });
 
 test("what is not an image is refused with its reason", async (shared) => {

@@ -27,7 +27,8 @@ import { newFileStream } from "../files/new-file.ts";
 import type { CacheLocation } from "../options.ts";
 
 export interface CacheBackend {
-  readManifest(): Promise<Document>;
+  /** The cache's own, or one that it lists. */
+  readManifest(entry?: Descriptor): Promise<Document>;
   /** Not checked. */
   readBlob(blob: Measure): AsyncIterable<Buffer>;
   /** Takes a blob of the store. Resolves with it as it is kept, which may be compressed. */
@@ -41,7 +42,7 @@ function registryBackend(context: Context, reference: Reference, access: "pull" 
   const repository = new Repository(context, reference, { access });
   const selector = reference.digest ?? (withDefaultTag(reference).tag as string);
   return {
-    readManifest: () => repository.getManifest(selector),
+    readManifest: (entry) => repository.getManifest(entry?.digest ?? selector),
     readBlob: (blob) => repository.streamBlob(blob),
     writeLayer: (layer) => pushLayer(context, repository, layer),
     writeBlob: (blob) => repository.putBlob({ ...blob, open: () => streamBlob(blob.digest) }),
@@ -75,8 +76,7 @@ function directoryBackend(directory: string, tag: string, signal: AbortSignal): 
     await placeFile(pathOf(blob), verified(streamBlob(blob.digest), blob), signal);
   };
   return {
-    async readManifest() {
-      const entry = entries().find(isOurs);
+    async readManifest(entry = entries().find(isOurs)) {
       if (!entry) throw new CubbyError("MANIFEST_UNKNOWN", `there is no cache with the tag ${tag} yet`);
       return parseDocument(readFileSync(pathOf(entry)), directory);
     },

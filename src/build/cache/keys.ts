@@ -38,6 +38,8 @@ export function stepKey(
   inputs: string[],
   session: Session,
 ): string {
-  const parts = [KEY_FORMAT, kind, step.platform, session.epoch, parent, operationKey(step, session), inputs];
+  // Only a command can tell the platform, so equal copies onto equal layers are one for all platforms.
+  const platform = kind === "recipe" || step.operation.kind === "run" ? step.platform : undefined;
+  const parts = [KEY_FORMAT, kind, platform, session.epoch, parent, operationKey(step, session), inputs];
   return hash("sha256", JSON.stringify(parts));
 }

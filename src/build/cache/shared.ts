@@ -6,7 +6,7 @@ import { CubbyError, reasonOf } from "../../base/errors.ts";
 import { writeBlob } from "../../image/blob-writer.ts";
 import { allEnded, limiter } from "../../image/concurrency.ts";
 import { verified } from "../../image/digest.ts";
-import { isIndex, LARGEST_CONFIG } from "../../image/manifest.ts";
+import { type Document, isAttestation, isIndex, LARGEST_CONFIG } from "../../image/manifest.ts";
 import { type Manifest, MEDIA_TYPE, shortId } from "../../image/oci.ts";
 import { familiarName } from "../../image/reference.ts";
 import { type BuiltLayer, dependenciesOf, type ImageNode, type Step, stepsUpTo } from "../graph.ts";
@@ -23,13 +23,20 @@ function nameOf(location: CacheLocation): string {
   return location.type === "local" ? location.directory : familiarName(location.reference);
 }
 
+async function recordsIn(backend: CacheBackend, { content }: Document): Promise<Map<string, CacheRecord> | undefined> {
+  if (isIndex(content) || content.config.size > LARGEST_CONFIG) return undefined;
+  const config = Buffer.concat(await Array.fromAsync(verified(backend.readBlob(content.config), content.config)));
+  return readPortableRecords(config, content.layers);
+}
+
+/** An index is that of an image with an inline cache for each platform. */
 async function readRecords(backend: CacheBackend): Promise<Map<string, CacheRecord>> {
-  const { content } = await backend.readManifest();
-  if (!isIndex(content) && content.config.size <= LARGEST_CONFIG) {
-    const config = Buffer.concat(await Array.fromAsync(verified(backend.readBlob(content.config), content.config)));
-    const records = readPortableRecords(config, content.layers);
-    if (records) return records;
-  }
+  const top = await backend.readManifest();
+  const entries = isIndex(top.content) ? top.content.manifests.filter((entry) => !isAttestation(entry)) : [];
+  const limit = limiter(TRANSFERS_AT_ONCE);
+  const listed = entries.map((entry) => limit(async () => recordsIn(backend, await backend.readManifest(entry))));
+  const found = (await allEnded([recordsIn(backend, top), ...listed])).filter((records) => records !== undefined);
+  if (found.length > 0) return new Map(found.flatMap((records) => [...records]));
   throw new CubbyError("NOT_A_CACHE", "it holds no cache that Cubby wrote");
 }
 
@@ -102,12 +109,13 @@ export class SharedCache {
     return this.#imported;
   }
 
-  /** Writes each --cache-to, and resolves with what an inline cache adds to the image's configuration. */
-  async export(top: ImageNode | Step, keyOf: (step: Step) => string | undefined): Promise<object> {
+  /** Writes each --cache-to, and resolves with what an inline cache adds to each image's configuration. */
+  async export(tops: (ImageNode | Step)[], keyOf: (step: Step) => string | undefined): Promise<object[]> {
     const { options, progress, context } = this.#session;
-    const recordsFor = async (mode: CacheTarget["mode"]): Promise<Map<string, CacheRecord>> => {
+    const recordsFor = async (mode: CacheTarget["mode"], chosen = tops): Promise<Map<string, CacheRecord>> => {
       const records = new Map<string, CacheRecord>();
-      for (const key of stepsUpTo(top, mode === "max" ? dependenciesOf : ({ parent }) => [parent]).map(keyOf)) {
+      const needs = mode === "max" ? dependenciesOf : ({ parent }: Step) => [parent];
+      for (const key of chosen.flatMap((top) => stepsUpTo(top, needs)).map(keyOf)) {
         const record = key && (await findRecord(context, key, this.#imported));
         if (record) records.set(key, record);
       }
@@ -127,6 +135,7 @@ export class SharedCache {
           throw new CubbyError("CACHE_FAILED", `cannot write the cache ${name}: ${reasonOf(cause)}`, { hint, cause });
       }
     }
-    return options.inlineCache ? portableRecords(await recordsFor("min")) : {};
+    if (!options.inlineCache) return [];
+    return allEnded(tops.map(async (top) => portableRecords(await recordsFor("min", [top]))));
   }
 }

@@ -31,6 +31,8 @@ export class InputFinder {
   readonly #session: Session;
   readonly #layersOf: (node: ImageNode | Step) => Promise<Layer[]>;
   readonly #views = new Map<GraphNode, Promise<SourceTree>>();
+  /** By what they read from, so that the platforms of a build list, hash and fetch a source once. */
+  readonly #copied = new Map<GraphNode | undefined, Map<string, StepInput[]>>();
 
   constructor(session: Session, layersOf: (node: ImageNode | Step) => Promise<Layer[]>) {
     this.#session = session;
@@ -90,10 +92,19 @@ export class InputFinder {
     return [{ reader: source, select, digest }];
   }
 
+  #sharedCopyInput(step: Step, operation: CopyOperation, source: CopySource): StepInput[] {
+    const node = source.kind === "path" ? step.inputs.get(operation.from) : undefined;
+    const known = this.#copied.get(node) ?? new Map<string, StepInput[]>();
+    const key = JSON.stringify([source, operation.parents, operation.exclude]);
+    const inputs = known.get(key) ?? this.#copyInput(step, operation, source);
+    this.#copied.set(node, known.set(key, inputs));
+    return inputs.map((input) => ({ ...input, reader: source }));
+  }
+
   inputsOf(step: Step): StepInput[] {
     const { operation } = step;
     if (operation.kind === "copy")
-      return operation.sources.flatMap((source) => this.#copyInput(step, operation, source));
+      return operation.sources.flatMap((source) => this.#sharedCopyInput(step, operation, source));
     return fileMountsOf(operation).map((mount) => {
       const node = step.inputs.get(mount.from) as GraphNode;
       return this.#fromNode(mount, node, async (tree) => [selectPath(tree, mount.source)]);

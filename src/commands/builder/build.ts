@@ -1,8 +1,8 @@
 import { constants } from "node:os";
 import { withContext } from "../../base/context.ts";
 import { currentWarningListener } from "../../base/diagnostics.ts";
-import { CubbyError, reasonOf } from "../../base/errors.ts";
-import { rmSync, statSync, writeFileSync } from "../../base/fs.ts";
+import { CubbyError } from "../../base/errors.ts";
+import { writeFileSync } from "../../base/fs.ts";
 import type { BuildResult } from "../../build/outputs.ts";
 import type { BuildEvent } from "../../build/progress.ts";
 import { build, buildFromCache } from "../../engine/build/build.ts";
@@ -11,6 +11,7 @@ import { defineCommand } from "../cli/command.ts";
 import { print } from "../cli/output.ts";
 import { enterNamespace } from "../cli/process-arguments.ts";
 import { BUILD_FLAGS } from "./flags.ts";
+import { checkResultFile, metadataOf } from "./metadata.ts";
 import { openDisplay } from "./progress/index.ts";
 import { parseBuild } from "./request.ts";
 
@@ -21,29 +22,6 @@ function cancelOnSignals(controller: AbortController): void {
     process.on(name, () => {
       if (controller.signal.aborted) exit(exitCode);
       controller.abort(new CubbyError("CANCELED", "the build was canceled", { exitCode }));
-    });
-  }
-}
-
-function metadataOf({ imageId, manifest, tags }: BuildResult): object {
-  return {
-    "containerimage.config.digest": imageId,
-    "containerimage.descriptor": manifest,
-    "containerimage.digest": manifest?.digest ?? imageId,
-    "image.name": tags.join() || undefined,
-  };
-}
-
-/** Tries the file before the build, and leaves none, so that a failed build cannot be mistaken for an earlier one. */
-function checkResultFile(path: string | undefined): void {
-  try {
-    if (!path || statSync(path, { throwIfNoEntry: false })?.isFile() === false || /^\/(dev|proc)\//.test(path)) return;
-    writeFileSync(path, "");
-    rmSync(path);
-  } catch (cause) {
-    throw new CubbyError("OUTPUT_FAILED", `cannot write ${path}: ${reasonOf(cause)}`, {
-      hint: "Check the path.",
-      cause,
     });
   }
 }

@@ -12,7 +12,12 @@ export const BUILD_FLAGS = {
   },
   target: { type: "string", value: "STAGE", help: "Build this stage, not the last" },
   label: { type: "list", value: "KEY=VALUE", help: "Add a label to the image" },
-  platform: { type: "list", value: "OS/ARCH[/VARIANT]", help: "Build for this platform" },
+  annotation: {
+    type: "list",
+    value: "[LEVEL:]KEY=VALUE",
+    help: "Annotate the manifests, or with index: the index",
+  },
+  platform: { type: "list", value: "OS/ARCH[/VARIANT]", help: "Build for these platforms" },
   pull: { type: "boolean", help: "Look for newer versions of the images that the build uses" },
 
   "no-cache": { type: "boolean", group: "Cache", help: "Run every step anew" },

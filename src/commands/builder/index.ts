@@ -1,4 +1,5 @@
 import type { CommandGroup, CommandLoader } from "../cli/command.ts";
+import { imagetoolsGroup } from "./imagetools/index.ts";
 
 function instanceCommand(name: keyof typeof import("./instances.ts")): CommandLoader {
   return async () => ({ command: (await import("./instances.ts"))[name] });
@@ -24,7 +25,8 @@ export const builderGroup: CommandGroup = {
 };
 
 export const buildxGroup: CommandGroup = {
-  summary: "The same as builder",
+  summary: "The same as builder, and tools for images in registries",
   commands,
+  groups: { imagetools: imagetoolsGroup },
   aliases: { b: "build" },
 };

@@ -13,7 +13,6 @@ export const INERT_FLAGS = {
   "disable-content-trust": { type: "boolean", group, help: "Signatures are never checked" },
   builder: { type: "string", group, help: "There is only one builder" },
   allow: { type: "list", group, help: "RUN --network=host needs no permission, and nothing else can be allowed" },
-  annotation: { type: "list", group, help: "Cubby writes no annotations" },
   attest: { ...NO_ATTESTATIONS, type: "list" },
   provenance: NO_ATTESTATIONS,
   sbom: NO_ATTESTATIONS,

@@ -7,11 +7,18 @@ import type { BuildRequest } from "../../engine/build/request.ts";
 import { Fields } from "../cli/fields.ts";
 import { isTerminal, STDOUT } from "../cli/output.ts";
 import type { BuildFlags } from "./flags.ts";
+import {
+  annotationKeys,
+  FORMAT_KEYS,
+  formatIn,
+  REGISTRY_KEYS,
+  registrySettingsIn,
+  switchIn,
+} from "./image-settings.ts";
 
-const OTHER_SETTINGS = [
-  ...["compression", "compression-level", "force-compression", "oci-mediatypes", "platform-split"],
-  ...["registry.insecure", "name-canonical", "store", "unpack", "dangling-name-prefix", "oci-artifact", "buildinfo"],
-];
+type Warn = (message: string) => void;
+
+const OTHER_SETTINGS = ["unpack", "dangling-name-prefix", "oci-artifact", "buildinfo"];
 
 /** A bare path is a directory, and "-" a tar archive on stdout. */
 function readOutput(text: string): Fields {
@@ -25,15 +32,29 @@ function usesStdout(fields: Fields): boolean {
   return (fields.get("dest") ?? (type === "tar" || type === "oci" ? "-" : "")) === "-";
 }
 
-function outputsOf(fields: Fields): Output[] {
+/** A key that is for another type of output gives a warning. Times in layers are always rewritten. */
+function checkKeys(fields: Fields, used: string[], warn: Warn): void {
+  const all = ["dest", "tar", "platform-split", ...FORMAT_KEYS, ...REGISTRY_KEYS, ...annotationKeys(fields)];
+  fields.allow(["type", "rewrite-timestamp", ...all], OTHER_SETTINGS, warn);
+  for (const [key] of fields.pairs) {
+    if (all.includes(key) && !used.includes(key))
+      warn(`${key} in --output has no effect with type=${fields.get("type")}.`);
+  }
+}
+
+function outputsOf(fields: Fields, warn: Warn): Output[] {
   const type = fields.choice("type", ["local", "tar", "oci", "docker", "image", "registry", "cacheonly"]);
+  const isImage = type === "image" || type === "registry" || (type === "docker" && !fields.get("dest"));
+  const isFiles = type === "local" || type === "tar";
+  const imageKeys = [...FORMAT_KEYS, ...annotationKeys(fields), ...(isImage ? REGISTRY_KEYS : ["dest", "tar"])];
+  checkKeys(fields, type === "cacheonly" ? [] : isFiles ? ["dest", "platform-split"] : imageKeys, warn);
   if (type === "cacheonly") return [];
+  if (isImage) return [{ type: "image", ...formatIn(fields, warn), ...registrySettingsIn(fields) }];
+  const platformSplit = switchIn(fields, "platform-split");
   if (type === "local") {
     if (usesStdout(fields)) throw fields.invalid("A directory cannot go to stdout: use type=tar.");
-    return [{ type, directory: fields.required("dest") }];
+    return [{ type, directory: fields.required("dest"), platformSplit }];
   }
-  if (type === "image" || type === "registry" || (type === "docker" && !fields.get("dest")))
-    return [{ type: "image", push: fields.isOn("push", type === "registry") }];
   if (usesStdout(fields) && isTerminal(STDOUT))
     throw fields.invalid("An archive cannot go to a terminal: add dest=FILE.");
   const path = fields.get("dest") ?? "-";
@@ -46,25 +67,22 @@ function outputsOf(fields: Fields): Output[] {
     mkdirSync(asDirectory ? path : dirname(path), { recursive: true });
     await (asDirectory ? unpackArchiveTo : writeArchiveTo)(path, archive);
   };
-  return [{ type, write }];
+  return [type === "tar" ? { type, write, platformSplit } : { type, write, ...formatIn(fields, warn) }];
 }
 
 export function outputFields(
   flags: BuildFlags,
-  warn: (message: string) => void,
+  warn: Warn,
 ): Pick<BuildRequest, "tags" | "outputs"> & { writesToStdout: boolean } {
   const given = flags.output.map(readOutput);
-  // Times in layers are always rewritten.
-  for (const fields of given) {
-    const annotations = fields.pairs.map(([key]) => key).filter((key) => /^annotation[.[-]/.test(key));
-    fields.allow(
-      ["type", "dest", "name", "push", "tar", "rewrite-timestamp"],
-      [...OTHER_SETTINGS, ...annotations],
-      warn,
-    );
+  const outputs = given.flatMap((fields) => outputsOf(fields, warn));
+  const images = outputs.filter((output) => output.type === "image");
+  // As in buildx, --push changes the outputs that are images, and adds one only if there is none.
+  for (const image of images) image.push ||= Boolean(flags.push);
+  const lacksPush = flags.push && images.length === 0;
+  if (given.length === 0 || lacksPush || (flags.load && !images.some(({ store }) => store))) {
+    const names = outputs.flatMap((output) => ("names" in output && output.names) || []);
+    outputs.push({ type: "image", push: Boolean(lacksPush), names });
   }
-  const outputs = given.flatMap(outputsOf);
-  if (given.length === 0 || flags.load || flags.push) outputs.push({ type: "image", push: flags.push ?? false });
-  const tags = [...flags.tag, ...given.flatMap((fields) => fields.get("name")?.split(",") ?? [])];
-  return { tags, outputs, writesToStdout: given.some(usesStdout) };
+  return { tags: flags.tag, outputs, writesToStdout: given.some(usesStdout) };
 }

@@ -60,6 +60,7 @@ export function parseBuild(flags: BuildFlags, context: string): ParsedBuild {
     buildArgs: Object.fromEntries(buildArguments(flags["build-arg"])),
     target: flags.target,
     platforms: platforms.some(Boolean) ? platforms : [process.env.DOCKER_DEFAULT_PLATFORM ?? ""],
+    annotations: flags.annotation,
     labels: parsePairs(flags.label, "--label"),
     pull: flags.pull,
     ...stepFields(flags),

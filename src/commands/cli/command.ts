@@ -71,6 +71,8 @@ export type CommandLoader = () => Promise<{ command: Command }>;
 export interface CommandGroup {
   summary: string;
   commands: Record<string, CommandLoader>;
+  /** Groups within the group. */
+  groups?: Record<string, CommandGroup>;
   /** Those that stand between the group's name and the command's. */
   flags?: Flags;
   /** The command that such a flag stands for: `{ version: "version" }`. */

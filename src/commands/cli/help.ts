@@ -108,13 +108,21 @@ export function commandHelp(path: string, command: Command, length: "short" | "f
   );
 }
 
-export async function groupHelp(name: string, { summary, commands, flags }: CommandGroup): Promise<string> {
+export async function groupHelp(name: string, { summary, commands, flags, groups }: CommandGroup): Promise<string> {
   const typical = await (commands.ls ?? Object.values(commands)[0])?.();
   return page(
     `${name} ${flags ? "[OPTIONS] " : ""}COMMAND`,
     summary,
     typical?.command.example ?? name,
     commandTable("Commands", commands, Object.keys(commands).sort()),
+    ...(groups
+      ? [
+          commandSection(
+            "Groups",
+            Object.entries(groups).map(([inner, group]) => [inner, group.summary]),
+          ),
+        ]
+      : []),
     ...(flags ? flagSections(flags) : []),
     `Run '${programName()} ${name} COMMAND --help' for its options and an example.`,
   );

@@ -26,7 +26,7 @@ export function isBuiltIn(word: string): boolean {
 }
 
 export function namesIn(group: CommandGroup | undefined): string[] {
-  return Object.keys(group ? group.commands : { ...topLevelCommands(), ...GROUPS }).sort();
+  return Object.keys(group ? { ...group.commands, ...group.groups } : { ...topLevelCommands(), ...GROUPS }).sort();
 }
 
 function unknownCommand(parent: string, word: string, group?: CommandGroup): CubbyError {
@@ -43,6 +43,8 @@ function findInGroup(path: string, group: CommandGroup, words: string[]): Found 
   const implied = Object.entries(group.flagCommands ?? {}).find(([flag]) => leading?.flags[flag]);
   const [name, ...rest] = implied ? [implied[1]] : (leading?.args ?? words);
   if (name === undefined || name === "--help" || name === "-h") return { path, group, rest };
+  const inner = own(group.groups, name);
+  if (inner) return findInGroup(`${path} ${name}`, inner, rest);
   const load = own(group.commands, own(group.aliases, name) ?? name);
   if (!load) throw unknownCommand(path, name, group);
   return { path: `${path} ${name}`, load, groupFlags: leading?.flags, rest: leading?.help ? ["--help"] : rest };

@@ -10,6 +10,12 @@ export const PLATFORM_FLAG = {
   help: "Take the image for this platform",
 } as const satisfies Flag;
 
+export const PLATFORMS_FLAG = {
+  type: "list",
+  value: "OS/ARCH[/VARIANT]",
+  help: "Take only the images for these platforms",
+} as const satisfies Flag;
+
 export const CONTENT_TRUST_FLAG = {
   type: "boolean",
   help: "Skip the check of signatures, which Cubby never makes",

@@ -4,7 +4,7 @@ import { loadImages } from "../../engine/images/load.ts";
 import { defineCommand } from "../cli/command.ts";
 import { openInput } from "../cli/input.ts";
 import { isTerminal, print } from "../cli/output.ts";
-import { PLATFORM_FLAG } from "./flags.ts";
+import { PLATFORMS_FLAG } from "./flags.ts";
 
 function isDirectory(path: string): boolean | undefined {
   return path !== "-" && tolerate(["ENOENT", "ENOTDIR", "EACCES"], () => statSync(path).isDirectory());
@@ -17,7 +17,7 @@ export const command = defineCommand({
   args: [0, 0],
   flags: {
     input: { type: "string", short: "i", value: "PATH", help: "Read this archive or directory instead of stdin" },
-    platform: PLATFORM_FLAG,
+    platform: PLATFORMS_FLAG,
     quiet: { type: "boolean", short: "q", help: "Print only what was loaded, as is the default" },
   },
   namespace: "preferred",
@@ -25,7 +25,7 @@ export const command = defineCommand({
     if (!input && isTerminal(0))
       throw new CubbyError("USAGE", "requested load from stdin, but stdin is empty", { hint: "Name a file with -i." });
     const source = input && isDirectory(input) ? { directory: input } : { archive: openInput(input || "-") };
-    for (const { id, names } of await loadImages(context, { source, platform })) {
+    for (const { id, names } of await loadImages(context, { source, platform: platform.join() })) {
       if (names.length === 0) print(`Loaded image ID: ${id}`);
       for (const name of names) print(`Loaded image: ${name}`);
     }

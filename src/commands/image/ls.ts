@@ -1,4 +1,3 @@
-import { warn } from "../../base/diagnostics.ts";
 import { clientConfig } from "../../engine/client/config.ts";
 import { listImages } from "../../engine/images/list.ts";
 import { defineCommand } from "../cli/command.ts";
@@ -18,13 +17,14 @@ export const command = defineCommand({
     format: FORMAT_FLAG,
     "no-trunc": { type: "boolean", help: "Do not shorten ids" },
     quiet: { type: "boolean", short: "q", help: "Print only ids" },
-    tree: { type: "boolean", help: "Has no effect: a name leads to the image of one platform" },
+    tree: { type: "boolean", help: "Show the platforms of each image" },
   },
-  async run({ digests, filter, format: given, "no-trunc": wholeIds = false, quiet, tree }, [name], context) {
-    if (tree) warn("--tree has no effect: a name leads to the image of one platform.");
+  async run(flags, [name], context) {
+    const { digests, filter, format: given, "no-trunc": wholeIds = false, quiet } = flags;
     const format = given || (quiet ? undefined : clientConfig().imagesFormat);
     const texts = [...filter, ...(name ? [`reference=${name}`] : [])];
     const filters = texts.length > 0 ? (await import("../format/filters.ts")).parseFilterFlags(texts) : {};
+    if (flags.tree) return (await import("./tree.ts")).printImageTrees(context, filters, flags);
     const everyDigest = Boolean(digests || format?.includes(".Digest"));
     const rows = (await listImages(context, { filters })).flatMap((image) => rowsOf(image, everyDigest));
     const columns = `{{.Repository}}\t{{.Tag}}\t${digests ? "{{.Digest}}\t" : ""}{{.ID}}\t{{.CreatedSince}}\t{{.Size}}`;

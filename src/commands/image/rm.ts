@@ -4,7 +4,7 @@ import { removeImages } from "../../engine/images/remove.ts";
 import { defineCommand } from "../cli/command.ts";
 import { reportFailure } from "../cli/failure.ts";
 import { print, printable, tell } from "../cli/output.ts";
-import { PLATFORM_FLAG } from "./flags.ts";
+import { PLATFORMS_FLAG } from "./flags.ts";
 
 export const command = defineCommand({
   summary: "Remove images, or names of images",
@@ -14,12 +14,12 @@ export const command = defineCommand({
   flags: {
     force: { type: "boolean", short: "f", help: "Remove an image that has several names or stopped containers" },
     "no-prune": { type: "boolean", help: "Keep the image's layers until the next removal or prune" },
-    platform: PLATFORM_FLAG,
+    platform: PLATFORMS_FLAG,
   },
   namespace: "files",
   async run({ force, "no-prune": noPrune, platform }, names, context) {
     let status = 0;
-    for await (const outcome of removeImages(context, { names, force, noPrune, platform })) {
+    for await (const outcome of removeImages(context, { names, force, noPrune, platform: platform.join() })) {
       if ("removed" in outcome) {
         for (const item of outcome.removed)
           print("Deleted" in item ? `Deleted: ${item.Deleted}` : `Untagged: ${item.Untagged}`);

@@ -1,7 +1,7 @@
 import { saveImages } from "../../engine/images/save.ts";
 import { writeArchiveTo } from "../cli/archive-output.ts";
 import { defineCommand } from "../cli/command.ts";
-import { PLATFORM_FLAG } from "./flags.ts";
+import { PLATFORMS_FLAG } from "./flags.ts";
 
 export const command = defineCommand({
   summary: "Write images as an archive that Docker, Podman and OCI tools read",
@@ -10,9 +10,9 @@ export const command = defineCommand({
   args: [1, Infinity],
   flags: {
     output: { type: "string", short: "o", value: "FILE", help: "Write to this file instead of stdout" },
-    platform: PLATFORM_FLAG,
+    platform: PLATFORMS_FLAG,
   },
   async run({ output, platform }, names, context) {
-    await writeArchiveTo(output, await saveImages(context, { names, platform }));
+    await writeArchiveTo(output, await saveImages(context, { names, platform: platform.join() }));
   },
 });

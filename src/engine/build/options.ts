@@ -2,20 +2,12 @@
 import { warn } from "../../base/diagnostics.ts";
 import { CubbyError, hasCode, reasonOf } from "../../base/errors.ts";
 import { truthOf } from "../../base/units.ts";
-import type { BuildOptions, CacheLocation, CacheTarget } from "../../build/options.ts";
-import type { Platform } from "../../image/oci.ts";
-import { parsePlatform } from "../../image/platform.ts";
-import { parseReference, type Reference } from "../../image/reference.ts";
+import type { BuildOptions, CacheLocation, CacheTarget, Output } from "../../build/options.ts";
+import { parseAnnotations } from "../../image/annotations.ts";
+import { parsePlatforms } from "../../image/platform.ts";
+import { fullName, parseReference, type Reference } from "../../image/reference.ts";
 import type { BuildRequest, CacheExport, CachePlace } from "./request.ts";
 import { runSettings } from "./run-settings.ts";
-
-function onePlatform(texts: string[]): Platform | undefined {
-  const [first, ...others] = new Set(texts);
-  if (others.length === 0) return first && first !== "local" ? parsePlatform(first) : undefined;
-  throw new CubbyError("UNSUPPORTED", "Multi-platform build is not supported: an image in the store has one platform", {
-    hint: "Build each platform under a tag of its own.",
-  });
-}
 
 function parseTag(text: string): Reference {
   const reference = parseReference(text);
@@ -24,6 +16,20 @@ function parseTag(text: string): Reference {
     hint: "A build cannot choose its digest: give NAME[:TAG].",
     exitCode: 125,
   });
+}
+
+function checkOutput(output: Output, tags: Reference[]): void {
+  if (output.type !== "image" && output.type !== "oci" && output.type !== "docker") return;
+  const names = [...tags, ...(output.names ?? []).map(parseTag)];
+  parseAnnotations(output.annotations ?? []);
+  if (output.type !== "image") return;
+  if (output.push && names.length === 0)
+    throw new CubbyError("USAGE", "tag is needed when pushing to registry", { hint: "Add -t REGISTRY/NAME:TAG." });
+  const tagged = output.byDigest && names.find(({ tag }) => tag);
+  if (tagged) {
+    const hint = "With push-by-digest, name only the repository.";
+    throw new CubbyError("USAGE", `can't push tagged ref ${fullName(tagged)} by digest`, { hint });
+  }
 }
 
 function locationOf(place: CachePlace): CacheLocation {
@@ -51,15 +57,20 @@ export function buildOptions(request: BuildRequest): Omit<BuildOptions, "report"
   const { context, dockerfile, target, cacheTo = [], outputs = [{ type: "image", push: false }] } = request;
   const args = new Map(Object.entries(request.buildArgs ?? {}));
   const tags = (request.tags ?? []).map(parseTag);
-  if (tags.length === 0 && outputs.some((output) => output.type === "image" && output.push))
-    throw new CubbyError("USAGE", "tag is needed when pushing to registry", { hint: "Add -t REGISTRY/NAME:TAG." });
+  const { annotations = [], builtContexts = {} } = request;
+  parseAnnotations(annotations);
+  if (annotations.some(Boolean) && outputs.every(({ type }) => type === "local" || type === "tar"))
+    warn("annotations have no effect: no output is an image.");
+  for (const output of outputs) checkOutput(output, tags);
   return {
     context,
     dockerfile: dockerfile || undefined,
     namedContexts: new Map(Object.entries(request.namedContexts ?? {})),
+    builtContexts: new Map(Object.entries(builtContexts).map(([name, { images }]) => [name, images])),
     args,
     target,
-    platform: onePlatform(request.platforms ?? []),
+    platforms: parsePlatforms(...(request.platforms ?? [])),
+    annotations,
     labels: request.labels ?? {},
     tags,
     pull: request.pull ?? false,

@@ -1,6 +1,7 @@
 // What a caller asks of a build. Only the context is required.
 
 import type { Input, Output, Secret } from "../../build/options.ts";
+import type { BuildResult } from "../../build/outputs.ts";
 import type { Outline } from "../../build/progress.ts";
 import type { Ulimit } from "../../sandbox/rlimits.ts";
 
@@ -22,10 +23,14 @@ export interface BuildRequest {
   dockerfile?: Input;
   /** By name: a path, a URL, docker-image://IMAGE or oci-layout://PATH. */
   namedContexts?: Record<string, string>;
+  /** By name, in place of a named context: the result of an earlier build with the same context. */
+  builtContexts?: Record<string, Pick<BuildResult, "images">>;
   buildArgs?: Record<string, string>;
   target?: string;
-  /** As OS/ARCH[/VARIANT]. Several different ones are refused. */
+  /** As OS/ARCH[/VARIANT]. Several are built side by side, and make one index. */
   platforms?: string[];
+  /** As [LEVEL:]KEY=VALUE, for every output that is an image. */
+  annotations?: string[];
   labels?: Record<string, string>;
   tags?: string[];
   /** Pulls base images that the store has already. */

@@ -4,7 +4,7 @@ import { oneOf, text } from "../../base/shape.ts";
 import { findImage, type Image, readConfig } from "../../image/images.ts";
 import { needsPull, obtainImage } from "../../image/obtain.ts";
 import type { ObtainOptions, PullPolicy } from "../../image/obtain-options.ts";
-import { formatPlatform, hostPlatform, parsePlatform } from "../../image/platform.ts";
+import { formatPlatform, hostPlatform, parsePlatform, runsArchitecture } from "../../image/platform.ts";
 import { familiarName, parseReference, withDefaultTag } from "../../image/reference.ts";
 import type { TransferEvent } from "../../image/transfer-events.ts";
 import { storeContainer } from "../../runtime/container/create.ts";
@@ -60,7 +60,7 @@ async function fetchImage(context: Context, name: string, request: CreateRequest
   }
   const image = await obtainImage(context, name, options);
   const [own, host] = [readConfig(image), hostPlatform()];
-  if (!options.platform && own.architecture && own.architecture !== host.architecture) {
+  if (!options.platform && !runsArchitecture(host, own)) {
     const platforms = `(${formatPlatform(own)}) does not match the detected host platform (${formatPlatform(host)})`;
     warn(`The requested image's platform ${platforms} and no specific platform was requested`);
   }

@@ -2,7 +2,8 @@ import { CubbyError, tolerate } from "../../base/errors.ts";
 import { memoize } from "../../base/memoize.ts";
 import { parseInteger } from "../../base/values.ts";
 import { descendsFrom } from "../../image/ancestry.ts";
-import { findImage, readImage } from "../../image/images.ts";
+import { requireImageSet } from "../../image/image-sets.ts";
+import { readImage } from "../../image/images.ts";
 import { findNetwork } from "../../net/networks.ts";
 import type { Container } from "../../runtime/records/containers.ts";
 import { requireContainer } from "../../runtime/records/containers.ts";
@@ -54,10 +55,10 @@ const TESTS: Record<string, (value: string) => Test> = {
     return ({ state }) => (state.health?.Status ?? "none") === value;
   },
   ancestor(value) {
-    const ancestor = tolerate(["BAD_REFERENCE"], () => findImage(value));
+    const ancestors = tolerate(["BAD_REFERENCE", "NO_SUCH_IMAGE"], () => requireImageSet(value).images) ?? [];
     const descends = memoize((id: Container["imageId"]) => {
       const image = readImage(id);
-      return image !== undefined && ancestor !== undefined && descendsFrom(image, ancestor);
+      return image !== undefined && ancestors.some((ancestor) => descendsFrom(image, ancestor.image));
     });
     return ({ container }) => descends(container.imageId);
   },

@@ -3,8 +3,9 @@ import { tolerate } from "../../base/errors.ts";
 import { memoize } from "../../base/memoize.ts";
 import { formatAgo } from "../../base/time.ts";
 import { formatAge } from "../../base/units.ts";
-import { type Names, readNames } from "../../image/names.ts";
+import { readNames } from "../../image/names.ts";
 import { fullName, parseReference, withDefaultTag } from "../../image/reference.ts";
+import { idsOf, type Names, readTargets, type Targets } from "../../image/targets.ts";
 import { findNetwork, isPredefined } from "../../net/networks.ts";
 import type { ContainerSize } from "../../runtime/container/size.ts";
 import { commandOf } from "../../runtime/records/config.ts";
@@ -60,11 +61,11 @@ function linkNamesOf(containers: Container[]): Map<string, string[]> {
 
 /** Gives a function for one list, which looks up each image and network once. */
 export function summarizer(all: Container[]): (container: Container, state: ContainerState) => ContainerSummary {
-  let names: Names | undefined;
-  const imageIdOf = memoize((name: string) => {
+  let stored: [Names, Targets] | undefined;
+  const imageIdsOf = memoize((name: string) => {
     const reference = tolerate(["BAD_REFERENCE"], () => parseReference(name));
-    names ??= readNames();
-    return reference && names[fullName(withDefaultTag(reference))];
+    stored ??= [readNames(), readTargets()];
+    return reference ? idsOf(...stored, fullName(withDefaultTag(reference))) : [];
   });
   const linkNames = linkNamesOf(all);
   const networkNamed = memoize(findNetwork);
@@ -85,7 +86,7 @@ export function summarizer(all: Container[]): (container: Container, state: Cont
     return {
       Id: id,
       Names: [`/${container.name}`, ...(linkNames.get(container.name) ?? [])],
-      Image: imageIdOf(config.Image) === imageId ? config.Image : imageId,
+      Image: imageIdsOf(config.Image).includes(imageId) ? config.Image : imageId,
       ImageID: imageId,
       Command: commandOf(config).map(quoted).join(" "),
       Created: Math.floor(Date.parse(container.created) / 1000),

@@ -1,6 +1,6 @@
 import type { Context } from "../../base/context.ts";
 import { readConfig } from "../../image/images.ts";
-import { referencesById } from "../../image/names.ts";
+import { referencesTo } from "../../image/names.ts";
 import type { Digest, HistoryEntry } from "../../image/oci.ts";
 import { familiarName } from "../../image/reference.ts";
 import { type ImageRequest, requireForPlatform } from "./local.ts";
@@ -29,7 +29,9 @@ export async function imageHistory(_context: Context, request: ImageRequest): Pr
   }));
   // An image may have more layers than its history accounts for.
   steps.push(...sizes.map((size) => ({ size })));
-  const tags = (referencesById().get(image.id) ?? []).filter(({ tag }) => tag).map(familiarName);
+  const tags = referencesTo(image.id)
+    .filter(({ tag }) => tag)
+    .map(familiarName);
   return steps.reverse().map(({ created = "", created_by = "", comment = "", size }, index) => ({
     Id: index === 0 ? image.id : "<missing>",
     Created: Math.floor((Date.parse(created) || 0) / 1000),

@@ -2,7 +2,7 @@ import type { Context } from "../../base/context.ts";
 import { statSync } from "../../base/fs.ts";
 import { NEVER } from "../../base/units.ts";
 import { type Image, imagePath, imageSize, readConfig } from "../../image/images.ts";
-import { referencesById } from "../../image/names.ts";
+import { referencesTo } from "../../image/names.ts";
 import type { Digest, RunDefaults } from "../../image/oci.ts";
 import { isDigest } from "../../image/oci.ts";
 import { familiarName } from "../../image/reference.ts";
@@ -30,7 +30,7 @@ export interface ImageInspect {
 
 export function describeImage(image: Image): ImageInspect {
   const config = readConfig(image);
-  const references = referencesById().get(image.id) ?? [];
+  const references = referencesTo(image.id);
   const run = config.config ?? {};
   return {
     Id: image.id,

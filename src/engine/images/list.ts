@@ -1,9 +1,10 @@
 import type { Context } from "../../base/context.ts";
 import { imageSize } from "../../image/images.ts";
 import { type ListedImage, listedConfig, listImagesInFull } from "../../image/list.ts";
-import { isSameRepository } from "../../image/names.ts";
+import { isSameRepository, readNames } from "../../image/names.ts";
 import type { Digest } from "../../image/oci.ts";
-import { familiarName, type Reference } from "../../image/reference.ts";
+import { familiarName, fullName, type Reference } from "../../image/reference.ts";
+import { idsOf, readTargets } from "../../image/targets.ts";
 import type { Filters } from "../filters.ts";
 
 export interface ListImagesRequest {
@@ -64,7 +65,8 @@ function summaryOf({ image, created, createdMs }: ListedImage, names: Reference[
 export async function listImages(_context: Context, request: ListImagesRequest = {}): Promise<ImageSummary[]> {
   const { filters = {}, labels, sharedSize, containerCount } = request;
   const filter = Object.keys(filters).length > 0 ? await (await import("./filters.ts")).listFilter(filters) : undefined;
-  const items = listImagesInFull();
+  const [stored, targets] = [readNames(), readTargets()];
+  const items = listImagesInFull(stored, targets);
   const sharedOf = sharedSize && (await import("../../image/usage.ts")).sharedSizes(items.map(({ image }) => image));
   const counts = containerCount && (await import("./roots.ts")).containerCounts();
   return items.flatMap((item) => {
@@ -73,7 +75,10 @@ export async function listImages(_context: Context, request: ListImagesRequest =
     const summary = summaryOf(item, names);
     if (labels) summary.Labels = listedConfig(item.image).config?.Labels ?? null;
     if (sharedOf) summary.SharedSize = sharedOf(item.image);
-    if (counts) summary.Containers = counts.get(item.image.id) ?? 0;
+    if (counts) {
+      const ids = new Set([item.image.id, ...names.flatMap((name) => idsOf(stored, targets, fullName(name)))]);
+      summary.Containers = [...ids].reduce((sum, id) => sum + (counts.get(id) ?? 0), 0);
+    }
     return summary;
   });
 }

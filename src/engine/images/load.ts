@@ -2,8 +2,9 @@ import { abortable } from "../../base/abortable.ts";
 import type { Context } from "../../base/context.ts";
 import * as archive from "../../image/archive/load.ts";
 import { decompress } from "../../image/compression.ts";
+import { defaultImage } from "../../image/image-sets.ts";
 import type { Digest } from "../../image/oci.ts";
-import { optionalPlatform } from "../../image/platform.ts";
+import { parsePlatforms } from "../../image/platform.ts";
 import { familiarName } from "../../image/reference.ts";
 import type { Entry } from "../../image/tar/entry.ts";
 import { readTar } from "../../image/tar/read.ts";
@@ -16,7 +17,7 @@ const LAYOUT_FILES = /^(|blobs(\/.*)?|index\.json|manifest\.json|[0-9a-f]{64}(\.
 export interface LoadImagesRequest {
   /** A tar archive, which may be compressed, or a directory with an archive's files. */
   source: { archive: AsyncIterable<Buffer> } | { directory: string };
-  /** OS/ARCH[/VARIANT]. Images for other platforms are left out. */
+  /** OS/ARCH[/VARIANT], or several with commas between. Images for other platforms are left out. */
   platform?: string;
 }
 
@@ -37,6 +38,6 @@ export async function loadImages(context: Context, { source, platform }: LoadIma
     "directory" in source
       ? layoutEntries(source.directory)
       : readTar(decompress(abortable(source.archive, context.signal)));
-  const loaded = await archive.loadImages(context, entries, optionalPlatform(platform));
-  return loaded.map(({ image, references }) => ({ id: image.id, names: references.map(familiarName) }));
+  const loaded = await archive.loadImages(context, entries, parsePlatforms(platform));
+  return loaded.map(({ set, references }) => ({ id: defaultImage(set).id, names: references.map(familiarName) }));
 }

@@ -1,34 +1,23 @@
-// A name leads to the image of one platform, so the platform that a request gives can only be checked.
+// The local image, or images, that a request names.
 
 import type { Context } from "../../base/context.ts";
-import { CubbyError } from "../../base/errors.ts";
-import { type Image, readConfig, requireImage } from "../../image/images.ts";
-import { pinImage } from "../../image/obtain.ts";
-import { formatPlatform, parsePlatform, platformRank } from "../../image/platform.ts";
+import { defaultImage, type ImageSet, narrowSet, pinImageSet, requireImageSet } from "../../image/image-sets.ts";
+import { type Image, requireImage } from "../../image/images.ts";
+import { parsePlatform, parsePlatforms } from "../../image/platform.ts";
 
 export interface ImageRequest {
   /** A name, an id or the start of an id. */
   name: string;
-  /** OS/ARCH[/VARIANT]. The image must be for it. */
+  /** OS/ARCH[/VARIANT], which the name must have. By default the host's, or else the name's first. */
   platform?: string;
 }
 
-function checkPlatform(image: Image, name: string, platform: string | undefined): Image {
-  if (!platform || platformRank(readConfig(image), parsePlatform(platform)) >= 0) return image;
-  const found = formatPlatform(readConfig(image));
-  throw new CubbyError(
-    "NO_SUCH_PLATFORM",
-    `image ${name} is for ${found}, and does not provide the platform ${platform}`,
-    {
-      hint: `Pull it with --platform ${platform} first.`,
-    },
-  );
-}
-
 export function requireForPlatform({ name, platform }: ImageRequest): Image {
-  return checkPlatform(requireImage(name), name, platform);
+  if (!platform) return requireImage(name);
+  return defaultImage(narrowSet(name, requireImageSet(name), [parsePlatform(platform)]));
 }
 
-export async function pinForPlatform(context: Context, name: string, platform: string | undefined): Promise<Image> {
-  return checkPlatform(await pinImage(context, name), name, platform);
+/** `platforms` has commas between them. Without it, these are all that the name has. */
+export async function pinForPlatforms(context: Context, name: string, platforms?: string): Promise<ImageSet> {
+  return narrowSet(name, await pinImageSet(context, name), parsePlatforms(platforms));
 }

@@ -25,5 +25,6 @@ export function checkImagePruneFilters(filters: Filters): void {
 export async function pruneImages(context: Context, { filters }: PruneImagesRequest): Promise<PruneImagesResult> {
   const passes = pruneFilter(filters);
   const removals = await store.pruneImages((image, references) => passes(listed(image, references)), imageUsers);
-  return { ImagesDeleted: removals.flatMap(deleteItems), SpaceReclaimed: await freeSpace(context, { measure: true }) };
+  const ImagesDeleted = removals.flatMap((removal) => deleteItems([removal]));
+  return { ImagesDeleted, SpaceReclaimed: await freeSpace(context, { measure: true }) };
 }

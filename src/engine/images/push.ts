@@ -6,7 +6,7 @@ import type { Descriptor } from "../../image/oci.ts";
 import * as registry from "../../image/push.ts";
 import { familiarName, fullName, withDefaultTag } from "../../image/reference.ts";
 import type { TransferListener } from "../../image/transfer-events.ts";
-import { pinForPlatform } from "./local.ts";
+import { pinForPlatforms } from "./local.ts";
 import { referenceOf, type TransferRequest } from "./transfer.ts";
 
 export interface PushedTag {
@@ -33,8 +33,9 @@ export async function pushImage(
   const pushed: PushedTag[] = [];
   for (const target of targets) {
     const name = fullName(target);
-    const image = await pinForPlatform(context, name, request.platform);
-    pushed.push({ name, manifest: await registry.pushImage(context, image, target, { report }) });
+    const set = await pinForPlatforms(context, name, request.platform);
+    const alone = Boolean(request.platform) && set.images.length === 1;
+    pushed.push({ name, manifest: await registry.pushImages(context, set, target, { report, alone }) });
   }
   return pushed;
 }

@@ -1,11 +1,15 @@
 import type { Context } from "../../base/context.ts";
 import { Pacer } from "../../base/pacing.ts";
 import type { Digest } from "../../image/oci.ts";
+import { parsePlatforms } from "../../image/platform.ts";
 import * as store from "../../image/remove.ts";
-import { type ImageRequest, requireForPlatform } from "./local.ts";
 import { freeSpace, imageUsers } from "./roots.ts";
 
-export interface RemoveImageRequest extends ImageRequest {
+export interface RemoveImageRequest {
+  /** A name, an id or the start of an id. */
+  name: string;
+  /** OS/ARCH[/VARIANT], or several with commas between. The name keeps its other platforms. */
+  platform?: string;
   /** Removes an image that has several names, or stopped containers. */
   force?: boolean;
   /** Leaves its layers for the next removal or prune. */
@@ -20,13 +24,14 @@ export type ImageDeleteItem = { Untagged: string } | { Deleted: Digest };
 
 export type RemovalOutcome = { name: string; removed: ImageDeleteItem[] } | { name: string; error: unknown };
 
-export function deleteItems({ id, untagged, deleted }: store.Removal): ImageDeleteItem[] {
-  return [...untagged.map((name) => ({ Untagged: name })), ...(deleted ? [{ Deleted: id }] : [])];
+export function deleteItems(removals: store.Removal[]): ImageDeleteItem[] {
+  const untagged = removals.flatMap((removal) => removal.untagged.map((name) => ({ Untagged: name })));
+  return [...untagged, ...removals.flatMap(({ id, deleted }) => (deleted ? { Deleted: id } : []))];
 }
 
-async function removeOne(request: RemoveImageRequest, users: store.ImageUser[]): Promise<ImageDeleteItem[]> {
-  if (request.platform) requireForPlatform(request);
-  return deleteItems(await store.removeImage(request.name, request.force ?? false, users));
+async function removeOne(request: RemoveImageRequest, containers: store.ImageUser[]): Promise<ImageDeleteItem[]> {
+  const { name, force = false, platform } = request;
+  return deleteItems(await store.removeImage(name, { force, platforms: parsePlatforms(platform), containers }));
 }
 
 /** Takes a name away, and with the last name the image. Freeing layers belongs inside the user namespace. */

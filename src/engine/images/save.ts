@@ -1,16 +1,16 @@
 import type { Context } from "../../base/context.ts";
 import { tolerate } from "../../base/errors.ts";
-import { type ArchivedImage, writeArchive } from "../../image/archive/write.ts";
+import { type ArchivedImages, packForArchive, writeArchive } from "../../image/archive/write.ts";
+import { defaultImage } from "../../image/image-sets.ts";
 import { recordImageEvent } from "../../image/images.ts";
 import { readNames, tagsIn } from "../../image/names.ts";
-import type { Digest } from "../../image/oci.ts";
 import { fullName, parseReference, type Reference } from "../../image/reference.ts";
 import { streamIn } from "../streams.ts";
-import { pinForPlatform } from "./local.ts";
+import { pinForPlatforms } from "./local.ts";
 
 export interface SaveImagesRequest {
   names: string[];
-  /** OS/ARCH[/VARIANT]. Every image must be for it. */
+  /** OS/ARCH[/VARIANT], or several with commas between, which every name must have. By default all are saved. */
   platform?: string;
 }
 
@@ -21,23 +21,25 @@ function tagsMeantBy(name: string): Reference[] {
   return reference.tag ? [reference].filter((tag) => readNames()[fullName(tag)]) : tagsIn(reference);
 }
 
-async function gather(context: Context, names: string[], platform: string | undefined): Promise<ArchivedImage[]> {
-  const images = new Map<Digest, ArchivedImage>();
+async function gather(context: Context, names: string[], platform: string | undefined): Promise<ArchivedImages[]> {
+  const found = new Map<string, ArchivedImages>();
   for (const name of names) {
     const tags = tagsMeantBy(name);
     for (const tag of tags.length > 0 ? tags : [undefined]) {
-      const image = await pinForPlatform(context, tag ? fullName(tag) : name, platform);
-      const references = images.get(image.id)?.references ?? [];
+      const set = await pinForPlatforms(context, tag ? fullName(tag) : name, platform);
+      const packed = await packForArchive(set, { alone: Boolean(platform) && set.images.length === 1 });
+      const { digest } = packed.top.descriptor;
+      const references = found.get(digest)?.references ?? [];
       if (tag && !references.some((known) => fullName(known) === fullName(tag))) references.push(tag);
-      images.set(image.id, { image, references });
+      found.set(digest, { set, packed, references });
     }
   }
-  return [...images.values()];
+  return [...found.values()];
 }
 
-async function* archiveOf(images: ArchivedImage[]): AsyncGenerator<Buffer> {
+async function* archiveOf(images: ArchivedImages[]): AsyncGenerator<Buffer> {
   yield* writeArchive(images);
-  for (const { image } of images) recordImageEvent("save", image.id);
+  for (const { set } of images) recordImageEvent("save", defaultImage(set).id);
 }
 
 /** Finds every image first, and then gives the tar archive, to be read before the context ends. */

@@ -1,7 +1,6 @@
 import type { Context } from "../../base/context.ts";
-import { addImage } from "../../image/images.ts";
+import { addImageSet, pinImageSet } from "../../image/image-sets.ts";
 import { parseTag } from "../../image/names.ts";
-import { pinImage } from "../../image/obtain.ts";
 
 export interface TagImageRequest {
   name: string;
@@ -11,5 +10,5 @@ export interface TagImageRequest {
 
 export async function tagImage(context: Context, { name, target }: TagImageRequest): Promise<void> {
   const reference = parseTag(target);
-  await addImage(await pinImage(context, name), [reference]);
+  await addImageSet(await pinImageSet(context, name), [reference]);
 }

@@ -1,7 +1,7 @@
 import type { Context } from "../../base/context.ts";
 import { checkBlobs } from "../../image/check/blobs.ts";
 import { checkLayers } from "../../image/check/layers.ts";
-import { checkImages, checkNames } from "../../image/check/records.ts";
+import { checkImages, checkNames, checkTargets } from "../../image/check/records.ts";
 import type { Digest } from "../../image/oci.ts";
 import { checkNetworks } from "../../net/check.ts";
 import { checkContainersAndVolumes } from "../../runtime/check.ts";
@@ -22,6 +22,7 @@ async function* faults(context: Context): AsyncGenerator<Fault> {
   const corrupt = new Set<Digest>();
   yield* checkBlobs(corrupt);
   yield* checkNames();
+  yield* checkTargets();
   yield* checkImages(context, corrupt);
   const runningImages = (): Digest[] => imageUsers().flatMap(({ imageId, running }) => (running ? imageId : []));
   yield* checkLayers(context, corrupt, runningImages);

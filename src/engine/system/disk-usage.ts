@@ -8,6 +8,7 @@ import { volumeSize, volumeUsers } from "../../runtime/volumes/remove.ts";
 import { listContainers } from "../containers/list.ts";
 import type { ContainerSummary } from "../containers/summary.ts";
 import { type ImageSummary, listImages } from "../images/list.ts";
+import { containerCounts } from "../images/roots.ts";
 
 /** Sizes are in bytes, and count a shared layer once. */
 export interface UsageTotals {
@@ -41,13 +42,12 @@ function totalsOf(items: { bytes: number; inUse: boolean }[]): UsageTotals {
 }
 
 function imageTotals(summaries: ImageSummary[]): UsageTotals {
-  const counts = new Map(summaries.map(({ Id, Containers }) => [Id, Containers]));
-  const images = storedImages().filter(({ id }) => counts.has(id));
+  const [images, counts] = [storedImages(), containerCounts()];
   const used = images.filter(({ id }) => counts.get(id));
   const TotalSize = totalSize(images);
   return {
     TotalCount: summaries.length,
-    ActiveCount: used.length,
+    ActiveCount: summaries.filter(({ Containers }) => Containers > 0).length,
     TotalSize,
     Reclaimable: TotalSize - totalSize(used),
   };

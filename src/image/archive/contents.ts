@@ -1,10 +1,10 @@
-// Which images an archive holds: by Docker's manifest.json if it has one, else by OCI's index.json.
-import { hasCode, tolerate } from "../../base/errors.ts";
+// Which images an archive holds: by Docker's manifest.json, unless OCI's index.json has more to tell.
+import { tolerate } from "../../base/errors.ts";
+import { partsOf } from "../documents.ts";
 import { isObject, parseJson } from "../json.ts";
-import { type Document, isAttestation, isIndex, LARGEST_MANIFEST, parseDocument, selectManifest } from "../manifest.ts";
+import { type Document, imageManifest, isAttestation, isIndex, LARGEST_MANIFEST, parseDocument } from "../manifest.ts";
 import { parseTag } from "../names.ts";
-import type { Descriptor, Index, Manifest, Platform } from "../oci.ts";
-import { hostPlatform } from "../platform.ts";
+import type { Descriptor, Digest, Manifest, Platform } from "../oci.ts";
 import { parseReference, type Reference, withDefaultTag } from "../reference.ts";
 import { blobName, NAME_ANNOTATION, TAG_ANNOTATION } from "./layout.ts";
 import { badArchive, type StagedFile, type StagedFiles, type StagedLayer } from "./staged-files.ts";
@@ -13,7 +13,18 @@ export interface StagedImage {
   config: StagedFile;
   layers: StagedLayer[];
   manifest?: Document<Manifest>;
+  /** As its index has it. */
+  platform?: Platform;
+}
+
+/** What the archive has under one name. */
+export interface StagedSet {
+  images: StagedImage[];
   references: Reference[];
+  /** The index of the images. */
+  index?: Document;
+  /** Its file, and those of the indexes and attestations in it. */
+  attached: StagedFile[];
 }
 
 const SUBJECT = "the archive";
@@ -31,7 +42,7 @@ function isTextList(value: unknown): value is string[] {
   return Array.isArray(value) && value.every((item) => typeof item === "string");
 }
 
-function dockerImages(files: StagedFiles): StagedImage[] {
+function dockerImages(files: StagedFiles): StagedSet[] {
   const list = parseJson(files.read(files.require("manifest.json"), LARGEST_MANIFEST));
   if (!Array.isArray(list)) throw badArchive("its manifest.json is not a list");
   const indexed = files.find("index.json") ? presentEntries(files, readDocument(files, "index.json")) : [];
@@ -48,7 +59,8 @@ function dockerImages(files: StagedFiles): StagedImage[] {
       ({ content }) =>
         !isIndex(content) && digests([content.config, ...content.layers]) === digests([config, ...layers]),
     ) as Document<Manifest> | undefined;
-    return { config, layers, manifest, references: tags.map((tag) => withDefaultTag(parseTag(tag))) };
+    const references = tags.map((tag) => withDefaultTag(parseTag(tag)));
+    return { images: [{ config, layers, manifest }], references, attached: [] };
   });
 }
 
@@ -60,50 +72,64 @@ function referencesOf({ annotations }: Descriptor): Reference[] {
   return reference && !reference.digest ? [withDefaultTag(reference)] : [];
 }
 
-async function ociImage(
-  files: StagedFiles,
-  top: Document,
-  entries: Descriptor[],
-  platform?: Platform,
-): Promise<StagedImage> {
-  const offered: Platform[] = [];
-  const narrowed = (document: Document, manifests: Descriptor[]): Document<Index> => {
-    offered.push(...manifests.flatMap((entry) => (!isAttestation(entry) && entry.platform) || []));
-    return { ...document, content: { schemaVersion: 2, manifests } };
-  };
-  const select = (wanted: Platform): Promise<Document<Manifest>> =>
-    selectManifest(narrowed(top, entries), wanted, SUBJECT, async ({ digest }) => {
-      const document = readDocument(files, blobName(digest));
-      return isIndex(document.content) ? narrowed(document, presentEntries(files, document)) : document;
-    });
-  // An archive that was made for another machine is still loaded, unless a platform was asked for.
-  const manifest = await select(platform ?? hostPlatform()).catch((error: unknown) => {
-    if (platform || !offered[0] || !hasCode(error, "NO_SUCH_PLATFORM")) throw error;
-    return select(offered[0]);
+interface Listed {
+  entry: Descriptor;
+  document: Document;
+}
+
+/** The documents that some entries lead to, each once. */
+function documentsUnder(files: StagedFiles, entries: Descriptor[]): Listed[] {
+  const pending = new Map<Digest, Descriptor>(entries.map((entry) => [entry.digest, entry]));
+  const found: Listed[] = [];
+  for (const entry of pending.values()) {
+    const document = readDocument(files, blobName(entry.digest));
+    found.push({ entry, document });
+    for (const inner of presentEntries(files, document))
+      if (!pending.has(inner.digest)) pending.set(inner.digest, inner);
+  }
+  return found;
+}
+
+/** Of several images, those count that are for Linux and whole. If none is, all are tried, to say what is wrong. */
+function ociSet(files: StagedFiles, entries: Descriptor[]): StagedSet {
+  const all = documentsUnder(files, entries);
+  const isImage = ({ entry, document }: Listed): boolean => !isIndex(document.content) && !isAttestation(entry);
+  const filesOf = ({ document }: Listed): (StagedFile | undefined)[] =>
+    partsOf(document).map(({ digest }) => files.find(blobName(digest)));
+  const listed = all.filter(isImage);
+  const usable = listed.filter((one) => one.entry.platform?.os === "linux" && filesOf(one).every(Boolean));
+  const images = (usable.length > 0 ? usable : listed).map(({ entry, document }) => {
+    const manifest = imageManifest(document as Document<Manifest>, SUBJECT);
+    const layers = manifest.content.layers.map((layer) => files.layer(blobName(layer.digest)));
+    return { config: files.requireBlob(manifest.content.config), layers, manifest, platform: entry.platform };
   });
-  const layers = manifest.content.layers.map((layer) => files.layer(blobName(layer.digest)));
+  const [first] = all;
+  const index = entries.length === 1 && first && isIndex(first.document.content) ? first.document : undefined;
+  const attached = (index ? all : [])
+    .filter((one) => !isImage(one))
+    .flatMap((one) => [files.requireBlob(one.entry), ...(isIndex(one.document.content) ? [] : filesOf(one))]);
   const references = referencesOf(entries[0] as Descriptor);
-  return { config: files.requireBlob(manifest.content.config), layers, manifest, references };
+  return { images, references, index, attached: attached.filter((file) => file !== undefined) };
 }
 
-function ociImages(files: StagedFiles, platform?: Platform): Promise<StagedImage[]> {
-  const top = readDocument(files, "index.json");
-  const entries = isIndex(top.content) ? top.content.manifests.filter((entry) => !isAttestation(entry)) : [];
-  // Entries that share a name are the platforms of one image.
-  const groups = Map.groupBy(
-    entries,
-    ({ annotations, digest }) => annotations?.[NAME_ANNOTATION] ?? annotations?.[TAG_ANNOTATION] ?? digest,
-  );
-  return Promise.all([...groups.values()].map((group) => ociImage(files, top, group, platform)));
+/** Entries that share a name are the platforms of one image. */
+function namedEntries(files: StagedFiles): Descriptor[][] {
+  const { content } = readDocument(files, "index.json");
+  const entries = isIndex(content) ? content.manifests.filter((entry) => !isAttestation(entry)) : [];
+  const nameOf = ({ annotations, digest }: Descriptor): string =>
+    annotations?.[NAME_ANNOTATION] ?? annotations?.[TAG_ANNOTATION] ?? digest;
+  return [...Map.groupBy(entries, nameOf).values()];
 }
 
-export async function imagesIn(files: StagedFiles, platform?: Platform): Promise<StagedImage[]> {
+export function imagesIn(files: StagedFiles): StagedSet[] {
   const [isDocker, isOci] = [files.find("manifest.json"), files.find("index.json")];
   if (!isDocker && !isOci) {
     const isAncient = files.find("repositories");
     throw badArchive(isAncient ? "it is from before Docker 1.10" : "it has neither manifest.json nor index.json");
   }
-  const images = isDocker && !(isOci && platform) ? dockerImages(files) : await ociImages(files, platform);
-  if (images.length === 0) throw badArchive("it holds no image");
-  return images;
+  const groups = isOci ? namedEntries(files) : [];
+  const hasPlatforms = groups.some((group) => group.length > 1 || /index|list/.test(group[0]?.mediaType ?? ""));
+  const sets = isDocker && !hasPlatforms ? dockerImages(files) : groups.map((group) => ociSet(files, group));
+  if (sets.every(({ images }) => images.length === 0)) throw badArchive("it holds no image");
+  return sets;
 }

@@ -4,20 +4,21 @@ import { commitBlob, writeBlob } from "../blob-writer.ts";
 import { hasBlob, streamBlob } from "../blobs.ts";
 import { decompress } from "../compression.ts";
 import { allEnded } from "../concurrency.ts";
-import { addImage, type Image, type Layer, listImages, recordImageEvent } from "../images.ts";
+import { addImageSet, defaultImage, type ImageSet, type PlatformImage } from "../image-sets.ts";
+import { type Image, type Layer, listImages, recordImageEvent } from "../images.ts";
 import { chainIds } from "../layers/locations.ts";
 import { unpackStack } from "../layers/unpack.ts";
 import { pin } from "../lease.ts";
 import { LARGEST_CONFIG, noSuchPlatform, parseConfig } from "../manifest.ts";
 import { type Digest, MEDIA_TYPE, type Platform } from "../oci.ts";
-import { platformRank } from "../platform.ts";
+import { bestForPlatform, formatPlatform, normalizePlatform } from "../platform.ts";
 import type { Reference } from "../reference.ts";
 import type { Entries } from "../tar/entry.ts";
-import { imagesIn, type StagedImage } from "./contents.ts";
+import { imagesIn, type StagedImage, type StagedSet } from "./contents.ts";
 import { badArchive, type StagedFile, StagedFiles } from "./staged-files.ts";
 
-export interface LoadedImage {
-  image: Image;
+export interface LoadedImages {
+  set: ImageSet;
   references: Reference[];
 }
 
@@ -78,35 +79,59 @@ async function storeImage(
   return { id: config.digest, layers, manifest: manifest.descriptor };
 }
 
-/** Takes the entries of an archive or a directory. The images are pinned, and nothing lists them yet. */
-export async function draftImages(context: Context, entries: Entries, platform?: Platform): Promise<LoadedImage[]> {
+type Candidate = StagedImage & { platform: Platform; diffIds: Digest[] };
+
+/** One for each platform. */
+function candidatesIn(files: StagedFiles, { images }: StagedSet): Candidate[] {
+  const all = images.map((staged) => {
+    const config = parseConfig(files.read(staged.config, LARGEST_CONFIG), staged.layers.length, "the archive");
+    return { ...staged, platform: normalizePlatform(staged.platform ?? config), diffIds: config.rootfs.diff_ids };
+  });
+  return [...Map.groupBy(all, ({ platform }) => formatPlatform(platform)).values()].flatMap(([first]) => first ?? []);
+}
+
+async function storeSet(context: Context, { index, attached }: StagedSet, chosen: Candidate[]): Promise<ImageSet> {
+  const images: PlatformImage[] = [];
+  for (const staged of chosen)
+    images.push({ platform: staged.platform, image: await storeImage(context, staged, staged.diffIds) });
+  if (!index || images.some(({ image }) => !image.manifest)) return { images };
+  for (const { path, digest } of attached) await commitBlob(context, path, digest);
+  return { images, document: index.descriptor.digest };
+}
+
+/**
+ * Takes the entries of an archive or a directory, and of its images those for `platforms`, or all. They are pinned, and
+ * nothing lists them yet.
+ */
+export async function draftImages(context: Context, entries: Entries, platforms: Platform[]): Promise<LoadedImages[]> {
   await using files = new StagedFiles();
   await files.addAll(entries, context.signal);
-  const all = (await imagesIn(files, platform)).map((staged) => {
-    return {
-      staged,
-      config: parseConfig(files.read(staged.config, LARGEST_CONFIG), staged.layers.length, "the archive"),
-    };
-  });
-  const chosen = all.filter(({ config }) => !platform || platformRank(config, platform) >= 0);
-  if (platform && chosen.length === 0)
+  const all = imagesIn(files).map((staged) => ({ staged, candidates: candidatesIn(files, staged) }));
+  const offered = all.flatMap(({ candidates }) => candidates);
+  const pick = (among: Candidate[], wanted: Platform): Candidate | undefined =>
+    bestForPlatform(among, wanted, { strict: true });
+  const lacking = platforms.find((wanted) => !pick(offered, wanted));
+  if (lacking)
     throw noSuchPlatform(
       "the archive",
-      platform,
-      all.map(({ config }) => config),
+      lacking,
+      offered.map(({ platform }) => platform),
     );
-  const loaded: LoadedImage[] = [];
-  for (const { staged, config } of chosen)
-    loaded.push({ image: await storeImage(context, staged, config.rootfs.diff_ids), references: staged.references });
+  const loaded: LoadedImages[] = [];
+  for (const { staged, candidates } of all) {
+    const picked = new Set(platforms.map((wanted) => pick(candidates, wanted)));
+    const chosen = candidates.filter((candidate) => platforms.length === 0 || picked.has(candidate));
+    if (chosen.length > 0) loaded.push({ set: await storeSet(context, staged, chosen), references: staged.references });
+  }
   return loaded;
 }
 
 /** No name changes until every image has proved whole. */
-export async function loadImages(context: Context, entries: Entries, platform?: Platform): Promise<LoadedImage[]> {
-  const loaded = await draftImages(context, entries, platform);
-  for (const { image, references } of loaded) {
-    await addImage(image, references);
-    recordImageEvent("load", image.id);
+export async function loadImages(context: Context, entries: Entries, platforms: Platform[]): Promise<LoadedImages[]> {
+  const loaded = await draftImages(context, entries, platforms);
+  for (const { set, references } of loaded) {
+    await addImageSet(set, references);
+    recordImageEvent("load", defaultImage(set).id);
   }
   return loaded;
 }

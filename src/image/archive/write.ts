@@ -1,19 +1,23 @@
 // Images as an OCI layout. With Docker's two files beside it, every version of Docker since 1.10 reads it too.
 import { statSync } from "../../base/fs.ts";
-import { blobPath, readBlob, streamBlob } from "../blobs.ts";
-import { composeManifest } from "../compose-manifest.ts";
-import { digestOf, verified } from "../digest.ts";
+import { blobPath, streamBlob } from "../blobs.ts";
+import { verified } from "../digest.ts";
+import { defaultImage, type ImageSet } from "../image-sets.ts";
 import type { Image } from "../images.ts";
-import { type Descriptor, type Digest, hexOf, MEDIA_TYPE } from "../oci.ts";
+import { type Document, isIndex } from "../manifest.ts";
+import { type Descriptor, hexOf, MEDIA_TYPE } from "../oci.ts";
+import { blobsIn, type Package, type Packing, pack } from "../pack.ts";
 import { familiarName, familiarRepository, fullName, type Reference, withDefaultTag } from "../reference.ts";
 import type { Entry } from "../tar/entry.ts";
 import { writeTar } from "../tar/write.ts";
 import { blobName, NAME_ANNOTATION, TAG_ANNOTATION } from "./layout.ts";
 
-export interface ArchivedImage {
-  /** It must be pinned. */
-  image: Image;
+export interface ArchivedImages {
+  set: ImageSet;
+  packed: Package;
   references: Reference[];
+  /** For their entry in index.json. */
+  annotations?: Record<string, string>;
 }
 
 export type ArchiveFormat = "docker" | "oci";
@@ -36,26 +40,33 @@ function jsonEntry(path: string, value: unknown): Entry {
   return entry(path, bytes.length, [bytes]);
 }
 
-/** Readers of layouts want OCI's media types, so a manifest in Docker's format is made anew. */
-function manifestBytes(image: Image): Buffer {
-  if (image.manifest?.mediaType === MEDIA_TYPE.manifest) return readBlob(image.manifest.digest);
-  return composeManifest(image, image.layers, "oci").bytes;
+/** The set must be pinned. Readers of layouts want OCI's media types, so a manifest in Docker's format is made anew. */
+export function packForArchive(set: ImageSet, options: Partial<Packing> = {}): Promise<Package> {
+  const accepts = ({ descriptor }: Document): boolean => descriptor.mediaType.includes(".oci.");
+  return pack(set, { mediaTypes: "oci", encode: (layer) => layer, accepts, ...options });
 }
 
-function indexEntries(bytes: Buffer, tags: Reference[]): Descriptor[] {
-  const descriptor = { mediaType: MEDIA_TYPE.manifest, digest: digestOf(bytes), size: bytes.length };
-  const named = tags.map((reference) => ({
+function indexEntries({ packed, references, annotations }: ArchivedImages): Descriptor[] {
+  const descriptor = { ...packed.top.descriptor, annotations };
+  const named = references.map((reference) => ({
     ...descriptor,
-    annotations: { [NAME_ANNOTATION]: fullName(reference), [TAG_ANNOTATION]: reference.tag as string },
+    annotations: { ...annotations, [NAME_ANNOTATION]: fullName(reference), [TAG_ANNOTATION]: reference.tag as string },
   }));
   return named.length > 0 ? named : [descriptor];
 }
 
-function dockerFiles(images: ArchivedImage[]): Entry[] {
-  const manifest = images.map(({ image, references }) => ({
+function layersOf({ top, documents }: Package, { id }: Image): Descriptor[] {
+  const manifests = [...documents, top].flatMap(({ content }) => (isIndex(content) ? [] : content));
+  return manifests.find(({ config }) => config.digest === id)?.layers ?? [];
+}
+
+/** They have one image for a name, which is the one that it leads to. */
+function dockerFiles(all: ArchivedImages[]): Entry[] {
+  const images = all.map((one) => ({ ...one, image: defaultImage(one.set) }));
+  const manifest = images.map(({ image, packed, references }) => ({
     Config: blobName(image.id),
     RepoTags: references.length > 0 ? references.map(familiarName) : null,
-    Layers: image.layers.map(({ digest }) => blobName(digest)),
+    Layers: layersOf(packed, image).map(({ digest }) => blobName(digest)),
   }));
   const repositories = new Map<string, object>();
   for (const { image, references } of images) {
@@ -70,26 +81,23 @@ function dockerFiles(images: ArchivedImage[]): Entry[] {
 }
 
 /** Layers keep their compression. */
-function* archiveEntries(given: ArchivedImage[], format: ArchiveFormat): Generator<Entry> {
-  const images = given.map(({ image, references }) => ({
-    image,
-    references: references.map(withDefaultTag).filter(({ tag }) => tag),
-    manifest: manifestBytes(image),
-  }));
+function* archiveEntries(given: ArchivedImages[], format: ArchiveFormat): Generator<Entry> {
+  const all = given.map((one) => ({ ...one, references: one.references.map(withDefaultTag).filter(({ tag }) => tag) }));
   yield entry("blobs", 0);
   yield entry("blobs/sha256", 0);
-  const stored = images.flatMap(({ image }): Digest[] => [image.id, ...image.layers.map(({ digest }) => digest)]);
-  for (const digest of new Set(stored)) {
+  for (const digest of new Set(all.flatMap(({ packed }) => blobsIn(packed).map((blob) => blob.digest)))) {
     const { size } = statSync(blobPath(digest));
     yield entry(blobName(digest), size, verified(streamBlob(digest), { digest, size }));
   }
-  for (const { manifest } of images) yield entry(blobName(digestOf(manifest)), manifest.length, [manifest]);
-  const manifests = images.flatMap(({ manifest, references }) => indexEntries(manifest, references));
+  const documents = all.flatMap(({ packed }) => [...packed.documents, packed.top]);
+  for (const [digest, bytes] of new Map(documents.map(({ descriptor, bytes }) => [descriptor.digest, bytes])))
+    yield entry(blobName(digest), bytes.length, [bytes]);
+  const manifests = all.flatMap(indexEntries);
   yield jsonEntry("index.json", { schemaVersion: 2, mediaType: MEDIA_TYPE.index, manifests });
-  if (format === "docker") yield* dockerFiles(images);
+  if (format === "docker") yield* dockerFiles(all);
   yield jsonEntry("oci-layout", { imageLayoutVersion: "1.0.0" });
 }
 
-export function writeArchive(images: ArchivedImage[], format: ArchiveFormat = "docker"): AsyncGenerator<Buffer> {
+export function writeArchive(images: ArchivedImages[], format: ArchiveFormat = "docker"): AsyncGenerator<Buffer> {
   return writeTar(archiveEntries(images, format));
 }

@@ -10,8 +10,9 @@ import { isDamaged, writeRecord } from "../../store/records.ts";
 import { hasBlob } from "../blobs.ts";
 import { blobsOf, type Image, imagePath, readImage, readIntactImage, storedImageIds } from "../images.ts";
 import { pin } from "../lease.ts";
-import { NAME_FILES, type Names, readNameFile, updateNames, writeNames } from "../names.ts";
+import { NAME_FILES, readNameFile, updateNames, writeNames } from "../names.ts";
 import { type Digest, shortId } from "../oci.ts";
+import { idsOf, type Names, readTargetFile, withdraw, writeTargets } from "../targets.ts";
 import { rebuildImage } from "./rebuild.ts";
 
 /** Those whose record is intact, removed ones too. */
@@ -40,16 +41,26 @@ export function* checkNames(): Generator<Fault> {
   yield { problem: "the names of images are damaged", repair };
 }
 
+export function* checkTargets(): Generator<Fault> {
+  if (!isDamaged(readTargetFile)) return;
+  const repair = async (): Promise<string> => {
+    using _lock = await acquireLock("names");
+    if (isDamaged(readTargetFile)) writeTargets({});
+    return "emptied. Each name keeps one platform, and the images of the others are there without a name";
+  };
+  yield { problem: "the platforms of names are damaged", repair };
+}
+
 async function restoreRecord(context: Context, id: Digest): Promise<string> {
   await pin(context, id);
   const image = await rebuildImage(id, intactImages());
-  return updateNames((names) => {
+  return updateNames((names, targets) => {
     if (image) {
       writeRecord(imagePath(id), image);
       return "rebuilt from its blobs";
     }
-    const lost = namesOf(id, names);
-    for (const name of lost) delete names[name];
+    const lost = Object.keys(names).filter((name) => idsOf(names, targets, name).includes(id));
+    for (const name of lost) withdraw(names, targets, name, id);
     rmSync(imagePath(id), { force: true });
     return `removed, since its blobs are gone too. Pull, load or build ${lost[0] ?? "it"} again`;
   });
