@@ -79,12 +79,23 @@ function explain(cause: unknown, { containerPort, transport, hostAddress, hostPo
   }
   if (hasCode(cause, "EACCES")) {
     const limit = lowestHostPort();
-    const hint = `Choose a host port of ${limit} or more, or have root run 'sysctl ${LOWEST_PORT_SETTING}=${hostPorts[0]}'.`;
+    const hint =
+      `Set CUBBY_LOW_PORT_OFFSET=8000 to move such ports up by that much, choose a host port of ${limit} or more, ` +
+      `or have root run 'sysctl ${LOWEST_PORT_SETTING}=${hostPorts[0]}'.`;
     return refusal("PORT_PRIVILEGED", `permission denied, as ports below ${limit} are privileged on this host`, hint);
   }
   if (hasCode(cause, "EADDRNOTAVAIL"))
     return refusal("PORT_ADDRESS", "cannot assign requested address", "Give an address that this host has.");
   return refusal("PORT_FAILED", reasonOf(cause), "Publish fewer ports, or others.");
+}
+
+/** Tries a port on loopback, and fails only if this process may not have it. */
+export function checkPortPrivilege(request: PortRequest): void {
+  try {
+    close(bindOne(request, "127.0.0.1", request.hostPorts[1]).fd);
+  } catch (cause) {
+    if (hasCode(cause, "EACCES")) throw explain(cause, request);
+  }
 }
 
 function bindPort(request: PortRequest): BoundPort[] {

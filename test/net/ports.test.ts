@@ -131,6 +131,16 @@ test("a port that cannot be had exits 125 with the remedy, and holds nothing", a
   const run = (port) => ws.cubby(["run", "--rm", "-p", "8301:80", "-p", port, "busybox", "true"]);
   assertRefused(await run("8300:80"), 125, /0\.0\.0\.0:8300 failed: port is already allocated.*another host port/);
   assertRefused(await run("80:80"), 125, /below 1024.*sysctl net\.ipv4\.ip_unprivileged_port_start=80/);
+  assertRefused(
+    await ws.cubby(["run", "--name", "low", "-p", "80:80", "busybox", "true"]),
+    125,
+    /LOW_PORT_OFFSET=8000/,
+  );
+  const moved = await ws.cubby(["run", "-d", "--name", "low", "-p", "127.0.0.1:80:80", "busybox", "sleep", "999"], {
+    env: { CUBBY_LOW_PORT_OFFSET: "8310" },
+  });
+  assert.match(moved.stderr, /port 80 .*published on 8390/);
+  assert.is(await ws.ok(["port", "low", "80"]), "127.0.0.1:8390");
   assertRefused(await run("192.0.2.1:8302:80"), 125, /cannot assign requested address/);
   assert.is((await run("8302:80")).status, 0);
 });

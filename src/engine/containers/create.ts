@@ -10,6 +10,7 @@ import type { TransferEvent } from "../../image/transfer-events.ts";
 import { storeContainer } from "../../runtime/container/create.ts";
 import type { Container } from "../../runtime/records/containers.ts";
 import { needsCgroup } from "../../runtime/records/limits-config.ts";
+import { refuseLowPorts } from "./low-ports.ts";
 import { resolveRequest } from "./request/resolve.ts";
 import type { Given } from "./request/shapes.ts";
 
@@ -73,6 +74,7 @@ async function fetchImage(context: Context, name: string, request: CreateRequest
  */
 export async function createContainer(context: Context, request: CreateRequest): Promise<Container> {
   const resolved = await resolveRequest(request);
+  if (request.willStart && resolved.hostConfig.NetworkMode !== "host") refuseLowPorts(resolved.hostConfig.PortBindings);
   const container = await storeContainer(context, resolved, await fetchImage(context, resolved.config.Image, request));
   if (request.willStart) return container;
   if (needsCgroup(container.hostConfig))

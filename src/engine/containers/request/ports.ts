@@ -1,6 +1,7 @@
 import { badValue } from "../../../base/values.ts";
 import type { ContainerRequest } from "../../../runtime/records/config.ts";
 import { groupBindings, parsePorts, parsePublish } from "../../syntax/ports.ts";
+import { moveLowPort } from "../low-ports.ts";
 import type { Given } from "./shapes.ts";
 
 /** One port, as in "80/tcp". A range as a key would let a small request stand for millions of bindings. */
@@ -22,6 +23,7 @@ export function applyPorts(given: Given, { config, hostConfig }: ContainerReques
     ...Object.keys(given.config.ExposedPorts ?? {}).map((port) => singlePort(port, "--expose")),
   ];
   if (exposed.length > 0) config.ExposedPorts = Object.fromEntries(exposed.map((port) => [port, {}]));
+  for (const [, binding] of published) binding.HostPort = moveLowPort(binding.HostPort);
   if (published.length > 0) hostConfig.PortBindings = groupBindings(published);
   if (given.hostConfig.PublishAllPorts) hostConfig.PublishAllPorts = true;
 }
