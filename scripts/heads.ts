@@ -20,6 +20,13 @@ export const HEADS: Record<string, string[]> = {
   "": [DISPATCH],
   [SUPERVISOR_ARGUMENT]: ["runtime/supervisor/main.ts"],
   build: [DISPATCH, "commands/builder/build.ts"],
+  compose: [
+    DISPATCH,
+    "commands/compose/up.ts",
+    "commands/compose/down.ts",
+    "engine/containers/list-filters.ts",
+    ...NAMESPACE,
+  ],
   container: [DISPATCH, "commands/container/inspect.ts", "commands/container/ps.ts"],
   exec: [DISPATCH, "commands/container/exec.ts"],
   images: [DISPATCH, "commands/image/ls.ts"],

@@ -51,7 +51,9 @@ function targetOf(fields: Fields, warn: Warn): CacheExport {
   };
 }
 
-export function cacheFields(flags: BuildFlags, warn: Warn): Pick<BuildRequest, "noCache" | "cacheFrom" | "cacheTo"> {
+type CacheFlags = Pick<BuildFlags, "no-cache" | "no-cache-filter" | "cache-from" | "cache-to">;
+
+export function cacheFields(flags: CacheFlags, warn: Warn): Pick<BuildRequest, "noCache" | "cacheFrom" | "cacheTo"> {
   return {
     noCache: flags["no-cache"] || flags["no-cache-filter"].flatMap((names) => names.split(",")),
     cacheFrom: readCaches("--cache-from", flags["cache-from"], warn).flatMap((fields) => sourceOf(fields, warn)),

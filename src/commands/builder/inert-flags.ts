@@ -36,7 +36,7 @@ function isFulfilled(name: Name, value: string): boolean {
   return name === "force-rm" || /^(false|0|default|network\.host|.*disabled=true)$/.test(value);
 }
 
-export function inertFlagWarnings(flags: FlagValues<typeof INERT_FLAGS>): string[] {
+export function inertFlagWarnings(flags: Partial<FlagValues<typeof INERT_FLAGS>>): string[] {
   return (Object.keys(INERT_FLAGS) as Name[])
     .filter((name) => [flags[name] ?? []].flat().some((value) => !isFulfilled(name, String(value))))
     .map((name) => `--${name} has no effect. ${INERT_FLAGS[name].help}.`);

@@ -9,7 +9,7 @@ import { openInput } from "../cli/input.ts";
 import { isTerminal, STDERR, STDOUT, tell, write } from "../cli/output.ts";
 
 /** A host path with a colon in it must start with "/" or ".". */
-function splitOperand(text: string): { name?: string; path: string } {
+export function splitOperand(text: string): { name?: string; path: string } {
   const [, name, path = text] = /^([^/.:][^:]*):(.*)$/s.exec(text) ?? [];
   if (path === "") throw new CubbyError("USAGE", "a path can not be empty", { hint: "Write CONTAINER:PATH." });
   return { name, path };

@@ -5,7 +5,7 @@ import { containerLogs } from "../../engine/containers/logs.ts";
 import { defineCommand } from "../cli/command.ts";
 import { STDERR, STDOUT, write } from "../cli/output.ts";
 
-function parseTail(text = "all"): number | undefined {
+export function parseTail(text = "all"): number | undefined {
   if (/^\+?\d+$/.test(text)) return Number(text);
   if (!/^(?:all|-\d+|)$/.test(text)) warn(`--tail ${text} is not a number, so all lines are shown.`);
   return undefined;

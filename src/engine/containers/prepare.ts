@@ -2,9 +2,9 @@
 import type { Context } from "../../base/context.ts";
 import { dismissPreparedSupervisor, prepareSupervisor } from "../../runtime/rpc/spawn.ts";
 
-/** Boots a supervisor for the next start. It ends with the context if no container takes it. */
-export async function prepareStart(context: Context): Promise<void> {
-  context.resources.use(await prepareSupervisor());
+/** Boots a supervisor for each of the next `count` starts. One that no container takes ends with the context. */
+export async function prepareStart(context: Context, count = 1): Promise<void> {
+  for (let wanted = 1; wanted <= count; wanted++) context.resources.use(await prepareSupervisor(wanted));
 }
 
 let preparing: Promise<unknown> | undefined;

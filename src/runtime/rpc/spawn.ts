@@ -40,11 +40,11 @@ function dismiss(spare: Spawned): void {
 }
 
 /**
- * Has one boot while this process is still at work, unless one is waiting already.
+ * Has one boot while this process is still at work, unless `wanted` are waiting already.
  * Disposing of the result ends that supervisor if no container has taken it.
  */
-export async function prepareSupervisor(): Promise<Disposable> {
-  const spare = spares.size === 0 ? await spawnOne() : undefined;
+export async function prepareSupervisor(wanted = 1): Promise<Disposable> {
+  const spare = spares.size < wanted ? await spawnOne() : undefined;
   if (spare) spares.add(spare);
   return { [Symbol.dispose]: () => spare && dismiss(spare) };
 }

@@ -1,0 +1,73 @@
+// Which images a project needs, and when each is due to be pulled.
+import { hasCode } from "../base/errors.ts";
+import { durationOf } from "../base/units.ts";
+import { type ImageInspect, inspectImage } from "../engine/images/inspect.ts";
+import { imageName } from "./model/names.ts";
+import type { Service } from "./model/types.ts";
+import { mountedImage } from "./request/mounts.ts";
+import type { Session } from "./session.ts";
+
+export interface WantedImage {
+  name: string;
+  platform?: string;
+  policy: string;
+  /** The first service that uses it. */
+  service: Service;
+  /** The service that can build it. */
+  builder?: Service;
+  /** False for a name that Compose made up. */
+  isPullable: boolean;
+}
+
+export function platformOf({ project }: Session, service: Service): string | undefined {
+  return service.platform ?? (project.environment.DOCKER_DEFAULT_PLATFORM || undefined);
+}
+
+export function findImage({ context }: Session, name: string, platform?: string): Promise<ImageInspect | undefined> {
+  return inspectImage(context, { name, platform }).catch((error: unknown) => {
+    if (hasCode(error, "NO_SUCH_IMAGE", "NO_SUCH_PLATFORM", "BAD_REFERENCE")) return undefined;
+    throw error;
+  });
+}
+
+/** Each once: those of the services, then those of their mounts and hooks. */
+export function wantedImages(session: Session, pull?: string): WantedImage[] {
+  const { project, separator } = session;
+  const services = Object.values(project.services);
+  const wanted = new Map<string, WantedImage>();
+  for (const service of services) {
+    const { pull_policy = "missing", pull_refresh_after: age } = service;
+    const name = imageName(project, service, separator);
+    const policy = pull ?? (pull_policy === "refresh" ? `every_${age}` : pull_policy);
+    const image = wanted.get(name) ?? {
+      name,
+      service,
+      policy,
+      platform: platformOf(session, service),
+      isPullable: false,
+    };
+    if (service.build) image.builder ??= service;
+    if (policy === "always" || policy === "build") image.policy = policy;
+    image.isPullable ||= service.image !== undefined;
+    wanted.set(name, image);
+  }
+  for (const service of services) {
+    const mounted = (service.volumes ?? []).flatMap(({ type, source }) => (type === "image" && source ? [source] : []));
+    const hooks = (service.pre_start ?? []).flatMap(({ image }) => image ?? []);
+    for (const name of [...mounted.map((source) => mountedImage(session, source)), ...hooks])
+      if (!wanted.has(name)) wanted.set(name, { name, service, policy: pull ?? "missing", isPullable: true });
+  }
+  return [...wanted.values()];
+}
+
+/** In milliseconds: how long a pulled image stays fresh. */
+function lifetimeOf(policy: string): number {
+  const text = { always: "0", daily: "1d", weekly: "1w" }[policy] ?? /^every_(.*)/.exec(policy)?.[1] ?? "";
+  const inHours = text.replace(/(\d+)([wd])/g, (_, count, unit) => `${count * (unit === "w" ? 168 : 24)}h`);
+  return (durationOf(inHours) ?? Infinity) / 1e6;
+}
+
+export function isPullDue({ policy, isPullable }: WantedImage, local: ImageInspect | undefined): boolean {
+  if (!isPullable || policy === "never" || policy === "build") return false;
+  return !local || Math.max(0, Date.now() - Date.parse(local.Metadata.LastTagTime)) >= lifetimeOf(policy);
+}
