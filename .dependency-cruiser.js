@@ -4,8 +4,9 @@ const LOW = ["store", "sys", "base"];
 const BELOW_ENGINE = ["build", "runtime", "sandbox", "net", "image", ...LOW];
 
 const MAY_IMPORT = {
-  commands: ["api", "compose", "kube", "engine", ...BELOW_ENGINE],
+  commands: ["api", "bake", "compose", "kube", "engine", ...BELOW_ENGINE],
   api: ["engine", ...BELOW_ENGINE],
+  bake: ["compose", "engine", ...BELOW_ENGINE],
   compose: ["engine", ...BELOW_ENGINE],
   kube: ["compose", "engine", ...BELOW_ENGINE],
   engine: BELOW_ENGINE,
@@ -54,6 +55,7 @@ const rules = [
   })),
   throughEngine("commands", [...PURE, ...PROCESS_IO]),
   throughEngine("api", PURE),
+  throughEngine("bake", PURE),
   throughEngine("compose", PURE),
   throughEngine("kube", PURE),
   {

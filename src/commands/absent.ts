@@ -6,7 +6,6 @@ const ONE_MACHINE: Absence = ["Cubby has no swarm mode", "Start containers on th
 const NO_DAEMON: Absence = ["Cubby has no daemon to connect to", 'Use the context "default", which is this machine.'];
 
 export const ABSENT_COMMANDS: Record<string, Absence> = {
-  "buildx bake": ["Cubby reads no bake files", "Run 'cubby build' for each target."],
   checkpoint: ["saving a process needs root", "'cubby commit' saves a container's files."],
   "compose bridge": ["Cubby converts no Compose files", "'cubby compose config' prints the resolved model."],
   "compose publish": ["Cubby keeps no Compose files in registries", "Use 'cubby compose push' for the images."],

@@ -6,6 +6,7 @@ function instanceCommand(name: keyof typeof import("./instances.ts")): CommandLo
 }
 
 const commands: CommandGroup["commands"] = {
+  bake: () => import("./bake/command.ts"),
   build: () => import("./build.ts"),
   create: instanceCommand("create"),
   du: () => import("./du.ts"),
@@ -21,12 +22,12 @@ const commands: CommandGroup["commands"] = {
 export const builderGroup: CommandGroup = {
   summary: "Build images and manage the build cache",
   commands,
-  shortcuts: { build: "build" },
+  shortcuts: { build: "build", bake: "bake" },
 };
 
 export const buildxGroup: CommandGroup = {
   summary: "The same as builder, and tools for images in registries",
   commands,
   groups: { imagetools: imagetoolsGroup },
-  aliases: { b: "build" },
+  aliases: { b: "build", f: "bake" },
 };

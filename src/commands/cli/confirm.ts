@@ -10,7 +10,11 @@ export const FORCE_FLAG = { type: "boolean", short: "f", help: "Do not ask first
 export async function mayRemove(what: string, force: boolean | undefined): Promise<boolean> {
   if (force) return true;
   const subject = what.startsWith("\n") ? `:${what}` : ` ${what}.`;
-  write(STDOUT, `WARNING! This will remove${subject}\nAre you sure you want to continue? [y/N] `);
+  return confirm(`WARNING! This will remove${subject}\nAre you sure you want to continue?`);
+}
+
+export async function confirm(question: string): Promise<boolean> {
+  write(STDOUT, `${question} [y/N] `);
   let answer = "";
   for await (const chunk of process.stdin) {
     answer += chunk;

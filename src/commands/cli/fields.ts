@@ -1,19 +1,8 @@
 // Flag values of the form type=local,dest=out.
+import { splitCsv } from "../../base/csv.ts";
 import { nearestSpelling } from "../../base/spelling.ts";
 import { truthOf } from "../../base/units.ts";
 import { badValue, splitPair } from "../../base/values.ts";
-
-/** One line of CSV: a field in double quotes may hold commas. */
-function splitFields(text: string, flag: string): string[] {
-  const field = /(?:"((?:[^"]|"")*)"|([^",]*))(,|$)/y;
-  const fields: string[] = [];
-  for (;;) {
-    const [, quoted, bare = "", separator] = field.exec(text) ?? [];
-    if (separator === undefined) throw badValue(flag, text, "Put double quotes around a whole field, or none.");
-    fields.push(quoted?.replaceAll('""', '"') ?? bare);
-    if (separator === "") return fields;
-  }
-}
 
 export class Fields {
   /** In order, with keys in lower case and under their main names. A bare key has no value. */
@@ -24,7 +13,9 @@ export class Fields {
   constructor(flag: string, text: string, aliases: ReadonlyMap<string, string> = new Map()) {
     this.#flag = flag;
     this.#text = text;
-    this.pairs = splitFields(text, flag).map((field) => {
+    const fields = splitCsv(text);
+    if (!fields) throw this.invalid("Put double quotes around a whole field, or none.");
+    this.pairs = fields.map((field) => {
       const [typed, value] = splitPair(field);
       const key = typed.trim().toLowerCase();
       return [aliases.get(key) ?? key, value];

@@ -1,0 +1,42 @@
+import { attestationFor } from "../../../bake/entries.ts";
+import { type Flags, type FlagValues, INERT_GROUP } from "../../cli/command.ts";
+import { BUILD_FLAGS } from "../flags.ts";
+
+export const BAKE_FLAGS = {
+  file: { type: "list", short: "f", value: "FILE|-", help: "Read this HCL, JSON or Compose file" },
+  set: { type: "list", value: "PATTERN.KEY=VALUE", help: "Change an attribute of the targets that match" },
+  var: { type: "list", value: "NAME=VALUE", help: "Set a variable" },
+  print: { type: "boolean", help: "Show the targets as JSON, and build nothing" },
+  list: { type: "string", value: "targets|variables", help: "List these, or with type=…,format=json as JSON" },
+  "list-targets": { type: "boolean", help: "The same as --list targets" },
+  "list-variables": { type: "boolean", help: "The same as --list variables" },
+  allow: { type: "list", value: "ENTITLEMENT", help: "Allow fs.read=PATH, fs.write=PATH, ssh or network.host" },
+  push: { type: "boolean", help: "Push the targets that are images" },
+  load: { type: "boolean", help: "Store the targets that are images" },
+  pull: BUILD_FLAGS.pull,
+  "no-cache": { type: "boolean", help: BUILD_FLAGS["no-cache"].help },
+  provenance: { type: "string", value: "true|false|SETTINGS", help: "The same as --set *.attest=type=provenance" },
+  sbom: { type: "string", value: "true|false|SETTINGS", help: "The same as --set *.attest=type=sbom" },
+  call: { type: "string", value: "build|check|outline|targets", help: "Do this with each target" },
+  check: { type: "boolean", help: "The same as --call check" },
+  "metadata-file": { type: "string", value: "PATH", help: "Write each target's names and digests to a file, as JSON" },
+  progress: { ...BUILD_FLAGS.progress, group: undefined },
+  builder: BUILD_FLAGS.builder,
+  policy: { type: "list", group: INERT_GROUP, help: "Cubby evaluates no policies, so only disabled=true builds" },
+} as const satisfies Flags;
+
+export type BakeFlags = FlagValues<typeof BAKE_FLAGS>;
+
+/** The values of --set, and those that other flags stand for. */
+export function settingsOf(flags: BakeFlags): string[] {
+  const call = (flags.check ? "check" : flags.call)?.split(",", 1)[0];
+  const implied = [
+    ...(["push", "load"] as const).map((key) => flags[key] && `${key}=true`),
+    ...(["no-cache", "pull"] as const).map((key) => flags[key] !== undefined && `${key}=${flags[key]}`),
+    ...(["sbom", "provenance"] as const).map((key) => flags[key] && `attest=${attestationFor(key, flags[key])}`),
+    // buildx still prints the old name.
+    call !== "build" && call && `call=${call === "check" ? "lint" : call}`,
+    ...flags.policy.map((policy) => `policy=${policy}`),
+  ];
+  return [...flags.set, ...implied.filter(Boolean).map((setting) => `*.${setting}`)];
+}
