@@ -44,7 +44,9 @@ function checkBlock({ type, labels, attributes, blocks, place }: Block): void {
 
 function targetOf({ block, scope }: Instance): Target {
   const attributes = [...block.attributes].filter(([key]) => ATTRIBUTES.has(key));
-  return mergeTargets(...attributes.map(([key, value]) => at(value.place, key, () => readAttribute(key, evaluate(value, scope)))));
+  return mergeTargets(
+    ...attributes.map(([key, value]) => at(value.place, key, () => readAttribute(key, evaluate(value, scope)))),
+  );
 }
 
 function groupOf({ block, scope }: Instance): Group {
@@ -56,7 +58,12 @@ function groupOf({ block, scope }: Instance): Group {
 }
 
 /** Adds to `definitions`. Targets of one name merge, and a group replaces an earlier one. */
-export function readBlocks(bodies: Body[], { targets, groups }: Definitions, builtIn: Record<string, string>, lookup: Lookup): VariableSummary[] {
+export function readBlocks(
+  bodies: Body[],
+  { targets, groups }: Definitions,
+  builtIn: Record<string, string>,
+  lookup: Lookup,
+): VariableSummary[] {
   for (const block of bodies.flatMap(({ blocks }) => blocks)) checkBlock(block);
   const scope = new FileScope(bodies, builtIn, lookup);
   const variables = [...scope.variables.values()].map((block) => summaryOf(block, scope));

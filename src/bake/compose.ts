@@ -9,7 +9,15 @@ import { isRemote } from "../compose/model/syntax/paths.ts";
 import type { Build, Project, Service } from "../compose/model/types.ts";
 import { attestationFor } from "./entries.ts";
 import { at, fromPlain } from "./hcl/values.ts";
-import { ATTRIBUTES, type Definitions, mergeTargets, type Pairs, readAttribute, type Target, targetName } from "./target.ts";
+import {
+  ATTRIBUTES,
+  type Definitions,
+  mergeTargets,
+  type Pairs,
+  readAttribute,
+  type Target,
+  targetName,
+} from "./target.ts";
 
 /** Unlike Compose, buildx starts paths at the working directory, and leaves them relative. */
 function pathOf(text: string): string {
@@ -56,7 +64,9 @@ function attributesOf(project: Project, service: Service, build: Build): Record<
     network: build.network,
     "no-cache-filter": build.no_cache_filter,
     "shm-size": build.shm_size && binarySize(build.shm_size),
-    ulimits: Object.entries(build.ulimits ?? {}).map(([name, { single, soft = single, hard = single }]) => `${name}=${soft}:${hard}`),
+    ulimits: Object.entries(build.ulimits ?? {}).map(
+      ([name, { single, soft = single, hard = single }]) => `${name}=${soft}:${hard}`,
+    ),
     "extra-hosts": mapValues(build.extra_hosts, String),
   };
 }
@@ -75,7 +85,9 @@ function withExtension(attributes: Record<string, unknown>, extension: object): 
 function targetOf(project: Project, service: Service, build: Build & { "x-bake"?: object }): Target {
   const place = project.locate(["services", service.name, "build"]) ?? { file: "", line: 1 };
   const attributes = Object.entries(withExtension(attributesOf(project, service, build), build["x-bake"] ?? {}));
-  const target = mergeTargets(...attributes.map(([key, value]) => at(place, key, () => readAttribute(key, fromPlain(value)))));
+  const target = mergeTargets(
+    ...attributes.map(([key, value]) => at(place, key, () => readAttribute(key, fromPlain(value)))),
+  );
   target.ssh?.sort((one, other) => (String(one.id) < String(other.id) ? -1 : 1));
   return target.tags?.length || !service.image ? target : { ...target, tags: [service.image] };
 }

@@ -86,7 +86,17 @@ export const POLICY: EntryKind = {
   parse: parsePairs,
   print: ({ filename, reset = "0", disabled = "0", strict, "log-level": level }) =>
     new Map<string, unknown>([
-      ["Files", filename ? [new Map([["Filename", filename], ["Data", null]])] : null],
+      [
+        "Files",
+        filename
+          ? [
+              new Map([
+                ["Filename", filename],
+                ["Data", null],
+              ]),
+            ]
+          : null,
+      ],
       ["Reset", switchOf(reset)],
       ["Disabled", switchOf(disabled)],
       ["Strict", strict ? switchOf(strict) : null],

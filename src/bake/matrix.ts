@@ -30,8 +30,10 @@ export function instancesOf(block: Block, outer: Scope): Instance[] {
   const names = new Set<string>();
   return scopesOf(block, outer).map((scope) => {
     const name = naming ? at(place, "name", () => toText(evaluate(naming, scope))) : String(block.labels);
-    if (!/^[\w-]+$/.test(name)) throw errorAt(place, `invalid name "${name}"`, "Use letters, digits, _ and -, or call sanitize.");
-    if (names.has(name)) throw errorAt(place, `duplicate name "${name}"`, "Put each key of the matrix into the attribute name.");
+    if (!/^[\w-]+$/.test(name))
+      throw errorAt(place, `invalid name "${name}"`, "Use letters, digits, _ and -, or call sanitize.");
+    if (names.has(name))
+      throw errorAt(place, `duplicate name "${name}"`, "Put each key of the matrix into the attribute name.");
     names.add(name);
     return { name, block, scope };
   });

@@ -37,5 +37,7 @@ export function sourceOf(text: string, remote: string | undefined): string {
 export function dockerfileOf({ context = ".", dockerfile = "Dockerfile" }: Target): string | undefined {
   if (LOCAL.test(dockerfile)) return absolutePath(withoutLocalMark(dockerfile));
   if (dockerfile === "Dockerfile" || dockerfile === "") return undefined;
-  return isRemote(context) || isRemote(dockerfile) || posix.isAbsolute(dockerfile) ? dockerfile : posix.join(context, dockerfile);
+  return isRemote(context) || isRemote(dockerfile) || posix.isAbsolute(dockerfile)
+    ? dockerfile
+    : posix.join(context, dockerfile);
 }

@@ -7,18 +7,32 @@ import { splitPair } from "../base/values.ts";
 import { dockerfileOf, isLocalPath, withoutLocalMark } from "./paths.ts";
 import type { Pairs, Target } from "./target.ts";
 
-
-const KEYS = ["fs", "fs.read", "fs.write", "ssh", "network.host", "security.insecure", "device", "image", "image.push", "image.load"];
+const KEYS = [
+  "fs",
+  "fs.read",
+  "fs.write",
+  "ssh",
+  "network.host",
+  "security.insecure",
+  "device",
+  "image",
+  "image.push",
+  "image.load",
+];
 
 export function checkAllowances(texts: string[]): void {
   const unknown = texts.find((text) => !KEYS.includes(splitPair(text)[0]));
   if (unknown === undefined) return;
-  throw new CubbyError("BAD_VALUE", `unknown entitlement key "${unknown}"`, { hint: `The keys are ${KEYS.join(", ")}.` });
+  throw new CubbyError("BAD_VALUE", `unknown entitlement key "${unknown}"`, {
+    hint: `The keys are ${KEYS.join(", ")}.`,
+  });
 }
 
 /** Follows the links in as much of the path as exists. */
 function realPath(path: string): string {
-  return tolerate(["ENOENT", "ENOTDIR", "EACCES"], () => realpathSync(path)) ?? join(realPath(dirname(path)), basename(path));
+  return (
+    tolerate(["ENOENT", "ENOTDIR", "EACCES"], () => realpathSync(path)) ?? join(realPath(dirname(path)), basename(path))
+  );
 }
 
 /** As values of --allow. */
@@ -34,7 +48,9 @@ export function needsOf(target: Target, environment: Pairs): string[] {
   ];
   const written = [...output, ...(target["cache-to"] ?? [])].map(({ dest }) => dest);
   const files = (key: string, paths: (string | undefined)[]) =>
-    paths.flatMap((path) => (path && isLocalPath(path) ? `${key}=${realPath(absolutePath(withoutLocalMark(path)))}` : []));
+    paths.flatMap((path) =>
+      path && isLocalPath(path) ? `${key}=${realPath(absolutePath(withoutLocalMark(path)))}` : [],
+    );
   const agent = ssh.some(({ paths }) => !paths) ? ["ssh"] : [];
   return [...entitlements, ...agent, ...files("fs.read", read), ...files("fs.write", written)];
 }

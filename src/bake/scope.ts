@@ -7,7 +7,7 @@ import { type Block, type Body, type Expression, errorAt } from "./hcl/syntax.ts
 import { at, fromPlain, refuse, type Value } from "./hcl/values.ts";
 import { type Instance, instancesOf } from "./matrix.ts";
 import { ATTRIBUTES } from "./target.ts";
-import { type Lookup, required, valueOf } from "./variables.ts";
+import { type Lookup, required, variableValue } from "./variables.ts";
 
 function unknown(what: string, name: string, known: Iterable<string>): never {
   return refuse([`there is no ${what} named "${name}"`, suggestion(name, known)].filter(Boolean).join(". "));
@@ -60,8 +60,10 @@ export class FileScope implements Scope {
       const [block, assigned] = [this.variables.get(name), this.attributes.get(name)];
       // NAME_JSON may be a variable of its own.
       const lookup: Lookup = (key) => (key !== name && this.variables.has(key) ? undefined : this.#lookup(key));
-      if (block) return valueOf(block, assigned, this, lookup);
-      return assigned ? evaluate(assigned, this) : unknown("variable", name, [...this.variables.keys(), ...this.attributes.keys()]);
+      if (block) return variableValue(block, assigned, this, lookup);
+      return assigned
+        ? evaluate(assigned, this)
+        : unknown("variable", name, [...this.variables.keys(), ...this.attributes.keys()]);
     });
   }
 
@@ -89,7 +91,12 @@ export class FileScope implements Scope {
   #reference(type: "target" | "group", [name, wanted]: string[]): Value {
     if (name === undefined) refuse(`write ${type}.NAME or ${type}.NAME.ATTRIBUTE`);
     const alike = this.instances(type).filter((instance) => instance.name === name);
-    if (alike.length === 0) unknown(type, name, this.instances(type).map((instance) => instance.name));
+    if (alike.length === 0)
+      unknown(
+        type,
+        name,
+        this.instances(type).map((instance) => instance.name),
+      );
     const read = (key: string): Value => {
       const { block, scope = this } = alike.findLast((instance) => instance.block.attributes.has(key)) ?? {};
       const [expression, attribute] = [block?.attributes.get(key), ATTRIBUTES.get(key)];
@@ -100,7 +107,10 @@ export class FileScope implements Scope {
     const keys = type === "target" ? [...ATTRIBUTES.keys()] : ["description", "targets"];
     const object = new Map<string, Value>([["name", name]]);
     for (const key of keys.filter((each) => each === (wanted ?? each)))
-      object.set(key, this.#once(`${type}.${name}.${key}`, () => read(key)));
+      object.set(
+        key,
+        this.#once(`${type}.${name}.${key}`, () => read(key)),
+      );
     return new Map([[name, object]]);
   }
 }

@@ -14,11 +14,20 @@ function resolver({ targets, groups }: Definitions, overrides: Override[]): (nam
   function inherited(name: string): Target {
     const [known, own] = [resolved.get(name), targets.get(name)];
     if (known) return known;
-    if (!own) throw new CubbyError("NOT_FOUND", `failed to find target ${name}`, { hint: targetHint(name, [...targets.keys(), ...groups.keys()]) });
+    if (!own)
+      throw new CubbyError("NOT_FOUND", `failed to find target ${name}`, {
+        hint: targetHint(name, [...targets.keys(), ...groups.keys()]),
+      });
     resolved.set(name, {}); // a target in a cycle gets nothing from itself
     const merged = mergeTargets(...(own.inherits ?? []).map(inherited), own);
-    const target = applyOverrides(merged, overrides.filter((override) => override.targets.includes(name)));
-    resolved.set(name, mergeTargets(target, { entitlements: target.network === "host" ? ["network.host"] : [] }));
+    const target = applyOverrides(
+      merged,
+      overrides.filter((override) => override.targets.includes(name)),
+    );
+    // An empty context removes an inherited one.
+    const contexts = Object.fromEntries(Object.entries(target.contexts ?? {}).filter(([, source]) => source));
+    const entitlements = target.network === "host" ? ["network.host"] : [];
+    resolved.set(name, mergeTargets({ ...target, contexts }, { entitlements }));
     return inherited(name);
   }
   return (name) => ({ context: ".", dockerfile: "Dockerfile", ...inherited(name), inherits: undefined });
@@ -36,7 +45,10 @@ function addLinked(targets: Map<string, Target>, resolve: (name: string) => Targ
       const { entitlements, platforms: offered = [] } = visit(link, [...chain, name]);
       const lacking = target.platforms?.find((platform) => !offered.includes(platform));
       if (lacking && offered.length > 1 && target.platforms?.length !== 1)
-        throw new CubbyError("BAD_BAKE_FILE", `target ${link} can't be used by ${name}, since it is not built for ${lacking}`);
+        throw new CubbyError(
+          "BAD_BAKE_FILE",
+          `target ${link} can't be used by ${name}, since it is not built for ${lacking}`,
+        );
       target = mergeTargets(target, { entitlements });
     }
     done.add(name);

@@ -1,5 +1,16 @@
 // The attributes of a target: what each takes, and how a later value changes an earlier one.
-import { ATTESTATION, CACHE, distinctEntries, type Entry, type EntryKind, OUTPUT, POLICY, readEntries, SECRET, SSH } from "./entries.ts";
+import {
+  ATTESTATION,
+  CACHE,
+  distinctEntries,
+  type Entry,
+  type EntryKind,
+  OUTPUT,
+  POLICY,
+  readEntries,
+  SECRET,
+  SSH,
+} from "./entries.ts";
 import { toBoolean, toList, toObject, toText, toTexts, type Value } from "./hcl/values.ts";
 
 export type Pairs = Record<string, string>;
@@ -16,12 +27,17 @@ export interface Attribute<T> {
 
 const TEXT: Attribute<string> = { form: "single", read: toText };
 const SWITCH: Attribute<boolean> = { form: "single", read: toBoolean };
-const TEXTS: Attribute<string[]> = { form: "list", read: toTexts, tidy: (texts) => [...new Set(texts)].filter(Boolean) };
+const TEXTS: Attribute<string[]> = {
+  form: "list",
+  read: toTexts,
+  tidy: (texts) => [...new Set(texts)].filter(Boolean),
+};
 
 /** A null value sets nothing, which leaves an ARG its default. */
 const PAIRS: Attribute<Pairs> = {
   form: "pairs",
-  read: (value) => Object.fromEntries([...toObject(value)].flatMap(([key, item]) => (item === null ? [] : [[key, toText(item)]]))),
+  read: (value) =>
+    Object.fromEntries([...toObject(value)].flatMap(([key, item]) => (item === null ? [] : [[key, toText(item)]]))),
   merge: (earlier, later) => ({ ...earlier, ...later }),
 };
 
@@ -45,7 +61,7 @@ const TABLE = {
   annotations: appending(TEXTS),
   attest: appending(listOf(ATTESTATION)),
   context: TEXT,
-  contexts: { ...PAIRS, tidy: (pairs: Pairs) => Object.fromEntries(Object.entries(pairs).filter(([, source]) => source)) },
+  contexts: PAIRS,
   dockerfile: TEXT,
   "dockerfile-inline": TEXT,
   args: PAIRS,

@@ -42,14 +42,15 @@ function parseGiven(name: string, text: string, declared: Type | undefined, usua
 }
 
 /** `assigned` is a top-level attribute of the same name, which takes the place of the default. */
-export function valueOf(block: Block, assigned: Expression | undefined, scope: Scope, lookup: Lookup): Value {
+export function variableValue(block: Block, assigned: Expression | undefined, scope: Scope, lookup: Lookup): Value {
   const [name = ""] = block.labels;
   const type = declaredType(block);
   const expression = assigned ?? block.attributes.get("default");
   const usual = expression ? evaluate(expression, scope) : type ? null : "";
   const [json, text] = [lookup(`${name}_JSON`), lookup(name)];
   return at(block.place, `variable ${name}`, () => {
-    const value = json !== undefined ? fromJson(json) : text !== undefined ? parseGiven(name, text, type, usual) : usual;
+    const value =
+      json !== undefined ? fromJson(json) : text !== undefined ? parseGiven(name, text, type, usual) : usual;
     return type ? convert(value, type) : value;
   });
 }

@@ -32,7 +32,7 @@ export async function compareCase(workspace, { commands, files }, { word, ours, 
       assert.is.not(expected.status, 0, `the other program accepts: ${line}`);
       assertRefused(actual, 1, /./);
     } else {
-      assert.is(expected.status, 0, `the other program refuses: ${line}\n${expected.stderr}`);
+      assert.is(expected.status, 0, `the other program refuses: ${line}\n${expected.stderr.slice(-400)}`);
       assert.is(actual.status, 0, `${line}\n${actual.stderr}`);
       assert.fixture(actual.stdout, expected.stdout, line);
     }

@@ -48,13 +48,17 @@ function call({ name, args, expandsLast }: Form & { kind: "call" }, place: Expre
   }
   const callee = scope.function(name);
   const values = args.map((argument) => evaluate(argument, scope));
-  return at(place, name, () => callee(expandsLast ? [...values.slice(0, -1), ...toList(values.at(-1) ?? null)] : values));
+  return at(place, name, () =>
+    callee(expandsLast ? [...values.slice(0, -1), ...toList(values.at(-1) ?? null)] : values),
+  );
 }
 
 function follow(source: Value, steps: Step[], scope: Scope): Value {
   return steps.reduce((value, step): Value => {
     if (step.kind !== "splat") return index(value, step.kind === "index" ? evaluate(step.key, scope) : step.name);
-    return (Array.isArray(value) ? value : value === null ? [] : [value]).map((item) => follow(item, step.steps, scope));
+    return (Array.isArray(value) ? value : value === null ? [] : [value]).map((item) =>
+      follow(item, step.steps, scope),
+    );
   }, source);
 }
 

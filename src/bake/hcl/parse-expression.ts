@@ -56,7 +56,8 @@ function parseTerm(cursor: Cursor): Form {
   if (number) return { kind: "literal", value: Number(number) };
   const name = cursor.take(IDENTIFIER);
   if (name && cursor.take("(")) return parseCall(cursor, name);
-  if (name) return CONSTANTS.has(name) ? { kind: "literal", value: CONSTANTS.get(name) ?? null } : { kind: "variable", name };
+  if (name)
+    return CONSTANTS.has(name) ? { kind: "literal", value: CONSTANTS.get(name) ?? null } : { kind: "variable", name };
   const opener = cursor.take(HEREDOC) ?? cursor.expect(/["([{]/y, "a value");
   if (opener === "(") return parseUpTo(cursor, ")");
   if (opener !== "[" && opener !== "{") return parseTemplate(cursor, opener, parseExpression);

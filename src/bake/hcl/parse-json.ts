@@ -32,7 +32,9 @@ function readJson(cursor: Cursor): Json {
   const opener = cursor.take(/[[{]/y);
   const { place } = cursor;
   if (opener === "[") return { place, items: cursor.separated("]", () => readJson(cursor)) };
-  return opener ? { place, properties: cursor.separated("}", readProperty) } : { place, scalar: take(SCALAR, "a value") };
+  return opener
+    ? { place, properties: cursor.separated("}", readProperty) }
+    : { place, scalar: take(SCALAR, "a value") };
 }
 
 function expressionOf(json: Json, isCode: boolean): Expression {
@@ -61,7 +63,12 @@ function propertiesOf(json: Json): [string, Json][] {
 function blocksOf(type: string, json: Json, schema: BodySchema, labels: string[] = []): Block[] {
   if (schema.hasLabel && labels.length === 0)
     return propertiesOf(json).flatMap(([label, inner]) => blocksOf(type, inner, schema, [label]));
-  return ("items" in json ? json.items : [json]).map((body) => ({ type, labels, place: body.place, ...bodyOf(body, schema) }));
+  return ("items" in json ? json.items : [json]).map((body) => ({
+    type,
+    labels,
+    place: body.place,
+    ...bodyOf(body, schema),
+  }));
 }
 
 function bodyOf(json: Json, { blocks = {}, code = [] }: BodySchema): Body {

@@ -12,7 +12,8 @@ function parseBody(cursor: Cursor, end: RegExp | string): Body {
     const name = cursor.expect(IDENTIFIER, end === "}" ? 'an attribute or "}"' : "an attribute or a block");
     if (cursor.take("=")) {
       const earlier = body.attributes.get(name);
-      if (earlier) throw errorAt(place, `"${name}" is already set at line ${earlier.place.line}`, "Keep one of the two.");
+      if (earlier)
+        throw errorAt(place, `"${name}" is already set at line ${earlier.place.line}`, "Keep one of the two.");
       body.attributes.set(name, parseExpression(cursor));
     } else {
       const labels: string[] = [];

@@ -21,7 +21,8 @@ export function typeOf(expression: Expression): Type {
   const inner = expression.kind === "call" && expression.args.length === 1 ? expression.args[0] : undefined;
   if (inner && (kind === "list" || kind === "set" || kind === "map")) return { kind, element: typeOf(inner) };
   if (kind === "tuple" && inner?.kind === "list") return { kind, elements: inner.items.map(typeOf) };
-  if (kind === "object" && inner?.kind === "object") return { kind, attributes: new Map(inner.entries.map(attributeOf)) };
+  if (kind === "object" && inner?.kind === "object")
+    return { kind, attributes: new Map(inner.entries.map(attributeOf)) };
   throw errorAt(expression.place, "invalid type", "Write one such as string or list(number), without quotes.");
 }
 

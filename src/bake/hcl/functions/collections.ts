@@ -1,6 +1,19 @@
 import { index, lookUp } from "../operators.ts";
 import {
-  areEqual, distinct, entriesOf, refuse, sortedEntries, toInteger, toList, toNumber, toObject, toSet, toText, toTexts, unify, type Value,
+  areEqual,
+  distinct,
+  entriesOf,
+  refuse,
+  sortedEntries,
+  toInteger,
+  toList,
+  toNumber,
+  toObject,
+  toSet,
+  toText,
+  toTexts,
+  unify,
+  type Value,
 } from "../values.ts";
 import { asIs, type Functions, fixed, variadic } from "./define.ts";
 
@@ -19,7 +32,8 @@ export function product(lists: Value[][]): Value[][] {
 }
 
 function range(rest: Value[], first: number): number[] {
-  const [start = 0, end = 0, step = end < start ? -1 : 1] = rest.length > 0 ? [first, ...rest.map(toNumber)] : [0, first];
+  const [start = 0, end = 0, step = end < start ? -1 : 1] =
+    rest.length > 0 ? [first, ...rest.map(toNumber)] : [0, first];
   const length = Math.ceil((end - start) / step);
   if (!(length >= 0)) refuse("the step does not lead to the end");
   if (length > LONGEST_RANGE) refuse(`a range has at most ${LONGEST_RANGE} numbers`);

@@ -11,12 +11,16 @@ const digest = (algorithm: string) => fixed([toText], (text) => hash(algorithm, 
 
 function fromBase64(value: Value): Buffer {
   const text = toText(value).replace(/[\r\n]/g, "");
-  return text.length % 4 === 0 && /^[A-Za-z\d+/]*={0,2}$/.test(text) ? Buffer.from(text, "base64") : refuse("invalid base64");
+  return text.length % 4 === 0 && /^[A-Za-z\d+/]*={0,2}$/.test(text)
+    ? Buffer.from(text, "base64")
+    : refuse("invalid base64");
 }
 
 function decodeCsv(text: string): Value {
   const lines = text.replaceAll("\r\n", "\n").match(/(?:"[^"]*"|[^\n])+/g) ?? [];
-  const [names = refuse("the header is missing"), ...rows] = lines.map((line) => splitCsv(line) ?? refuse("invalid CSV"));
+  const [names = refuse("the header is missing"), ...rows] = lines.map(
+    (line) => splitCsv(line) ?? refuse("invalid CSV"),
+  );
   if (rows.some((row) => row.length !== names.length)) refuse("the rows differ in length");
   return rows.map((row) => new Map(names.map((name, index) => [name, row[index] ?? ""])));
 }

@@ -62,7 +62,10 @@ function isInRange(text: string, constraint: string): boolean {
 }
 
 export const PATTERN_FUNCTIONS: Functions = {
-  regex: fixed([toPattern, toText], (pattern, text) => findAll(pattern, text)[0] ?? refuse("the pattern does not match")),
+  regex: fixed(
+    [toPattern, toText],
+    (pattern, text) => findAll(pattern, text)[0] ?? refuse("the pattern does not match"),
+  ),
   regex_replace: fixed([toText, toPattern, toText], replaceAll),
   regexall: fixed([toPattern, toText], findAll),
   semvercmp: fixed([toText, toText], isInRange),

@@ -16,7 +16,10 @@ function trim(text: string, cutset: string): string {
 
 /** A negative offset counts from the end, and a negative length reaches to it. */
 function substring(text: string, offset: number, length: number): string {
-  return charactersOf(text).slice(offset).slice(0, length < 0 ? undefined : length).join("");
+  return charactersOf(text)
+    .slice(offset)
+    .slice(0, length < 0 ? undefined : length)
+    .join("");
 }
 
 const split = (separator: string, text: string): string[] => (separator ? text.split(separator) : [...text]);
@@ -39,6 +42,8 @@ export const TEXT_FUNCTIONS: Functions = {
   trim: fixed([toText, toText], trim),
   trimprefix: fixed([toText, toText], (text, prefix) => (text.startsWith(prefix) ? text.slice(prefix.length) : text)),
   trimspace: fixed([toText], (text) => text.trim()),
-  trimsuffix: fixed([toText, toText], (text, end) => (text.endsWith(end) ? text.slice(0, text.length - end.length) : text)),
+  trimsuffix: fixed([toText, toText], (text, end) =>
+    text.endsWith(end) ? text.slice(0, text.length - end.length) : text,
+  ),
   upper: fixed([toText], (text) => text.toUpperCase()),
 };

@@ -13,10 +13,12 @@ interface Time {
 
 const fromSeconds = (seconds: number): Time => ({ clock: new Date(seconds * 1000), zone: "Z" });
 const textOf = ({ clock, zone }: Time): string => clock.toISOString().slice(0, 19) + zone;
-const nameIn = (clock: Date, part: "month" | "weekday") => clock.toLocaleString("en-US", { [part]: "long", timeZone: "UTC" });
+const nameIn = (clock: Date, part: "month" | "weekday") =>
+  clock.toLocaleString("en-US", { [part]: "long", timeZone: "UTC" });
 
 function toTime(value: Value): Time {
-  const [, local, zone = ""] = /^(\d{4}-\d\d-\d\dT\d\d:\d\d:\d\d(?:\.\d+)?)(Z|[+-]\d\d:\d\d)$/.exec(toText(value)) ?? [];
+  const [, local, zone = ""] =
+    /^(\d{4}-\d\d-\d\dT\d\d:\d\d:\d\d(?:\.\d+)?)(Z|[+-]\d\d:\d\d)$/.exec(toText(value)) ?? [];
   const clock = new Date(`${local}Z`);
   if (Number.isNaN(clock.getTime())) refuse(`"${value}" is no time such as 2024-05-01T13:00:00Z`);
   return { clock, zone: zone.endsWith("00:00") ? "Z" : zone };

@@ -6,7 +6,7 @@ import { checkAllowances } from "../../../bake/permissions.ts";
 import { printedDefinitions } from "../../../bake/print.ts";
 import { selectTargets } from "../../../bake/select.ts";
 import { type Definitions, mergeTargets, type Pairs } from "../../../bake/target.ts";
-import { type Context, withContext } from "../../../base/context.ts";
+import type { Context } from "../../../base/context.ts";
 import { environmentEntries } from "../../../base/environment.ts";
 import { CubbyError } from "../../../base/errors.ts";
 import { writeFileSync } from "../../../base/fs.ts";
@@ -36,7 +36,8 @@ function invocationOf(flags: BakeFlags, args: string[]): Invocation {
   const list = flags.list || (flags["list-targets"] ? "targets" : flags["list-variables"] ? "variables" : undefined);
   if (list && flags.print) throw conflict("--print and --list are mutually exclusive");
   const bare = flags.var.find((text) => !/^[^=]+=/.test(text));
-  if (bare !== undefined) throw new CubbyError("BAD_VALUE", `invalid variable "${bare}"`, { hint: "Write --var NAME=VALUE." });
+  if (bare !== undefined)
+    throw new CubbyError("BAD_VALUE", `invalid variable "${bare}"`, { hint: "Write --var NAME=VALUE." });
   checkAllowances(flags.allow);
   const count = isRemote(args[0] ?? "") ? (isRemote(args[1] ?? "") ? 2 : 1) : 0;
   return { flags, list, addresses: args.slice(0, count), names: args.length > count ? args.slice(count) : ["default"] };
@@ -48,13 +49,17 @@ function completeTargets({ targets }: Definitions, remote: string | undefined, {
     targets.set(name, mergeTargets(usual, target, { context: sourceOf(target.context ?? ".", remote) }));
 }
 
-async function bake(context: Context, { flags, list, addresses, names }: Invocation, console: BuildConsole): Promise<void> {
+async function bake(
+  context: Context,
+  { flags, list, addresses, names }: Invocation,
+  view: BuildConsole,
+): Promise<void> {
   const [address, commandContext = "cwd://"] = addresses;
   const environment = pairsOf(environmentEntries());
-  const reportFor = sharedReport(console.report);
+  const reportFor = sharedReport(view.report);
   const { files, remote } = await readSources(context, flags.file, address, reportFor());
   const definitions = await readDefinitions(files, { environment, variables: pairsOf(flags.var), commandContext });
-  console.clear();
+  view.clear();
   if (list) return printList(list, definitions);
   const overrides = settingsOf(flags).map((text) => parseOverride(text, [...definitions.targets.keys()], environment));
   const chosen = selectTargets(definitions, names, overrides);
@@ -63,7 +68,7 @@ async function bake(context: Context, { flags, list, addresses, names }: Invocat
   const jobs = new Map([...chosen.targets].map(([name, target]) => [name, jobFor(name, target, remote)]));
   await checkPermissions([...chosen.targets.values()], flags.allow, overrides, environment);
   checkResultFile(flags["metadata-file"]);
-  console.cancelOnSignals();
+  view.cancelOnSignals();
   const results = await buildAll(context, jobs, reportFor);
   const metadata = Object.fromEntries([...results].map(([name, result]) => [name, metadataOf(result)]));
   if (flags["metadata-file"]) writeFileSync(flags["metadata-file"], JSON.stringify(metadata, null, 2));
@@ -78,7 +83,7 @@ export const command = defineCommand({
   async run(flags, args) {
     const invocation = invocationOf(flags, args);
     if (invocation.addresses.length > 0 || !(flags.print || invocation.list)) await enterNamespace("preferred");
-    const console = new BuildConsole(flags.progress);
-    await console.during(() => withContext(console.contextOptions, (context) => bake(context, invocation, console)));
+    const view = new BuildConsole(flags.progress);
+    await view.showing(() => view.withContext((context) => bake(context, invocation, view)));
   },
 });

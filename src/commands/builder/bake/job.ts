@@ -42,17 +42,27 @@ function flagsOf(target: Target, remote: string | undefined): BuildFlags {
     "shm-size": target["shm-size"],
     ulimit: target.ulimits,
     allow: target.entitlements,
-    "add-host": Object.entries(target["extra-hosts"] ?? {}).flatMap(([host, list]) => list.split(",").map((address) => `${host}=${address}`)),
+    "add-host": Object.entries(target["extra-hosts"] ?? {}).flatMap(([host, list]) =>
+      list.split(",").map((address) => `${host}=${address}`),
+    ),
   };
-  const words = Object.entries(values).flatMap(([name, value = []]) => [value].flat().map((item) => `--${name}=${item}`));
+  const words = Object.entries(values).flatMap(([name, value = []]) =>
+    [value].flat().map((item) => `--${name}=${item}`),
+  );
   return parseFlags("buildx bake", BUILD_FLAGS, words).flags as BuildFlags;
 }
 
-function checkTarget({ context, dockerfile, policy = [] }: Target): void {
+function checkTarget({ context, dockerfile, call, policy = [] }: Target): void {
+  if (call && call !== "build")
+    throw new CubbyError("UNSUPPORTED", `Cubby cannot call "${call}"`, { hint: "Leave it out to build." });
   if (context === "-" || dockerfile === "-")
-    throw new CubbyError("USAGE", "a context or a Dockerfile from stdin is not allowed in bake", { hint: "Give a path." });
+    throw new CubbyError("USAGE", "a context or a Dockerfile from stdin is not allowed in bake", {
+      hint: "Give a path.",
+    });
   if (policy.length > 0 && !policy.some(({ disabled = "" }) => truthOf(disabled)))
-    throw new CubbyError("UNSUPPORTED", "Cubby evaluates no policies", { hint: "To build without them, add --policy disabled=true." });
+    throw new CubbyError("UNSUPPORTED", "Cubby evaluates no policies", {
+      hint: "To build without them, add --policy disabled=true.",
+    });
 }
 
 export function jobFor(name: string, target: Target, remote: string | undefined): Job {

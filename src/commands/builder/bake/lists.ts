@@ -7,7 +7,8 @@ import { print } from "../../cli/output.ts";
 
 const TAB_WIDTH = 8;
 
-const byName = (one: { name: string }, other: { name: string }): number => Number(one.name > other.name) - Number(one.name < other.name);
+const byName = (one: { name: string }, other: { name: string }): number =>
+  Number(one.name > other.name) - Number(one.name < other.name);
 
 /** buildx lines up these columns with tabs. */
 function printTable(rows: string[][]): void {
@@ -38,7 +39,12 @@ export function printList(text: string, definitions: Definitions & { variables: 
   } else if (isOfTargets) {
     printTable([["TARGET", "DESCRIPTION"], ...targets.map(({ name, description = "" }) => [name, description])]);
   } else {
-    const rows = variables.map(({ name, type = "", value = "<null>", description = "" }) => [name, type, value, description]);
+    const rows = variables.map(({ name, type = "", value = "<null>", description = "" }) => [
+      name,
+      type,
+      value,
+      description,
+    ]);
     printTable([["VARIABLE", "TYPE", "VALUE", "DESCRIPTION"], ...rows]);
   }
 }

@@ -6,7 +6,12 @@ import { confirm } from "../../cli/confirm.ts";
 import { isTerminal, printable, STDOUT } from "../../cli/output.ts";
 
 /** What the command line itself sets needs no permission. For the rest, a terminal's user is asked. */
-export async function checkPermissions(targets: Target[], allowed: string[], overrides: Override[], environment: Pairs): Promise<void> {
+export async function checkPermissions(
+  targets: Target[],
+  allowed: string[],
+  overrides: Override[],
+  environment: Pairs,
+): Promise<void> {
   const implied = overrides.flatMap(({ change }) => needsOf(change, environment));
   const missing = missingAllowances(targets, [...allowed, ...implied], environment);
   if (missing.length === 0) return;

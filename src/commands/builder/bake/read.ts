@@ -32,7 +32,12 @@ function readLocal(given: string): BakeFile {
 async function readRemote(context: Context, address: string, names: string[], report: Report): Promise<Sources> {
   const { readRemoteFiles } = await import("../../../engine/build/remote-files.ts");
   const wanted = names.filter((name) => name === withoutLocalMark(name));
-  const request = { address, names: wanted.length > 0 ? wanted : USUAL_NAMES, secrets: gitSecrets(), ssh: { default: gitKeys() } };
+  const request = {
+    address,
+    names: wanted.length > 0 ? wanted : USUAL_NAMES,
+    secrets: gitSecrets(),
+    ssh: { default: gitKeys() },
+  };
   const { files, isLoneFile } = await readRemoteFiles(context, request, report);
   const missing = !isLoneFile && wanted.find((name) => !files.has(name));
   if (missing) throw new CubbyError("NOT_FOUND", `${withoutCredentials(address)} has no file ${missing}`);
@@ -41,7 +46,12 @@ async function readRemote(context: Context, address: string, names: string[], re
   return { files: [...fetched, ...local], remote: isLoneFile ? undefined : address };
 }
 
-export async function readSources(context: Context, given: string[], address: string | undefined, report: Report): Promise<Sources> {
+export async function readSources(
+  context: Context,
+  given: string[],
+  address: string | undefined,
+  report: Report,
+): Promise<Sources> {
   const { BUILDX_BAKE_FILE: listed, BUILDX_BAKE_PATH_SEPARATOR: separator } = process.env;
   const names = given.length > 0 || !listed ? given : listed.split(separator || ":");
   const sources = address
