@@ -107,7 +107,10 @@ test("a definition in a repository builds that repository's files", async (works
   const env = { GIT_SSH: workspace.path("own-ssh"), GIT_SSH_VARIANT: "simple" };
   const files = ["-f", "docker-bake.hcl", "-f", "cwd://local.hcl"];
   await workspace.ok(["buildx", "bake", ...files, "git@localhost:source.git#main"], { env });
-  assert.equal(["a", "b", "c"].map((name) => workspace.read(`out/${name}`)), ["a", "b", "c"]);
+  assert.equal(
+    ["a", "b", "c"].map((name) => workspace.read(`out/${name}`)),
+    ["a", "b", "c"],
+  );
 });
 
 test("a mistake is named with its file and line", async (workspace) => {
@@ -127,7 +130,11 @@ test("a file from Windows is read, and an unknown attribute gives a warning", as
   const text = '\ufefftarget "default" {\r\n  tag = ["a"]\r\n  dockerfile-inline = <<-END\r\n    é\r\n  END\r\n}';
   workspace.write({ "docker-bake.hcl": Buffer.from(text, "utf16le") });
   const { stdout, stderr } = await bake(workspace, ["--print"]);
-  assert.equal(JSON.parse(stdout).target.default, { context: ".", dockerfile: "Dockerfile", "dockerfile-inline": "é\n" });
+  assert.equal(JSON.parse(stdout).target.default, {
+    context: ".",
+    dockerfile: "Dockerfile",
+    "dockerfile-inline": "é\n",
+  });
   assert.match(stderr, /hcl:2: the attribute "tag" is unknown, and is ignored. Did you mean "tags"/);
 });
 

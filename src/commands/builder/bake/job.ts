@@ -13,7 +13,7 @@ import { isRemote } from "../../../build/remote/address.ts";
 import { parseFlags } from "../../cli/parse.ts";
 import { BUILD_FLAGS, type BuildFlags } from "../flags.ts";
 import { parseBuild } from "../request.ts";
-import { gitKeys, gitSecrets } from "./read.ts";
+import { gitCredentials } from "./read.ts";
 
 const pairs = (record: Pairs = {}): string[] => Object.entries(record).map((pair) => pair.join("="));
 const entries = (list: Entry[] = []): string[] => list.map(formatEntry);
@@ -72,8 +72,9 @@ export function jobFor(name: string, target: Target, remote: string | undefined)
     const { request, warnings } = parseBuild(flagsOf(target, remote), context);
     for (const message of warnings) warnOnce(message);
     if (inline) request.dockerfile = Readable.from([toBytes(inline)]);
-    if (isRemote(context) || remote) request.secrets = { ...gitSecrets(), ...request.secrets };
-    if (gitKeys().length > 0 && isRemote(context)) request.ssh = { default: gitKeys(), ...request.ssh };
+    const { secrets, ssh } = isRemote(context) || remote ? gitCredentials() : {};
+    request.secrets = { ...secrets, ...request.secrets };
+    request.ssh = { ...ssh, ...request.ssh };
     return { request, links: linksOf(target) };
   } catch (error) {
     throw failureOf(name, error);

@@ -7,6 +7,7 @@ import { CubbyError } from "../../../base/errors.ts";
 import { existsSync, readFileSync } from "../../../base/fs.ts";
 import { decodeText, readTextFile } from "../../../base/text.ts";
 import { withoutCredentials } from "../../../build/remote/address.ts";
+import type { BuildRequest } from "../../../engine/build/request.ts";
 
 export interface Sources {
   files: BakeFile[];
@@ -14,14 +15,14 @@ export interface Sources {
   remote?: string;
 }
 
-/** The secrets with which a build reaches a private repository, and the variables that bake takes them from. */
-export function gitSecrets(): Record<string, { variable: string }> {
+/** What a build needs to reach a private repository, from the variables that bake has for it. */
+export function gitCredentials(): Pick<BuildRequest, "secrets" | "ssh"> {
   const ids = ["GIT_AUTH_TOKEN", "GIT_AUTH_HEADER"].filter((id) => `BUILDX_BAKE_${id}` in process.env);
-  return Object.fromEntries(ids.map((id) => [id, { variable: `BUILDX_BAKE_${id}` }]));
-}
-
-export function gitKeys(): string[] {
-  return process.env.BUILDX_BAKE_GIT_SSH?.split(",").filter(Boolean) ?? [];
+  const keys = process.env.BUILDX_BAKE_GIT_SSH;
+  return {
+    secrets: Object.fromEntries(ids.map((id) => [id, { variable: `BUILDX_BAKE_${id}` }])),
+    ssh: keys ? { default: keys.split(",") } : {},
+  };
 }
 
 function readLocal(given: string): BakeFile {
@@ -32,12 +33,7 @@ function readLocal(given: string): BakeFile {
 async function readRemote(context: Context, address: string, names: string[], report: Report): Promise<Sources> {
   const { readRemoteFiles } = await import("../../../engine/build/remote-files.ts");
   const wanted = names.filter((name) => name === withoutLocalMark(name));
-  const request = {
-    address,
-    names: wanted.length > 0 ? wanted : USUAL_NAMES,
-    secrets: gitSecrets(),
-    ssh: { default: gitKeys() },
-  };
+  const request = { address, names: wanted.length > 0 ? wanted : USUAL_NAMES, ...gitCredentials() };
   const { files, isLoneFile } = await readRemoteFiles(context, request, report);
   const missing = !isLoneFile && wanted.find((name) => !files.has(name));
   if (missing) throw new CubbyError("NOT_FOUND", `${withoutCredentials(address)} has no file ${missing}`);
