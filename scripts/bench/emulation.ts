@@ -4,6 +4,7 @@ import { chownSync, mkdirSync, readFileSync } from "node:fs";
 import { join } from "node:path";
 import { CACHE } from "../debian-packages.ts";
 import { formatTime, median, printHeading, printRow } from "./measure.ts";
+import { PROJECT_DOCKERFILE, projectContexts } from "./node-project.ts";
 import { BENCH_USER } from "./stage.ts";
 
 const ROUNDS = 15;
@@ -76,17 +77,18 @@ function user(directory: string, kind: "range" | Emulation): Cubby {
 
 /** Builds the images with one user, and hands them to the other. */
 function prepare(builder: Cubby, other: Cubby, directory: string): void {
-  for (const name of ["debian", "services"]) builder(["import", join(CACHE, `${name}.tar`), name]);
+  for (const name of ["debian", "services", "tools"]) builder(["import", join(CACHE, `${name}.tar`), name]);
   builder(["build", "-t", "sample", "-"], Buffer.from(BARE_DOCKERFILE));
   builder(["build", "-t", "usual", "-f", "-", DOWNLOADS], Buffer.from(USUAL_DOCKERFILE));
-  builder(["save", "-o", "sample.tar", "debian", "sample", "usual"]);
+  builder(["build", "-t", "project", ...projectContexts(), "-"], Buffer.from(PROJECT_DOCKERFILE));
+  builder(["save", "-o", "sample.tar", "debian", "sample", "usual", "project"]);
   other(["load"], readFileSync(join(directory, "range/sample.tar")));
 }
 
 const RUN = ["run", "--rm", "--network", "none"];
 
-function timeInside(cubby: Cubby, image: string, script: string): number {
-  const timed = `start=$(date +%s%N); (${script}) > /dev/null; echo $(($(date +%s%N) - start))`;
+function timeInside(cubby: Cubby, image: string, script: string, before = ":"): number {
+  const timed = `${before}; start=$(date +%s%N); (${script}) > /dev/null; echo $(($(date +%s%N) - start))`;
   return Number(cubby([...RUN, image, "sh", "-ec", timed])) / 1e6;
 }
 
@@ -111,4 +113,9 @@ export function measureEmulation(kind: Emulation, directory: string, held: Async
   compare(`apt-get install ${PACKAGES}`, ROUNDS, (cubby) => timeInside(cubby, "usual", INSTALL));
   for (const [work, script] of Object.entries(WORK))
     compare(work, ROUNDS, (cubby) => timeInside(cubby, "sample", script));
+  compare("npm ci of 10,000 files, not as root", ROUNDS, (cubby) => timeInside(cubby, "project", "npm ci", "cd app"));
+  // In a new container the index has the wrong inodes, so the first run reads every file.
+  compare("git status of 20,000 files, not as root", ROUNDS, (cubby) =>
+    timeInside(cubby, "project", "git status", "cd tree; git status -s"),
+  );
 }
