@@ -6,7 +6,7 @@ export const namespacesSection = defineSection("Namespaces", {
     ipc: { type: "string", value: "MODE", help: "host, container:NAME, shareable, private or none" },
     uts: { type: "string", value: "host|container:NAME", help: "Share a host name" },
     cgroupns: { type: "string", choices: ["host", "private"], help: "See the host's cgroups, or only the container's" },
-    userns: { type: "string", value: "keep-id|host", help: "With keep-id, run under your own uid and gid" },
+    userns: { type: "string", value: "keep-id|host", help: "With keep-id, the user owns your files in bind mounts" },
   },
   apply(flags, { hostConfig }) {
     hostConfig.PidMode = flags.pid;
