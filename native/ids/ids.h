@@ -27,6 +27,11 @@ static inline void close_scoped(const int *fd) {
   if (*fd >= 0) close(*fd);
 }
 
+// One step of a hash.
+static inline uint64_t mix(uint64_t hash, uint64_t part) {
+  return (hash ^ hash >> 32 ^ part) * UINT64_C(0x9e3779b97f4a7c15);
+}
+
 // A result is a value, -errno, or one of these.
 enum { KERNEL = -4096 /* the call goes on to the kernel */, ANSWERED = -4097 };
 static inline long result_of(long returned) { return returned < 0 ? -errno : returned; }
@@ -70,6 +75,7 @@ struct call {
 
 // The flags with which `fd` and `name` below mean the file.
 enum { ITSELF = AT_EMPTY_PATH | AT_SYMLINK_NOFOLLOW | AT_NO_AUTOMOUNT };
+enum { FILE_STATUS = STATX_BASIC_STATS | STATX_BTIME }; // what `status` holds
 
 struct file {
   int fd;
@@ -131,6 +137,9 @@ static inline struct owner effective_ids(const struct identity *identity) {
   return (struct owner){identity->uid.effective, identity->gid.effective};
 }
 
+// real-identity.c
+struct identity real_identity(int proc);
+
 // non-root.c
 void note_identity(const struct identity *identity);
 bool are_all_plain_root(void);
@@ -183,9 +192,11 @@ int stat_file(const struct call *call, int fd, struct file *file);
 int stat_name(const struct call *call, int fd, const char *name, struct file *file);
 int change_owner(const struct call *call, const struct file *file, struct owner owner);
 
+// xattr-cache.c
+ssize_t read_attribute(const struct file *file, const char *name, void *value, size_t size);
+
 // stored-owner.c
 bool can_have_attributes(const struct file *file);
-ssize_t read_attribute(const struct file *file, const char *name, void *value, size_t size);
 bool read_stored_owner(struct file *file);
 int store_owner(const struct file *file, struct owner owner);
 void store_owner_in_memory(const struct file *file, struct owner owner);
@@ -220,7 +231,10 @@ bool permits(const struct identity *identity, const struct file *file, int wante
 int refuse_change(const struct file *file, int error);
 bool searches_all(const struct identity *identity);
 int check_search(const struct call *call, int dir, const char *name);
-handler on_access, on_remove, on_rename, on_link, on_truncate, on_chdir;
+handler on_access, on_truncate, on_chdir;
+
+// names.c
+handler on_remove, on_rename, on_link;
 
 // signals.c, handlers.c, debuggers.c
 handler on_kill, on_sigaction, on_ptrace;

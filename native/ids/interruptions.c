@@ -7,8 +7,6 @@
 // The call that each thread was last let go on with, if that call can block.
 static _Atomic uint64_t passed[1 << 12];
 
-static uint64_t mix(uint64_t hash, uint64_t part) { return (hash ^ hash >> 32 ^ part) * UINT64_C(0x9e3779b97f4a7c15); }
-
 // The thread's id above, and beneath it a number for the call, which is 0 if it never blocks.
 static uint64_t describe(handler *handle, const struct call *call) {
   uint64_t hash = 0;

@@ -16,7 +16,6 @@ bool is_retired(const struct listener *listener);
 int listener_flags(void);
 
 // registration.c
-struct identity real_identity(int proc);
 bool register_thread(pid_t tid, const struct identity *identity);
 bool register_process(pid_t pid);
 

@@ -8,17 +8,31 @@ int read_path(const struct call *call, uint64_t address, int at_flags, char path
   return address || !(at_flags & AT_EMPTY_PATH) ? read_string(call, address, path, PATH_MAX) : 0;
 }
 
-static bool find_name(const struct call *call, int directory, const char *name, int how, struct file *file) {
-  if (!*name || strchr(name, '/') || strcmp(name, "..") == 0) return false;
-  if (how & CHECK_SEARCH && check_search(call, directory, "") != 0) return false;
-  return stat_name(call, directory, name, file) >= 0 && !(how & FOLLOW && S_ISLNK(file->status.stx_mode));
+static int find_name(const struct call *call, int directory, const char *name, int how, struct file *file) {
+  errno = 0;
+  if (stat_name(call, directory, name, file) < 0) return errno == ENOENT && !is_in_proc(directory) ? -ENOENT : KERNEL;
+  return how & FOLLOW && S_ISLNK(file->status.stx_mode) ? KERNEL : directory;
+}
+
+// Returns the directory of the path's last name, which may be `start` itself. KERNEL if the file has to be opened.
+static int find_by_name(const struct call *call, int start, const char *path, int how, struct file *file) {
+  const char *name = basename(path);
+  char copy[PATH_MAX], *unused;
+  if (!*name || strcmp(name, "..") == 0) return KERNEL;
+  if (name == path && how & CHECK_SEARCH && check_search(call, start, "") != 0) return KERNEL;
+  if (name == path) return find_name(call, start, name, how, file);
+  int directory = resolve_parent(call, start, strcpy(copy, path), how, &unused);
+  int result = directory < 0 ? directory : find_name(call, directory, name, how, file);
+  if (result != directory) close(directory);
+  return result;
 }
 
 // The descriptor is also that in `file`. With BY_NAME it may be the directory's, which saves opening the file.
 int find_path(const struct call *call, int dir, const char *path, int at_flags, int how, struct file *file) {
   int fd = open_start(call, dir, path, how);
   if (!(at_flags & AT_SYMLINK_NOFOLLOW)) how |= FOLLOW;
-  if (fd >= 0 && how & BY_NAME && find_name(call, fd, path, how, file)) return fd;
+  int directory = fd >= 0 && how & BY_NAME ? find_by_name(call, fd, path, how, file) : KERNEL;
+  if (directory != KERNEL) return directory == fd ? fd : (close(fd), directory);
   if (fd >= 0 && (*path || !(at_flags & AT_EMPTY_PATH))) {
     SCOPED int start = fd;
     fd = resolve(call, start, path, how);

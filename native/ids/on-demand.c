@@ -54,6 +54,7 @@ static bool try_upgrade(handler *handle, const struct call *call) {
 
 long on_watched_call(handler *handle, struct call *call, const struct listener *listener) {
   call->self = real_identity(call->proc);
+  if (handle == on_peer_credentials) return handle(call); // the peer may be emulated
   bool is_allowed = is_privileged(handle, call), is_needed = is_allowed && needs_emulation(handle, call);
   pthread_mutex_lock(&lock);
   bool restarts = is_retired(listener) || (is_needed && try_upgrade(handle, call));

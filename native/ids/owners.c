@@ -73,7 +73,7 @@ static bool is_proc_or_sysfs(const struct file *file) {
 int stat_name(const struct call *call, int fd, const char *name, struct file *file) {
   const struct identity *self = &call->self;
   struct identity process;
-  if (statx(fd, name, ITSELF, STATX_BASIC_STATS, &file->status) < 0) return -1;
+  if (statx(fd, name, ITSELF, FILE_STATUS, &file->status) < 0) return -1;
   file->fd = fd;
   file->name = name;
   file->filesystem = filesystem_of(*name ? -1 : fd, &file->status);

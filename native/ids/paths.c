@@ -60,10 +60,11 @@ static int step(struct walk *state, int dir, const char *name, const char **rest
   if (must_ask && check_search(state->call, dir, "") == -EACCES) return -EACCES;
   if (strcmp(name, "..") == 0 && is_same(dir, state->root)) name = ".";
   int fd = lookup_result(openat(dir, name, O_PATH | O_NOFOLLOW));
+  bool in_proc = filesystem_of(dir, &status) == PROC_SUPER_MAGIC, is_thread = strcmp(name, "thread-self") == 0;
+  if (fd < 0 && in_proc) return KERNEL; // /proc/sys/net shows this process its own network
   if (fd < 0 || (!**rest && !follow)) return fd;
   char target[PATH_MAX];
   ssize_t length = readlinkat(fd, "", target, sizeof target - 1);
-  bool in_proc = filesystem_of(dir, &status) == PROC_SUPER_MAGIC, is_thread = strcmp(name, "thread-self") == 0;
   bool is_self = in_proc && status.stx_ino == PROC_ROOT_INODE && (is_thread || strcmp(name, "self") == 0);
   if (length < 0 && !is_self) return fd; // no symlink
   close(fd);
@@ -94,7 +95,8 @@ static int walk(struct walk *state, int start, const char *path, bool follow) {
 static int open_at_once(int start, const char *path, int how, uint64_t limits) {
   int flags = O_PATH | (how & FOLLOW ? 0 : O_NOFOLLOW);
   struct open_how request = {.flags = flags, .resolve = limits | RESOLVE_NO_MAGICLINKS};
-  return lookup_result(syscall(SYS_openat2, start, path, &request, sizeof request));
+  int fd = lookup_result(syscall(SYS_openat2, start, path, &request, sizeof request));
+  return fd == -ENOENT && (strstr(path, "sys/") || (path[0] != '/' && is_in_proc(start))) ? KERNEL : fd; // see `step`
 }
 
 // Saves most of a walk: opens the directory of the last name, if the way there has no symlink, no ".." and nothing that is
@@ -127,9 +129,10 @@ int resolve(const struct call *call, int start, const char *path, int how) {
     if (fd == KERNEL) fd = open_at_once(start, path, how, RESOLVE_NO_SYMLINKS | confinement);
     if (fd != KERNEL) return fd;
   }
-  SCOPED int root = from_root ? dup(start) : open_root(call);
+  fd = skip_directories(call, start, &path, confinement);
+  if (fd >= 0 && strcmp(path, ".") == 0 && check_search(call, fd, "") == 0) return fd;
+  SCOPED int directory = fd, root = from_root ? dup(start) : open_root(call);
   if (root < 0) return KERNEL;
-  SCOPED int directory = skip_directories(call, start, &path, confinement);
   return walk(&(struct walk){call, root, how, 0}, directory < 0 ? start : directory, path, how & FOLLOW);
 }
 

@@ -57,7 +57,7 @@ bool find_peer_ids(pid_t pid, int proc, struct owner *ids) {
   struct identity identity;
   uint64_t started = start_time(proc);
   if (peer.pid == (uint64_t)pid && (!started || started == peer.started)) *ids = peer.ids;
-  else if (!started) *ids = (struct owner){NOBODY, NOBODY}; // it must not pass for root
+  else if (!started && last_mapped_id(false) < NOBODY) *ids = (struct owner){NOBODY, NOBODY}; // it was emulated
   else if (identity_at(proc, "timerslack_ns", &identity)) *ids = translate(&identity, effective_ids(&identity));
   else return false;
   return true;

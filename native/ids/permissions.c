@@ -51,15 +51,13 @@ int check_search(const struct call *call, int dir, const char *name) {
   return stat_name(call, dir, name, &directory) < 0 ? KERNEL : permits(&call->self, &directory, X_OK) ? 0 : -EACCES;
 }
 
-static bool overrides_all(const struct call *call) {
-  return capable(&call->self, CAP_DAC_OVERRIDE) && capable(&call->self, CAP_FOWNER);
-}
-
-static long check_file(const struct call *call, int wanted, int flags) {
+// With `only_regular`, the kernel objects to any other kind of file first.
+static long check_file(const struct call *call, int wanted, int flags, bool only_regular) {
   struct file file;
   if (capable(&call->self, CAP_DAC_OVERRIDE)) return KERNEL;
   SCOPED int fd = find_file(call, call->arg[0], call->arg[1], flags, CHECK_SEARCH, &file);
-  return fd < 0 ? fd : permits(&call->self, &file, wanted) ? KERNEL : -EACCES;
+  if (fd < 0) return fd;
+  return (only_regular && !S_ISREG(file.status.stx_mode)) || permits(&call->self, &file, wanted) ? KERNEL : -EACCES;
 }
 
 // DIR PATH MODE FLAGS
@@ -71,11 +69,11 @@ long on_access(struct call *call) {
     self->gid.files = self->gid.real;
     self->effective = self->uid.real == 0 ? self->permitted : 0;
   }
-  return check_file(call, call->arg[2], call->arg[3]);
+  return check_file(call, call->arg[2], call->arg[3], false);
 }
 
 // DIR PATH
-long on_truncate(struct call *call) { return check_file(call, W_OK, 0); }
+long on_truncate(struct call *call) { return check_file(call, W_OK, 0, true); }
 
 // DIR PATH
 long on_chdir(struct call *call) {
@@ -83,48 +81,4 @@ long on_chdir(struct call *call) {
   if (searches_all(&call->self)) return KERNEL;
   SCOPED int fd = find_file(call, call->arg[0], call->arg[1], 0, CHECK_SEARCH, &file);
   return fd < 0 ? fd : !S_ISDIR(file.status.stx_mode) || permits(&call->self, &file, X_OK) ? KERNEL : -EACCES;
-}
-
-enum intent { REMOVE, REPLACE, ADD };
-
-// What check_name saw.
-struct name {
-  uint64_t directory;
-  bool is_read_only_directory;
-};
-
-static long check_name(const struct call *call, int dir, uint64_t address, enum intent intent, struct name *seen) {
-  char path[PATH_MAX], *name;
-  struct file directory, file;
-  if (overrides_all(call) || read_string(call, address, path, sizeof path) < 0) return KERNEL;
-  SCOPED int start = open_start(call, dir, path, 0);
-  SCOPED int parent = start < 0 ? start : resolve_parent(call, start, path, CHECK_SEARCH, &name);
-  if (parent < 0 || stat_file(call, parent, &directory) < 0) return parent < 0 ? parent : KERNEL;
-  if (!permits(&call->self, &directory, X_OK)) return -EACCES;
-  seen->directory = directory.status.stx_ino;
-  SCOPED int fd = openat(parent, name, O_PATH | O_NOFOLLOW);
-  if (intent == (fd < 0 ? REMOVE : ADD)) return KERNEL; // ENOENT and EEXIST come first
-  if (!permits(&call->self, &directory, W_OK)) return refuse_change(&directory, -EACCES);
-  if (fd < 0 || stat_file(call, fd, &file) < 0) return KERNEL;
-  seen->is_read_only_directory = S_ISDIR(file.status.stx_mode) && !permits(&call->self, &file, W_OK);
-  bool is_kept = directory.status.stx_mode & S_ISVTX && !owns(&call->self, &directory) && !owns(&call->self, &file);
-  return is_kept ? refuse_change(&directory, -EPERM) : KERNEL;
-}
-
-// DIR PATH
-long on_remove(struct call *call) { return check_name(call, call->arg[0], call->arg[1], REMOVE, &(struct name){0}); }
-
-// DIR PATH NEW_DIR NEW_PATH FLAGS
-long on_link(struct call *call) {
-  int flags = (call->arg[4] & AT_EMPTY_PATH) | (call->arg[4] & AT_SYMLINK_FOLLOW ? 0 : AT_SYMLINK_NOFOLLOW);
-  long result = check_file(call, F_OK, flags);
-  return result == KERNEL ? check_name(call, call->arg[2], call->arg[3], ADD, &(struct name){0}) : result;
-}
-
-// DIR PATH NEW_DIR NEW_PATH. A directory that gets another parent has its ".." rewritten.
-long on_rename(struct call *call) {
-  struct name from = {0}, to = {0};
-  long result = check_name(call, call->arg[0], call->arg[1], REMOVE, &from);
-  if (result == KERNEL) result = check_name(call, call->arg[2], call->arg[3], REPLACE, &to);
-  return result == KERNEL && from.is_read_only_directory && to.directory && to.directory != from.directory ? -EACCES : result;
 }

@@ -13,7 +13,12 @@ long on_kill(struct call *call) {
   if (pid <= 0 || signal >= NSIG || capable(&call->self, CAP_KILL)) return KERNEL;
   snprintf(path, sizeof path, "/proc/%d", pid);
   SCOPED int root = open_root(call), proc = root < 0 ? root : resolve(call, root, path, NO_SYMLINKS);
-  if (proc < 0 || !is_in_proc(proc) || !identity_at(proc, "timerslack_ns", &other)) return KERNEL;
+  if (proc < 0 || !is_in_proc(proc)) return KERNEL;
+  if (!identity_at(proc, "timerslack_ns", &other)) {
+    // One of another container may have ids that only its own notifier knows.
+    if (namespace_of(proc, "ns/mnt") != namespace_of(call->proc, "ns/mnt")) return KERNEL;
+    other = real_identity(proc);
+  }
   if (own->real == other.uid.real || own->real == other.uid.saved) return KERNEL;
   if (own->effective == other.uid.real || own->effective == other.uid.saved) return KERNEL;
   if (signal == SIGCONT && status_field(proc, "\nNSsid:", 10) == status_field(call->proc, "\nNSsid:", 10))

@@ -63,21 +63,33 @@ static struct compat_stat to_compat_stat(const struct stat *wide) {
   };
 }
 
+static struct timespec to_timespec(struct statx_timestamp time) { return (struct timespec){time.tv_sec, time.tv_nsec}; }
+
+static struct stat to_stat(const struct statx *status, struct owner owner) {
+  return (struct stat){
+      .st_dev = makedev(status->stx_dev_major, status->stx_dev_minor),
+      .st_ino = status->stx_ino,
+      .st_mode = status->stx_mode,
+      .st_nlink = status->stx_nlink,
+      .st_uid = owner.uid,
+      .st_gid = owner.gid,
+      .st_rdev = makedev(status->stx_rdev_major, status->stx_rdev_minor),
+      .st_size = status->stx_size,
+      .st_blksize = status->stx_blksize,
+      .st_blocks = status->stx_blocks,
+      .st_atim = to_timespec(status->stx_atime),
+      .st_mtim = to_timespec(status->stx_mtime),
+      .st_ctim = to_timespec(status->stx_ctime),
+  };
+}
+
 // DIR PATH *STATUS FLAGS
 long on_stat(struct call *call) {
   struct file file;
-  struct stat status;
   char path[PATH_MAX];
   SCOPED int fd = find_differing(call, path, &file);
-  if (fd < 0 || fstatat(fd, file.name, &status, ITSELF) < 0) return fd < 0 ? fd : KERNEL;
-  struct owner owner = shown_owner(&call->self, file.owner);
-  status.st_uid = owner.uid;
-  status.st_gid = owner.gid;
-  if (file.is_stored_device) {
-    status.st_mode = file.status.stx_mode;
-    status.st_rdev = makedev(file.status.stx_rdev_major, file.status.stx_rdev_minor);
-  }
-  if (file.owner_in_atime) status.st_atim = status.st_mtim;
+  if (fd < 0) return fd;
+  struct stat status = to_stat(&file.status, shown_owner(&call->self, file.owner));
   if (!call->compat) return write_memory(call, call->arg[2], &status, sizeof status);
   struct compat_stat compat = to_compat_stat(&status);
   return write_memory(call, call->arg[2], &compat, sizeof compat);
@@ -86,11 +98,12 @@ long on_stat(struct call *call) {
 // DIR PATH *STATUS FLAGS MASK
 long on_statx(struct call *call) {
   struct file file;
-  struct statx status;
   char path[PATH_MAX];
   SCOPED int fd = find_differing(call, path, &file);
   if (fd < 0) return fd;
-  if (statx(fd, file.name, ITSELF | (call->arg[3] & AT_STATX_SYNC_TYPE), call->arg[4], &status) < 0) return -errno;
+  struct statx status = file.status;
+  unsigned sync = call->arg[3] & AT_STATX_SYNC_TYPE, mask = call->arg[4];
+  if ((sync || mask & ~FILE_STATUS) && statx(fd, file.name, ITSELF | sync, mask, &status) < 0) return -errno;
   struct owner owner = shown_owner(&call->self, file.owner);
   status.stx_uid = owner.uid;
   status.stx_gid = owner.gid;

@@ -1,7 +1,6 @@
 // Where the owner of a file is kept: in an extended attribute, failing that in its access time, failing that in memory.
 // src/store/stored-owner.ts reads and writes the first two as well, and explains them.
 #include "ids.h"
-#include <linux/magic.h>
 #include <pthread.h>
 #include <stdio.h>
 #include <stdlib.h>
@@ -87,44 +86,6 @@ static bool read_owner_in_memory(const struct file *file, struct owner *owner, b
 
 bool can_have_attributes(const struct file *file) {
   return file->is_stored_device || S_ISREG(file->status.stx_mode) || S_ISDIR(file->status.stx_mode);
-}
-
-static ssize_t get_attribute(const struct file *file, const char *name, void *value, uint32_t size) {
-  enum { GETXATTRAT = 464 };
-  struct {
-    uint64_t value;
-    uint32_t size, flags;
-  } request = {(uintptr_t)value, size, 0};
-  char path[sizeof(struct fd_name) + PATH_MAX];
-  ssize_t length =
-      *file->name ? syscall(GETXATTRAT, file->fd, file->name, AT_SYMLINK_NOFOLLOW, name, &request, sizeof request)
-                  : fgetxattr(file->fd, name, value, size);
-  if (length >= 0 || errno == ENODATA || errno == ENOTSUP) return length;
-  // The descriptor is O_PATH, or Linux is older than 6.13.
-  if (!*file->name) return getxattr(name_of(file->fd).text, name, value, size);
-  snprintf(path, sizeof path, "%d/%s", file->fd, file->name);
-  return lgetxattr(path, name, value, size);
-}
-
-static uint64_t fingerprint(const struct statx *status, const char *name) {
-  const uint64_t parts[] = {status->stx_ino, status->stx_dev_minor, status->stx_ctime.tv_sec,
-                            status->stx_ctime.tv_nsec, (uintptr_t)name};
-  uint64_t hash = 0;
-  for (size_t i = 0; i < COUNT(parts); i++) hash = (hash ^ hash >> 32 ^ parts[i]) * UINT64_C(0x9e3779b97f4a7c15);
-  return hash;
-}
-
-// Most files of an image have none, and are asked about again and again. Setting one changes the ctime, on the local
-// file systems that can hold an overlay, unless the last change was a moment ago. `name` is a constant.
-ssize_t read_attribute(const struct file *file, const char *name, void *value, size_t size) {
-  static _Atomic uint64_t without[1 << 14];
-  uint64_t print = fingerprint(&file->status, name);
-  _Atomic uint64_t *place = &without[(print >> 32) % COUNT(without)];
-  if (*place == print) return -1;
-  bool is_stable = file->filesystem == OVERLAYFS_SUPER_MAGIC && file->status.stx_ctime.tv_sec < time(NULL) - 1;
-  ssize_t length = get_attribute(file, name, value, size);
-  if (length < 0 && errno == ENODATA && is_stable) *place = print;
-  return length;
 }
 
 // Sets the file's owner if one is stored, and hides an access time that stores one.

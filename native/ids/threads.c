@@ -17,7 +17,7 @@ static _Thread_local struct thread {
   struct moment {
     int64_t tick, tokens_written;
   } read_at;
-} threads[16];
+} threads[64];
 
 static atomic_long tokens_written;
 static atomic_bool cache_disabled;

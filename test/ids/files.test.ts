@@ -188,4 +188,14 @@ test(
   STAGED,
 );
 
+test(
+  "the settings of the container's own interfaces are found",
+  async (workspace) => {
+    const script = `cd /proc/sys/net; ls -d $PWD/ipv4/conf/eth0 ipv4/conf/eth0; su app -c 'ls ipv4/conf/eth0/tag'`;
+    const found = await runScript(workspace.single, script);
+    assert.is(found, "/proc/sys/net/ipv4/conf/eth0\nipv4/conf/eth0\nipv4/conf/eth0/tag");
+  },
+  STAGED,
+);
+
 test.run();

@@ -1,5 +1,6 @@
 // The caller's files in bind mounts, with a range of ids and with one uid.
-import { existsSync } from "node:fs";
+import { copyFileSync, cpSync, existsSync } from "node:fs";
+import { join } from "node:path";
 import * as assert from "uvu/assert";
 import { assertRefused } from "../support/assertions.ts";
 import { suite } from "../support/suite.ts";
@@ -59,6 +60,31 @@ inEach("in a container of root's, exec -u, gosu, su and setpriv have the project
   }
   assert.is(await notCallers(user, "later"), "");
   await user.ok(["rm", "-f", "roots"]);
+});
+
+inEach("the dev containers CLI runs its remote user in the project", async (user) => {
+  await project(user, "opened");
+  const settings = { image: "dev", remoteUser: "dev", postCreateCommand: "touch x && git status -s > ~/status" };
+  user.write({ "opened/.devcontainer.json": JSON.stringify(settings) });
+  // The user may be unable to reach this checkout.
+  copyFileSync(process.execPath, user.path("node"));
+  cpSync(join(import.meta.dirname, "../../node_modules/@devcontainers/cli"), user.path("cli"), { recursive: true });
+  const cli = (command) => `./node cli/devcontainer.js ${command} --docker-path cubby --workspace-folder opened`;
+  const { stdout, stderr } = await user.shell(`${cli("up")} >&2 && ${cli("exec")} sh -c 'whoami; cat ~/status'`);
+  assert.is(stdout, "dev\n?? .devcontainer.json\n?? private\n?? x\n", stderr);
+  assert.is(await notCallers(user, "opened"), "");
+});
+
+inEach("a server of another user knows the caller's ids as its peer, and takes no signal from them", async (user) => {
+  const serve = `umask 0; $s = IO::Socket::UNIX->new(Local => "/tmp/s", Listen => 1);
+    while ($c = $s->accept) { print $c +(unpack "iii", $c->sockopt(SO_PEERCRED))[1], "\\n"; close $c }`;
+  const flags = ["-d", "--name", "server", "-u", "other", ...(await project(user, "served"))];
+  await user.ok(["run", ...flags, "dev", "perl", "-MIO::Socket::UNIX", "-e", serve]);
+  const ask = `1 until $c = IO::Socket::UNIX->new("/tmp/s") or !sleep 1; print <$c>, kill(0, 1) ? "signalled" : $!`;
+  const asked = (...who) => user.ok(["exec", "-u", "dev", "server", ...who, "perl", "-MIO::Socket::UNIX", "-e", ask]);
+  assert.is(await asked(), `${user.user.uid}\nOperation not permitted`);
+  assert.is(await asked("sudo", "-u", "other"), "1234\nsignalled");
+  await user.ok(["rm", "-f", "server"]);
 });
 
 inEach("what root gives to the caller's ids stays the caller's", async (user, { uid, gid }) => {

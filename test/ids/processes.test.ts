@@ -13,30 +13,12 @@ const test = suite({
   shared: async (workspace) => {
     chmodSync(workspace.dir, 0o755);
     workspace.probes = ["-v", `${workspace.mkdir("probes")}:/probes:ro`];
-    for (const library of LIBRARIES)
-      for (const name of ["probe", "walk"]) compile(name, library, workspace.path(`probes/${name}-${library}`));
+    for (const library of LIBRARIES) compile("probe", library, workspace.path(`probes/probe-${library}`));
     await bothKinds(workspace);
   },
 });
 
-for (const [seed, library] of LIBRARIES.entries()) {
-  test(
-    `random id, file and signal calls through ${library} end as the kernel's do`,
-    async (workspace) => {
-      const output = await likeKernel(workspace, `/probes/walk-${library} ${process.env.SEED ?? seed}`);
-      for (const sign of [
-        "Permission denied",
-        "Operation not permitted",
-        "is 1000:50",
-        "is 7:",
-        "ACL: ok",
-        "Interrupted",
-      ])
-        assert.match(output, sign);
-    },
-    STAGED,
-  );
-
+for (const library of LIBRARIES) {
   test(
     `ids follow threads, forks and orphans in ${library}`,
     async (workspace) => {

@@ -66,6 +66,21 @@ static void change_ids(void) {
 
 static int opened(int fd) { return fd < 0 ? fd : close(fd); }
 
+static int change_opened(const char *path, int uid, int gid, int mode) {
+  int fd = open(path, O_RDONLY | O_NONBLOCK);
+  if (fd < 0) return fd;
+  int result = roll(2) ? fchown(fd, uid, gid) : fchmod(fd, mode);
+  return close(fd), result;
+}
+
+// musl has no struct statx. Its links, uid, gid and mode are words 4 to 7.
+static int show_statx(const char *path) {
+  unsigned words[64];
+  int result = syscall(SYS_statx, AT_FDCWD, path, PICK(0, AT_SYMLINK_NOFOLLOW), PICK(0x7ff, 0xfff, 0x3fff), words);
+  if (result == 0) printf("%u links, %u:%u %o ", words[4], words[5], words[6], words[7] & 0xffff);
+  return result;
+}
+
 static int with_socket(int (*call)(int, const struct sockaddr *, socklen_t), const char *path) {
   struct sockaddr_un address = {AF_UNIX};
   strcpy(address.sun_path, path);
@@ -130,7 +145,7 @@ static void change_file(void) {
   struct timespec times[] = {{5, 0}, {6, 0}};
   struct stat status;
   printf("%s %s %d:%d %o ", path, other, uid, gid, mode);
-  switch (roll(25)) {
+  switch (roll(32)) {
   case 0: TRY(opened(open(path, (stat(path, &status) == 0 ? 0 : O_CREAT) | O_RDWR | O_NONBLOCK, mode & 0777))); break;
   case 1: TRY(opened(open(path, O_CREAT | O_EXCL | O_WRONLY, mode & 05777))); break;
   case 2: TRY(opened(open(path, O_RDONLY | O_NONBLOCK))); break;
@@ -141,7 +156,7 @@ static void change_file(void) {
   case 7: TRY(chown(path, uid, gid < 0 ? 7 : gid)); break;
   case 8: TRY(lchown(path, uid < 0 ? 7 : uid, gid)); break;
   case 9: TRY(chmod(path, mode)); break;
-  case 10: printf("rename: %s\n", strcmp(path, other) && rename(path, other) < 0 ? "refused" : "ok"); break;
+  case 10: TRY(rename(path, other)); break;
   case 11: TRY(access(path, PICK(R_OK, W_OK, X_OK))); break;
   case 12: TRY(utimensat(AT_FDCWD, path, roll(2) ? times : NULL, AT_SYMLINK_NOFOLLOW)); break;
   case 13: TRY(chdir(path) ?: chdir("/play")); break;
@@ -153,7 +168,15 @@ static void change_file(void) {
   case 19: TRY(removexattr(path, any_acl())); break;
   case 20: TRY(setxattr(path, "user.note", "1", 1, 0)); break;
   case 21: TRY(getxattr(path, "user.note", NULL, 0)); break;
-  default: printf("remove: %s\n", remove(path) < 0 ? "refused" : "ok");
+  case 22: TRY(truncate(path, 0)); break;
+  case 23: TRY(opened(open(path, O_RDWR | O_NONBLOCK | PICK(O_TRUNC, O_APPEND, O_NOFOLLOW, O_DIRECTORY)))); break;
+  case 24: TRY(change_opened(path, uid < 0 ? 7 : uid, gid, mode)); break;
+  case 25: TRY(show_statx(path)); break;
+  case 26: TRY(faccessat(AT_FDCWD, path, PICK(R_OK, W_OK, F_OK), 0) ?: lstat(other, &status)); break;
+  case 27: TRY(link(path, other)); break;
+  case 28:
+  case 29: TRY(rmdir(path)); break;
+  default: TRY(unlink(path));
   }
   if (lstat(path, &status) == 0)
     printf("is %u:%u %o\n", status.st_uid, status.st_gid, status.st_mode);

@@ -14,7 +14,7 @@ import type { Identity, ProcessSpec, ProcessUser, SandboxSpec, StartedProcess } 
 import { idModeOf, reaches } from "./id-policy.ts";
 import { IdleListeners } from "./idle-listeners.ts";
 import { Notifier } from "./notifier.ts";
-import { describeMounts } from "./notifier-mounts.ts";
+import { describeMounts, isVolume } from "./notifier-mounts.ts";
 
 const REMEDY = "Ask the administrator for 65536 ids in /etc/subuid and /etc/subgid.";
 
@@ -128,7 +128,9 @@ export class Emulation implements AsyncDisposable {
   #watchedSteps({ steps }: Launch): Step[] {
     const receive = (listener: number): void =>
       this.#notifier ? this.#prepared(this.#notifier).watch(listener) : this.#idle.add(listener);
-    const filter = watchFilter(lastMappedIds(), this.#sandbox.ids?.caller);
+    const caller = this.#sandbox.ids?.caller;
+    const peers = caller !== undefined || this.#sandbox.mounts.some(isVolume);
+    const filter = watchFilter({ last: lastMappedIds(), caller, peers });
     const index = steps.findIndex((step) => step.kind === "seccomp");
     return steps.toSpliced(index, 0, { kind: "seccomp", ...filter, optional: true, receive });
   }

@@ -18,7 +18,7 @@ function submountTargets(mounts: MountSpec[]): string[] {
   });
 }
 
-function isVolume(mount: MountSpec): boolean {
+export function isVolume(mount: MountSpec): boolean {
   return mount.kind === "bind" && !holdsCallersFiles(mount) && String(mount.source).startsWith(storePath("volumes"));
 }
 

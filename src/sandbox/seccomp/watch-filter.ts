@@ -15,6 +15,12 @@ const [TYPE_MASK, CHARACTER, BLOCK] = [0o170000n, 0o020000n, 0o060000n];
 /** A call is intercepted if all conditions of any case hold. */
 type Cases = Condition[][];
 
+/** SOL_SOCKET and SO_PEERCRED. */
+const PEER_CREDENTIALS: Condition[] = [
+  { argument: 1, comparison: "==", value: 1n },
+  { argument: 2, comparison: "==", value: 17n },
+];
+
 function idCases(argument: number, last: number, caller?: number): Cases {
   const beyond: Condition[] = [
     { argument, comparison: ">", value: BigInt(last) },
@@ -29,8 +35,16 @@ function deviceCases(mode: number): Cases {
   return [[type(BLOCK)], [type(CHARACTER), { argument: mode + 1, comparison: "!=", value: 0n }]];
 }
 
-/** `last` are the largest ids that are mapped. `caller` is for a sandbox that has mounts of the caller's files. */
-export function watchFilter(last: Owner, caller: Owner | undefined): SeccompFilter {
+export interface Watched {
+  /** The largest ids that are mapped. */
+  last: Owner;
+  /** For a sandbox that has mounts of the caller's files. */
+  caller: Owner | undefined;
+  /** Whether the other end of a Unix socket may be an emulated process, which the kernel takes for root. */
+  peers: boolean;
+}
+
+export function watchFilter({ last, caller, peers }: Watched): SeccompFilter {
   const uids = (...args: number[]): Cases => args.flatMap((argument) => idCases(argument, last.uid, caller?.uid));
   const gids = (...args: number[]): Cases => args.flatMap((argument) => idCases(argument, last.gid));
   const owners = (first: number): Cases => [...uids(first), ...idCases(first + 1, last.gid, caller?.gid)];
@@ -48,6 +62,7 @@ export function watchFilter(last: Owner, caller: Owner | undefined): SeccompFilt
     setgroups: [[{ argument: 0, comparison: "!=", value: 0n }]],
     mknod: deviceCases(1),
     mknodat: deviceCases(2),
+    ...(peers && { getsockopt: [PEER_CREDENTIALS] }),
   };
   let code = verdict(ACTION.allow);
   for (const [name, cases] of Object.entries(calls)) {
