@@ -92,6 +92,14 @@ function targetOf(project: Project, service: Service, build: Build & { "x-bake"?
   return target.tags?.length || !service.image ? target : { ...target, tags: [service.image] };
 }
 
+export function definitionsOf(project: Project): Definitions {
+  const targets = new Map<string, Target>();
+  for (const service of Object.values(project.services)) {
+    if (service.build) targets.set(targetName(service.name), targetOf(project, service, service.build));
+  }
+  return { targets, groups: new Map([["default", { targets: [...targets.keys()] }]]) };
+}
+
 export function readComposeFiles(files: { name: string; text: string }[], environment: Pairs): Definitions {
   const cwd = workingDirectory();
   const project = loadProject({
@@ -104,9 +112,5 @@ export function readComposeFiles(files: { name: string; text: string }[], enviro
     cwd,
     environment,
   });
-  const targets = new Map<string, Target>();
-  for (const service of Object.values(project.services)) {
-    if (service.build) targets.set(targetName(service.name), targetOf(project, service, service.build));
-  }
-  return { targets, groups: new Map([["default", { targets: [...targets.keys()] }]]) };
+  return definitionsOf(project);
 }

@@ -3,6 +3,7 @@ import * as assert from "uvu/assert";
 import { assertRefused } from "../support/assertions.ts";
 import { skopeo, startRegistry } from "../support/registry.ts";
 import { suite } from "../support/suite.ts";
+import { openTerminal } from "../support/terminal.ts";
 import { MISTAKES } from "./mistakes.ts";
 
 const test = suite();
@@ -87,6 +88,13 @@ test("a Compose file reaches beyond the working directory only with permission",
   assert.is((await inApp("--allow=fs.read=..", "--load")).status, 0);
   assert.equal((await workspace.inspect("web")).Config.Labels, { from: "compose" });
   assert.is((await inApp("--set=*.context=../other")).status, 0, "the command line needs none");
+
+  const terminal = await openTerminal(workspace);
+  await terminal.type("cd app; cubby compose build --print > b.json; cubby bake -f b.json; echo status $?", "Enter");
+  await terminal.shows(/fs.read=.*other\nDo you allow this/);
+  await terminal.type("y", "Enter");
+  await terminal.shows(/FINISHED\nstatus 0/);
+  assert.is((await workspace.inspect("web")).Config.Labels["com.docker.compose.service"], "web");
 });
 
 test("a definition in a repository builds that repository's files", async (workspace) => {
@@ -127,7 +135,7 @@ test("a mistake is named with its file and line", async (workspace) => {
 });
 
 test("a file from Windows is read, and an unknown attribute gives a warning", async (workspace) => {
-  const text = '\ufefftarget "default" {\r\n  tag = ["a"]\r\n  dockerfile-inline = <<-END\r\n    é\r\n  END\r\n}';
+  const text = '\ufefftarget "default" {\r\n  tag = ["a"]\r\n  dockerfile-inline = <<-END \r\n    é\r\n  END\r\n}';
   workspace.write({ "docker-bake.hcl": Buffer.from(text, "utf16le") });
   const { stdout, stderr } = await bake(workspace, ["--print"]);
   assert.equal(JSON.parse(stdout).target.default, {

@@ -6,7 +6,7 @@ import { type Expression, type Form, literal, type Step } from "./syntax.ts";
 const OPERATORS = [/\|\|/y, /&&/y, /[=!]=/y, /[<>]=?/y, /[+-]/y, /[*/%]/y];
 const CONSTANTS = new Map([true, false, null].map((value) => [String(value), value]));
 const BARE_KEY = new RegExp(`${IDENTIFIER.source}(?=\\s*(?::|=(?!=)))`, "uy");
-const HEREDOC = new RegExp(`<<-?${IDENTIFIER.source}\\n`, "uy");
+const HEREDOC = new RegExp(`<<-?${IDENTIFIER.source}[^\\S\\n]*\\n`, "uy");
 const FOR = /for(?=\s+[\p{ID_Start}_])/uy;
 
 function parseFor(cursor: Cursor, closer: "]" | "}"): Form {

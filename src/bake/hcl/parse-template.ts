@@ -106,7 +106,7 @@ function assemble(tokens: Token[], start: Place): Expression {
 /** `opener` has been read: a quote, or the first line of a heredoc. With none, the template is all the text. */
 export function parseTemplate(cursor: Cursor, opener: string, parseExpression: ParseExpression): Expression {
   const { place } = cursor;
-  const [, dash, word] = /^<<(-?)(.*)/.exec(opener) ?? [];
+  const [, dash, word] = /^<<(-?)(\S+)/.exec(opener) ?? [];
   const end = opener === '"' ? opener : word ? new RegExp(`(?<=\\n)[^\\S\\n]*${word}[^\\S\\n]*$`, "my") : /$/y;
   const tokens = readTokens(cursor, end, parseExpression);
   if (dash) unindent(tokens);

@@ -3,6 +3,7 @@ import { splitPair } from "../../base/values.ts";
 import { withSignal } from "../../compose/session.ts";
 import { pushServices } from "../../compose/transfer.ts";
 import { INERT_FLAGS, inertFlagWarnings } from "../builder/inert-flags.ts";
+import { print } from "../cli/output.ts";
 import type { BuildSettings } from "./build-request.ts";
 import { defineComposeCommand } from "./define.ts";
 import { Interrupts } from "./interrupts.ts";
@@ -22,6 +23,7 @@ export const command = defineComposeCommand({
     "no-cache": { type: "boolean", help: "Run every step again" },
     pull: { type: "boolean", help: "Pull base images even if they are there" },
     push: { type: "boolean", help: "Push the images afterwards" },
+    print: { type: "boolean", help: "Show the builds as a bake file, and build nothing" },
     ssh: {
       type: "list",
       value: "ID[=PATH]",
@@ -53,6 +55,8 @@ export const command = defineComposeCommand({
         for (const message of inertFlagWarnings(flags)) warn(message);
         const buildable = Object.values(loaded.project.services).filter((service) => service.build);
         if (buildable.length === 0) return warn("No services to build");
+        if (flags.print)
+          return print((await import("./build-print.ts")).bakeFileFor(loaded, buildable, build, flags.push));
         await loaded.enterNamespace();
         using interrupts = new Interrupts();
         const session = withSignal(loaded, interrupts.first);
