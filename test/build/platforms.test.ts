@@ -82,6 +82,20 @@ test("a copy that only adds files is one layer for all platforms, the same as ea
   assert.is(await workspace.ok(["run", "--rm", "shared", "cat", "/opt/app/sub/b", "/bin/a", "/arch"]), "baa");
 });
 
+test("an inline cache serves every platform, and store=false only pushes", async (shared) => {
+  const name = `${host}/inline`;
+  const flags = [
+    ...BOTH,
+    "--cache-to=type=inline",
+    `--cache-from=${name}`,
+    "-o",
+    `type=registry,name=${name},store=false`,
+  ];
+  const [first, second] = [1, 2].map(() => new Project(shared.another(), `FROM ${host}/base\nCOPY Dockerfile /arch`));
+  assert.equal([(await first.build(flags)).ran.length, (await second.build(flags)).ran.length], [2, 0]);
+  assert.is(await second.workspace.ok(["images", "-q", name]), "");
+});
+
 test("annotations, media types and compression take effect, also in a later push", async (workspace) => {
   const project = new Project(workspace, `FROM ${host}/base\nCOPY Dockerfile /`);
   const annotations = ["a=1", "index,manifest-descriptor:b=2", `manifest[linux/${FOREIGN}]:c=3`];

@@ -2,6 +2,7 @@
 import { enterUserNamespace } from "../../src/engine/namespace.ts";
 import { exit } from "../../src/sys/exit.ts";
 import { HANDOVER_VARIABLE } from "../../src/sys/handover.ts";
+import * as builds from "./scenarios/builds.ts";
 import * as churn from "./scenarios/churn.ts";
 import * as creation from "./scenarios/creation.ts";
 import * as queries from "./scenarios/queries.ts";
@@ -13,7 +14,7 @@ async function drive([name, ...args]) {
   delete process.env[HANDOVER_VARIABLE];
   await enterUserNamespace({ need: "preferred", argv: process.argv.slice(1), inheritedFds: [] });
   process.on("warning", fail); // such as too many listeners
-  await { ...churn, ...creation, ...queries, ...transfers, ...workers }[name](...args);
+  await { ...builds, ...churn, ...creation, ...queries, ...transfers, ...workers }[name](...args);
   console.log("done");
   exit(0);
 }

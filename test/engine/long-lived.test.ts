@@ -96,6 +96,8 @@ test("a worker cleans up and ends when its parent is killed", async (ws) => {
 
 test("a worker that is killed is reported and reaped", (ws) => drive(ws, "killedWorker"));
 
+test("builds in one context run a step once, and start from each other's results", (ws) => drive(ws, "sharedSteps"));
+
 test("a new container is safe from prune while its context lasts, and takes settings that have no flag", (ws) =>
   drive(ws, "creation"));
 

@@ -9,13 +9,18 @@ import { storePath } from "../../../src/store/paths.ts";
 
 const inStore = (name) => (existsSync(storePath(name)) ? readdirSync(storePath(name)) : []);
 
-/** Zombies too. */
+const isLauncher = (pid) =>
+  tolerate(["ENOENT", "ESRCH"], () => readFileSync(`/proc/${pid}/comm`, "latin1")) === "cubby-launcher\n";
+
+/** Zombies too, but not the one launcher that stays with a process. */
 export function children() {
-  return readdirSync("/proc").filter((pid) => {
+  const all = readdirSync("/proc").filter((pid) => {
     const status =
       /^\d+$/.test(pid) && tolerate(["ENOENT", "ESRCH"], () => readFileSync(`/proc/${pid}/stat`, "latin1"));
     return status && status.slice(status.lastIndexOf(")")).split(" ")[2] === String(process.pid);
   });
+  const launcher = all.find(isLauncher);
+  return all.filter((pid) => pid !== launcher);
 }
 
 function holdings() {
