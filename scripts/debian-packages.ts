@@ -85,3 +85,10 @@ export function staticBusybox(): string {
   if (!find()) unpack(["busybox-static"]);
   return find() as string;
 }
+
+/** A directory for PYTHONPATH that holds a module from Debian's package python3-NAME. */
+export function pythonModule(name: string): string {
+  const directory = join(UNPACKED, "usr/lib/python3/dist-packages");
+  if (!existsSync(join(directory, name))) unpack([`python3-${name}`]);
+  return directory;
+}

@@ -1,4 +1,5 @@
 // From a request to its route, and from the outcome to a response.
+import { finished } from "node:stream/promises";
 import type { IncomingMessage, ServerResponse } from "node:http";
 import { withContext } from "../base/context.ts";
 import { debug, warn } from "../base/diagnostics.ts";
@@ -63,6 +64,12 @@ function sendFailure({ method, url }: IncomingMessage, response: ServerResponse,
   } else sendJson(response, status, { message });
 }
 
+/** Most clients read no answer before they have sent all of the body. */
+async function discardBody(request: IncomingMessage): Promise<void> {
+  request.removeAllListeners("readable").resume();
+  if (!request.complete) await finished(request).catch(() => {});
+}
+
 /** Never rejects. All that the request held is free by the time that it resolves. */
 export async function dispatch(
   request: IncomingMessage,
@@ -87,8 +94,9 @@ export async function dispatch(
     if (response.headersSent) response.end();
     else sendJson(response, route.status ?? 200, result);
   } catch (error) {
+    // Closing the connection under a client that is still sending would cost it the answer.
+    if (!route?.hijacks && !response.shouldKeepAlive) await discardBody(request);
     sendFailure(request, response, error);
   }
-  // Most clients read no answer before they have sent all of the body.
-  request.removeAllListeners("readable").resume();
+  void discardBody(request);
 }

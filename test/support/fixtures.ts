@@ -16,7 +16,7 @@ import { join } from "node:path";
 import { promisify } from "node:util";
 import { installConda } from "../../scripts/conda-packages.ts";
 import { downloadPackages } from "../../scripts/debian-downloads.ts";
-import { CACHE, requirePrograms, staticBusybox } from "../../scripts/debian-packages.ts";
+import { CACHE, pythonModule, requirePrograms, staticBusybox } from "../../scripts/debian-packages.ts";
 import { buildFirstRelease } from "./first-release.ts";
 import { Skipped } from "./skip.ts";
 
@@ -117,6 +117,7 @@ async function makeDebianRoot(path, packages) {
 export async function prepareFixtures() {
   mkdirSync(CACHE, { recursive: true });
   requirePrograms(PROGRAMS);
+  pythonModule("docker");
   if (!existsSync(ROOTS.busybox)) makeBusyboxRoot();
   await Promise.all([
     buildFirstRelease(),
