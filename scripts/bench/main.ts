@@ -1,10 +1,12 @@
 // `npm run bench [-- PART...]`, as root: prints the tables of docs/performance.md.
+
 import { chmodSync, copyFileSync, existsSync, mkdtempSync, rmSync } from "node:fs";
 import { tmpdir } from "node:os";
 import { join } from "node:path";
 import { installConda } from "../conda-packages.ts";
 import { downloadPackages } from "../debian-downloads.ts";
 import { CACHE, requirePrograms } from "../debian-packages.ts";
+import { measureApi } from "./api.ts";
 import { DOWNLOADS, measureEmulation, PACKAGES } from "./emulation.ts";
 import { cubby, docker, podman } from "./engines.ts";
 import { REGISTRY, serveImages, writeContext } from "./inputs.ts";
@@ -22,6 +24,7 @@ const PARTS: Record<string, (directory: string, held: AsyncDisposableStack) => P
       writeContext(directory, 5000),
     );
   },
+  api: (directory, held) => measureApi(cubby(directory, held), podman(directory, REGISTRY, held), directory, held),
   overheads: (directory, held) => measureOverheads(cubby(directory, held), directory),
   scale: (directory, held) => measureScale(cubby(directory, held), directory),
   network: (directory, held) => measureNetwork(cubby(directory, held), held),

@@ -1,6 +1,7 @@
 // From a request to its route, and from the outcome to a response.
-import { finished } from "node:stream/promises";
+
 import type { IncomingMessage, ServerResponse } from "node:http";
+import { finished } from "node:stream/promises";
 import { withContext } from "../base/context.ts";
 import { debug, warn } from "../base/diagnostics.ts";
 import { API_VERSION, engineVersion, MIN_API_VERSION } from "../engine/system/version.ts";

@@ -1,6 +1,6 @@
 // Clients that leave, or do not read.
 import { once } from "node:events";
-import { readFileSync } from "node:fs";
+import { readdirSync, readFileSync } from "node:fs";
 import * as assert from "uvu/assert";
 import { tar } from "../support/images.ts";
 import { startFront } from "../support/registry-front.ts";
@@ -56,7 +56,10 @@ test("a client that leaves cancels its work, a slow one holds back only its own,
   await create("flood", "sh", "-c", `yes ${"x".repeat(999)} | head -n ${lines}`);
   await ask("POST /containers/flood/start");
   await ask("POST /containers/flood/wait");
-  const bytesRead = () => Number(/rchar: (\d+)/.exec(readFileSync(`/proc/${server.pid}/io`, "utf8"))[1]);
+  // By thread, since the sum for a process includes the children that it has reaped.
+  const threads = `/proc/${server.pid}/task`;
+  const readBy = (thread) => Number(/rchar: (\d+)/.exec(readFileSync(`${threads}/${thread}/io`, "utf8"))[1]);
+  const bytesRead = () => readdirSync(threads).reduce((sum, thread) => sum + readBy(thread), 0);
   const size = lines * (8 + 1000);
   const start = bytesRead();
   const [slow] = await once(open("GET /containers/flood/logs?stdout=1"), "response");

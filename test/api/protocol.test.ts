@@ -181,7 +181,7 @@ test("a request's credentials serve its pull, push and login, and no later reque
   const header = { "X-Registry-Auth": Buffer.from(JSON.stringify(auth)).toString("base64url") };
   const pull = `POST /images/create?fromImage=${host}/tiny&tag=`;
   const { all } = await api.ask(`${pull}1`, undefined, header);
-  assert.equal(all[0], { status: "Pulling from tiny", id: "1" }, JSON.stringify(all));
+  assert.equal(all[0], { status: "Pulling from tiny", progressDetail: {}, id: "1" });
   assert.match(all.at(-1).status, "Status: Downloaded newer image");
   assert.is((await api.ask(`${pull}2`, undefined, header)).status, 404);
   assert.ok((await api.ask(`${pull}1`)).status >= 400);
