@@ -1,6 +1,6 @@
 // Docker's own command line and SDKs, against one server.
 import { once } from "node:events";
-import { existsSync, readFileSync } from "node:fs";
+import { existsSync, readdirSync, readFileSync } from "node:fs";
 import { join } from "node:path";
 import { PassThrough } from "node:stream";
 import Dockerode from "dockerode";
@@ -48,6 +48,8 @@ test("the docker command builds, runs, execs, copies, and follows logs and event
   assert.equal([status, stdout], [5, "typed\ntext\nbuilt\n"]);
   await docker("cp", "web:/www/.", "out");
   assert.is(ws.read("out/page"), "text\nbuilt\n");
+  await docker("cp", "web:/", "whole");
+  assert.equal([ws.read("whole/www/page"), readdirSync(ws.path("whole/proc"))], ["text\nbuilt\n", []]);
   await docker("cp", "out/page", "web:/stop");
   assert.is((await logs.result).stderr, "down\n");
   await docker("rm", "web");

@@ -1,9 +1,11 @@
 // A container's files, volumes included, as tar archives. All of this runs inside the user namespace.
+
 import { posix } from "node:path";
 import type { Context } from "../../base/context.ts";
 import { Pacer } from "../../base/pacing.ts";
 import { timestamp } from "../../base/units.ts";
 import { decompress } from "../../image/compression.ts";
+import type { Entry } from "../../image/tar/entry.ts";
 import { readTar } from "../../image/tar/read.ts";
 import { writeTar } from "../../image/tar/write.ts";
 import { visitFiles } from "../../runtime/container/files.ts";
@@ -73,6 +75,12 @@ export function statPath(context: Context, request: PathRequest): Promise<PathSt
   });
 }
 
+/** Docker names the entries of "/" so, and its clients put the destination's name in front of them. */
+function* withAbsoluteNames(entries: Iterable<Entry>): Generator<Entry> {
+  for (const entry of entries)
+    yield { ...entry, path: `/${entry.path || "."}`, ...(entry.kind === "hardlink" && { target: `/${entry.target}` }) };
+}
+
 /** The archive can be read until `receive` settles. A stopped container cannot start or be removed before that. */
 export function getArchive(
   context: Context,
@@ -81,7 +89,8 @@ export function getArchive(
 ): Promise<void> {
   return visitPlace(context, request, "archive-path", async (place) => {
     const source = findSource(place, request.followLink ?? false);
-    await using archive = new Pacer(context.signal).through(writeTar(source.entries(source.name || ".")));
+    const entries = place.path === "/" ? withAbsoluteNames(source.entries("")) : source.entries(source.name || ".");
+    await using archive = new Pacer(context.signal).through(writeTar(entries));
     await receive(archive, statOf(source, place));
   });
 }

@@ -36,13 +36,18 @@ function refusal(message: string, hint = HINT): CubbyError {
   return new CubbyError("COPY_REFUSED", message, { hint });
 }
 
+/** What a running container has there is the kernel's, and no part of a copy of "/". */
+const KERNEL_DIRECTORIES = ["/proc", "/sys", "/dev"];
+
 /** The entries at the resolved `path`, with the top one called `name`. */
 function* walkAcrossMounts(tree: Root, path: string, name: string): Generator<Entry> {
   const points = tree.mountPointsIn(path);
   const nameOf = (point: string): string => [name, posix.relative(path, point)].filter(Boolean).join("/");
   const names = new Set(points.map(nameOf));
+  const leftEmpty = path === "/" ? KERNEL_DIRECTORIES.map((directory) => `${nameOf(directory)}/`) : [];
+  const isLeftOut = (entry: string): boolean => leftEmpty.some((prefix) => entry.startsWith(prefix));
   for (const top of new Set([path, ...points.sort()])) {
-    const options = { skip: (entry: string) => entry !== nameOf(top) && names.has(entry) };
+    const options = { skip: (entry: string) => isLeftOut(entry) || (entry !== nameOf(top) && names.has(entry)) };
     // What is mounted is read where it really lies.
     using source = scoped(points.includes(top) ? tree.open(top) : tree.openDirectory(posix.dirname(top)));
     if (points.includes(top)) yield* walkTree(AT_FDCWD, realpathSync(fdPath(source.fd)), nameOf(top), options);
