@@ -34,6 +34,7 @@ export const MISTAKES: [text: string, message: RegExp][] = [
   [web("depends_on:", "  web: {condition: service_helthy}"), /:5: .*Did you mean "service_healthy"/],
   [`${web("depends_on: [db]")}  db: {image: db, links: [web]}`, /:5: .*dependency cycle detected: web -> db -> web/],
   [`${web("extends: db")}  db: {extends: web}`, /:4: services.web.extends: circular reference/],
+  [`${web("networks: [default]")}  db:\n    extends: web\n    networks:`, /:7: services.db.networks: .*is empty/],
   [`include: [compose.yaml]\n${web()}`, /:1: include\[0\]: include cycle/],
   [web("env_file: absent.env"), /:4: services.web.env_file: cannot read env file .*absent.env/],
   [web("scale: 2", "container_name: one"), /:4: services.web.scale: several containers cannot share/],

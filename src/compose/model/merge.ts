@@ -61,10 +61,13 @@ export function merge(base: Node, later: Node, shape: Shape | undefined): Node {
     case "as-list":
       return later.with(join(itemsOf(base), itemsOf(later)));
     case "as-long":
+      // An empty `networks:` stays, for the validation to refuse.
+      if (later.value === null && shape.values) return later;
       return mergeAlike(shape.long?.(base) ?? base, shape.long?.(later) ?? later, shape);
     case "by-subnet":
       return mergePools(base, later);
     case "same-driver": {
+      if (later.value === null) return later;
       const [one, other] = [base.get("driver"), later.get("driver")];
       return one && other && one.value !== other.value ? later : mergeAlike(base, later, shape);
     }
