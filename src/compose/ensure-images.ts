@@ -1,3 +1,4 @@
+import { CubbyError } from "../base/errors.ts";
 import type { ImageInspect } from "../engine/images/inspect.ts";
 import { located } from "./checks.ts";
 import { together } from "./concurrency.ts";
@@ -46,6 +47,12 @@ export async function ensureImages(session: Session, options: ImageOptions): Pro
       builds.flatMap(({ builder }) => builder ?? []),
     );
     await look(builds);
+  }
+  for (const { name, service, builder } of session.dryRun ? [] : wanted) {
+    if (images.has(name)) continue;
+    const hint = `Get it with 'cubby compose ${builder ? "build" : "pull --policy missing"}'.`;
+    const missing = new CubbyError("NO_SUCH_IMAGE", `No such image: ${name}`, { hint });
+    throw located(session.project, ["services", service.name, "image"], missing);
   }
   return images;
 }

@@ -1,5 +1,5 @@
 // What every operation on a project is given.
-import type { Context } from "../base/context.ts";
+import { type Context, withContext } from "../base/context.ts";
 import { kindOf } from "../base/errors.ts";
 import { takeLock } from "../engine/lock.ts";
 import type { Project, Service } from "./model/types.ts";
@@ -58,6 +58,11 @@ export function step<T>(
 /** For a part of the work that `signal` can cancel as well. */
 export function withSignal(session: Session, signal: AbortSignal): Session {
   return { ...session, context: session.context.withSignal(signal) };
+}
+
+/** For work after which its images may be pruned, though the command goes on. */
+export function inOwnContext<T>(session: Session, work: (own: Session) => Promise<T>): Promise<T> {
+  return withContext({ signal: session.context.signal }, (context) => work({ ...session, context }));
 }
 
 /** Held while containers are made or removed, and never while they are waited for. */

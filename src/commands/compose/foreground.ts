@@ -4,7 +4,7 @@ import { replicasOf, shortName } from "../../compose/containers.ts";
 import { type ConvergeOptions, converge } from "../../compose/converge.ts";
 import { serviceNamed } from "../../compose/model/select.ts";
 import type { Project } from "../../compose/model/types.ts";
-import { type Session, withSignal } from "../../compose/session.ts";
+import { inOwnContext, type Session, withSignal } from "../../compose/session.ts";
 import type { FlagValues } from "../cli/command.ts";
 import { print, STDOUT } from "../cli/output.ts";
 import { LogPrinter } from "./display/logs.ts";
@@ -36,7 +36,9 @@ export async function upInForeground(
   using watcher = flags.watch
     ? await (await import("../../compose/watch/index.ts")).ProjectWatcher.open(session)
     : undefined;
-  const { containers } = await converge(withSignal(session, interrupts.first), options);
+  const interruptible = withSignal(session, interrupts.first);
+  const create = (own: Session) => converge(own, options);
+  const { containers } = await (watcher ? inOwnContext(interruptible, create) : create(interruptible));
   session.showLines();
 
   const names = attached.flatMap((name) => replicasOf(containers, name)).map((one) => shortName(session, one));

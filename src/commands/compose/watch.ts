@@ -1,6 +1,6 @@
 import { checkProject } from "../../compose/checks.ts";
 import { converge } from "../../compose/converge.ts";
-import { withSignal } from "../../compose/session.ts";
+import { inOwnContext, withSignal } from "../../compose/session.ts";
 import { startServices } from "../../compose/start.ts";
 import { ProjectWatcher } from "../../compose/watch/index.ts";
 import { print, STDOUT, write } from "../cli/output.ts";
@@ -33,7 +33,9 @@ export const command = defineComposeCommand({
       const session = withSignal({ ...loaded, project: checkProject(loaded.project) }, interrupts.first);
       using watcher = await ProjectWatcher.open(session);
       if (!flags["no-up"])
-        await startServices(session, (await converge(session, { build: true, willStart: true })).containers);
+        await inOwnContext(session, async (own) =>
+          startServices(own, (await converge(own, { build: true, willStart: true })).containers),
+        );
       loaded.showLines();
       if (session.dryRun) return;
       await watcher

@@ -1,10 +1,9 @@
 // Keeps containers up to date with the files that `develop.watch` names.
 import { addAbortListener } from "node:events";
-import { withContext } from "../../base/context.ts";
 import { CubbyError, reasonOf } from "../../base/errors.ts";
 import { sleep } from "../../base/timers.ts";
 import { takeLock } from "../../engine/lock.ts";
-import type { Session } from "../session.ts";
+import { inOwnContext, type Session } from "../session.ts";
 import { applyBatch, type Batch, type WatchOptions } from "./actions.ts";
 import { type Trigger, triggersOf } from "./rules.ts";
 import { TreeWatcher } from "./tree.ts";
@@ -64,14 +63,11 @@ export class ProjectWatcher implements Disposable {
     options.say("Watch enabled");
     for (;;) {
       const batch = await this.#nextBatch(signal);
-      // A context of its own lets go of the images that the batch built.
-      await withContext({ signal }, (context) => applyBatch({ ...session, context }, batch, options)).catch(
-        (error: unknown) => {
-          signal.throwIfAborted();
-          const excerpt = error instanceof CubbyError && error.excerpt ? `\n${error.excerpt}` : "";
-          options.say(`The change was not applied: ${reasonOf(error)}${excerpt}`);
-        },
-      );
+      await inOwnContext(session, (own) => applyBatch(own, batch, options)).catch((error: unknown) => {
+        signal.throwIfAborted();
+        const excerpt = error instanceof CubbyError && error.excerpt ? `\n${error.excerpt}` : "";
+        options.say(`The change was not applied: ${reasonOf(error)}${excerpt}`);
+      });
     }
   }
 
