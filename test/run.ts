@@ -5,7 +5,7 @@ import { spawn } from "node:child_process";
 import { chmodSync, copyFileSync, mkdtempSync, readdirSync, rmSync } from "node:fs";
 import { availableParallelism, tmpdir } from "node:os";
 import { join } from "node:path";
-import { installPeers, prepareFixtures } from "./support/fixtures.ts";
+import { foreignDebian, installPeers, prepareFixtures } from "./support/fixtures.ts";
 import { isolated, prepareHost } from "./support/host.ts";
 import { modesFor } from "./support/modes.ts";
 import { compileRefuse } from "./support/refusals.ts";
@@ -65,6 +65,7 @@ try {
   copyFileSync(join(import.meta.dirname, "../dist/cubby"), join(runDirectory, "cubby"));
   await prepareFixtures();
   if (files.some((file) => /^(peers|slow)\//.test(file))) installPeers();
+  if (files.includes("slow/apt-platforms.test.ts")) foreignDebian(); // a test has no network
   prepareHost(runDirectory);
   compileRefuse(runDirectory);
   const queue = files.flatMap((file) => modesFor(file).map((mode) => ({ file, mode })));

@@ -13,7 +13,7 @@
 enum { MOST_SEGMENTS = 128 };
 
 struct job {
-  uint32_t uid, euid, gid, egid, is_secure, has_interpreter;
+  uint32_t uid, euid, gid, egid, is_secure, has_interpreter, is_emulator;
   char name[16];   // for /proc/PID/comm
   char path[4096]; // for AT_EXECFN
 };

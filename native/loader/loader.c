@@ -123,6 +123,7 @@ __attribute__((used, visibility("hidden"))) uint64_t load(uint64_t *stack) {
   set_entry(vector, AT_EUID, job.euid);
   set_entry(vector, AT_GID, job.gid);
   set_entry(vector, AT_EGID, job.egid);
+  set_entry(vector, AT_FLAGS, job.is_emulator); // AT_FLAGS_PRESERVE_ARGV0
   set_entry(vector, AT_SECURE, job.is_secure);
   return job.has_interpreter ? interpreter.entry : program.entry;
 }

@@ -57,14 +57,16 @@ static int parse_line(struct load *load, char *line) {
   return 0;
 }
 
-// Makes the command "qemu -0 NAME -- PATH ARGUMENT...". The program's own mode has decided the identity.
+// Makes the command "qemu -- PATH NAME ARGUMENT...", as the flag P of binfmt_misc does, which some builds of QEMU count
+// on. The program's own mode has decided the identity.
 static int use_emulator(struct thread *thread, struct load *load, int emulator) {
   uint64_t first = 0;
-  const char *name = load->word_count ? load->words[load->word_count - 1] : load->first_argument;
-  if (load->word_count == 0) load->words[load->word_count++] = load->job.path;
+  const char *path = load->word_count ? load->words[load->word_count - 1] : load->job.path;
+  if (load->word_count == 0) load->words[load->word_count++] = load->first_argument;
   if (thread->arg[2] && peek(thread, thread->arg[2], &first, sizeof first) < 0) return -EFAULT;
   if (first) peek_string(thread, first, load->first_argument, sizeof load->first_argument - 1);
-  const char *words[] = {"--", name, "-0", "qemu"};
+  const char *words[] = {path, "--", "qemu"};
+  load->job.is_emulator = true;
   for (size_t i = 0; i < COUNT(words); i++) load->words[load->word_count++] = words[i];
   close(load->files[0]);
   return (load->files[0] = dup(emulator)) < 0 ? -errno : 0;

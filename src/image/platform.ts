@@ -42,6 +42,12 @@ export function normalizePlatform(platform: Partial<Platform>): Platform {
   return isImplied ? { os, architecture } : { os, architecture, variant };
 }
 
+/** Undefined for this machine's own. */
+export function foreignArchitecture(platform: Partial<Platform>): string | undefined {
+  const { architecture } = normalizePlatform(platform);
+  return architecture === hostPlatform().architecture ? undefined : architecture;
+}
+
 /** "linux/arm/v7", "linux/arm64", "arm64", "linux" or "local". */
 export function parsePlatform(text: string): Platform {
   if (!/^[\w.-]+(\/[\w.-]+){0,2}$/.test(text)) {

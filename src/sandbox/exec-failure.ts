@@ -44,7 +44,10 @@ function wrongFormat(head: Buffer): [reason: string, hint: string] {
   if (head.toString("latin1", 0, 4) === "\x7fELF" && head.length > 20) {
     const machine =
       ELF_MACHINES[head[5] === 2 ? head.readUInt16BE(18) : head.readUInt16LE(18)] ?? "another architecture";
-    return [`it was built for ${machine}`, "Use an image for this machine's architecture."];
+    return [
+      `it was built for ${machine}`,
+      "Use an image for this machine's architecture, or one whose platform names the program's.",
+    ];
   }
   if (/^(\xef\xbb\xbf|\xff\xfe|\xfe\xff)/.test(head.toString("latin1"))) {
     return ["it starts with a byte-order mark", "Save the script as UTF-8 without one."];

@@ -10,8 +10,8 @@ export interface Setting {
   subject: string;
 }
 
-export function readSetting(key: "isolation" | "userns"): Setting {
-  const variable = `CUBBY_${key.toUpperCase()}`;
+export function readSetting(key: "isolation" | "userns" | "qemuImage"): Setting {
+  const variable = `CUBBY_${key.replace(/[A-Z]/g, "_$&").toUpperCase()}`;
   const given = process.env[variable]?.trim();
   if (given) return { value: given, subject: variable };
   const path = join(configHome(), "cubby/settings.json");

@@ -135,6 +135,10 @@ export interface SandboxSpec extends MountedTree {
   cgroupView?: CgroupView;
   writableCgroups?: boolean;
   ids?: IdOptions;
+  /** Of its programs, if that may not be this machine's. `startSandbox` then provides an emulator. */
+  architecture?: string;
+  /** For the trace back end: a static QEMU, and the ELF programs that it runs. */
+  emulator?: { fd: number; machine: number; elfClass: number };
   /** Puts a reaper in front of the command. */
   init: boolean;
   /** Its processes will be listed or paused. */

@@ -10,7 +10,7 @@ import { blockingSyscall, cStringArray, rawSyscall, syscall } from "./syscall.ts
 
 const programs = new Map<string, number>();
 
-function executableFile(name: string, content: Uint8Array): number {
+export function executableFile(name: string, content: Uint8Array): number {
   const MFD_EXEC = 0x10;
   try {
     // Kernels before 6.3 neither know the flag nor need it.

@@ -16,9 +16,21 @@ import { join } from "node:path";
 import { promisify } from "node:util";
 import { installConda } from "../../scripts/conda-packages.ts";
 import { downloadPackages } from "../../scripts/debian-downloads.ts";
+import { foreignRoot } from "../../scripts/debian-foreign.ts";
 import { CACHE, pythonModule, requirePrograms, staticBusybox } from "../../scripts/debian-packages.ts";
 import { buildFirstRelease } from "./first-release.ts";
 import { Skipped } from "./skip.ts";
+
+/** The other of x86-64 and arm64. */
+export const OTHER_MACHINE =
+  process.arch === "x64"
+    ? { name: "arm64", machine: "aarch64", qemu: "qemu-aarch64-static" }
+    : { name: "amd64", machine: "x86_64", qemu: "qemu-x86_64-static" };
+
+export const foreignBusybox = () => join(foreignRoot("busybox", OTHER_MACHINE.name, ["busybox-static"]), "bin/busybox");
+
+const FOR_APT = "apt base-files coreutils dash diffutils libc-bin passwd".split(" ");
+export const foreignDebian = () => foreignRoot("debian", OTHER_MACHINE.name, FOR_APT);
 
 /** Debian's package for each program that tests run. */
 const PROGRAMS = {
@@ -32,6 +44,7 @@ const PROGRAMS = {
   mmdebstrap: "mmdebstrap",
   "musl-gcc": "musl-tools",
   openssl: "openssl",
+  [OTHER_MACHINE.qemu]: "qemu-user-static",
   rsyslogd: "rsyslog",
   skopeo: "skopeo",
   "ssh-agent": "openssh-client",
@@ -119,6 +132,7 @@ export async function prepareFixtures() {
   requirePrograms(PROGRAMS);
   pythonModule("docker");
   if (!existsSync(ROOTS.busybox)) makeBusyboxRoot();
+  foreignBusybox();
   await Promise.all([
     buildFirstRelease(),
     makeDebianRoot(ROOTS.debian, []),

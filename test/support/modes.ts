@@ -20,6 +20,7 @@ export const MODES = {
 /** Every file runs with a range. These run on the other hosts too. */
 const ALSO = [
   [/^(api\/(clients|testcontainers)|peers\/compose-api)/, ["single", "no-unshare"]],
+  [/^build\/foreign/, ["single", "no-unshare"]],
   [/^container\/exec/, ["single", "copy", "root"]],
   [/^(container\/|build\/mounts)/, ["single", "copy"]],
 ];

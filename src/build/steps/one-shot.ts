@@ -8,7 +8,7 @@ import { processEnvironment } from "../../sandbox/process-environment.ts";
 import { withDefaultLimits } from "../../sandbox/rlimits.ts";
 import type { StepTree } from "../../sandbox/rootfs/step-tree.ts";
 import { usualFilter } from "../../sandbox/seccomp/usual-filter.ts";
-import { sandboxBackend } from "../../sandbox/select.ts";
+import { startSandbox } from "../../sandbox/select.ts";
 import type { MountSpec, ResourceLimit, SandboxSpec } from "../../sandbox/spec.ts";
 import { resolveUser } from "../../sandbox/users.ts";
 import { Scratch } from "../../store/scratch.ts";
@@ -25,6 +25,7 @@ export interface OneShot {
   cwd: string;
   user: string;
   hostname: string;
+  architecture: SandboxSpec["architecture"];
   mounts: MountSpec[];
   rlimits: ResourceLimit[];
   network: string;
@@ -48,8 +49,8 @@ async function runToEnd(job: OneShot, sandbox: Omit<SandboxSpec, "process">): Pr
     pipe.read({ data: (chunk) => job.onOutput(Buffer.from(chunk), pipe === pipes.stderr), end: () => pipe.close() });
     return pipe.closed;
   });
-  const started = await sandboxBackend()
-    .start({
+  const started = await startSandbox(
+    {
       ...sandbox,
       process: {
         argv: job.argv,
@@ -62,8 +63,9 @@ async function runToEnd(job: OneShot, sandbox: Omit<SandboxSpec, "process">): Pr
         rlimits: withDefaultLimits(job.rlimits),
         stdio: { fds: pipes.theirs },
       },
-    })
-    .finally(() => pipes.closeTheirs());
+    },
+    job.signal,
+  ).finally(() => pipes.closeTheirs());
   const kill = (): void => started.signal(SIGKILL);
   job.signal.addEventListener("abort", kill);
   if (job.signal.aborted) kill();
@@ -105,6 +107,7 @@ export async function runOneShot(job: OneShot): Promise<OneShotResult> {
       sysctls: {},
       unmasked: false,
       init: false,
+      architecture: job.architecture,
     });
   }
   const changes = await tree.changes();

@@ -4,6 +4,7 @@ import { programName } from "../../base/program-name.ts";
 import { timestamp } from "../../base/units.ts";
 import { createImage } from "../../image/create.ts";
 import { hexOf } from "../../image/oci.ts";
+import { foreignArchitecture } from "../../image/platform.ts";
 import { unlessTracing } from "../../sandbox/isolation.ts";
 import type { StepTree } from "../../sandbox/rootfs/step-tree.ts";
 import { sharedNamespace } from "../../store/user-namespace/shared.ts";
@@ -63,6 +64,7 @@ export async function runCommand(job: Job, operation: RunOperation, tree: StepTr
     env: [...proxyEnvironment(options.args), ...mounts.defaultEnv, ...operation.env, ...mounts.secretEnv],
     cwd,
     user,
+    architecture: foreignArchitecture(job.step.platform),
     hostname: options.run.hostname,
     mounts: [...options.run.mounts, ...mounts.specs],
     rlimits: options.run.rlimits,

@@ -1,11 +1,12 @@
 // CI scripts make, choose and remove a builder around their builds. Here every name stands for the one that is built in.
 
+import type { Context } from "../../base/context.ts";
 import { warn } from "../../base/diagnostics.ts";
 import { isNamedDocker } from "../../base/program-name.ts";
 import { BUILDX_VERSION, VERSION } from "../../base/version.ts";
-import { formatPlatform, hostPlatform } from "../../image/platform.ts";
 import { type Command, defineCommand, type Flags } from "../cli/command.ts";
 import { print } from "../cli/output.ts";
+import { enterNamespace } from "../cli/process-arguments.ts";
 import { FORMAT_FLAG } from "../format/flags.ts";
 import { printRows } from "../format/list.ts";
 
@@ -21,6 +22,11 @@ function accepted(switches: string[], valued: string[] = []): Flags {
 
 function warnOfNoEffect(name: string): void {
   warn(`buildx ${name} has no effect: Cubby has one builder, which is always ready and goes by any name.`);
+}
+
+async function platformsOf(context: Context): Promise<string> {
+  await enterNamespace("preferred");
+  return (await (await import("../../engine/system/platforms.ts")).listPlatforms(context)).join(", ");
 }
 
 function withoutEffect(name: string, flags: Flags): Command {
@@ -65,9 +71,10 @@ export const inspect = defineCommand({
     bootstrap: { type: "boolean", help: "It is always ready" },
     builder: { type: "string", value: "BUILDER", help: "The same as the argument" },
   },
-  async run({ builder }, [name = builder ?? DEFAULT]) {
+  async run({ builder }, [name = builder ?? DEFAULT], context) {
+    const platforms = await platformsOf(context);
     print(`Name:   ${name}\nDriver: cubby\n\nNodes:`);
-    print(`Name:      ${name}\nStatus:    running\nPlatforms: ${formatPlatform(hostPlatform())}`);
+    print(`Name:      ${name}\nStatus:    running\nPlatforms: ${platforms}`);
   },
 });
 
@@ -77,7 +84,7 @@ export const ls = defineCommand({
   example: "buildx ls",
   args: [0, 0],
   flags: { format: FORMAT_FLAG, "no-trunc": { type: "boolean", help: "Nothing is ever shortened" } },
-  run({ format }) {
+  async run({ format }, _args, context) {
     const table = "table {{.Name}}{{if .Current}}*{{end}}\t{{.DriverEndpoint}}\t{{.Status}}\t{{.Platforms}}";
     const headers = {
       Name: "NAME/NODE",
@@ -91,7 +98,7 @@ export const ls = defineCommand({
       Current: true,
       DriverEndpoint: "cubby",
       Status: "running",
-      Platforms: formatPlatform(hostPlatform()),
+      Platforms: await platformsOf(context),
     };
     return printRows([row], { table, headers }, format);
   },

@@ -76,6 +76,10 @@ export async function createContainer(context: Context, request: CreateRequest):
   const resolved = await resolveRequest(request);
   if (request.willStart && resolved.hostConfig.NetworkMode !== "host") refuseLowPorts(resolved.hostConfig.PortBindings);
   const container = await storeContainer(context, resolved, await fetchImage(context, resolved.config.Image, request));
+  if (container.hostConfig.Privileged) {
+    const { isInstaller, INSTALLER_NOTICE } = await import("../../sandbox/foreign/installers.ts");
+    if (isInstaller(resolved.config.Image)) warn(INSTALLER_NOTICE);
+  }
   if (request.willStart) return container;
   if (needsCgroup(container.hostConfig))
     (await import("../../runtime/limits/host.ts")).warnOfMissingControllers(container.hostConfig);

@@ -55,16 +55,17 @@ async function findUserNamespaces(): Promise<findings.Finding> {
 }
 
 /** A check that needs a failed one is left out. */
-async function runChecks(error: unknown): Promise<Check[]> {
+async function runChecks(context: Context, error: unknown): Promise<Check[]> {
   const basics = [await check("kernel", findings.kernel), await check("store", findings.store)];
   if (basics.some(({ status }) => status === "failed")) return basics;
   const [storage, cgroups] = [await check("storage", findings.storage), await check("cgroups", findings.cgroups)];
   if (error) return [...basics, { name: "user-namespaces", ...findings.failure(error) }, storage, cgroups];
   const userNamespaces = await check("user-namespaces", findUserNamespaces);
   if (userNamespaces.status === "failed") return [...basics, userNamespaces, storage, cgroups];
+  const platforms = await check("platforms", () => findings.platforms(context));
   if (!isInUserNamespace()) {
     const confinement = [await check("isolation", traced.tracing), await check("landlock", traced.landlock)];
-    return [...basics, userNamespaces, ...confinement, storage, await check("network", network), cgroups];
+    return [...basics, userNamespaces, ...confinement, storage, await check("network", network), cgroups, platforms];
   }
   return [
     ...basics,
@@ -75,12 +76,13 @@ async function runChecks(error: unknown): Promise<Check[]> {
     ...(await sandboxChecks()),
     await check("network", network),
     cgroups,
+    platforms,
   ];
 }
 
 /** `error` is what went wrong, if anything, when this process tried to enter the user namespace. */
-export async function examineHost(_: Context, { error }: { error?: unknown } = {}): Promise<HostReport> {
-  const checks = await runChecks(error);
+export async function examineHost(context: Context, { error }: { error?: unknown } = {}): Promise<HostReport> {
+  const checks = await runChecks(context, error);
   const isRefused = checks.some(({ name, status }) => name === "user-namespaces" && status !== "ok");
   return {
     Status: (["failed", "limited"] as const).find((bad) => checks.some(({ status }) => status === bad)) ?? "ok",

@@ -1,9 +1,11 @@
 // What `cubby doctor` finds, a function for each subject.
 
 import { machine, release } from "node:os";
+import type { Context } from "../../base/context.ts";
 import { CubbyError, tolerate } from "../../base/errors.ts";
 import { readFileSync, statfsSync } from "../../base/fs.ts";
 import { describeCgroups } from "../../runtime/limits/host.ts";
+import { runnablePlatforms } from "../../sandbox/foreign/platforms.ts";
 import { type Feature, OPTIONAL_NAMESPACES } from "../../sandbox/namespaces/features.ts";
 import { emulationObstacle } from "../../sandbox/namespaces/id-emulation.ts";
 import { LOSSES } from "../../sandbox/namespaces/lost-isolation.ts";
@@ -110,6 +112,16 @@ export function cgroups(): Finding {
   const usable =
     controllers.length > 0 ? `limits work for ${controllers.join(", ")} (${driver})` : "no limit can be set";
   return { status: remedy ? "limited" : "ok", detail: `version ${version}: ${usable}`, remedy };
+}
+
+/** Most users need no emulator, so its absence is no limit. */
+export async function platforms(context: Context): Promise<Finding> {
+  try {
+    const { platforms, remedy } = await runnablePlatforms(context);
+    return ok(`${platforms.join(", ")}${remedy ? `; no other is emulated. ${remedy}` : ""}`);
+  } catch (error) {
+    return { ...failure(error), status: "limited" };
+  }
 }
 
 export function failure(error: unknown): Finding {

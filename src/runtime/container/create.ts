@@ -4,6 +4,7 @@ import { CubbyError } from "../../base/errors.ts";
 import { renameSync } from "../../base/fs.ts";
 import { timestamp } from "../../base/units.ts";
 import { type Image, readConfig } from "../../image/images.ts";
+import { foreignArchitecture } from "../../image/platform.ts";
 import { tryLock } from "../../store/locks.ts";
 import { storeDirectory } from "../../store/paths.ts";
 import { syncDirectory } from "../../store/records.ts";
@@ -35,7 +36,8 @@ function newId(): string {
 export async function storeContainer(context: Context, request: ContainerRequest, image: Image): Promise<Container> {
   const { hostConfig, endpoints } = request;
   const id = newId();
-  const config = withImageDefaults(request.config, readConfig(image).config ?? {});
+  const imageConfig = readConfig(image);
+  const config = withImageDefaults(request.config, imageConfig.config ?? {});
   config.User = keptUser(request, config.User) ?? config.User;
   config.Hostname ||= hostConfig.NetworkMode === "host" ? hostname() : id.slice(0, 12);
   if (commandOf(config).length === 0) {
@@ -67,6 +69,7 @@ export async function storeContainer(context: Context, request: ContainerRequest
     created: timestamp(),
     mounts,
     endpoints,
+    architecture: foreignArchitecture(imageConfig),
     callerIds: callerIdsOf(request),
   };
   writeContainer(container, draft.path);

@@ -18,6 +18,8 @@ export interface Container {
   name: string;
   created: string;
   imageId: Digest;
+  /** The image's, unless that is this machine's. */
+  architecture?: string;
   /** With the image's defaults filled in. */
   config: ContainerConfig;
   hostConfig: HostConfig;

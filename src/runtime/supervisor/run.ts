@@ -2,7 +2,7 @@
 
 import type { Sandbox } from "../../sandbox/backend.ts";
 import { openRootfs } from "../../sandbox/rootfs/index.ts";
-import { sandboxBackend } from "../../sandbox/select.ts";
+import { startSandbox } from "../../sandbox/select.ts";
 import type { ProcessUser, StartedProcess, Stdio } from "../../sandbox/spec.ts";
 import { isInUserNamespace } from "../../sys/caller.ts";
 import { blockingSyscall } from "../../sys/syscall.ts";
@@ -99,9 +99,7 @@ export class Run {
       onOutput: log.write,
     });
     const command = { argv: commandOf(config), tty: config.Tty };
-    const sandbox = await streams.start((stdio) =>
-      sandboxBackend().start({ ...spec, process: makeProcess(command, stdio) }),
-    );
+    const sandbox = await streams.start((stdio) => startSandbox({ ...spec, process: makeProcess(command, stdio) }));
     processGroup.sandbox = sandbox;
     held.use(recordMounts(container));
     return new Run({ sandbox, makeProcess, processGroup, network, streams }, held.move());

@@ -56,6 +56,7 @@ export async function sandboxSpec(
     // A profile of the user's own may refuse the calls that begin emulation.
     ids: idOptionsOf(container, asked, (options.seccomp ?? "builtin") === "builtin"),
     init: hostConfig.Init ?? false,
+    architecture: container.architecture,
     listed: true,
   };
 }

@@ -32,8 +32,10 @@ function warnOfSizes({ mounts }: SandboxSpec): void {
 
 function planOf(spec: SandboxSpec, table: MountTable, abi: number, addresses: number | undefined): TracerStep[] {
   const names: TracerStep[] = [{ fields: ["hostname", spec.hostname] }, { fields: ["domainname", spec.domainname] }];
+  const { emulator } = spec;
   return [
     { fields: ["loader"], fd: nativeProgram("loader") },
+    ...(emulator ? [{ fields: ["emulator", emulator.machine, emulator.elfClass], fd: emulator.fd }] : []),
     ...(abi > 0 ? [{ fields: ["landlock", abi] }] : []),
     ...table.entries.map(({ fd, target, flags, explain }) => ({ fields: ["mount", target, flags], fd, explain })),
     ...(spec.namespaces.uts === "new" ? names : []),
