@@ -15,20 +15,25 @@ const UNUSED_FEATURES = [
 ];
 
 /** Node without its symbol table, which only a debugger reads. */
-function writeStrippedNode(output: string): void {
+function writeStrippedNode(node: string, output: string): void {
   const strip = process.env.STRIP ?? "strip";
   try {
-    execFileSync(strip, ["-o", output, process.execPath], { stdio: ["ignore", "ignore", "inherit"] });
+    execFileSync(strip, ["-o", output, node], { stdio: ["ignore", "ignore", "inherit"] });
   } catch {
     throw new Error(`"${strip}" could not strip Node. Install binutils, or set STRIP.`);
   }
 }
 
 /** pkg's classic mode downloads a patched Node. Its SEA mode takes ours, but is not public API: keep pkg pinned. */
-export async function joinExecutable(script: string, assets: Record<string, string>, output: string): Promise<void> {
+export async function joinExecutable(
+  script: string,
+  assets: Record<string, string>,
+  output: string,
+  node = process.execPath,
+): Promise<void> {
   const sea = createRequire(import.meta.url)("@yao-pkg/pkg/lib-es5/sea.js").default;
   const nodePath = `${output}.node`;
-  writeStrippedNode(nodePath);
+  writeStrippedNode(node, nodePath);
   await sea(script, {
     nodePath,
     targets: [{ nodeRange: "node24", platform: "linux", arch: process.arch, output }],

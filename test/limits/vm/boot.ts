@@ -1,12 +1,10 @@
 // Boots Debian's kernel with systemd and cgroup v2 in qemu, and runs guest.sh there. The machine has no network.
 // TEST_ROUND=text picks rounds of that script, and TEST_NAME=text single tests.
-import { execFileSync, spawn } from "node:child_process";
-import { once } from "node:events";
-import { chmodSync, cpSync, existsSync, mkdirSync, mkdtempSync, renameSync, rmSync, writeFileSync } from "node:fs";
-import { tmpdir } from "node:os";
+import { chmodSync, cpSync, existsSync, mkdirSync, renameSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { CACHE, requirePrograms } from "../../../scripts/debian-packages.ts";
 import { prepareFixtures, ROOTS } from "../../support/fixtures.ts";
+import { run, testInMachine } from "../../support/machine.ts";
 
 const PROJECT = join(import.meta.dirname, "../../..");
 const GUEST_ROOT = join(CACHE, "cgroup2-guest.tar");
@@ -14,7 +12,6 @@ const PACKAGES =
   "linux-image-cloud-amd64,systemd,systemd-sysv,dbus,libpam-systemd,uidmap,apparmor,libstdc++6,libatomic1";
 const SLOW_UNITS = `getty.target timers.target ldconfig.service e2scrub_reap.service systemd-udev-trigger.service
   systemd-udevd.service systemd-journal-catalog-update.service`.split(/\s+/);
-const DEADLINE_MS = 60 * 60_000;
 
 const SERVICE = `[Unit]
 After=multi-user.target
@@ -25,8 +22,6 @@ ExecStart=/cubby/test/limits/vm/guest.sh
 Environment="TEST_NAME=${process.env.TEST_NAME ?? ""}" "TEST_ROUND=${process.env.TEST_ROUND ?? ""}"
 StandardOutput=tty
 `;
-
-const run = (program, ...args) => execFileSync(program, args, { stdio: "inherit" });
 
 function stageRoot(root) {
   if (!existsSync(GUEST_ROOT)) {
@@ -46,37 +41,19 @@ function stageRoot(root) {
   writeFileSync(join(root, "etc/systemd/system/cubby-test.service"), SERVICE);
 }
 
-async function boot(root, disk) {
+await testInMachine("qemu-system-x86_64", async (root, disk) => {
+  await prepareFixtures();
+  requirePrograms({ "qemu-system-x86_64": "qemu-system-x86" });
+  stageRoot(root);
   const kernelWords =
     "root=/dev/vda rw console=ttyS0 quiet loglevel=1 panic=-1 mitigations=off cryptomgr.notests systemd.show_status=0";
   const unitWords = ["systemd.wants=cubby-test.service", ...SLOW_UNITS.map((unit) => `systemd.mask=${unit}`)].join(" ");
   // KVM inside another virtual machine can open and then hang, so it is used only when asked for.
   const accelerator = process.env.TEST_ACCEL ?? "tcg";
-  const args = [
+  return [
     ...["-accel", accelerator],
-    ..."-cpu Nehalem -smp 2 -m 1536 -nodefaults -display none -serial stdio -no-reboot".split(" "),
+    ..."-cpu Nehalem -smp 2".split(" "),
     ...["-kernel", join(root, "vmlinuz"), "-initrd", join(root, "initrd.img")],
-    ...["-append", `${kernelWords} ${unitWords}`, "-drive", `file=${disk},format=raw,if=virtio,cache=unsafe`],
+    ...["-append", `${kernelWords} ${unitWords}`, "-drive", `${disk},if=virtio`],
   ];
-  const machine = spawn("qemu-system-x86_64", args, { stdio: ["ignore", "pipe", "inherit"], timeout: DEADLINE_MS });
-  let output = "";
-  machine.stdout.on("data", (chunk) => (output += chunk)).pipe(process.stdout);
-  await once(machine, "close");
-  return output;
-}
-
-if (process.getuid() !== 0 || process.arch !== "x64") {
-  console.error("Making the virtual machine's disk needs root, on x86-64.");
-  process.exit(1);
-}
-await prepareFixtures();
-requirePrograms({ "qemu-system-x86_64": "qemu-system-x86", mke2fs: "e2fsprogs" });
-const work = mkdtempSync(join(tmpdir(), "cubby-vm-"));
-try {
-  const [root, disk] = [join(work, "root"), join(work, "disk")];
-  stageRoot(root);
-  run("mke2fs", "-q", "-t", "ext4", "-d", root, disk, "2G");
-  process.exitCode = (await boot(root, disk)).includes("Failed rounds: 0") ? 0 : 1;
-} finally {
-  rmSync(work, { recursive: true, force: true });
-}
+});
