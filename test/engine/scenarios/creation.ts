@@ -3,6 +3,7 @@ import assert from "node:assert/strict";
 import { withContext } from "../../../src/base/context.ts";
 import { createContainer } from "../../../src/engine/containers/create.ts";
 import { pruneContainers } from "../../../src/engine/containers/prune.ts";
+import { removeContainer } from "../../../src/engine/containers/remove.ts";
 import { startContainer } from "../../../src/engine/containers/start.ts";
 import { waitContainer } from "../../../src/engine/containers/wait.ts";
 import { call } from "./holdings.ts";
@@ -24,4 +25,5 @@ export async function creation() {
   });
   await call(startContainer, { name });
   assert.deepEqual(await call(waitContainer, { name }), { StatusCode: 0 });
+  await call(removeContainer, { name });
 }
