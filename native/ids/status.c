@@ -19,6 +19,7 @@ static void print_line(FILE *copy, const char *line, const struct identity *iden
   } sets[] = {{"CapInh:", identity->inheritable},
               {"CapPrm:", identity->permitted},
               {"CapEff:", identity->effective},
+              {"CapBnd:", identity->bounding},
               {"CapAmb:", identity->ambient}};
   for (size_t i = 0; i < COUNT(sets); i++)
     if (is_line(line, sets[i].name)) return (void)fprintf(copy, "%s\t%016" PRIx64 "\n", sets[i].name, sets[i].set);

@@ -20,6 +20,7 @@ static const struct named_operation OPERATIONS[] = {
     {"mount", 3, op_mount},       {"caller", 3, op_caller},
     {"hostname", 1, op_hostname}, {"domainname", 1, op_domainname},
     {"address", 2, op_address},   {"emulator", 3, op_emulator},
+    {"own-cgroups", 0, op_own_cgroups},
     {0},
 };
 

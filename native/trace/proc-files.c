@@ -18,6 +18,8 @@ static const char *type_of(const struct mount *mount) {
   case PROC_SUPER_MAGIC: return "proc";
   case SYSFS_MAGIC: return "sysfs";
   case DEVPTS_SUPER_MAGIC: return "devpts";
+  case CGROUP_SUPER_MAGIC: return "cgroup";
+  case CGROUP2_SUPER_MAGIC: return "cgroup2";
   case TMPFS_MAGIC: return "tmpfs";
   case EXT4_SUPER_MAGIC: return "ext4";
   case XFS_SUPER_MAGIC: return "xfs";
@@ -37,8 +39,9 @@ static void print_mounts(FILE *copy, const struct thread *thread, bool in_full) 
     print_escaped(copy, seen_path(thread, mount->target));
     if (!in_full) fprintf(copy, " %s", type);
     fprintf(copy, " %s%s%s", access, mount->flags & MOUNT_NO_SUID ? ",nosuid" : "", mount->flags & MOUNT_NO_EXEC ? ",noexec" : "");
-    if (in_full) fprintf(copy, " - %s %s %s\n", type, type, access);
-    else fputs(" 0 0\n", copy);
+    if (in_full) fprintf(copy, " - %s %s %s", type, type, access);
+    if (strcmp(type, "cgroup") == 0) fprintf(copy, ",%s", strrchr(mount->target, '/') + 1); // its controllers
+    fputs(in_full ? "\n" : " 0 0\n", copy);
   }
 }
 
@@ -61,6 +64,18 @@ static void print_maps(FILE *copy, const struct thread *thread, int fd) {
   if (maps) fclose(maps);
 }
 
+static bool has_own_cgroups;
+
+int op_own_cgroups(const struct step *step) { return (void)step, has_own_cgroups = true, 0; }
+
+// As in a cgroup namespace: what is mounted is the process's own cgroup, so each path is "/".
+static void print_cgroups(FILE *copy, int fd) {
+  char line[PATH_MAX];
+  FILE *cgroups = fopen(name_of(fd).text, "r");
+  while (cgroups && fgets(line, sizeof line, cgroups)) fprintf(copy, "%.*s/\n", (int)strcspn(line, "/\n"), line);
+  if (cgroups) fclose(cgroups);
+}
+
 static bool is_one_of(const char *name, const char *list) {
   char word[32];
   return snprintf(word, sizeof word, " %s ", name) < (int)sizeof word && strstr(list, word);
@@ -78,12 +93,14 @@ int open_proc_file(struct thread *thread, struct place *place, int flags) {
   const char *text = !strcmp(path, "/sys/kernel/hostname")     ? hostname
                      : !strcmp(path, "/sys/kernel/domainname") ? domainname
                                                                : "";
-  if (!(flags & O_ACCMODE) && !*text && !(name && is_one_of(name, " mounts mountinfo maps "))) return KERNEL;
+  const char *corrected = has_own_cgroups ? " mounts mountinfo maps cgroup " : " mounts mountinfo maps ";
+  if (!(flags & O_ACCMODE) && !*text && !(name && is_one_of(name, corrected))) return KERNEL;
   int fd = memfd_create(name_in(place), 0);
   FILE *copy = fdopen(dup(fd), "w");
   if (!copy) return close(fd), -ENOMEM;
   if (*text) fprintf(copy, "%s\n", text);
   else if (strcmp(name, "maps") == 0) print_maps(copy, thread, place->fd);
+  else if (strcmp(name, "cgroup") == 0) print_cgroups(copy, place->fd);
   else if (starts_with(name, "mount")) print_mounts(copy, thread, strcmp(name, "mountinfo") == 0);
   fclose(copy);
   return fd;

@@ -17,6 +17,7 @@
 //                                /dev/ptmx at /dev/pts/ptmx.
 //   caller UID GID EVERYONE      Who counts as the owner of the caller's files in the host's directories: see ids.h.
 //   hostname NAME, domainname NAME
+//   own-cgroups                  /proc/PID/cgroup shows every path as "/", for mounts of the sandbox's own cgroups.
 //   emulator FD MACHINE CLASS    Runs ELF programs with that e_machine and EI_CLASS through this static qemu-ARCH, which
 //                                need be in no mount.
 //   address FD REAL              Gives the sandbox a network of its own, behind this address in 127.0.0.0/8. Without

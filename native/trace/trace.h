@@ -202,6 +202,7 @@ int enter_proc(struct thread *thread, struct place *place);
 int follow_proc_link(struct thread *thread, struct place *place);
 int read_link(struct thread *thread, struct place *place, char text[PATH_MAX]);
 struct thread *subject_of(const char *path, const char **rest);
+int op_own_cgroups(const struct step *step);
 int open_proc_file(struct thread *thread, struct place *place, int flags);
 performer do_getdents;
 

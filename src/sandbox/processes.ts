@@ -47,12 +47,18 @@ export interface ProcessSet {
   mountTable?: string;
 }
 
-/** The first process, those in the mount namespace or beneath the tracer, and all their descendants, by generation: parents first. */
+/** The tracer's one child that is not the sandbox's, its spawner, is also the only one to stay in its session. */
+function isTraced({ parent, status }: HostProcess, { tracerPid }: ProcessSet): boolean {
+  const session = Number(status[3]);
+  return parent === tracerPid && session !== tracerPid;
+}
+
+/** The first process, those in the mount namespace or the tracer's, and all their descendants, parents first. */
 export function listProcesses(set: ProcessSet, all: HostProcess[] = hostProcesses()): HostProcess[][] {
-  const inside = all.filter(
-    ({ pid, parent, mountNamespace }) =>
-      pid === set.pid || parent === set.tracerPid || (mountNamespace && mountNamespace === set.mountNamespace),
-  );
+  const inside = all.filter((member) => {
+    const { pid, mountNamespace } = member;
+    return pid === set.pid || isTraced(member, set) || (mountNamespace && mountNamespace === set.mountNamespace);
+  });
   const pids = new Set(inside.map(({ pid }) => pid));
   const children = Map.groupBy(all, ({ parent }) => parent);
   const seen = new Set<HostProcess>();

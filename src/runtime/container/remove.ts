@@ -16,13 +16,6 @@ import { readState, tryClaim } from "../records/state.ts";
 import { dismissWaitingClients } from "../rpc/waiting-clients.ts";
 import { detachUnusedVolumes } from "../volumes/remove.ts";
 
-async function recycle({ imageId }: Container, directory: string): Promise<void> {
-  const { readIntactImage } = await import("../../image/images.ts");
-  const image = imageId ? readIntactImage(imageId) : undefined;
-  if (image && !image.removed)
-    await (await import("../../sandbox/rootfs/recycle.ts")).recycleCopy(directory, image.layers);
-}
-
 async function moveToTrash(id: string, withVolumes: boolean, trash: Trash): Promise<Container | undefined> {
   using _lock = await lockContainers();
   const container = salvageContainer(id);
@@ -45,7 +38,8 @@ export async function destroyContainer(id: string, withVolumes: boolean, onFreed
   using trash = new Trash();
   const container = await moveToTrash(id, withVolumes, trash);
   const [directory, ...volumes] = trash.paths;
-  if (container && directory && hasCopy(directory)) await recycle(container, directory);
+  if (container?.imageId && directory && hasCopy(directory))
+    await (await import("../../sandbox/rootfs/recycle.ts")).recycleCopy(directory, container.imageId);
   const pacer = new Pacer();
   if (directory) for (const path of [ownFilesOf(directory), ...volumes]) await removeTreePaced(path, pacer);
   onFreed?.();

@@ -1,11 +1,14 @@
 // Making and removing the directories of a container's cgroup. containers/ID/cgroup.json lists them before they exist,
 // so that whoever holds the container's lock next can remove what a dead supervisor left.
 
+import { constants, writeSync } from "node:fs";
 import { posix } from "node:path";
 import { hasCode, tolerate, unlessMissing } from "../../base/errors.ts";
-import { existsSync, mkdirSync, readdirSync, rmdirSync, rmSync, writeFileSync } from "../../base/fs.ts";
+import { existsSync, mkdirSync, readdirSync, rmdirSync, rmSync } from "../../base/fs.ts";
 import { sleep } from "../../base/timers.ts";
 import { readRecord, writeRecord } from "../../store/records.ts";
+import { scoped } from "../../sys/descriptors.ts";
+import { openPath } from "../../sys/files.ts";
 import { sendSignal } from "../../sys/processes.ts";
 import { SIGKILL } from "../../sys/signals.ts";
 import { containerPath } from "../records/containers.ts";
@@ -41,7 +44,8 @@ export function directoryWith({ folders: directories }: CgroupRecord, controller
 }
 
 export function writeControl(directory: string, file: string, text: string | number): void {
-  writeFileSync(posix.join(directory, file), String(text), { flag: "r+" });
+  using control = scoped(openPath(posix.join(directory, file), constants.O_WRONLY)); // some cannot be read
+  writeSync(control.fd, String(text));
 }
 
 function makeIfMissing(path: string): void {

@@ -3,7 +3,6 @@ import { warn } from "../../base/diagnostics.ts";
 import { CubbyError } from "../../base/errors.ts";
 import { sharedContainerOf } from "../records/config.ts";
 import type { Container } from "../records/containers.ts";
-import { keptId } from "./keep-id.ts";
 import { execLabels } from "./labels.ts";
 import { parseSecurityOptions } from "./options.ts";
 
@@ -11,20 +10,19 @@ function refusedFlags({ hostConfig, mounts }: Container): (string | false | unde
   return [
     execLabels(parseSecurityOptions(hostConfig.SecurityOpt))[0]?.name,
     mounts.some(({ BindOptions }) => BindOptions?.NonRecursive) && "bind-recursive=disabled",
-    hostConfig.CgroupnsMode === "private" && "--cgroupns private",
   ];
 }
 
 function ineffectiveFlags({ hostConfig }: Container): [applies: unknown, flag: string, effect: string][] {
-  const { Privileged, CapAdd, PidMode, IpcMode, UsernsMode, Sysctls = {}, SecurityOpt } = hostConfig;
+  const { Privileged, CapAdd, PidMode, IpcMode, Sysctls = {}, SecurityOpt } = hostConfig;
   const emulated = "gives only emulated capabilities, so calls such as mount still fail";
+  const sharesIpc = IpcMode === "host" || sharedContainerOf(IpcMode);
   return [
     [Privileged, "--privileged", emulated],
     [!Privileged && CapAdd?.length, "--cap-add", emulated],
     [PidMode, `--pid ${PidMode?.split(":")[0]}`, "has no effect: a container sees and signals only its own processes"],
-    [sharedContainerOf(IpcMode), "--ipc container", "shares /dev/shm, and no System V object or message queue"],
+    [sharesIpc, `--ipc ${IpcMode?.split(":")[0]}`, "shares /dev/shm, and no System V object or message queue"],
     [Object.keys(Sysctls).length, "--sysctl", "has no effect: the kernel's settings are the host's"],
-    [keptId(UsernsMode), "--userns keep-id", "sets the user, but your files show as root's"],
     [parseSecurityOptions(SecurityOpt).writableCgroups, "writable-cgroups", "has no effect"],
   ];
 }

@@ -2,8 +2,9 @@
 
 import { debug } from "../../base/diagnostics.ts";
 import { reasonOf } from "../../base/errors.ts";
-import type { Layer } from "../../image/images.ts";
+import { readImage } from "../../image/images.ts";
 import { chainIds, layerDirectory } from "../../image/layers/locations.ts";
+import type { Digest } from "../../image/oci.ts";
 import { scoped } from "../../sys/descriptors.ts";
 import { AT_FDCWD, listDirectory, openDirectoryAt, statAt, statIfExists } from "../../sys/files.ts";
 import { listXattrs } from "../../sys/xattrs.ts";
@@ -48,12 +49,12 @@ async function correct(copy: string, lower: string[]): Promise<boolean> {
 }
 
 /** For the directory of a container that is being removed. Takes its copy away, if that can serve another. */
-export async function recycleCopy(directory: string, layers: Layer[]): Promise<void> {
+export async function recycleCopy(directory: string, imageId: Digest): Promise<void> {
   try {
-    const [copy, lower] = [
-      copyOf(directory),
-      [initLayerDirectory("container"), ...chainIds(layers).map(layerDirectory)],
-    ];
+    const image = readImage(imageId);
+    if (!image || image.removed) return;
+    const copy = copyOf(directory);
+    const lower = [initLayerDirectory("container"), ...chainIds(image.layers).map(layerDirectory)];
     if (wantsIdleCopy(lower) && (await correct(copy, lower))) keepIdleCopy(lower, copy);
   } catch (error) {
     debug(`the copy is deleted, as it cannot be corrected: ${reasonOf(error)}`);

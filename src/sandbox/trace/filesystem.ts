@@ -1,7 +1,7 @@
 // From a bare root to one with /proc, /dev, /sys and the user's mounts. Plain directories stand in for each tmpfs.
 import { join } from "node:path";
 import { tolerate } from "../../base/errors.ts";
-import { chmodSync, existsSync, mkdirSync, statSync, symlinkSync } from "../../base/fs.ts";
+import { chmodSync, existsSync, mkdirSync, readFileSync, statSync, symlinkSync } from "../../base/fs.ts";
 import { setOwner } from "../../store/ownership.ts";
 import { AT_FDCWD } from "../../sys/files.ts";
 import { DEVICE_LINKS, DEVICES, maskedPaths } from "../filesystem-defaults.ts";
@@ -37,8 +37,17 @@ function addDevices(table: MountTable, directory: string): void {
   table.add("/dev/ptmx", "/dev/pts/ptmx", FLAG.ofHost);
 }
 
+/** On cgroup v2. Inside a container, the mount may start at that cgroup already. */
+function callersCgroup(): string | undefined {
+  if (!existsSync(`${CGROUPS}/cgroup.controllers`)) return undefined;
+  const path = /^0::(.*)/m.exec(readFileSync("/proc/self/cgroup", "utf8"))?.[1] ?? "/..";
+  return !path.startsWith("/..") && existsSync(CGROUPS + path) ? CGROUPS + path : CGROUPS;
+}
+
 /** Runtimes such as Java's and Go's size themselves by the limits that they find there. */
-function addCgroups(table: MountTable, { cgroupView }: SandboxSpec): void {
+function addCgroups(table: MountTable, spec: SandboxSpec): void {
+  if (spec.namespaces.cgroup === "host") return;
+  const cgroupView = spec.cgroupView ?? callersCgroup();
   const flags = FLAG.readOnly | FLAG.ofHost | FLAG.ifPresent;
   if (typeof cgroupView === "string") table.add(cgroupView, CGROUPS, flags);
   else for (const { source, name } of cgroupView ?? []) table.add(source, `${CGROUPS}/${name}`, flags);

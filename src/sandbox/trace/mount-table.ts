@@ -3,7 +3,7 @@ import { CubbyError, reasonOf } from "../../base/errors.ts";
 import { storePath } from "../../store/paths.ts";
 import { fdPath } from "../../sys/descriptors.ts";
 import { AT_FDCWD, openPath, readLinkAt, statAt } from "../../sys/files.ts";
-import { byDepth, isHostDirectory, mountFailure, requireVisibleTarget } from "../mounts.ts";
+import { byDepth, holdsCallersFiles, mountFailure, requireVisibleTarget } from "../mounts.ts";
 import type { MountedTree, MountSpec } from "../spec.ts";
 import { MountedRoot } from "./mounted-root.ts";
 
@@ -60,7 +60,7 @@ export class MountTable implements Disposable {
           this.add(standIn(spec), target, spec.flags & (FLAG.readOnly | FLAG.noSuid | FLAG.noExec), spec);
           continue;
         }
-        const origin = isHostDirectory(spec) ? FLAG.ofHost : 0;
+        const origin = holdsCallersFiles(spec) ? FLAG.ofHost : 0;
         const flags = (spec.readOnly ? FLAG.readOnly : 0) | (covers ? FLAG.overSymlink : 0) | origin;
         this.add(spec.source, target, flags, spec);
       } catch (cause) {

@@ -33,12 +33,15 @@ function warnOfSizes({ mounts }: SandboxSpec): void {
 function planOf(spec: SandboxSpec, table: MountTable, abi: number, addresses: number | undefined): TracerStep[] {
   const names: TracerStep[] = [{ fields: ["hostname", spec.hostname] }, { fields: ["domainname", spec.domainname] }];
   const { emulator } = spec;
+  const { caller, everyone = false } = spec.ids ?? {};
   return [
     { fields: ["loader"], fd: nativeProgram("loader") },
     ...(emulator ? [{ fields: ["emulator", emulator.machine, emulator.elfClass], fd: emulator.fd }] : []),
     ...(abi > 0 ? [{ fields: ["landlock", abi] }] : []),
     ...table.entries.map(({ fd, target, flags, explain }) => ({ fields: ["mount", target, flags], fd, explain })),
+    ...(caller ? [{ fields: ["caller", caller.uid, caller.gid, Number(everyone)] }] : []),
     ...(spec.namespaces.uts === "new" ? names : []),
+    ...(spec.namespaces.cgroup === "new" ? [{ fields: ["own-cgroups"] }] : []),
     ...(spec.loopback ? [{ fields: ["address", basename(spec.loopback)], fd: addresses }] : []),
   ];
 }
@@ -77,7 +80,7 @@ export async function startTraced(spec: SandboxSpec): Promise<Sandbox> {
       const all = (await tracer.ask(["list"])).map((word) => word.split(":").map(Number));
       return all.flatMap(([pid = 0, uid = 0, gid = 0]) => (pids.includes(pid) ? [{ pid, uid, gid }] : []));
     },
-    // The table is fixed at the start, so /sys/fs/cgroup stays the host's.
+    // The table is fixed at the start, so the container sees its cgroup from its next one.
     showCgroup: async () => {},
     end: () => held.disposeAsync(),
   };
