@@ -110,18 +110,29 @@ test("a mount's source cannot leave its context or stage", async (workspace) => 
   await project.build();
 });
 
-test("--network, --add-host, --shm-size and --ulimit reach the step, and RUN --network wins", async (workspace) => {
+test("--network, --add-host and --ulimit reach the step, and RUN --network wins", async (workspace) => {
   const server = createServer((socket) => socket.end("from the host"));
   await new Promise((resolve) => server.listen(0, "127.0.0.1", resolve));
   workspace.defer(() => server.close());
   const fetch = `nc service ${server.address().port}`;
   const dockerfile = `FROM busybox
-RUN ${fetch} > /fetched; df -k /dev/shm | grep -c ' 1024 ' > /shm; ulimit -n > /files
-RUN --network=none ! ${fetch} && ls /sys/class/net | grep -v 'tun\\|sit' > /devices
-RUN --mount=type=tmpfs,target=/t,size=8k ! head -c 20000 /dev/zero > /t/full`;
-  const flags = ["--network", "host", "--add-host", "service=127.0.0.1", "--shm-size", "1m", "--ulimit", "nofile=77"];
-  const { fetched, shm, devices, files } = textsOf(await new Project(workspace, dockerfile).tree(flags));
-  assert.equal([fetched, shm, devices, files], ["from the host", "1\n", "lo\n", "77\n"]);
+RUN ${fetch} > /fetched; ulimit -n > /files
+RUN --network=none ! ${fetch}`;
+  const flags = ["--network", "host", "--add-host", "service=127.0.0.1", "--ulimit", "nofile=77"];
+  const { fetched, files } = textsOf(await new Project(workspace, dockerfile).tree(flags));
+  assert.equal([fetched, files], ["from the host", "77\n"]);
 });
+
+test(
+  "--shm-size and a tmpfs's size hold, and a step with no network has no device for one",
+  async (workspace) => {
+    const dockerfile = `FROM busybox
+RUN --network=none df -k /dev/shm | grep -c ' 1024 ' > /shm; ls /sys/class/net | grep -v 'tun\\|sit' > /devices
+RUN --mount=type=tmpfs,target=/t,size=8k ! head -c 20000 /dev/zero > /t/full`;
+    const { shm, devices } = textsOf(await new Project(workspace, dockerfile).tree(["--shm-size", "1m"]));
+    assert.equal([shm, devices], ["1\n", "lo\n"]);
+  },
+  { needsNamespaces: true },
+);
 
 test.run();

@@ -2,6 +2,7 @@ import { rmdirSync } from "node:fs";
 import * as assert from "uvu/assert";
 import { assertRefused } from "../support/assertions.ts";
 import { killSupervisor, startScript, stateOf, untilState, waitsForSignals } from "../support/containers.ts";
+import { isTraced } from "../support/modes.ts";
 import { suite } from "../support/suite.ts";
 import { eventually } from "../support/workspace.ts";
 
@@ -108,7 +109,8 @@ test("--init forwards signals and reaps orphans", async (ws) => {
   await ws.ok(["run", "-d", "--init", "--name", "reaper", "busybox", "sleep", "999"]);
   await ws.ok(["exec", "reaper", "sh", "-c", "true &"]);
   await eventually(async () => !/^Z/m.test(await ws.ok(["exec", "reaper", "ps", "-o", "stat"])));
-  assert.match(await ws.ok(["exec", "reaper", "ps", "-o", "pid,args"]), /^ +1 docker-init *$/m);
+  // The tracer does that work itself.
+  if (!isTraced) assert.match(await ws.ok(["exec", "reaper", "ps", "-o", "pid,args"]), /^ +1 docker-init *$/m);
   await ws.ok(["stop", "reaper"]);
   assert.is((await stateOf(ws, "reaper")).ExitCode, 143);
 });

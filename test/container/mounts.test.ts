@@ -1,6 +1,7 @@
 import { existsSync, symlinkSync } from "node:fs";
 import * as assert from "uvu/assert";
 import { assertRefused } from "../support/assertions.ts";
+import { isTraced } from "../support/modes.ts";
 import { suite } from "../support/suite.ts";
 
 const DOCKERFILE = `FROM busybox
@@ -88,14 +89,18 @@ test("tmpfs, shm and a read-only root", async (ws) => {
     "--shm-size",
     "8m",
     "--tmpfs",
-    "/run:size=1m,exec",
+    "/run:size=4m,exec",
     "--mount",
     "type=tmpfs,dst=/t,tmpfs-mode=700",
   ];
-  const output = await sh(ws, flags, "grep -E ' /(run|t|dev/shm) ' /proc/mounts | sort; touch /run/x /x 2>&1 || true");
+  const script = `exec 2>&1; stat -c %a /t /dev/shm; touch /x; cp /bin/busybox /run/echo; cp /run/echo /t; /run/echo ran; /t/echo
+    grep -E ' /(run|t|dev/shm) ' /proc/mounts | sort`;
+  const output = await sh(ws, flags, script);
+  assert.match(output, /^700\n1777\ntouch: \/x: Read-only.*\nran\n.*\/t\/echo: Permission denied\n/);
+  if (isTraced) return; // where a tmpfs is a directory, and has no size
   assert.match(
     output,
-    /\/dev\/shm .*size=8192k.*\n.*\/run tmpfs rw,nosuid,nodev,relatime,size=1024k.*\n.*\/t .*noexec.*mode=700.*\ntouch: \/x: Read-only/,
+    /\/dev\/shm .*size=8192k.*\n.*\/run tmpfs rw,nosuid,nodev,relatime,size=4096k.*\n.*\/t .*noexec.*mode=700/,
   );
 });
 

@@ -4,6 +4,7 @@ import { hostname } from "node:os";
 import { join } from "node:path";
 import * as assert from "uvu/assert";
 import { assertRefused } from "../support/assertions.ts";
+import { isTraced } from "../support/modes.ts";
 import { suite } from "../support/suite.ts";
 import { eventually } from "../support/workspace.ts";
 
@@ -118,25 +119,29 @@ test("a script that cannot start says why", async (ws) => {
   assertRefused(await attempt("foreign"), 126, /built for riscv64/);
 });
 
-test("the command has namespaces of its own, except those that it is told to share", async (ws) => {
-  const kinds = ["user", "mnt", "pid", "ipc", "uts", "cgroup", "net"];
-  const shared = async (...flags) => {
-    const links = await ws.ok(
-      run(...flags, "busybox", "sh", "-c", `for n in ${kinds.join(" ")}; do readlink /proc/1/ns/$n; done`),
-    );
-    return kinds.filter((kind) => links.includes(readlinkSync(`/proc/self/ns/${kind}`)));
-  };
-  assert.equal(await shared("--network", "none"), []);
-  assert.equal(await shared("--network", "host"), ["net"]);
-  assert.is(await ws.ok(run("--net=host", "busybox", "hostname")), hostname());
-  assert.match(await ws.ok(run("--network=none", "busybox", "ip", "-o", "link")), /^1: lo: <LOOPBACK,UP[^\n]*$/);
-});
+test(
+  "the command has namespaces of its own, except those that it is told to share",
+  async (ws) => {
+    const kinds = ["user", "mnt", "pid", "ipc", "uts", "cgroup", "net"];
+    const shared = async (...flags) => {
+      const links = await ws.ok(
+        run(...flags, "busybox", "sh", "-c", `for n in ${kinds.join(" ")}; do readlink /proc/1/ns/$n; done`),
+      );
+      return kinds.filter((kind) => links.includes(readlinkSync(`/proc/self/ns/${kind}`)));
+    };
+    assert.equal(await shared("--network", "none"), []);
+    assert.equal(await shared("--network", "host"), ["net"]);
+    assert.is(await ws.ok(run("--net=host", "busybox", "hostname")), hostname());
+    assert.match(await ws.ok(run("--network=none", "busybox", "ip", "-o", "link")), /^1: lo: <LOOPBACK,UP[^\n]*$/);
+  },
+  { needsNamespaces: true },
+);
 
 test("capabilities, masked paths and devices are Docker's", async (ws) => {
   const script = `grep CapBnd /proc/1/status; wc -c < /proc/keys; ls /sys/firmware | wc -l
     echo x 2>/dev/null > /proc/sys/kernel/hostname || echo protected; touch /sys/x 2>/dev/null || echo protected
     mount -t tmpfs x /tmp 2>/dev/null || echo refused; head -c3 /dev/zero | wc -c; ls /dev | xargs`;
-  const devices = "core fd full mqueue null ptmx pts random shm stderr stdin stdout tty urandom zero";
+  const devices = `core fd full${isTraced ? "" : " mqueue"} null ptmx pts random shm stderr stdin stdout tty urandom zero`;
   const expected = ["CapBnd:\t00000000a80425fb", "0", "0", "protected", "protected", "refused", "3", devices];
   assert.equal((await ws.ok(run("busybox", "sh", "-c", `exec 2>/dev/null; ${script}`))).split("\n"), expected);
 });

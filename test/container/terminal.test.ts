@@ -2,6 +2,7 @@
 import * as assert from "uvu/assert";
 import { assertRefused } from "../support/assertions.ts";
 import { stateOf } from "../support/containers.ts";
+import { isTraced } from "../support/modes.ts";
 import { suite } from "../support/suite.ts";
 import { openTerminal } from "../support/terminal.ts";
 import { eventually } from "../support/workspace.ts";
@@ -19,7 +20,7 @@ async function startIn(ws, command) {
 test("run -it is raw, follows the window's size, and restores the terminal", async (ws) => {
   const terminal = await startIn(ws, "cubby run --rm -it busybox sh");
   await terminal.type("echo $TERM $(tty) $(stty size); sleep 999", "Enter");
-  await terminal.shows(/^xterm \/dev\/pts\/0 30 100$/m);
+  await terminal.shows(isTraced ? /^xterm \/dev\/pts\/\d+ 30 100$/m : /^xterm \/dev\/pts\/0 30 100$/m);
   await terminal.type("C-c");
   await terminal.resize(70, 20);
   await terminal.type('until [ "$(stty size)" = "20 70" ]; do sleep 0.1; done; exit 3', "Enter");
@@ -42,7 +43,7 @@ test("the detach keys leave it running, and attach comes back", async (ws) => {
 test("exec -it has a terminal of its own, which is restored when the client is told to end", async (ws) => {
   const terminal = await startIn(ws, "sh -c 'echo $$ > pid; exec cubby exec -it shell sh'");
   await terminal.type("tty", "Enter");
-  await terminal.shows(/^\/dev\/pts\/1$/m);
+  await terminal.shows(isTraced ? /^\/dev\/pts\/\d+$/m : /^\/dev\/pts\/1$/m);
   process.kill(Number(await eventually(() => ws.read("pid"))), "SIGTERM");
   await terminal.shows(/status 143 restored/);
 });

@@ -1,4 +1,5 @@
 import { readFileSync } from "node:fs";
+import { isTraced } from "./modes.ts";
 import { eventually } from "./workspace.ts";
 
 /** A script that prints "ready", and on TERM or USR1 prints that name and exits with that number. */
@@ -46,7 +47,9 @@ export function liveStatus(pid) {
 }
 
 export async function supervisorOf(workspace, name) {
-  return Number(liveStatus((await stateOf(workspace, name)).Pid)[1]);
+  const parentOf = (pid) => Number(liveStatus(pid)[1]);
+  const parent = parentOf((await stateOf(workspace, name)).Pid);
+  return isTraced ? parentOf(parent) : parent;
 }
 
 /** Kills a container's supervisor, outright by default, and waits until it is gone. */

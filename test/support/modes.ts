@@ -21,14 +21,16 @@ export const MODES = {
 const ALSO = [
   [/^(api\/(clients|testcontainers)|peers\/compose-api)/, ["single", "no-unshare"]],
   [/^build\/foreign/, ["single", "no-unshare"]],
-  [/^container\/exec/, ["single", "copy", "root"]],
+  [/^container\/exec/, ["root"]],
   [/^(container\/|build\/mounts)/, ["single", "copy"]],
+  [/^(container\/|build\/(buildkit|cache|failures|language|mounts|outputs|sources))/, ["no-unshare"]],
+  [/^(container\/(exec|files|life-cycle|mounts)|build\/(mounts|shared-cache))/, ["no-mounts"]],
 ];
 
 export function modesFor(file) {
   if (!isRoot) return ["range"];
   if (process.env.TEST_MODE) return [process.env.TEST_MODE];
-  return ["range", ...(ALSO.find(([pattern]) => pattern.test(file))?.[1] ?? [])];
+  return ["range", ...ALSO.flatMap(([pattern, modes]) => (pattern.test(file) ? modes : []))];
 }
 
 export function currentMode() {
