@@ -21,7 +21,8 @@ static struct queue flooded = {.lifetime_ms = 50, .expire = on_calm};
 // A batch process preempts nobody when it is woken, so the sender goes on filling its socket.
 static void yield_to_senders(void) {
   static struct entry flood;
-  if (!flood.queue && sched_getscheduler(0) == SCHED_OTHER) sched_setscheduler(0, SCHED_BATCH, &(struct sched_param){0});
+  if (!flood.queue && sched_getscheduler(0) == SCHED_OTHER)
+    sched_setscheduler(0, SCHED_BATCH, &(struct sched_param){0});
   enqueue(&flooded, &flood);
 }
 

@@ -83,7 +83,7 @@ void end_stream(struct stream *stream) {
 static void expire(struct entry *entry) { end_stream(OWNER(entry, struct stream, flow.entry)); }
 
 static struct queue open_streams;
-// Tworker container has gone. They last while what it sent is still moving.
+// Their container has gone. They last while what it sent is still moving.
 static struct queue draining = {.lifetime_ms = 3000, .expire = expire};
 
 static void after_write(struct side *to, ssize_t written) {

@@ -9,7 +9,7 @@ import { CACHE, requirePrograms } from "../debian-packages.ts";
 import { measureApi } from "./api.ts";
 import { DOWNLOADS, measureEmulation, PACKAGES } from "./emulation.ts";
 import { cubby, docker, podman } from "./engines.ts";
-import { REGISTRY, serveImages, writeContext } from "./inputs.ts";
+import { REGISTRY, serveImages } from "./inputs.ts";
 import { measureNetwork } from "./network.ts";
 import { measureOverheads } from "./overheads.ts";
 import { compareEngines } from "./peers.ts";
@@ -21,7 +21,7 @@ const PARTS: Record<string, (directory: string, held: AsyncDisposableStack) => P
     const engines = [cubby(directory, held), podman(directory, REGISTRY, held), await docker(directory, held)];
     await compareEngines(
       engines.filter((engine) => engine !== undefined),
-      writeContext(directory, 5000),
+      directory,
     );
   },
   api: (directory, held) => measureApi(cubby(directory, held), podman(directory, REGISTRY, held), directory, held),

@@ -8,6 +8,7 @@ import { requirePrograms } from "../debian-packages.ts";
 import { type Carrier, startCubby, startPasta, startSlirp } from "./carriers.ts";
 import { footprint, loadConnections, processesNamed } from "./connections.ts";
 import type { Engine } from "./engines.ts";
+import { requestTime } from "./latency.ts";
 import { medians, printHeading, printRow, until } from "./measure.ts";
 import { HOST, REMOTE } from "./stage.ts";
 
@@ -59,6 +60,20 @@ async function compare(carriers: Carrier[]): Promise<void> {
   }
 }
 
+/** One connection after another, each with one request. */
+async function compareLatency(carriers: Carrier[]): Promise<void> {
+  const all = [...carriers, NO_CARRIER];
+  printHeading("Connect, request and close, µs", ...all.map(({ name }) => name));
+  for (const name of ["Outbound", "Published"]) {
+    const times = await medians(all, ROUNDS, ({ pid, port }) =>
+      name === "Outbound"
+        ? requestTime(process.pid, pid, REMOTE, OUTSIDE_PORT)
+        : requestTime(pid, process.pid, HOST, port),
+    );
+    printRow(name, ...times.map((time) => time.toFixed(0)));
+  }
+}
+
 async function flood({ pid }: Carrier): Promise<void> {
   const echo = createServer({ allowHalfOpen: true }, (socket) => socket.on("error", () => {}).pipe(socket));
   await once(echo.listen({ host: REMOTE, port: ECHO_PORT, backlog: 4096 }), "listening");
@@ -77,6 +92,8 @@ The relay went from ${before.descriptors} descriptors and ${before.kilobytes} KB
 export async function measureNetwork(cubby: Engine, held: AsyncDisposableStack): Promise<void> {
   requirePrograms({ iperf3: "iperf3", slirp4netns: "slirp4netns" });
   const own = await startCubby(cubby, 5201, ["-p", `${PUBLISHED_ECHO_PORT}:7`]);
-  await compare([own, await startSlirp(5202, held), await startPasta(5203, held)]);
+  const carriers = [own, await startSlirp(5202, held), await startPasta(5203, held)];
+  await compare(carriers);
+  await compareLatency(carriers);
   await flood(own);
 }

@@ -9,7 +9,7 @@ import { BUSYBOX } from "./inputs.ts";
 import { formatTime, medians, megabytesOf, milliseconds, printHeading, printRow } from "./measure.ts";
 
 async function emptyExecutable(directory: string): Promise<Engine> {
-  writeFileSync(join(directory, "empty.js"), "");
+  writeFileSync(join(directory, "empty.js"));
   const { log } = console;
   console.log = () => {}; // pkg tells of each step
   await joinExecutable(join(directory, "empty.js"), {}, join(directory, "joined")).finally(() => {
@@ -25,9 +25,9 @@ async function startUp(cubby: Engine, directory: string): Promise<void> {
   const commands = [["ps"], ["images"], ["inspect", "idle"]];
   const calls = [() => empty.run(), ...commands.map((args) => () => cubby.run(...args))];
   const [floor = 0, ...times] = await medians(calls, 41, milliseconds);
-  printRow("An empty executable", formatTime(floor), "");
+  printRow("An empty executable", formatTime(floor));
   for (const [index, [name]] of commands.entries())
-    printRow(`\`${name}\`, above that`, formatTime((times[index] ?? 0) - floor), "15 ms");
+    printRow(`\`${name}\`, above that`, formatTime((times[index] ?? 0) - floor));
 }
 
 export async function supervisorOf(cubby: Engine, name: string): Promise<number> {
@@ -49,22 +49,27 @@ async function idleCost(cubby: Engine): Promise<void> {
       .reduce((sum, part) => sum + part);
   const before = ticks();
   await sleep(30_000); // long enough for V8's timers
-  printRow("An idle container's supervisor, private memory", `${privateMemory(supervisor).toFixed(1)} MB`, "15 MB");
-  printRow("Its CPU time in 30 seconds", formatTime(10 * (ticks() - before)), "0 ms");
+  printRow("An idle container's supervisor, private memory", `${privateMemory(supervisor).toFixed(1)} MB`);
+  printRow("Its CPU time in 30 seconds", formatTime(10 * (ticks() - before)));
   for (let count = 0; count < 500; count++) await cubby.run("exec", "idle", "true");
-  printRow("Its private memory after 500 execs", `${privateMemory(supervisor).toFixed(1)} MB`, "15 MB");
+  printRow("Its private memory after 500 execs", `${privateMemory(supervisor).toFixed(1)} MB`);
 }
 
 async function pipes(cubby: Engine, directory: string): Promise<void> {
-  const block = join(directory, "random");
-  writeFileSync(block, randomBytes(100e6));
-  const speed = async (name: string, copies: number, flags: string, target: string): Promise<void> => {
+  const [random, text] = [join(directory, "random"), join(directory, "text")];
+  writeFileSync(random, randomBytes(100e6));
+  writeFileSync(
+    text,
+    Buffer.alloc(100e6, '127.0.0.1 - - [10/Oct/2025:13:55:36 +0000] "GET /index.html HTTP/1.1" 200 2326\n'),
+  );
+  const speed = async (name: string, block: string, copies: number, flags: string): Promise<void> => {
     const script = `cat ${`${block} `.repeat(copies)}| "$0" run --rm -i ${flags} ${BUSYBOX} cat > /dev/null`;
     const [time = 0] = await medians([script], 3, () => milliseconds(() => cubby.shell(script)));
-    printRow(name, `${((copies * 100e3) / time).toFixed(0)} MB/s`, target);
+    printRow(name, `${((copies * 100e3) / time).toFixed(0)} MB/s`);
   };
-  await speed("`run --rm -i busybox cat`, random bytes", 20, "", "500 MB/s");
-  await speed("The same, all of it kept in a json-file log", 2, "--log-driver json-file", "");
+  await speed("`run --rm -i busybox cat`, random bytes", random, 20, "");
+  await speed("The same, all of it kept in a json-file log", random, 2, "--log-driver json-file");
+  await speed("Lines of a web server's log, all of them kept", text, 5, "--log-driver json-file");
 }
 
 async function flood(cubby: Engine): Promise<void> {
@@ -75,20 +80,16 @@ async function flood(cubby: Engine): Promise<void> {
     const script = `yes a line of a log, about as long as a real one | head -c ${megabytes - logged}000000 > /proc/1/fd/1`;
     await cubby.run("exec", "flood", "sh", "-c", script);
     logged = megabytes;
-    printRow(
-      `A supervisor after logging ${logged} MB, private memory`,
-      `${privateMemory(supervisor).toFixed(1)} MB`,
-      "",
-    );
+    printRow(`A supervisor after logging ${logged} MB, private memory`, `${privateMemory(supervisor).toFixed(1)} MB`);
   }
   const [tail] = await medians([cubby], 5, () => milliseconds(() => cubby.run("logs", "--tail", "10", "flood")));
-  printRow("`logs --tail 10` of that", formatTime(tail), "");
+  printRow("`logs --tail 10` of that", formatTime(tail));
   await cubby.run("rm", "-f", "flood");
 }
 
 export async function measureOverheads(cubby: Engine, directory: string): Promise<void> {
   await cubby.run("run", "-d", "--name", "idle", BUSYBOX, "sleep", "9999");
-  printHeading("Cubby alone", "Result", "Target");
+  printHeading("Cubby alone", "Result");
   await startUp(cubby, directory);
   await idleCost(cubby);
   await cubby.run("rm", "-f", "idle");

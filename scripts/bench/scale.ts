@@ -47,11 +47,11 @@ async function listings(cubby: Engine): Promise<void> {
     seq 1000 | xargs -P4 -I% "$0" import -c 'LABEL n=%' empty.tar many:%
     seq 1000 | xargs -P4 -I% "$0" create --name many-% ${BUSYBOX} true`);
   settleDisk();
-  printHeading("With 1,000 containers and 1,000 images", "Time", "Target");
+  printHeading("With 1,000 containers and 1,000 images", "Time");
   const commands = ["ps -a", "images", "inspect many-500"];
   const times = await medians(commands, 21, (command) => milliseconds(() => cubby.run(...command.split(" "))));
   for (const [index, command] of commands.entries())
-    printRow(`\`${command.split(" many")[0]}\``, formatTime(times[index]), "150 ms");
+    printRow(`\`${command.split(" many")[0]}\``, formatTime(times[index]));
 }
 
 /** The base has other layers for each platform, and the context is that of `writeContext`. */
