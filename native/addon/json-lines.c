@@ -28,13 +28,21 @@ static block load(const uint8_t *at) {
   return bytes;
 }
 
-static bool is_plain(block bytes) {
+// The index of the first byte that a comparison has set, or BLOCK.
+static size_t first_set(block flags) {
   uint64_t halves[2];
-  block special = (block)((bytes < ' ') | (bytes >= 0x80) | (bytes == '"') | (bytes == '\\') | (bytes == '<') |
-                          (bytes == '>') | (bytes == '&'));
-  memcpy(halves, &special, sizeof halves);
-  return !(halves[0] | halves[1]);
+  memcpy(halves, &flags, sizeof halves);
+  return halves[0] ? __builtin_ctzll(halves[0]) / 8 : halves[1] ? 8 + __builtin_ctzll(halves[1]) / 8 : BLOCK;
 }
+
+static bool is_ascii(block bytes) { return first_set((block)(bytes >= 0x80)) == BLOCK; }
+
+static size_t plain_prefix(block bytes) {
+  return first_set(
+      (block)((bytes < ' ') | (bytes == '"') | (bytes == '\\') | (bytes == '<') | (bytes == '>') | (bytes == '&')));
+}
+
+static char *put(char *out, const char spelling[8]) { return (char *)memcpy(out, spelling, 8) + spelling[7]; }
 
 static block within(block bytes, uint8_t first, uint8_t last) { return (block)((bytes >= first) & (bytes <= last)); }
 
@@ -49,14 +57,17 @@ static block character_starts(const uint8_t *at) {
          (within(first, 0xf0, 0xf4) & four & 15);
 }
 
-// Writes at most 6 bytes for each one read, and may scribble on 2 more. No branch depends on a single byte: in binary
-// data it would be guessed wrong all the time.
+// Writes at most 6 bytes for each one read, and may scribble on a block more. Beyond ASCII, no branch depends on a
+// single byte: in binary data it would be guessed wrong all the time.
 static char *escape(const uint8_t *at, const uint8_t *end, char *out, const uint8_t *readable_end, spellings table) {
   unsigned in_character = 0; // a bit for this byte and each next one
   for (size_t size; at < end; at += size) {
     size = end - at < BLOCK ? end - at : BLOCK;
-    if (size == BLOCK && is_plain(load(at))) {
-      out = mempcpy(out, at, BLOCK);
+    if (readable_end - at >= BLOCK && is_ascii(load(at))) {
+      size_t plain = plain_prefix(load(at));
+      memcpy(out, at, BLOCK);
+      if (plain < size) out = put(out + plain, table[at[plain]]), size = plain + 1;
+      else out += size;
       continue;
     }
     uint8_t padded[BLOCK + 3] = {0};
@@ -64,9 +75,7 @@ static char *escape(const uint8_t *at, const uint8_t *end, char *out, const uint
     block starts = character_starts(near_end ? memcpy(padded, at, readable_end - at) : at);
     for (size_t index = 0; index < size; index++, in_character >>= 1) {
       in_character |= starts[index];
-      const char *text = table[(in_character & 1) << 8 | at[index]];
-      memcpy(out, text, 8);
-      out += text[7];
+      out = put(out, table[(in_character & 1) << 8 | at[index]]);
     }
   }
   return out;
@@ -90,7 +99,7 @@ napi_value addon_json_lines(napi_env env, napi_callback_info info) {
   while (read < input_size) {
     const uint8_t *line = input + read, *newline = memchr(line, '\n', input_size - read);
     size_t size = newline ? (size_t)(newline + 1 - line) : input_size - read;
-    if (before_size + 6 * size + 2 + after_size > output_size - written) break;
+    if (before_size + 6 * size + BLOCK + after_size > output_size - written) break;
     char *out = mempcpy(output + written, before, before_size);
     out = escape(line, line + size, out, input + input_size, tables[keep_bytes]);
     written = (char *)mempcpy(out, after, after_size) - output;

@@ -55,7 +55,9 @@ function runParts(chosen: string[]): void {
     "docker-registry": "docker-registry",
     dockerd: "docker.io",
     ip: "iproute2",
+    iperf3: "iperf3",
     skopeo: "skopeo",
+    slirp4netns: "slirp4netns",
     time: "time",
   });
   for (const name of chosen.length > 0 ? chosen : known) {

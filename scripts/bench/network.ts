@@ -4,7 +4,6 @@ import { once } from "node:events";
 import { readFileSync } from "node:fs";
 import { createServer } from "node:net";
 import { promisify } from "node:util";
-import { requirePrograms } from "../debian-packages.ts";
 import { type Carrier, startCubby, startPasta, startSlirp } from "./carriers.ts";
 import { footprint, loadConnections, processesNamed } from "./connections.ts";
 import type { Engine } from "./engines.ts";
@@ -90,7 +89,6 @@ The relay went from ${before.descriptors} descriptors and ${before.kilobytes} KB
 }
 
 export async function measureNetwork(cubby: Engine, held: AsyncDisposableStack): Promise<void> {
-  requirePrograms({ iperf3: "iperf3", slirp4netns: "slirp4netns" });
   const own = await startCubby(cubby, 5201, ["-p", `${PUBLISHED_ECHO_PORT}:7`]);
   const carriers = [own, await startSlirp(5202, held), await startPasta(5203, held)];
   await compare(carriers);

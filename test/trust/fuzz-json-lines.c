@@ -28,7 +28,7 @@ int main(int argc, char **argv) {
   long accepted = 0;
   srand(atoi(argv[1]));
   for (int round = atoi(argv[2]); round > 0; round--) {
-    size_t size = rand() % 70, room = rand() % 2 ? 6 * size + 3 + rand() % 3 : rand() % 200;
+    size_t size = rand() % 70, room = rand() % 2 ? 6 * size + 17 + rand() % 3 : rand() % 200;
     char *input = malloc(size), *output = malloc(room);
     uint32_t counts[2];
     for (size_t i = 0, odds = 1 + rand() % 20; i < size; i++)
