@@ -9,7 +9,7 @@ import { BUSYBOX } from "./inputs.ts";
 import { formatTime, medians, megabytesOf, milliseconds, printHeading, printRow } from "./measure.ts";
 
 async function emptyExecutable(directory: string): Promise<Engine> {
-  writeFileSync(join(directory, "empty.js"));
+  writeFileSync(join(directory, "empty.js"), "");
   const { log } = console;
   console.log = () => {}; // pkg tells of each step
   await joinExecutable(join(directory, "empty.js"), {}, join(directory, "joined")).finally(() => {
