@@ -5,6 +5,7 @@ import { absolutePath, mkdirSync, readFileSync } from "../base/fs.ts";
 import { caller } from "../sys/caller.ts";
 import { handover } from "../sys/handover.ts";
 import { type MountEntry, mountOf } from "../sys/mount-table.ts";
+import { isHomeless, temporaryStore } from "./homeless.ts";
 import { initializeStore } from "./initialize.ts";
 
 const STORE_FORMAT = 1;
@@ -19,7 +20,8 @@ function storeLocation(): string {
   if (handover) return handover.store;
   if (CUBBY_HOME) return absolutePath(CUBBY_HOME);
   if (XDG_DATA_HOME && isAbsolute(XDG_DATA_HOME)) return join(XDG_DATA_HOME, "cubby");
-  const { home } = caller();
+  const { home, uid } = caller();
+  if (isHomeless(home)) return temporaryStore(uid);
   if (home) return absolutePath(home, ".local/share/cubby");
   throw new CubbyError("NO_HOME", "there is no home directory for the store", { hint: "Set CUBBY_HOME or HOME." });
 }

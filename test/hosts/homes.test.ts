@@ -65,6 +65,22 @@ test(
   AS_ROOT,
 );
 
+test(
+  "with HOME=/, as a container gives an unknown uid, the store is a private directory in /tmp",
+  async (ws) => {
+    const store = `/tmp/cubby-store-${ws.user.uid}`;
+    const keep = `mount --rbind ${process.env.TEST_RUN} /mnt; mount -t tmpfs tmpfs /tmp; mkdir -p ${process.env.TEST_RUN}`;
+    const setup = `${keep}; mount --rbind /mnt ${process.env.TEST_RUN}`;
+    const info = "cubby info -f {{.DockerRootDir}}";
+    assert.is(await stage(ws, { setup, env: { HOME: "/" } }).ok(`${info}; stat -c %a ${store}`), `${store}\n700`);
+    for (const taken of [`mkdir -m 777 ${store}`, `ln -s ${ws.dir} ${store}`]) {
+      const host = stage(ws, { setup: `${setup}; ${taken}`, env: { HOME: "/" } });
+      assertRefused(await host.shell(info), 1, /cannot be yours alone.*Set CUBBY_HOME/);
+    }
+  },
+  AS_ROOT,
+);
+
 const noexec = (...paths) =>
   paths.map((path) => `mount --rbind ${path} ${path}; mount -o remount,bind,noexec ${path}`).join("\n");
 

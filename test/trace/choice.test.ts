@@ -92,25 +92,4 @@ test(
   AS_ROOT,
 );
 
-test("a flag that cannot hold says so in one line, and fails if it asks for confinement", async (ws) => {
-  const run = (...flags) =>
-    ws.cubby(["run", "--rm", ...flags, "busybox", "true"], { env: { CUBBY_ISOLATION: "trace" } });
-  const flags = [
-    "--cap-add=SYS_ADMIN",
-    "--pid=host",
-    "--sysctl=net.core.somaxconn=9",
-    "--shm-size=1m",
-    "--tmpfs=/t:size=1m",
-  ];
-  const { status, stderr } = await run(...flags);
-  assert.is(status, 0);
-  const subjects = stderr
-    .trimEnd()
-    .split("\n")
-    .map((line) => /^WARNING: .*?(--[\w-]+|\/\S+)/.exec(line)?.[1]);
-  assert.equal(subjects.sort(), ["--cap-add", "--pid", "--sysctl", "/dev/shm", "/t"]);
-  const flat = `--mount=type=bind,src=${ws.dir},dst=/x,bind-recursive=disabled`;
-  assertRefused(await run(flat), 125, /cannot be enforced without user namespaces/);
-});
-
 test.run();

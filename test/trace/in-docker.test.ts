@@ -27,7 +27,7 @@ const test = suite({
 });
 
 function job({ registry, sources }, name) {
-  return `export HOME=/tmp/home CUBBY_INSECURE_REGISTRIES=${registry}; mkdir $HOME; cd $HOME
+  return `export CUBBY_INSECURE_REGISTRIES=${registry}; cd /tmp
 cat > Dockerfile <<'END'
 FROM ${registry}/debian
 RUN rm -f /etc/apt/sources.list.d/* && echo '${sources}' > /etc/apt/sources.list && apt-get update && \\
