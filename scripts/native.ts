@@ -47,8 +47,10 @@ function tracerArguments(): string[] {
   const rules = sourcesIn("ids").filter(
     (path) => !OF_THE_NOTIFIER.includes(basename(path)) && !readFileSync(path, "utf8").includes('"listener.h"'),
   );
-  const wrapped = readFileSync(join(NATIVE, "trace/as-root.c"), "utf8").matchAll(/^WRAP\(\w+, (\w+)\)/gm);
-  return [...STATIC, ...[...wrapped].map(([, name]) => `-Wl,--wrap=${name}`), ...rules, join(NATIVE, "helper/step.c")];
+  const wrapped = sourcesIn("trace").flatMap((path) => [
+    ...readFileSync(path, "utf8").matchAll(/^WRAP\(\w+, (\w+)\)/gm),
+  ]);
+  return [...STATIC, ...wrapped.map(([, name]) => `-Wl,--wrap=${name}`), ...rules, join(NATIVE, "helper/step.c")];
 }
 
 function argumentsFor(directory: string): string[] {

@@ -76,3 +76,15 @@ long open_id_map(const struct call *call, int start, const char *path, int flags
   pthread_mutex_unlock(&lock);
   return return_descriptor(call, text, flags & O_CLOEXEC);
 }
+
+// The ids from 0 to this one are real.
+uint32_t last_mapped_id(bool of_groups) {
+  static _Atomic uint64_t counts[2];
+  if (counts[of_groups]) return counts[of_groups] - 1;
+  char text[4096], *line = text;
+  uint64_t total = 0;
+  read_text(AT_FDCWD, of_groups ? "/proc/self/gid_map" : "/proc/self/uid_map", text, sizeof text);
+  for (unsigned first, count, length; sscanf(line, "%u %*u %u%n", &first, &count, (int *)&length) == 2; line += length)
+    if (first == total) total += count;
+  return (counts[of_groups] = total ?: 1) - 1;
+}

@@ -184,7 +184,6 @@ bool is_on_host(const struct file *file);
 void require_emulation(uint64_t mount);
 
 // owners.c
-uint32_t last_mapped_id(bool of_groups);
 bool creates_as_caller(const struct identity *identity, const struct file *directory);
 long filesystem_of(int fd, const struct statx *status);
 bool is_in_proc(int fd);
@@ -219,6 +218,7 @@ bool read_stored_device(struct file *file);
 long open_device(const struct call *call, const struct file *file, int flags);
 
 // id-maps.c
+uint32_t last_mapped_id(bool of_groups);
 long open_id_map(const struct call *call, int start, const char *path, int flags);
 void write_id_maps(void);
 bool is_translated_namespace(uint64_t namespace);
@@ -229,6 +229,7 @@ bool owns(const struct identity *identity, const struct file *file);
 bool may_set_group_bit(const struct identity *identity, const struct file *file);
 bool permits(const struct identity *identity, const struct file *file, int wanted);
 int refuse_change(const struct file *file, int error);
+void use_real_ids(struct identity *identity);
 bool searches_all(const struct identity *identity);
 int check_search(const struct call *call, int dir, const char *name);
 handler on_access, on_truncate, on_chdir;

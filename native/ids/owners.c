@@ -1,22 +1,9 @@
 // Who owns a file. An id that the user namespace maps is the real owner; any other is stored with a file of root's.
 #include "ids.h"
 #include <linux/magic.h>
-#include <stdio.h>
 #include <sys/statfs.h>
 
 enum { TTY_GROUP = 5, MQUEUE_MAGIC = 0x19800202 };
-
-// The ids from 0 to this one are real.
-uint32_t last_mapped_id(bool of_groups) {
-  static _Atomic uint64_t counts[2];
-  if (counts[of_groups]) return counts[of_groups] - 1;
-  char text[4096], *line = text;
-  uint64_t total = 0;
-  read_text(AT_FDCWD, of_groups ? "/proc/self/gid_map" : "/proc/self/uid_map", text, sizeof text);
-  for (unsigned first, count, length; sscanf(line, "%u %*u %u%n", &first, &count, (int *)&length) == 2; line += length)
-    if (first == total) total += count;
-  return (counts[of_groups] = total ?: 1) - 1;
-}
 
 static bool is_same_owner(struct owner one, struct owner other) { return one.uid == other.uid && one.gid == other.gid; }
 

@@ -60,15 +60,17 @@ static long check_file(const struct call *call, int wanted, int flags, bool only
   return (only_regular && !S_ISREG(file.status.stx_mode)) || permits(&call->self, &file, wanted) ? KERNEL : -EACCES;
 }
 
+// As access does.
+void use_real_ids(struct identity *identity) {
+  identity->uid.files = identity->uid.real;
+  identity->gid.files = identity->gid.real;
+  identity->effective = identity->uid.real == 0 ? identity->permitted : 0;
+}
+
 // DIR PATH MODE FLAGS
 long on_access(struct call *call) {
-  struct identity *self = &call->self;
   if (call->arg[2] & ~(R_OK | W_OK | X_OK) & UINT32_MAX) return KERNEL;
-  if (!(call->arg[3] & AT_EACCESS)) {
-    self->uid.files = self->uid.real;
-    self->gid.files = self->gid.real;
-    self->effective = self->uid.real == 0 ? self->permitted : 0;
-  }
+  if (!(call->arg[3] & AT_EACCESS)) use_real_ids(&call->self);
   return check_file(call, call->arg[2], call->arg[3], false);
 }
 

@@ -1,15 +1,10 @@
 // The rules of native/ids/ are written for root in a user namespace with one id. The linker sends their calls on files
 // here, and the tracer's own too, to behave as they would there: the caller's files are root's, everybody else's are
 // nobody's, and no mode keeps root from its own files.
-#include "trace.h"
+#include "as-root.h"
 #include <stdarg.h>
-#include <stdio.h>
-#include <stdlib.h>
 #include <sys/statvfs.h>
-#include <sys/xattr.h>
-
-// scripts/native.ts finds the names by this macro.
-#define WRAP(type, name) __typeof__(name) __real_##name; type __wrap_##name
+#include <sys/sysmacros.h>
 
 enum { BEYOND_MOUNTS = 1 << 20 };
 
@@ -31,39 +26,39 @@ void restore_mode(int fd, int mode) {
   errno = error;
 }
 
-#define BY_FORCE(fd, bits, attempt)                                                                                    \
-  ({                                                                                                                   \
-    long result = attempt;                                                                                             \
-    int mode_before = result < 0 && errno == EACCES ? widen_mode(fd, bits) : -1;                                       \
-    if (mode_before >= 0) result = attempt, restore_mode(fd, mode_before);                                             \
-    result;                                                                                                            \
-  })
-
-// A path is always one of name_of.
-static int named_by(const char *path) { return *path >= '0' && *path <= '9' ? atoi(path) : -1; }
-
 static uint32_t seen_id(uint32_t id, uint32_t own) { return id == own ? 0 : NOBODY; }
 
-static mode_t seen_mode(int dir, const char *name, uint64_t inode, mode_t mode) {
-  if (!examined_mount || examined_mount->kind != PLAIN || (!S_ISREG(mode) && !S_ISDIR(mode))) return mode;
-  return *name ? mode : true_mode(dir, inode, mode);
+static mode_t seen_mode(int dir, const char *name, const struct statx *real) {
+  mode_t mode = real->stx_mode;
+  bool may_be_stored = examined_mount && examined_mount->kind == PLAIN && (S_ISREG(mode) || S_ISDIR(mode));
+  return may_be_stored && !*name ? true_mode(dir, real) : mode;
 }
+
+static uint64_t seen_mount(uint64_t real) { return examined_mount ? (uint64_t)(examined_mount - mounts) + 1 : real + BEYOND_MOUNTS; }
+
+static void correct_status(int dir, const char *name, struct stat *status) {
+  struct statx real = {.stx_mode = status->st_mode, .stx_ino = status->st_ino, .stx_mnt_id = seen_mount(0),
+                       .stx_dev_major = major(status->st_dev), .stx_dev_minor = minor(status->st_dev),
+                       .stx_ctime = {status->st_ctim.tv_sec, status->st_ctim.tv_nsec, 0}};
+  status->st_uid = seen_id(status->st_uid, real_ids.uid);
+  status->st_gid = seen_id(status->st_gid, real_ids.gid);
+  status->st_mode = seen_mode(dir, name, &real);
+}
+
+void show_status(int fd, struct stat *status) { correct_status(fd, "", status); }
 
 WRAP(int, statx)(int dir, const char *name, int flags, unsigned mask, struct statx *status) {
   if (BY_FORCE(dir, S_IXUSR, __real_statx(dir, name, flags, mask, status)) < 0) return -1;
   status->stx_uid = seen_id(status->stx_uid, real_ids.uid);
   status->stx_gid = seen_id(status->stx_gid, real_ids.gid);
-  status->stx_mode = seen_mode(dir, name, status->stx_ino, status->stx_mode);
-  status->stx_mnt_id = examined_mount ? (uint64_t)(examined_mount - mounts) + 1 : status->stx_mnt_id + BEYOND_MOUNTS;
+  status->stx_mnt_id = seen_mount(status->stx_mnt_id);
+  status->stx_mode = seen_mode(dir, name, status);
   return 0;
 }
 
 WRAP(int, fstatat)(int dir, const char *name, struct stat *status, int flags) {
   if (BY_FORCE(dir, S_IXUSR, __real_fstatat(dir, name, status, flags)) < 0) return -1;
-  status->st_uid = seen_id(status->st_uid, real_ids.uid);
-  status->st_gid = seen_id(status->st_gid, real_ids.gid);
-  status->st_mode = seen_mode(dir, name, status->st_ino, status->st_mode);
-  return 0;
+  return correct_status(dir, name, status), 0;
 }
 
 WRAP(int, fstatvfs)(int fd, struct statvfs *status) {
@@ -78,9 +73,10 @@ WRAP(int, fchownat)(int dir, const char *name, uid_t uid, gid_t gid, int flags) 
   if (__real_fchownat(dir, name, uid ?: real_ids.uid, gid ?: real_ids.gid, flags) < 0) return -1;
   // The kernel has taken a program's privileges away, but not those that are stored.
   if (real_status(dir, &status) < 0 || !S_ISREG(status.st_mode)) return 0;
-  mode_t mode = seen_mode(dir, name, status.st_ino, status.st_mode);
+  mode_t real = status.st_mode;
+  correct_status(dir, name, &status);
   if (get_capabilities(dir, NULL, 0) > 0) set_capabilities(dir, NULL, 0);
-  if ((mode ^ status.st_mode) & (S_ISUID | S_ISGID)) change_mode(dir, mode & (status.st_mode | 0777));
+  if ((status.st_mode ^ real) & (S_ISUID | S_ISGID)) change_mode(dir, status.st_mode & (real | 0777));
   return 0;
 }
 
@@ -129,21 +125,4 @@ WRAP(int, unlinkat)(int dir, const char *name, int flags) {
 
 WRAP(int, truncate)(const char *path, off_t size) {
   return BY_FORCE(named_by(path), S_IWUSR, __real_truncate(path, size));
-}
-
-static bool names_capabilities(const char *name) { return strcmp(name, "security.capability") == 0; }
-
-WRAP(ssize_t, getxattr)(const char *path, const char *name, void *value, size_t size) {
-  ssize_t length = names_capabilities(name) ? get_capabilities(named_by(path), value, size) : 0;
-  return length ?: BY_FORCE(named_by(path), S_IRUSR, __real_getxattr(path, name, value, size));
-}
-
-WRAP(int, setxattr)(const char *path, const char *name, const void *value, size_t size, int flags) {
-  if (names_capabilities(name)) return set_capabilities(named_by(path), value, size);
-  return BY_FORCE(named_by(path), S_IWUSR, __real_setxattr(path, name, value, size, flags));
-}
-
-WRAP(int, removexattr)(const char *path, const char *name) {
-  if (!names_capabilities(name)) return BY_FORCE(named_by(path), S_IWUSR, __real_removexattr(path, name));
-  return get_capabilities(named_by(path), NULL, 0) ? set_capabilities(named_by(path), NULL, 0) : (errno = ENODATA, -1);
 }

@@ -26,6 +26,7 @@ enum {
 #define IDS(name) CALL(SYS_##name, do_ids, 0)
 #define PRCTL(option) CALL_IF(SYS_prctl, A0, EQUALS, option, do_prctl, A0, A1, A2)
 #define IOCTL(request) CALL_IF(SYS_ioctl, A1, EQUALS, request, do_ioctl, A0, A1, A2)
+#define IOCTLS(type) CALL_IF(SYS_ioctl, A1, HAS_TYPE, type << 8, do_ioctl, A0, A1, A2)
 #define ON_PROCESS(name) CALL_IF(SYS_##name, A0, HAS_BIT, UINT32_MAX, do_on_process, A0)
 
 const struct row ROWS[] = {
@@ -120,7 +121,7 @@ const struct row ROWS[] = {
     CALL_IF(SYS_fcntl, A1, EQUALS, F_SETOWN, do_fcntl, A0, A1, A2),
     CALL_IF(SYS_fcntl, A1, EQUALS, F_SETOWN_EX, do_fcntl, A0, A1, A2),
     IOCTL(FIOSETOWN), IOCTL(SIOCSPGRP), IOCTL(TIOCSTI), IOCTL(TIOCLINUX),
-    IOCTL(FS_IOC_SETFLAGS), IOCTL(FS_IOC_FSSETXATTR), IOCTL(FS_IOC_SETVERSION),
+    IOCTLS('f'), IOCTLS('X'), IOCTLS(0x94 /* btrfs */), IOCTLS(0xf5 /* f2fs */), IOCTL(FS_IOC_SETVERSION),
 
     CALL_IF(SYS_mmap, A0, NEAR_STAGING, 0, do_unmap, A0, A1),
     CALL_IF(SYS_munmap, A0, NEAR_STAGING, 0, do_unmap, A0, A1),

@@ -1,5 +1,7 @@
 // Ids, and the few requests of prctl, fcntl and ioctl that could reach beyond the sandbox or blind the tracer.
 #include "trace.h"
+#include <linux/fiemap.h>
+#include <linux/fs.h>
 #include <linux/sockios.h>
 #include <sys/ioctl.h>
 #include <sys/prctl.h>
@@ -39,11 +41,22 @@ long do_fcntl(struct thread *thread) {
   return REPLACE(thread, SYS_fcntl, NULL, thread->arg[0], F_SETOWN_EX, stage(thread, &owner, sizeof owner));
 }
 
-// FD REQUEST *VALUE. The others type into a terminal, or change a file through a descriptor that may only read it.
+// FD REQUEST *VALUE. Many requests of file systems change a file through a descriptor that may only read it.
 long do_ioctl(struct thread *thread) {
   uint32_t request = thread->arg[1];
   int owner;
-  if (request != FIOSETOWN && request != SIOCSPGRP) return request == TIOCSTI || request == TIOCLINUX ? -EPERM : -ENOTTY;
+  switch (request) {
+  case FIOSETOWN:
+  case SIOCSPGRP: break;
+  case FICLONE:
+  case FICLONERANGE:
+  case FS_IOC_FIEMAP:
+  case FS_IOC_GETFLAGS:
+  case FS_IOC_FSGETXATTR: return KERNEL;
+  case TIOCSTI:
+  case TIOCLINUX: return -EPERM;
+  default: return -ENOTTY;
+  }
   if (peek(thread, thread->arg[2], &owner, sizeof owner) < 0) return -EFAULT;
   if (!may_be_owner(owner)) return -ESRCH;
   return REPLACE(thread, SYS_ioctl, NULL, thread->arg[0], request, stage(thread, &owner, sizeof owner));

@@ -82,6 +82,12 @@ static void on_stop(struct thread *thread, int status) {
   resume(thread, is_signal && !ignores_signal(thread, signal) ? signal : 0);
 }
 
+// Nothing tells who a child is whose parent was killed in the middle of the fork. It ends as if it had not been made.
+static void kill_if_abandoned(struct thread *child) {
+  if (child->process || is_spawning || status_field(proc_of(child), "\nPPid:", 10) != (uint64_t)getpid()) return;
+  if (status_field(child->proc, "\nTgid:", 10) == (uint64_t)child->tid) kill(child->tid, SIGKILL);
+}
+
 static void on_death(struct thread *thread, int status) {
   const struct process *process = thread->process;
   pid_t tid = thread->tid;
@@ -89,6 +95,7 @@ static void on_death(struct thread *thread, int status) {
     answer(process->answers, "exit %d", WIFEXITED(status) ? WEXITSTATUS(status) : 128 + WTERMSIG(status));
   remove_thread(thread);
   if (tid == main_pid) end_sandbox();
+  if (any_deferred) EACH_THREAD(it) kill_if_abandoned(it);
 }
 
 static void on_spawner(int status) {
@@ -99,6 +106,12 @@ static void on_spawner(int status) {
 }
 
 static bool must_wait(const struct thread *thread) { return !thread->process || is_paused || attended; }
+
+static void defer_stop(struct thread *thread, int status) {
+  thread->deferred = status;
+  any_deferred = true;
+  kill_if_abandoned(thread);
+}
 
 static void take_deferred(void) {
   any_deferred = false;
@@ -123,7 +136,7 @@ static void on_event(pid_t tid, int status) {
   else if (!WIFSTOPPED(status)) thread ? on_death(thread, status) : (void)0; // or else an orphan, now collected
   else if (is_ending) kill(tid, SIGKILL);
   else if (thread && (was_attended || !must_wait(thread))) thread->deferred = 0, on_stop(thread, status);
-  else (thread ?: add_thread(tid))->deferred = status, any_deferred = true;
+  else defer_stop(thread ?: add_thread(tid), status);
   if (any_deferred && !is_paused && !attended && !is_ending) take_deferred();
 }
 

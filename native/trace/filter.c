@@ -45,7 +45,8 @@ static void add_test(const struct row *row) {
     load_half(argument, true);
     jump(BPF_JEQ, 0, 1, 0);
   } else {
-    jump(row->when.test == EQUALS ? BPF_JEQ : BPF_JSET, row->when.value, 0, 1);
+    if (row->when.test == HAS_TYPE) statement(BPF_ALU | BPF_AND | BPF_K, 0xff00); // of a request of ioctl
+    jump(row->when.test == HAS_BIT ? BPF_JSET : BPF_JEQ, row->when.value, 0, 1);
   }
   give(SECCOMP_RET_TRACE);
 }

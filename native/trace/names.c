@@ -3,10 +3,8 @@
 #include <stdio.h>
 
 // The last name itself is meant, even if it is a symlink and has a slash after it.
-static int locate_name(struct thread *thread, int dir, uint64_t address, struct place *place) {
-  char path[PATH_MAX];
-  int length = peek_string(thread, address, path, sizeof path), kept = length;
-  if (length < 0) return length;
+int locate_name_in(struct thread *thread, int dir, char *path, struct place *place) {
+  int length = strlen(path), kept = length;
   while (kept > 1 && path[kept - 1] == '/') path[--kept] = 0;
   int result = locate_path(thread, dir, path, AT_SYMLINK_NOFOLLOW, place);
   place->ends_in_slash = kept < length;
@@ -14,8 +12,14 @@ static int locate_name(struct thread *thread, int dir, uint64_t address, struct 
   return result;
 }
 
+static int locate_name(struct thread *thread, int dir, uint64_t address, struct place *place) {
+  char path[PATH_MAX];
+  int length = peek_string(thread, address, path, sizeof path);
+  return length < 0 ? length : locate_name_in(thread, dir, path, place);
+}
+
 // Returns the directory's descriptor.
-int locate_new_name(struct thread *thread, int dir, uint64_t address, struct place *place) {
+static int locate_new_name(struct thread *thread, int dir, uint64_t address, struct place *place) {
   int result = locate_name(thread, dir, address, place);
   if (result < 0 || place->fd >= 0) return result ?: -EEXIST;
   return parent_of(place) >= 0 && is_read_only(place) ? -EROFS : place->parent;
@@ -68,8 +72,7 @@ long do_link(struct thread *thread) {
 // Returns the directory of a name that is to go, or to be replaced.
 static int check_old_name(struct place *place) {
   if (parent_of(place) < 0) return place->parent < 0 && place->parent != -EBADF ? place->parent : -EBUSY;
-  if (is_read_only(place)) return -EROFS;
-  return place->fd >= 0 && place->ends_in_slash && !S_ISDIR(place->status.st_mode) ? -ENOTDIR : place->parent;
+  return is_read_only(place) ? -EROFS : place->parent;
 }
 
 // DIR PATH FLAGS
@@ -79,8 +82,10 @@ long do_remove(struct thread *thread) {
   if (result < 0) return result;
   if (!flags && places->fd >= 0 && S_ISDIR(places->status.st_mode) && (places->ends_in_dot || parent_of(places) < 0))
     return -EISDIR;
+  if (places->fd < 0 && !is_read_only(places)) return places->fd;
   int parent = places->ends_in_dot ? -EINVAL : check_old_name(places);
   if (parent < 0 || places->fd < 0) return parent < 0 ? parent : -ENOENT;
+  if (!flags && places->ends_in_slash) return S_ISDIR(places->status.st_mode) ? -EISDIR : -ENOTDIR;
   result = RULE(thread, SYS_unlinkat, OF_CWD, FIRST, flags);
   return result == KERNEL ? result_of(unlinkat(parent, name_in(places), flags)) : result;
 }
@@ -107,7 +112,7 @@ long do_rename(struct thread *thread) {
   if (from->mount != to->mount && parent_of(from) >= 0 && parent_of(to) >= 0) return -EXDEV;
   if ((result = check_old_name(from)) < 0 || (result = check_old_name(to)) < 0) return result;
   if (from->fd < 0) return -ENOENT;
-  if (to->ends_in_slash && !S_ISDIR(from->status.st_mode)) return -ENOTDIR;
+  if ((from->ends_in_slash || to->ends_in_slash) && !S_ISDIR(from->status.st_mode)) return -ENOTDIR;
   // The table knows a mount point by its path, and what it covers would come to light.
   if (holds_mount_point(from->path) || holds_mount_point(to->path)) return -EBUSY;
   result = RULE(thread, SYS_renameat2, OF_CWD, FIRST, OF_CWD, SECOND, thread->arg[4]);

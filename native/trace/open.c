@@ -2,13 +2,13 @@
 #include "trace.h"
 #include <sys/inotify.h>
 
-// Until the call returns, and no other call is served before that, so that none sees the mode.
+// Until the call returns. Unless it may block, no other call is served before that, so that none sees the mode.
 void widen_for_call(struct thread *thread, int fd, mode_t bits) {
-  int mode = widen_mode(fd, bits);
+  int mode = thread->widened < 0 ? widen_mode(fd, bits) : -1;
   if (mode < 0) return;
   thread->widened = dup(fd);
   thread->mode_before = mode;
-  attend_only(thread);
+  if (S_ISREG(mode) || S_ISDIR(mode)) attend_only(thread);
 }
 
 static bool writes(int flags) { return !(flags & O_PATH) && flags & (O_ACCMODE | O_TRUNC); }
@@ -18,8 +18,7 @@ long reopen(struct thread *thread, int fd, int flags) {
   mode_t bits = ((flags & O_ACCMODE) != O_WRONLY ? S_IRUSR : 0) | (writes(flags) ? S_IWUSR : 0);
   if (fd == places->fd) status = places->status;
   else if (real_status(fd, &status) < 0) return -errno;
-  bool never_blocks = S_ISREG(status.st_mode) || S_ISDIR(status.st_mode);
-  if (never_blocks && !(flags & O_PATH) && (status.st_mode & bits) != bits) widen_for_call(thread, fd, bits);
+  if (!S_ISCHR(status.st_mode) && !(flags & O_PATH) && (status.st_mode & bits) != bits) widen_for_call(thread, fd, bits);
   return REPLACE(thread, SYS_openat, NULL, OF_CWD, stage_path(thread, fd, NULL), flags & ~(O_CREAT | O_EXCL | O_NOFOLLOW));
 }
 
@@ -42,6 +41,7 @@ static int check_place(struct thread *thread, struct place *place, int flags) {
     if (parent_of(place) < 0) return place->parent;
     return place->ends_in_slash ? -EISDIR : place->mount->kind == PROC ? -ENOENT : is_read_only(place) ? -EROFS : 0;
   }
+  if (flags & O_CREAT && place->ends_in_slash) return -EISDIR;
   if (flags & O_CREAT && flags & O_EXCL) return -EEXIST;
   if (flags & O_CREAT && S_ISDIR(mode)) return -EISDIR;
   if (flags & O_DIRECTORY && !S_ISDIR(mode)) return -ENOTDIR;
@@ -59,6 +59,17 @@ static long open_outside(struct thread *thread, const struct place *place, int f
   return REPLACE(thread, SYS_fcntl, NULL, place->descriptor, flags & O_CLOEXEC ? F_DUPFD_CLOEXEC : F_DUPFD, 0);
 }
 
+static int locate_for_opening(struct thread *thread, int flags) {
+  char path[PATH_MAX];
+  int length = peek_string(thread, thread->arg[1], path, sizeof path);
+  if (length < 0) return length;
+  if (flags & O_CREAT && (flags & O_EXCL || (length && path[length - 1] == '/')))
+    return locate_name_in(thread, thread->arg[0], path, places);
+  int result = locate_path(thread, thread->arg[0], path, flags & O_NOFOLLOW ? AT_SYMLINK_NOFOLLOW : 0, places);
+  examined_mount = places->mount;
+  return result;
+}
+
 // DIR PATH FLAGS MODE
 long do_open(struct thread *thread) {
   static uint64_t uses;
@@ -66,8 +77,7 @@ long do_open(struct thread *thread) {
   int flags = thread->arg[2];
   mode_t mode = thread->arg[3] & 07777;
   if (flags & O_PATH) flags &= O_PATH | O_CLOEXEC | O_DIRECTORY | O_NOFOLLOW;
-  bool follows = !(flags & O_NOFOLLOW) && !(flags & O_CREAT && flags & O_EXCL);
-  long result = locate(thread, thread->arg[0], thread->arg[1], follows ? 0 : AT_SYMLINK_NOFOLLOW, place);
+  long result = locate_for_opening(thread, flags);
   if (result < 0 || (result = check_place(thread, place, flags)) < 0) return result;
   if (!place->mount) return open_outside(thread, place, flags);
   place->mount->last_used = ++uses;

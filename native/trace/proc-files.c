@@ -94,11 +94,13 @@ int open_proc_file(struct thread *thread, struct place *place, int flags) {
                      : !strcmp(path, "/sys/kernel/domainname") ? domainname
                                                                : "";
   const char *corrected = has_own_cgroups ? " mounts mountinfo maps cgroup " : " mounts mountinfo maps ";
-  if (!(flags & O_ACCMODE) && !*text && !(name && is_one_of(name, corrected))) return KERNEL;
+  bool lists_sockets = name && has_own_network() && is_one_of(name, " net/tcp net/tcp6 net/udp net/udp6 ");
+  if (!(flags & O_ACCMODE) && !*text && !lists_sockets && !(name && is_one_of(name, corrected))) return KERNEL;
   int fd = memfd_create(name_in(place), 0);
   FILE *copy = fdopen(dup(fd), "w");
   if (!copy) return close(fd), -ENOMEM;
   if (*text) fprintf(copy, "%s\n", text);
+  else if (lists_sockets) print_sockets(copy, place->fd);
   else if (strcmp(name, "maps") == 0) print_maps(copy, thread, place->fd);
   else if (strcmp(name, "cgroup") == 0) print_cgroups(copy, place->fd);
   else if (starts_with(name, "mount")) print_mounts(copy, thread, strcmp(name, "mountinfo") == 0);

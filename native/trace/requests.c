@@ -7,7 +7,7 @@
 
 // Those of the request in hand. One that is kept is replaced by -1.
 static int fds[253], fd_count;
-static bool is_spawning;
+bool is_spawning;
 static enum role role;
 
 void answer(int socket, const char *format, ...) {

@@ -118,6 +118,8 @@ bool identity_at(int dir, const char *slack_path, struct identity *identity) {
 bool is_plain_root(const struct identity *identity) { return (void)identity, false; }
 bool are_all_plain_root(void) { return !places->mount || places->mount->kind != PROC; }
 
+uint32_t last_mapped_id(bool of_groups) { return (void)of_groups, 0; }
+
 // What only the notifier has use for
 
 void expect_exec(const struct call *call) { (void)call; }

@@ -67,7 +67,9 @@ void correct_address(struct thread *thread, int fd, enum side side, uint64_t poi
   if (address.family == AF_UNIX) restore_unix(&address);
   else if (is_inet(&address)) restore_inet(thread, fd, side, &address);
   else return;
-  poke(thread, pointer, &address, address.size < room ? address.size : room);
+  size_t written = address.size > size ? address.size : size; // nothing is left of a longer one
+  memset((char *)&address + address.size, 0, written - address.size);
+  poke(thread, pointer, &address, written < room ? written : room);
   if (address.size != size) poke(thread, size_at, &address.size, sizeof size);
 }
 

@@ -47,7 +47,7 @@ long bind_unix(struct thread *thread, struct address *address);
 long route_unix(struct thread *thread, struct address *address);
 void restore_unix(struct address *address);
 
-// inet-sockets.c
+// inet-sockets.c, inet-servers.c, inet-peers.c
 struct endpoint endpoint_of(const struct address *address);
 long bind_inet(struct thread *thread, struct address *address);
 long listen_inet(struct thread *thread);

@@ -9,11 +9,11 @@ static int locate_with_flags(struct thread *thread, int flags, int known) {
 
 // DIR PATH *STATUS FLAGS
 long do_stat(struct thread *thread) {
-  struct stat status;
   int fd = locate_with_flags(thread, thread->arg[3], AT_STATX_SYNC_TYPE);
   long result = fd < 0 ? fd : RULE(thread, SYS_newfstatat, OF_CWD, FIRST, thread->arg[2], 0);
   if (result != KERNEL) return result;
-  return result_of(fstatat(fd, "", &status, ITSELF)) ?: poke(thread, thread->arg[2], &status, sizeof status);
+  show_status(fd, &places->status);
+  return poke(thread, thread->arg[2], &places->status, sizeof places->status);
 }
 
 // DIR PATH FLAGS MASK *STATUS
@@ -37,19 +37,27 @@ long do_statfs(struct thread *thread) {
   return poke(thread, thread->arg[2], &status, sizeof status);
 }
 
-// DIR PATH MODE FLAGS
-long do_access(struct thread *thread) {
+static long check_access(struct thread *thread) {
   int wanted = thread->arg[2], flags = thread->arg[3];
   int fd = wanted & ~(R_OK | W_OK | X_OK) ? -EINVAL : locate_with_flags(thread, flags, AT_EACCESS);
   if (fd < 0 || wanted == F_OK) return fd < 0 ? fd : 0;
   const struct mount *mount = places->mount;
   mode_t mode = places->status.st_mode;
   if (wanted & W_OK && (S_ISREG(mode) || S_ISDIR(mode)) && mount && is_read_only(places)) return -EROFS;
-  if (wanted & X_OK && S_ISREG(mode) && (!(mode & 0111) || (mount && mount->flags & MOUNT_NO_EXEC))) return -EACCES;
-  long result = RULE(thread, 439 /* faccessat2 */, OF_CWD, FIRST, wanted, flags & AT_EACCESS);
+  if (wanted & X_OK && !S_ISDIR(mode) && (!(mode & 0111) || (mount && mount->flags & MOUNT_NO_EXEC))) return -EACCES;
+  long result = RULE(thread, 439 /* faccessat2 */, OF_CWD, FIRST, wanted, AT_EACCESS);
   if (result != KERNEL || (result = result_of(syscall(SYS_faccessat, AT_FDCWD, name_of(fd).text, wanted))) != -EACCES)
     return result;
   return places->status.st_uid == real_ids.uid ? 0 : -EACCES;
+}
+
+// DIR PATH MODE FLAGS. The real ids count on the way to the file too.
+long do_access(struct thread *thread) {
+  struct identity own = thread->identity;
+  if (!(thread->arg[3] & AT_EACCESS)) use_real_ids(&thread->identity);
+  long result = check_access(thread);
+  thread->identity = own;
+  return result;
 }
 
 // DIR PATH *TEXT SIZE

@@ -19,10 +19,13 @@ static struct stored known;
 
 void forget_stored_mode(void) { known_inode = 0; }
 
-static struct stored read_stored(int fd) {
+// With a status, a file that is known to have no attribute is not asked.
+static struct stored read_stored(int fd, const struct statx *status) {
   struct stored stored = {.mode = -1};
   char text[16 + 2 * sizeof stored.capabilities] = "", *next;
-  if (getxattr(name_of(fd).text, ATTRIBUTE, text, sizeof text - 1) <= 0) return stored;
+  struct file file = {fd, "", .filesystem = status ? filesystem_of(fd, status) : 0};
+  if (status) file.status = *status;
+  if (read_attribute(&file, ATTRIBUTE, text, sizeof text - 1) <= 0) return stored;
   stored.mode = strtoul(text, &next, 10) & 07777;
   while (*next == ' ') next++;
   for (; stored.size < sizeof stored.capabilities && next[0] && next[1]; next += 2)
@@ -30,12 +33,15 @@ static struct stored read_stored(int fd) {
   return stored;
 }
 
-mode_t true_mode(int fd, uint64_t inode, mode_t real) {
-  if (inode != known_inode) known = read_stored(fd), known_inode = inode;
-  return known.mode < 0 ? real : (real & S_IFMT) | known.mode;
+mode_t true_mode(int fd, const struct statx *real) {
+  if (real->stx_ino != known_inode) known = read_stored(fd, real), known_inode = real->stx_ino;
+  return known.mode < 0 ? real->stx_mode : (real->stx_mode & S_IFMT) | known.mode;
 }
 
 static mode_t owners_needs(mode_t mode) { return S_ISDIR(mode) ? S_IRWXU : S_ISREG(mode) ? S_IRUSR : 0; }
+
+// The real mode of a file whose true one is stored.
+mode_t open_mode(mode_t mode) { return mode | owners_needs(mode) | S_IWUSR; }
 
 // The host's files get the mode that is asked for.
 bool must_store_mode(mode_t mode) {
@@ -52,7 +58,7 @@ static int write_stored(int fd, mode_t mode, const struct stored *stored) {
   forget_stored_mode();
   if (!must_store_mode(mode) && stored->size == 0)
     return stored->mode >= 0 && removexattr(name_of(fd).text, ATTRIBUTE) < 0 ? -1 : set_real_mode(fd, mode);
-  if (set_real_mode(fd, mode | owners_needs(mode)) < 0) return -1;
+  if (set_real_mode(fd, open_mode(mode)) < 0) return -1;
   if (setxattr(name_of(fd).text, ATTRIBUTE, text, length, 0) == 0) return 0;
   return stored->size ? -1 : set_real_mode(fd, mode);
 }
@@ -61,13 +67,13 @@ int change_mode(int fd, mode_t mode) {
   struct stat status;
   if (real_status(fd, &status) < 0) return -1;
   if (!owners_needs(status.st_mode)) return set_real_mode(fd, mode);
-  struct stored stored = read_stored(fd);
+  struct stored stored = read_stored(fd, NULL);
   return write_stored(fd, (status.st_mode & S_IFMT) | (mode & 07777), &stored);
 }
 
 // Returns 0 if none are stored.
 ssize_t get_capabilities(int fd, void *value, size_t size) {
-  struct stored stored = read_stored(fd);
+  struct stored stored = read_stored(fd, NULL);
   if (size && size < stored.size) return errno = ERANGE, -1;
   if (size) memcpy(value, stored.capabilities, stored.size);
   return stored.size;
@@ -75,7 +81,7 @@ ssize_t get_capabilities(int fd, void *value, size_t size) {
 
 int set_capabilities(int fd, const void *value, size_t size) {
   struct stat status;
-  struct stored stored = read_stored(fd);
+  struct stored stored = read_stored(fd, NULL);
   if (size > sizeof stored.capabilities) return errno = EINVAL, -1;
   if (real_status(fd, &status) < 0) return -1;
   if (size) memcpy(stored.capabilities, value, size);

@@ -6,6 +6,7 @@
 #include "../ids/ids.h"
 #include "../loader/job.h"
 #include "protocol.h"
+#include <stdio.h>
 #include <string.h>
 #include <sys/syscall.h>
 #include <sys/user.h>
@@ -112,6 +113,7 @@ int start_spawner(void);
 void request_spawn(const struct step *step, const int *fds, int count);
 
 // requests.c
+extern bool is_spawning;
 void answer(int socket, const char *format, ...) __attribute__((format(printf, 2, 3)));
 void take_request(void);
 void finish_spawn(pid_t pid);
@@ -123,7 +125,7 @@ int allow_reading(int fd);
 int confine(bool is_tracer);
 
 // filter.c, calls.c
-enum test { ALWAYS, EQUALS, HAS_BIT, NOT_ZERO, NEAR_STAGING };
+enum test { ALWAYS, EQUALS, HAS_BIT, HAS_TYPE, NOT_ZERO, NEAR_STAGING };
 struct row {
   int number; // -1 for a call that this architecture lacks
   performer *perform;
@@ -197,7 +199,9 @@ const char *name_in(const struct place *place);
 const char *seen_path(const struct thread *thread, const char *path);
 bool is_read_only(const struct place *place);
 
-// proc.c, proc-files.c
+// proc.c, proc-files.c, proc-net.c
+bool has_own_network(void);
+void print_sockets(FILE *copy, int fd);
 int enter_proc(struct thread *thread, struct place *place);
 int follow_proc_link(struct thread *thread, struct place *place);
 int read_link(struct thread *thread, struct place *place, char text[PATH_MAX]);
@@ -219,10 +223,12 @@ long apply_rule(struct thread *thread, int number, const uint64_t *arguments);
 
 // as-root.c, stored-mode.c
 int real_status(int fd, struct stat *status);
+void show_status(int fd, struct stat *status);
 int widen_mode(int fd, mode_t bits);
 void restore_mode(int fd, int mode);
 void forget_stored_mode(void);
-mode_t true_mode(int fd, uint64_t inode, mode_t real);
+mode_t true_mode(int fd, const struct statx *real);
+mode_t open_mode(mode_t mode);
 bool must_store_mode(mode_t mode);
 int change_mode(int fd, mode_t mode);
 ssize_t get_capabilities(int fd, void *value, size_t size);
@@ -232,7 +238,7 @@ int set_capabilities(int fd, const void *value, size_t size);
 long reopen(struct thread *thread, int fd, int flags);
 void widen_for_call(struct thread *thread, int fd, mode_t bits);
 int locate_for_change(struct thread *thread, int at_flags);
-int locate_new_name(struct thread *thread, int dir, uint64_t address, struct place *place);
+int locate_name_in(struct thread *thread, int dir, char *path, struct place *place);
 performer do_open, do_stat, do_statx, do_statfs, do_access, do_readlink, do_watch;
 performer do_mkdir, do_mknod, do_symlink, do_link, do_remove, do_rename;
 performer do_chown, do_chmod, do_set_times, do_truncate, do_get_xattr, do_list_xattrs, do_set_xattr, do_remove_xattr;

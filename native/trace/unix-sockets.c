@@ -42,6 +42,7 @@ long route_unix(struct thread *thread, struct address *address) {
   if (result < 0 || places->fd < 0) return result ?: places->fd;
   if (!(examined_mount = places->mount)) return -EACCES;
   if (stat_file(call_of(thread), places->fd, &file) >= 0 && !permits(&thread->identity, &file, W_OK)) return -EACCES;
+  if (!(places->status.st_mode & S_IWUSR) && !is_read_only(places)) widen_for_call(thread, places->fd, S_IWUSR);
   return lend_path(thread, address, places->fd, NULL);
 }
 
@@ -56,10 +57,10 @@ static long bind_path(struct thread *thread, struct address *address) {
   __auto_type names = &bound[bound_count % COUNT(bound)];
   struct owner owner = {0, 0};
   *(char *)mempcpy(names->given, address->local.sun_path, NAME_ROOM) = 0;
-  long result = locate_path(thread, AT_FDCWD, names->given, AT_SYMLINK_NOFOLLOW, places);
+  long result = locate_name_in(thread, AT_FDCWD, names->given, places);
   if (result < 0 || places->fd >= 0) return result ?: -EADDRINUSE;
-  if (parent_of(places) < 0 || is_read_only(places)) return places->parent < 0 ? places->parent : -EROFS;
-  examined_mount = places->mount;
+  if (parent_of(places) < 0 || places->ends_in_slash) return places->parent < 0 ? places->parent : -ENOENT;
+  if (is_read_only(places)) return -EROFS;
   long creation = prepare_creation(call_of(thread), places->parent, name_in(places), false, &owner);
   if (creation < 0 && creation != KERNEL) return creation;
   if ((result = lend_path(thread, address, places->parent, name_in(places))) < 0) return result;

@@ -1,4 +1,5 @@
 import { execFileSync } from "node:child_process";
+import { chmodSync } from "node:fs";
 import { join } from "node:path";
 import { suite } from "../support/suite.ts";
 
@@ -8,6 +9,7 @@ export function tracedSuite(program, prepare = (_workspace): unknown => undefine
     async shared(workspace) {
       const traced = workspace.another("no-unshare");
       const path = traced.path(program);
+      chmodSync(traced.dir, 0o755);
       execFileSync("cc", ["-static", "-pthread", "-o", path, join(import.meta.dirname, `${program}.c`)]);
       Object.assign(workspace, { traced, probe: ["-v", `${path}:/bin/${program}:ro`] });
       await traced.image();

@@ -59,6 +59,8 @@ test("two containers and the host all listen on port 80, and each sees who calls
     "udp 127.0.0.1 53": "one sees 127.0.0.1",
   });
   assert.is(await shIn(workspace.traced, "one", "peer serve tcp 0.0.0.0 80 again"), "Address already in use");
+  const listening = await shIn(workspace.traced, "one", "netstat -ltun | awk '/^(tcp|udp)/ { print $1, $4 }' | sort");
+  assert.is(listening, "tcp 0.0.0.0:80\ntcp 127.0.0.1:81\nudp 0.0.0.0:53");
 });
 
 test("names resolve on a user's network, also through a container that --dns names", async ({ traced }) => {
