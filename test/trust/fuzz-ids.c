@@ -43,7 +43,7 @@ int main(int argc, char **argv) {
 
     const char *mark = invent(mark_pieces, COUNT(mark_pieces), 6);
     fsetxattr(marked, "user.cubby.owner", mark, strlen(mark), 0);
-    examine(&call, marked, &(struct file){0});
+    stat_file(&call, marked, &(struct file){0});
   }
   printf("%ld accepted\n", accepted);
 }
