@@ -8,6 +8,7 @@ import { until } from "./measure.ts";
 export interface Service {
   name: string;
   pid: number;
+  socket: string;
   /** `line` is as in "GET /_ping". Resolves with the whole body, and rejects if that or the status tells of a failure. */
   ask(line: string, body?: object): Promise<string>;
 }
@@ -37,5 +38,5 @@ export async function startService(engine: Engine, held: AsyncDisposableStack): 
     if ((response.statusCode ?? 0) < 400 && !text.includes('"errorDetail"')) return text;
     throw new Error(`${engine.name}: ${line}: ${text}`);
   }
-  return { name: engine.name, pid, ask };
+  return { name: engine.name, pid, socket: socketPath, ask };
 }

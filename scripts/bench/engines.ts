@@ -2,7 +2,7 @@
 import { execFile, spawn } from "node:child_process";
 import { once } from "node:events";
 import { chownSync, existsSync, mkdirSync, readFileSync, writeFileSync } from "node:fs";
-import { dirname, join } from "node:path";
+import { dirname, join, resolve } from "node:path";
 import { promisify } from "node:util";
 import { condaPrefix, condaProgram } from "../conda-packages.ts";
 import { findProgram } from "../debian-packages.ts";
@@ -43,14 +43,20 @@ export function cubby(directory: string, held: AsyncDisposableStack, name = "Cub
   return own;
 }
 
+/** The name server of Podman's own networks, from a directory of programs. conda-forge's build lacks it. */
+export const PODMAN_DNS = "../lib/podman/aardvark-dns";
+
 /** Rootless, on the kernel's overlayfs, with crun and pasta. Undefined where conda-forge's build is not installed. */
 export function podman(directory: string, registry: string, held: AsyncDisposableStack): Engine | undefined {
   const program = condaProgram("podman", "podman");
   if (!program) return undefined;
-  const within = (...paths: string[]): string => JSON.stringify(paths.map((path) => join(condaPrefix("podman"), path)));
+  const within = (...paths: string[]): string =>
+    JSON.stringify(paths.map((path) => resolve(condaPrefix("podman"), path)));
   const settings = [
     '[engine]\nruntime="crun"\ncgroup_manager="cgroupfs"\nevents_logger="file"',
-    `conmon_path=${within("bin/conmon")}\nhelper_binaries_dir=${within("bin", "lib/podman", "libexec/podman")}`,
+    `conmon_path=${within("bin/conmon")}\nhelper_binaries_dir=${within("bin", "lib/podman", "libexec/podman", dirname(findProgram(PODMAN_DNS) ?? "."))}`,
+    // As for Docker's daemon: the staged host has no iptables.
+    '[network]\nfirewall_driver="none"',
     `[engine.runtimes]\ncrun=${within("bin/crun")}\n`,
   ];
   mkdirSync("/etc/containers", { recursive: true });

@@ -7,8 +7,9 @@ import { installConda } from "../conda-packages.ts";
 import { downloadPackages } from "../debian-downloads.ts";
 import { CACHE, requirePrograms } from "../debian-packages.ts";
 import { measureApi } from "./api.ts";
+import { measureCompose } from "./compose.ts";
 import { DOWNLOADS, measureEmulation, PACKAGES } from "./emulation.ts";
-import { cubby, docker, podman } from "./engines.ts";
+import { cubby, docker, PODMAN_DNS, podman } from "./engines.ts";
 import { REGISTRY, serveImages } from "./inputs.ts";
 import { measureNetwork } from "./network.ts";
 import { measureOverheads } from "./overheads.ts";
@@ -25,6 +26,14 @@ const PARTS: Record<string, (directory: string, held: AsyncDisposableStack) => P
     );
   },
   api: (directory, held) => measureApi(cubby(directory, held), podman(directory, REGISTRY, held), directory, held),
+  async compose(directory, held) {
+    const engines = [cubby(directory, held), podman(directory, REGISTRY, held), await docker(directory, held)];
+    await measureCompose(
+      engines.filter((engine) => engine !== undefined),
+      directory,
+      held,
+    );
+  },
   overheads: (directory, held) => measureOverheads(cubby(directory, held), directory),
   scale: (directory, held) => measureScale(cubby(directory, held), directory),
   network: (directory, held) => measureNetwork(cubby(directory, held), held),
@@ -51,8 +60,10 @@ function runParts(chosen: string[]): void {
   if (!existsSync(join(CACHE, "debian.tar")))
     throw new Error('Run "npm test" once, which makes the root file systems.');
   installConda("podman");
+  installConda("docker");
   requirePrograms({
     "docker-registry": "docker-registry",
+    [PODMAN_DNS]: "aardvark-dns",
     dockerd: "docker.io",
     ip: "iproute2",
     iperf3: "iperf3",
