@@ -56,6 +56,7 @@ static void on_fork(struct thread *parent) {
   struct thread *child = find_thread(tid);
   if (!child && waitid(P_PID, tid, &(siginfo_t){0}, WEXITED | WNOHANG | WNOWAIT | __WALL) < 0) return;
   inherit(child ?: add_thread(tid), parent);
+  if (is_loading(parent)) kill(tid, SIGKILL); // it would have no staging area: see exec.c
 }
 
 // A thread that is not the first takes that one's number, and that one's end is never reported.

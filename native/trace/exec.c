@@ -1,7 +1,7 @@
 // exec. The tracer finds the program and its interpreters, and gives the errors that the kernel would. The thread then
 // really runs the loader, which asks for the files.
 #include "trace.h"
-#include <stdio.h>
+#include <signal.h>
 #include <stdlib.h>
 #include <sys/shm.h>
 
@@ -10,7 +10,7 @@ enum { HEADER_SIZE = 256, MOST_SCRIPTS = 5, MOST_ARGUMENTS = 1 << 19 };
 struct load {
   int files[2]; // the program, and its interpreter or -1
   int opened;
-  bool has_begun;
+  bool has_begun, has_staging_area;
   struct identity identity;
   struct job job;
   // What "#!" lines and an emulator put in front of the arguments, last first.
@@ -146,7 +146,7 @@ long do_exec(struct thread *thread) {
 void complete_exec(struct thread *thread) {
   struct process *process = thread->process;
   struct load *load = thread->load;
-  if (!load) return (void)syscall(SYS_tkill, thread->tid, 9);
+  if (!load) return (void)kill(thread->tid, SIGKILL);
   load->has_begun = true;
   thread->identity = load->identity;
   close_scoped(&process->memory);
@@ -158,6 +158,13 @@ void complete_exec(struct thread *thread) {
 
 bool is_loading(const struct thread *thread) { return thread->load && thread->load->has_begun; }
 
+// A program's own seccomp filter can make the loader's calls seem to work. It could then put memory of its own where
+// the staging area belongs, so nothing goes on without that.
+static long on_attached(struct thread *thread, long result) {
+  thread->load->has_staging_area = result == STAGING_ADDRESS;
+  return result;
+}
+
 // The calls that job.h describes.
 long serve_loader(struct thread *thread) {
   struct load *load = thread->load;
@@ -168,9 +175,9 @@ long serve_loader(struct thread *thread) {
     job->gid = self->gid.real, job->egid = self->gid.effective;
     job->has_interpreter = load->files[1] >= 0;
     return poke(thread, thread->raw[3], job, offsetof(struct job, path) + strlen(job->path) + 1)
-               ?: REPLACE(thread, SYS_shmat, NULL, staging_id, STAGING_ADDRESS, SHM_RDONLY);
+               ?: REPLACE(thread, SYS_shmat, on_attached, staging_id, STAGING_ADDRESS, SHM_RDONLY);
   }
-  if (thread->number != SYS_openat) return -ENOSYS;
+  if (thread->number != SYS_openat || !load->has_staging_area) return kill(thread->tid, SIGKILL), -ENOSYS;
   long result = reopen(thread, load->files[load->opened++], O_RDONLY);
   if (load->opened > (int)job->has_interpreter) drop_load(thread);
   return result;

@@ -59,6 +59,12 @@ async function assertKernelSays(workspace, cap, answer) {
 test("without Landlock, a path that gets past the tracer reaches all that the user can", (workspace) =>
   assertKernelSays(workspace, "0", "REACHED"));
 
+test("a program can neither replace the staging area nor run without it", async ({ traced, probe }) => {
+  const { status, stdout } = await traced.cubby(["run", "--rm", ...probe, "busybox", "reach", "unstage", "/bin/true"]);
+  assert.match(stdout, /^mprotect: Permission denied\n(\w+: Invalid argument\n){4}$/);
+  assert.is(status, 137);
+});
+
 for (const [abi, cap] of Object.entries(CAPS)) {
   const run = ({ traced, probe }, script, ...flags) =>
     traced.ok(["run", "--rm", ...probe, ...flags, "busybox", "sh", "-c", `exec 2>&1; ${script}; true`], {

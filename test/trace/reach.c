@@ -1,5 +1,5 @@
 // Tries to reach beyond a sandbox, and prints how that went.
-//   reach signal PID | socket PATH | swap PATH
+//   reach signal PID | socket PATH | swap PATH | unstage PROGRAM
 //   reach read|write      Opens one file again and again, until something else than that file comes of it.
 //   reach overwrite ID PATH
 //                         For the host. Stands in for a thread that has beaten the tracer: it keeps writing the path
@@ -7,12 +7,16 @@
 #define _GNU_SOURCE
 #include <errno.h>
 #include <fcntl.h>
+#include <linux/filter.h>
+#include <linux/seccomp.h>
 #include <pthread.h>
 #include <sched.h>
 #include <signal.h>
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
+#include <sys/mman.h>
+#include <sys/prctl.h>
 #include <sys/resource.h>
 #include <sys/shm.h>
 #include <sys/socket.h>
@@ -68,6 +72,25 @@ static void try_swapping(char *outside) {
   printf("reached %d times\n", reached);
 }
 
+// The next program's loader only seems to attach the staging area.
+static void exec_unstaged(char **argv) {
+  struct sock_filter code[] = {BPF_STMT(BPF_LD | BPF_W | BPF_ABS, 0), BPF_JUMP(BPF_JMP | BPF_JEQ, SYS_shmat, 0, 1),
+                               BPF_STMT(BPF_RET, SECCOMP_RET_ERRNO), BPF_STMT(BPF_RET, SECCOMP_RET_ALLOW)};
+  TRY("exec", prctl(PR_SET_SECCOMP, SECCOMP_MODE_FILTER, &(struct sock_fprog){4, code}) ?: execv(*argv, argv));
+}
+
+static void try_replacing_area(void) {
+  char line[256];
+  void *area = NULL;
+  for (FILE *maps = fopen("/proc/self/maps", "r"); fgets(line, sizeof line, maps);)
+    if (strstr(line, "/SYSV")) sscanf(line, "%p", &area);
+  TRY("mprotect", mprotect(area, 4096, PROT_WRITE));
+  TRY("munmap", munmap(area, 4096));
+  TRY("mmap", (long)mmap(area, 4096, PROT_WRITE, MAP_FIXED | MAP_ANONYMOUS | MAP_PRIVATE, -1, 0));
+  TRY("madvise", madvise(area, 4096, MADV_DONTFORK));
+  TRY("shmdt", shmdt(area));
+}
+
 // A line on the standard input starts each round. A path that is half written names nothing.
 static void try_opening(int flags) {
   char text[8];
@@ -89,5 +112,6 @@ int main(int argc, char **argv) {
   else if (argc == 4) overwrite(atoi(argv[2]), argv[3]);
   else if (strcmp(argv[1], "signal") == 0) try_signals(atoi(argv[2]));
   else if (strcmp(argv[1], "socket") == 0) try_socket(argv[2]);
+  else if (strcmp(argv[1], "unstage") == 0) try_replacing_area(), exec_unstaged(argv + 2);
   else try_swapping(argv[2]);
 }
