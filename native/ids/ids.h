@@ -120,6 +120,7 @@ int read_text(int dir, const char *name, char *buffer, size_t size);
 uint64_t status_field(int proc, const char *name, int base);
 uint64_t namespace_of(int proc, const char *link);
 int open_process(pid_t pid);
+int open_self(int own, int proc, bool thread);
 
 // groups.c
 const struct groups *intern_groups(const uint32_t *list, uint32_t count);

@@ -70,8 +70,9 @@ int stat_name(const struct call *call, int fd, const char *name, struct file *fi
   file->is_stored_device = !is_proc_or_sysfs(file) && read_stored_device(file);
   bool is_roots = file->owner.uid == 0;
   file->has_stored_owner = is_roots && !is_proc_or_sysfs(file) && read_stored_owner(file);
+  bool was_given_to_caller = callers_ids.everyone && file->owner.uid == callers_ids.ids.uid;
   // The kernel alone judges the files of the host's users, the caller's included.
-  bool of_host = is_roots && !file->has_stored_owner && is_on_host(file);
+  bool of_host = is_roots && (!file->has_stored_owner || was_given_to_caller) && is_on_host(file);
   file->is_checked = file->status.stx_uid != NOBODY && !of_host && !is_proc_or_sysfs(file) && !is_anonymous(file);
   if (of_host) {
     struct owner seen = owner_of_callers_files(self);

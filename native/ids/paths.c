@@ -47,8 +47,7 @@ static int enter_self(struct walk *state, int proc, bool thread, const char **re
     *rest = start + length;
     return open_own(state->call, name);
   }
-  pid_t pid = status_field(state->call->proc, thread ? "\nNSpid:" : "\nNStgid:", 10);
-  return or_kernel(openat(proc, name_of(pid).text, O_PATH | O_NOFOLLOW));
+  return or_kernel(open_self(state->call->proc, proc, thread));
 }
 
 static int step(struct walk *state, int dir, const char *name, const char **rest, bool follow) {

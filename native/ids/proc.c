@@ -41,3 +41,24 @@ uint64_t namespace_of(int proc, const char *link) {
   struct stat status;
   return fstatat(proc, link, &status, 0) == 0 ? status.st_ino : 0;
 }
+
+// What "self" or "thread-self" in a mount of /proc is to the thread whose directory is `own`. The thread has a number in
+// each pid namespace above it. From the third on, the mount may be that of an outer one.
+int open_self(int own, int proc, bool thread) {
+  const char *name = thread ? "\nNSpid:" : "\nNStgid:";
+  char text[1 << 15];
+  read_text(own, "status", text, sizeof text);
+  char *next = strstr(text, name);
+  pid_t numbers[34];
+  size_t count = 0;
+  for (next = next ? next + strlen(name) : ""; *next == '\t' && count < COUNT(numbers);)
+    numbers[count++] = strtol(next, &next, 10);
+  for (size_t level = count; level-- > 0;) {
+    int fd = openat(proc, name_of(numbers[level]).text, O_PATH | O_NOFOLLOW);
+    if (count < 3) return fd;
+    if (namespace_of(fd, "ns/pid") == namespace_of(own, "ns/pid") && (pid_t)status_field(fd, name, 10) == numbers[count - 1])
+      return fd;
+    close_scoped(&fd);
+  }
+  return -1;
+}

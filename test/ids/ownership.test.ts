@@ -90,7 +90,9 @@ inEach("a server of another user knows the caller's ids as its peer, and takes n
 inEach("what root gives to the caller's ids stays the caller's", async (user, { uid, gid }) => {
   const script = `mkdir -p out/in; touch out/in/a /a; ln -s a out/in/link; chown -R ${uid}:${gid} out /a
     chown 33 out/in/a; chown dev out/in/a; chgrp dev private; stat -c %U /a`;
-  assert.is(await runScript(user, script, await project(user, "given"), "dev"), "dev");
+  const flags = await project(user, "given");
+  assert.is(await runScript(user, script, flags, "dev"), "dev");
+  await runScript(user, "touch out/in/b", ["--userns=keep-id", "-u", "other", ...flags], "dev");
   assert.is(await notCallers(user, "given"), "");
 });
 

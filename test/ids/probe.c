@@ -3,6 +3,7 @@
 #include <errno.h>
 #include <fcntl.h>
 #include <pthread.h>
+#include <sched.h>
 #include <signal.h>
 #include <stdio.h>
 #include <stdlib.h>
@@ -187,6 +188,25 @@ static void blocked(void) {
   printf("the lease %s\n", fcntl(fd, F_SETLEASE, F_UNLCK) == 0 ? "still held" : "had run out");
 }
 
+static int write_text(const char *path, const char *text) {
+  int fd = open(path, O_WRONLY);
+  return fd < 0 || write(fd, text, strlen(text)) < 0 || close(fd);
+}
+
+static int map_own_ids(const char *map) {
+  return write_text("/proc/self/setgroups", "deny") || write_text("/proc/self/uid_map", map) ||
+         write_text("/proc/self/gid_map", map);
+}
+
+// As Chromium does: the child has a new pid namespace, and the /proc of the old one.
+static void sandboxed(void) {
+  char map[32];
+  snprintf(map, sizeof map, "%d %d 1", getuid(), getuid());
+  if (syscall(SYS_clone, CLONE_NEWUSER | CLONE_NEWPID | CLONE_NEWNET | SIGCHLD, 0, 0, 0, 0) != 0) return (void)wait(NULL);
+  say(map_own_ids(map) ? strerror(errno) : "mapped");
+  say(unshare(CLONE_NEWUSER) || map_own_ids(map) || chroot("/proc/self/fdinfo") ? strerror(errno) : "confined");
+}
+
 #ifdef __x86_64__
 static long call_i386(long number, long a, long b, long c) {
   __asm__ volatile("int $0x80" : "+a"(number) : "b"(a), "c"(b), "d"(c) : "memory", "r8", "r9", "r10", "r11");
@@ -223,4 +243,5 @@ int main(int argc, char **argv) {
 #define SCENE(name) if (strcmp(argv[argc - 1], #name) == 0) name();
   SCENE(threads) SCENE(orphan) SCENE(whoami) SCENE(failed_exec) SCENE(peer) SCENE(descriptors) SCENE(semaphore)
   SCENE(signals) SCENE(blocked) SCENE(narrow) SCENE(rerooted) SCENE(connecting) SCENE(fault)
+  SCENE(sandboxed)
 }

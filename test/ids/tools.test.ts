@@ -98,10 +98,10 @@ test(
   async (workspace) => {
     const inside =
       "id -u; touch /tmp/f; stat -c %u /tmp/f /etc; mount -t tmpfs none /mnt; cat /etc/shadow; unshare -Ur id -u";
-    const script = `unshare -Urm sh -c '${inside}'; stat -c %u /tmp/f; unshare -Uc unshare -Ur id -u`;
+    const script = `unshare -Urm sh -c '${inside}'; stat -c %u /tmp/f; unshare -Uc unshare -Ur id -u; /probes/probe sandboxed`;
     assert.is(
       await inTools(workspace, script, "-u", "daemon", "--security-opt", "seccomp=unconfined"),
-      "0\n0\n65534\ncat: /etc/shadow: Permission denied\n0\n1\n0",
+      "0\n0\n65534\ncat: /etc/shadow: Permission denied\n0\n1\n0\nmapped 1/1\nconfined 1/1",
     );
   },
   STAGED,
