@@ -108,7 +108,7 @@ inEach("keep-id serves an image whose user has another number, and can be the de
   assert.is(await notCallers(user, "kept"), "");
 
   const env = { XDG_CONFIG_HOME: user.path("config") };
-  user.write({ "config/cubby/settings.json": '{"userns": "keep-id"}' });
+  user.write({ "config/cubby/settings.json": '\uFEFF{"userns": "Keep-ID"}\r\n' });
   assert.is(await user.ok(["run", "--rm", "dev", "id", "-u"], { env }), `${uid}`);
   assert.is(await user.ok(["run", "--rm", "--userns=host", "dev", "id", "-u"], { env }), "0");
   assertRefused(await user.cubby(["run", "dev"], { env: { ...env, CUBBY_USERNS: "keep" } }), 125, /CUBBY_USERNS/);

@@ -43,7 +43,8 @@ function applyUtsMode(text: string | undefined, { config, hostConfig }: Containe
 }
 
 function userMode(given: string | undefined): string | undefined {
-  const { value: mode, subject } = given ? { value: given, subject: "--userns" } : readSetting("userns");
+  const { value, subject } = given ? { value: given, subject: "--userns" } : readSetting("userns");
+  const mode = given || value?.toLowerCase();
   if (mode && mode !== "host" && !keptId(mode))
     throw badValue(subject, mode, "Give host, keep-id or keep-id:uid=N,gid=N.", "invalid USER mode");
   if (given === "host" && caller().uid !== 0)
