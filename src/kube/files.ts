@@ -27,7 +27,7 @@ function contentOf(kind: string, key: string, { file, content, environment }: Fi
     return toBytes(content);
   } catch (cause) {
     throw new CubbyError("UNREADABLE_FILE", `cannot make a ${kind} of ${file ?? key}: ${reasonOf(cause)}`, {
-      hint: `Mend that, or declare ${key} as external and create it in the cluster.`,
+      hint: `Correct that, or declare ${key} as external and create it in the cluster.`,
       cause,
     });
   }

@@ -42,14 +42,14 @@ function attachMount(output: Output, member: Member, { type, source, target, ...
 
 /** Its own, after those that `volumes_from` brings. */
 function mountsOf(output: Output, member: Member, service: Service): Mount[] {
-  const borrowed = (service.volumes_from ?? []).flatMap((text) => {
+  const inherited = (service.volumes_from ?? []).flatMap((text) => {
     const [name = "", mode] = text.replace(/^service:/, "").split(":");
-    const lender = name === "container" ? undefined : output.application.services[name];
-    if (!lender) note(member, `volumes_from ${text} is left out. Mount those volumes by their names.`);
-    const mounts = lender ? mountsOf(output, member, lender) : [];
+    const owner = name === "container" ? undefined : output.application.services[name];
+    if (!owner) note(member, `volumes_from ${text} is left out. Mount those volumes by their names.`);
+    const mounts = owner ? mountsOf(output, member, owner) : [];
     return mounts.map((mount) => (mode === "ro" ? { ...mount, read_only: true } : mount));
   });
-  return [...new Map([...borrowed, ...(service.volumes ?? [])].map((mount) => [mount.target, mount])).values()];
+  return [...new Map([...inherited, ...(service.volumes ?? [])].map((mount) => [mount.target, mount])).values()];
 }
 
 export function attachVolumes(output: Output, member: Member): Attachment[] {

@@ -17,7 +17,7 @@ export const MOUNT = {
 } as const;
 
 /** For a file system that holds neither programs nor devices. */
-export const INERT: number = MOUNT.noSuid | MOUNT.noDev | MOUNT.noExec;
+export const NO_SUID_DEV_EXEC: number = MOUNT.noSuid | MOUNT.noDev | MOUNT.noExec;
 
 /** On a directory of a layer, it hides all that lower layers have in that directory. */
 export const OPAQUE_XATTR = "user.overlay.opaque";

@@ -10,7 +10,7 @@ import { printObject } from "../format/inspect.ts";
 const VERDICTS = {
   ok: "Everything works on this host.",
   limited: "Containers run on this host, with the limits above.",
-  failed: "Containers cannot run on this host until what failed is mended.",
+  failed: "Containers cannot run on this host until what failed is fixed.",
 };
 
 function printChecks(checks: HostReport["Checks"]): void {

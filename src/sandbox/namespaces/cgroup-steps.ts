@@ -1,5 +1,5 @@
 // The steps that furnish /sys/fs/cgroup.
-import { INERT, MOUNT } from "../../sys/mounts.ts";
+import { MOUNT, NO_SUID_DEV_EXEC } from "../../sys/mounts.ts";
 import type { NamespaceKind, Step } from "../../sys/plan.ts";
 import { PlanContext } from "../plan-context.ts";
 import type { SandboxSpec } from "../spec.ts";
@@ -16,10 +16,18 @@ export function cgroupSteps({ namespaces, cgroupView, writableCgroups }: CgroupS
   if (namespaces.cgroup === "host") return bind(TOP, TOP);
   if (typeof cgroupView === "string") return bind(cgroupView, TOP);
   if (!cgroupView) {
-    return [{ kind: "mount", type: "cgroup2", target: TOP, flags: INERT | (readOnly ? MOUNT.readOnly : 0), data: "" }];
+    return [
+      {
+        kind: "mount",
+        type: "cgroup2",
+        target: TOP,
+        flags: NO_SUID_DEV_EXEC | (readOnly ? MOUNT.readOnly : 0),
+        data: "",
+      },
+    ];
   }
   return [
-    { kind: "mount", type: "tmpfs", target: TOP, flags: INERT, data: "mode=755,size=64k" },
+    { kind: "mount", type: "tmpfs", target: TOP, flags: NO_SUID_DEV_EXEC, data: "mode=755,size=64k" },
     ...cgroupView.flatMap(({ source, name, aliases }) => [
       ...bind(source, `${TOP}/${name}`),
       ...aliases.map((alias): Step => ({ kind: "symlink", target: name, path: `${TOP}/${alias}` })),

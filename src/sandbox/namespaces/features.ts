@@ -4,21 +4,27 @@ import { hasCode } from "../../base/errors.ts";
 import { Probe, REFUSALS } from "../../store/probes.ts";
 import { scoped } from "../../sys/descriptors.ts";
 import { DescriptorTable, runPlan } from "../../sys/helper.ts";
-import { cloneTree, INERT, MOUNT } from "../../sys/mounts.ts";
+import { cloneTree, MOUNT, NO_SUID_DEV_EXEC } from "../../sys/mounts.ts";
 import type { Step } from "../../sys/plan.ts";
 import { waitForExit } from "../../sys/processes.ts";
 import { initLayerDirectory } from "../rootfs/init-layer.ts";
 
 export const OPTIONAL_NAMESPACES = ["net", "pid", "ipc", "uts", "cgroup"] as const;
 
-const mount = (type: string, target: string, flags = INERT): Step => ({ kind: "mount", type, target, flags, data: "" });
+const mount = (type: string, target: string, flags = NO_SUID_DEV_EXEC): Step => ({
+  kind: "mount",
+  type,
+  target,
+  flags,
+  data: "",
+});
 
 /** The kernel refuses a fresh proc or sysfs to whoever sees only a masked or read-only one, as in most containers. */
 const TRIALS = {
   proc: mount("proc", "/proc"),
-  sysfs: mount("sysfs", "/sys", INERT | MOUNT.readOnly),
+  sysfs: mount("sysfs", "/sys", NO_SUID_DEV_EXEC | MOUNT.readOnly),
   "writable sysfs": mount("sysfs", "/etc"),
-  cgroup2: mount("cgroup2", "/dev", INERT | MOUNT.readOnly),
+  cgroup2: mount("cgroup2", "/dev", NO_SUID_DEV_EXEC | MOUNT.readOnly),
   mqueue: mount("mqueue", "/dev"),
   pivot: { kind: "pivot" },
 } satisfies Record<string, Step>;

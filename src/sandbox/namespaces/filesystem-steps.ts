@@ -2,7 +2,7 @@
 
 import { existsSync } from "../../base/fs.ts";
 import { currentIdMap, isMapped } from "../../sys/id-map.ts";
-import { cloneTree, INERT, MOUNT } from "../../sys/mounts.ts";
+import { cloneTree, MOUNT, NO_SUID_DEV_EXEC } from "../../sys/mounts.ts";
 import type { Step } from "../../sys/plan.ts";
 import { DEVICE_LINKS, DEVICES, maskedPaths, READ_ONLY_PATHS } from "../filesystem-defaults.ts";
 import { checkHostDevice, checkKernelDirectories } from "../mounts.ts";
@@ -36,7 +36,9 @@ function deviceSteps(spec: SandboxSpec, context: PlanContext, devNull: number, r
     ...devices,
     ...Object.entries(DEVICE_LINKS).map(([name, target]): Step => ({ kind: "symlink", target, path: `/dev/${name}` })),
     mount("devpts", "/dev/pts", MOUNT.noSuid | MOUNT.noExec, `newinstance,ptmxmode=0666,mode=0620${ttyGroup}`),
-    ...(spec.namespaces.ipc === "host" || refused.includes("mqueue") ? [] : [mount("mqueue", "/dev/mqueue", INERT)]),
+    ...(spec.namespaces.ipc === "host" || refused.includes("mqueue")
+      ? []
+      : [mount("mqueue", "/dev/mqueue", NO_SUID_DEV_EXEC)]),
   ];
 }
 
@@ -45,15 +47,15 @@ function kernelSteps(spec: SandboxSpec, context: PlanContext, refused: Feature[]
   const host = (path: string, readOnly: boolean): Step[] =>
     existsSync(path) ? bindSteps({ kind: "bind", source: path, target: path, readOnly }, path, context) : [];
   const { pid, net, cgroup } = spec.namespaces;
-  const sysFlags = INERT | (spec.unmasked && !refused.includes("writable sysfs") ? 0 : MOUNT.readOnly);
+  const sysFlags = NO_SUID_DEV_EXEC | (spec.unmasked && !refused.includes("writable sysfs") ? 0 : MOUNT.readOnly);
   const bindsSys = net === "host" || refused.includes("sysfs");
   const lacksPlace = (bindsSys || cgroup === "host") && !existsSync("/sys/fs/cgroup");
   const lacksType = cgroup !== "host" && !spec.cgroupView && refused.includes("cgroup2");
   return [
-    ...(pid === "host" || refused.includes("proc") ? host("/proc", false) : [mount("proc", "/proc", INERT)]),
+    ...(pid === "host" || refused.includes("proc") ? host("/proc", false) : [mount("proc", "/proc", NO_SUID_DEV_EXEC)]),
     ...(bindsSys ? host("/sys", true) : [mount("sysfs", "/sys", sysFlags)]),
     // The kernel refuses to stack a file system on itself, as a fresh cgroup2 on the host's would be.
-    ...(bindsSys && !lacksPlace ? [mount("tmpfs", "/sys/fs/cgroup", INERT | MOUNT.readOnly)] : []),
+    ...(bindsSys && !lacksPlace ? [mount("tmpfs", "/sys/fs/cgroup", NO_SUID_DEV_EXEC | MOUNT.readOnly)] : []),
     ...(lacksPlace || lacksType ? [] : cgroupSteps(spec, context)),
   ];
 }

@@ -12,7 +12,7 @@ import type { Given } from "./shapes.ts";
 interface Mode {
   /** Names a container by its id, which a rename cannot change. */
   mode?: string;
-  lender?: Container;
+  owner?: Container;
 }
 
 function parseMode(kind: string, text: string | undefined, words: string[]): Mode {
@@ -22,24 +22,24 @@ function parseMode(kind: string, text: string | undefined, words: string[]): Mod
     const hint = `Give ${words.join(", ")} or container:NAME.`;
     throw badValue(`--${kind.toLowerCase()}`, text, hint, `invalid ${kind} mode`);
   }
-  const lender = requireContainer(name);
-  return { mode: `container:${lender.id}`, lender };
+  const owner = requireContainer(name);
+  return { mode: `container:${owner.id}`, owner };
 }
 
 function parseIpcMode(text: string | undefined): string | undefined {
-  const { mode, lender } = parseMode("IPC", text, ["host", "private", "shareable", "none"]);
-  if (!lender || !["private", "none"].includes(lender.hostConfig.IpcMode ?? "")) return mode;
-  throw new CubbyError("NOT_SHAREABLE", `cannot join the IPC namespace of ${lender.name}: non-shareable IPC`, {
+  const { mode, owner } = parseMode("IPC", text, ["host", "private", "shareable", "none"]);
+  if (!owner || !["private", "none"].includes(owner.hostConfig.IpcMode ?? "")) return mode;
+  throw new CubbyError("NOT_SHAREABLE", `cannot join the IPC namespace of ${owner.name}: non-shareable IPC`, {
     hint: "Run that container with --ipc shareable.",
   });
 }
 
 function applyUtsMode(text: string | undefined, { config, hostConfig }: ContainerRequest): void {
-  const { mode, lender } = parseMode("UTS", text, ["host"]);
+  const { mode, owner } = parseMode("UTS", text, ["host"]);
   if (!mode) return;
   if (config.Hostname || config.Domainname) throw conflict("hostname and the UTS mode");
   hostConfig.UTSMode = mode;
-  config.Hostname = lender?.config.Hostname ?? hostname();
+  config.Hostname = owner?.config.Hostname ?? hostname();
 }
 
 function userMode(given: string | undefined): string | undefined {
