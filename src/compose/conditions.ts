@@ -1,5 +1,5 @@
 // Waits for containers to be healthy, or to have finished.
-import { addAbortListener } from "node:events";
+import { addAbortListener, setMaxListeners } from "node:events";
 import type { Context } from "../base/context.ts";
 import { warn } from "../base/diagnostics.ts";
 import { CubbyError, hasCode, reasonOf } from "../base/errors.ts";
@@ -20,6 +20,7 @@ const SETTLING_MS = 100;
 /** Has a listener for each container that is waited for, by its id, and follows the events from its first use. */
 function wakers(context: Context): EventTarget {
   const target = new EventTarget();
+  setMaxListeners(0, target);
   const ended = new AbortController();
   const events = streamEvents(context.withSignal(ended.signal), { filters: { type: ["container"] } });
   context.resources.defer(() => ended.abort());
@@ -41,6 +42,7 @@ function holds({ name, service }: ServiceContainer, condition: Condition, state:
   const failure = (message: string, hint = `See 'cubby compose logs ${service}'.`): CubbyError =>
     new CubbyError("DEPENDENCY_FAILED", message, { hint });
   if (Status === "created") throw failure(`container ${name} has not been started`, "Start it first.");
+  if (Status === "paused") throw failure(`container ${name} is paused`, "Resume it with 'cubby compose unpause'.");
   if (condition === "service_completed_successfully") {
     if (Status !== "exited" || ExitCode === 0) return Status === "exited";
     throw failure(`service "${service}" didn't complete successfully: exit ${ExitCode}`);

@@ -1,4 +1,4 @@
-import { CubbyError } from "../base/errors.ts";
+import { CubbyError, reasonOf } from "../base/errors.ts";
 import type { ImageInspect } from "../engine/images/inspect.ts";
 import { located } from "./checks.ts";
 import { together } from "./concurrency.ts";
@@ -35,6 +35,8 @@ export async function ensureImages(session: Session, options: ImageOptions): Pro
     await together(session, pulls, (image, own) =>
       pullWanted(own, image, options.quietPull).catch((error: unknown) => {
         if (!canBuild(image)) throw located(session.project, ["services", image.service.name, "image"], error);
+        own.context.signal.throwIfAborted();
+        session.report({ id: `Image ${image.name}`, status: "Warning", text: "Not pulled", details: reasonOf(error) });
       }),
     );
     await look(pulls);

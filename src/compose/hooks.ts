@@ -54,6 +54,7 @@ function hookService(service: Service, hook: Hook & { image?: string }, { id }: 
   return {
     name: service.name,
     image: hook.image ?? service.image,
+    platform: hook.image === service.image ? service.platform : undefined,
     command: hook.command,
     user: hook.user ?? service.user,
     working_dir: hook.working_dir ?? service.working_dir,

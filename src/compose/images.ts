@@ -4,7 +4,7 @@ import { durationOf } from "../base/units.ts";
 import { type ImageInspect, inspectImage } from "../engine/images/inspect.ts";
 import { imageName } from "./model/names.ts";
 import type { Service } from "./model/types.ts";
-import { mountedImage } from "./request/mounts.ts";
+import { imageOwner } from "./request/mounts.ts";
 import type { Session } from "./session.ts";
 
 export interface WantedImage {
@@ -54,8 +54,15 @@ export function wantedImages(session: Session, pull?: string): WantedImage[] {
   for (const service of services) {
     const mounted = (service.volumes ?? []).flatMap(({ type, source }) => (type === "image" && source ? [source] : []));
     const hooks = (service.pre_start ?? []).flatMap(({ image }) => image ?? []);
-    for (const name of [...mounted.map((source) => mountedImage(session, source)), ...hooks])
-      if (!wanted.has(name)) wanted.set(name, { name, service, policy: pull ?? "missing", isPullable: true });
+    const owners = [
+      ...mounted.map((source) => imageOwner(project, source)),
+      ...hooks.map((image): Service => ({ name: "", image })),
+    ];
+    for (const owner of owners) {
+      const name = imageName(project, owner, separator);
+      const [builder, isPullable] = [owner.build && owner, owner.image !== undefined];
+      if (!wanted.has(name)) wanted.set(name, { name, service, policy: pull ?? "missing", builder, isPullable });
+    }
   }
   return [...wanted.values()];
 }

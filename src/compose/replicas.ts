@@ -23,6 +23,8 @@ export interface ReplaceOptions {
 interface Surroundings extends ReplaceOptions {
   image: ImageInspect | undefined;
   others: ServiceContainer[];
+  /** Called between the making of a replacement and the stop of the container that it replaces. */
+  beforeStop(): Promise<void>;
 }
 
 function create(
@@ -61,7 +63,8 @@ async function replace(
     inherited: around.renewVolumes ? undefined : inheritedVolumes(old, service, imageVolumes),
     labels: { [LABEL.replaced]: `${service.name}${session.separator}${number}` },
   });
-  await halt(session, old, around.timeout);
+  await around.beforeStop();
+  await session.throttle(() => halt(session, old, around.timeout));
   await destroy(session, old, around.renewVolumes);
   await renameContainer(session.context, { name: id, newName: finalName });
   return id;
@@ -91,8 +94,12 @@ export async function applyChange(
   const { container } = change;
   if (change.action === "remove") return void (await removeStopping(session, container, { timeout: around.timeout }));
   if (change.action === "recreate") {
+    if (session.dryRun) await around.beforeStop();
+    // It takes no place under --parallel, since the steps of `beforeStop` need one.
     const work = () => replace(session, service, container, around);
-    return made(await step(session, progressId({ name }), ["Recreate", "Recreated"], work));
+    return made(
+      await step({ ...session, throttle: (task) => task() }, progressId({ name }), ["Recreate", "Recreated"], work),
+    );
   }
   if (session.dryRun) return container;
   if (change.action === "rename") await renameContainer(session.context, { name: container.id, newName: name });

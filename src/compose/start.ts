@@ -51,11 +51,14 @@ async function startService(session: Session, service: Service, containers: Serv
     const message = `service "${service.name}" has no container to start`;
     throw new CubbyError("NO_SUCH_CONTAINER", message, { hint: "Create it with 'cubby compose up'." });
   }
-  const stopped = replicas.filter((one) => !isActive(one));
+  // A build or a wait may have taken long, so they are looked at again.
+  const isRunning = (one: ServiceContainer): boolean =>
+    session.dryRun ? isActive(one) : inspectStreams(context, { name: one.id }).running;
+  const stopped = replicas.filter((one) => !isRunning(one));
   const hasHooks = service.pre_start && stopped.length > 0 && !session.dryRun;
   // Of two commands that start the service, only the first runs its hooks.
   using _lock = hasHooks ? await takeLock(context, { name: `compose-${project.name}.${service.name}` }) : undefined;
-  if (hasHooks && !replicas.some(({ id }) => inspectStreams(context, { name: id }).running))
+  if (hasHooks && !replicas.some(isRunning))
     await (await import("./hooks.ts")).runPreStart(session, service, stopped, containers);
   await settleAll(stopped.map((one) => startOne(session, one)));
 }

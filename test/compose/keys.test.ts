@@ -148,6 +148,10 @@ test("what cannot work is refused with its place before anything is created, and
   const app = project(ws, "refused", "");
   const cases = [
     [
+      "network_mode: none\n    volumes: [{type: bind, source: gone, target: /x, bind: {create_host_path: false}}]",
+      /services\.web: .*bind source path does not exist/,
+    ],
+    [
       "networks: [far]\nnetworks: {far: {external: true}}",
       /yaml:6: networks\.far: network far declared as external, but could not be found/,
     ],

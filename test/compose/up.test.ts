@@ -115,7 +115,7 @@ test("only what changed is replaced, and data goes only when that is asked for",
   assert.equal((await up()).changed, []);
 
   const env = { A: "2" };
-  const second = await up("", { env });
+  const second = await up("", { env: { ...env, COMPOSE_PARALLEL_LIMIT: "1" } });
   assert.equal(second.changed, ["db-1", "side-1"]);
   assert.match(second.stderr, /follower-1 Stopped.*db-1 Recreated.*follower-1 Started/s);
   assert.match(second.stderr, "plain-1 Running");
@@ -124,8 +124,8 @@ test("only what changed is replaced, and data goes only when that is asked for",
 
   file.services.db.cap_add = ["NOTHING"];
   app.edit(file);
-  assertRefused(await app.attempt("up -d --no-deps db", { env }), 1, /compose\.yaml:\d+: services\.db.*NOTHING/);
-  assert.is((await app.list("State"))["db-1"], "running");
+  assertRefused(await app.attempt("up -d", { env }), 1, /compose\.yaml:\d+: services\.db.*NOTHING/);
+  assert.equal(new Set(Object.values(await app.list("State"))), new Set(["running"]));
   delete file.services.db.cap_add;
 
   app.edit({

@@ -19,6 +19,8 @@ export const MODES = {
 
 /** Every file runs with a range. These run on the other hosts too. */
 const ALSO = [
+  [/^compose\/example/, ["single"]],
+  [/^compose\/keys/, ["no-unshare"]],
   [/^(api\/(clients|testcontainers)|peers\/compose-api)/, ["single", "no-unshare"]],
   [/^build\/foreign/, ["single", "no-unshare"]],
   [/^container\/exec/, ["root"]],

@@ -14,9 +14,12 @@ export const command = defineComposeCommand({
     "ignore-pull-failures": { type: "boolean", help: "Succeed even if some cannot be pulled" },
     "include-deps": { type: "boolean", help: "Also the images of dependencies" },
     quiet: { type: "boolean", short: "q", help: "Show no progress" },
-    parallel: { type: "boolean", help: "Has no effect: images are pulled at once anyway" },
+    parallel: { type: "boolean", help: "Pull them at the same time; true by default" },
+    "no-parallel": { type: "boolean", help: "The same as --parallel=false" },
   },
-  run(flags, services, context, projectFlags) {
+  run(flags, services, context, groupFlags) {
+    const projectFlags =
+      flags["no-parallel"] || flags.parallel === false ? { ...groupFlags, parallel: "1" } : groupFlags;
     const { policy, quiet, "ignore-buildable": ignoreBuildable, "ignore-pull-failures": ignoreFailures } = flags;
     const follow = flags["include-deps"] ? "dependencies" : "none";
     return withSession(context, projectFlags, { title: "pull", services, follow, needsFiles: true, quiet }, (session) =>

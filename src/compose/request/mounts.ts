@@ -2,21 +2,20 @@ import type { Given, GivenMount } from "../../engine/containers/request/shapes.t
 import { apiSocketMount } from "../../runtime/volumes/bind-syntax.ts";
 import type { ListedContainer } from "../containers.ts";
 import { imageName } from "../model/names.ts";
-import type { Mount, Service } from "../model/types.ts";
+import type { Mount, Project, Service } from "../model/types.ts";
 import type { Session } from "../session.ts";
 import { fileMounts } from "./files.ts";
 
 export const ANONYMOUS_NAME = /^[0-9a-f]{64}$/;
 
-/** The source of a mount of type image may name a service. */
-export function mountedImage({ project, separator }: Session, source: string): string {
-  const service = project.services[source] ?? project.disabledServices[source];
-  return service ? imageName(project, service, separator) : source;
+/** The source of a mount of type image names a service, or else an image. */
+export function imageOwner({ services, disabledServices }: Project, source: string): Service {
+  return services[source] ?? disabledServices[source] ?? { name: source, image: source };
 }
 
-function sourceOf(session: Session, { type, source }: Mount): string | undefined {
-  if (source && type === "volume") return session.project.volumes[source]?.name ?? source;
-  return source && type === "image" ? mountedImage(session, source) : source;
+function sourceOf({ project, separator }: Session, { type, source }: Mount): string | undefined {
+  if (source && type === "volume") return project.volumes[source]?.name ?? source;
+  return source && type === "image" ? imageName(project, imageOwner(project, source), separator) : source;
 }
 
 /** What `-v` can say goes into Binds, as with Compose. */
