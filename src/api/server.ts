@@ -1,9 +1,11 @@
 // Docker's Engine API on connections that the caller provides. It keeps nothing between requests.
+
 import { createServer, IncomingMessage, type Server, ServerResponse } from "node:http";
 import { type WarningListener, withWarnings } from "../base/diagnostics.ts";
 import { reasonOf } from "../base/errors.ts";
 import { LONGEST_TIMER_MS } from "../base/timers.ts";
 import { cancelPreparedStarts } from "../engine/containers/prepare.ts";
+import { trimHeapAfterRequest } from "../engine/heap.ts";
 import { acceptConnections } from "../engine/system/api-socket.ts";
 import { dispatch, findTarget } from "./dispatch.ts";
 import { Connection } from "./http/connection.ts";
@@ -97,6 +99,7 @@ export class ApiServer {
     const { log, onLabels = () => {} } = this.#options;
     const answered = withWarnings(log, () => dispatch(request, response, onLabels)).finally(() => {
       this.#requests.delete(answered);
+      trimHeapAfterRequest();
       this.#restartIdleTimer();
     });
     this.#requests.add(answered);
