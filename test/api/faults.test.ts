@@ -1,7 +1,9 @@
 // Clients that leave, or do not read.
+
 import { once } from "node:events";
 import { readdirSync, readFileSync } from "node:fs";
 import * as assert from "uvu/assert";
+import { liveStatus } from "../support/containers.ts";
 import { tar } from "../support/images.ts";
 import { startFront } from "../support/registry-front.ts";
 import { suite } from "../support/suite.ts";
@@ -18,7 +20,10 @@ test("a client that leaves cancels its work, a slow one holds back only its own,
   const create = (name, ...Cmd) => ask(`POST /containers/create?name=${name}`, { Image: "busybox", Cmd });
   await create("idle", "sleep", "999");
   await create("unstarted", "true");
-  await ask("POST /containers/idle/start");
+  const spare = childrenOf(server.pid).find(({ role }) => role === "__supervise").pid;
+  process.kill(spare, "SIGKILL");
+  await eventually(() => readdirSync(`/proc/${spare}/task`).length === 1 && !liveStatus(spare));
+  assert.is((await ask("POST /containers/idle/start")).status, 204);
   const silent = await startFront(ws, "", () => {});
   const isBuilding = () => census.processes().some(({ argv }) => argv.join(" ").startsWith("sleep 998"));
 

@@ -3,7 +3,7 @@
 import { debug } from "../../base/diagnostics.ts";
 import { unlessTracing } from "../../sandbox/isolation.ts";
 import { spawnInsideNamespace, spawnOutsideNamespace } from "../../store/user-namespace/spawn.ts";
-import { close, scoped, socketPair } from "../../sys/descriptors.ts";
+import { close, isHungUp, scoped, socketPair } from "../../sys/descriptors.ts";
 import { collectChild, sendSignal } from "../../sys/processes.ts";
 import { SIGKILL } from "../../sys/signals.ts";
 import { rawSyscall } from "../../sys/syscall.ts";
@@ -69,6 +69,8 @@ function reapWhenEnded(pid: number): void {
 
 /** The connection to a prepared supervisor, or else to a new one. */
 export async function takeSupervisor(): Promise<number> {
+  // One that has waited for long, as a server's does, may have been killed.
+  for (const spare of spares) if (isHungUp(spare.connection)) dismiss(spare);
   const [spare] = spares;
   if (spare) spares.delete(spare);
   const { pid, connection } = spare ?? (await spawnOne());
