@@ -13,13 +13,18 @@ void widen_for_call(struct thread *thread, int fd, mode_t bits) {
 
 static bool writes(int flags) { return !(flags & O_PATH) && flags & (O_ACCMODE | O_TRUNC); }
 
+// The path is absolute, so the first argument can stay: see restore_call.
+static long open_staged(struct thread *thread, int fd, const char *name, int flags, mode_t mode) {
+  return REPLACE(thread, SYS_openat, NULL, thread->raw[0], stage_path(thread, fd, name), flags, mode);
+}
+
 long reopen(struct thread *thread, int fd, int flags) {
   struct stat status;
   mode_t bits = ((flags & O_ACCMODE) != O_WRONLY ? S_IRUSR : 0) | (writes(flags) ? S_IWUSR : 0);
   if (fd == places->fd) status = places->status;
   else if (real_status(fd, &status) < 0) return -errno;
   if (!S_ISCHR(status.st_mode) && !(flags & O_PATH) && (status.st_mode & bits) != bits) widen_for_call(thread, fd, bits);
-  return REPLACE(thread, SYS_openat, NULL, OF_CWD, stage_path(thread, fd, NULL), flags & ~(O_CREAT | O_EXCL | O_NOFOLLOW));
+  return open_staged(thread, fd, NULL, flags & ~(O_CREAT | O_EXCL | O_NOFOLLOW), 0);
 }
 
 // With no name, the file is made by O_TMPFILE.
@@ -30,7 +35,7 @@ static long create(struct thread *thread, int directory, const char *name, int f
     return fd < 0 ? -errno : reopen(thread, fd, flags & ~(O_TMPFILE | O_TRUNC));
   }
   widen_for_call(thread, directory, S_IWUSR | S_IXUSR);
-  return REPLACE(thread, SYS_openat, NULL, OF_CWD, stage_path(thread, directory, name), flags | (name ? O_NOFOLLOW : 0), mode);
+  return open_staged(thread, directory, name, flags | (name ? O_NOFOLLOW : 0), mode);
 }
 
 // What is wrong with the call, whoever makes it.

@@ -71,6 +71,7 @@ void change_call(struct thread *thread, int number, const uint64_t *values) {
   struct user_regs_struct registers = thread->registers;
   unsigned long long *arguments[] = ARGUMENTS(registers);
   for (size_t i = 0; i < COUNT(arguments); i++) *arguments[i] = values[i];
+  thread->has_other_first = values[0] != thread->raw[0];
   set_number(thread, &registers, number);
   set(thread, &registers);
 }
@@ -80,10 +81,13 @@ long load_result(const struct thread *thread) {
   return get(thread, &registers) ? (long)RESULT(registers) : -ESRCH;
 }
 
-// Programs count on their registers being kept. A call that a signal has interrupted also restarts from these.
+// Programs count on their registers being kept. A call that a signal has interrupted also restarts from these, but for
+// its first argument: on arm64, some kernels would take the changed one. Such a call is therefore set back here.
 void restore_call(struct thread *thread, long result) {
+  enum { ERESTARTSYS = 512, ERESTARTNOINTR };
   struct user_regs_struct registers = thread->registers;
-  if (result == AGAIN) rewind_call(&registers);
+  bool is_interrupted = result == -ERESTARTSYS || result == -ERESTARTNOINTR;
+  if (result == AGAIN || (is_interrupted && thread->has_other_first)) rewind_call(&registers);
   else RESULT(registers) = result;
   set(thread, &registers);
 }

@@ -52,5 +52,5 @@ void release_call(struct thread *thread) {
   while (thread->held_count > 0) close(thread->held[--thread->held_count]);
   unstage(thread);
   thread->widened = -1;
-  thread->is_replaced = false;
+  thread->is_replaced = thread->has_other_first = false;
 }

@@ -60,7 +60,7 @@ struct thread {
   struct user_regs_struct registers;
   int number;
   uint64_t raw[6], arg[6]; // as the program gave them, and as calls.c arranges them
-  bool is_replaced;
+  bool is_replaced, has_other_first;
   finisher *finish;
   int held[2], held_count;
   struct {
