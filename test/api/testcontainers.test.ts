@@ -26,17 +26,17 @@ test(
     const network = await new Network().start();
     ws.write({
       "site/Dockerfile":
-        'FROM busybox\nARG WORD\nRUN mkdir /www; echo $WORD > /www/built\nCMD ["httpd", "-f", "-p", "8080", "-h", "/www"]',
+        'FROM busybox\nARG WORD\nRUN mkdir /www; echo $WORD > /www/built\nCMD ["httpd", "-f", "-h", "/www"]',
     });
     const site = await GenericContainer.fromDockerfile(ws.path("site")).withBuildArgs({ WORD: "baked" }).build();
     const [web, database] = await Promise.all([
       site
-        .withExposedPorts(8080)
+        .withExposedPorts(80)
         .withNetwork(network)
         .withNetworkAliases("site")
         .withCopyContentToContainer([{ content: "copied", target: "/www/file" }])
         .withHealthCheck({ test: ["CMD", "true"], interval: 100 })
-        .withWaitStrategy(Wait.forAll([Wait.forListeningPorts(), Wait.forHttp("/file", 8080), Wait.forHealthCheck()]))
+        .withWaitStrategy(Wait.forAll([Wait.forListeningPorts(), Wait.forHttp("/file", 80), Wait.forHealthCheck()]))
         .start(),
       new GenericContainer("services")
         .withUser("postgres")
@@ -46,7 +46,7 @@ test(
         .withWaitStrategy(Wait.forLogMessage(/ready to accept connections/))
         .start(),
     ]);
-    const page = async (path) => (await fetch(`http://${web.getHost()}:${web.getMappedPort(8080)}/${path}`)).text();
+    const page = async (path) => (await fetch(`http://${web.getHost()}:${web.getMappedPort(80)}/${path}`)).text();
     assert.equal([await page("file"), await page("built")], ["copied", "baked\n"]);
     const query = await database.exec(["psql", "-h", "localhost", "-Atc", "select 6 * 7"]);
     assert.equal([query.exitCode, query.stdout], [0, "42\n"]);
