@@ -15,7 +15,7 @@ import {
   type ServiceContainer,
 } from "./containers.ts";
 import { ensureImages, type ImageOptions } from "./ensure-images.ts";
-import { imageName } from "./model/names.ts";
+import { imageOf } from "./images.ts";
 import type { Service } from "./model/types.ts";
 import { type Change, planChanges, type Recreate } from "./plan.ts";
 import { applyChange, type ReplaceOptions } from "./replicas.ts";
@@ -89,7 +89,7 @@ async function prepareStarts(
 
 /** The session's project has been through `checkProject`. No container is started. */
 export async function converge(session: Session, options: ConvergeOptions): Promise<Converged> {
-  const { context, project, separator } = session;
+  const { context, project } = session;
   const { named = [], recreate = "changed", recreateDependencies = "changed", timeout, willStart } = options;
   using _lock = await lockProject(session);
   const found = await projectContainers(context, project.name);
@@ -110,7 +110,7 @@ export async function converge(session: Session, options: ConvergeOptions): Prom
   await createResources(session, resources);
   await dependenciesFirst(session, async (service) => {
     const changes = plan.get(service.name) ?? [];
-    const image = images.get(imageName(project, service, separator));
+    const image = imageOf(session, images, service);
     const beforeStop = (): Promise<void> => restarts.stopFollowers(service);
     const apply = async (change: Change): Promise<void> => {
       const result = await applyChange(session, service, change, { ...options, image, others: containers, beforeStop });

@@ -2,7 +2,7 @@ import { CubbyError, reasonOf } from "../base/errors.ts";
 import type { ImageInspect } from "../engine/images/inspect.ts";
 import { located } from "./checks.ts";
 import { together } from "./concurrency.ts";
-import { findImage, isPullDue, type WantedImage, wantedImages } from "./images.ts";
+import { findImage, imageKey, isPullDue, type WantedImage, wantedImages } from "./images.ts";
 import type { Session } from "./session.ts";
 
 export interface ImageOptions {
@@ -13,14 +13,14 @@ export interface ImageOptions {
   quietPull?: boolean;
 }
 
-/** Pulls and builds what the policies ask for. Resolves with the images by their names. */
+/** Pulls and builds what the policies ask for. Resolves with the images by their keys. */
 export async function ensureImages(session: Session, options: ImageOptions): Promise<Map<string, ImageInspect>> {
   const wanted = wantedImages(session, options.pull);
   const images = new Map<string, ImageInspect>();
   const look = async (some: WantedImage[]): Promise<void> => {
     for (const { name, platform } of some) {
       const image = await findImage(session, name, platform);
-      if (image) images.set(name, image);
+      if (image) images.set(imageKey({ name, platform }), image);
     }
   };
   const canBuild = ({ builder }: WantedImage): boolean => builder !== undefined && options.build !== false;
@@ -28,7 +28,7 @@ export async function ensureImages(session: Session, options: ImageOptions): Pro
     canBuild(image) && (options.build === true || image.policy === "build");
 
   await look(wanted);
-  const pulls = wanted.filter((image) => !mustBuild(image) && isPullDue(image, images.get(image.name)));
+  const pulls = wanted.filter((image) => !mustBuild(image) && isPullDue(image, images.get(imageKey(image))));
   if (pulls.length > 0) {
     await session.enterNamespace();
     const { pullWanted } = await import("./transfer.ts");
@@ -41,7 +41,7 @@ export async function ensureImages(session: Session, options: ImageOptions): Pro
     );
     await look(pulls);
   }
-  const builds = wanted.filter((image) => mustBuild(image) || (canBuild(image) && !images.has(image.name)));
+  const builds = wanted.filter((image) => mustBuild(image) || (canBuild(image) && !images.has(imageKey(image))));
   if (builds.length > 0) {
     await session.enterNamespace();
     await session.build(
@@ -50,8 +50,8 @@ export async function ensureImages(session: Session, options: ImageOptions): Pro
     );
     await look(builds);
   }
-  for (const { name, service, builder } of session.dryRun ? [] : wanted) {
-    if (images.has(name)) continue;
+  for (const { name, platform, service, builder } of session.dryRun ? [] : wanted) {
+    if (images.has(imageKey({ name, platform }))) continue;
     const hint = `Get it with 'cubby compose ${builder ? "build" : "pull --policy missing"}'.`;
     const missing = new CubbyError("NO_SUCH_IMAGE", `No such image: ${name}`, { hint });
     throw located(session.project, ["services", service.name, "image"], missing);

@@ -50,6 +50,7 @@ export class Follower implements Disposable {
 
   /** For a container that existed before. */
   add(container: ServiceContainer): void {
+    if (isActive(container) && !this.#exitTimes.has(container.id)) this.#exitTimes.set(container.id, 0);
     this.#readerOf(container, this.#options)?.started();
   }
 
@@ -69,19 +70,26 @@ export class Follower implements Disposable {
         reader?.started();
         continue;
       }
-      const exitCode = Number(event.Actor.Attributes.exitCode);
-      this.#exitTimes.set(container.id, Number(event.timeNano / 1_000_000n));
-      reader?.exited(exitCode, event.timeNano);
-      this.#options.onExit?.(container, exitCode);
-      this.#wake();
+      this.#exited(container, Number(event.Actor.Attributes.exitCode), event.timeNano);
     }
   }
 
+  #exited(container: ServiceContainer, exitCode: number, time: bigint): void {
+    this.#exitTimes.set(container.id, Number(time / 1_000_000n));
+    this.#readers.get(container.id)?.exited(exitCode, time);
+    this.#options.onExit?.(container, exitCode);
+    this.#wake();
+  }
+
   /** The state changes before the event is recorded, and that takes a moment to arrive. */
-  async #isExitPending({ id, state }: ServiceContainer): Promise<boolean> {
-    const details =
-      state === "exited" && (await inspectContainer(this.#session.context, { name: id }).catch(unlessGone));
-    return details ? Date.parse(details.State.FinishedAt) > (this.#exitTimes.get(id) ?? this.#begun) : false;
+  async #unseenExits(containers: ServiceContainer[]): Promise<[ServiceContainer, number][]> {
+    const exits: [ServiceContainer, number][] = [];
+    for (const container of containers.filter(({ state }) => state === "exited")) {
+      const state = (await inspectContainer(this.#session.context, { name: container.id }).catch(unlessGone))?.State;
+      if (state && Date.parse(state.FinishedAt) > (this.#exitTimes.get(container.id) ?? this.#begun))
+        exits.push([container, state.ExitCode]);
+    }
+    return exits;
   }
 
   /** Resolves when none of the chosen containers is live, and all their output has been passed on. */
@@ -95,8 +103,9 @@ export class Follower implements Disposable {
       this.#wake = woken.resolve;
       const containers = (await projectContainers(context, project.name)).filter(chosen);
       const isOver = !containers.some(isLive);
-      const pending = isOver && !wasOver ? await Promise.all(containers.map((one) => this.#isExitPending(one))) : [];
-      if (isOver && !pending.includes(true))
+      const unseen = isOver ? await this.#unseenExits(containers) : [];
+      if (wasOver) for (const [container, exitCode] of unseen) this.#exited(container, exitCode, nowNs());
+      if (isOver && (wasOver || unseen.length === 0))
         return void (await Promise.all(containers.map(({ id }) => this.#readers.get(id)?.drained())));
       using _timer = setTimeout(woken.resolve, POLL_MS, "timeout");
       using _listener = addAbortListener(signal, woken.resolve);

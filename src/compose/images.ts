@@ -23,6 +23,21 @@ export function platformOf({ project }: Session, service: Service): string | und
   return service.platform ?? (project.environment.DOCKER_DEFAULT_PLATFORM || undefined);
 }
 
+/** One name can have an image for each platform. */
+export function imageKey({ name, platform = "" }: Pick<WantedImage, "name" | "platform">): string {
+  return `${name} ${platform}`;
+}
+
+/** `images` are by their keys. */
+export function imageOf(
+  session: Session,
+  images: Map<string, ImageInspect>,
+  service: Service,
+): ImageInspect | undefined {
+  const name = imageName(session.project, service, session.separator);
+  return images.get(imageKey({ name, platform: platformOf(session, service) }));
+}
+
 export function findImage({ context }: Session, name: string, platform?: string): Promise<ImageInspect | undefined> {
   return inspectImage(context, { name, platform }).catch((error: unknown) => {
     if (hasCode(error, "NO_SUCH_IMAGE", "NO_SUCH_PLATFORM", "BAD_REFERENCE")) return undefined;
@@ -39,17 +54,12 @@ export function wantedImages(session: Session, pull?: string): WantedImage[] {
     const { pull_policy = "missing", pull_refresh_after: age } = service;
     const name = imageName(project, service, separator);
     const policy = pull ?? (pull_policy === "refresh" ? `every_${age}` : pull_policy);
-    const image = wanted.get(name) ?? {
-      name,
-      service,
-      policy,
-      platform: platformOf(session, service),
-      isPullable: false,
-    };
+    const own: WantedImage = { name, service, policy, platform: platformOf(session, service), isPullable: false };
+    const image = wanted.get(imageKey(own)) ?? own;
     if (service.build) image.builder ??= service;
     if (policy === "always" || policy === "build") image.policy = policy;
     image.isPullable ||= service.image !== undefined;
-    wanted.set(name, image);
+    wanted.set(imageKey(image), image);
   }
   for (const service of services) {
     const mounted = (service.volumes ?? []).flatMap(({ type, source }) => (type === "image" && source ? [source] : []));
@@ -61,7 +71,8 @@ export function wantedImages(session: Session, pull?: string): WantedImage[] {
     for (const owner of owners) {
       const name = imageName(project, owner, separator);
       const [builder, isPullable] = [owner.build && owner, owner.image !== undefined];
-      if (!wanted.has(name)) wanted.set(name, { name, service, policy: pull ?? "missing", builder, isPullable });
+      if (!wanted.values().some((image) => image.name === name))
+        wanted.set(imageKey({ name }), { name, service, policy: pull ?? "missing", builder, isPullable });
     }
   }
   return [...wanted.values()];

@@ -4,8 +4,8 @@ import { prepareStart } from "../engine/containers/prepare.ts";
 import { progressId, type ServiceContainer } from "./containers.ts";
 import { type ConvergeOptions, converge } from "./converge.ts";
 import { createServiceContainer } from "./create.ts";
+import { imageOf } from "./images.ts";
 import { LABEL } from "./labels.ts";
-import { imageName } from "./model/names.ts";
 import { serviceNamed } from "./model/select.ts";
 import { writtenFiles } from "./request/files.ts";
 import { type Session, step } from "./session.ts";
@@ -34,7 +34,7 @@ export async function createOneOff(
 
   const slug = randomBytes(32).toString("hex");
   const name = options.name ?? [project.name, key, "run", slug.slice(0, 12)].join(separator);
-  const imageId = images.get(imageName(project, service, separator))?.Id ?? "";
+  const imageId = imageOf(session, images, service)?.Id ?? "";
   const labels = { [LABEL.oneOff]: "True", [LABEL.slug]: slug, [LABEL.image]: imageId };
   const placement = { name, labels, others: containers, usesAliases: options.usesAliases ?? false };
   const id = await step(session, progressId({ name }), ["Creating", "Created"], () =>

@@ -3,9 +3,9 @@ import type { ImageInspect } from "../engine/images/inspect.ts";
 import { scaleOf } from "./checks.ts";
 import { dependenciesOf } from "./concurrency.ts";
 import { containerName, type ListedContainer, replicasOf } from "./containers.ts";
+import { imageOf } from "./images.ts";
 import { LABEL } from "./labels.ts";
 import { serviceHash } from "./model/hash.ts";
-import { imageName } from "./model/names.ts";
 import type { Service } from "./model/types.ts";
 import { configsHash } from "./request/files.ts";
 import { referencedServices, resolveReferences } from "./request/references.ts";
@@ -80,13 +80,13 @@ export function planChanges(
   images: Map<string, ImageInspect>,
   policyFor: (service: Service) => Recreate,
 ): Map<string, Change[]> {
-  const { project, separator } = session;
+  const { project } = session;
   const plan = new Map<string, Change[]>();
   function visit(service: Service): void {
     if (plan.has(service.name)) return;
     dependenciesOf(project, service).forEach(visit);
     const policy = policyFor(service);
-    const image = images.get(imageName(project, service, separator));
+    const image = imageOf(session, images, service);
     const losesShare = referencedServices(service).some((name) => {
       const first = plan.get(name)?.[0];
       return first && makesContainer(first);

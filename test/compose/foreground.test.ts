@@ -2,6 +2,7 @@
 import { renameSync, rmSync } from "node:fs";
 import * as assert from "uvu/assert";
 import { assertRefused } from "../support/assertions.ts";
+import { killSupervisor } from "../support/containers.ts";
 import { suite } from "../support/suite.ts";
 import { openTerminal } from "../support/terminal.ts";
 import { eventually } from "../support/workspace.ts";
@@ -27,6 +28,11 @@ test("all output comes once, through restarts, and the abort flags give the stat
   assert.is(aborted.status, 3, aborted.stderr);
   assert.match(aborted.stdout, /^testing\n.*tests-1 exited with code 3\n.*db-1 exited with code 143\n$/ms);
   assert.is((await app.attempt("up --abort-on-container-failure quiet tests")).status, 3);
+  const orphaned = app.start("up --force-recreate db");
+  await eventually(() => orphaned.output().includes("| up"));
+  await killSupervisor(ws, "fore-db-1");
+  assert.match((await orphaned.result).stdout, "db-1 exited with code 255");
+  assertRefused(await app.attempt("scale db=many"), 1, /SERVICE=NUMBER/);
   assertRefused(await app.attempt("up -d --abort-on-container-exit"), 1, /--detach and --abort-on-container-exit/);
   await app.ok("--profile test down");
 });
@@ -70,7 +76,7 @@ test("logs -f follows a container's replacement, and ends with the project", asy
 test("watch syncs, runs, restarts and rebuilds, and outlives a build that fails", async (ws) => {
   const watch = [
     { path: "src", target: "/app", action: "sync", ignore: ["**/*.tmp"], initial_sync: true },
-    { path: "conf", target: "/conf", action: "sync+restart" },
+    { path: "conf", target: "/etc/", action: "sync+restart" },
     { path: "task", target: "/task", action: "sync+exec", exec: { command: "sh /task" } },
     { path: "Dockerfile", action: "rebuild" },
   ];
@@ -104,7 +110,7 @@ test("watch syncs, runs, restarts and rebuilds, and outlives a build that fails"
   await holds("/app/moved/deep/file /app/moved/deep/second");
   app.write({ conf: "new" });
   await says('["web"] restarted');
-  assert.is(await app.sh("web", "cat /conf"), "new");
+  assert.is(await app.sh("web", "cat /etc/conf"), "new");
 
   app.write({ Dockerfile: "FROM busybox\nRUN false" });
   await says("The change was not applied");

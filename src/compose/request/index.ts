@@ -4,6 +4,7 @@ import type { CreateRequest } from "../../engine/containers/create.ts";
 import { parseRestartPolicy } from "../../engine/syntax/restart-policy.ts";
 import type { RestartPolicy } from "../../runtime/records/config.ts";
 import type { ServiceContainer } from "../containers.ts";
+import { platformOf } from "../images.ts";
 import { formatDependencies, LABEL, projectLabels } from "../labels.ts";
 import { serviceHash } from "../model/hash.ts";
 import { imageName } from "../model/names.ts";
@@ -74,7 +75,7 @@ export function containerRequest(session: Session, service: Service, placement: 
   return {
     name: placement.name,
     pull: "never",
-    platform: service.platform,
+    platform: platformOf(session, service),
     config: {
       Image: imageName(project, service, separator),
       Cmd: service.command,

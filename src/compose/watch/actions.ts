@@ -58,7 +58,8 @@ async function sync(session: Session, trigger: Trigger, changed: Set<string>, { 
       hostPath: path === root ? (unlessMissing(() => realpathSync(root)) ?? root) : path,
       path: posix.resolve("/", target, posix.relative(root, path)),
     }));
-    for (const { id } of replicas) await syncFiles(session.context, { name: id, paths });
+    for (const { id } of replicas)
+      await syncFiles(session.context, { name: id, paths, mayDropDirectories: !trigger.isFile });
   }
   if (exec && trigger.action === "sync+exec")
     for (const replica of replicas.filter(isActive)) await runHook(session, replica, "exec", exec);

@@ -1,7 +1,7 @@
 // The rules under `develop.watch`, and the paths that each applies to.
-import { join, relative } from "node:path";
+import { basename, join, relative } from "node:path";
 import { CubbyError } from "../../base/errors.ts";
-import { existsSync } from "../../base/fs.ts";
+import { existsSync, statSync } from "../../base/fs.ts";
 import { readTextFile } from "../../base/text.ts";
 import { ignorePatterns, PathMatcher } from "../../build/files/patterns.ts";
 import { warnOfKey } from "../checks.ts";
@@ -14,6 +14,7 @@ const ALWAYS_IGNORED =
 
 export interface Trigger extends WatchRule {
   service: Service;
+  isFile: boolean;
   /** Whether anything in this directory can matter. */
   enters(directory: string): boolean;
   applies(path: string): boolean;
@@ -41,8 +42,11 @@ async function compile(service: Service, rule: WatchRule): Promise<Trigger> {
         const here = isWithin(path, root) ? matcher.descend(relative(root, path)) : undefined;
         return here?.matches && !(wholly && here.mayDifferBelow);
       }));
+  const isFile = statSync(rule.path, { throwIfNoEntry: false })?.isFile() ?? false;
   return {
     ...rule,
+    isFile,
+    target: isFile && rule.target?.endsWith("/") ? rule.target + basename(rule.path) : rule.target,
     service,
     enters: (directory) => !isIgnored(directory, true),
     applies: (path) => !isIgnored(path, false) && (included?.descend(relative(rule.path, path)).matches ?? true),

@@ -43,13 +43,16 @@ export interface SyncRequest {
   name: string;
   /** A directory is copied without its contents. Where the host has nothing, the container's path is removed. */
   paths: { hostPath: string; path: string }[];
+  /** Otherwise no directory is removed, or replaced by a file. */
+  mayDropDirectories: boolean;
 }
 
 /** The copies belong to the container's user. */
-export function syncFiles(context: Context, { name, paths }: SyncRequest): Promise<void> {
+export function syncFiles(context: Context, { name, paths, mayDropDirectories }: SyncRequest): Promise<void> {
   return visitPlace(context, { name, path: "/" }, "extract-to-dir", (place, { config }) => {
     const { uid, gid } = config.User ? resolveUser(place.tree, config.User) : { uid: 0, gid: 0 };
     function remove(path: string): void {
+      if (!mayDropDirectories && place.tree.stat(`/${path}`, "nofollow")?.kind === "directory") return;
       using parent = unlessMissing(() => scoped(place.tree.openDirectory(posix.dirname(`/${path}`))));
       if (parent && path) removeTreeAt(parent.fd, posix.basename(path));
     }
@@ -64,6 +67,10 @@ export function syncFiles(context: Context, { name, paths }: SyncRequest): Promi
         else if (entry.kind !== "directory" || place.tree.stat(`/${path}`)?.kind !== "directory") yield entry;
       }
     }
-    return copyEntries(entries(), place, { signal: context.signal, replace: true, ownerOf: () => ({ uid, gid }) });
+    return copyEntries(entries(), place, {
+      signal: context.signal,
+      replace: mayDropDirectories,
+      ownerOf: () => ({ uid, gid }),
+    });
   });
 }
