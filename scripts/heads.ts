@@ -42,6 +42,10 @@ const PRELUDES: Record<string, string[]> = {
   run: ["runtime/rpc/spawn.ts", "sys/user-namespace.ts"],
 };
 
+/** Each of these takes milliseconds to load, which only the commands that do long work can afford. */
+const SLOW_BUILTINS = /^node:(child_process|crypto|https?|net|stream|tls|zlib)$/;
+const LONG_WORK = ["build", "compose"];
+
 type Outputs = Metafile["outputs"];
 
 export function chunkName(path: string): string {
@@ -63,6 +67,18 @@ function chunksOf(modules: string[], outputs: Outputs): Set<string> {
     }
   }
   return paths;
+}
+
+function checkQuick(word: string, paths: Set<string>, outputs: Outputs): void {
+  for (const { imports = [], inputs = {} } of [...paths].map((path) => outputs[path] ?? {}) as Partial<
+    Outputs[string]
+  >[]) {
+    const slow = imports.find(({ kind, path }) => kind === "import-statement" && SLOW_BUILTINS.test(path));
+    if (slow)
+      throw new Error(
+        `"cubby ${word}" would load ${slow.path} at its start, through ${Object.keys(inputs).join(" or ")}.`,
+      );
+  }
 }
 
 /** A module that exports, for each chunk, a function that gives its exports. They are copied, so none may be a `let`. */
@@ -115,6 +131,7 @@ export async function linkHeads(files: OutputFile[], { outputs }: Metafile): Pro
     const prelude = PRELUDES[word];
     const first = chunksOf(["main.ts", ...(prelude ?? modules)], outputs);
     const rest = chunksOf(modules, outputs).difference(first);
+    if (!LONG_WORK.includes(word)) checkQuick(word, first.union(rest), outputs);
     return headNames(word).map(
       async (name, index) => [name, await link(index ? rest : first, texts, outputs)] as const,
     );

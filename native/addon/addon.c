@@ -30,6 +30,10 @@ NAPI_MODULE_INIT() {
       {.utf8name = "pump", .method = addon_pump},
       {.utf8name = "spawn", .method = addon_spawn},
       {.utf8name = "jsonLines", .method = addon_json_lines},
+      {.utf8name = "sha256Start", .method = addon_sha256_start},
+      {.utf8name = "sha256Add", .method = addon_sha256_add},
+      {.utf8name = "sha256AddAsync", .method = addon_sha256_add_async},
+      {.utf8name = "sha256End", .method = addon_sha256_end},
       {.utf8name = "watch", .method = addon_watch},
       {.utf8name = "unwatch", .method = addon_unwatch},
   };

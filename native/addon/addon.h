@@ -16,6 +16,10 @@ napi_value addon_keep_freed_memory(napi_env env, napi_callback_info info);
 napi_value addon_pump(napi_env env, napi_callback_info info);
 napi_value addon_spawn(napi_env env, napi_callback_info info);
 napi_value addon_json_lines(napi_env env, napi_callback_info info);
+napi_value addon_sha256_start(napi_env env, napi_callback_info info);
+napi_value addon_sha256_add(napi_env env, napi_callback_info info);
+napi_value addon_sha256_add_async(napi_env env, napi_callback_info info);
+napi_value addon_sha256_end(napi_env env, napi_callback_info info);
 napi_value addon_watch(napi_env env, napi_callback_info info);
 napi_value addon_unwatch(napi_env env, napi_callback_info info);
 
@@ -23,5 +27,7 @@ napi_value addon_unwatch(napi_env env, napi_callback_info info);
 long to_word(napi_env env, napi_value value);
 napi_value from_word(napi_env env, long word);
 
-// Calls `work` with the arguments as words, on a new thread. Returns a promise of its result.
+// Calls `work` with the arguments as words, and returns its result.
+napi_value run_here(napi_env env, napi_callback_info info, long (*work)(const long *words));
+// The same on a new thread, with a promise of the result.
 napi_value run_on_thread(napi_env env, napi_callback_info info, long (*work)(const long *words));

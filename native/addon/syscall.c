@@ -23,11 +23,13 @@ static long invoke(const long *w) {
   return result == -1 ? -errno : result;
 }
 
-napi_value addon_syscall(napi_env env, napi_callback_info info) {
+napi_value run_here(napi_env env, napi_callback_info info, long (*work)(const long *words)) {
   long words[WORDS];
   read_words(env, info, words);
-  return from_word(env, invoke(words));
+  return from_word(env, work(words));
 }
+
+napi_value addon_syscall(napi_env env, napi_callback_info info) { return run_here(env, info, invoke); }
 
 static void run_list(void *data) {
   const long *request = data;

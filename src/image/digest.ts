@@ -1,5 +1,5 @@
-import { createHash, hash } from "node:crypto";
 import { CubbyError } from "../base/errors.ts";
+import { Sha256 } from "../sys/sha256.ts";
 import { noteSpentBuffer } from "../sys/spent-buffers.ts";
 import type { Digest } from "./oci.ts";
 
@@ -9,29 +9,39 @@ export interface Measure {
 }
 
 export function digestOf(data: string | Uint8Array): Digest {
-  return `sha256:${hash("sha256", data)}`;
+  return `sha256:${process.getBuiltinModule("node:crypto").hash("sha256", data)}`; // `run` never loads it
 }
 
 /** Measures what passes through it. */
 export class Digester {
   size = 0;
-  readonly #hash = createHash("sha256");
+  readonly #hash = new Sha256();
 
   add(chunk: Uint8Array): void {
-    this.#hash.update(chunk);
-    this.size += chunk.length;
-    noteSpentBuffer(chunk.length);
+    this.#hash.add(chunk);
+    this.#count(chunk);
   }
 
+  #count({ length }: Uint8Array): void {
+    this.size += length;
+    noteSpentBuffer(length);
+  }
+
+  /** Hashes each chunk while its reader works on it. The digest is known when the reader has come to the end. */
   async *through(source: AsyncIterable<Buffer> | Iterable<Buffer>): AsyncGenerator<Buffer> {
     for await (const chunk of source) {
-      this.add(chunk);
-      yield chunk;
+      const hashed = this.#hash.addBeside(chunk);
+      this.#count(chunk);
+      try {
+        yield chunk;
+      } finally {
+        await hashed;
+      }
     }
   }
 
   digest(): Digest {
-    return `sha256:${this.#hash.copy().digest("hex")}`;
+    return `sha256:${this.#hash.hex()}`;
   }
 }
 
@@ -53,8 +63,7 @@ export async function* verified(
   expected: Measure,
 ): AsyncGenerator<Buffer> {
   const digester = new Digester();
-  for await (const chunk of source) {
-    digester.add(chunk);
+  for await (const chunk of digester.through(source)) {
     if (digester.size > expected.size) throw corrupt(expected, `it is longer than ${expected.size} bytes`);
     yield chunk;
   }

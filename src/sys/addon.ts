@@ -21,6 +21,10 @@ interface Addon {
   spawn(program: number, argv: Word, envp: Word, fds: Int32Array, count: number): number;
   watch(fd: number, events: number, callback: () => void): bigint | number;
   jsonLines(input: Buffer, output: Buffer, before: Buffer, after: Buffer, keepBytes: number, counts: Uint32Array): void;
+  sha256Start(state: Buffer): void;
+  sha256Add(state: Buffer, bytes: Uint8Array, size: number): void;
+  sha256AddAsync(state: Buffer, bytes: Uint8Array, size: number): Promise<number>;
+  sha256End(state: Buffer, digest: Buffer): void;
   unwatch(handle: bigint): void;
 }
 
