@@ -9,24 +9,17 @@ import type { TerminalSize } from "../../sys/terminal.ts";
 import { notRunning, restartingError } from "../container/control.ts";
 import { destroyContainer } from "../container/remove.ts";
 import { type Container, recordContainerEvent, requireContainer } from "../records/containers.ts";
-import { type ContainerState, type Health, readState, writeState } from "../records/state.ts";
+import type { ContainerState, Health } from "../records/state.ts";
 import type { StopOptions } from "../rpc/protocol.ts";
 import { monitorHealth } from "./health.ts";
 import { type AfterExit, checkTransition, isLive, type LivePhase, type Phase } from "./phases.ts";
+import { PublishedState } from "./published-state.ts";
 import { isShortage, nextDelay, shouldRestart } from "./restart-policy.ts";
 import { Run } from "./run.ts";
 
 const DEFAULT_STOP_SECONDS = 10;
 /** What Docker records for a container that could not be set up. */
 const SETUP_FAILED = 128;
-const REWRITE_MS = 1000;
-const NO_PROCESS = {
-  pid: 0,
-  pidIdentity: undefined,
-  mountNamespace: undefined,
-  tracerPid: undefined,
-  mountTable: undefined,
-};
 
 /** `done` is to be awaited after the turn that began the stop. There is none when the supervisor had ended already. */
 interface Stopping {
@@ -35,20 +28,22 @@ interface Stopping {
 
 export class LifeCycle {
   container: Container;
-  /** What state.json tells other processes. */
-  state: ContainerState;
+  readonly #published: PublishedState;
   #phase: Phase = { kind: "new" };
   #lastTurn: Promise<unknown> = Promise.resolve();
   #backoffMs = 0;
-  #rewrite: NodeJS.Timeout | undefined;
   readonly #exitListeners = new Set<(exitCode: number) => void>();
   readonly #onEnded: () => void;
 
   /** `onEnded` is called before any client hears of the end, so that whatever it does next finds the lock free. */
   constructor(container: Container, onEnded: () => void) {
     this.container = container;
-    this.state = { ...readState(container.id), restartCount: 0, stoppedByUser: false };
+    this.#published = new PublishedState(container.id);
     this.#onEnded = onEnded;
+  }
+
+  get state(): ContainerState {
+    return this.#published.current;
   }
 
   get phase(): Phase["kind"] {
@@ -140,12 +135,7 @@ export class LifeCycle {
   }
 
   #record(change: Partial<ContainerState>): void {
-    this.state = { ...this.state, ...change };
-    // A full disk must not end the supervisor, and the container with it.
-    const write = (): unknown => tolerate(["ENOENT"], () => writeState(this.container, this.state)) ?? true;
-    clearTimeout(this.#rewrite);
-    if (tolerate(["ENOSPC", "EDQUOT"], write)) return;
-    this.#rewrite = setTimeout(() => this.phase !== "ended" && this.#record({}), REWRITE_MS).unref();
+    this.#published.record(this.container, change);
   }
 
   #requireLive(): LivePhase {
@@ -198,8 +188,7 @@ export class LifeCycle {
     if (!isLive(this.#phase)) return;
     const { run, afterExit } = this.#phase;
     const lasted = Date.now() - Date.parse(this.state.startedAt);
-    const health = this.state.health && { ...this.state.health, Status: "unhealthy" as const };
-    const ended = { ...this.state, ...NO_PROCESS, exitCode, finishedAt: timestamp(), health };
+    const ended = this.#published.afterExit(exitCode);
     const again = afterExit.kind === "policy" && shouldRestart(this.container.hostConfig.RestartPolicy, ended);
     const status = again || afterExit.kind === "restart" ? "restarting" : "exited";
     this.#record({ ...ended, status, restartCount: ended.restartCount + Number(again) });
@@ -223,7 +212,7 @@ export class LifeCycle {
     if (next.kind === "restart" || (next.kind === "stop" && !next.isKill)) this.event("stop");
     if (next.kind !== "restart") return this.#end(onFreed);
     this.#backoffMs = 0;
-    this.state = { ...this.state, stoppedByUser: false, restartCount: 0 };
+    Object.assign(this.state, { stoppedByUser: false, restartCount: 0 });
     this.#announceExit();
     return this.#startRun().then(next.started.resolve, next.started.reject);
   }
@@ -232,6 +221,7 @@ export class LifeCycle {
     this.#enter({ kind: "ending" });
     if (this.container.hostConfig.AutoRemove) await destroyContainer(this.container.id, true, onFreed);
     this.#enter({ kind: "ended" });
+    this.#published.close();
     this.#onEnded();
     this.#announceExit();
   }
