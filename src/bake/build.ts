@@ -34,10 +34,11 @@ export function sharedReport(report: Report): (name?: string) => Report {
   };
 }
 
-/** The first failure stops the other builds, and is thrown once they have ended. */
+/** Builds the wanted jobs and those that they link to. The first failure stops the other builds, and is thrown once they have ended. */
 export async function buildAll(
   outer: Context,
   jobs: Map<string, Job>,
+  wanted: string[],
   reportFor: (name?: string) => Report,
 ): Promise<Map<string, BuildResult>> {
   const failure = new AbortController();
@@ -59,7 +60,7 @@ export async function buildAll(
     started.set(name, result);
     return result;
   }
-  const names = [...jobs.keys()].sort();
+  const names = wanted.toSorted();
   await Promise.allSettled(names.map(resultOf));
   if (failure.signal.aborted) throw context.signal.reason;
   return new Map(await Promise.all(names.map(async (name) => [name, await resultOf(name)] as const)));

@@ -4,11 +4,13 @@ import type { Context } from "../base/context.ts";
 import { warn } from "../base/diagnostics.ts";
 import { statSync } from "../base/fs.ts";
 import { assemble } from "./assemble.ts";
+import { enforceChecks, runChecks } from "./checks/index.ts";
 import { openBuildInput } from "./context.ts";
 import type { BuildOptions, Input } from "./options.ts";
 import { outlineOf } from "./outline.ts";
 import { type BuildResult, deliver } from "./outputs.ts";
 import { planBuild } from "./plan.ts";
+import type { PlannedStage } from "./planned-stage.ts";
 import { Session } from "./session.ts";
 import { Solver } from "./solve.ts";
 import { Sources } from "./sources.ts";
@@ -25,7 +27,9 @@ async function runSession(session: Session): Promise<BuildResult> {
   if (syntax && !isStandardSyntax(syntax))
     warn(`the frontend ${syntax} is not run: ${file.name} is read as a standard Dockerfile`);
   warnOfLegacyText(file.name, file.text);
-  const stages = await planBuild(session, new Sources(session, tree), dockerfile);
+  const planned: PlannedStage[] = [];
+  const stages = await planBuild(session, new Sources(session, tree), dockerfile, { planned });
+  enforceChecks(runChecks(dockerfile, planned, options, tree.ignore), options);
   const sharesCache = options.inlineCache || options.cacheFrom.length + options.cacheTo.length > 0;
   const shared = sharesCache ? new (await import("./cache/shared.ts")).SharedCache(session) : undefined;
   const solver = new Solver(session, (await shared?.import()) ?? []);

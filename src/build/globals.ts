@@ -9,8 +9,13 @@ import { BuildArguments } from "./variables.ts";
 
 const EPOCH = "SOURCE_DATE_EPOCH";
 
-function applyPreamble({ options }: Session, { preamble }: Dockerfile, target: Stage, platform: Platform): Draft {
-  const args = new BuildArguments(options.args, platform, target.name ?? "default");
+export function applyPreamble(
+  given: ReadonlyMap<string, string>,
+  { preamble }: Dockerfile,
+  target: Stage,
+  platform: Platform,
+): Draft {
+  const args = new BuildArguments(given, platform, target.name ?? "default");
   const globals = new Draft({}, args);
   globals.escape = target.from.escape;
   for (const [name, value] of args.globals) globals.variables.set(name, value);
@@ -28,7 +33,7 @@ export async function globalsFor(
 ): Promise<Draft[]> {
   const { platforms } = session.options;
   const all = (platforms.length > 0 ? platforms : [hostPlatform()]).map((platform) =>
-    applyPreamble(session, dockerfile, target, platform),
+    applyPreamble(session.options.args, dockerfile, target, platform),
   );
   const globals = all[0] as Draft;
   const epoch = globals.args.valueFor(EPOCH, undefined) ?? "";

@@ -93,6 +93,7 @@ export interface BuildOptions {
   inlineCache: boolean;
   run: RunSettings;
   outputs: Output[];
+  warnsOfFindings?: boolean;
   onOutline?: (outline: Outline) => void;
   report: (event: BuildEvent) => void;
 }

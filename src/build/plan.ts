@@ -82,6 +82,11 @@ class Planner {
     };
   }
 
+  /** The stages that are finished, in the order in which they were reached. */
+  get finished(): PlannedStage[] {
+    return [...this.#planned.values()].filter((planned) => planned !== undefined);
+  }
+
   async plan(stage: Stage): Promise<PlannedStage> {
     const known = this.#planned.get(stage);
     if (known) return known;
@@ -111,8 +116,20 @@ class Planner {
   }
 }
 
+export interface PlanOptions {
+  /** Gets the stages of the first platform that were planned, also after a failure. */
+  planned: PlannedStage[];
+  /** Also those that the target does not need. */
+  everyStage?: boolean;
+}
+
 /** The target stage, once for each platform. */
-export async function planBuild(session: Session, sources: Sources, dockerfile: Dockerfile): Promise<PlannedStage[]> {
+export async function planBuild(
+  session: Session,
+  sources: Sources,
+  dockerfile: Dockerfile,
+  { planned, everyStage }: PlanOptions,
+): Promise<PlannedStage[]> {
   const { stages } = dockerfile;
   const { noCache, platforms } = session.options;
   const target = targetStage(stages, session.options.target);
@@ -121,7 +138,16 @@ export async function planBuild(session: Session, sources: Sources, dockerfile: 
       warn(`--no-cache-filter ${name} has no effect: no stage has that name.`);
   }
   const globals = await globalsFor(session, sources, dockerfile, target);
-  const planFor = (own: Draft, index: number): Promise<PlannedStage> =>
-    new Planner(session, sources, stages, own, platforms[index]).plan(target).catch((error) => session.fail(error));
+  async function planFor(own: Draft, index: number): Promise<PlannedStage> {
+    const planner = new Planner(session, sources, stages, own, platforms[index]);
+    try {
+      for (const stage of everyStage ? stages : []) await planner.plan(stage);
+      return await planner.plan(target);
+    } catch (error) {
+      return session.fail(error);
+    } finally {
+      if (index === 0) planned.push(...planner.finished);
+    }
+  }
   return allEnded(globals.map(planFor));
 }

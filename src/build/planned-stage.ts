@@ -2,14 +2,14 @@
 import { DEFAULT_PATH, type Platform, type RunDefaults } from "../image/oci.ts";
 import { hostPlatform } from "../image/platform.ts";
 import { baseOf, type GraphNode, type ImageNode, SCRATCH, type Step } from "./graph.ts";
-import { Draft } from "./instructions/draft.ts";
+import { Draft, type Expansions } from "./instructions/draft.ts";
 import { type Instruction, parseInstruction } from "./instructions/index.ts";
 import { MAIN_CONTEXT, type Operation } from "./operations.ts";
 import { withoutCredentials } from "./remote/address.ts";
 import type { Stage } from "./stages.ts";
 import { checkLimit } from "./syntax/limits.ts";
 import { atLocation, type Location } from "./syntax/location.ts";
-import { readStatements } from "./syntax/statements.ts";
+import { readStatements, type Statement } from "./syntax/statements.ts";
 import type { BuildArguments } from "./variables.ts";
 
 const INHERITED =
@@ -29,13 +29,25 @@ function inheritedFrom(config: RunDefaults): RunDefaults {
   return Object.fromEntries(Object.entries(config).filter(([key, value]) => value && INHERITED.includes(key)));
 }
 
+/** An instruction as it was applied, for the checks. */
+export interface Applied {
+  statement: Statement;
+  operation: Operation | undefined;
+  expansions: Expansions;
+  /** How many of the draft's variables existed before it. */
+  variableCount: number;
+}
+
 export class PlannedStage {
   top: ImageNode | Step = SCRATCH;
   draft: Draft;
   platform: Platform = hostPlatform();
   /** What this build adds to the history of the base image. */
   history: { text: string; hasLayer: boolean }[] = [];
-  readonly #stage: Stage;
+  readonly stage: Stage;
+  /** The stage that it is built on, if that is no image. */
+  parent: PlannedStage | undefined;
+  readonly applied: Applied[] = [];
   readonly #label: string;
   readonly #noCache: boolean;
   readonly #total: number;
@@ -44,7 +56,7 @@ export class PlannedStage {
 
   constructor(stage: Stage, args: BuildArguments, { label, noCache }: { label: string; noCache: boolean }) {
     this.draft = new Draft({}, args);
-    this.#stage = stage;
+    this.stage = stage;
     this.#label = label;
     this.#noCache = noCache;
     this.#total = 1 + stage.instructions.filter(({ isStep }) => isStep).length;
@@ -63,6 +75,7 @@ export class PlannedStage {
     const { config: image, layers } = baseOf(this.top);
     const { os, architecture, variant } = image ?? base.platform ?? hostPlatform();
     const config = parent?.draft.config ?? (image ? (image.config ?? {}) : { WorkingDir: "/" });
+    this.parent = parent;
     this.platform = { architecture, os, variant };
     this.history = [...(parent?.history ?? [])];
     this.#layers = parent ? parent.#layers : layers.length;
@@ -71,9 +84,9 @@ export class PlannedStage {
     if (!this.draft.variables.has("PATH")) this.draft.setEnv("PATH", DEFAULT_PATH);
     if (node.kind === "directory") {
       this.history.push({ text: "COPY / /", hasLayer: true });
-      this.#addStep(COPY_EVERYTHING, this.#stage.from.text, this.#stage.from.location).inputs.set(MAIN_CONTEXT, node);
+      this.#addStep(COPY_EVERYTHING, this.stage.from.text, this.stage.from.location).inputs.set(MAIN_CONTEXT, node);
     }
-    const source = `ONBUILD of ${this.#stage.base}`;
+    const source = `ONBUILD of ${this.stage.base}`;
     return (config.OnBuild ?? []).flatMap((text) => readStatements(source, text).statements.map(parseInstruction));
   }
 
@@ -95,11 +108,16 @@ export class PlannedStage {
 
   /** Returns the instruction's step, if it has one, for the caller to fill in its inputs. */
   add({ statement, isStep, apply }: Instruction): Step | undefined {
+    const expansions: Expansions = { words: [], unset: new Set() };
+    const variableCount = this.draft.variables.size;
+    this.draft.expansions = expansions;
     const { history, operation } = apply(this.draft);
+    this.draft.expansions = undefined;
+    this.applied.push({ statement, operation, expansions, variableCount });
     const { text, location } = statement;
     this.history.push({ text: history, hasLayer: operation !== undefined });
     if (!isStep) return undefined;
-    const isTrigger = location.file !== this.#stage.from.location.file;
+    const isTrigger = location.file !== this.stage.from.location.file;
     const label = isTrigger ? `[${this.#label || "base"}] ONBUILD` : this.nextLabel();
     return operation && this.#addStep(operation, `${label} ${withoutCredentials(text)}`, location);
   }

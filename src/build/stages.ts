@@ -19,6 +19,7 @@ export interface Stage {
 
 export interface Dockerfile {
   syntax: string | undefined;
+  check: string | undefined;
   /** The ARGs before the first FROM. */
   preamble: Instruction[];
   stages: Stage[];
@@ -45,7 +46,7 @@ export function parseDockerfile(name: string, text: string): Dockerfile {
     if (stages.length === 0 && keyword !== "ARG")
       throw located(mistake("no build stage in current context", "Only ARG may come before the first FROM."), location);
   }
-  if (stages.length > 0) return { syntax: directives.syntax, preamble, stages };
+  if (stages.length > 0) return { syntax: directives.syntax, check: directives.check, preamble, stages };
   const emptiness = text === "" ? "the Dockerfile cannot be empty" : "file with no instructions";
   const cause = statements.length > 0 ? "dockerfile contains no stages to build" : emptiness;
   throw new CubbyError("BAD_DOCKERFILE", `${name}: ${cause}`, { hint: "Start it with FROM IMAGE." });

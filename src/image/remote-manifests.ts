@@ -1,7 +1,7 @@
 // What a registry has under a name, without its layers.
 import type { Context } from "../base/context.ts";
-import { badImage, checkConfigSize, type Document, isIndex, parseConfig } from "./manifest.ts";
-import type { Manifest, Platform } from "./oci.ts";
+import { badImage, checkConfigSize, type Document, isIndex, parseConfig, selectManifest } from "./manifest.ts";
+import type { ImageConfig, Manifest, Platform } from "./oci.ts";
 import { familiarName, type Reference, selectorOf } from "./reference.ts";
 import { readFromRegistry } from "./registry/mirrors.ts";
 import type { Repository } from "./registry/repository.ts";
@@ -22,6 +22,15 @@ export async function platformOf(
   checkConfigSize(config, subject);
   const { architecture, os, variant } = parseConfig(await repository.readBlob(config), layers.length, subject);
   return { architecture, os, variant };
+}
+
+export function fetchConfig(context: Context, reference: Reference, platform: Platform): Promise<ImageConfig> {
+  const subject = familiarName(reference);
+  return readFromRegistry(context, reference, {}, async (repository) => {
+    const top = await repository.getManifest(selectorOf(reference));
+    const { content } = await selectManifest(top, platform, subject, ({ digest }) => repository.getManifest(digest));
+    return parseConfig(await repository.readBlob(content.config), content.layers.length, subject);
+  });
 }
 
 /** The manifest of a name, or for an index those that it lists. */

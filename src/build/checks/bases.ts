@@ -21,25 +21,36 @@ function unlessMistaken<T>(action: () => T): T | undefined {
 /** The variables that FROM sees, with the given build arguments. */
 export function globalValues(dockerfile: Dockerfile, options: BuildOptions, given = options.args): Values | undefined {
   const [platform = hostPlatform()] = options.platforms;
-  return unlessMistaken(() => applyPreamble(given, dockerfile, targetStage(dockerfile.stages, options.target), platform).variables);
+  return unlessMistaken(
+    () => applyPreamble(given, dockerfile, targetStage(dockerfile.stages, options.target), platform).variables,
+  );
 }
 
 function* platformFaults({ platform: written, name = "", from }: Stage, values: Values): Faults {
   const [text, names] = (written && unlessMistaken(() => expandNoting(written, values, from.escape))) || [];
   if (names?.size === 1 && names.has("TARGETPLATFORM") && text === values.get("TARGETPLATFORM"))
-    yield ["RedundantTargetPlatform", `Setting platform to predefined ${written} in FROM is redundant as this is the default behavior`];
+    yield [
+      "RedundantTargetPlatform",
+      `Setting platform to predefined ${written} in FROM is redundant as this is the default behavior`,
+    ];
   const constant = text && names?.size === 0 && unlessMistaken(() => parsePlatform(text));
   if (constant && !name.includes(constant.os) && !name.includes(constant.architecture))
     yield ["FromPlatformFlagConstDisallowed", `FROM --platform flag should not use constant value "${text}"`];
 }
 
-function* variableFaults({ base, platform = "", from }: Stage, values: Values, declared: Set<string>, defaults?: Values): Faults {
+function* variableFaults(
+  { base, platform = "", from }: Stage,
+  values: Values,
+  declared: Set<string>,
+  defaults?: Values,
+): Faults {
   const usual = defaults && unlessMistaken(() => expandNoting(base, defaults, from.escape)[0]);
   if (usual !== undefined && !unlessMistaken(() => parseReference(usual)))
     yield ["InvalidDefaultArgInFrom", `Default value for ARG ${base} results in empty or invalid base image name`];
   for (const word of [base, platform]) {
     for (const name of unlessMistaken(() => expandNoting(word, values, from.escape)[1]) ?? []) {
-      if (!declared.has(name)) yield ["UndefinedArgInFrom", `FROM argument '${name}' is not declared${suggestionFor(name, declared)}`];
+      if (!declared.has(name))
+        yield ["UndefinedArgInFrom", `FROM argument '${name}' is not declared${suggestionFor(name, declared)}`];
     }
   }
 }
@@ -51,7 +62,10 @@ function* imageFaults({ stage, parent, top }: PlannedStage, values: Values, want
   const expected = stage.platform ? parsePlatform(expanded(stage.platform)) : wanted;
   if (config.os === expected.os && config.architecture === expected.architecture) return;
   const [found, own] = [config, expected].map(formatPlatform);
-  yield ["InvalidBaseImagePlatform", `Base image ${expanded(stage.base)} was pulled with platform "${found}", expected "${own}" for current build`];
+  yield [
+    "InvalidBaseImagePlatform",
+    `Base image ${expanded(stage.base)} was pulled with platform "${found}", expected "${own}" for current build`,
+  ];
 }
 
 export function baseFindings(dockerfile: Dockerfile, planned: PlannedStage[], options: BuildOptions): Finding[] {
@@ -62,7 +76,10 @@ export function baseFindings(dockerfile: Dockerfile, planned: PlannedStage[], op
   const [wanted = hostPlatform()] = options.platforms;
   return [
     ...dockerfile.stages.flatMap((stage) =>
-      findingsAt(stage.from.location, [...variableFaults(stage, values, declared, defaults), ...platformFaults(stage, values)]),
+      findingsAt(stage.from.location, [
+        ...variableFaults(stage, values, declared, defaults),
+        ...platformFaults(stage, values),
+      ]),
     ),
     ...planned.flatMap((each) => findingsAt(each.stage.from.location, imageFaults(each, values, wanted))),
   ];

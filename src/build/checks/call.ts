@@ -57,9 +57,12 @@ class LightSources extends Sources {
 
   override async image(name: string, platform: Platform | undefined, title: string): Promise<GraphNode> {
     const { options, progress, context } = this.#session;
-    if (!needsPull(name, { pull: options.pull ? "always" : "missing", platform })) return super.image(name, platform, title);
+    if (!needsPull(name, { pull: options.pull ? "always" : "missing", platform }))
+      return super.image(name, platform, title);
     const key = JSON.stringify([name, platform]);
-    const config = this.#fetched.get(key) ?? progress.task(title, () => fetchConfig(context, parseReference(name), platform ?? hostPlatform()));
+    const config =
+      this.#fetched.get(key) ??
+      progress.task(title, () => fetchConfig(context, parseReference(name), platform ?? hostPlatform()));
     this.#fetched.set(key, config);
     return { kind: "image", layers: [], config: await config };
   }
@@ -69,7 +72,11 @@ function configOf([top]: PlannedStage[]): ImageConfig | undefined {
   return top && { ...top.platform, config: top.draft.config, rootfs: { type: "layers", diff_ids: [] } };
 }
 
-export async function runCall(context: Context, options: BuildOptions, { method, plannedContexts }: Call): Promise<Answer> {
+export async function runCall(
+  context: Context,
+  options: BuildOptions,
+  { method, plannedContexts }: Call,
+): Promise<Answer> {
   await using session = new Session(context, options, false);
   const { tree, dockerfile: file } = await openBuildInput(session);
   const planned: PlannedStage[] = [];
@@ -78,8 +85,11 @@ export async function runCall(context: Context, options: BuildOptions, { method,
     dockerfile = parseDockerfile(file.name, file.text);
     if (method === "targets") return { method, dockerfile: file, targets: targetsOf(dockerfile) };
     const everyStage = method === "check" && !options.target;
-    const config = configOf(await planBuild(session, new LightSources(session, tree, plannedContexts), dockerfile, { planned, everyStage }));
-    if (method === "check") return { method, dockerfile: file, config, ...runChecks(dockerfile, planned, options, tree.ignore) };
+    const config = configOf(
+      await planBuild(session, new LightSources(session, tree, plannedContexts), dockerfile, { planned, everyStage }),
+    );
+    if (method === "check")
+      return { method, dockerfile: file, config, ...runChecks(dockerfile, planned, options, tree.ignore) };
     return { method, dockerfile: file, config, ...parametersOf(dockerfile, planned, options) };
   } catch (error) {
     if (method !== "check" || !(error instanceof CubbyError) || context.signal.aborted) throw error;

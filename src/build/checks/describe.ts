@@ -56,7 +56,9 @@ function byLine(parameters: Parameter[]): Parameter[] {
 function argumentsOf(dockerfile: Dockerfile, planned: PlannedStage[], options: BuildOptions): Parameter[] {
   const values = globalValues(dockerfile, options) ?? new Map<string, string>();
   const globals = new Map(
-    dockerfile.preamble.flatMap(({ statement }) => declarationsOf(statement).map(([name, word]) => [name, { statement, word }] as const)),
+    dockerfile.preamble.flatMap(({ statement }) =>
+      declarationsOf(statement).map(([name, word]) => [name, { statement, word }] as const),
+    ),
   );
   const own: Parameter[] = [];
   const used = new Set<string>();

@@ -1,4 +1,5 @@
 // Runs the rules that a Dockerfile and its build leave on.
+import { warn } from "../../base/diagnostics.ts";
 import { CubbyError } from "../../base/errors.ts";
 import type { PathMatcher } from "../files/patterns.ts";
 import type { BuildOptions } from "../options.ts";
@@ -17,7 +18,12 @@ export interface CheckResult {
   error?: CubbyError;
 }
 
-export function runChecks(dockerfile: Dockerfile, planned: PlannedStage[], options: BuildOptions, ignore: PathMatcher | undefined): CheckResult {
+export function runChecks(
+  dockerfile: Dockerfile,
+  planned: PlannedStage[],
+  options: BuildOptions,
+  ignore: PathMatcher | undefined,
+): CheckResult {
   const settings = parseSettings(options.args.get("BUILDKIT_DOCKERFILE_CHECK") ?? dockerfile.check ?? "");
   const findings = [
     ...styleFindings(dockerfile),
@@ -29,5 +35,16 @@ export function runChecks(dockerfile: Dockerfile, planned: PlannedStage[], optio
   if (!settings.error || findings.length === 0) return { findings };
   const rules = [...new Set(findings.map(({ rule }) => rule))];
   const hint = `See each with --check, or add skip=${rules} to the check directive.`;
-  return { findings, error: new CubbyError("BAD_DOCKERFILE", `lint violation found for rules: ${rules.join(", ")}`, { hint }) };
+  return {
+    findings,
+    error: new CubbyError("BAD_DOCKERFILE", `lint violation found for rules: ${rules.join(", ")}`, { hint }),
+  };
+}
+
+/** For a build. Sources has warned of a base image's platform already, with the remedy. */
+export function enforceChecks({ findings, error }: CheckResult, { warnsOfFindings }: BuildOptions): void {
+  for (const { rule, detail, location } of warnsOfFindings ? findings : []) {
+    if (rule !== "InvalidBaseImagePlatform") warn(`${rule}: ${detail} (${location.file.name}:${location.first})`);
+  }
+  if (error) throw error;
 }

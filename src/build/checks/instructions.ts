@@ -26,12 +26,21 @@ function advance(state: State, statement: Statement): void {
 }
 
 function stateBefore(planned: PlannedStage): State {
-  const state = { declared: new Set<string>(), hasShell: Boolean(baseOf(planned.top).config?.config?.Shell?.length), hasDirectory: false };
-  for (let { parent } = planned; parent; parent = parent.parent) for (const { statement } of parent.applied) advance(state, statement);
+  const state = {
+    declared: new Set<string>(),
+    hasShell: Boolean(baseOf(planned.top).config?.config?.Shell?.length),
+    hasDirectory: false,
+  };
+  for (let { parent } = planned; parent; parent = parent.parent)
+    for (const { statement } of parent.applied) advance(state, statement);
   return state;
 }
 
-function* nameFaults({ statement, expansions, variableCount }: Applied, { declared }: State, { draft }: PlannedStage): Faults {
+function* nameFaults(
+  { statement, expansions, variableCount }: Applied,
+  { declared }: State,
+  { draft }: PlannedStage,
+): Faults {
   const { keyword, rest } = statement;
   for (const name of keyword === "EXPOSE" ? [] : expansions.unset) {
     if (declared.has(name)) continue;
@@ -40,9 +49,15 @@ function* nameFaults({ statement, expansions, variableCount }: Applied, { declar
   }
   const written = keywordAsWritten(statement);
   if ((keyword === "ENV" || keyword === "LABEL") && !quotedWords(rest, statement.escape)[0]?.includes("="))
-    yield ["LegacyKeyValueFormat", `"${written} key=value" should be used instead of legacy "${written} key value" format`];
+    yield [
+      "LegacyKeyValueFormat",
+      `"${written} key=value" should be used instead of legacy "${written} key value" format`,
+    ];
   // ENV expands its names and values by turns.
-  const names = keyword === "ENV" ? expansions.words.filter((_, at) => at % 2 === 0) : declarationsOf(statement).map(([name]) => name);
+  const names =
+    keyword === "ENV"
+      ? expansions.words.filter((_, at) => at % 2 === 0)
+      : declarationsOf(statement).map(([name]) => name);
   for (const name of names.filter((each) => SECRET_WORD.test(each) && !HARMLESS_WORD.test(each)))
     yield ["SecretsUsedInArgOrEnv", `Do not use ARG or ENV instructions for sensitive data (${keyword} "${name}")`];
 }
@@ -54,11 +69,18 @@ function* settingFaults({ statement, expansions: { words } }: Applied, { hasShel
     yield ["JSONArgsRecommended", detail];
   }
   if (keyword === "WORKDIR" && !hasDirectory && !words[0]?.startsWith("/"))
-    yield ["WorkdirRelativePath", `Relative workdir "${words[0]}" can have unexpected results if the base image changes`];
+    yield [
+      "WorkdirRelativePath",
+      `Relative workdir "${words[0]}" can have unexpected results if the base image changes`,
+    ];
   for (const port of keyword === "EXPOSE" ? words.flatMap(plainWords) : []) {
-    if (/\/.*[A-Z]/.test(port)) yield ["ExposeProtoCasing", `Defined protocol '${port}' in EXPOSE instruction should be lowercase`];
+    if (/\/.*[A-Z]/.test(port))
+      yield ["ExposeProtoCasing", `Defined protocol '${port}' in EXPOSE instruction should be lowercase`];
     if (/.:/.test(port))
-      yield ["ExposeInvalidFormat", `EXPOSE instruction should not define an IP address or host-port mapping, found '${port}'`];
+      yield [
+        "ExposeInvalidFormat",
+        `EXPOSE instruction should not define an IP address or host-port mapping, found '${port}'`,
+      ];
   }
 }
 
@@ -90,7 +112,11 @@ function repeatFindings(statements: Statement[]): Finding[] {
 export function instructionFindings(planned: PlannedStage, ignore: PathMatcher | undefined): Finding[] {
   const state = stateBefore(planned);
   const findings = planned.applied.flatMap((applied) => {
-    const faults = [...nameFaults(applied, state, planned), ...settingFaults(applied, state), ...copyFaults(applied, ignore)];
+    const faults = [
+      ...nameFaults(applied, state, planned),
+      ...settingFaults(applied, state),
+      ...copyFaults(applied, ignore),
+    ];
     advance(state, applied.statement);
     return findingsAt(applied.statement.location, faults);
   });

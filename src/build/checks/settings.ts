@@ -19,14 +19,20 @@ export function parseSettings(text: string): CheckSettings {
     const isOn = truthOf(value ?? "");
     if (key === "error" && isOn !== undefined) settings.error = isOn;
     else if ((key === "skip" || key === "experimental") && value !== undefined) settings[key] = value.split(/\s*,\s*/);
-    else throw mistake(`invalid check option "${shown(part)}"`, "Write skip=RULE,RULE;experimental=RULE;error=true, or a part of that.");
+    else
+      throw mistake(
+        `invalid check option "${shown(part)}"`,
+        "Write skip=RULE,RULE;experimental=RULE;error=true, or a part of that.",
+      );
   }
   return settings;
 }
 
 /** A comment `# check=` right above an instruction adds to the file's settings. */
 export function applies({ rule, location }: Finding, settings: CheckSettings): boolean {
-  const own = commentsAbove(location).flatMap((text) => /^check\s*=\s*((?:skip|experimental)\s*=.*)/i.exec(text)?.[1] ?? []);
+  const own = commentsAbove(location).flatMap(
+    (text) => /^check\s*=\s*((?:skip|experimental)\s*=.*)/i.exec(text)?.[1] ?? [],
+  );
   const names = (key: "skip" | "experimental") =>
     [settings, ...own.map(parseSettings)].some((each) => each[key].includes(rule) || each[key].includes("all"));
   return EXPERIMENTAL_RULES.includes(rule) ? names("experimental") : !names("skip");

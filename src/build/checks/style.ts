@@ -32,7 +32,10 @@ function* descriptionFaults(statement: Statement, names: string[]): Faults {
   const comment = commentsAbove(statement.location).findLast((text) => !/^check\s*=/i.test(text));
   if (comment === undefined || names.length === 0 || names.includes(comment.split(" ", 1)[0] ?? "")) return;
   const example = names.length > 1 ? "<arg_key>" : names[0];
-  yield ["InvalidDefinitionDescription", `Comment for ${statement.keyword} should follow the format: \`# ${example} <description>\``];
+  yield [
+    "InvalidDefinitionDescription",
+    `Comment for ${statement.keyword} should follow the format: \`# ${example} <description>\``,
+  ];
 }
 
 function* nameFaults({ name, from, index }: Stage, stages: Stage[]): Faults {
@@ -51,11 +54,17 @@ function* nameFaults({ name, from, index }: Stage, stages: Stage[]): Faults {
 function* instructionFaults(statement: Statement): Faults {
   if (statement.keyword === "MAINTAINER")
     yield ["MaintainerDeprecated", "Maintainer instruction is deprecated in favor of using label"];
-  yield* descriptionFaults(statement, declarationsOf(statement).map(([name]) => name));
+  yield* descriptionFaults(
+    statement,
+    declarationsOf(statement).map(([name]) => name),
+  );
 }
 
 export function styleFindings({ preamble, stages }: Dockerfile): Finding[] {
-  const inStages = stages.flatMap(({ from, instructions }) => [from, ...instructions.map(({ statement }) => statement)]);
+  const inStages = stages.flatMap(({ from, instructions }) => [
+    from,
+    ...instructions.map(({ statement }) => statement),
+  ]);
   const all = [...preamble.map(({ statement }) => statement), ...inStages];
   return [
     ...all.flatMap(continuationFindings),

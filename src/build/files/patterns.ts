@@ -84,6 +84,10 @@ export class PathMatcher {
     );
   }
 
+  get hasExceptions(): boolean {
+    return this.#rules.some(({ isException }) => isException);
+  }
+
   get matches(): boolean {
     return this.#rules[this.#winner]?.isException === false;
   }

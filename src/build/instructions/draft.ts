@@ -14,6 +14,12 @@ export interface Effect {
 /** An instruction whose form has been checked. It changes the draft, and touches no file. */
 export type Apply = (draft: Draft) => Effect;
 
+/** What an instruction's words became, and the variables in them that had no value. */
+export interface Expansions {
+  words: string[];
+  unset: Set<string>;
+}
+
 /** The configuration of an image, and the variables in scope, part of the way through a stage. */
 export class Draft {
   readonly config: RunDefaults;
@@ -26,6 +32,8 @@ export class Draft {
   readonly declared: Map<string, string>;
   readonly args: BuildArguments;
   escape = "\\";
+  /** Filled in while it is set, for the checks. */
+  expansions: Expansions | undefined;
 
   /** A stage that is built on another inherits its ARGs too. */
   constructor(config: RunDefaults, args: BuildArguments, parent?: Draft) {
@@ -39,11 +47,13 @@ export class Draft {
   expand(word: string, options: ExpandOptions = { escape: this.escape }): string {
     const lookup = (name: string): string | undefined => {
       const value = this.variables.get(name);
+      if (value === undefined) this.expansions?.unset.add(name);
       this.args.spend(value?.length ?? 0);
       return value;
     };
     const expanded = expand(word, lookup, options);
     this.args.spend(expanded.length);
+    this.expansions?.words.push(expanded);
     return expanded;
   }
 

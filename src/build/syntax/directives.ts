@@ -5,6 +5,8 @@ export interface Directives {
   escape: string;
   /** The frontend image that the file asks for. */
   syntax?: string;
+  /** The settings of the checks. */
+  check?: string;
 }
 
 export function readDirectives(file: SourceFile): Directives {
@@ -21,7 +23,7 @@ export function readDirectives(file: SourceFile): Directives {
     });
     found.set(name, value);
   }
-  return { escape: found.get("escape") ?? "\\", syntax: found.get("syntax") };
+  return { escape: found.get("escape") ?? "\\", syntax: found.get("syntax"), check: found.get("check") };
 }
 
 export function isStandardSyntax(syntax: string): boolean {

@@ -24,7 +24,7 @@ export function shown(text: string): string {
   return cut.replace(/[^\P{Cc}\t]/gu, "?");
 }
 
-function excerptOf({ file, first, last }: Location): string {
+export function excerptOf({ file, first, last }: Location): string {
   const start = Math.max(1, first - LINES_AROUND);
   const lines = file.lines.slice(start - 1, Math.min(last + LINES_AROUND, first + MOST_LINES)).map((text, index) => {
     const number = start + index;

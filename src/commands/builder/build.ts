@@ -20,6 +20,10 @@ export const command = defineCommand({
     for (const path of [flags.iidfile, flags["metadata-file"]]) checkResultFile(path);
     const style = flags.quiet ? "quiet" : (flags.progress ?? process.env.BUILDKIT_PROGRESS);
     const view = new BuildConsole(style);
+    const answered =
+      (flags.check || flags.call) && (await (await import("./call-command.ts")).answerCall(flags, request, view));
+    if (typeof answered === "number") return answered;
+    request.warnsOfFindings = !view.isQuiet;
     const result = await view.showing(async () => {
       const cached = await view.withContext((context) => buildFromCache(context, request, view.report));
       if (!cached) await enterNamespace("preferred");
@@ -30,5 +34,6 @@ export const command = defineCommand({
     if (flags.iidfile) writeFileSync(flags.iidfile, result.imageId);
     if (flags["metadata-file"]) writeFileSync(flags["metadata-file"], JSON.stringify(metadataOf(result), null, 2));
     if (style === "quiet" && !writesToStdout) print(result.imageId);
+    return 0;
   },
 });

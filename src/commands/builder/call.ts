@@ -38,7 +38,11 @@ function outlineText({ name, description, args, secrets, ssh }: Parameters): str
     list.length > 0 && table(3, [[title, "REQUIRED"], ...list.map((each) => [each.name, each.required && "true"])]);
   const sections = [
     name && table(1, [["TARGET:", name], ...(description ? [["DESCRIPTION:", description]] : [])]),
-    args.length > 0 && table(3, [["BUILD ARG", "VALUE", "DESCRIPTION"], ...args.map((each) => [each.name, each.value, each.description])]),
+    args.length > 0 &&
+      table(3, [
+        ["BUILD ARG", "VALUE", "DESCRIPTION"],
+        ...args.map((each) => [each.name, each.value, each.description]),
+      ]),
     mounts("SECRET", secrets),
     mounts("SSH", ssh),
   ];
@@ -70,7 +74,8 @@ function rangesOf({ first, last }: Pick<Location, "first" | "last">): object {
 }
 
 function errorJson({ message }: CubbyError, file: string): object {
-  const [, line, rest = message] = (message.startsWith(file) && /^:(\d+): (.*)/s.exec(message.slice(file.length))) || [];
+  const [, line, rest = message] =
+    (message.startsWith(file) && /^:(\d+): (.*)/s.exec(message.slice(file.length))) || [];
   return { message: rest, location: line ? rangesOf({ first: Number(line), last: Number(line) }) : {} };
 }
 
@@ -83,7 +88,12 @@ export function answerJson(answer: Answer): object {
     const { name, description, args, secrets, ssh } = answer;
     return { name, description, args: placed(args), secrets: placed(secrets), ssh: placed(ssh), sources: [data] };
   }
-  const warnings = answer.findings.map(({ rule, ...rest }) => ({ ruleName: rule, description: RULES[rule], url: urlOf(rule), ...rest }));
+  const warnings = answer.findings.map(({ rule, ...rest }) => ({
+    ruleName: rule,
+    description: RULES[rule],
+    url: urlOf(rule),
+    ...rest,
+  }));
   return {
     warnings: placed(warnings) ?? null,
     sources: [{ filename: answer.dockerfile.name, data, language: "Dockerfile" }],
@@ -96,5 +106,7 @@ export function failureIn(answer: Answer): CubbyError | undefined {
 }
 
 export function statusOf(answer: Answer, { ignoresStatus }: CallFlags): number {
-  return Number(answer.method === "check" && (answer.error !== undefined || (answer.findings.length > 0 && !ignoresStatus)));
+  return Number(
+    answer.method === "check" && (answer.error !== undefined || (answer.findings.length > 0 && !ignoresStatus)),
+  );
 }

@@ -9,13 +9,15 @@ import type { StepDisplay } from "./progress/display.ts";
 import { openDisplay } from "./progress/index.ts";
 
 export class BuildConsole {
+  readonly isQuiet: boolean;
   readonly #display: StepDisplay;
   readonly #showWarning = currentWarningListener();
   readonly #controller = new AbortController();
 
   /** `style` is the value of --progress. */
-  constructor(style: string | undefined) {
-    this.#display = openDisplay(style ?? process.env.BUILDKIT_PROGRESS);
+  constructor(style = process.env.BUILDKIT_PROGRESS) {
+    this.isQuiet = style === "quiet" || style === "none";
+    this.#display = openDisplay(style);
   }
 
   readonly report = (event: BuildEvent): void => this.#display.show(event);

@@ -20,6 +20,14 @@ export const BUILD_FLAGS = {
   platform: { type: "list", value: "OS/ARCH[/VARIANT]", help: "Build for these platforms" },
   pull: { type: "boolean", help: "Look for newer versions of the images that the build uses" },
 
+  check: { type: "boolean", group: "Instead of building", help: "Look for mistakes in the Dockerfile" },
+  call: {
+    type: "string",
+    group: "Instead of building",
+    value: "METHOD[,format=json]",
+    help: "Run check, or list the Dockerfile's targets or its outline",
+  },
+
   "no-cache": { type: "boolean", group: "Cache", help: "Run every step anew" },
   "no-cache-filter": { type: "list", group: "Cache", value: "STAGE", help: "Run the steps of these stages anew" },
   "cache-from": {

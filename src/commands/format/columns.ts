@@ -24,7 +24,7 @@ function displayWidth(text: string): number {
 }
 
 /** A column spans neighbouring lines that have a tab after that cell, so a line with fewer tabs starts it afresh. */
-export function alignColumns(text: string, leastWidth = LEAST_WIDTH): string {
+export function alignColumns(text: string, leastWidth = LEAST_WIDTH, gap = GAP): string {
   const open: Column[] = [];
   const rows = text.split("\n").map((line) => {
     const cells = line.split("\t");
@@ -32,7 +32,7 @@ export function alignColumns(text: string, leastWidth = LEAST_WIDTH): string {
     open.length = cells.length - 1;
     for (let index = 0; index < open.length; index++) {
       const column = open[index] ?? { width: leastWidth };
-      column.width = Math.max(column.width, measure(cells[index] ?? "") + GAP);
+      column.width = Math.max(column.width, measure(cells[index] ?? "") + gap);
       open[index] = column;
     }
     return { cells, columns: open.slice(), measure };

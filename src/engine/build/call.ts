@@ -5,6 +5,11 @@ import { buildOptions } from "./options.ts";
 import type { BuildRequest } from "./request.ts";
 
 /** Checks or describes what a request would build. It has no outputs, and a check returns a Dockerfile's mistake. */
-export async function callBuild(context: Context, request: BuildRequest, call: Call, report: (event: BuildEvent) => void): Promise<Answer> {
+export async function callBuild(
+  context: Context,
+  request: BuildRequest,
+  call: Call,
+  report: (event: BuildEvent) => void,
+): Promise<Answer> {
   return runCall(context, { ...buildOptions({ ...request, outputs: [] }), report }, call);
 }

@@ -80,6 +80,7 @@ export function buildOptions(request: BuildRequest): Omit<BuildOptions, "report"
     inlineCache:
       cacheTo.some(({ type }) => type === "inline") || truthOf(args.get("BUILDKIT_INLINE_CACHE") ?? "") === true,
     run: runSettings(request),
+    warnsOfFindings: request.warnsOfFindings,
     onOutline: request.onOutline,
     outputs,
   };

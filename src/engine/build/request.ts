@@ -50,6 +50,8 @@ export interface BuildRequest {
   ssh?: Record<string, string[]>;
   /** By default an image in the store. With none, the build only fills the cache. */
   outputs?: Output[];
+  /** What the checks of the Dockerfile find becomes warnings. */
+  warnsOfFindings?: boolean;
   /** Called once the Dockerfile has been read, before any step. */
   onOutline?: (outline: Outline) => void;
 }

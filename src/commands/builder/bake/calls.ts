@@ -8,7 +8,12 @@ import { writeJson } from "../../../compose/model/yaml/write.ts";
 import { callBuild } from "../../../engine/build/call.ts";
 import { reportFailure } from "../../cli/failure.ts";
 import { print, printable, STDOUT, write } from "../../cli/output.ts";
-import { answerJson, answerText, type CallFlags, failureIn, statusOf } from "../call.ts";
+import { answerJson, answerText, type CallFlags, failureIn, parseCall, statusOf } from "../call.ts";
+
+export function methodsOf({ targets }: Definitions): Map<string, Call["method"]> {
+  const methods = [...targets].map(([name, { call }]) => [name, parseCall({ call }).method] as const);
+  return new Map(methods.flatMap(([name, method]) => (method ? [[name, method]] : [])));
+}
 
 /** A target that serves as a context is planned for its variables, and is not built. */
 export async function answerAll(
@@ -38,7 +43,10 @@ function printAsJson(chosen: Definitions, answers: Map<string, Answer>): void {
   const printed = printedDefinitions(chosen, (target, name) => {
     const answer = answers.get(name);
     // The round trip drops what is undefined.
-    return { build: printedTarget(target), ...(answer && { [answer.method]: JSON.parse(JSON.stringify(answerJson(answer))) }) };
+    return {
+      build: printedTarget(target),
+      ...(answer && { [answer.method]: JSON.parse(JSON.stringify(answerJson(answer))) }),
+    };
   });
   print(writeJson(printed));
 }
@@ -47,7 +55,9 @@ function printAsJson(chosen: Definitions, answers: Map<string, Answer>): void {
 export function printAnswers(chosen: Definitions, answers: Map<string, Answer>, call: CallFlags): number {
   if (call.asJson) printAsJson(chosen, answers);
   for (const [index, [name, answer]] of [...answers].entries()) {
-    const heading = [name, chosen.targets.get(name)?.description].flatMap((line) => (line ? `${printable(line)}\n` : []));
+    const heading = [name, chosen.targets.get(name)?.description].flatMap((line) =>
+      line ? `${printable(line)}\n` : [],
+    );
     if (!call.asJson) write(STDOUT, `${index > 0 ? "\n" : ""}${heading.join("")}\n${answerText(answer)}`);
     const failure = failureIn(answer);
     if (failure) reportFailure(failureOf(name, failure));

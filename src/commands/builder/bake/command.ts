@@ -16,8 +16,10 @@ import { writeJson } from "../../../compose/model/yaml/write.ts";
 import { defineCommand } from "../../cli/command.ts";
 import { print } from "../../cli/output.ts";
 import { enterNamespace } from "../../cli/process-arguments.ts";
+import { answerJson, parseCall } from "../call.ts";
 import { BuildConsole } from "../console.ts";
 import { checkResultFile, metadataOf } from "../metadata.ts";
+import { answerAll, methodsOf, printAnswers } from "./calls.ts";
 import { BAKE_FLAGS, type BakeFlags, settingsOf } from "./flags.ts";
 import { jobFor } from "./job.ts";
 import { printList } from "./lists.ts";
@@ -53,25 +55,38 @@ async function bake(
   context: Context,
   { flags, list, addresses, names }: Invocation,
   view: BuildConsole,
-): Promise<void> {
+): Promise<number | undefined> {
   const [address, commandContext = "cwd://"] = addresses;
   const environment = pairsOf(environmentEntries());
   const reportFor = sharedReport(view.report);
   const { files, remote } = await readSources(context, flags.file, address, reportFor());
   const definitions = await readDefinitions(files, { environment, variables: pairsOf(flags.var), commandContext });
   view.clear();
-  if (list) return printList(list, definitions);
+  if (list) return void printList(list, definitions);
   const overrides = settingsOf(flags).map((text) => parseOverride(text, [...definitions.targets.keys()], environment));
   const chosen = selectTargets(definitions, names, overrides);
   completeTargets(chosen, remote, environment);
-  if (flags.print) return print(writeJson(printedDefinitions(chosen)));
-  const jobs = new Map([...chosen.targets].map(([name, target]) => [name, jobFor(name, target, remote)]));
+  if (flags.print) return void print(writeJson(printedDefinitions(chosen)));
+  const jobs = new Map([...chosen.targets].map(([name, target]) => [name, jobFor(name, target, remote, view.isQuiet)]));
+  const methods = methodsOf(chosen);
   await checkPermissions([...chosen.targets.values()], flags.allow, overrides, environment);
   checkResultFile(flags["metadata-file"]);
   view.cancelOnSignals();
-  const results = await buildAll(context, jobs, reportFor);
-  const metadata = Object.fromEntries([...results].map(([name, result]) => [name, metadataOf(result)]));
-  if (flags["metadata-file"]) writeFileSync(flags["metadata-file"], JSON.stringify(metadata, null, 2));
+  const answers = await answerAll(context, jobs, methods, reportFor);
+  const results = await buildAll(
+    context,
+    jobs,
+    [...jobs.keys()].filter((name) => !methods.has(name)),
+    reportFor,
+  );
+  const metadata = [
+    ...[...answers].map(([name, answer]) => [name, { "result.json": answerJson(answer) }]),
+    ...[...results].map(([name, result]) => [name, metadataOf(result)]),
+  ];
+  if (flags["metadata-file"])
+    writeFileSync(flags["metadata-file"], JSON.stringify(Object.fromEntries(metadata), null, 2));
+  view.clear();
+  return printAnswers(chosen, answers, parseCall(flags));
 }
 
 export const command = defineCommand({
@@ -84,6 +99,6 @@ export const command = defineCommand({
     const invocation = invocationOf(flags, args);
     if (invocation.addresses.length > 0 || !(flags.print || invocation.list)) await enterNamespace("preferred");
     const view = new BuildConsole(flags.progress);
-    await view.showing(() => view.withContext((context) => bake(context, invocation, view)));
+    return view.showing(() => view.withContext((context) => bake(context, invocation, view)));
   },
 });

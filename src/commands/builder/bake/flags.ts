@@ -1,5 +1,6 @@
 import { attestationFor } from "../../../bake/entries.ts";
 import { type Flags, type FlagValues, INERT_GROUP } from "../../cli/command.ts";
+import { parseCall } from "../call.ts";
 import { BUILD_FLAGS } from "../flags.ts";
 
 export const BAKE_FLAGS = {
@@ -17,7 +18,11 @@ export const BAKE_FLAGS = {
   "no-cache": { type: "boolean", help: BUILD_FLAGS["no-cache"].help },
   provenance: { type: "string", value: "true|false|SETTINGS", help: "The same as --set *.attest=type=provenance" },
   sbom: { type: "string", value: "true|false|SETTINGS", help: "The same as --set *.attest=type=sbom" },
-  call: { type: "string", value: "build|check|outline|targets", help: "Do this with each target" },
+  call: {
+    type: "string",
+    value: BUILD_FLAGS.call.value,
+    help: "Run check, outline or targets on each target, instead of building",
+  },
   check: { type: "boolean", help: "The same as --call check" },
   "metadata-file": { type: "string", value: "PATH", help: "Write each target's names and digests to a file, as JSON" },
   progress: { ...BUILD_FLAGS.progress, group: undefined },
@@ -29,13 +34,13 @@ export type BakeFlags = FlagValues<typeof BAKE_FLAGS>;
 
 /** The values of --set, and those that other flags stand for. */
 export function settingsOf(flags: BakeFlags): string[] {
-  const call = (flags.check ? "check" : flags.call)?.split(",", 1)[0];
+  const call = parseCall(flags).method;
   const implied = [
     ...(["push", "load"] as const).map((key) => flags[key] && `${key}=true`),
     ...(["no-cache", "pull"] as const).map((key) => flags[key] !== undefined && `${key}=${flags[key]}`),
     ...(["sbom", "provenance"] as const).map((key) => flags[key] && `attest=${attestationFor(key, flags[key])}`),
     // buildx still prints the old name.
-    call !== "build" && call && `call=${call === "check" ? "lint" : call}`,
+    call && `call=${call === "check" ? "lint" : call}`,
     ...flags.policy.map((policy) => `policy=${policy}`),
   ];
   return [...flags.set, ...implied.filter(Boolean).map((setting) => `*.${setting}`)];

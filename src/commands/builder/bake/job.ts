@@ -52,9 +52,7 @@ function flagsOf(target: Target, remote: string | undefined): BuildFlags {
   return parseFlags("buildx bake", BUILD_FLAGS, words).flags as BuildFlags;
 }
 
-function checkTarget({ context, dockerfile, call, policy = [] }: Target): void {
-  if (call && call !== "build")
-    throw new CubbyError("UNSUPPORTED", `Cubby cannot call "${call}"`, { hint: "Leave it out to build." });
+function checkTarget({ context, dockerfile, policy = [] }: Target): void {
   if (context === "-" || dockerfile === "-")
     throw new CubbyError("USAGE", "a context or a Dockerfile from stdin is not allowed in bake", {
       hint: "Give a path.",
@@ -65,7 +63,7 @@ function checkTarget({ context, dockerfile, call, policy = [] }: Target): void {
     });
 }
 
-export function jobFor(name: string, target: Target, remote: string | undefined): Job {
+export function jobFor(name: string, target: Target, remote: string | undefined, isQuiet: boolean): Job {
   const { context = ".", "dockerfile-inline": inline } = target;
   try {
     checkTarget(target);
@@ -75,7 +73,7 @@ export function jobFor(name: string, target: Target, remote: string | undefined)
     const { secrets, ssh } = isRemote(context) || remote ? gitCredentials() : {};
     request.secrets = { ...secrets, ...request.secrets };
     request.ssh = { ...ssh, ...request.ssh };
-    return { request, links: linksOf(target) };
+    return { request: { ...request, warnsOfFindings: !isQuiet }, links: linksOf(target) };
   } catch (error) {
     throw failureOf(name, error);
   }
