@@ -8,7 +8,7 @@ import { baseOf } from "../graph.ts";
 import type { BuildOptions } from "../options.ts";
 import type { PlannedStage } from "../planned-stage.ts";
 import { type Dockerfile, type Stage, targetStage } from "../stages.ts";
-import { type Faults, type Finding, findingsAt, suggestionFor } from "./rules.ts";
+import { type Faults, type Finding, findingsAt, type Suggest, suggester } from "./rules.ts";
 import { declarationsOf, expandNoting } from "./written.ts";
 
 type Values = Map<string, string>;
@@ -42,7 +42,8 @@ function* variableFaults(
   { base, platform = "", from }: Stage,
   values: Values,
   declared: Set<string>,
-  defaults?: Values,
+  defaults: Values | undefined,
+  suggest: Suggest,
 ): Faults {
   const usual = defaults && unlessMistaken(() => expandNoting(base, defaults, from.escape)[0]);
   if (usual !== undefined && !unlessMistaken(() => parseReference(usual)))
@@ -50,7 +51,7 @@ function* variableFaults(
   for (const word of [base, platform]) {
     for (const name of unlessMistaken(() => expandNoting(word, values, from.escape)[1]) ?? []) {
       if (!declared.has(name))
-        yield ["UndefinedArgInFrom", `FROM argument '${name}' is not declared${suggestionFor(name, declared)}`];
+        yield ["UndefinedArgInFrom", `FROM argument '${name}' is not declared${suggest(name, declared)}`];
     }
   }
 }
@@ -74,10 +75,11 @@ export function baseFindings(dockerfile: Dockerfile, planned: PlannedStage[], op
   const valueless = dockerfile.preamble.flatMap(({ statement }) => declarationsOf(statement)).map(([name]) => name);
   const declared = new Set([...values.keys(), ...valueless]);
   const [wanted = hostPlatform()] = options.platforms;
+  const suggest = suggester();
   return [
     ...dockerfile.stages.flatMap((stage) =>
       findingsAt(stage.from.location, [
-        ...variableFaults(stage, values, declared, defaults),
+        ...variableFaults(stage, values, declared, defaults, suggest),
         ...platformFaults(stage, values),
       ]),
     ),

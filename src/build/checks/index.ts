@@ -11,6 +11,8 @@ import type { Finding } from "./rules.ts";
 import { applies, parseSettings } from "./settings.ts";
 import { styleFindings } from "./style.ts";
 
+const MOST_WARNINGS = 20;
+
 export interface CheckResult {
   /** By line. */
   findings: Finding[];
@@ -28,7 +30,7 @@ export function runChecks(
   const findings = [
     ...styleFindings(dockerfile),
     ...baseFindings(dockerfile, planned, options),
-    ...planned.flatMap((stage) => instructionFindings(stage, ignore)),
+    ...instructionFindings(planned, ignore),
   ]
     .filter((finding) => applies(finding, settings))
     .sort((one, other) => one.location.first - other.location.first);
@@ -43,8 +45,10 @@ export function runChecks(
 
 /** For a build. Sources has warned of a base image's platform already, with the remedy. */
 export function enforceChecks({ findings, error }: CheckResult, { warnsOfFindings }: BuildOptions): void {
-  for (const { rule, detail, location } of warnsOfFindings ? findings : []) {
+  for (const { rule, detail, location } of warnsOfFindings ? findings.slice(0, MOST_WARNINGS) : []) {
     if (rule !== "InvalidBaseImagePlatform") warn(`${rule}: ${detail} (${location.file.name}:${location.first})`);
   }
+  if (warnsOfFindings && findings.length > MOST_WARNINGS)
+    warn(`--check shows ${findings.length - MOST_WARNINGS} more.`);
   if (error) throw error;
 }

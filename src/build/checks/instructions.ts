@@ -6,7 +6,7 @@ import { MAIN_CONTEXT } from "../operations.ts";
 import type { Applied, PlannedStage } from "../planned-stage.ts";
 import type { Statement } from "../syntax/statements.ts";
 import { jsonWords, plainWords, quotedWords } from "../syntax/words.ts";
-import { type Faults, type Finding, findingsAt, suggestionFor } from "./rules.ts";
+import { type Faults, type Finding, findingsAt, type Suggest, suggester } from "./rules.ts";
 import { declarationsOf, keywordAsWritten } from "./written.ts";
 
 const SECRET_WORD = /(?:^|_)(?:apikey|auth|credentials?|key|password|pword|passwd|psw|secret|token)(?:_|$)/i;
@@ -25,26 +25,20 @@ function advance(state: State, statement: Statement): void {
   state.hasDirectory ||= statement.keyword === "WORKDIR";
 }
 
-function stateBefore(planned: PlannedStage): State {
-  const state = {
-    declared: new Set<string>(),
-    hasShell: Boolean(baseOf(planned.top).config?.config?.Shell?.length),
-    hasDirectory: false,
-  };
-  for (let { parent } = planned; parent; parent = parent.parent)
-    for (const { statement } of parent.applied) advance(state, statement);
-  return state;
+function initialState({ top }: PlannedStage): State {
+  return { declared: new Set(), hasShell: Boolean(baseOf(top).config?.config?.Shell?.length), hasDirectory: false };
 }
 
 function* nameFaults(
   { statement, expansions, variableCount }: Applied,
   { declared }: State,
   { draft }: PlannedStage,
+  suggest: Suggest,
 ): Faults {
   const { keyword, rest } = statement;
   for (const name of keyword === "EXPOSE" ? [] : expansions.unset) {
     if (declared.has(name)) continue;
-    const suggestion = suggestionFor(name, draft.variables.keys().take(variableCount), "$");
+    const suggestion = suggest(name, draft.variables.keys().take(variableCount), "$");
     yield ["UndefinedVar", `Usage of undefined variable '$${name}'${suggestion}`];
   }
   const written = keywordAsWritten(statement);
@@ -109,11 +103,15 @@ function repeatFindings(statements: Statement[]): Finding[] {
   });
 }
 
-export function instructionFindings(planned: PlannedStage, ignore: PathMatcher | undefined): Finding[] {
-  const state = stateBefore(planned);
+function stageFindings(
+  planned: PlannedStage,
+  state: State,
+  ignore: PathMatcher | undefined,
+  suggest: Suggest,
+): Finding[] {
   const findings = planned.applied.flatMap((applied) => {
     const faults = [
-      ...nameFaults(applied, state, planned),
+      ...nameFaults(applied, state, planned, suggest),
       ...settingFaults(applied, state),
       ...copyFaults(applied, ignore),
     ];
@@ -124,4 +122,16 @@ export function instructionFindings(planned: PlannedStage, ignore: PathMatcher |
   const { file } = planned.stage.from.location;
   const repeats = repeatFindings(planned.stage.instructions.map(({ statement }) => statement));
   return [...findings, ...repeats].filter(({ location }) => location.file === file);
+}
+
+export function instructionFindings(stages: PlannedStage[], ignore: PathMatcher | undefined): Finding[] {
+  const states = new Map<PlannedStage | undefined, State>();
+  const suggest = suggester();
+  const parentsFirst = stages.toSorted((one, other) => one.stage.index - other.stage.index);
+  return parentsFirst.flatMap((planned) => {
+    const inherited = states.get(planned.parent) ?? initialState(planned);
+    const state = { ...inherited, declared: new Set(inherited.declared) };
+    states.set(planned, state);
+    return stageFindings(planned, state, ignore, suggest);
+  });
 }

@@ -50,7 +50,13 @@ export function urlOf(rule: Rule): string | undefined {
   return `https://docs.docker.com/go/dockerfile/rule/${rule.replace(/\B(?=[A-Z][a-z])/g, "-").toLowerCase()}/`;
 }
 
-export function suggestionFor(name: string, known: Iterable<string>, prefix = ""): string {
-  const near = nearestSpelling(name, known);
-  return near ? ` (did you mean ${prefix}${near}?)` : "";
+export type Suggest = (name: string, known: Iterable<string>, prefix?: string) => string;
+
+/** A suggestion compares a name with every known one, so a file full of mistakes gets only so many. */
+export function suggester(most = 50): Suggest {
+  let given = 0;
+  return (name, known, prefix = "") => {
+    const near = name.length <= 64 && given++ < most && nearestSpelling(name, known);
+    return near ? ` (did you mean ${prefix}${near}?)` : "";
+  };
 }

@@ -5,6 +5,8 @@ import type { Location } from "../syntax/location.ts";
 import type { Statement } from "../syntax/statements.ts";
 import { quotedWords, splitFirst } from "../syntax/words.ts";
 
+const MOST_COMMENTS = 50;
+
 export function keywordAsWritten({ text }: Statement): string {
   return splitFirst(text)[0];
 }
@@ -13,7 +15,7 @@ export function keywordAsWritten({ text }: Statement): string {
 export function commentsAbove({ file, first }: Location): string[] {
   const comments: string[] = [];
   let start = first - 1;
-  for (; /^\s*#\s*\S/.test(file.lines[start - 1] ?? ""); start--)
+  for (; comments.length < MOST_COMMENTS && /^\s*#\s*\S/.test(file.lines[start - 1] ?? ""); start--)
     comments.unshift(file.lines[start - 1]?.trim().slice(1).trim() ?? "");
   while (start === 0 && /^(?:syntax|escape|check)\s*=/i.test(comments[0] ?? "")) comments.shift();
   return comments;
