@@ -22,7 +22,7 @@ const MAY_IMPORT = {
 
 /** The modules below the engine whose values a front end may use. They keep no state and never touch the store. */
 const PURE = [
-  "build/(files/patterns|remote/address)",
+  "build/(checks/rules|files/patterns|remote/address|syntax/location)",
   "image/(oci|platform|reference)",
   "runtime/(records/limits-config|security/options|volumes/bind-syntax)",
   "sys/signals",
