@@ -29,6 +29,7 @@ function foreignArchive(ws) {
     "./etc/shadow",
     "./etc/gshadow",
     "./etc/apt",
+    "./etc/login.defs",
     "./var/lib/dpkg/info/format",
   ];
   execFileSync("cp", ["-a", `${foreignDebian()}/.`, root]);
