@@ -40,7 +40,7 @@ test("without an emulator, one line says how to get one", async (ws) => {
 
 const DOCKERFILE = `FROM foreign
 RUN uname -m > /machine && chown 1000:50 /machine && printf '#!/bin/sh -e\\necho "$0" "$@"\\n' > /bin/script && \\
-    chmod 755 /bin/script
+    chmod 755 /bin/script && cp /bin/busybox /usr/bin/su && chmod 4755 /usr/bin/su && sed -i s/root:x:/root::/ /etc/passwd
 USER app
 `;
 
@@ -50,10 +50,11 @@ test("a static QEMU on PATH serves RUN, run and exec", async (ws) => {
   // The second container shares the handler, and keeps it when the first has gone.
   await ws.ok(["run", "-d", "--name=second", `--platform=${FOREIGN}`, "built", "sleep", "999"], withQemu(ws));
   await ws.ok(["rm", "-f", "idle"]);
-  const script = `cat /machine; stat -c %u:%g /machine; id -u; script -0 "a b"; touch /etc/x 2> /dev/null || echo refused`;
+  const script = `cat /machine; stat -c %u:%g /machine; id -u; script -0 "a b"; touch /etc/x 2> /dev/null || echo refused
+    /usr/bin/su -c "id -u"`;
   assert.is(
     await ws.ok(["exec", "second", "sh", "-c", script]),
-    `${MACHINE}\n1000:50\n1000\n/bin/script -0 a b\nrefused`,
+    `${MACHINE}\n1000:50\n1000\n/bin/script -0 a b\nrefused\n0`,
   );
   await ws.ok(["rm", "-f", "second"]);
   assert.match(await ws.ok(["buildx", "inspect"], withQemu(ws)), `Platforms: linux/${ARCH}, linux/${FOREIGN}`);
