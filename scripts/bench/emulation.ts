@@ -94,7 +94,7 @@ function timeInside(cubby: Cubby, image: string, script: string, before = ":"): 
 
 function timeStart(cubby: Cubby): number {
   const start = performance.now();
-  cubby([...RUN, "debian", "true"]);
+  cubby(["run", "--rm", "debian", "true"]);
   return performance.now() - start;
 }
 

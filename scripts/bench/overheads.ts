@@ -5,7 +5,7 @@ import { join } from "node:path";
 import { setTimeout as sleep } from "node:timers/promises";
 import { joinExecutable } from "../executable.ts";
 import { asUser, type Engine } from "./engines.ts";
-import { BUSYBOX } from "./inputs.ts";
+import { BUSYBOX, DEBIAN } from "./inputs.ts";
 import { formatTime, medians, megabytesOf, milliseconds, printHeading, printRow } from "./measure.ts";
 
 async function emptyExecutable(directory: string): Promise<Engine> {
@@ -28,6 +28,17 @@ async function startUp(cubby: Engine, directory: string): Promise<void> {
   printRow("An empty executable", formatTime(floor));
   for (const [index, [name]] of commands.entries())
     printRow(`\`${name}\`, above that`, formatTime((times[index] ?? 0) - floor));
+}
+
+/** The first run of each, which pulls or copies, is not counted. */
+async function storageDrivers(cubby: Engine): Promise<void> {
+  const drivers = ["overlay2", "copy"];
+  const run = (driver: string): Promise<number> =>
+    milliseconds(() => cubby.shell(`CUBBY_STORAGE_DRIVER=${driver} "$0" run --rm ${DEBIAN} true 2> /dev/null`));
+  await medians(drivers, 1, run);
+  const [overlay = 0, copy = 0] = await medians(drivers, 21, run);
+  printRow("A second `run --rm debian true` on overlay", formatTime(overlay));
+  printRow("The same on the copy driver", `${formatTime(copy)}, ${(copy / overlay).toFixed(1)} times that`);
 }
 
 export async function supervisorOf(cubby: Engine, name: string): Promise<number> {
@@ -93,6 +104,7 @@ export async function measureOverheads(cubby: Engine, directory: string): Promis
   await startUp(cubby, directory);
   await idleCost(cubby);
   await cubby.run("rm", "-f", "idle");
+  await storageDrivers(cubby);
   await pipes(cubby, directory);
   await flood(cubby);
 }
