@@ -74,6 +74,13 @@ export const ROOTS = {
 /** The packages that `apt-get install postgresql` adds to the Debian root. */
 export const POSTGRESQL_DOWNLOADS = join(CACHE, "postgresql-downloads");
 
+/** The directory of the packages that gcc, Python and Java add to the Debian root. The first call downloads them. */
+export function toolchainPackages() {
+  const directory = join(CACHE, "toolchain-downloads");
+  downloadPackages("default-jdk-headless gcc libc6-dev make python3-venv", directory);
+  return join(directory, "archives");
+}
+
 /** The path of one of ROOTS. Skips the test if it could not be made. */
 export function rootArchive(name) {
   if (!existsSync(ROOTS[name])) throw new Skipped(`mmdebstrap could not make the ${name} root`);
