@@ -1,4 +1,5 @@
 // One store under both back ends.
+import { globSync, readFileSync } from "node:fs";
 import * as assert from "uvu/assert";
 import { layersOf } from "../hosts/archives.ts";
 import { assertRefused } from "../support/assertions.ts";
@@ -90,6 +91,22 @@ test("the copy of a removed container serves the next one, with no trace of the 
   }
   await ws.ok(["rmi", "busybox"]);
   assertEmptyStore(ws);
+});
+
+test("only the newest copies wait, and a prune frees them", async (ws) => {
+  await ws.image();
+  const waiting = () =>
+    globSync(`${ws.store}/layers/*-copies/*/*/tree/number`).map((path) => Number(readFileSync(path)));
+  for (let number = 0; number < 10; number++) {
+    ws.write({ "app/number": `${number}`, "app/Dockerfile": "FROM busybox\nCOPY number /" });
+    assert.is(
+      (await ws.shell(`cubby build -qt app${number} app && cubby run --rm app${number} true`, TRACE)).status,
+      0,
+    );
+  }
+  assert.equal(waiting().sort(), [2, 3, 4, 5, 6, 7, 8, 9]);
+  assert.match(await ws.ok(["system", "prune", "-f"], TRACE), /Total reclaimed space: [\d.]+MB$/);
+  assert.equal(waiting(), []);
 });
 
 test.run();

@@ -1,6 +1,7 @@
 import type { Context } from "../../base/context.ts";
 import { CubbyError } from "../../base/errors.ts";
 import { removeBuildCache } from "../../build/cache/usage.ts";
+import { pruneIdleCopies } from "../../sandbox/rootfs/idle-copies.ts";
 import { releaseReserve } from "../../store/reserve.ts";
 import { pruneContainers } from "../containers/prune.ts";
 import { type Filters, pruneFilter } from "../filters.ts";
@@ -68,5 +69,6 @@ export async function pruneSystem(
   if (volumes) count(await pruneVolumes(context, { filters }));
   count(await pruneImages(context, { filters: all ? { ...filters, dangling: ["false"] } : filters }));
   count(await pruneCache(context, request));
+  total.SpaceReclaimed += await pruneIdleCopies(context.signal);
   return total;
 }

@@ -27,7 +27,9 @@ export function isUnpacked(chainId: Digest): boolean {
   return isIntact(layerDirectory(chainId));
 }
 
+export const IDLE_COPIES_SUFFIX = "-copies";
+
 /** Where whole trees that were made from such layers wait to be used again, by the chain id of their top layer. */
 export function idleCopiesDirectory(layerDirectory: string): string {
-  return `${dirname(layerDirectory)}-copies`;
+  return dirname(layerDirectory) + IDLE_COPIES_SUFFIX;
 }
