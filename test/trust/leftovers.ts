@@ -60,7 +60,7 @@ const LASTING = new RegExp(
   `^(${[
     "format|reserve|id-map.json|names(.spare)?.json|events(.1)?.jsonl",
     "blobs(/sha256)?|build(/\\w+)?|layers(/[^/]+)?|(host|owners|scaffolds)(/[^.].*)?",
-    "containers|container-names|gzipped|images|leases|locks|tmp|volumes|networks(/b41d\\w+(/members|/relay.sock)?)?",
+    "containers|container-names|gzipped|images|leases|locks|loopback(/members)?|tmp|volumes|networks(/b41d\\w+(/members|/relay.sock)?)?",
   ].join("|")})$`,
 );
 
