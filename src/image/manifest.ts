@@ -35,6 +35,11 @@ export function badImage(subject: string, fault: string): CubbyError {
   });
 }
 
+/** `depth` is the number of indexes above one. */
+export function checkIndexDepth(depth: number, subject: string): void {
+  if (depth >= DEEPEST_INDEX) throw badImage(subject, `its indexes nest more than ${DEEPEST_INDEX} deep`);
+}
+
 function hasTexts(value: unknown, ...keys: string[]): boolean {
   return isObject(value) && keys.every((key) => typeof (value[key] ?? "") === "string");
 }
@@ -110,7 +115,7 @@ export async function selectManifest(
 ): Promise<Document<Manifest>> {
   let document = top;
   for (let depth = 0; isIndex(document.content); depth++) {
-    if (depth === DEEPEST_INDEX) throw badImage(subject, `its indexes nest more than ${DEEPEST_INDEX} deep`);
+    checkIndexDepth(depth, subject);
     document = await fetch(bestEntry(document.content.manifests, wanted, subject));
   }
   return imageManifest(document as Document<Manifest>, subject);

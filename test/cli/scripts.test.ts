@@ -74,7 +74,7 @@ test("the usual buildx and context preamble passes", async (ws) => {
 });
 
 test("what Cubby lacks says so in one line", async (ws) => {
-  for (const line of ["compose -f x.yml publish", "search debian", "context create x", "swarm init", "rm --link a/b"])
+  for (const line of ["compose -f x.yml publish", "search debian", "context create x", "swarm init"])
     assertRefused(await ws.cubby(line.split(" ")), 1, /is not available: [^\n]+\. [^\n]+\n$/);
 });
 

@@ -2,9 +2,17 @@
 import { tolerate } from "../../base/errors.ts";
 import { partsOf } from "../documents.ts";
 import { isObject, parseJson } from "../json.ts";
-import { type Document, imageManifest, isAttestation, isIndex, LARGEST_MANIFEST, parseDocument } from "../manifest.ts";
+import {
+  checkIndexDepth,
+  type Document,
+  imageManifest,
+  isAttestation,
+  isIndex,
+  LARGEST_MANIFEST,
+  parseDocument,
+} from "../manifest.ts";
 import { parseTag } from "../names.ts";
-import type { Descriptor, Digest, Manifest, Platform } from "../oci.ts";
+import type { Descriptor, Manifest, Platform } from "../oci.ts";
 import { parseReference, type Reference, withDefaultTag } from "../reference.ts";
 import { blobName, NAME_ANNOTATION, TAG_ANNOTATION } from "./layout.ts";
 import { badArchive, type StagedFile, type StagedFiles, type StagedLayer } from "./staged-files.ts";
@@ -79,13 +87,14 @@ interface Listed {
 
 /** The documents that some entries lead to, each once. */
 function documentsUnder(files: StagedFiles, entries: Descriptor[]): Listed[] {
-  const pending = new Map<Digest, Descriptor>(entries.map((entry) => [entry.digest, entry]));
+  const pending = new Map(entries.map((entry) => [entry.digest, { entry, depth: 0 }]));
   const found: Listed[] = [];
-  for (const entry of pending.values()) {
+  for (const { entry, depth } of pending.values()) {
     const document = readDocument(files, blobName(entry.digest));
+    if (isIndex(document.content)) checkIndexDepth(depth, SUBJECT);
     found.push({ entry, document });
     for (const inner of presentEntries(files, document))
-      if (!pending.has(inner.digest)) pending.set(inner.digest, inner);
+      if (!pending.has(inner.digest)) pending.set(inner.digest, { entry: inner, depth: depth + 1 });
   }
   return found;
 }
