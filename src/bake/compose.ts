@@ -7,7 +7,7 @@ import { loadProject } from "../compose/model/load.ts";
 import { cleanPath } from "../compose/model/syntax/mounts.ts";
 import { isRemote } from "../compose/model/syntax/paths.ts";
 import type { Build, Project, Service } from "../compose/model/types.ts";
-import { attestationFor } from "./entries.ts";
+import { attestShorthands } from "../engine/build/attestations.ts";
 import { at, fromPlain } from "./hcl/values.ts";
 import {
   ATTRIBUTES,
@@ -45,7 +45,7 @@ function secretsOf(project: Project, { name, build }: Service): object[] | undef
 
 function attributesOf(project: Project, service: Service, build: Build): Record<string, unknown> {
   return {
-    attest: (["sbom", "provenance"] as const).flatMap((type) => (build[type] ? attestationFor(type, build[type]) : [])),
+    attest: attestShorthands(build),
     context: pathOf(build.context),
     contexts: mapValues(build.additional_contexts, pathOf),
     dockerfile: build.dockerfile,

@@ -20,10 +20,10 @@ function fieldsOf(text: string): string[] {
   return splitCsv(text) ?? refuse(`"${text}" has a quote in the middle of a field`);
 }
 
-function parsePairs(text: string): Entry[] {
+function parsePairs(text: string, spell = (key: string): string => key.toLowerCase()): Entry[] {
   const pairs = fieldsOf(text).map((field) => {
     const [key, value = refuse(`"${field}" is not KEY=VALUE`)] = splitPair(field);
-    return [key.trim().toLowerCase(), value];
+    return [spell(key.trim()), value];
   });
   return [Object.fromEntries(pairs)];
 }
@@ -54,7 +54,8 @@ export const OUTPUT: EntryKind = {
 };
 
 export const ATTESTATION: EntryKind = {
-  parse: parsePairs,
+  // Other keys become variables of the scanner, so their case counts.
+  parse: (text) => parsePairs(text, (key) => (/^(type|disabled)$/i.test(key) ? key.toLowerCase() : key)),
   complete: ({ disabled = "false", ...entry }) => withType(switchOf(disabled) ? { ...entry, disabled: "true" } : entry),
   identity: ({ type }) => type,
   print: (entry) => (entry.disabled ? { ...entry, disabled: true } : entry),
@@ -118,10 +119,4 @@ export function readEntries(kind: EntryKind, items: Value[]): Entry[] {
 export function distinctEntries(kind: EntryKind, entries: Entry[]): Entry[] {
   const identity = kind.identity ?? ((entry) => JSON.stringify(Object.entries(entry).sort()));
   return [...new Map(entries.map((entry) => [identity(entry), entry])).values()];
-}
-
-/** The entry that --sbom or --provenance stands for. */
-export function attestationFor(type: string, setting: string): string {
-  const isOn = truthOf(setting);
-  return `type=${type},${isOn === undefined ? setting : `disabled=${!isOn}`}`;
 }

@@ -150,6 +150,7 @@ const KINDS = {
   RESTARTING: "conflict",
   RUN_FAILED: "system",
   SAME_NAME: "invalid",
+  SBOM_FAILED: "system",
   SHARED_NETWORK: "invalid",
   SSH_FAILED: "system",
   START_FAILED: "system",

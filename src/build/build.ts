@@ -3,6 +3,7 @@
 import type { Context } from "../base/context.ts";
 import { warn } from "../base/diagnostics.ts";
 import { statSync } from "../base/fs.ts";
+import { formatPlatform } from "../image/platform.ts";
 import { assemble } from "./assemble.ts";
 import { enforceChecks, runChecks } from "./checks/index.ts";
 import { openBuildInput } from "./context.ts";
@@ -27,17 +28,22 @@ async function runSession(session: Session): Promise<BuildResult> {
   if (syntax && !isStandardSyntax(syntax))
     warn(`the frontend ${syntax} is not run: ${file.name} is read as a standard Dockerfile`);
   warnOfLegacyText(file.name, file.text);
+  const sources = new Sources(session, tree);
   const planned: PlannedStage[] = [];
-  const stages = await planBuild(session, new Sources(session, tree), dockerfile, { planned });
+  const stages = await planBuild(session, sources, dockerfile, { planned });
   enforceChecks(runChecks(dockerfile, planned, options, tree.ignore), options);
+  const attesting =
+    options.attest && (await (await import("./attest/attest.ts")).planAttestations(session, sources, stages, file));
   const sharesCache = options.inlineCache || options.cacheFrom.length + options.cacheTo.length > 0;
   const shared = sharesCache ? new (await import("./cache/shared.ts")).SharedCache(session) : undefined;
   const solver = new Solver(session, (await shared?.import()) ?? []);
   const tops = stages.map(({ top }) => top);
-  const built = await solver.solve(tops);
+  const built = await solver.solve([...tops, ...(attesting?.scans ?? [])]);
+  const attestations = await attesting?.finish(built.slice(tops.length));
   const inline = await shared?.export(tops, (step) => solver.trustedRecipeKey(step));
   const assemblies = stages.map((stage, index) => {
     const assembly = assemble(session, stage, built[index] ?? [], options.platforms[index]);
+    if (attestations?.[index]) session.attestations.set(formatPlatform(assembly.platform), attestations[index]);
     return { ...assembly, config: { ...assembly.config, ...inline?.[index] } };
   });
   return deliver(session, assemblies);
@@ -56,7 +62,8 @@ function canBeReadTwice(input: Input | undefined): boolean {
 }
 
 /** Whether a replay has a chance, and would leave a full build all its input. */
-export function canReplay({ context, dockerfile, noCache, cacheFrom, cacheTo, outputs }: BuildOptions): boolean {
+export function canReplay(options: BuildOptions): boolean {
+  const { context, dockerfile, noCache, cacheFrom, cacheTo, outputs, attest } = options;
   const onlyTags = cacheFrom.length + cacheTo.length === 0 && outputs.every((to) => to.type === "image" && !to.push);
-  return noCache !== true && onlyTags && canBeReadTwice(context) && canBeReadTwice(dockerfile);
+  return noCache !== true && !attest && onlyTags && canBeReadTwice(context) && canBeReadTwice(dockerfile);
 }

@@ -7,7 +7,6 @@ import { mkdirSync } from "../base/fs.ts";
 import { nowNs } from "../base/units.ts";
 import { packForArchive, writeArchive } from "../image/archive/write.ts";
 import type { PlatformImage } from "../image/image-sets.ts";
-import type { Image } from "../image/images.ts";
 import { chainIds } from "../image/layers/locations.ts";
 import { pin } from "../image/lease.ts";
 import type { Descriptor } from "../image/oci.ts";
@@ -22,9 +21,19 @@ import { formatImages, isMultiPlatform } from "./image-format.ts";
 import type { ArchiveOutput, FilesOutput } from "./options.ts";
 import type { Session } from "./session.ts";
 
-async function* filesOf({ context, latestNs, pacer, usedCopies }: Session, image: Image): AsyncGenerator<Entry> {
+async function* filesOf(
+  session: Session,
+  { image, platform }: PlatformImage,
+  output: FilesOutput,
+): AsyncGenerator<Entry> {
+  const { context, latestNs, pacer, usedCopies } = session;
   await pin(context, ...chainIds(image.layers));
   using root = await viewLayers(image.layers, usedCopies);
+  const attestations = session.attestations.get(formatPlatform(platform));
+  if (attestations) {
+    const suffix = output.platformSplit === false ? `.${formatPlatform(platform).replaceAll("/", "_")}` : "";
+    yield* await (await import("./attest/files.ts")).attestationFiles(session, attestations, root, suffix);
+  }
   for await (const entry of pacer.through(walkTree(root.fd, ".", ""))) {
     if (latestNs !== undefined && entry.mtimeNs > latestNs) entry.mtimeNs = latestNs;
     if (entry.path) yield entry;
@@ -73,7 +82,7 @@ async function* filesOfAll(session: Session, images: PlatformImage[], output: Fi
     const within = (path: string): string => posix.join(maker.replaceAll("/", "_"), path);
     const mtimeNs = session.latestNs ?? nowNs();
     if (isSplit) yield { path: within(""), kind: "directory", mode: 0o755, uid: 0, gid: 0, size: 0, mtimeNs };
-    for await (const entry of filesOf(session, image)) {
+    for await (const entry of filesOf(session, { platform, image }, output)) {
       const { path, kind, target = "" } = entry;
       const [earlier, isDirectory] = [makers.get(path), kind === "directory"];
       if (earlier && !(earlier.isDirectory && isDirectory)) {

@@ -1,8 +1,10 @@
 // The graph of a build. Each node stands for a tree of files.
-import type { Layer } from "../image/images.ts";
+
+import type { Image, Layer } from "../image/images.ts";
 import type { ImageConfig, Platform } from "../image/oci.ts";
 import type { SourceTree } from "./files/listing.ts";
 import type { Operation } from "./operations.ts";
+import type { Input } from "./options.ts";
 import type { Location } from "./syntax/location.ts";
 
 export interface ImageNode {
@@ -10,11 +12,16 @@ export interface ImageNode {
   layers: Layer[];
   /** Absent for scratch. */
   config?: ImageConfig;
+  /** `name` is an image's, or else that of the context which it stands for. */
+  origin?: { name: string; image: Image; isContext: boolean };
 }
 
 export interface DirectoryNode {
   kind: "directory";
   tree: SourceTree;
+  /** "context" for the main one. */
+  name: string;
+  input: Input;
 }
 
 /** One layer on top of its parent. */

@@ -70,6 +70,29 @@ export interface RunSettings {
   ssh: ReadonlyMap<string, string[]>;
 }
 
+export interface ProvenanceOptions {
+  /** mode=max: with the build arguments, the steps and the Dockerfile. */
+  isFull: boolean;
+  version: "v0.2" | "v1";
+  builderId: string;
+  fileName: string;
+  reproducible: boolean;
+  /** It goes into images, and not beside exported files. */
+  inlineOnly: boolean;
+}
+
+export interface SbomOptions {
+  /** The scanner's image. */
+  generator: string;
+  /** The scanner gets each as BUILDKIT_SCAN_KEY. */
+  parameters: ReadonlyMap<string, string>;
+}
+
+export interface AttestOptions {
+  provenance?: ProvenanceOptions;
+  sbom?: SbomOptions;
+}
+
 export interface BuildOptions {
   context: Input;
   dockerfile?: Input;
@@ -82,6 +105,8 @@ export interface BuildOptions {
   platforms: Platform[];
   /** As [LEVEL:]KEY=VALUE. */
   annotations: string[];
+  /** Undefined when no attestation is asked for. */
+  attest?: AttestOptions;
   labels: Record<string, string>;
   tags: Reference[];
   pull: boolean;

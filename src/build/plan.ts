@@ -142,7 +142,9 @@ export async function planBuild(
     const planner = new Planner(session, sources, stages, own, platforms[index]);
     try {
       for (const stage of everyStage ? stages : []) await planner.plan(stage);
-      return await planner.plan(target);
+      const result = await planner.plan(target);
+      result.peers = planner.finished;
+      return result;
     } catch (error) {
       return session.fail(error);
     } finally {

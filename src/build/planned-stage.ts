@@ -48,8 +48,10 @@ export class PlannedStage {
   /** The stage that it is built on, if that is no image. */
   parent: PlannedStage | undefined;
   readonly applied: Applied[] = [];
+  /** For a target: every stage that it needs, and itself. */
+  peers: PlannedStage[] = [];
   readonly #label: string;
-  readonly #noCache: boolean;
+  readonly noCache: boolean;
   readonly #total: number;
   #labelled = 0;
   #layers = 0;
@@ -58,7 +60,7 @@ export class PlannedStage {
     this.draft = new Draft({}, args);
     this.stage = stage;
     this.#label = label;
-    this.#noCache = noCache;
+    this.noCache = noCache;
     this.#total = 1 + stage.instructions.filter(({ isStep }) => isStep).length;
   }
 
@@ -99,7 +101,7 @@ export class PlannedStage {
       operation,
       inputs: new Map(),
       platform,
-      noCache: this.#noCache,
+      noCache: this.noCache,
       title,
       location,
     };

@@ -1,8 +1,10 @@
 import type { Context } from "../base/context.ts";
 import { CubbyError } from "../base/errors.ts";
 import { Pacer } from "../base/pacing.ts";
+import { timestamp } from "../base/units.ts";
 import { parseReference, type Reference } from "../image/reference.ts";
 import { UsedCopies } from "../sandbox/rootfs/used-copies.ts";
+import type { Attestations } from "./attest/statements.ts";
 import type { BuildOptions, Output } from "./options.ts";
 import { Progress } from "./progress.ts";
 import { IdleNetworks } from "./steps/idle-networks.ts";
@@ -17,6 +19,11 @@ export class Session implements AsyncDisposable {
   readonly pacer: Pacer;
   /** SOURCE_DATE_EPOCH, in seconds since 1970. It is known before any stage is planned. */
   epoch: number | undefined;
+  readonly startedOn = timestamp();
+  /** For provenance, by address: the commit of a repository, or the digest of a download. */
+  readonly fetched = new Map<string, string>();
+  /** By platform, once the steps are done. */
+  readonly attestations = new Map<string, Attestations>();
   /** Whatever has to last until the build ends. */
   readonly resources = new AsyncDisposableStack();
   readonly usedCopies = this.resources.use(new UsedCopies());

@@ -20,8 +20,8 @@ function contextKey(name: string): string {
     .replace(/:latest$/, "");
 }
 
-function nodeOf(image: Image): ImageNode {
-  return { kind: "image", layers: image.layers, config: readConfig(image) };
+function nodeOf(image: Image, name: string, isContext = true): ImageNode {
+  return { kind: "image", layers: image.layers, config: readConfig(image), origin: { name, image, isContext } };
 }
 
 function warnOfForeignBase(name: string, own: Platform): void {
@@ -39,7 +39,7 @@ export class Sources {
   readonly #opened = new Map<string, Promise<GraphNode>>();
 
   constructor(session: Session, main: SourceTree) {
-    this.main = { kind: "directory", tree: main };
+    this.main = { kind: "directory", tree: main, name: "context", input: session.options.context };
     this.#session = session;
     const { namedContexts, builtContexts } = session.options;
     this.#contexts = new Map([...namedContexts, ...builtContexts].map(([name, value]) => [contextKey(name), value]));
@@ -59,7 +59,7 @@ export class Sources {
     // As in BuildKit, the one result of a build serves every platform.
     const best = images.length === 1 ? images[0] : bestForPlatform(images, platform ?? hostPlatform());
     if (!best) throw lacksPlatform(name, { images }, platform ?? hostPlatform());
-    return nodeOf(best.image);
+    return nodeOf(best.image, name);
   }
 
   /** Undefined when no --build-context has that name. */
@@ -73,10 +73,13 @@ export class Sources {
     return this.#once(`context ${value} ${scheme && platform && formatPlatform(platform)}`, async () => {
       if (scheme) {
         this.#session.beginWork();
-        return nodeOf(await (await import("./layout-context.ts")).imageOfLayout(this.#session.context, rest, platform));
+        return nodeOf(
+          await (await import("./layout-context.ts")).imageOfLayout(this.#session.context, rest, platform),
+          name,
+        );
       }
       const tree = await openTree(this.#session, value);
-      return { kind: "directory", tree: { ...tree, ignore: await ignoreRulesOf(tree) } };
+      return { kind: "directory", tree: { ...tree, ignore: await ignoreRulesOf(tree) }, name, input: value };
     });
   }
 
@@ -86,7 +89,7 @@ export class Sources {
     return this.#once(`image ${name} ${platform && formatPlatform(platform)}`, () =>
       progress.task(title, async (log) => {
         if (needsPull(name, wanted)) this.#session.beginWork();
-        const node = nodeOf(await obtainImage(context, name, { ...wanted, report: transferLog(log) }));
+        const node = nodeOf(await obtainImage(context, name, { ...wanted, report: transferLog(log) }), name, false);
         if (!platform && node.config) warnOfForeignBase(name, node.config);
         return node;
       }),

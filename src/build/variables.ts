@@ -3,7 +3,7 @@ import type { Platform } from "../image/oci.ts";
 import { formatPlatform, hostPlatform } from "../image/platform.ts";
 import { checkLimit } from "./syntax/limits.ts";
 
-const PROXY_NAMES = /^(HTTP|HTTPS|FTP|NO|ALL)_PROXY$/i;
+export const PROXY_NAMES = /^(HTTP|HTTPS|FTP|NO|ALL)_PROXY$/i;
 
 function platformArguments(prefix: string, platform: Platform): [string, string][] {
   return [

@@ -1,4 +1,4 @@
-// A user's defaults for containers: a variable, or else a key of the settings file.
+// A user's defaults for containers and builds: a variable, or else a key of the settings file.
 import { join } from "node:path";
 import { existsSync } from "../base/fs.ts";
 import { readJsonFile } from "../image/json.ts";
@@ -10,11 +10,11 @@ export interface Setting {
   subject: string;
 }
 
-export function readSetting(key: "isolation" | "userns" | "qemuImage"): Setting {
+export function readSetting(key: "isolation" | "userns" | "qemuImage" | "buildCacheSize"): Setting {
   const variable = `CUBBY_${key.replace(/[A-Z]/g, "_$&").toUpperCase()}`;
   const given = process.env[variable]?.trim();
   if (given) return { value: given, subject: variable };
   const path = join(configHome(), "cubby/settings.json");
   const value = existsSync(path) ? readJsonFile(path, "the settings")[key] : undefined;
-  return { value: value ? String(value).trim() : undefined, subject: `"${key}" in ${path}` };
+  return { value: value || value === 0 ? String(value).trim() : undefined, subject: `"${key}" in ${path}` };
 }

@@ -10,7 +10,7 @@ import { foreignPaths, recordNames } from "./records.ts";
 function recordDirectories(): string[] {
   const each = (kind: string): string[] => recordNames(storePath(kind)).map((name) => join(kind, name));
   return [
-    ...["", "images", "host", "gzipped", "manifest-lists", "build/steps", "build/contexts"],
+    ...["", "images", "host", "gzipped", "manifest-lists", "build", "build/steps", "build/contexts"],
     ...["containers", "volumes", "networks"].flatMap(each),
     ...each("networks").map((network) => join(network, "members")),
   ];

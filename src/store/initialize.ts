@@ -20,7 +20,7 @@ const ID = /\/[0-9a-f]{64}$/;
 
 /** For each directory that Cubby lists and clears out, whether a path in it is one that Cubby would make. */
 const IS_OWN = new Map<string, (path: string) => boolean>([
-  ["build", (path) => /\/(contexts|mounts|steps)$/.test(path)],
+  ["build", (path) => /\/(contexts|mounts|steps|sizes\.json)$/.test(path)],
   ["containers", (path) => ID.test(path)],
   ["images", (path) => ID.test(path)],
   ["layers", (path) => /\/(single|u\d+\+[-+\dg_]+)(-\w+)*$/.test(path)],

@@ -101,6 +101,12 @@ test(
     const pull = (host) => workspace.cubby(["pull", `${host}/library/app:1`]);
     assertRefused(await pull(plain.host), 1, /server gave HTTP response to HTTPS client.*insecure-registries/);
     assertRefused(await pull(`registry.test:${secure.port}`), 1, /is not trusted/);
+    workspace.write({ "context/Dockerfile": "FROM scratch\nCOPY Dockerfile /" });
+    for (const host of [plain.host, `registry.test:${secure.port}`]) {
+      const push = (more) => workspace.cubby(["build", "-o", `type=registry,name=${host}/built${more}`, "context"]);
+      assertRefused(await push(""), 1, /HTTP response to HTTPS client|is not trusted/);
+      assert.is((await push(",registry.insecure=true")).status, 0);
+    }
     workspace.write({
       [SETTINGS]: JSON.stringify({ "insecure-registries": ["192.0.2.0/24", `registry.test:${secure.port}`] }),
     });

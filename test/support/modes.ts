@@ -23,6 +23,7 @@ const ALSO = [
   [/^compose\/keys/, ["no-unshare"]],
   [/^(api\/(clients|testcontainers)|peers\/compose-api)/, ["single", "no-unshare"]],
   [/^build\/foreign/, ["single", "no-unshare"]],
+  [/^build\/attestations/, ["no-unshare"]],
   [/^container\/exec/, ["root"]],
   [/^(container\/|build\/mounts)/, ["single", "copy"]],
   [/^(container\/|build\/(buildkit|cache|failures|language|mounts|outputs|sources))/, ["no-unshare"]],

@@ -1,9 +1,11 @@
 // The directories of RUN --mount=type=cache. Whoever uses or removes one holds its lock.
+
 import { setTimeout as sleep } from "node:timers/promises";
 import { digestOf } from "../../image/digest.ts";
 import { hexOf } from "../../image/oci.ts";
-import { isLockHeld, type Lock, tryLock } from "../../store/locks.ts";
+import { acquireLock, isLockHeld, type Lock, tryLock } from "../../store/locks.ts";
 import { storePath } from "../../store/paths.ts";
+import { discardTree } from "../../store/scratch.ts";
 import { idMapKey } from "../../sys/id-map.ts";
 import type { RunMount } from "../operations.ts";
 
@@ -12,12 +14,28 @@ const RETRY_MS = 25;
 
 export type CacheMount = RunMount & { type: "cache" };
 
-export function tryLockMount(name: string, mode: "shared" | "exclusive"): Lock | undefined {
+function tryLockMount(name: string, mode: "shared" | "exclusive"): Lock | undefined {
   return tryLock(`build-mount-${name}`, mode);
 }
 
 export function isMountInUse(name: string): boolean {
   return isLockHeld(`build-mount-${name}`);
+}
+
+/** False when a step is using it. */
+export function removeMount(name: string): boolean {
+  using lock = tryLockMount(name, "exclusive");
+  if (lock) discardTree(storePath(MOUNT_DIRECTORY, name));
+  return lock !== undefined;
+}
+
+/** Keeps the cache's budget from taking its directories, since a later step may rely on what an earlier one left. */
+export function reserveMount(mount: CacheMount, signal: AbortSignal): Promise<Lock> {
+  return acquireLock(`build-reserved-${mountName(mount)}`, "shared", signal);
+}
+
+export function isMountReserved(name: string): boolean {
+  return isLockHeld(`build-reserved-${name.split("-")[0]}`);
 }
 
 /** Two mounts share a directory when they agree in id, in owner and mode, and in what it starts with. */

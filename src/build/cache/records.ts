@@ -65,6 +65,11 @@ export function saveCacheRecord(key: string, record: CacheRecord): void {
   writeRecord(join(storeDirectory(RECORD_DIRECTORY), key), record, { durable: false });
 }
 
+/** Differs once a record has been written or removed. */
+export function lastRecordChange(): number | undefined {
+  return statSync(storePath(RECORD_DIRECTORY), { throwIfNoEntry: false })?.mtimeMs;
+}
+
 export function listCacheRecords(): { key: string; record: CacheRecord | undefined; usedMs: number }[] {
   return recordNames(storePath(RECORD_DIRECTORY)).map((key) => ({
     key,

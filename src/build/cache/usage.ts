@@ -6,11 +6,10 @@ import { blobsOf, listImages } from "../../image/images.ts";
 import { type Digest, hexOf } from "../../image/oci.ts";
 import { storePath } from "../../store/paths.ts";
 import { recordNames } from "../../store/records.ts";
-import { discardTree } from "../../store/scratch.ts";
 import { treeSize } from "../../sys/tree-size.ts";
 import { INDEX_DIRECTORY } from "../files/digest-index.ts";
 import type { BuiltLayer } from "../graph.ts";
-import { isMountInUse, MOUNT_DIRECTORY, tryLockMount } from "./mounts.ts";
+import { isMountInUse, MOUNT_DIRECTORY, removeMount } from "./mounts.ts";
 import { listCacheRecords, recordPath } from "./records.ts";
 
 export interface BuildCacheEntry {
@@ -73,11 +72,7 @@ function removableEntries(): Removable[] {
     Type: "exec.cachemount",
     Description: `cached mount ${tolerate(["ENOENT"], () => readFileSync(`${path}/id`, "utf8")) ?? ""}`,
     InUse: isMountInUse(name),
-    remove() {
-      using lock = tryLockMount(name, "exclusive");
-      if (lock) discardTree(path);
-      return lock !== undefined;
-    },
+    remove: () => removeMount(name),
   }));
   const contexts = entriesIn(INDEX_DIRECTORY, (_, path) => ({
     Type: "source.local",

@@ -1,10 +1,12 @@
 // A URL to a file.
+
 import { createHash } from "node:crypto";
 import { Readable } from "node:stream";
 import { pipeline } from "node:stream/promises";
 import { createGunzip } from "node:zlib";
 import { CubbyError, hasCode, reasonOf } from "../../base/errors.ts";
 import { createReadStream, utimesSync } from "../../base/fs.ts";
+import { measure } from "../../image/digest.ts";
 import { requestUrl } from "../../image/fetch-url.ts";
 import { newFileStream } from "../files/new-file.ts";
 import type { Session } from "../session.ts";
@@ -40,6 +42,8 @@ export async function download(
     const decoders = reply.header("content-encoding")?.toLowerCase() === "gzip" ? [createGunzip()] : [];
     await pipeline([Readable.from(reply.stream()), ...decoders, newFileStream(path, { mode: 0o600 })]);
     if (checksum) await checkDigest(path, name, checksum);
+    if (session.options.attest?.provenance)
+      session.fetched.set(address, (await measure(createReadStream(path))).digest);
     const time = Date.parse(reply.header("last-modified") ?? "") / 1000;
     utimesSync(path, time || 0, time || 0);
     return Number.isNaN(time) ? undefined : time;

@@ -80,6 +80,10 @@ export function parseGitAddress(address: string, flags: { checksum?: string; kee
   };
 }
 
+export function urlWithRef({ url, ref }: GitAddress): string {
+  return ref ? `${url}#${ref}` : url;
+}
+
 /** The commit, where the address alone tells what will be checked out. A kept .git also records the ref. */
 export function pinnedCommit({ ref, checksum, keepGitDir, fetchByCommit }: GitAddress): string | undefined {
   if (ref && isCommitId(ref)) return ref.startsWith(checksum ?? "") ? ref : undefined;

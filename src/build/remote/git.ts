@@ -12,7 +12,7 @@ import { clampTimes } from "../files/times.ts";
 import type { Log } from "../progress.ts";
 import type { Session } from "../session.ts";
 import { withoutCredentials } from "./address.ts";
-import { type GitAddress, isCommitId } from "./git-address.ts";
+import { type GitAddress, isCommitId, urlWithRef } from "./git-address.ts";
 import { fetchFailure, type Git, gitIn } from "./git-program.ts";
 
 export interface Revision {
@@ -62,6 +62,7 @@ export async function resolveRevision(session: Session, address: GitAddress, log
   const { url, checksum = "" } = address;
   const revision =
     revisionInAddress(address) ?? (await lookUp(gitIn(session, newDirectory(session), url, log), address));
+  session.fetched.set(urlWithRef(address), revision.commit);
   if ([revision.commit, revision.object].some((id) => id?.startsWith(checksum))) return revision;
   throw new CubbyError("DIGEST_MISMATCH", `expected checksum to match ${checksum}, got ${revision.commit}`, {
     hint: "If the ref was meant to move, update the checksum.",

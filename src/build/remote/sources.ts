@@ -9,7 +9,7 @@ import type { CopySource } from "../operations.ts";
 import type { Session } from "../session.ts";
 import { withoutCredentials } from "./address.ts";
 import { checkOut, type Revision, resolveRevision } from "./git.ts";
-import type { GitAddress } from "./git-address.ts";
+import { type GitAddress, urlWithRef } from "./git-address.ts";
 
 function fileNameOf(url: string): string {
   const name = posix.basename(percentDecode(URL.parse(url)?.pathname ?? ""));
@@ -26,8 +26,8 @@ export function downloadedFile(session: Session, { url, checksum }: CopySource &
   });
 }
 
-function titleOf({ url, ref }: GitAddress): string {
-  return withoutCredentials(ref ? `${url}#${ref}` : url);
+function titleOf(address: GitAddress): string {
+  return withoutCredentials(urlWithRef(address));
 }
 
 export function revisionOf(session: Session, address: GitAddress): Promise<Revision> {

@@ -14,7 +14,7 @@ import { scoped } from "../../sys/descriptors.ts";
 import { AT_FDCWD } from "../../sys/files.ts";
 import { cloneTree, MOUNT } from "../../sys/mounts.ts";
 import { Root } from "../../sys/root.ts";
-import { type CacheMount, claimMount, MOUNT_DIRECTORY, mountName } from "../cache/mounts.ts";
+import { type CacheMount, claimMount, MOUNT_DIRECTORY, mountName, reserveMount } from "../cache/mounts.ts";
 import { entriesOf } from "../files/content.ts";
 import type { Selection } from "../files/select.ts";
 import type { FileOwnership, RunMount } from "../operations.ts";
@@ -74,7 +74,9 @@ export class StepMounts implements AsyncDisposable {
   }
 
   async #cacheDirectory(mount: CacheMount): Promise<string> {
-    const { path, lock } = await claimMount(mount, this.#job.session.signal);
+    const { resources, signal } = this.#job.session;
+    resources.use(await reserveMount(mount, signal));
+    const { path, lock } = await claimMount(mount, signal);
     this.#held.use(lock);
     if (!existsSync(path)) {
       const [seed] = await filesFor(this.#job, mount);

@@ -1,4 +1,5 @@
 import type { Flags, FlagValues } from "../cli/command.ts";
+import { ATTEST_SHORTHANDS } from "./attest-flags.ts";
 import { INERT_FLAGS } from "./inert-flags.ts";
 
 export const BUILD_FLAGS = {
@@ -64,6 +65,13 @@ export const BUILD_FLAGS = {
   },
   push: { type: "boolean", group: "Results", help: "Push the image under each of its tags" },
   load: { type: "boolean", group: "Results", help: "Store the image even with --output" },
+  attest: {
+    type: "list",
+    group: "Results",
+    value: "type=TYPE[,KEY=VALUE]",
+    help: "Add an attestation: provenance or sbom",
+  },
+  ...ATTEST_SHORTHANDS,
   iidfile: { type: "string", group: "Results", value: "PATH", help: "Write the image's id to a file" },
   "metadata-file": {
     type: "string",

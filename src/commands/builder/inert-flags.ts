@@ -3,7 +3,6 @@ import { type Flags, type FlagValues, INERT_GROUP } from "../cli/command.ts";
 
 const group = INERT_GROUP;
 const NO_LIMITS = { type: "string", group, help: "Steps run without limits, as in BuildKit" } as const;
-const NO_ATTESTATIONS = { type: "string", group, help: "Cubby makes no attestations" } as const;
 
 export const INERT_FLAGS = {
   rm: { type: "boolean", group, help: "Steps never leave containers" },
@@ -13,9 +12,6 @@ export const INERT_FLAGS = {
   "disable-content-trust": { type: "boolean", group, help: "Signatures are never checked" },
   builder: { type: "string", group, help: "There is only one builder" },
   allow: { type: "list", group, help: "RUN --network=host needs no permission, and nothing else can be allowed" },
-  attest: { ...NO_ATTESTATIONS, type: "list" },
-  provenance: NO_ATTESTATIONS,
-  sbom: NO_ATTESTATIONS,
   isolation: { type: "string", group, help: 'Only "default" exists on Linux' },
   "security-opt": { type: "list", group, help: "Steps have the default confinement, as in BuildKit" },
   "cgroup-parent": NO_LIMITS,
@@ -33,7 +29,7 @@ type Name = keyof typeof INERT_FLAGS;
 /** The values that ask for what happens anyway. */
 function isFulfilled(name: Name, value: string): boolean {
   if (name === "rm" || name === "disable-content-trust") return value === "true";
-  return name === "force-rm" || /^(false|0|default|network\.host|.*disabled=true)$/.test(value);
+  return name === "force-rm" || /^(false|0|default|network\.host)$/.test(value);
 }
 
 export function inertFlagWarnings(flags: Partial<FlagValues<typeof INERT_FLAGS>>): string[] {

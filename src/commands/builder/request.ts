@@ -4,6 +4,7 @@ import { environmentEntries, valueIn } from "../../base/environment.ts";
 import { CubbyError } from "../../base/errors.ts";
 import { badValue, parsePairs, splitPair } from "../../base/values.ts";
 import type { Input } from "../../build/options.ts";
+import { attestShorthands } from "../../engine/build/attestations.ts";
 import type { BuildRequest } from "../../engine/build/request.ts";
 import { proxyVariables } from "../../engine/client/config.ts";
 import { openInput } from "../cli/input.ts";
@@ -61,6 +62,7 @@ export function parseBuild(flags: BuildFlags, context: string): ParsedBuild {
     target: flags.target,
     platforms: platforms.some(Boolean) ? platforms : [process.env.DOCKER_DEFAULT_PLATFORM ?? ""],
     annotations: flags.annotation,
+    attest: [...flags.attest, ...attestShorthands(flags)],
     labels: parsePairs(flags.label, "--label"),
     pull: flags.pull,
     ...stepFields(flags),

@@ -1,5 +1,7 @@
 // `compose build --print`: the builds of services as a bake file.
+
 import { definitionsOf } from "../../bake/compose.ts";
+import { ATTESTATION } from "../../bake/entries.ts";
 import { printedDefinitions } from "../../bake/print.ts";
 import { selectTargets } from "../../bake/select.ts";
 import { mergeTargets, type Pairs, targetName } from "../../bake/target.ts";
@@ -8,6 +10,7 @@ import { imageName } from "../../compose/model/names.ts";
 import type { Service } from "../../compose/model/types.ts";
 import { writeJson } from "../../compose/model/yaml/write.ts";
 import type { Session } from "../../compose/session.ts";
+import { attestShorthands } from "../../engine/build/attestations.ts";
 import type { BuildSettings } from "./build-request.ts";
 
 export function bakeFileFor(
@@ -28,6 +31,9 @@ export function bakeFileFor(
       tags: [imageName(project, service, separator), ...(target.tags ?? [])],
       ssh: Object.entries(settings.ssh ?? {}).map(([id, paths]) => ({ id, paths: paths.join() })),
       output: [{ type: push && service.image ? "registry" : "docker" }],
+      attest: attestShorthands(settings)
+        .flatMap(ATTESTATION.parse)
+        .map((entry) => ATTESTATION.complete?.(entry) ?? entry),
       pull: settings.pull,
       "no-cache": settings.noCache,
     };

@@ -1,4 +1,5 @@
 // From a service's `build` to the request of the operation.
+
 import { resolve } from "node:path";
 import { toBytes } from "../../base/bytes.ts";
 import { warn } from "../../base/diagnostics.ts";
@@ -13,6 +14,7 @@ import { checkFileObject } from "../../compose/request/files.ts";
 import { ulimitList } from "../../compose/request/limits.ts";
 import { hostList } from "../../compose/request/network.ts";
 import type { Session } from "../../compose/session.ts";
+import { attestShorthands } from "../../engine/build/attestations.ts";
 import type { BuildRequest } from "../../engine/build/request.ts";
 import { proxyVariables } from "../../engine/client/config.ts";
 import { cacheFields } from "../builder/cache-flags.ts";
@@ -23,18 +25,15 @@ export interface BuildSettings {
   noCache?: boolean;
   pull?: boolean;
   ssh?: Record<string, string[]>;
+  provenance?: string;
+  sbom?: string;
   quiet?: boolean;
   /** Those of `build.platforms`, and not only the one that is to run. */
   allPlatforms?: boolean;
 }
 
-const ATTESTATIONS = "Cubby makes no attestations";
-
 function warnOfInertKeys(project: Project, name: string, build: Build): void {
-  const isOn = (text = "false"): boolean => text !== "false";
   const reasons = {
-    provenance: isOn(build.provenance) && ATTESTATIONS,
-    sbom: isOn(build.sbom) && ATTESTATIONS,
     isolation: (build.isolation ?? "default") !== "default" && "it is for Windows",
     privileged: build.privileged && "steps always have the default confinement",
     entitlements: build.entitlements?.some((one) => one !== "network.host") && "only network.host can be granted",
@@ -92,6 +91,10 @@ export function buildRequest(session: Session, service: Service, settings: Build
     buildArgs: Object.fromEntries(args.filter(([, value]) => value !== undefined)),
     target: build.target,
     platforms: (settings.allPlatforms && build.platforms) || (platform ? [platform] : []),
+    attest: attestShorthands({
+      provenance: settings.provenance || build.provenance,
+      sbom: settings.sbom || build.sbom,
+    }),
     labels: { ...build.labels, ...projectLabels(project.name), [LABEL.service]: service.name },
     tags: [imageName(project, service, separator), ...(build.tags ?? [])],
     pull: settings.pull || build.pull,

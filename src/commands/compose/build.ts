@@ -2,6 +2,7 @@ import { warn } from "../../base/diagnostics.ts";
 import { splitPair } from "../../base/values.ts";
 import { withSignal } from "../../compose/session.ts";
 import { pushServices } from "../../compose/transfer.ts";
+import { ATTEST_SHORTHANDS } from "../builder/attest-flags.ts";
 import { INERT_FLAGS, inertFlagWarnings } from "../builder/inert-flags.ts";
 import { print } from "../cli/output.ts";
 import type { BuildSettings } from "./build-request.ts";
@@ -10,7 +11,7 @@ import { Interrupts } from "./interrupts.ts";
 import { PROJECT_FLAGS } from "./project-flags.ts";
 import { withSession } from "./session.ts";
 
-const { builder, memory, provenance, sbom, compress, "force-rm": forceRm } = INERT_FLAGS;
+const { builder, memory, compress, "force-rm": forceRm } = INERT_FLAGS;
 
 export const command = defineComposeCommand({
   summary: "Build the images of services",
@@ -33,13 +34,17 @@ export const command = defineComposeCommand({
     quiet: { type: "boolean", short: "q", help: "Do not show the steps" },
     progress: PROJECT_FLAGS.progress,
     parallel: { type: "boolean", help: "Has no effect: builds run at once anyway" },
-    ...{ builder, memory, provenance, sbom, compress, "force-rm": forceRm },
+    provenance: { ...ATTEST_SHORTHANDS.provenance, group: undefined },
+    sbom: { ...ATTEST_SHORTHANDS.sbom, group: undefined },
+    ...{ builder, memory, compress, "force-rm": forceRm },
   },
   run(flags, services, context, groupFlags) {
     const build: BuildSettings = {
       args: Object.fromEntries(flags["build-arg"].map(splitPair)),
       noCache: flags["no-cache"],
       pull: flags.pull,
+      provenance: flags.provenance,
+      sbom: flags.sbom,
       allPlatforms: true,
       ssh: Object.fromEntries(
         flags.ssh.map(splitPair).map(([id, paths]) => [id || "default", paths?.split(",") ?? []]),

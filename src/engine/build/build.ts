@@ -5,6 +5,7 @@ import { canReplay, runBuild } from "../../build/build.ts";
 import type { BuildResult } from "../../build/outputs.ts";
 import type { BuildEvent } from "../../build/progress.ts";
 import { isInUserNamespace } from "../../sys/caller.ts";
+import { withinBudget } from "./budget.ts";
 import { buildOptions } from "./options.ts";
 import type { BuildRequest } from "./request.ts";
 
@@ -12,7 +13,8 @@ type Report = (event: BuildEvent) => void;
 
 /** Belongs inside the user namespace, where the host allows one. The image stays pinned until the context ends. */
 export async function build(context: Context, request: BuildRequest, report: Report = () => {}): Promise<BuildResult> {
-  return runBuild(context, { ...buildOptions(request), report }, "full");
+  const options = { ...buildOptions(request), report };
+  return withinBudget(context, () => runBuild(context, options, "full"));
 }
 
 /**

@@ -1,4 +1,5 @@
 // Checks a request, and fills in its defaults.
+
 import { warn } from "../../base/diagnostics.ts";
 import { CubbyError, hasCode, reasonOf } from "../../base/errors.ts";
 import { truthOf } from "../../base/units.ts";
@@ -6,6 +7,7 @@ import type { BuildOptions, CacheLocation, CacheTarget, Output } from "../../bui
 import { parseAnnotations } from "../../image/annotations.ts";
 import { parsePlatforms } from "../../image/platform.ts";
 import { fullName, parseReference, type Reference } from "../../image/reference.ts";
+import { attestOptions } from "./attestations.ts";
 import type { BuildRequest, CacheExport, CachePlace } from "./request.ts";
 import { runSettings } from "./run-settings.ts";
 
@@ -71,6 +73,7 @@ export function buildOptions(request: BuildRequest): Omit<BuildOptions, "report"
     target,
     platforms: parsePlatforms(...(request.platforms ?? [])),
     annotations,
+    attest: attestOptions(request.attest ?? [], args),
     labels: request.labels ?? {},
     tags,
     pull: request.pull ?? false,

@@ -31,6 +31,8 @@ export interface BuildRequest {
   platforms?: string[];
   /** As [LEVEL:]KEY=VALUE, for every output that is an image. */
   annotations?: string[];
+  /** As type=provenance or type=sbom, each with its settings after commas. */
+  attest?: string[];
   labels?: Record<string, string>;
   tags?: string[];
   /** Pulls base images that the store has already. */

@@ -73,11 +73,16 @@ export function takeIdleCopy(lower: string[], place: string): boolean {
   return namesIn(pool).filter(isOfThisBoot).some(take);
 }
 
+/** Those of every image and id map. */
+export function listIdleCopies(): string[] {
+  const all = recordNames(storePath("layers")).filter((name) => name.endsWith(IDLE_COPIES_SUFFIX));
+  return all.flatMap((name) => copiesIn(storePath("layers", name)));
+}
+
 /** Resolves with the bytes freed. Those with files of subordinate ids that are out of reach are left to a later prune. */
 export async function pruneIdleCopies(signal: AbortSignal): Promise<number> {
-  const all = recordNames(storePath("layers")).filter((name) => name.endsWith(IDLE_COPIES_SUFFIX));
   let bytes = 0;
-  for (const copy of all.flatMap((name) => copiesIn(storePath("layers", name)))) {
+  for (const copy of listIdleCopies()) {
     try {
       await using trash = new Trash();
       trash.take(copy);

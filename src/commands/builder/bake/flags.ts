@@ -1,4 +1,4 @@
-import { attestationFor } from "../../../bake/entries.ts";
+import { attestShorthands } from "../../../engine/build/attestations.ts";
 import { type Flags, type FlagValues, INERT_GROUP } from "../../cli/command.ts";
 import { parseCall } from "../call.ts";
 import { BUILD_FLAGS } from "../flags.ts";
@@ -38,7 +38,7 @@ export function settingsOf(flags: BakeFlags): string[] {
   const implied = [
     ...(["push", "load"] as const).map((key) => flags[key] && `${key}=true`),
     ...(["no-cache", "pull"] as const).map((key) => flags[key] !== undefined && `${key}=${flags[key]}`),
-    ...(["sbom", "provenance"] as const).map((key) => flags[key] && `attest=${attestationFor(key, flags[key])}`),
+    ...attestShorthands(flags).map((entry) => `attest=${entry}`),
     // buildx still prints the old name.
     call && `call=${call === "check" ? "lint" : call}`,
     ...flags.policy.map((policy) => `policy=${policy}`),
