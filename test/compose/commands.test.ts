@@ -156,6 +156,9 @@ RUN --mount=type=secret,id=renamed --mount=type=ssh,id=mine,required test -S $SS
     },
   );
   await ws.shell("ssh-keygen -q -t ed25519 -N '' -f images/key", { env: { PATH: process.env.PATH } });
+  const checked = await app.attempt("build --check");
+  assert.match(checked.stdout, /^base\n\nCheck complete, no warnings found.\n\napp\n\nCheck complete/);
+  assert.equal([checked.status, await ws.ok(["images", "-q", "images-base"])], [0, ""], checked.stdout);
   const built = await app.attempt("build --build-arg FROM_FLAG=flag --push");
   assert.is(built.status, 0, built.stderr);
   assert.match(built.stderr, /\[base 2\/2\] RUN.*\[app first.*Image \S+app:1 Built.*app:1 Pushed/s);

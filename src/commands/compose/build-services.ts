@@ -14,7 +14,7 @@ import { type BuildSettings, buildRequest, contextService } from "./build-reques
 import type { ProgressStyle } from "./display/progress.ts";
 
 /** With the services whose images they take as contexts, each after those. */
-function withContextServices(project: Project, services: Service[]): Service[] {
+export function withContextServices(project: Project, services: Service[]): Service[] {
   const ordered = new Set<Service>();
   function visit(service: Service, chain: Service[]): void {
     if (chain.includes(service)) {
@@ -58,18 +58,24 @@ export async function buildServices(
   const idOf = (service: Service): string => `Image ${imageName(project, service, separator)}`;
   const ids = new Set(all.map(idOf));
   if (settings.style !== "tty") for (const id of ids) report({ id, status: "Working", text: "Building" });
-  const display = openDisplay(settings.quiet ? "quiet" : settings.style.replace("json", "rawjson"));
+  const isQuiet = settings.quiet || settings.style === "quiet";
+  const display = openDisplay(isQuiet ? "quiet" : settings.style.replace("json", "rawjson"));
   const listenerFor = stepListeners(display);
-  // Of several services with one image, the first builds it.
+  // Of several services with one image and platform, the first builds it.
+  const keyOf = (service: Service): string => `${idOf(service)} ${service.platform}`;
   const builds = new Map<string, Promise<BuildResult>>();
   async function buildOne(service: Service, own: Session): Promise<BuildResult> {
     const builtContexts: Record<string, BuildResult> = {};
     for (const [name, text] of Object.entries(service.build?.additional_contexts ?? {})) {
       const base = contextService(project, text);
-      if (base) builtContexts[name] = await (builds.get(idOf(base)) as Promise<BuildResult>);
+      if (base) builtContexts[name] = await (builds.get(keyOf(base)) as Promise<BuildResult>);
     }
     const work = async (): Promise<BuildResult> =>
-      build(own.context, { ...buildRequest(session, service, settings), builtContexts }, listenerFor(service));
+      build(
+        own.context,
+        { ...buildRequest(session, service, settings), builtContexts, warnsOfFindings: !isQuiet },
+        listenerFor(service),
+      );
     return session.throttle(work).catch((error: unknown) => {
       throw located(project, ["services", service.name, "build"], error);
     });
@@ -78,8 +84,8 @@ export async function buildServices(
   onDisplay(display);
   try {
     await together(session, session.dryRun ? [] : all, (service, own) => {
-      if (!builds.has(idOf(service))) builds.set(idOf(service), buildOne(service, own));
-      return builds.get(idOf(service)) as Promise<unknown>;
+      if (!builds.has(keyOf(service))) builds.set(keyOf(service), buildOne(service, own));
+      return builds.get(keyOf(service)) as Promise<unknown>;
     });
     succeeded = true;
   } finally {

@@ -25,6 +25,7 @@ export const command = defineComposeCommand({
     pull: { type: "boolean", help: "Pull base images even if they are there" },
     push: { type: "boolean", help: "Push the images afterwards" },
     print: { type: "boolean", help: "Show the builds as a bake file, and build nothing" },
+    check: { type: "boolean", help: "Check the Dockerfiles, and build nothing" },
     ssh: {
       type: "list",
       value: "ID[=PATH]",
@@ -65,6 +66,7 @@ export const command = defineComposeCommand({
         await loaded.enterNamespace();
         using interrupts = new Interrupts();
         const session = withSignal(loaded, interrupts.first);
+        if (flags.check) return await (await import("./build-check.ts")).checkServices(session, buildable, build);
         await session.build(session, buildable);
         if (flags.push) await pushServices(session);
       },
