@@ -1,4 +1,5 @@
 // Flags of `run` whose effect the trace back end has to reach by other means, or cannot reach.
+import { chownSync } from "node:fs";
 import * as assert from "uvu/assert";
 import { AS_ROOT } from "../hosts/stage.ts";
 import { notCallers } from "../ids/hosts.ts";
@@ -45,6 +46,25 @@ test("the caller's files in a bind mount are those of the user who counts as the
   assert.is(await run("--userns=keep-id:uid=1000,gid=1000"), "mine\n1000 1000 0");
   assert.is(await notCallers(ws, "project"), "");
 });
+
+test(
+  "root is told of a bind mount that only its capabilities would let it write to",
+  async (outer) => {
+    const ws = outer.another("root");
+    await ws.image();
+    chownSync(ws.mkdir("checkout"), 1001, 1001);
+    const run = (volume) =>
+      ws.cubby(["run", "--rm", "-v", volume, "busybox", "touch", "/c/f"], { env: { CUBBY_ISOLATION: "trace" } });
+    assert.match(
+      (await run("./checkout:/c")).stderr,
+      /^WARNING: .*cannot write to .*checkout, which belongs to uid 1001.*\n.*denied/,
+    );
+    assert.not.match((await run("./checkout:/c:ro")).stderr, "WARNING");
+    const own = await run("./own:/c");
+    assert.equal([own.status, own.stderr], [0, ""]);
+  },
+  AS_ROOT,
+);
 
 test("pause stops every process without a cgroup, and top lists only the container's", async (ws) => {
   await checkPausing(ws);

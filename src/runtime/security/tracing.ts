@@ -1,6 +1,8 @@
 // The settings of a container that cannot hold under the trace back end. One that asks for confinement fails.
 import { warn } from "../../base/diagnostics.ts";
-import { CubbyError } from "../../base/errors.ts";
+import { CubbyError, tolerate } from "../../base/errors.ts";
+import { statSync } from "../../base/fs.ts";
+import { caller } from "../../sys/caller.ts";
 import { sharedContainerOf } from "../records/config.ts";
 import type { Container } from "../records/containers.ts";
 import { execLabels } from "./labels.ts";
@@ -27,6 +29,18 @@ function ineffectiveFlags({ hostConfig }: Container): [applies: unknown, flag: s
   ];
 }
 
+/** Root is used to writing everywhere, as in a CI job whose checkout is another user's, but the tracer has no capability. */
+function warnOfOthersFiles({ mounts }: Container): void {
+  for (const { Type, Source = "", ReadOnly } of caller().uid === 0 ? mounts : []) {
+    const status = Type === "bind" && !ReadOnly && tolerate(["ENOENT", "ENOTDIR", "EACCES"], () => statSync(Source));
+    if (!status || status.uid === 0 || status.mode & (status.gid === caller().gid ? 0o020 : 0o002)) continue;
+    const remedy = "Give it to root, or mount it read-only.";
+    warn(
+      `without user namespaces, the container cannot write to ${Source}, which belongs to uid ${status.uid}. ${remedy}`,
+    );
+  }
+}
+
 export function checkTraceable(container: Container): void {
   const refused = refusedFlags(container).find(Boolean);
   if (refused) {
@@ -36,4 +50,5 @@ export function checkTraceable(container: Container): void {
   }
   for (const [applies, flag, effect] of ineffectiveFlags(container))
     if (applies) warn(`without user namespaces, ${flag} ${effect}.`);
+  warnOfOthersFiles(container);
 }
