@@ -23,23 +23,23 @@ async function cycle(service: Service): Promise<void> {
 
 /** Cubby comes first. */
 async function compare(services: Service[]): Promise<void> {
-  const row = async (name: string, target: number, work: (service: Service) => Promise<unknown>): Promise<void> => {
+  const row = async (name: string, work: (service: Service) => Promise<unknown>): Promise<void> => {
     const times = await medians(services, scaled(31), (service) => milliseconds(() => work(service)));
     const [own = 0, other] = times;
-    printRow(name, ...times.map(formatShort), other ? (own / other).toFixed(2) : "", String(target));
+    printRow(name, ...times.map(formatShort), other ? (own / other).toFixed(2) : "");
   };
-  printHeading("Through the API", ...services.map(({ name }) => name), "Share of Podman's time", "Target");
+  printHeading("Through the API", ...services.map(({ name }) => name), "Share of Podman's time");
   for (const service of services) await cycle(service);
-  await row("Create, start, wait and remove", 0.5, cycle);
+  await row("Create, start, wait and remove", cycle);
   // Without a pause, the boot of the spare supervisor is no longer hidden.
-  await row("The same, ten times in a row", 0.5, async (service) => {
+  await row("The same, ten times in a row", async (service) => {
     for (let count = 0; count < 10; count++) await cycle(service);
   });
   const count = scaled(100);
   for (const service of services)
     for (let index = 0; index < count; index++) await create(service, `?name=listed-${index}`);
-  await row(`List ${count} containers`, 1, ({ ask }) => ask("GET /containers/json?all=1"));
-  await row("Inspect one", 1, ({ ask }) => ask("GET /containers/listed-0/json"));
+  await row(`List ${count} containers`, ({ ask }) => ask("GET /containers/json?all=1"));
+  await row("Inspect one", ({ ask }) => ask("GET /containers/listed-0/json"));
 }
 
 async function pingUnderLoad(cubby: Engine, { ask }: Service, directory: string): Promise<void> {
@@ -58,13 +58,8 @@ async function pingUnderLoad(cubby: Engine, { ask }: Service, directory: string)
     for (; isBusy; await sleep(10)) times.push(await milliseconds(() => ask("GET /_ping")));
   };
   await Promise.all([ping(), work.finally(() => (isBusy = false))]);
-  printHeading("Ping", "Median", "Slowest", "Target");
-  printRow(
-    `During a pull of ${megabytes} MB and a build`,
-    formatShort(median(times)),
-    formatShort(Math.max(...times)),
-    "50 ms",
-  );
+  printHeading("Ping", "Median", "Slowest");
+  printRow(`During a pull of ${megabytes} MB and a build`, formatShort(median(times)), formatShort(Math.max(...times)));
 }
 
 async function growth(service: Service): Promise<void> {

@@ -41,9 +41,9 @@ function writeProject(directory: string, count: number): string {
 }
 
 const STEPS = [
-  { name: "`up -d --wait`", line: "up -d --wait", target: 0.4 },
-  { name: "`up -d` with nothing to do", line: "up -d", target: 0.5 },
-  { name: "`down`", line: "down", target: 0.4 },
+  { name: "`up -d --wait`", line: "up -d --wait" },
+  { name: "`up -d` with nothing to do", line: "up -d" },
+  { name: "`down`", line: "down" },
 ];
 
 /** For each step, each contender's median. A first round, which makes the volumes, does not count. */
@@ -74,16 +74,16 @@ export async function measureCompose(engines: Engine[], directory: string, held:
     contenders.push({ name: name === "Cubby" ? name : `Compose on ${name}`, compose });
   }
   const few = await measureSteps(contenders, writeProject(directory, 5), ROUNDS);
-  printHeading("Five services", ...contenders.map(({ name }) => name), "Share of the faster one's time", "Target");
-  for (const [step, { name, target }] of STEPS.entries()) {
+  printHeading("Five services", ...contenders.map(({ name }) => name), "Share of the faster one's time");
+  for (const [step, { name }] of STEPS.entries()) {
     const [own = 0, ...others] = few[step] ?? [];
     const share = others.length > 0 ? (own / Math.min(...others)).toFixed(2) : "";
-    printRow(name, ...[own, ...others].map(formatTime), share, String(target));
+    printRow(name, ...[own, ...others].map(formatTime), share);
   }
   const many = await measureSteps(contenders.slice(0, 1), writeProject(directory, 50), Math.min(ROUNDS, 3));
-  printHeading("Cubby", "5 services", "50 services", "Growth of time", "Target");
+  printHeading("Cubby", "5 services", "50 services", "Growth of time");
   for (const [step, { name }] of STEPS.entries()) {
     const [small = 0, large = 0] = [few[step]?.[0], many[step]?.[0]];
-    printRow(name, formatTime(small), formatTime(large), (large / small).toFixed(1), "10");
+    printRow(name, formatTime(small), formatTime(large), (large / small).toFixed(1));
   }
 }
