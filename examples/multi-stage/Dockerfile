@@ -10,7 +10,7 @@ RUN sh render.sh "$TITLE" pages /site
 FROM render AS check
 RUN grep -q '<h1>' /site/index.html
 
-# `--target files --output DIR` writes the site to a folder.
+# `--target files --output DIR` writes the site to a directory.
 FROM scratch AS files
 COPY --from=render /site /
 

@@ -1,5 +1,5 @@
 // The notifier answers the system calls that a seccomp filter intercepts, so that processes which all have one real id
-// seem to have many. docs/one-uid.md describes the model.
+// seem to have many. docs/internals/emulated-ids.md describes the model.
 #pragma once
 #include <errno.h>
 #include <fcntl.h>

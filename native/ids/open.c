@@ -1,4 +1,4 @@
-// open and its kin. Only new files are opened here: one that exists, a fifo perhaps, is left to the kernel.
+// open and its variants. Only new files are opened here: one that exists, a fifo perhaps, is left to the kernel.
 #include "ids.h"
 #include <linux/openat2.h>
 #include <string.h>

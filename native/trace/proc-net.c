@@ -1,4 +1,4 @@
-// /proc/net/tcp and its kin, where programs look for a server that is ready. They list the sandbox's sockets only.
+// /proc/net/tcp and the like, where programs look for a server that is ready. They list the sandbox's sockets only.
 #include "inet.h"
 
 // An address is one or four words in the machine's byte order.

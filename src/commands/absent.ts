@@ -2,12 +2,15 @@
 
 type Absence = [reason: string, hint: string];
 
-const ONE_MACHINE: Absence = ["Cubby has no swarm mode", "Start containers on this machine with 'cubby run'."];
+const ONE_MACHINE: Absence = [
+  "Cubby has no swarm mode",
+  "Use 'cubby compose' on this machine, or 'cubby kube generate' for a cluster.",
+];
 const NO_DAEMON: Absence = ["Cubby has no daemon to connect to", 'Use the context "default", which is this machine.'];
 
 export const ABSENT_COMMANDS: Record<string, Absence> = {
   checkpoint: ["saving a process needs root", "'cubby commit' saves a container's files."],
-  "compose bridge": ["Cubby converts no Compose files", "'cubby compose config' prints the resolved model."],
+  "compose bridge": ["Cubby runs no transformation images", "Use 'cubby kube generate -f FILE' for Kubernetes."],
   "compose publish": ["Cubby keeps no Compose files in registries", "Use 'cubby compose push' for the images."],
   config: ONE_MACHINE,
   "context create": NO_DAEMON,

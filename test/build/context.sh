@@ -1,5 +1,5 @@
 #!/bin/sh -e
-# Lays out, in the current folder, the context that the Dockerfiles of dockerfiles/ are built in.
+# Lays out, in the current directory, the context that the Dockerfiles of dockerfiles/ are built in.
 umask 022
 mkdir -p dir/sub/deep empty private links docs/keep docs/skip node_modules/m .hidden logs/old packed/inner
 for file in a.txt b.txt 'with space.txt' 'arr[0].txt' .dotfile dir/one dir/sub/two dir/sub/deep/three private/key \

@@ -39,14 +39,14 @@ test("rm keeps anonymous volumes, and rm -v drops only those", async (ws) => {
 });
 
 test("--volumes-from shares what another container mounts, all or nothing", async (ws) => {
-  await ws.ok(["create", "--name", "lender", "seeded", "true"]);
+  await ws.ok(["create", "--name", "source", "seeded", "true"]);
   assert.is(
-    await sh(ws, ["--volumes-from", "lender:ro"], "cat /data/file; touch /data/x 2>/dev/null || echo read-only"),
+    await sh(ws, ["--volumes-from", "source:ro"], "cat /data/file; touch /data/x 2>/dev/null || echo read-only"),
     "seed\nread-only",
   );
-  assert.is(await sh(ws, ["--volumes-from", "lender"], "cat /data/file"), "seed");
+  assert.is(await sh(ws, ["--volumes-from", "source"], "cat /data/file"), "seed");
   const before = await volumes(ws);
-  const flags = ["--name", "user", "-v", "new:/n", "--volumes-from", "lender", "--volumes-from", "ghost"];
+  const flags = ["--name", "user", "-v", "new:/n", "--volumes-from", "source", "--volumes-from", "ghost"];
   assertRefused(await ws.cubby(["run", ...flags, "busybox", "true"]), 125, /No such container: ghost/);
   assertRefused(await ws.cubby(["start", "user"]), 1, /No such container: user/);
   assert.equal(await volumes(ws), before);

@@ -112,7 +112,7 @@ test("a container outlives a change of driver, and a move of its store", async (
   assert.is(await ws.ok(["start", "-a", "c"]), "run\nrun\nrun");
 });
 
-test("a copy that is cut short leaves a container that starts whole, and debris that prune takes", async (ws) => {
+test("a copy that is cut short leaves a container that starts whole, and leftovers that prune removes", async (ws) => {
   await ws.image();
   ws.write({ Dockerfile: "FROM busybox\nRUN mkdir /many && cd /many && seq 4000 | xargs touch" });
   await ws.ok(["build", "-t", "many", "."]);

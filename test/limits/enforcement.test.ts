@@ -113,7 +113,7 @@ test("reading a disk is slowed", async (ws) => {
   const flags = [`--device=${ws.path("node")}:/dev/disk`, `--device-read-bps=${disk}:512kb`];
   const read = "time -f %e dd if=/dev/disk of=/dev/null bs=64k iflag=direct status=none";
   const { stderr } = await ws.cubby(["run", "--rm", ...flags, "busybox", ...read.split(" ")]);
-  // Unless told, systemd gives a user no IO controller.
+  // By default, systemd gives a user no IO controller.
   if (usesSystemd && ws.user.uid !== 0) assert.match(stderr, /--device-read-bps: .*Delegate=/);
   else assert.ok(Number(stderr) > 1, `a megabyte at half a megabyte a second took ${stderr}`);
 });

@@ -31,23 +31,23 @@ test("host namespaces are the host's, also by way of another container", async (
 });
 
 test("container: shares processes, the host name, /dev/shm and message queues", async (ws) => {
-  await startScript(ws, "lender", `echo note > /dev/shm/a; touch /dev/mqueue/q; ${DAEMON}`, "-h", "db", "-u", "app");
+  await startScript(ws, "owner", `echo note > /dev/shm/a; touch /dev/mqueue/q; ${DAEMON}`, "-h", "db", "-u", "app");
   const script = `${NAMESPACES}; hostname; cat /dev/shm/a; ls /dev/mqueue; cut -c -5 /proc/1/comm`;
-  const seen = await runScript(ws, `${script}; echo back > /dev/shm/b`, ...all("container:lender"));
+  const seen = await runScript(ws, `${script}; echo back > /dev/shm/b`, ...all("container:owner"));
   assert.match(seen, /\ndb\nnote\nq\nsleep$/);
-  assert.is(await ws.ok(["exec", "lender", "sh", "-c", `${script}; cat /dev/shm/b`]), `${seen}\nback`);
+  assert.is(await ws.ok(["exec", "owner", "sh", "-c", `${script}; cat /dev/shm/b`]), `${seen}\nback`);
 });
 
 test("without a pid namespace of its own, a container's processes still end with its first", async (ws) => {
-  const lenders = await pidsOf(ws, "lender");
-  for (const mode of ["host", "container:lender"]) {
+  const ownerPids = await pidsOf(ws, "owner");
+  for (const mode of ["host", "container:owner"]) {
     await startScript(ws, "guest", DAEMON, `--pid=${mode}`);
     const pids = await pidsOf(ws, "guest");
     assert.is(pids.length, 2);
     await ws.ok(["rm", "-f", "guest"]);
     assert.equal(pids.filter(liveStatus), []);
   }
-  assert.equal(lenders.filter(liveStatus), lenders);
+  assert.equal(ownerPids.filter(liveStatus), ownerPids);
 });
 
 test("and they end at removal when its supervisor was killed", async (ws) => {
@@ -59,7 +59,7 @@ test("and they end at removal when its supervisor was killed", async (ws) => {
   assert.equal(pids.filter(liveStatus), []);
 });
 
-test("a lender must be running, and willing", async (ws) => {
+test("a container whose namespaces are joined must be running, and allow it", async (ws) => {
   await ws.ok(["create", "--name", "idle", "--ipc=private", "busybox", "true"]);
   assertRefused(
     await ws.cubby(["run", "--rm", "--pid=container:idle", "busybox", "true"]),

@@ -106,18 +106,18 @@ test("a changed layer is unpacked again, and a corrupt blob makes way for a good
 test("prune takes the drafts, links, locks and leases of dead commands, and no file of a volume", async (ws) => {
   await ws.image();
   await ws.ok(run("-v", "data:/data", "busybox", "touch", "/data/.file.4194305"));
-  const debris = [
+  const leftovers = [
     ".names.json.4194305",
     "volumes/data/.volume.json.4194305",
     "locks/dead",
     "leases/dead",
     "tmp/dead.0",
   ];
-  for (const path of debris) damage(ws, path);
+  for (const path of leftovers) damage(ws, path);
   symlinkSync("0".repeat(64), join(ws.store, "container-names/dead"));
   await ws.ok(["system", "prune", "-f"]);
   assert.equal(
-    debris.filter((path) => existsSync(join(ws.store, path))),
+    leftovers.filter((path) => existsSync(join(ws.store, path))),
     [],
   );
   assert.equal(readdirSync(join(ws.store, "container-names")), []);

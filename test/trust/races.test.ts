@@ -40,7 +40,7 @@ test(
     const builds = times(3, (n) => ws.cubby(["build", "-q", "-t", `built:${n}`, "--build-arg", `N=${n}`, "context"]));
     let racing = true;
     const results = Promise.all(runs).finally(() => (racing = false));
-    const chores = [
+    const cleanups = [
       ["pull", remote],
       ["rmi", "-f", remote],
       ["system", "prune", "-f", "--volumes"],
@@ -50,7 +50,7 @@ test(
       return outcomes;
     });
 
-    const others = [...(await Promise.all(builds)), ...(await Promise.all(chores)).flat()];
+    const others = [...(await Promise.all(builds)), ...(await Promise.all(cleanups)).flat()];
     const failures = [...(await results), ...others].filter(
       ({ status, stderr }) => status !== 0 || /WARNING/.test(stderr),
     );

@@ -53,14 +53,14 @@ test("a run that is killed while its supervisor boots leaves nothing running in 
   const census = new Census(ws);
   const containers = join(ws.store, "containers");
   const isSupervisor = ({ argv }) => argv[1] === "__supervise";
-  const hasAdvertised = ({ pid }) =>
+  const holdsNamespaceLock = ({ pid }) =>
     readdirSync(join(ws.store, "locks")).some((name) => name.includes(`holder-${pid}-`));
   for (let caught = false; !caught; ) {
     const client = ws.start(["run", "-d", "--name", "late", "busybox", "sleep", "999"]);
     const supervisor = await eventually(() => census.processes().find(isSupervisor));
     process.kill(supervisor.pid, "SIGSTOP");
     await eventually(() => liveStatus(supervisor.pid)[0] === "T");
-    caught = !hasAdvertised(supervisor);
+    caught = !holdsNamespaceLock(supervisor);
     await eventually(async () => (await ws.ok(["ps", "-aq"])) !== "" || !caught);
     client.kill("SIGKILL");
     await client.result;

@@ -1,4 +1,4 @@
-// The patterns of ${name#pattern} and its kin. Each piece between stars has a fixed width, so nothing backtracks.
+// The patterns of ${name#pattern} and the like. Each piece between stars has a fixed width, so nothing backtracks.
 import { checkLimit } from "./limits.ts";
 
 /** The pieces between the stars, each a list of expressions for one character. */

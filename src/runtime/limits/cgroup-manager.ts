@@ -41,7 +41,7 @@ export class CgroupManager {
   }
 
   /** Sees to it that there is a cgroup with every process in it. Resolves with the reason, when it cannot. */
-  async #enclose(parent: string): Promise<string | undefined> {
+  async #ensureCgroup(parent: string): Promise<string | undefined> {
     try {
       this.#cgroup ??= await this.#create(parent);
       if (this.#cgroup.late) await moveIntoCgroup(this.#cgroup, this.#listProcesses);
@@ -53,9 +53,9 @@ export class CgroupManager {
   }
 
   /** A parent that cannot be had does not cost the container its other limits. */
-  async #encloseFor(limits: Limits): Promise<string | undefined> {
+  async #ensureCgroupFor(limits: Limits): Promise<string | undefined> {
     if (limits.CgroupParent) {
-      const failure = await this.#enclose(limits.CgroupParent);
+      const failure = await this.#ensureCgroup(limits.CgroupParent);
       if (!failure) return undefined;
       warnDiscarded(
         "--cgroup-parent",
@@ -63,11 +63,11 @@ export class CgroupManager {
         this.#host.driver === "none" ? this.#host.remedy : "Name one that is yours.",
       );
     }
-    return this.#host.driver === "none" || askedLimits(limits).length === 0 ? undefined : this.#enclose("");
+    return this.#host.driver === "none" || askedLimits(limits).length === 0 ? undefined : this.#ensureCgroup("");
   }
 
   async limit(limits: Limits): Promise<void> {
-    const failure = needsCgroup(limits) ? await this.#encloseFor(limits) : undefined;
+    const failure = needsCgroup(limits) ? await this.#ensureCgroupFor(limits) : undefined;
     if (failure) warn(`cannot give the container a cgroup: ${failure}. Its next start will try again.`);
     const cgroup = this.#cgroup;
     const controllers = cgroup?.folders.flatMap((directory) => directory.controllers) ?? [];
@@ -92,7 +92,7 @@ export class CgroupManager {
     else if (!(parseSecurityOptions(SecurityOpt).writableCgroups ?? Privileged))
       explain("the container's is read-only. Add --security-opt writable-cgroups.");
     else if (version === 2) {
-      const failure = await this.#enclose("");
+      const failure = await this.#ensureCgroup("");
       if (failure) explain(`none could be made: ${failure}.`);
     }
   }
@@ -111,7 +111,7 @@ export class CgroupManager {
   /** Resolves with the function that thaws, or with nothing where there is no freezer. */
   async freeze(): Promise<(() => void) | undefined> {
     // systemd takes over a running container only in some cases, and a pause is no reason to find out.
-    if (this.#host.driver === "cgroupfs" && (await this.#enclose(""))) return undefined;
+    if (this.#host.driver === "cgroupfs" && (await this.#ensureCgroup(""))) return undefined;
     const cgroup = this.#cgroup;
     const directory = cgroup && directoryWith(cgroup, "freezer");
     if (!directory) return undefined;
