@@ -4,7 +4,7 @@
 // plan as 4, and from 5 on the descriptors that the plan names. The plan is encoded as the helper's is.
 //
 // Files are stored as with one uid: they really belong to the caller, who shows as root, and other owners are in
-// attributes and stamps. Files of the host's other users show as 65534. The tracer gives up every capability.
+// attributes or a table. Files of the host's other users show as 65534. The tracer gives up every capability.
 //
 // Steps of the plan:
 //   loader FD                    The program native/loader/. Required.

@@ -8,14 +8,14 @@ import { tar } from "../support/images.ts";
 import { startFront } from "../support/registry-front.ts";
 import { suite } from "../support/suite.ts";
 import { eventually } from "../support/workspace.ts";
-import { Census } from "../trust/leftovers.ts";
+import { ProcessTracker } from "../trust/leftovers.ts";
 import { childrenOf, descriptorCount, startService } from "./serving.ts";
 
 const test = suite();
 
 test("a client that leaves cancels its work, a slow one holds back only its own, and nothing leaks", async (ws) => {
   await ws.image();
-  const census = new Census(ws);
+  const tracker = new ProcessTracker(ws);
   const { ask, open, raw, server } = await startService(ws);
   const create = (name, ...Cmd) => ask(`POST /containers/create?name=${name}`, { Image: "busybox", Cmd });
   await create("idle", "sleep", "999");
@@ -25,7 +25,7 @@ test("a client that leaves cancels its work, a slow one holds back only its own,
   await eventually(() => readdirSync(`/proc/${spare}/task`).length === 1 && !liveStatus(spare));
   assert.is((await ask("POST /containers/idle/start")).status, 204);
   const silent = await startFront(ws, "", () => {});
-  const isBuilding = () => census.processes().some(({ argv }) => argv.join(" ").startsWith("sleep 998"));
+  const isBuilding = () => tracker.processes().some(({ argv }) => argv.join(" ").startsWith("sleep 998"));
 
   const abandonAll = async () => {
     const seen = silent.seen.length;

@@ -10,14 +10,14 @@ import { startScript, stateOf, supervisorOf, waitsForSignals } from "../support/
 import { freePort } from "../support/ports.ts";
 import { suite } from "../support/suite.ts";
 import { CUBBY, eventually } from "../support/workspace.ts";
-import { Census } from "../trust/leftovers.ts";
+import { ProcessTracker } from "../trust/leftovers.ts";
 import { childrenOf, clientOf, startService } from "./serving.ts";
 
 const test = suite();
 
 test("the socket is private, a wait keeps the server, and it ends when idle with nothing left", async (ws) => {
   await ws.image();
-  const census = new Census(ws);
+  const tracker = new ProcessTracker(ws);
   const { ask, open, server, socketPath } = await startService(ws, "--time", "2");
   const events = open("GET /events").on("error", () => {});
   await once(events, "response");
@@ -38,7 +38,7 @@ test("the socket is private, a wait keeps the server, and it ends when idle with
   assert.equal((await ask("POST /containers/slow/wait")).json, { StatusCode: 0, Error: null });
   assert.is((await server.result).status, 0);
   assert.not.ok(existsSync(socketPath));
-  await census.assertNoneLeft();
+  await tracker.assertNoneLeft();
 });
 
 test("killing the server harms no container, and the next one and the command line see the same", async (ws) => {
@@ -84,7 +84,7 @@ test("socket activation serves a Unix socket, and refuses TCP", async (ws) => {
 });
 
 test("a command gets DOCKER_HOST and the caller's ids and umask, and its status is passed on", async (ws) => {
-  const census = new Census(ws);
+  const tracker = new ProcessTracker(ws);
   const env = { TMPDIR: ws.mkdir("tmp"), DOCKER_CONTEXT: "default", LD_LIBRARY_PATH: process.env.LD_LIBRARY_PATH };
   const script = `id -u; umask; echo "[$DOCKER_CONTEXT]"; ${findProgram("docker")} version -f {{.Server.APIVersion}}; exit 42`;
   const { status, stdout } = await ws.shell(`umask 027; cubby system service -- sh -c '${script}'`, { env });
@@ -95,7 +95,7 @@ test("a command gets DOCKER_HOST and the caller's ids and umask, and its status 
   stopped.kill("SIGTERM");
   assert.is((await stopped.result).status, 143);
   assert.equal(readdirSync(env.TMPDIR), []);
-  await census.assertNoneLeft();
+  await tracker.assertNoneLeft();
 });
 
 test("dial-stdio answers all that it was sent, and serves Docker's client behind ssh", async (ws) => {
@@ -106,7 +106,7 @@ test("dial-stdio answers all that it was sent, and serves Docker's client behind
   );
 
   await ws.image();
-  const census = new Census(ws);
+  const tracker = new ProcessTracker(ws);
   ws.write(
     { "bin/ssh": "#!/bin/sh\nfor last; do :; done\ncase $last in *dial-stdio) exec cubby system dial-stdio; esac\n" },
     0o755,
@@ -117,7 +117,7 @@ test("dial-stdio answers all that it was sent, and serves Docker's client behind
     { env },
   );
   assert.equal([status, stdout], [3, "in\n"]);
-  await census.assertNoneLeft();
+  await tracker.assertNoneLeft();
 });
 
 test(
@@ -125,7 +125,7 @@ test(
   async (ws) => {
     execFileSync("mount", ["-t", "tmpfs", "-o", "mode=755", "tmpfs", "/run"]);
     await ws.image();
-    const census = new Census(ws);
+    const tracker = new ProcessTracker(ws);
     const inside = async (name) => clientOf(`/proc/${(await stateOf(ws, name)).Pid}/root/var/run/docker.sock`);
     const mount = ["-v", "/var/run/docker.sock:/var/run/docker.sock:ro"];
     await startScript(ws, "proxy", waitsForSignals, ...mount);
@@ -149,7 +149,7 @@ test(
     assert.is((await (await inside("mounted")).ask("GET /_ping")).text, "the daemon");
     assert.is((await (await inside("flagged")).ask("GET /_ping")).text, "OK");
     await ws.ok(["rm", "-f", "mounted", "flagged"]);
-    await census.assertNoneLeft();
+    await tracker.assertNoneLeft();
   },
   { needsRoot: true },
 );

@@ -2,7 +2,7 @@
 import * as assert from "uvu/assert";
 import { suite } from "../support/suite.ts";
 import { eventually } from "../support/workspace.ts";
-import { Census } from "../trust/leftovers.ts";
+import { ProcessTracker } from "../trust/leftovers.ts";
 
 const test = suite();
 
@@ -14,7 +14,7 @@ test(
   async (ws) => {
     await Promise.all([ws.image(), ws.image("services")]);
     await ws.ok(["create", "--name", "bystander", "--label", "org.testcontainers.session-id=other", "busybox", "true"]);
-    const census = new Census(ws);
+    const tracker = new ProcessTracker(ws);
     // This process takes the command's place, since the test user may be unable to read node_modules.
     const service = ws.start(["system", "service", "--", "sh", "-c", "env; echo ready; cat"]);
     await eventually(() => service.output().includes("ready\n"));
@@ -61,7 +61,7 @@ test(
     assert.is(await ws.ok(["ps", "-a", "--format", "{{.Names}}"]), "bystander");
     assert.is(await ws.ok(["network", "ls", "-q", "-f", "type=custom"]), "");
     assert.equal((await ws.ok(["images", "--format", "{{.Repository}}"])).split("\n").sort(), ["busybox", "services"]);
-    await census.assertNoneLeft();
+    await tracker.assertNoneLeft();
   },
   { seconds: 240 },
 );

@@ -3,7 +3,7 @@ import * as assert from "uvu/assert";
 import { assertRefused } from "../support/assertions.ts";
 import { suite } from "../support/suite.ts";
 import { eventually } from "../support/workspace.ts";
-import { Census } from "../trust/leftovers.ts";
+import { ProcessTracker } from "../trust/leftovers.ts";
 import { check, IDLE, project, script, withBusybox } from "./project.ts";
 
 const test = suite(withBusybox);
@@ -42,7 +42,7 @@ test("services start as their conditions allow, find each other, and stop in the
     "web start",
     "last start",
   ]);
-  const commands = new Census(ws).processes().filter(({ argv }) => argv.includes("compose"));
+  const commands = new ProcessTracker(ws).processes().filter(({ argv }) => argv.includes("compose"));
   assert.equal(commands, []);
 
   const { Labels } = (await ws.inspect("order-web-1")).Config;

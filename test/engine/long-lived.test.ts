@@ -10,7 +10,7 @@ import { startRegistry } from "../support/registry.ts";
 import { basic, reply, startFront } from "../support/registry-front.ts";
 import { suite } from "../support/suite.ts";
 import { eventually } from "../support/workspace.ts";
-import { Census } from "../trust/leftovers.ts";
+import { ProcessTracker } from "../trust/leftovers.ts";
 import { bundleDriver } from "./executable.ts";
 
 const CONTAINERS = process.env.TEST_CONTAINERS ?? "300";
@@ -85,12 +85,12 @@ test(
 );
 
 test("a worker cleans up and ends when its parent is killed", async (ws) => {
-  const census = new Census(ws);
+  const tracker = new ProcessTracker(ws);
   const parent = ws.spawn(driver, ["drive", "buildForEver"]);
   await eventually(() => parent.output().includes("waiting"));
-  assert.ok(census.processes().some(({ argv }) => argv.includes("__work")));
+  assert.ok(tracker.processes().some(({ argv }) => argv.includes("__work")));
   parent.kill("SIGKILL");
-  await census.assertNoneLeft();
+  await tracker.assertNoneLeft();
   for (const directory of ["tmp", "leases"]) assert.equal(readdirSync(join(ws.store, directory)), []);
 });
 

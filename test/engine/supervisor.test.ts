@@ -4,7 +4,7 @@ import { succeeded } from "../hosts/stage.ts";
 import { stateOf } from "../support/containers.ts";
 import { firstRelease } from "../support/first-release.ts";
 import { suite } from "../support/suite.ts";
-import { Census } from "../trust/leftovers.ts";
+import { ProcessTracker } from "../trust/leftovers.ts";
 import { bundleDriver } from "./executable.ts";
 
 let driver: string;
@@ -16,7 +16,7 @@ const test = suite({
 
 async function play(ws, scenario) {
   succeeded(await ws.spawn(driver, ["drive", scenario]).result);
-  await new Census(ws).assertNoneLeft();
+  await new ProcessTracker(ws).assertNoneLeft();
 }
 
 for (const [scenario, name] of Object.entries({

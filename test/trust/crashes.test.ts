@@ -9,7 +9,7 @@ import { seededRandom } from "../support/random.ts";
 import { startRegistry } from "../support/registry.ts";
 import { suite } from "../support/suite.ts";
 import { eventually } from "../support/workspace.ts";
-import { assertEmptyStore, Census } from "./leftovers.ts";
+import { assertEmptyStore, ProcessTracker } from "./leftovers.ts";
 
 const KILLS = Number(process.env.SOAK_KILLS ?? 24);
 const SEED = Number(process.env.TEST_SEED ?? 1);
@@ -84,7 +84,7 @@ function kill(pid) {
 /** Resolves with what was killed, during what. */
 async function soak(ws, seed, wanted) {
   const random = seededRandom(seed);
-  const census = new Census(ws);
+  const tracker = new ProcessTracker(ws);
   const { host } = await startRegistry(ws);
   const layers = [readFileSync(rootArchive("busybox")), tar({ noise: randomBytes(1 << 20) }), tar({ top: "top" })];
   await publish(host, "remote:1", image(layers));
@@ -103,7 +103,7 @@ async function soak(ws, seed, wanted) {
     if (operation in durations) {
       await Promise.race([sleep((durations[operation] * random.below(1000)) / 1000), child.result]);
       const role = random.pick([...(OTHER_VICTIMS[operation] ?? []), "cli"]);
-      const find = () => census.processes().find(({ argv }) => ROLES[role].test(argv.slice(0, 2).join()));
+      const find = () => tracker.processes().find(({ argv }) => ROLES[role].test(argv.slice(0, 2).join()));
       // One that has not started yet is killed as soon as it has.
       const other = role !== "cli" && (await eventually(() => find() ?? child.exitCode !== null));
       if (other.pid && kill(other.pid)) victim = role;
@@ -141,7 +141,7 @@ async function soak(ws, seed, wanted) {
 
   async function clean() {
     assert.is(await ws.ok(["system", "check"]), "No faults found.");
-    await census.assertNoneLeft();
+    await tracker.assertNoneLeft();
     await ws.ok(["system", "prune", "-f", "--volumes"]);
     assert.equal(await lines(["ps", "-aq"]), []);
     assert.equal(await lines(["volume", "ls", "-q"]), ["kept"]);

@@ -1,4 +1,4 @@
-// Usage: PROGRAM SEED ROUNDS, in an empty directory. What a container gives the notifier to read: paths, links and marks.
+// Usage: PROGRAM SEED ROUNDS, in an empty directory. What a container gives the notifier to read: paths, links and attributes.
 #include "../../native/ids/ids.h"
 #include <assert.h>
 #include <stdio.h>

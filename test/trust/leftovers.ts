@@ -19,7 +19,7 @@ function readProcess(pid, uid) {
 }
 
 /** Finds a workspace's processes, which the tests that run beside it share a uid with. */
-export class Census {
+export class ProcessTracker {
   readonly #ws;
   /** A namespace's number goes to another once it is free, unless it is held open. */
   readonly #namespaces = new Map();

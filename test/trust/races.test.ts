@@ -5,7 +5,7 @@ import { image, publish, tar } from "../support/images.ts";
 import { freePort } from "../support/ports.ts";
 import { startRegistry } from "../support/registry.ts";
 import { suite } from "../support/suite.ts";
-import { assertEmptyStore, Census } from "./leftovers.ts";
+import { assertEmptyStore, ProcessTracker } from "./leftovers.ts";
 
 const test = suite();
 
@@ -20,7 +20,7 @@ function assertOneWinner(results, refusal) {
 test(
   "100 runs at once, among builds, pulls, rmi and prune",
   async (ws) => {
-    const census = new Census(ws);
+    const tracker = new ProcessTracker(ws);
     const { host } = await startRegistry(ws);
     const remote = `${host}/remote:1`;
     await publish(host, "remote:1", image([readFileSync(rootArchive("busybox")), tar({ top: "top" })]));
@@ -71,9 +71,9 @@ test(
       "90\n2",
     );
 
-    census.processes();
+    tracker.processes();
     await ws.ok(["rm", "-f", ...(await ws.ok(["ps", "-aq"])).split("\n")]);
-    await census.assertNoneLeft();
+    await tracker.assertNoneLeft();
     await ws.ok(["volume", "rm", "shared"]);
     await ws.ok(["system", "prune", "-af", "--volumes"]);
     assertEmptyStore(ws);

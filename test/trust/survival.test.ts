@@ -7,7 +7,7 @@ import { assertRefused } from "../support/assertions.ts";
 import { killSupervisor, liveStatus, runScript, startScript, stateOf, waitsForSignals } from "../support/containers.ts";
 import { suite } from "../support/suite.ts";
 import { CUBBY, eventually } from "../support/workspace.ts";
-import { Census } from "./leftovers.ts";
+import { ProcessTracker } from "./leftovers.ts";
 
 const test = suite();
 
@@ -23,12 +23,12 @@ test("a first process that changed its uid ends with its supervisor, and --rm th
 
 test("a container that outlives its supervisor and its guard is ended by the next command", async (ws) => {
   await ws.image();
-  const census = new Census(ws);
+  const tracker = new ProcessTracker(ws);
   await startScript(ws, "db", "exec su app -c 'echo ready; exec sleep 999'", "--network=none");
   for (const command of [["start"], ["rm", "-f"]]) {
     const { Pid } = await stateOf(ws, "db");
     await eventually(() => readFileSync(`/proc/${Pid}/comm`, "utf8") === "sleep\n");
-    const others = census.processes().filter(({ pid }) => pid !== Pid);
+    const others = tracker.processes().filter(({ pid }) => pid !== Pid);
     for (const signal of ["SIGSTOP", "SIGKILL"]) for (const { pid } of others) process.kill(pid, signal);
     await eventually(() => others.every(({ pid }) => !liveStatus(pid)));
     await ws.ok([...command, "db"]);
@@ -50,14 +50,14 @@ test("a copy into a volume that was cut short is completed, and replaces nothing
 
 test("a run that is killed while its supervisor boots leaves nothing running in a namespace of its own", async (ws) => {
   await ws.image();
-  const census = new Census(ws);
+  const tracker = new ProcessTracker(ws);
   const containers = join(ws.store, "containers");
   const isSupervisor = ({ argv }) => argv[1] === "__supervise";
   const holdsNamespaceLock = ({ pid }) =>
     readdirSync(join(ws.store, "locks")).some((name) => name.includes(`holder-${pid}-`));
   for (let caught = false; !caught; ) {
     const client = ws.start(["run", "-d", "--name", "late", "busybox", "sleep", "999"]);
-    const supervisor = await eventually(() => census.processes().find(isSupervisor));
+    const supervisor = await eventually(() => tracker.processes().find(isSupervisor));
     process.kill(supervisor.pid, "SIGSTOP");
     await eventually(() => liveStatus(supervisor.pid)[0] === "T");
     caught = !holdsNamespaceLock(supervisor);
@@ -66,7 +66,7 @@ test("a run that is killed while its supervisor boots leaves nothing running in 
     await client.result;
     process.kill(supervisor.pid, "SIGCONT");
     if (!caught) await ws.ok(["rm", "-f", "late"]);
-    await census.assertNoneLeft();
+    await tracker.assertNoneLeft();
   }
   assert.is(readdirSync(containers).length, 1);
   assert.is((await stateOf(ws, "late")).Status, "created");
@@ -74,11 +74,11 @@ test("a run that is killed while its supervisor boots leaves nothing running in 
 
 test("after a reboot, a container is exited, and whoever has its pid is left alone", async (ws) => {
   await ws.image();
-  const census = new Census(ws);
+  const tracker = new ProcessTracker(ws);
   const script = `echo boot >> /boots; ${waitsForSignals}`;
   const id = await startScript(ws, "old", script, "-p", "80");
-  for (const { pid } of census.processes().sort((one, other) => one.pid - other.pid)) await ws.shell(`kill -9 ${pid}`);
-  await census.assertNoneLeft();
+  for (const { pid } of tracker.processes().sort((one, other) => one.pid - other.pid)) await ws.shell(`kill -9 ${pid}`);
+  await tracker.assertNoneLeft();
   const stranger = ws.spawn("sleep", ["999"]);
   const path = join(ws.store, "containers", id, "state.json");
   const state = JSON.parse(readFileSync(path, "utf8"));

@@ -29,8 +29,8 @@ export const BUILD_FLAGS = {
     help: "Run check, or list the Dockerfile's targets or its outline",
   },
 
-  "no-cache": { type: "boolean", group: "Cache", help: "Run every step anew" },
-  "no-cache-filter": { type: "list", group: "Cache", value: "STAGE", help: "Run the steps of these stages anew" },
+  "no-cache": { type: "boolean", group: "Cache", help: "Run every step again" },
+  "no-cache-filter": { type: "list", group: "Cache", value: "STAGE", help: "Run the steps of these stages again" },
   "cache-from": {
     type: "list",
     group: "Cache",

@@ -10,7 +10,7 @@ export const command = defineCommand({
   args: [1, Infinity],
   namespace: "files",
   flags: {
-    force: { type: "boolean", short: "f", help: "Kill a running container first, and pass over a missing one" },
+    force: { type: "boolean", short: "f", help: "Kill a running container first, and ignore a missing one" },
     link: { type: "boolean", short: "l", help: "Remove the link CONTAINER/ALIAS instead" },
     volumes: { type: "boolean", short: "v", help: "Remove its anonymous volumes too" },
   },

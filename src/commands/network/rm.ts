@@ -8,7 +8,7 @@ export const command = defineCommand({
   usage: "NETWORK...",
   example: "network rm backend",
   args: [1, Infinity],
-  flags: { force: { type: "boolean", short: "f", help: "Pass over a missing network" } },
+  flags: { force: { type: "boolean", short: "f", help: "Ignore a missing network" } },
   run: ({ force }, names, context) =>
     attemptEach(names, async (name) => {
       if (await removeNetwork(context, { name, force })) print(name);

@@ -31,7 +31,7 @@ function summaryRows({ totals }: DiskUsage): Record<string, string>[] {
 }
 
 export const command = defineCommand({
-  summary: "Show how much room images, containers, volumes and the build cache take",
+  summary: "Show how much disk space images, containers, volumes and the build cache take",
   usage: "",
   example: "system df -v",
   args: [0, 0],

@@ -47,7 +47,7 @@ function refuseShared(container: Container, network: string): void {
     network === "host"
       ? "container cannot be disconnected from host network or connected to host network"
       : "container sharing network namespace with another container or host cannot be connected to any other network";
-  throw new CubbyError("SHARED_NETWORK", message, { hint: "Create it anew with another --network." });
+  throw new CubbyError("SHARED_NETWORK", message, { hint: "Create it again with another --network." });
 }
 
 export async function connectNetwork(context: Context, request: ConnectRequest): Promise<void> {

@@ -68,7 +68,7 @@ export class StagedFiles implements AsyncDisposable {
     const [, hex] = /^\/?(?:blobs\/sha256\/|(?=\w+\.json$))([0-9a-f]{64})\b/.exec(name) ?? [];
     if (!hex || file.digest === `sha256:${hex}`) return file;
     throw new CubbyError("DIGEST_MISMATCH", `${name} in the archive is corrupt: its digest is ${file.digest}`, {
-      hint: "Copy the archive again, or save it anew.",
+      hint: "Copy the archive again, or save it once more.",
     });
   }
 
