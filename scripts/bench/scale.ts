@@ -64,8 +64,8 @@ async function platforms(cubby: Engine, context: string): Promise<void> {
     settleDisk();
     return milliseconds(() => cubby.shell(`"$0" build -q --no-cache --platform ${list} -f copy.Dockerfile ${context}`));
   });
-  printHeading("A build that only copies", "One platform", "Two", "Ratio", "Target");
-  printRow("5,000 files", formatTime(one), formatTime(two), (two / one).toFixed(2), "1.5");
+  printHeading("A build that only copies", "One platform", "Two", "Ratio");
+  printRow("5,000 files", formatTime(one), formatTime(two), (two / one).toFixed(2));
 }
 
 export async function measureScale(cubby: Engine, directory: string): Promise<void> {
