@@ -20,7 +20,7 @@ spec:
           type: RuntimeDefault
       containers:
         - name: build
-          image: registry.example.com/tools/cubby:0.1.0
+          image: registry.example.com/tools/cubby:0.2.0
           command:
             - cubby
             - build
