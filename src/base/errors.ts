@@ -59,6 +59,13 @@ export function reasonOf(error: unknown): string {
   return typeof errno === "number" && errno < 0 ? getSystemErrorMessage(errno) : error.message;
 }
 
+/** The same failure, with words before its message. Anything but a CubbyError stays as it is. */
+export function prefixed(prefix: string, cause: unknown): unknown {
+  if (!(cause instanceof CubbyError)) return cause;
+  const { code, message, hint, exitCode, excerpt } = cause;
+  return new CubbyError(code, `${prefix}: ${message}`, { hint, exitCode, excerpt, cause });
+}
+
 /** Runs `action`, and gives undefined when it fails with one of `codes`. */
 export function tolerate<T>(codes: string[], action: () => T): T | undefined {
   try {

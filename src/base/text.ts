@@ -43,12 +43,12 @@ function checkSize(size: number): void {
 }
 
 /** `kind` names the file in errors, as in "env file". */
-export function readTextFile(path: string, kind: string): string {
+export function readTextFile(path: string, kind: string, failure = `cannot read ${kind}`): string {
   try {
     return decodeText(readChecked(path, checkSize), `${kind} ${path}`);
   } catch (cause) {
     if (cause instanceof CubbyError) throw cause;
-    throw new CubbyError("UNREADABLE_FILE", `cannot read ${kind} ${path}: ${reasonOf(cause)}`, {
+    throw new CubbyError("UNREADABLE_FILE", `${failure}: open ${path}: ${reasonOf(cause)}`, {
       hint: "Check the path and its permissions.",
       cause,
     });

@@ -16,11 +16,13 @@ export function parseInteger(
   flag: string,
   least = Number.MIN_SAFE_INTEGER,
   most = Number.MAX_SAFE_INTEGER,
+  outOfRange?: string,
 ): number {
-  if (/^[+-]?\d+$/.test(text) && Number(text) >= least && Number(text) <= most) return Number(text);
+  const isWhole = /^[+-]?\d+$/.test(text);
+  if (isWhole && Number(text) >= least && Number(text) <= most) return Number(text);
   const from = least > Number.MIN_SAFE_INTEGER ? ` from ${least}` : "";
   const to = most < Number.MAX_SAFE_INTEGER ? ` to ${most}` : "";
-  throw badValue(flag, text, `Give a whole number${from}${to}.`);
+  throw badValue(flag, text, `Give a whole number${from}${to}.`, isWhole ? outOfRange : undefined);
 }
 
 /** Parses a flag's value, if it was given. */

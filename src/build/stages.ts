@@ -2,7 +2,7 @@
 import { CubbyError } from "../base/errors.ts";
 import { readFlags } from "./instructions/flags.ts";
 import { type Instruction, parseInstruction } from "./instructions/index.ts";
-import { atLocation, located, misspelling, mistake, shown } from "./syntax/location.ts";
+import { located, misspelling, mistake, shown, whileParsing } from "./syntax/location.ts";
 import { readStatements, type Statement } from "./syntax/statements.ts";
 import { plainWords } from "./syntax/words.ts";
 
@@ -41,7 +41,7 @@ export function parseDockerfile(name: string, text: string): Dockerfile {
   const stages: Stage[] = [];
   for (const statement of statements) {
     const { keyword, location } = statement;
-    if (keyword === "FROM") stages.push(atLocation(location, () => parseFrom(statement, stages.length)));
+    if (keyword === "FROM") stages.push(whileParsing(location, () => parseFrom(statement, stages.length)));
     else (stages.at(-1)?.instructions ?? preamble).push(parseInstruction(statement));
     if (stages.length === 0 && keyword !== "ARG")
       throw located(mistake("no build stage in current context", "Only ARG may come before the first FROM."), location);

@@ -13,7 +13,12 @@ export const command = defineCommand({
   flags: {
     format: OBJECT_FORMAT_FLAG,
     size: SIZE_FLAG,
-    type: { type: "string", choices: OBJECT_TYPES, help: "Look only among these" },
+    type: {
+      type: "string",
+      choices: OBJECT_TYPES,
+      refusal: (value: string) => `unknown type: "${value}" is not a valid value for --type`,
+      help: "Look only among these",
+    },
   },
   async run({ format, size, type }, names, context) {
     if (size) await enterNamespace("files");

@@ -2,6 +2,7 @@
 
 import { readSync } from "node:fs";
 import type { Context } from "../base/context.ts";
+import { hasCode, prefixed } from "../base/errors.ts";
 import { acquireLock } from "../store/locks.ts";
 import { close, duplicate } from "../sys/descriptors.ts";
 import { writeBlob } from "./blob-writer.ts";
@@ -36,7 +37,10 @@ export class Download {
     this.done = limit(async () => {
       using _lock = await acquireLock(`download-${blob.digest}`, "exclusive", context.signal);
       if (hasBlob(blob.digest)) return false;
-      await writeBlob(context, fetch(), blob, written);
+      await writeBlob(context, fetch(), blob, written).catch((error: unknown) => {
+        const phrase = `filesystem layer verification failed for digest ${blob.digest}`;
+        throw hasCode(error, "DIGEST_MISMATCH") ? prefixed(phrase, error) : error;
+      });
       return true;
     }).finally(() => {
       if (this.#draft) close(this.#draft.fd);

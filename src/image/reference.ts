@@ -33,14 +33,16 @@ function splitRegistry(name: string): [registry: string, repository: string] {
 
 /** No tag is assumed: see `withDefaultTag`. */
 export function parseReference(text: string): Reference {
+  if (!text.trim()) throw invalid(text, "image name cannot be blank");
   const [named = "", digest, ...rest] = text.split("@");
   if (rest.length > 0 || (digest !== undefined && !isDigest(digest))) throw invalid(text, "the digest is malformed");
   const colon = named.lastIndexOf(":");
   const tag = colon > named.lastIndexOf("/") ? named.slice(colon + 1) : undefined;
   const name = tag === undefined ? named : named.slice(0, colon);
   const [registry, repository] = splitRegistry(name);
-  if (name.length > LONGEST_NAME) throw invalid(text, `the name is longer than ${LONGEST_NAME} characters`);
-  if (/^[0-9a-f]{64}$/.test(name)) throw invalid(text, "a name cannot be 64 hex digits");
+  if (name.length > LONGEST_NAME)
+    throw invalid(text, `repository name must not be more than ${LONGEST_NAME} characters`);
+  if (/^[0-9a-f]{64}$/.test(name)) throw invalid(text, "cannot specify 64-byte hexadecimal strings");
   if (tag !== undefined && !TAG.test(tag)) throw invalid(text, "the tag is malformed");
   if (!REGISTRY.test(registry)) throw invalid(text, "the registry is malformed");
   if (/[A-Z]/.test(repository)) throw invalid(text, "repository name must be lowercase");

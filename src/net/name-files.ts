@@ -35,8 +35,10 @@ export function parseExtraHost(text: string): [name: string, address: string] {
   const [, name = "", value = ""] = /^([^:=]*)[:=](.*)$/s.exec(text) ?? [];
   const address = value === HOST_GATEWAY ? value : canonicalAddress(value.replace(/^\[(.*)\]$/, "$1"));
   if (address && isWord(name)) return [name, address];
-  const fault = isWord(name) ? "invalid IP address in add-host" : "bad format for add-host";
-  throw new CubbyError("BAD_VALUE", `${fault}: ${JSON.stringify(text)}`, {
+  const fault = isWord(name)
+    ? `invalid IP address in add-host: ${JSON.stringify(value)} for ${name}`
+    : `bad format for add-host: ${JSON.stringify(text)}`;
+  throw new CubbyError("BAD_VALUE", fault, {
     hint: `Write NAME:ADDRESS or NAME:${HOST_GATEWAY}.`,
   });
 }

@@ -60,7 +60,7 @@ test("formats and detach keys are defaults, in a file as people save it", async 
     await ws.shell(`cubby ps -l; cubby ps -lq; cubby ps -l --format {{.State}}; cubby images busybox
     cubby network ls -f name=host; cubby volume ls -f name=data; cubby stats --no-stream box`);
   assert.is(stdout + stderr, `c box\n${id.slice(0, 12)}\ncreated\ni latest\nn host\nv data\ns box\n`);
-  assertRefused(await ws.cubby(["start", "-a", "box"]), 125, /detachKeys in config.json: invalid detach keys/);
+  assertRefused(await ws.cubby(["start", "-a", "box"]), 125, /detachKeys in config.json: Invalid detach keys/);
   await ws.ok(["start", "-a", "--detach-keys", "ctrl-x", "box"]);
 });
 

@@ -36,7 +36,7 @@ export const MISTAKES: [text: string, message: RegExp][] = [
   [`${web("extends: db")}  db: {extends: web}`, /:4: services.web.extends: circular reference/],
   [`${web("networks: [default]")}  db:\n    extends: web\n    networks:`, /:7: services.db.networks: .*is empty/],
   [`include: [compose.yaml]\n${web()}`, /:1: include\[0\]: include cycle/],
-  [web("env_file: absent.env"), /:4: services.web.env_file: cannot read env file .*absent.env/],
+  [web("env_file: absent.env"), /:4: services.web.env_file: cannot read env file: .*absent.env/],
   [web("scale: 2", "container_name: one"), /:4: services.web.scale: several containers cannot share/],
   [`${web("container_name: one")}  db: {image: db, container_name: one}`, /:5: .*already in use by service "web"/],
   [`${web()}secrets:\n  key: {}`, /:5: secrets.key: needs one of file, environment or external/],

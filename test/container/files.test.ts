@@ -63,7 +63,11 @@ test("cp refuses what Docker refuses, and loses nothing", async (ws) => {
   assertRefused(await ws.cubby(["cp", "up:/d/f", "missing/"]), 1, /no such directory/);
   assertRefused(await ws.cubby(["cp", "up:/d/f", "clash"]), 1, /cannot overwrite directory/);
   assertRefused(await ws.cubby(["cp", "up:/d", "down:/d"]), 1, /between containers/);
-  assertRefused(await ws.cubby(["cp", "plain", "down:/no/such/place"]), 1, /must be a directory that exists/);
+  assertRefused(
+    await ws.cubby(["cp", "plain", "down:/no/such/place"]),
+    1,
+    /Could not find the file \/no\/such in container/,
+  );
   await ws.ok(["create", "--read-only", "--name", "locked", "busybox", "true"]);
   assertRefused(await ws.cubby(["cp", "plain", "locked:/tmp"]), 1, /container rootfs is marked read-only/);
   assert.equal([ws.read("plain"), ws.read("clash/f/precious")], ["mine", "mine"]);

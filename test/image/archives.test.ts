@@ -125,7 +125,7 @@ test("a faulty archive changes no name", async (workspace) => {
     ["", /invalid image archive/],
   ])
     assertRefused(await workspace.cubby(["load"], { input }), 1, pattern);
-  assertRefused(await workspace.cubby(["load", "-i", "missing.tar"]), 1, /cannot read missing.tar: no such file/);
+  assertRefused(await workspace.cubby(["load", "-i", "missing.tar"]), 1, /cannot open missing.tar: no such file/);
   assert.equal(await names(workspace), [""]);
   await workspace.ok(["image", "prune", "-f"]);
   assert.equal(storeContents(workspace), []);

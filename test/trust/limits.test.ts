@@ -34,7 +34,11 @@ test("a typed file that never ends", async (ws) => {
 test("an env file is Cubby's alone to read, so it can be a pipe", async (ws) => {
   const { stdout } = await ws.shell("echo A=piped | cubby run --rm --env-file /dev/stdin busybox sh -c 'echo $A'");
   assert.is(stdout, "piped\n");
-  assertRefused(await ws.cubby(["run", "--env-file", "absent", "busybox", "true"]), 125, /cannot read env file absent/);
+  assertRefused(
+    await ws.cubby(["run", "--env-file", "absent", "busybox", "true"]),
+    125,
+    /cannot read env file: open absent/,
+  );
 });
 
 test("an index that is too deep, a manifest that is too large, and a header that claims 4 GiB", async (ws) => {

@@ -51,6 +51,11 @@ function parseTransfer(
     const expanded = (text: string | undefined): string | undefined => (text && draft.expand(text)) || undefined;
     const named = words.filter((word) => !isHeredoc(word)).map((word) => draft.expand(word));
     const [chown, chmod, destination] = [expanded(flags.chown), expanded(flags.chmod), draft.expand(last)];
+    if (flags.from && !expanded(flags.from))
+      throw mistake(
+        "variable expansion is not supported for --from, and this one is empty",
+        "Name a stage or an image.",
+      );
     if (chmod) parseMode(chmod);
     const options = [flags.parents && "--parents", chown && `--chown=${chown}`, chmod && `--chmod=${chmod}`];
     const names = [...named.map(withoutCredentials), ...heredocs.map(({ name }) => `<<${name}`)];

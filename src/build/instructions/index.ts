@@ -1,5 +1,5 @@
 // Statements to instructions: each keyword but FROM, which starts a stage instead of changing one.
-import { atLocation, misspelling, shown } from "../syntax/location.ts";
+import { atLocation, misspelling, shown, whileParsing } from "../syntax/location.ts";
 import type { Statement } from "../syntax/statements.ts";
 import { splitFirst } from "../syntax/words.ts";
 import { parseAdd, parseCopy } from "./copy.ts";
@@ -41,7 +41,7 @@ export interface Instruction {
 export function parseInstruction(statement: Statement): Instruction {
   const { keyword, text, location } = statement;
   const known = INSTRUCTIONS[keyword];
-  const apply = atLocation(location, () => {
+  const apply = whileParsing(location, () => {
     if (known) return known.parse(statement);
     const keywords = ["FROM", ...Object.keys(INSTRUCTIONS)];
     throw misspelling(`unknown instruction: ${shown(splitFirst(text)[0])}`, keyword, keywords);

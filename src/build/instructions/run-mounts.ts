@@ -93,6 +93,8 @@ export function parseMounts(texts: string[]): (draft: Draft) => RunMount[] {
     const mounts: RunMount[] = [];
     for (const fields of written) {
       const expanded = Object.entries(fields).map(([name, value = ""]) => [name, draft.expand(value)]);
+      if (fields.from && !draft.expand(fields.from))
+        throw mistake("'from' doesn't support variable expansion, define alias stage instead");
       mounts.push(mountOf(Object.fromEntries(expanded), draft, mounts.filter(({ type }) => type === "ssh").length));
     }
     return mounts;

@@ -23,7 +23,7 @@ export function parseRun(statement: Statement): Apply {
   const network = oneOf("network mode", flags.network ?? "default", ["default", "none", "host"]);
   if (oneOf("security mode", flags.security ?? "sandbox", ["sandbox", "insecure"]) === "insecure")
     throw mistake(
-      "RUN --security=insecure needs privileges that a build without root does not have",
+      "entitlement security.insecure is not allowed: RUN --security=insecure needs privileges that a build without root does not have",
       "Remove the flag.",
     );
   const mountsIn = parseMounts(flags.mount ?? []);

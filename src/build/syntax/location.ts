@@ -1,5 +1,5 @@
 // Where an instruction stands in its file, and errors that show that place.
-import { CubbyError, reasonOf } from "../../base/errors.ts";
+import { CubbyError, prefixed, reasonOf } from "../../base/errors.ts";
 import { nearestSpelling } from "../../base/spelling.ts";
 
 export interface SourceFile {
@@ -58,13 +58,24 @@ export function atLocation<T>(location: Location, action: () => T): T {
   }
 }
 
+/** For a mistake that shows before anything is built. */
+export function whileParsing<T>(location: Location, action: () => T): T {
+  return atLocation(location, () => {
+    try {
+      return action();
+    } catch (cause) {
+      throw cause instanceof LocatedError ? cause : prefixed(`dockerfile parse error on line ${location.first}`, cause);
+    }
+  });
+}
+
 export function mistake(message: string, hint?: string): CubbyError {
   return new CubbyError("BAD_DOCKERFILE", message, { hint });
 }
 
 /** A mistake in a word that has to be one of `choices`. */
 export function misspelling(message: string, word: string, choices: string[], prefix = ""): CubbyError {
-  const near = nearestSpelling(word, choices);
+  const near = nearestSpelling(word, choices) ?? choices.find((choice) => word.length > 2 && choice.startsWith(word));
   if (near) return mistake(`${message} (did you mean ${prefix}${near}?)`);
   const known = choices.map((choice) => prefix + choice).join(", ");
   return mistake(message, known ? `Use one of ${known}.` : undefined);

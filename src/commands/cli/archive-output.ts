@@ -51,6 +51,9 @@ export async function writeArchiveTo(path: string | undefined, bytes: AsyncItera
   await writeToPath(path, bytes).catch((cause: unknown) => {
     if (cause instanceof CubbyError) throw cause;
     const hint = hasCode(cause, "ENOSPC", "EDQUOT") ? "Free some space there." : "Check the path and its permissions.";
-    throw new CubbyError("UNWRITABLE_FILE", `cannot write ${path}: ${reasonOf(cause)}`, { hint, cause });
+    const reason = hasCode(cause, "ENOENT")
+      ? `invalid output path: directory "${dirname(path)}" does not exist`
+      : reasonOf(cause);
+    throw new CubbyError("UNWRITABLE_FILE", `cannot write ${path}: ${reason}`, { hint, cause });
   });
 }

@@ -10,6 +10,8 @@ export interface Flag {
   /** Stands for the value in help, as in NAME=VALUE. */
   value?: string;
   choices?: readonly string[];
+  /** Docker's phrase for a value that is none of the choices. */
+  refusal?(value: string): string;
   help: string;
   /** The heading that help shows it under. */
   group?: string;

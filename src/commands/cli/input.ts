@@ -10,9 +10,13 @@ export async function* openInput(path: string): AsyncGenerator<Buffer> {
       ? process.stdin
       : createReadStream("", { fd: openPath(path, constants.O_RDONLY), highWaterMark: 1 << 20 });
   } catch (cause) {
-    throw new CubbyError("UNREADABLE_FILE", `cannot read ${path === "-" ? "stdin" : path}: ${reasonOf(cause)}`, {
-      hint: "Check the path and its permissions.",
-      cause,
-    });
+    throw new CubbyError(
+      "UNREADABLE_FILE",
+      `cannot ${path === "-" ? "read stdin" : `open ${path}`}: ${reasonOf(cause)}`,
+      {
+        hint: "Check the path and its permissions.",
+        cause,
+      },
+    );
   }
 }

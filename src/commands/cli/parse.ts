@@ -91,7 +91,7 @@ export class Splitter {
     const invalid = (choices: readonly string[]): Error =>
       usageError(
         this.#path,
-        `invalid argument ${JSON.stringify(value)} for --${name}: give one of ${choices.join(", ")}`,
+        `invalid argument ${JSON.stringify(value)} for --${name}: ${flag.refusal ? `${flag.refusal(value)}: ` : ""}give one of ${choices.join(", ")}`,
       );
     if (flag.choices && !flag.choices.includes(value)) throw invalid(flag.choices);
     if (flag.type !== "boolean") this.options.push(`--${name}`, value);
@@ -129,7 +129,7 @@ function checkCount(path: string, command: Command, count: number): void {
   const bound = least === most ? "" : count < least ? "at least " : "at most ";
   const wanted = most === 0 ? "accepts no arguments" : `requires ${bound}${limit} argument${limit === 1 ? "" : "s"}`;
   throw new CubbyError("USAGE", `'${programName()} ${path}' ${wanted}`, {
-    hint: `Usage: ${programName()} ${synopsis(path, command)}`,
+    hint: `See 'cubby ${path} --help'. Usage: ${programName()} ${synopsis(path, command)}`,
     exitCode: 1,
   });
 }

@@ -1,4 +1,5 @@
 import { warn } from "../../base/diagnostics.ts";
+import { prefixed } from "../../base/errors.ts";
 import { parseTime } from "../../base/time.ts";
 import { logPrefixer } from "../../engine/containers/log-prefix.ts";
 import { containerLogs } from "../../engine/containers/logs.ts";
@@ -29,7 +30,13 @@ export const command = defineCommand({
     details: { type: "boolean", help: "Show the labels, variables and tag that --log-opt chose" },
   },
   async run(flags, [name = ""], context) {
-    const [since, until] = [flags.since, flags.until].map((text) => parseTime(text || "0"));
+    const [since, until] = (["since", "until"] as const).map((name) => {
+      try {
+        return parseTime(flags[name] || "0");
+      } catch (cause) {
+        throw prefixed(`invalid value for "${name}"`, cause);
+      }
+    });
     const { batches } = containerLogs(context, {
       name,
       follow: flags.follow,

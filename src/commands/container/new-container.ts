@@ -9,7 +9,13 @@ import type { FlagValues } from "../cli/command.ts";
 import { STDERR, tell } from "../cli/output.ts";
 
 export const IMAGE_FLAGS = {
-  pull: { type: "string", choices: ["always", "missing", "never"], help: "When to pull the image", group: "Image" },
+  pull: {
+    type: "string",
+    choices: ["always", "missing", "never"],
+    refusal: (value: string) => `invalid pull option: '${value}'`,
+    help: "When to pull the image",
+    group: "Image",
+  },
   platform: { type: "string", value: "OS/ARCH", help: "Use the image for this platform", group: "Image" },
   quiet: { type: "boolean", short: "q", help: "Do not show the pull", group: "Image" },
 } as const;

@@ -17,6 +17,8 @@ export const command = defineCommand({
         for (const binding of bindings ?? []) print(`${key} -> ${formatBinding(binding)}`);
       return;
     }
+    if (!/^\d+(\/|$)/.test(port))
+      throw new CubbyError("BAD_VALUE", `invalid port (${port})`, { hint: "Write PORT or PORT/PROTOCOL." });
     const key = port.includes("/") ? port.toLowerCase() : `${port}/tcp`;
     const bindings = map[key];
     if (!bindings) {

@@ -1,9 +1,10 @@
 import { CubbyError } from "../../base/errors.ts";
+import { programName } from "../../base/program-name.ts";
 import { inspectStreams } from "../../engine/containers/attach.ts";
 import { ensureStarted, startAttached } from "../../engine/containers/start.ts";
 import { defineCommand } from "../cli/command.ts";
 import { attemptEach } from "../cli/failure.ts";
-import { print } from "../cli/output.ts";
+import { print, printable, tell } from "../cli/output.ts";
 import { DETACH_KEYS_FLAG } from "./session/detach-keys.ts";
 import { Session } from "./session/session.ts";
 
@@ -19,10 +20,14 @@ export const command = defineCommand({
   },
   async run(flags, names, context) {
     if (!flags.attach && !flags.interactive) {
-      return attemptEach(names, async (name) => {
+      const failed = new Set(names);
+      const status = await attemptEach(names, async (name) => {
         await ensureStarted(context, { name });
+        failed.delete(name);
         print(name);
       });
+      if (failed.size > 0) tell(printable(`${programName()}: failed to start containers: ${[...failed].join(", ")}`));
+      return status;
     }
     if (names.length > 1)
       throw new CubbyError("USAGE", "you cannot start and attach multiple containers at once", { hint: "Name one." });

@@ -45,8 +45,8 @@ const OMITTED: Record<string, Record<string, unknown>> = {
   State: { Health: null },
   Config: {
     ...zeroes(null, "Cmd Entrypoint Env ExposedPorts Healthcheck Labels OnBuild Shell StopTimeout Volumes"),
-    ...zeroes("", "MacAddress StopSignal User WorkingDir Subnet IPRange Gateway"),
-    ...zeroes(false, "ArgsEscaped NetworkDisabled"),
+    ...zeroes("", "MacAddress StopSignal User WorkingDir Subnet IPRange Gateway Hostname Domainname Image"),
+    ...zeroes(false, "ArgsEscaped NetworkDisabled AttachStdin AttachStdout AttachStderr Tty OpenStdin StdinOnce"),
   },
   Healthcheck: { Test: null, ...zeroes(0, "Interval Timeout StartPeriod StartInterval Retries") },
   HostConfig: { ...zeroes(null, "Annotations Init Mounts StorageOpt Sysctls Tmpfs"), Runtime: "" },

@@ -2,7 +2,7 @@ import { CubbyError, reasonOf, tolerate } from "../../base/errors.ts";
 import { encodeJson } from "../../base/template/json.ts";
 import { reportFailure } from "../cli/failure.ts";
 import { print } from "../cli/output.ts";
-import { typed, untyped } from "./go-types.ts";
+import { JsonStruct, typed, untyped } from "./go-types.ts";
 
 const BAD_TEMPLATE_STATUS = 64;
 
@@ -28,7 +28,11 @@ export async function compileObjectFormat(format: string, prefix = ""): Promise<
 }
 
 /** For a stream of objects: the template is tried on a blank one, so that a mistake shows before the first comes. */
-export async function compileStreamFormat(format: string, blank: unknown): Promise<(value: unknown) => string> {
+export async function compileStreamFormat(
+  format: string,
+  blank: object,
+  type: string,
+): Promise<(value: unknown) => string> {
   const prefix = "Error parsing format: ";
   if (format === "json") return compileObjectFormat(format);
   const { parseTemplate } = await import("../../base/template/parse.ts");
@@ -38,7 +42,7 @@ export async function compileStreamFormat(format: string, blank: unknown): Promi
   const misnames = (error: unknown): boolean => reasonOf(error).includes("can't evaluate field");
   withStatus(BAD_TEMPLATE_STATUS, prefix, () => {
     try {
-      executeTemplate(parseTemplate(format), typed(blank));
+      executeTemplate(parseTemplate(format), Object.assign(new JsonStruct(blank), { type }));
     } catch (error) {
       if (misnames(error) && tolerate(["TEMPLATE_FAILED"], () => render(blank)) === undefined) throw error;
     }

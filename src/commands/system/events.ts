@@ -31,7 +31,7 @@ export const command = defineCommand({
   },
   async run({ since, until, filter, format }, _, context) {
     const events = streamEvents(context, { since, until, filters: parseFilterFlags(filter) });
-    const render = format ? await compileStreamFormat(format, BLANK_EVENT) : eventLine;
+    const render = format ? await compileStreamFormat(format, BLANK_EVENT, "*events.Message") : eventLine;
     for await (const event of events) print(render(event));
   },
 });

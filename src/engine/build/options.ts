@@ -1,7 +1,7 @@
 // Checks a request, and fills in its defaults.
 
 import { warn } from "../../base/diagnostics.ts";
-import { CubbyError, hasCode, reasonOf } from "../../base/errors.ts";
+import { CubbyError, hasCode, prefixed, reasonOf } from "../../base/errors.ts";
 import { truthOf } from "../../base/units.ts";
 import type { BuildOptions, CacheLocation, CacheTarget, Output } from "../../build/options.ts";
 import { parseAnnotations } from "../../image/annotations.ts";
@@ -12,8 +12,12 @@ import type { BuildRequest, CacheExport, CachePlace } from "./request.ts";
 import { runSettings } from "./run-settings.ts";
 
 function parseTag(text: string): Reference {
-  const reference = parseReference(text);
-  if (!reference.digest) return reference;
+  try {
+    const reference = parseReference(text);
+    if (!reference.digest) return reference;
+  } catch (cause) {
+    throw prefixed(`invalid tag ${JSON.stringify(text)}`, cause);
+  }
   throw new CubbyError("BAD_VALUE", `invalid argument ${JSON.stringify(text)} for --tag`, {
     hint: "A build cannot choose its digest: give NAME[:TAG].",
     exitCode: 125,

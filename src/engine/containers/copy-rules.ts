@@ -117,7 +117,11 @@ export async function copyEntries(entries: Entries, { tree, path, where }: Place
   const kind = tree.stat(path)?.kind;
   if (kind !== "directory") {
     const reason = kind ? "not a directory" : "no such file or directory";
-    const message = `the destination ${path} in ${where} must be a directory that exists: ${reason}`;
+    const lead =
+      where === "the host"
+        ? `invalid output path: directory "${path}" does not exist`
+        : `Could not find the file ${path} in ${where}`;
+    const message = `${kind ? `destination "${path}" in ${where} must be a directory` : lead}: ${reason}`;
     throw new CubbyError(kind ? "COPY_REFUSED" : "NOT_FOUND", message, { hint: HINT });
   }
   using directory = options.confine ? new Root(tree.openDirectory(path)) : undefined;

@@ -9,7 +9,7 @@ export function parseDetachKeys(text: string, source = "--detach-keys"): Buffer 
       source,
       text,
       "Give characters or ctrl-LETTER, with commas between them.",
-      `invalid detach keys (${text}) provided`,
+      `Invalid detach keys (${text}) provided`,
     );
   };
   return Buffer.from((text || "ctrl-p,ctrl-q").split(",").map(byteOf));

@@ -1,6 +1,6 @@
 import { CubbyError, tolerate } from "../../base/errors.ts";
 import { memoize } from "../../base/memoize.ts";
-import { parseInteger } from "../../base/values.ts";
+import { badValue } from "../../base/values.ts";
 import { descendsFrom } from "../../image/ancestry.ts";
 import { requireImageSet } from "../../image/image-sets.ts";
 import { readImage } from "../../image/images.ts";
@@ -47,7 +47,9 @@ const TESTS: Record<string, (value: string) => Test> = {
     return ({ state }) => state.status === value;
   },
   exited(value) {
-    const code = parseInteger(value, "--filter exited");
+    if (!/^[+-]?\d+$/.test(value))
+      throw badValue("--filter", `exited=${value}`, "Give a whole number.", `invalid filter 'exited=${value}'`);
+    const code = Number(value);
     return ({ state }) => state.status === "exited" && state.exitCode === code;
   },
   health(value) {

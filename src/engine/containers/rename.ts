@@ -12,6 +12,8 @@ import {
 } from "../../runtime/records/containers.ts";
 
 export async function renameContainer(_context: Context, request: { name: string; newName: string }): Promise<void> {
+  if (!request.name.trim() || !request.newName.trim())
+    throw new CubbyError("BAD_VALUE", "Neither old nor new names may be empty");
   const { id } = requireContainer(request.name);
   const name = checkName(request.newName);
   {

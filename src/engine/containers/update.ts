@@ -48,11 +48,27 @@ function changeOf(given: UpdateConfig): Change {
   return change;
 }
 
+/** --cpus is another way to give a period and a quota. */
+function checkCpuChange(before: HostConfig, change: Change): void {
+  const refuse = (given: string, set: string): never => {
+    const message = `Conflicting options: ${given} cannot be updated as ${set} has already been set`;
+    throw new CubbyError("BAD_LIMIT", message, { hint: "Change the limit with the flag that set it." });
+  };
+  for (const [field, name] of [
+    ["CpuPeriod", "CPU Period"],
+    ["CpuQuota", "CPU Quota"],
+  ] as const) {
+    if (change.NanoCpus && (before[field] ?? 0) > 0 && !change[field]) refuse("Nano CPUs", name);
+    if (before.NanoCpus && (change[field] ?? 0) > 0) refuse(name, "NanoCPUs");
+  }
+}
+
 function changed(before: HostConfig, change: Change): HostConfig {
   if (before.AutoRemove && (change.RestartPolicy?.Name ?? "no") !== "no") {
     const message = "Restart policy cannot be updated because AutoRemove is enabled for the container";
     throw new CubbyError("BAD_LIMIT", message, { hint: "Run it again without --rm." });
   }
+  checkCpuChange(before, change);
   const after = { ...before, ...change };
   const swap = after.MemorySwap ?? 0;
   if (!change.MemorySwap && swap > 0 && swap < (change.Memory ?? 0)) {

@@ -1,7 +1,8 @@
 import type { Context } from "../../base/context.ts";
+import { CubbyError } from "../../base/errors.ts";
 import { optionalPlatform } from "../../image/platform.ts";
 import * as registry from "../../image/pull.ts";
-import { fullName, withDefaultTag } from "../../image/reference.ts";
+import { familiarRepository, fullName, withDefaultTag } from "../../image/reference.ts";
 import type { TransferListener } from "../../image/transfer-events.ts";
 import { referenceOf, type TransferRequest } from "./transfer.ts";
 
@@ -17,6 +18,8 @@ export async function pullImage(
   report?: TransferListener,
 ): Promise<PullResult> {
   const reference = referenceOf(request);
+  if (familiarRepository(reference) === "scratch")
+    throw new CubbyError("BAD_REFERENCE", "'scratch' is a reserved name", { hint: "It can only follow FROM." });
   const options = { platform: optionalPlatform(request.platform), report };
   await (request.allTags ? registry.pullAllTags : registry.pullImage)(context, reference, options);
   return { name: fullName(request.allTags || reference.digest ? reference : withDefaultTag(reference)) };

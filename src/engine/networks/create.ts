@@ -35,6 +35,8 @@ function checkSupported({ Driver, IPAM, Scope, Ingress, ConfigOnly, ConfigFrom }
   const refuse = (what: string, hint: string): never => {
     throw new CubbyError("UNSUPPORTED", `${what} is not supported: it needs root or a daemon`, { hint });
   };
+  if (Driver === "host" || Driver === "null")
+    throw new CubbyError("FORBIDDEN", `only one instance of "${Driver}" network is allowed`, { hint: "Use bridge." });
   if (Driver && Driver !== "bridge") refuse(`--driver ${Driver}`, "Use bridge.");
   if (IPAM?.Driver && IPAM.Driver !== "default") refuse(`--ipam-driver ${IPAM.Driver}`, "Use default.");
   if (Scope && Scope !== "local") refuse(`--scope ${Scope}`, "Use local.");

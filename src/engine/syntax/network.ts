@@ -13,7 +13,12 @@ export function parseAddress(text: string, flag: string, family?: Family): strin
 export function parseLinkLocal(text: string): string {
   const address = parseAddress(text, "--link-local-ip");
   if (["169.254.0.0/16", "fe80::/10"].some((subnet) => contains(subnetOf(subnet), address))) return address;
-  throw badValue("--link-local-ip", text, "Give an address in 169.254.0.0/16 or fe80::/10.");
+  throw badValue(
+    "--link-local-ip",
+    text,
+    "Give an address in 169.254.0.0/16 or fe80::/10.",
+    `invalid link-local IP address: ${text}`,
+  );
 }
 
 export function parseMac(text: string): string {

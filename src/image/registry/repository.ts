@@ -75,9 +75,13 @@ export class Repository {
       const { digest } = document.descriptor;
       const promised = [selector, reply.header("docker-content-digest")].find(isDigest);
       if (!promised || digest === promised) return document;
-      throw new CubbyError("DIGEST_MISMATCH", `manifest ${subject} is corrupt: its content has the digest ${digest}`, {
-        hint: "Try again; if it fails the same way, the copy in the registry is damaged.",
-      });
+      throw new CubbyError(
+        "DIGEST_MISMATCH",
+        `manifest verification failed for digest ${promised}: ${subject} is corrupt: its content has the digest ${digest}`,
+        {
+          hint: "Try again; if it fails the same way, the copy in the registry is damaged.",
+        },
+      );
     });
   }
 

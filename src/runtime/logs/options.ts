@@ -30,7 +30,10 @@ export class LogOptions {
   }
 
   required(key: string): string {
-    return this.text(key) ?? this.refuse(`${key} is required`, `Add --log-opt ${key}=VALUE.`);
+    return (
+      this.text(key) ??
+      this.refuse(`failed to initialize logging driver: ${key} is required`, `Add --log-opt ${key}=VALUE.`)
+    );
   }
 
   choice<const T extends string>(key: string, choices: readonly T[]): T | undefined {

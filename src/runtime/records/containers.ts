@@ -147,7 +147,8 @@ export function findContainer(text: string, read = readContainer): Container | u
 }
 
 export function noSuchContainer(text: string): CubbyError {
-  return new CubbyError("NO_SUCH_CONTAINER", `No such container: ${text}`, { hint: "See 'cubby ps -a'." });
+  const subject = text.trim() ? text : "invalid container name or ID: value is empty";
+  return new CubbyError("NO_SUCH_CONTAINER", `No such container: ${subject}`, { hint: "See 'cubby ps -a'." });
 }
 
 export function requireContainer(text: string, read = readContainer): Container {

@@ -39,9 +39,10 @@ export function parseBind(text: string, locate = (source: string): string => sou
   const Propagation = words.find((word) => PROPAGATIONS.includes(word));
   const NoCopy = words.includes("nocopy");
   if (!Source.startsWith("/")) {
-    if (Propagation) throw invalid(`${Propagation} is only for a directory of the host`);
+    if (Propagation)
+      throw invalid(`invalid mount config for type "volume": ${Propagation} is only for a directory of the host`);
     return { Type: "volume", ...common, VolumeOptions: { NoCopy } };
   }
-  if (NoCopy) throw invalid("nocopy is only for a volume");
+  if (NoCopy) throw invalid('invalid mount config for type "bind": nocopy is only for a volume');
   return { Type: "bind", ...common, BindOptions: { Propagation, CreateMountpoint: true } };
 }

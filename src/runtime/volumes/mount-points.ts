@@ -15,7 +15,9 @@ import { checkVolumeRequest, ensureVolume, type VolumeRequest } from "./records.
 function inherited(text: string): MountPoint[] {
   const [name = "", mode, ...rest] = text.split(":");
   if (rest.length > 0 || (mode !== undefined && !/^(ro|rw|[zZ])(,(ro|rw|[zZ]))?$/.test(mode))) {
-    throw new CubbyError("BAD_MOUNT", `invalid mode in --volumes-from ${text}`, { hint: "Write CONTAINER[:ro|:rw]." });
+    throw new CubbyError("BAD_MOUNT", `invalid mode: ${[mode, ...rest].join(":")} in --volumes-from ${text}`, {
+      hint: "Write CONTAINER[:ro|:rw].",
+    });
   }
   const mounts = requireContainer(name).mounts.filter((mount) => mount.Type !== "tmpfs");
   return mounts.map((mount) => ({

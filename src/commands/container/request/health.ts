@@ -28,7 +28,9 @@ export const healthSection = defineSection("Health", {
       Timeout: duration("--health-timeout", flags["health-timeout"]),
       StartPeriod: duration("--health-start-period", flags["health-start-period"]),
       StartInterval: duration("--health-start-interval", flags["health-start-interval"]),
-      Retries: optional(flags["health-retries"], (text) => parseInteger(text, "--health-retries", 0)),
+      Retries: optional(flags["health-retries"], (text) =>
+        parseInteger(text, "--health-retries", 0, undefined, "--health-retries cannot be negative"),
+      ),
     };
     const given = Object.values(check).some(Boolean);
     if (given && flags["no-healthcheck"]) throw conflict("--no-healthcheck conflicts with --health-* options");

@@ -14,7 +14,7 @@ function parseSysctl(text: string): [string, string] {
 function withProfileRead(text: string): string {
   const [key, path] = splitSecurityOption(text);
   if (key !== "seccomp" || !path || path === "unconfined" || path === "builtin") return text;
-  return `seccomp=${readTextFile(path, "seccomp profile")}\n`;
+  return `seccomp=${readTextFile(path, "seccomp profile", `opening seccomp profile (${path}) failed`)}\n`;
 }
 
 export const securitySection = defineSection("Confinement", {
@@ -38,8 +38,6 @@ export const securitySection = defineSection("Confinement", {
     hostConfig.SecurityOpt = flags["security-opt"].map(withProfileRead);
     hostConfig.Ulimits = parseUlimits(flags.ulimit);
     hostConfig.Sysctls = Object.fromEntries(flags.sysctl.map(parseSysctl));
-    hostConfig.OomScoreAdj = optional(flags["oom-score-adj"], (text) =>
-      parseInteger(text, "--oom-score-adj", -1000, 1000),
-    );
+    hostConfig.OomScoreAdj = optional(flags["oom-score-adj"], (text) => parseInteger(text, "--oom-score-adj"));
   },
 });

@@ -41,6 +41,10 @@ function shareNetwork(mode: string, given: Given, { config, hostConfig }: Contai
   if (!name) throw badValue("--network", mode, "Give container:NAME.", "invalid container format container:<name|id>");
   const fault = ownerConflict(given, given.networkingConfig.EndpointsConfig?.[mode]);
   if (fault) throw conflict(fault);
+  if (name === given.name && !findContainer(name))
+    throw new CubbyError("BAD_VALUE", `cannot join own network namespace: ${mode}`, {
+      hint: "Name another container.",
+    });
   const owner = requireContainer(name);
   hostConfig.NetworkMode = `container:${owner.id}`;
   config.Hostname = owner.config.Hostname;

@@ -62,7 +62,13 @@ export async function applySecurity({ hostConfig: given }: Given, { hostConfig }
     SecurityOpt: await Promise.all(options.map((text) => checkProfile(text, hostConfig))),
     Ulimits: parseUlimits(Ulimits.map(({ Name = "", Soft = 0, Hard = 0 }) => `${Name}=${Soft}:${Hard}`)),
     Sysctls,
-    OomScoreAdj: parseInteger(String(OomScoreAdj), "--oom-score-adj", -1000, 1000),
+    OomScoreAdj: parseInteger(
+      String(OomScoreAdj),
+      "--oom-score-adj",
+      -1000,
+      1000,
+      `Invalid value ${OomScoreAdj}, range for oom score adj is [-1000, 1000]`,
+    ),
   };
   Object.assign(hostConfig, withoutZeros(checked));
 }
