@@ -32,8 +32,8 @@ export interface NewNetwork extends Omit<Network, "id" | "created" | "driver"> {
 
 function checkName(name: string, others: Network[]): void {
   const hint = "Choose another name.";
-  if (!/^\w[\w. -]{0,254}(?<! )$/.test(name)) {
-    const message = `invalid network name ${JSON.stringify(name)}: only [a-zA-Z0-9_][a-zA-Z0-9_.-] and inner spaces are allowed`;
+  if (!/^\w[\w. @#$%^+-]{0,254}(?<! )$/.test(name)) {
+    const message = `invalid network name ${JSON.stringify(name)}: only [a-zA-Z0-9_][a-zA-Z0-9_.@#$%^+-] and inner spaces are allowed`;
     throw new CubbyError("BAD_NAME", message, { hint });
   }
   if (isPredefined(name))

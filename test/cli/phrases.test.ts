@@ -92,4 +92,14 @@ test("an image's Config has the fields of a container's, empty", async (ws) => {
   );
 });
 
+test("info has the lines that scripts look for", async (ws) => {
+  const text = await ws.ok(["info"]);
+  assert.match(text, /^ Plugins:\n {2}Volume: local\n {2}Network: bridge.*^ Swarm: inactive$.*^ ID: \w/ms);
+});
+
+test("a network's name may hold symbols", async (ws) => {
+  await ws.ok(["network", "create", "a@#$%^"]);
+  assert.is(await ws.ok(["network", "rm", "a@#$%^"]), "a@#$%^");
+});
+
 test.run();

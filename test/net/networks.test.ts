@@ -201,6 +201,14 @@ test("--link to a container that shares another's network leads to that one", as
   await ws.ok(["rm", "-f", "sidecar", "holder"]);
 });
 
+test("--link follows a container that is renamed", async (ws) => {
+  await greeter(ws, "before");
+  await ws.ok(["create", "--name", "follower", "--link", "before:peer", "busybox", "wget", "-qO-", "peer"]);
+  await ws.ok(["rename", "before", "after"]);
+  assert.equal((await ws.inspect("follower")).HostConfig.Links, ["/after:/follower/peer"]);
+  assert.is(await ws.ok(["start", "-a", "follower"]), "before");
+});
+
 test("--link gives a hosts entry that follows a restart, and variables", async (ws) => {
   const { IPAddress } = (await idle(ws, "store", "--expose", "6379", "-e", "MODE=fast")).NetworkSettings;
   const { HostConfig } = await idle(ws, "client", "--link", "store:my-cache");

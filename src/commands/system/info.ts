@@ -10,7 +10,7 @@ import { printObject } from "../format/inspect.ts";
 import { versions } from "./client.ts";
 
 /** The title of each field that the plain form shows. */
-const TITLES: Partial<Record<keyof SystemInfo, string>> = {
+const TITLES: Partial<Record<keyof SystemInfo | keyof SystemInfo["Plugins"], string>> = {
   Containers: "Containers",
   ContainersRunning: " Running",
   ContainersPaused: " Paused",
@@ -22,6 +22,13 @@ const TITLES: Partial<Record<keyof SystemInfo, string>> = {
   LoggingDriver: "Logging Driver",
   CgroupDriver: "Cgroup Driver",
   CgroupVersion: "Cgroup Version",
+  Plugins: "Plugins",
+  Volume: " Volume",
+  Network: " Network",
+  Log: " Log",
+  Swarm: "Swarm",
+  Runtimes: "Runtimes",
+  DefaultRuntime: "Default Runtime",
   SecurityOptions: "Security Options",
   KernelVersion: "Kernel Version",
   OperatingSystem: "Operating System",
@@ -30,7 +37,10 @@ const TITLES: Partial<Record<keyof SystemInfo, string>> = {
   NCPU: "CPUs",
   MemTotal: "Total Memory",
   Name: "Name",
+  ID: "ID",
   DockerRootDir: "Docker Root Dir",
+  ExperimentalBuild: "Experimental",
+  LiveRestoreEnabled: "Live Restore Enabled",
 };
 
 export const command = defineCommand({
@@ -50,10 +60,15 @@ export const command = defineCommand({
     if (format) return printObject({ ...info, ClientInfo }, format);
     const shown: Record<string, unknown> = {
       ...info,
+      ...info.Plugins,
+      Plugins: [],
+      Swarm: info.Swarm.LocalNodeState,
+      Runtimes: Object.keys(info.Runtimes),
       MemTotal: `${Number((info.MemTotal / 2 ** 30).toPrecision(4))}GiB`,
     };
     print(`Client:\n Version: ${info.ServerVersion}\n\nServer:`);
-    for (const [field, title] of Object.entries(TITLES)) print(` ${title}: ${[shown[field]].flat().join(" ")}`);
+    for (const [field, title] of Object.entries(TITLES))
+      print(` ${title}: ${[shown[field]].flat().join(" ")}`.trimEnd());
     info.Warnings?.forEach(warn);
   },
 });
