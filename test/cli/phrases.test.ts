@@ -92,6 +92,11 @@ test("an image's Config has the fields of a container's, empty", async (ws) => {
   );
 });
 
+test("history lists exposed ports in order", async (ws) => {
+  const id = await ws.ok(["build", "-q", "-"], { input: "FROM scratch\nEXPOSE 81 53/udp" });
+  assert.is(await ws.ok(["history", "--format", "{{.CreatedBy}}", id]), "EXPOSE [53/udp 81/tcp]");
+});
+
 test("info has the lines that scripts look for", async (ws) => {
   const text = await ws.ok(["info"]);
   assert.match(text, /^ Plugins:\n {2}Volume: local\n {2}Network: bridge.*^ Swarm: inactive$.*^ ID: \w/ms);

@@ -33,7 +33,7 @@ export function parseExpose(statement: Statement): Apply {
       Array.from({ length: last - first + 1 }, (_, index) => `${first + index}/${protocol}`),
     );
     draft.config.ExposedPorts = withKeys(draft.config.ExposedPorts, ports);
-    return { history: `EXPOSE [${ports.join(" ")}]` };
+    return { history: `EXPOSE [${ports.toSorted().join(" ")}]` };
   };
 }
 
