@@ -26,7 +26,8 @@ export const command = defineCommand({
         failed.delete(name);
         print(name);
       });
-      if (failed.size > 0) tell(printable(`${programName()}: failed to start containers: ${[...failed].join(", ")}`));
+      if (names.length > 1 && failed.size > 0)
+        tell(printable(`${programName()}: failed to start containers: ${[...failed].join(", ")}`));
       return status;
     }
     if (names.length > 1)
