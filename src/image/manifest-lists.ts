@@ -47,13 +47,25 @@ export async function updateList(list: Reference, change: (members: Members) => 
   writeRecord(listPath(list), members);
 }
 
+/**
+ * A loop of `pull --platform`, `tag` and `push` gives each tag the platforms of the ones before it too. Each member
+ * keeps only what no smaller one has, so that the list has every image once, and an annotation changes the right one.
+ */
+function dropRepeats(members: Members): void {
+  const seen = new Set<Digest>();
+  for (const [name, entries] of Object.entries(members).sort(([, one], [, other]) => one.length - other.length)) {
+    if (entries.length > 1) members[name] = entries.filter(({ digest }) => !seen.has(digest));
+    for (const { digest } of entries) seen.add(digest);
+  }
+}
+
 export async function addToList(context: Context, list: Reference, images: Reference[]): Promise<void> {
   const added: Members = {};
   for (const image of images) {
     const { manifests } = await fetchPlatformManifests(context, image);
     added[memberKey(image)] = manifests.map(({ descriptor, platform }) => ({ ...descriptor, platform }));
   }
-  await updateList(list, (members) => Object.assign(members, added));
+  await updateList(list, (members) => dropRepeats(Object.assign(members, added)));
 }
 
 export function indexOf(members: Members): Index & { mediaType: string } {

@@ -114,4 +114,21 @@ test("a name that the first release pulled for another platform gains the host's
   assert.is(await old("image", "inspect", "-f", "{{.Id}}", name), OURS.id);
 });
 
+test("a loop that mirrors each platform and joins them gives every image once", async (shared) => {
+  const workspace = shared.another();
+  const { status, stderr } = await workspace.shell(`set -e
+    for arch in ${FOREIGN} ${ARCH} s390x; do
+      cubby pull --platform $arch ${host}/base:1; cubby tag ${host}/base:1 ${host}/mirror:$arch; cubby push ${host}/mirror:$arch
+    done
+    cubby manifest create ${host}/mirror:all ${host}/mirror:s390x ${host}/mirror:${FOREIGN} ${host}/mirror:${ARCH}
+    cubby manifest annotate --arch s390x ${host}/mirror:all ${host}/mirror:s390x; cubby manifest push ${host}/mirror:all`);
+  assert.is(status, 0, stderr);
+  const { manifests } = JSON.parse(await workspace.ok(["manifest", "inspect", `${host}/mirror:all`]));
+  const pairOf = (digest, { platform }) => `${platform.architecture} ${digest}`;
+  assert.equal(
+    manifests.map((entry) => pairOf(entry.digest, entry)).sort(),
+    ENTRIES.map(([{ digest }, fields]) => pairOf(digest, fields)).sort(),
+  );
+});
+
 test.run();
