@@ -5,7 +5,7 @@ import { spawn } from "node:child_process";
 import { chmodSync, copyFileSync, mkdtempSync, readdirSync, rmSync } from "node:fs";
 import { availableParallelism, tmpdir } from "node:os";
 import { join } from "node:path";
-import { foreignDebian, installPeers, prepareFixtures, toolchainPackages } from "./support/fixtures.ts";
+import { debianPackages, foreignDebian, installPeers, prepareFixtures } from "./support/fixtures.ts";
 import { isolated, prepareHost } from "./support/host.ts";
 import { modesFor } from "./support/modes.ts";
 import { compileRefuse } from "./support/refusals.ts";
@@ -66,7 +66,8 @@ try {
   await prepareFixtures();
   if (files.some((file) => /^(peers|slow)\//.test(file))) installPeers();
   if (files.includes("slow/apt-platforms.test.ts")) foreignDebian(); // a test has no network
-  if (files.includes("slow/toolchains.test.ts")) toolchainPackages();
+  if (files.includes("slow/toolchains.test.ts")) debianPackages("toolchain");
+  if (files.includes("slow/in-docker.test.ts")) debianPackages("postgresql");
   prepareHost(runDirectory);
   compileRefuse(runDirectory);
   const queue = files.flatMap((file) => modesFor(file).map((mode) => ({ file, mode })));

@@ -4,7 +4,7 @@ import { join } from "node:path";
 import * as assert from "uvu/assert";
 import { findProgram } from "../../scripts/debian-packages.ts";
 import { serveDebs } from "../support/apt-repository.ts";
-import { toolchainPackages } from "../support/fixtures.ts";
+import { debianPackages } from "../support/fixtures.ts";
 import { suite } from "../support/suite.ts";
 
 const test = suite({
@@ -14,7 +14,7 @@ const test = suite({
     await ws.image("debian");
     cpSync(process.execPath, join(ws.mkdir("image"), "node"));
     cpSync(join(realpathSync(findProgram("npm")), "../.."), ws.path("image/npm"), { recursive: true });
-    const port = await serveDebs(ws, toolchainPackages(), "127.0.0.1");
+    const port = await serveDebs(ws, debianPackages("toolchain"), "127.0.0.1");
     ws.write({
       "image/Dockerfile": `FROM debian
 RUN rm -f /etc/apt/sources.list.d/* && echo 'deb [trusted=yes] http://127.0.0.1:${port} ./' > /etc/apt/sources.list && \\

@@ -71,13 +71,12 @@ export const ROOTS = {
   tools: join(CACHE, "tools.tar"),
 };
 
-/** The packages that `apt-get install postgresql` adds to the Debian root. */
-export const POSTGRESQL_DOWNLOADS = join(CACHE, "postgresql-downloads");
+const PACKAGE_SETS = { postgresql: "postgresql", toolchain: "default-jdk-headless gcc libc6-dev make python3-venv" };
 
-/** The directory of the packages that gcc, Python and Java add to the Debian root. The first call downloads them. */
-export function toolchainPackages() {
-  const directory = join(CACHE, "toolchain-downloads");
-  downloadPackages("default-jdk-headless gcc libc6-dev make python3-venv", directory);
+/** The directory of the packages that installing a set adds to the Debian root. The first call downloads them. */
+export function debianPackages(set) {
+  const directory = join(CACHE, `${set}-downloads`);
+  downloadPackages(PACKAGE_SETS[set], directory);
   return join(directory, "archives");
 }
 
@@ -146,7 +145,6 @@ export async function prepareFixtures() {
     makeDebianRoot(ROOTS.services, ["postgresql", "nginx-light", "redis-server", "gosu", "sudo"]),
     makeDebianRoot(ROOTS.tools, ["acl", "gdb-minimal", "git", "gosu", "strace", "sudo"]),
   ]);
-  if (existsSync(ROOTS.debian)) downloadPackages("postgresql", POSTGRESQL_DOWNLOADS);
 }
 
 /** The other projects' programs that the tests in test/peers/ compare Cubby with, or drive it with. */

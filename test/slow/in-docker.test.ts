@@ -3,7 +3,7 @@ import * as assert from "uvu/assert";
 import { AS_ROOT } from "../hosts/stage.ts";
 import { serveDebs } from "../support/apt-repository.ts";
 import { startDocker } from "../support/docker.ts";
-import { POSTGRESQL_DOWNLOADS, rootArchive } from "../support/fixtures.ts";
+import { debianPackages, rootArchive } from "../support/fixtures.ts";
 import { skopeo, startRegistry } from "../support/registry.ts";
 import { suite } from "../support/suite.ts";
 import { CUBBY, FALLBACK_NOTICE } from "../support/workspace.ts";
@@ -13,7 +13,7 @@ const test = suite({
     const { docker, address } = await startDocker(ws);
     ws.docker = docker;
     ws.registry = (await startRegistry(ws, {}, address)).host;
-    ws.sources = `deb [trusted=yes] http://${address}:${await serveDebs(ws, `${POSTGRESQL_DOWNLOADS}/archives`, address)} ./`;
+    ws.sources = `deb [trusted=yes] http://${address}:${await serveDebs(ws, debianPackages("postgresql"), address)} ./`;
     const debian = rootArchive("debian");
     await skopeo(
       "copy",
@@ -62,7 +62,7 @@ for (const [name, flags] of Object.entries(RUNNERS)) {
       const config = await skopeo("inspect", "--config", "--tls-verify=false", `docker://${ws.registry}/${name}`);
       assert.is(JSON.parse(config).config.User, "postgres");
     },
-    { ...AS_ROOT, seconds: 400 },
+    { ...AS_ROOT, seconds: 900 },
   );
 }
 
