@@ -2,6 +2,7 @@
 import { CubbyError, hasCode } from "../base/errors.ts";
 import { isInUserNamespace } from "../sys/caller.ts";
 import { kernelLandlockAbi } from "../sys/landlock.ts";
+import { hasSeccompListener } from "../sys/seccomp-listener.ts";
 import { readSetting } from "./settings.ts";
 
 export type Isolation = "namespaces" | "trace";
@@ -9,6 +10,9 @@ export type Isolation = "namespaces" | "trace";
 const CHOICES = ["auto", "namespaces", "trace"] as const;
 /** Under the first version, no file could be renamed or linked into another directory. */
 const LEAST_LANDLOCK_ABI = 2;
+
+/** A seccomp listener comes before a tracer, as in a container of Cubby's own. */
+export const OUTER_LISTENER = "another program answers this one's system calls, and a tracer would not see them";
 
 /** From CUBBY_ISOLATION, or else from the settings file. */
 export function requestedIsolation(): Isolation | "auto" {
@@ -35,6 +39,10 @@ export function landlockAbi(): number {
 /** Given the host's refusal of a user namespace, throws unless containers may be traced instead. */
 export function requireFallback(refusal: CubbyError): void {
   if (requestedIsolation() === "namespaces") throw refusal;
+  if (hasSeccompListener()) {
+    const message = `${refusal.message}, and containers cannot be traced: ${OUTER_LISTENER}`;
+    throw new CubbyError(refusal.code, message, { hint: refusal.hint, cause: refusal });
+  }
   if (landlockAbi() > 0) return;
   const cause = "and without Landlock (Linux 5.19 or later) nothing else can confine a container";
   throw new CubbyError(refusal.code, `${refusal.message}, ${cause}`, {

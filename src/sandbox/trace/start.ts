@@ -5,8 +5,9 @@ import { Scratch } from "../../store/scratch.ts";
 import { scoped } from "../../sys/descriptors.ts";
 import { openPath } from "../../sys/files.ts";
 import { nativeProgram, sendSignal } from "../../sys/processes.ts";
+import { hasSeccompListener } from "../../sys/seccomp-listener.ts";
 import type { Sandbox } from "../backend.ts";
-import { landlockAbi, requestedIsolation } from "../isolation.ts";
+import { landlockAbi, OUTER_LISTENER, requestedIsolation } from "../isolation.ts";
 import type { SandboxSpec } from "../spec.ts";
 import { addFilesystems } from "./filesystem.ts";
 import { MountTable } from "./mount-table.ts";
@@ -20,7 +21,8 @@ const UNCONFINED =
 
 function lostIsolation(abi: number): string[] {
   if (abi === 0) return [UNCONFINED];
-  return requestedIsolation() === "trace" ? [] : [FALLBACK];
+  if (requestedIsolation() !== "trace") return [FALLBACK];
+  return hasSeccompListener() ? [`the container may fail: ${OUTER_LISTENER}. Use user namespaces here.`] : [];
 }
 
 function warnOfSizes({ mounts }: SandboxSpec): void {
