@@ -25,7 +25,7 @@ const PURE = [
   "build/(checks/rules|files/patterns|remote/address|syntax/location)",
   "image/(oci|platform|reference)",
   "runtime/(records/limits-config|security/options|volumes/bind-syntax)",
-  "sys/signals",
+  "sys/(sha256|signals)",
 ];
 
 /** What commands also need, for their own process, terminal and files. */

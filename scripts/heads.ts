@@ -44,7 +44,7 @@ const PRELUDES: Record<string, string[]> = {
 
 /** Each of these takes milliseconds to load, which only the commands that do long work can afford. */
 const SLOW_BUILTINS = /^node:(child_process|crypto|https?|net|stream|tls|zlib)$/;
-const LONG_WORK = ["build", "compose"];
+const LONG_WORK = ["build"];
 
 type Outputs = Metafile["outputs"];
 

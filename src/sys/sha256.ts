@@ -37,3 +37,7 @@ export class Sha256 {
     return digest.toString("hex");
   }
 }
+
+export function sha256Hex(text: string): string {
+  return new Sha256().add(Buffer.from(text)).hex();
+}

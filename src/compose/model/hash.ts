@@ -1,5 +1,5 @@
 // The values of the label com.docker.compose.config-hash, which are the same as Compose's.
-import { hash } from "node:crypto";
+import { sha256Hex } from "../../sys/sha256.ts";
 import { encode } from "./convert.ts";
 import { NETWORK, VOLUME } from "./schema/project.ts";
 import { SERVICE } from "./schema/service.ts";
@@ -8,7 +8,7 @@ import type { Network, Service, Volume } from "./types.ts";
 import { writeJson } from "./yaml/write.ts";
 
 function hashOf(value: object, shape: Shape): string {
-  return hash("sha256", writeJson(encode(value, shape, "json"), ""));
+  return sha256Hex(writeJson(encode(value, shape, "json"), ""));
 }
 
 /** Leaves out the keys whose change needs no new container. */

@@ -1,9 +1,10 @@
 // Secrets and configs. One with a file is mounted, and any other is written into the container before it starts.
-import { hash } from "node:crypto";
+
 import { posix } from "node:path";
 import { toBytes } from "../../base/bytes.ts";
 import { existsSync } from "../../base/fs.ts";
 import type { NewFile } from "../../engine/containers/put-files.ts";
+import { sha256Hex } from "../../sys/sha256.ts";
 import { keyError } from "../model/consistency.ts";
 import type { FileObject, FileReference, Mount, Project, Service } from "../model/types.ts";
 
@@ -73,5 +74,5 @@ export function writtenFiles(project: Project, service: Service): NewFile[] {
 /** Compose's own hash misses a change of a config's content. Secrets stay out, since labels are shown freely. */
 export function configsHash(project: Project, service: Service): string | undefined {
   const contents = (service.configs ?? []).flatMap(({ source }) => project.configs[source]?.content ?? []);
-  return contents.length > 0 ? hash("sha256", JSON.stringify(contents)) : undefined;
+  return contents.length > 0 ? sha256Hex(JSON.stringify(contents)) : undefined;
 }

@@ -3,7 +3,7 @@ import { storePath } from "../../store/paths.ts";
 import { storageFacts } from "../../store/storage-driver.ts";
 import { isInUserNamespace } from "../../sys/caller.ts";
 import { idMapKey } from "../../sys/id-map.ts";
-import { Sha256 } from "../../sys/sha256.ts";
+import { sha256Hex } from "../../sys/sha256.ts";
 import type { Layer } from "../images.ts";
 import { type Digest, hexOf } from "../oci.ts";
 import { isIntact } from "./durability.ts";
@@ -13,7 +13,7 @@ export function chainIds(layers: Pick<Layer, "diffId">[]): Digest[] {
   const ids: Digest[] = [];
   for (const { diffId } of layers) {
     const below = ids.at(-1);
-    ids.push(below ? `sha256:${new Sha256().add(Buffer.from(`${below} ${diffId}`)).hex()}` : diffId);
+    ids.push(below ? `sha256:${sha256Hex(`${below} ${diffId}`)}` : diffId);
   }
   return ids;
 }
