@@ -11,7 +11,7 @@ import { portBindings } from "./request/network.ts";
 const SWARM = "only a swarm uses it";
 
 /** By their paths within a service. */
-const INERT_KEYS: Record<string, string> = {
+const NO_OP_KEYS: Record<string, string> = {
   credential_spec: "it is for Windows",
   models: "Cubby runs no models",
   "deploy.labels": SWARM,
@@ -56,20 +56,20 @@ export function located(project: Project, path: KeyPath, error: unknown): unknow
   return new CubbyError(error.code, message, { hint: error.hint, excerpt: error.excerpt, cause: error });
 }
 
-function warnOfInertKeys(project: Project, service: Service): void {
-  const inert = (path: KeyPath, reason: string): void =>
+function warnOfNoOpKeys(project: Project, service: Service): void {
+  const noEffect = (path: KeyPath, reason: string): void =>
     warnOfKey(project, ["services", service.name, ...path], reason);
-  for (const [key, reason] of Object.entries(INERT_KEYS)) {
+  for (const [key, reason] of Object.entries(NO_OP_KEYS)) {
     const path = key.split(".");
-    if (path.reduce<unknown>((value, name) => Object(value)[name], service)) inert(path, reason);
+    if (path.reduce<unknown>((value, name) => Object(value)[name], service)) noEffect(path, reason);
   }
-  if ((service.deploy?.mode ?? "replicated") !== "replicated") inert(["deploy", "mode"], SWARM);
+  if ((service.deploy?.mode ?? "replicated") !== "replicated") noEffect(["deploy", "mode"], SWARM);
   for (const [key, settings] of Object.entries(service.networks ?? {}))
     if (settings?.interface_name)
-      inert(["networks", key, "interface_name"], "interfaces are named eth0, eth1 and so on");
+      noEffect(["networks", key, "interface_name"], "interfaces are named eth0, eth1 and so on");
   for (const { section, index, object, uid, gid, mode } of fileUses(project, service)) {
     const [field] = Object.entries({ uid, gid, mode }).find(([, value]) => value !== undefined) ?? [];
-    if (object.file && field) inert([section, index, field], "a mounted file keeps its owner and mode");
+    if (object.file && field) noEffect([section, index, field], "a mounted file keeps its owner and mode");
   }
 }
 
@@ -88,7 +88,7 @@ function checkService(project: Project, service: Service): void {
   if (name && scaleOf(service) > 1)
     throw keyError(project, [...path, "container_name"], "several containers cannot share it", "Remove it to scale.");
   checkFiles(project, service);
-  warnOfInertKeys(project, service);
+  warnOfNoOpKeys(project, service);
 }
 
 function withPortsMoved(project: Project, service: Service): Service {

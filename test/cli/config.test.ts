@@ -73,8 +73,8 @@ test("what cannot take effect gives one warning, and the command goes on", async
   };
   assert.match(await warnings("{"), /^WARNING: Error loading config file .*: it is not a valid JSON object.\n$/);
   assert.match(await warnings({ psFormat: 1 }), /^WARNING: .*invalid psFormat: it must be a string.\n$/);
-  const inert = { HttpHeaders: { A: "b" }, aliases: { builder: "other" }, features: { hooks: "true" } };
-  assert.match(await warnings(inert, "info"), /HttpHeaders .*\n.*aliases.builder .*\n.*features.hooks .*no effect/);
+  const noOps = { HttpHeaders: { A: "b" }, aliases: { builder: "other" }, features: { hooks: "true" } };
+  assert.match(await warnings(noOps, "info"), /HttpHeaders .*\n.*aliases.builder .*\n.*features.hooks .*no effect/);
   const local = JSON.stringify({ Endpoints: { docker: { Host: "unix:///nowhere" } } });
   ws.write({ [`.docker/contexts/meta/${hash("sha256", "rootless")}/meta.json`]: local });
   assert.is(await warnings({ currentContext: "rootless" }), "");

@@ -1,6 +1,6 @@
 import type { Flags, FlagValues } from "../cli/command.ts";
 import { ATTEST_SHORTHANDS } from "./attest-flags.ts";
-import { INERT_FLAGS } from "./inert-flags.ts";
+import { NO_OP_FLAGS } from "./no-op-flags.ts";
 
 export const BUILD_FLAGS = {
   tag: { type: "list", short: "t", value: "NAME[:TAG]", help: "Name the image" },
@@ -86,7 +86,7 @@ export const BUILD_FLAGS = {
     choices: ["auto", "plain", "tty", "quiet", "none", "rawjson"],
     help: "Choose how steps are shown",
   },
-  ...INERT_FLAGS,
+  ...NO_OP_FLAGS,
 } as const satisfies Flags;
 
 export type BuildFlags = FlagValues<typeof BUILD_FLAGS>;

@@ -10,7 +10,7 @@ import { proxyVariables } from "../../engine/client/config.ts";
 import { openInput } from "../cli/input.ts";
 import { cacheFields } from "./cache-flags.ts";
 import type { BuildFlags } from "./flags.ts";
-import { inertFlagWarnings } from "./inert-flags.ts";
+import { noOpFlagWarnings } from "./no-op-flags.ts";
 import { outputFields } from "./output-flags.ts";
 import { stepFields } from "./step-flags.ts";
 
@@ -49,7 +49,7 @@ export function parseBuild(flags: BuildFlags, context: string): ParsedBuild {
     throw new CubbyError("USAGE", "can't use stdin for both build context and dockerfile", {
       hint: "Give a path for one.",
     });
-  const warnings = inertFlagWarnings(flags);
+  const warnings = noOpFlagWarnings(flags);
   const warn = (message: string): void => void warnings.push(message);
   const platforms = flags.platform.flatMap((text) => text.split(","));
   const cache = cacheFields(flags, warn);

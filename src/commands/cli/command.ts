@@ -18,7 +18,7 @@ export interface Flag {
 }
 
 /** The group of the flags that ask for something that Cubby does not have. */
-export const INERT_GROUP = "Accepted for Docker's sake";
+export const COMPATIBILITY_GROUP = "Accepted for compatibility";
 
 export type Flags = Record<string, Flag>;
 

@@ -4,7 +4,7 @@ import { type ClientConfig, loadClientConfig } from "../../engine/client/config.
 import { type GlobalFlags, LOCAL_DAEMON } from "./global-flags.ts";
 
 /** Each key that asks for what Cubby lacks, with the reason. `command` is the last word of its name. */
-function inertKeys({ HttpHeaders = {}, aliases, features }: ClientConfig, command: string): string[][] {
+function noOpKeys({ HttpHeaders = {}, aliases, features }: ClientConfig, command: string): string[][] {
   const concerns = (...names: string[]): boolean => command === "info" || names.includes(command);
   const keys: string[][] = [];
   // Old clients wrote their own User-Agent there.
@@ -19,7 +19,7 @@ function inertKeys({ HttpHeaders = {}, aliases, features }: ClientConfig, comman
 export async function warnOfConfig(commandPath: string, { context, host = [] }: GlobalFlags): Promise<void> {
   const { path, config, faults } = loadClientConfig();
   for (const fault of faults) warn(`Error loading config file ${path}: ${fault}.`);
-  for (const [key, reason] of inertKeys(config, commandPath.replace(/.* /, "")))
+  for (const [key, reason] of noOpKeys(config, commandPath.replace(/.* /, "")))
     warn(`${key} in ${path} has no effect: ${reason}.`);
 
   const { currentContext: name } = config;

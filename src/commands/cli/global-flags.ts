@@ -1,9 +1,9 @@
 // The flags before the command. Most of Docker's say how to reach its daemon.
 import { warn } from "../../base/diagnostics.ts";
 import { CubbyError } from "../../base/errors.ts";
-import { type Flags, type FlagValues, INERT_GROUP } from "./command.ts";
+import { COMPATIBILITY_GROUP, type Flags, type FlagValues } from "./command.ts";
 
-const group = INERT_GROUP;
+const group = COMPATIBILITY_GROUP;
 const TLS = { type: "string", group, help: "There is no daemon to use TLS with" } as const;
 
 export const GLOBAL_FLAGS = {

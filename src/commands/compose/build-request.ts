@@ -32,7 +32,7 @@ export interface BuildSettings {
   allPlatforms?: boolean;
 }
 
-function warnOfInertKeys(project: Project, name: string, build: Build): void {
+function warnOfNoOpKeys(project: Project, name: string, build: Build): void {
   const reasons = {
     isolation: (build.isolation ?? "default") !== "default" && "it is for Windows",
     privileged: build.privileged && "steps always have the default confinement",
@@ -73,7 +73,7 @@ export function contextService({ services, disabledServices }: Project, context:
 export function buildRequest(session: Session, service: Service, settings: BuildSettings): BuildRequest {
   const { project, separator } = session;
   const build = service.build as Build;
-  warnOfInertKeys(project, service.name, build);
+  warnOfNoOpKeys(project, service.name, build);
   const given = { SOURCE_DATE_EPOCH: null, ...Object.fromEntries(proxyVariables()), ...build.args, ...settings.args };
   const args = Object.entries(given).map(([name, value]) => [name, value ?? project.environment[name]]);
   const contexts = Object.entries(build.additional_contexts ?? {}).filter(([, text]) => !contextService(project, text));

@@ -3,7 +3,7 @@ import { splitPair } from "../../base/values.ts";
 import { withSignal } from "../../compose/session.ts";
 import { pushServices } from "../../compose/transfer.ts";
 import { ATTEST_SHORTHANDS } from "../builder/attest-flags.ts";
-import { INERT_FLAGS, inertFlagWarnings } from "../builder/inert-flags.ts";
+import { NO_OP_FLAGS, noOpFlagWarnings } from "../builder/no-op-flags.ts";
 import { print } from "../cli/output.ts";
 import type { BuildSettings } from "./build-request.ts";
 import { defineComposeCommand } from "./define.ts";
@@ -11,7 +11,7 @@ import { Interrupts } from "./interrupts.ts";
 import { PROJECT_FLAGS } from "./project-flags.ts";
 import { withSession } from "./session.ts";
 
-const { builder, memory, compress, "force-rm": forceRm } = INERT_FLAGS;
+const { builder, memory, compress, "force-rm": forceRm } = NO_OP_FLAGS;
 
 export const command = defineComposeCommand({
   summary: "Build the images of services",
@@ -58,7 +58,7 @@ export const command = defineComposeCommand({
       { ...groupFlags, progress: flags.progress ?? groupFlags.progress },
       loading,
       async (loaded) => {
-        for (const message of inertFlagWarnings(flags)) warn(message);
+        for (const message of noOpFlagWarnings(flags)) warn(message);
         const buildable = Object.values(loaded.project.services).filter((service) => service.build);
         if (buildable.length === 0) return warn("No services to build");
         if (flags.print)

@@ -1,5 +1,5 @@
 import { attestShorthands } from "../../../engine/build/attestations.ts";
-import { type Flags, type FlagValues, INERT_GROUP } from "../../cli/command.ts";
+import { COMPATIBILITY_GROUP, type Flags, type FlagValues } from "../../cli/command.ts";
 import { parseCall } from "../call.ts";
 import { BUILD_FLAGS } from "../flags.ts";
 
@@ -27,7 +27,11 @@ export const BAKE_FLAGS = {
   "metadata-file": { type: "string", value: "PATH", help: "Write each target's names and digests to a file, as JSON" },
   progress: { ...BUILD_FLAGS.progress, group: undefined },
   builder: BUILD_FLAGS.builder,
-  policy: { type: "list", group: INERT_GROUP, help: "Cubby evaluates no policies, so only disabled=true builds" },
+  policy: {
+    type: "list",
+    group: COMPATIBILITY_GROUP,
+    help: "Cubby evaluates no policies, so only disabled=true builds",
+  },
 } as const satisfies Flags;
 
 export type BakeFlags = FlagValues<typeof BAKE_FLAGS>;

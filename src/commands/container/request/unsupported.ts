@@ -1,12 +1,12 @@
 // Docker's flags for what Cubby does not have.
 import { pairsOf } from "../../../base/values.ts";
 import { refuse, WINDOWS_FIELDS } from "../../../engine/containers/request/unsupported.ts";
-import { INERT_GROUP } from "../../cli/command.ts";
+import { COMPATIBILITY_GROUP } from "../../cli/command.ts";
 import { defineSection } from "./section.ts";
 
 const WINDOWS = { type: "string", help: "Windows only" } as const;
 
-export const unsupportedSection = defineSection(INERT_GROUP, {
+export const unsupportedSection = defineSection(COMPATIBILITY_GROUP, {
   flags: {
     runtime: { type: "string", help: "Cubby is its own runtime" },
     isolation: { type: "string", help: 'Only "default" exists on Linux' },

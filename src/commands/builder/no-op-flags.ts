@@ -1,10 +1,10 @@
 // Flags of Docker's builders for what Cubby does not have. One that would have changed something says so.
-import { type Flags, type FlagValues, INERT_GROUP } from "../cli/command.ts";
+import { COMPATIBILITY_GROUP, type Flags, type FlagValues } from "../cli/command.ts";
 
-const group = INERT_GROUP;
+const group = COMPATIBILITY_GROUP;
 const NO_LIMITS = { type: "string", group, help: "Steps run without limits, as in BuildKit" } as const;
 
-export const INERT_FLAGS = {
+export const NO_OP_FLAGS = {
   rm: { type: "boolean", group, help: "Steps never leave containers" },
   "force-rm": { type: "boolean", group, help: "Steps never leave containers" },
   compress: { type: "boolean", group, help: "The context is not sent anywhere" },
@@ -24,7 +24,7 @@ export const INERT_FLAGS = {
   "memory-swap": NO_LIMITS,
 } as const satisfies Flags;
 
-type Name = keyof typeof INERT_FLAGS;
+type Name = keyof typeof NO_OP_FLAGS;
 
 /** The values that ask for what happens anyway. */
 function isFulfilled(name: Name, value: string): boolean {
@@ -32,8 +32,8 @@ function isFulfilled(name: Name, value: string): boolean {
   return name === "force-rm" || /^(false|0|default|network\.host)$/.test(value);
 }
 
-export function inertFlagWarnings(flags: Partial<FlagValues<typeof INERT_FLAGS>>): string[] {
-  return (Object.keys(INERT_FLAGS) as Name[])
+export function noOpFlagWarnings(flags: Partial<FlagValues<typeof NO_OP_FLAGS>>): string[] {
+  return (Object.keys(NO_OP_FLAGS) as Name[])
     .filter((name) => [flags[name] ?? []].flat().some((value) => !isFulfilled(name, String(value))))
-    .map((name) => `--${name} has no effect. ${INERT_FLAGS[name].help}.`);
+    .map((name) => `--${name} has no effect. ${NO_OP_FLAGS[name].help}.`);
 }
