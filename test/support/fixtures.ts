@@ -17,7 +17,8 @@ import { promisify } from "node:util";
 import { installConda } from "../../scripts/conda-packages.ts";
 import { downloadPackages } from "../../scripts/debian-downloads.ts";
 import { foreignRoot } from "../../scripts/debian-foreign.ts";
-import { CACHE, pythonModule, requirePrograms, staticBusybox } from "../../scripts/debian-packages.ts";
+import { CACHE, findProgram, pythonModule, requirePrograms, staticBusybox } from "../../scripts/debian-packages.ts";
+import { imagePackages } from "../../scripts/image/packages.ts";
 import { buildFirstRelease } from "./first-release.ts";
 import { Skipped } from "./skip.ts";
 
@@ -138,6 +139,7 @@ export async function prepareFixtures() {
   requirePrograms(PROGRAMS);
   pythonModule("docker");
   if (!existsSync(ROOTS.busybox)) makeBusyboxRoot();
+  if (findProgram("apt-get")) imagePackages();
   foreignBusybox();
   await Promise.all([
     buildFirstRelease(),
