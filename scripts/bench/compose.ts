@@ -9,7 +9,7 @@ import { DOCKER_SOCKET, type Engine } from "./engines.ts";
 import { BUSYBOX } from "./inputs.ts";
 import { formatTime, median, milliseconds, printHeading, printRow, settleDisk } from "./measure.ts";
 
-const ROUNDS = Number(process.env.BENCH_COMPOSE_ROUNDS ?? 7);
+const ROUNDS = Number(process.env.BENCH_COMPOSE_ROUNDS ?? 5);
 
 interface Contender {
   name: string;

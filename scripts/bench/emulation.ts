@@ -7,7 +7,7 @@ import { formatTime, median, printHeading, printRow } from "./measure.ts";
 import { PROJECT_DOCKERFILE, projectContexts } from "./node-project.ts";
 import { BENCH_USER } from "./stage.ts";
 
-const ROUNDS = 15;
+const ROUNDS = 5;
 export const PACKAGES = "nginx-light redis-server sudo";
 export const DOWNLOADS: string = join(CACHE, "bench-downloads");
 
@@ -109,7 +109,7 @@ export function measureEmulation(kind: Emulation, directory: string, held: Async
     printRow(work, formatTime(real), formatTime(emulated), (emulated / real).toFixed(2));
   };
   printHeading("Work", "With a range", TITLES[kind], "Ratio");
-  compare("run --rm debian true, after the first", 2 * ROUNDS, timeStart);
+  compare("run --rm debian true, after the first", 4 * ROUNDS + 1, timeStart);
   compare(`apt-get install ${PACKAGES}`, ROUNDS, (cubby) => timeInside(cubby, "usual", INSTALL));
   for (const [work, script] of Object.entries(WORK))
     compare(work, ROUNDS, (cubby) => timeInside(cubby, "sample", script));

@@ -13,7 +13,7 @@ import { HOST, REMOTE } from "./stage.ts";
 
 const [OUTSIDE_PORT, ECHO_PORT, PUBLISHED_ECHO_PORT] = [5200, 5300, 5301];
 const SECONDS = 2;
-const ROUNDS = 5;
+const ROUNDS = 3;
 const STALLED = 0.2;
 /** Client and server on the host, with nothing between them. */
 const NO_CARRIER: Carrier = { name: "No container", pid: process.pid, port: 5204 };
