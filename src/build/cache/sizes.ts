@@ -1,10 +1,12 @@
 // The sizes of the cache's trees, remembered so that a build need not walk them all.
 import { join } from "node:path";
 import { tolerate } from "../../base/errors.ts";
-import { storeDirectory } from "../../store/paths.ts";
+import { rmSync } from "../../base/fs.ts";
+import { storeDirectory, storePath } from "../../store/paths.ts";
 import { readRecord, writeRecord } from "../../store/records.ts";
 import { treeSize } from "../../sys/tree-size.ts";
 
+const FILE = "sizes.json";
 /** A tree that takes longer than this to measure is measured for at most a hundredth of the time. */
 const QUICK_MS = 50;
 const REST_FACTOR = 100;
@@ -25,8 +27,12 @@ function measure(path: string, usedMs: number): Measurement {
   return { bytes, usedMs, expiresMs: costMs < QUICK_MS ? 0 : Date.now() + costMs * REST_FACTOR };
 }
 
+export function forgetTreeSizes(): void {
+  rmSync(storePath("build", FILE), { force: true });
+}
+
 export class TreeSizes {
-  readonly #file = join(storeDirectory("build"), "sizes.json");
+  readonly #file = join(storeDirectory("build"), FILE);
   readonly #earlier = tolerate(["DAMAGED_RECORD"], () => readRecord<Record<string, Measurement>>(this.#file)) ?? {};
   readonly #current: Record<string, Measurement> = {};
 

@@ -11,6 +11,7 @@ import { INDEX_DIRECTORY } from "../files/digest-index.ts";
 import type { BuiltLayer } from "../graph.ts";
 import { isMountInUse, MOUNT_DIRECTORY, removeMount } from "./mounts.ts";
 import { listCacheRecords, recordPath } from "./records.ts";
+import { forgetTreeSizes } from "./sizes.ts";
 
 export interface BuildCacheEntry {
   ID: string;
@@ -112,6 +113,7 @@ export function removeBuildCache({
   passes = () => true,
 }: PruneOptions = {}): BuildCacheEntry[] {
   for (const { key, record } of listCacheRecords()) if (!record) rmSync(recordPath(key), { force: true });
+  forgetTreeSizes();
   let total = 0;
   return removableEntries()
     .filter((entry) => {
