@@ -21,9 +21,10 @@ const heads = new Map(HEAD_NAMES);
 const unloadedHeads = heads.get(process.argv[2] ?? "") ?? heads.get("") ?? [];
 const providers: Providers = {};
 
-function placeOf(name: string): Place {
-  const start = PLACES.indexOf("[", PLACES.indexOf(`"${name}"`));
-  return JSON.parse(PLACES.slice(start, PLACES.indexOf("]", start) + 1));
+// esbuild writes the whole text wherever PLACES stands, and every start has to scan it.
+function placeOf(name: string, places = PLACES): Place {
+  const start = places.indexOf("[", places.indexOf(`"${name}"`));
+  return JSON.parse(places.slice(start, places.indexOf("]", start) + 1));
 }
 
 function evaluate(name: string): unknown {
