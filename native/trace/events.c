@@ -3,6 +3,7 @@
 #include <signal.h>
 #include <sys/ptrace.h>
 #include <sys/wait.h>
+#include <time.h>
 
 enum { CALL_RETURNED = SIGTRAP | 0x80 };
 
@@ -141,9 +142,31 @@ static void on_event(pid_t tid, int status) {
   if (any_deferred && !is_paused && !attended && !is_ending) take_deferred();
 }
 
+static int64_t now_us(void) {
+  struct timespec time;
+  clock_gettime(CLOCK_MONOTONIC, &time);
+  return time.tv_sec * 1000000 + time.tv_nsec / 1000;
+}
+
+// Waking an idle processor costs more than answering a call, so the next stop is polled for briefly. Each poll that
+// finds nothing, as when the program computes or shares this processor, doubles the number of stops that go without.
+static pid_t next_event(int *status) {
+  enum { POLL_US = 100, MOST_SKIPPED = 64 };
+  static int to_skip, skipped;
+  if (skipped++ >= to_skip) {
+    skipped = 0;
+    for (int64_t end = now_us() + POLL_US; now_us() < end;) {
+      pid_t tid = waitpid(-1, status, __WALL | WNOHANG);
+      if (tid != 0) return to_skip = 0, tid;
+    }
+    if (to_skip < MOST_SKIPPED) to_skip = to_skip * 2 + (to_skip == 0);
+  }
+  return waitpid(-1, status, __WALL);
+}
+
 _Noreturn void trace_sandbox(void) {
   for (int status;;) {
-    pid_t tid = waitpid(-1, &status, __WALL);
+    pid_t tid = next_event(&status);
     if (tid > 0) on_event(tid, status);
     else if (errno != EINTR) break;
   }
