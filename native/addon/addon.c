@@ -34,6 +34,8 @@ NAPI_MODULE_INIT() {
       {.utf8name = "sha256Add", .method = addon_sha256_add},
       {.utf8name = "sha256AddAsync", .method = addon_sha256_add_async},
       {.utf8name = "sha256End", .method = addon_sha256_end},
+      {.utf8name = "createFiles", .method = addon_create_files},
+      {.utf8name = "joinFiles", .method = addon_join_files},
       {.utf8name = "watch", .method = addon_watch},
       {.utf8name = "unwatch", .method = addon_unwatch},
   };

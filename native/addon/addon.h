@@ -20,6 +20,8 @@ napi_value addon_sha256_start(napi_env env, napi_callback_info info);
 napi_value addon_sha256_add(napi_env env, napi_callback_info info);
 napi_value addon_sha256_add_async(napi_env env, napi_callback_info info);
 napi_value addon_sha256_end(napi_env env, napi_callback_info info);
+napi_value addon_create_files(napi_env env, napi_callback_info info);
+napi_value addon_join_files(napi_env env, napi_callback_info info);
 napi_value addon_watch(napi_env env, napi_callback_info info);
 napi_value addon_unwatch(napi_env env, napi_callback_info info);
 

@@ -25,6 +25,8 @@ interface Addon {
   sha256Add(state: Buffer, bytes: Uint8Array, size: number): void;
   sha256AddAsync(state: Buffer, bytes: Uint8Array, size: number): Promise<number>;
   sha256End(state: Buffer, digest: Buffer): void;
+  createFiles(batch: Buffer, onThread: number): number;
+  joinFiles(batch: Buffer): void;
   unwatch(handle: bigint): void;
 }
 

@@ -173,13 +173,17 @@ export function chmodAt(dir: number, name: string, mode: number): void {
 /** Kept, since V8 moves a new small array out of its heap before C can have the address. */
 const times = new BigInt64Array(4);
 
-function setTimeAt(dir: number, name: string, which: "accessed" | "modified", timeNs: bigint): void {
+/** As a struct timespec has it. */
+export function splitTime(timeNs: bigint): [seconds: bigint, nanoseconds: bigint] {
   const BILLION = 1_000_000_000n;
-  const UTIME_OMIT = 2n ** 30n - 2n;
   const nanoseconds = ((timeNs % BILLION) + BILLION) % BILLION;
+  return [(timeNs - nanoseconds) / BILLION, nanoseconds];
+}
+
+function setTimeAt(dir: number, name: string, which: "accessed" | "modified", timeNs: bigint): void {
+  const UTIME_OMIT = 2n ** 30n - 2n;
   const [changed, left] = which === "accessed" ? [0, 2] : [2, 0];
-  times[changed] = (timeNs - nanoseconds) / BILLION;
-  times[changed + 1] = nanoseconds;
+  times.set(splitTime(timeNs), changed);
   times[left + 1] = UTIME_OMIT;
   if (name) syscall("utimensat", dir, name, times, AT_SYMLINK_NOFOLLOW);
   // The short way does not take a descriptor opened with O_PATH.

@@ -48,7 +48,7 @@ async function layOut(session: Session, input: Input, loneName: string): Promise
   const root = resources.use(Root.at(directory));
   const isLoneFile = !(await isArchive(content));
   if (isLoneFile) renameSync(file, join(directory, loneName));
-  else await extractEntries(entries(), root);
+  else await extractEntries(entries(), root, { queued: true });
   rmSync(file, { force: true });
   return { root, keepsOwners: false, origin: { time: served ?? newest, isLoneFile } };
 }

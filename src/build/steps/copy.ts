@@ -41,14 +41,14 @@ class Placement {
 
   #extract(entries: Entries, into: string): Promise<void> {
     makeDirectory(this.#root, into, this.#owner);
-    return extractEntries(this.#adjusted(entries, this.#chmod), this.#root, { into });
+    return extractEntries(this.#adjusted(entries, this.#chmod), this.#root, { into, queued: true });
   }
 
   /** The destination is the archive's root, which its links cannot leave. */
   async #unpack(entries: Entries): Promise<void> {
     makeDirectory(this.#root, this.#destination, this.#owner);
     using destination = new Root(this.#root.openDirectory(this.#destination));
-    await extractEntries(this.#adjusted(entries, undefined), destination);
+    await extractEntries(this.#adjusted(entries, undefined), destination, { queued: true });
   }
 
   /** Refuses to put a file in the place of a directory, or the reverse. Only directories that were there can hold either. */

@@ -46,7 +46,7 @@ export async function extractLayer(
 ): Promise<void> {
   mkdirSync(directory, 0o755);
   using root = Root.at(directory);
-  await extractEntries(readTar(new Pacer(signal).through(tar)), root, { layer: true, lower, signal });
+  await extractEntries(readTar(new Pacer(signal).through(tar)), root, { layer: true, queued: true, lower, signal });
 }
 
 /** A layer whose blob may still be on its way. */

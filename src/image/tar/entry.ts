@@ -1,4 +1,5 @@
-import { CubbyError } from "../../base/errors.ts";
+import type { ErrorCode } from "../../base/error-codes.ts";
+import { CubbyError, reasonOf } from "../../base/errors.ts";
 import type { Owner } from "../../store/ownership.ts";
 
 export type EntryKind = "file" | "directory" | "symlink" | "hardlink" | "fifo" | "character" | "block";
@@ -51,6 +52,12 @@ export function damaged(reason: string): CubbyError {
   return new CubbyError("BAD_ARCHIVE", `invalid tar archive: ${reason}`, {
     hint: "Check that the file is a whole tar archive.",
   });
+}
+
+export function writeFailure(cause: unknown, subject: string): unknown {
+  if (cause instanceof CubbyError || !(cause instanceof Error && "errno" in cause)) return cause;
+  const { code = "EIO" } = cause as { code?: ErrorCode };
+  return new CubbyError(code, `cannot write ${subject}: ${reasonOf(cause)}`, { cause });
 }
 
 /** File capabilities of version 3 hold only for one user namespace's root. An image's must hold for any. */

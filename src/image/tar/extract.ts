@@ -1,8 +1,6 @@
-import type { ErrorCode } from "../../base/error-codes.ts";
-import { CubbyError, reasonOf } from "../../base/errors.ts";
 import { Pacer } from "../../base/pacing.ts";
 import type { Root } from "../../sys/root.ts";
-import type { Entries } from "./entry.ts";
+import { type Entries, writeFailure } from "./entry.ts";
 import { Extraction, type Placement } from "./extraction.ts";
 import { LayerExtraction } from "./layer-extraction.ts";
 
@@ -14,14 +12,8 @@ export interface ExtractOptions extends Placement {
   signal?: AbortSignal;
 }
 
-function writeFailure(cause: unknown, subject: string): unknown {
-  if (cause instanceof CubbyError || !(cause instanceof Error && "errno" in cause)) return cause;
-  const { code = "EIO" } = cause as { code?: ErrorCode };
-  return new CubbyError(code, `cannot write ${subject}: ${reasonOf(cause)}`, { cause });
-}
-
 export async function extractEntries(entries: Entries, root: Root, options: ExtractOptions = {}): Promise<void> {
-  using extraction = options.layer ? new LayerExtraction(root, options.lower) : new Extraction(root, options);
+  using extraction = options.layer ? new LayerExtraction(root, options) : new Extraction(root, options);
   const pacer = new Pacer(options.signal);
   for await (const entry of entries) {
     if (pacer.isDue) await pacer.pause();

@@ -22,11 +22,11 @@ export class LayerExtraction extends Extraction {
   readonly #opaque = new Set<string>();
   #lower: LowerTree | undefined;
 
-  constructor(root: Root, findLower?: () => Promise<string[]>) {
+  constructor(root: Root, { lower, queued }: { lower?: () => Promise<string[]>; queued?: boolean }) {
     const implied = new Set<string>();
-    super(root, { fresh: statAt(root.fd).gid === 0, madeParent: (_parent, _name, path) => implied.add(path) });
+    super(root, { fresh: statAt(root.fd).gid === 0, queued, madeParent: (_parent, _name, path) => implied.add(path) });
     this.#root = root;
-    this.#findLower = findLower;
+    this.#findLower = lower;
     this.#implied = implied;
   }
 
@@ -59,6 +59,7 @@ export class LayerExtraction extends Extraction {
 
   /** A link cannot span layers, so a target from beneath is brought into this one, as overlayfs would do. */
   async #copyUp(target: string): Promise<void> {
+    this.drain();
     if (this.#root.stat(target, "nofollow")) return;
     const entry = (await this.#lowerTree()).entry(target);
     if (entry && entry.kind !== "directory") await super.add(entry);
@@ -99,6 +100,7 @@ export class LayerExtraction extends Extraction {
   }
 
   override async finish(): Promise<void> {
+    this.drain();
     if (this.#implied.size > 0 || this.#deleted.size > 0 || this.#opaque.has("/")) await this.#settleWithLower();
     for (const path of this.#opaque)
       if (path !== "/") this.#withDirectory(path, (fd) => layerWhiteouts().makeOpaque(fd, ""));
