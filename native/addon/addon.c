@@ -36,6 +36,7 @@ NAPI_MODULE_INIT() {
       {.utf8name = "sha256End", .method = addon_sha256_end},
       {.utf8name = "createFiles", .method = addon_create_files},
       {.utf8name = "joinFiles", .method = addon_join_files},
+      {.utf8name = "gunzip", .method = addon_gunzip},
       {.utf8name = "watch", .method = addon_watch},
       {.utf8name = "unwatch", .method = addon_unwatch},
   };

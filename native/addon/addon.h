@@ -22,8 +22,14 @@ napi_value addon_sha256_add_async(napi_env env, napi_callback_info info);
 napi_value addon_sha256_end(napi_env env, napi_callback_info info);
 napi_value addon_create_files(napi_env env, napi_callback_info info);
 napi_value addon_join_files(napi_env env, napi_callback_info info);
+napi_value addon_gunzip(napi_env env, napi_callback_info info);
 napi_value addon_watch(napi_env env, napi_callback_info info);
 napi_value addon_unwatch(napi_env env, napi_callback_info info);
+
+// From Node's OpenSSL. The state is opaque, and fits SHA256_STATE_BYTES of src/sys/sha256.ts.
+int SHA256_Init(void *state);
+int SHA256_Update(void *state, const void *bytes, size_t size);
+int SHA256_Final(unsigned char *digest, void *state);
 
 // A number or bigint as itself, a typed array as its address, anything else as 0.
 long to_word(napi_env env, napi_value value);

@@ -1,11 +1,6 @@
 // SHA-256 from Node's own OpenSSL. node:crypto takes milliseconds to load, and hashes a stream only on the main thread.
 #include "addon.h"
 
-// The state is opaque, and fits SHA256_STATE_BYTES of src/sys/sha256.ts.
-int SHA256_Init(void *state);
-int SHA256_Update(void *state, const void *bytes, size_t size);
-int SHA256_Final(unsigned char *digest, void *state);
-
 static long start(const long *words) { return SHA256_Init((void *)words[0]); }
 static long add(const long *words) { return SHA256_Update((void *)words[0], (void *)words[1], words[2]); }
 static long end(const long *words) { return SHA256_Final((void *)words[1], (void *)words[0]); }

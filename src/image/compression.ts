@@ -4,6 +4,7 @@ import { createGunzip, createZstdDecompress } from "node:zlib";
 import { CubbyError } from "../base/errors.ts";
 import { noteSpentBuffer } from "../sys/spent-buffers.ts";
 import { followFrames } from "./decoders/zstd-frames.ts";
+import type { Digester } from "./digest.ts";
 import { ByteReader } from "./tar/byte-reader.ts";
 
 export type Compression = "gzip" | "zstd" | "bzip2" | "xz";
@@ -45,20 +46,32 @@ async function* decodeZstd(source: AsyncIterable<Buffer>): AsyncGenerator<Buffer
   if (isCut) throw new Error("unexpected end of file");
 }
 
-async function decode(compression: Compression, source: AsyncIterable<Buffer>): Promise<AsyncIterable<Buffer>> {
-  if (compression === "bzip2") return (await import("./decoders/bzip2.ts")).decodeBzip2(source);
-  if (compression === "xz") return (await import("./decoders/xz/streams.ts")).decodeXz(source);
-  return compression === "gzip" ? through(source, createGunzip(STREAM)) : decodeZstd(source);
+async function* decode(compression: Compression | undefined, source: AsyncIterable<Buffer>): AsyncGenerator<Buffer> {
+  if (compression === "bzip2") yield* (await import("./decoders/bzip2.ts")).decodeBzip2(source);
+  else if (compression === "xz") yield* (await import("./decoders/xz/streams.ts")).decodeXz(source);
+  else if (compression === "zstd") yield* decodeZstd(source);
+  else yield* compression ? through(source, createGunzip(STREAM)) : source;
 }
 
 /** Recognises compression by content, since media types and file names lie. Anything else passes unchanged. */
-export async function* decompress(source: AsyncIterable<Buffer>): AsyncGenerator<Buffer> {
+export function decompress(source: AsyncIterable<Buffer>): AsyncGenerator<Buffer> {
+  return decompressWith(source, decode);
+}
+
+/** Faster, for a caller that will check the digest, and that is done with each chunk soon (see `Digester.inflating`). */
+export function decompressAndMeasure(source: AsyncIterable<Buffer>, digester: Digester): AsyncGenerator<Buffer> {
+  return decompressWith(source, (compression, bytes) =>
+    compression === "gzip" ? digester.inflating(bytes) : digester.through(decode(compression, bytes)),
+  );
+}
+
+async function* decompressWith(source: AsyncIterable<Buffer>, decoder: typeof decode): AsyncGenerator<Buffer> {
   const reader = new ByteReader(source);
   try {
     const compression = compressionOf(await reader.peek(MAGIC_BYTES));
-    if (!compression) return yield* reader.rest();
+    if (!compression) return yield* decoder(undefined, reader.rest());
     try {
-      yield* await decode(compression, reader.rest());
+      yield* decoder(compression, reader.rest());
     } catch (cause) {
       if (reader.failure !== undefined) throw reader.failure;
       if (cause instanceof CubbyError) throw cause;

@@ -40,6 +40,14 @@ export class Digester {
     }
   }
 
+  /** Inflates gzip, and measures the result. The chunks are on loan, as `gunzipAndHash` says. */
+  async *inflating(source: AsyncIterable<Buffer>): AsyncGenerator<Buffer> {
+    for await (const chunk of (await import("../sys/gunzip.ts")).gunzipAndHash(source, this.#hash)) {
+      this.size += chunk.length;
+      yield chunk;
+    }
+  }
+
   digest(): Digest {
     return `sha256:${this.#hash.hex()}`;
   }

@@ -27,6 +27,7 @@ interface Addon {
   sha256End(state: Buffer, digest: Buffer): void;
   createFiles(batch: Buffer, onThread: number): number;
   joinFiles(batch: Buffer): void;
+  gunzip(job: Buffer, sha256State: Buffer): Promise<number>;
   unwatch(handle: bigint): void;
 }
 

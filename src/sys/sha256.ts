@@ -4,8 +4,8 @@ const SHA256_STATE_BYTES = 128;
 /** Less is hashed sooner than a thread starts. */
 const LEAST_FOR_THREAD = 128 << 10;
 
-/** The hashes that a thread is at work on, with the bytes that it reads. Neither may be collected meanwhile. */
-const busy = new Map<Sha256, Uint8Array>();
+/** The hashes that a thread is at work on, with what it reads. Neither may be collected meanwhile. */
+const busy = new Map<Sha256, unknown>();
 
 export class Sha256 {
   readonly #state = Buffer.allocUnsafeSlow(SHA256_STATE_BYTES);
@@ -21,11 +21,16 @@ export class Sha256 {
 
   /** Uses another core if that pays. Until the promise settles, neither `bytes` nor this hash may change. */
   async addBeside(bytes: Uint8Array): Promise<void> {
-    busy.set(this, bytes);
-    const isAdded =
-      bytes.length >= LEAST_FOR_THREAD && (await addon().sha256AddAsync(this.#state, bytes, bytes.length)) > 0;
+    const add = (state: Buffer): Promise<number> => addon().sha256AddAsync(state, bytes, bytes.length);
+    if (bytes.length < LEAST_FOR_THREAD || (await this.lend(add)) <= 0) this.add(bytes);
+  }
+
+  /** To a thread of the addon. What `work` refers to is kept until it has ended. */
+  async lend(work: (state: Buffer) => Promise<number>): Promise<number> {
+    busy.set(this, work);
+    const result = await work(this.#state);
     busy.delete(this);
-    if (!isAdded) this.add(bytes);
+    return result;
   }
 
   /** Of what was added so far. */

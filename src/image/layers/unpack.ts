@@ -7,7 +7,7 @@ import { acquireLock } from "../../store/locks.ts";
 import { Scratch, Trash } from "../../store/scratch.ts";
 import { Root } from "../../sys/root.ts";
 import { streamBlob } from "../blobs.ts";
-import { decompress } from "../compression.ts";
+import { decompressAndMeasure } from "../compression.ts";
 import { allEnded, limiter } from "../concurrency.ts";
 import { Digester } from "../digest.ts";
 import type { Layer } from "../images.ts";
@@ -59,7 +59,7 @@ export interface LayerSource extends Pick<Layer, "digest" | "diffId"> {
 /** Reads a layer's archive to the end, and returns its size. */
 async function checkedRead(source: LayerSource, read: (tar: AsyncIterable<Buffer>) => Promise<void>): Promise<number> {
   const digester = new Digester();
-  await read(digester.through(decompress(source.open())));
+  await read(decompressAndMeasure(source.open(), digester));
   if (digester.digest() === source.diffId) return digester.size;
   throw new CubbyError("DIGEST_MISMATCH", `layer ${source.digest} is corrupt: it does not unpack to ${source.diffId}`, {
     hint: "Get the image again; if it fails the same way, the copy at the source is damaged.",

@@ -30,11 +30,12 @@ function numberAt(block: Buffer, at: number): number {
 
 /** The header has room for four pieces, and may be followed by blocks of 21. A byte after them says so. */
 export async function readGnuMap(header: Buffer, reader: ByteReader): Promise<SparseMap> {
+  const size = numberAt(header, 483);
   const numbers: number[] = [];
   for (let [block, start, end] = [header, 386, 482]; ; [block, start, end] = [await readBlock(reader), 0, 504]) {
     for (let at = start; at < end && block[at] !== 0; at += FIELD) numbers.push(numberAt(block, at));
     checkCount(numbers.length);
-    if (block[end] === 0) return { size: numberAt(header, 483), numbers };
+    if (block[end] === 0) return { size, numbers };
   }
 }
 
