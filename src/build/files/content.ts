@@ -46,15 +46,24 @@ async function readDigest(listing: Listing, locator: Locator, file: ListedFile, 
 
 /** Covers names, content, modes, owners, attributes and links, and no time. */
 export async function digestOfListing(listing: Listing, pacer: Pacer): Promise<string> {
+  const { top, rows, tree } = listing;
+  const index = listing.kind === "directory" ? tree.digests : undefined;
+  const wholeSignature = index ? hash("sha256", rows.bytes, "base64") : "";
+  const known = index?.findListing(top, wholeSignature);
+  if (known) return known;
   using locator = new Locator(listing);
   const whole = createHash("sha256");
+  let isAllIndexed = true;
   const firstNames = new Map<string, string>();
   let lines = "";
   for (const file of filesIn(listing)) {
     const { path, signature } = file;
     if (path === "" && file.kind === "directory") continue; // only its content is copied
-    const digest =
-      listing.tree.digests?.find(locator.pathOf(file), signature) ?? (await readDigest(listing, locator, file, pacer));
+    let digest = tree.digests?.find(locator.pathOf(file), signature);
+    if (digest === undefined) {
+      digest = await readDigest(listing, locator, file, pacer);
+      isAllIndexed &&= index?.find(locator.pathOf(file), signature) === digest;
+    }
     const firstName = file.linked ? firstNames.get(signature) : "";
     if (firstName === undefined) firstNames.set(signature, path);
     lines += `${path}\0${digest}\0${firstName ?? ""}\0`;
@@ -62,7 +71,9 @@ export async function digestOfListing(listing: Listing, pacer: Pacer): Promise<s
     whole.update(toBytes(lines));
     lines = "";
   }
-  return whole.update(toBytes(lines)).digest("hex");
+  const digest = whole.update(toBytes(lines)).digest("hex");
+  if (isAllIndexed) index?.rememberListing(top, wholeSignature, digest);
+  return digest;
 }
 
 export interface SourceEntry extends Entry {

@@ -29,6 +29,16 @@ function pathIn(row: string): string {
   return row.slice(row.indexOf(" ", row.indexOf(" ") + 1) + 1);
 }
 
+function digestIn(row: string | undefined, path: string, signature: string): string | undefined {
+  const isCurrent = row?.startsWith(`${signature} `) && pathIn(row) === path;
+  return isCurrent ? row?.slice(signature.length + 1, -path.length - 1) : undefined;
+}
+
+/** A whole listing has a row too, under a name that no file has. */
+function listingName(top: string): string {
+  return `all of ${top}`;
+}
+
 /** FNV-1a, cut to an integer that V8 keeps without an object. */
 function numberFor(path: string): number {
   let number = 0x811c9dc5;
@@ -43,8 +53,8 @@ class Rows {
   /** The keys to forget. */
   readonly #unasked: Set<number>;
 
-  constructor(saved: Buffer | undefined) {
-    this.#texts = new PackedTexts(saved);
+  constructor(texts: PackedTexts) {
+    this.#texts = texts;
     for (const { text, place } of this.#texts) this.#places.set(this.#locate(pathIn(text)).key, place);
     this.#unasked = new Set(this.#places.size > MOST_ENTRIES ? this.#places.keys() : []);
   }
@@ -78,6 +88,7 @@ class Rows {
 export class DigestIndex implements Disposable {
   readonly #name: string;
   readonly #openedNs = BigInt(Date.now()) * MILLISECOND;
+  #texts: PackedTexts | undefined;
   #rows: Rows | undefined;
   #changed = false;
 
@@ -90,19 +101,37 @@ export class DigestIndex implements Disposable {
     writeFileAtomically(join(storeDirectory(INDEX_DIRECTORY), this.#name), this.#load().toBytes(), { durable: false });
   }
 
+  #read(): PackedTexts {
+    this.#texts ??= new PackedTexts(unlessMissing(() => readFileSync(storePath(INDEX_DIRECTORY, this.#name))));
+    return this.#texts;
+  }
+
   #load(): Rows {
-    this.#rows ??= new Rows(unlessMissing(() => readFileSync(storePath(INDEX_DIRECTORY, this.#name))));
+    this.#rows ??= new Rows(this.#read());
     return this.#rows;
   }
 
   find(path: string, signature: string): string | undefined {
-    const row = this.#load().get(path);
-    return row?.startsWith(`${signature} `) ? row.slice(signature.length + 1, -path.length - 1) : undefined;
+    return digestIn(this.#load().get(path), path, signature);
+  }
+
+  /** It searches the bytes, so that an unchanged context needs no table of its files. */
+  findListing(top: string, signature: string): string | undefined {
+    const place = this.#read().bytes.indexOf(`\0${signature} `) + 1;
+    return place > 0 ? digestIn(this.#read().at(place), listingName(top), signature) : undefined;
+  }
+
+  #put(path: string, signature: string, digest: string): void {
+    this.#load().put(`${signature} ${digest} ${path}`);
+    this.#changed = true;
   }
 
   remember(path: string, status: FileStatus, digest: string): void {
-    if (!isSettled(status, this.#openedNs)) return;
-    this.#load().put(`${signatureOf(status)} ${digest} ${path}`);
-    this.#changed = true;
+    if (isSettled(status, this.#openedNs)) this.#put(path, signatureOf(status), digest);
+  }
+
+  /** Only for a listing whose every file `find` knows. */
+  rememberListing(top: string, signature: string, digest: string): void {
+    this.#put(listingName(top), signature, digest);
   }
 }

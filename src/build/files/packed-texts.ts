@@ -30,6 +30,10 @@ export class PackedTexts {
     return place;
   }
 
+  get bytes(): Buffer {
+    return this.#bytes.subarray(0, this.end);
+  }
+
   #after(place: number): number {
     return this.#bytes.indexOf(0, place) + 1;
   }
@@ -57,6 +61,6 @@ export class PackedTexts {
   keepOnly(places: Iterable<number>): Buffer {
     this.end = 0;
     for (const place of places) this.end += this.#bytes.copy(this.#bytes, this.end, place, this.#after(place));
-    return this.#bytes.subarray(0, this.end);
+    return this.bytes;
   }
 }
