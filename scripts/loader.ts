@@ -14,8 +14,6 @@ type Providers = Record<string, () => unknown>;
 const native = tolerate(["NO_EXECUTABLE_DIRECTORY", "NO_PROC"], addon);
 const { Script } = process.getBuiltinModule("node:vm");
 
-const pack = Buffer.from(getRawAsset("scripts") as ArrayBuffer);
-const scripts = pack.subarray(pack[0]);
 const modules = new Map<string, unknown>();
 const heads = new Map(HEAD_NAMES);
 const unloadedHeads = heads.get(process.argv[2] ?? "") ?? heads.get("") ?? [];
@@ -27,13 +25,21 @@ function placeOf(name: string, places = PLACES): Place {
   return JSON.parse(places.slice(start, places.indexOf("]", start) + 1));
 }
 
-function evaluate(name: string): unknown {
-  const module = { exports: {} };
+function compile(name: string): InstanceType<typeof Script> {
+  const pack = Buffer.from(getRawAsset("scripts") as ArrayBuffer);
+  const scripts = pack.subarray(pack[0]);
   const [start, sourceStart, end] = placeOf(name);
   const bytes = scripts.subarray(sourceStart, end);
   const source = native?.stringInPlace(bytes) ?? bytes.toString("latin1");
-  const options = { filename: name, cachedData: scripts.subarray(start, sourceStart) };
-  new Script(source, options).runInThisContext()(load, module);
+  const script = new Script(source, { filename: name, cachedData: scripts.subarray(start, sourceStart) });
+  // V8 counts a live buffer as memory in use, and one of this size sets off full collections. The bytes stay.
+  pack.buffer.transfer(0);
+  return script;
+}
+
+function evaluate(name: string): unknown {
+  const module = { exports: {} };
+  compile(name).runInThisContext()(load, module);
   return module.exports;
 }
 
