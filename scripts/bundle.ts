@@ -4,10 +4,10 @@ import { join } from "node:path";
 import { writeChunks } from "./chunks.ts";
 import { joinExecutable } from "./executable.ts";
 import { compileNative } from "./native.ts";
+import { ROOT } from "./release-files.ts";
 import { writeReleaseNotices } from "./release-notices.ts";
 import { alignPack } from "./script-pack.ts";
 
-const ROOT = join(import.meta.dirname, "..");
 const PARTS = join(ROOT, "dist/parts");
 
 try {

@@ -8,9 +8,8 @@ import { type BuildOptions, build, type Metafile, transform } from "esbuild";
 import { DEFAULT_CAPABILITIES } from "../src/sandbox/capabilities.ts";
 import { defaultFilter } from "../src/sandbox/seccomp/default-filter.ts";
 import { chunkName, HEADS, headNames, linkHeads } from "./heads.ts";
+import { ROOT } from "./release-files.ts";
 import { type CompiledScript, packScripts, type ScriptPack } from "./script-pack.ts";
-
-const ROOT = join(import.meta.dirname, "..");
 
 export const COMMON = {
   absWorkingDir: ROOT,

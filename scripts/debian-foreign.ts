@@ -2,7 +2,7 @@
 import { execFileSync } from "node:child_process";
 import { appendFileSync, existsSync, mkdirSync, readdirSync, renameSync, rmSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
-import { CACHE, privateApt } from "./debian-packages.ts";
+import { CACHE, packagesIn, privateApt } from "./debian-packages.ts";
 
 function fetchInto(downloads: string, architecture: string, packages: string[]): void {
   const settings = [
@@ -18,7 +18,7 @@ function fetchInto(downloads: string, architecture: string, packages: string[]):
     // One unreachable source need not matter. If it does, the next command says so.
   }
   const plan = apt("install", "--simulate", "--no-install-recommends", ...packages);
-  apt("download", ...[...plan.matchAll(/^Inst (\S+)/gm)].map(([, name = ""]) => name));
+  apt("download", ...packagesIn(plan));
 }
 
 /** The packages with their dependencies, and a status file by which dpkg takes them to be installed. */

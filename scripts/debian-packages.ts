@@ -51,6 +51,11 @@ function apt(args: string[], cwd: string): string {
   return run(args);
 }
 
+/** The packages that the output of `apt-get install --simulate` would install. */
+export function packagesIn(plan: string): string[] {
+  return [...plan.matchAll(/^Inst (\S+)/gm)].map(([, name = ""]) => name);
+}
+
 function unpack(packages: string[]): void {
   if (!findProgram("apt-get"))
     throw new Error(`There is no apt-get here. Install these yourself: ${packages.join(", ")}`);
@@ -59,8 +64,7 @@ function unpack(packages: string[]): void {
   rmSync(downloads, { recursive: true, force: true });
   mkdirSync(downloads, { recursive: true });
   const plan = apt(["install", "--simulate", "--no-install-recommends", ...packages], downloads);
-  const needed = [...plan.matchAll(/^Inst (\S+)/gm)].map((match) => match[1] ?? "");
-  apt(["download", ...new Set([...packages, ...needed])], downloads);
+  apt(["download", ...new Set([...packages, ...packagesIn(plan)])], downloads);
   for (const file of readdirSync(downloads)) execFileSync("dpkg", ["-x", join(downloads, file), UNPACKED]);
   rmSync(downloads, { recursive: true });
 }

@@ -4,8 +4,8 @@ import { copyFileSync, cpSync, mkdtempSync, rmSync } from "node:fs";
 import { tmpdir } from "node:os";
 import { join } from "node:path";
 import { exposePackages, staticBusybox } from "./debian-packages.ts";
+import { ROOT } from "./release-files.ts";
 
-const ROOT = join(import.meta.dirname, "..");
 const directory = mkdtempSync(join(tmpdir(), "cubby-example-"));
 const context = join(directory, "hello");
 

@@ -1,7 +1,7 @@
 // The packages of the CI image, from the archive that this machine's apt is set up for.
 import { existsSync, mkdirSync, readdirSync, renameSync, rmSync } from "node:fs";
 import { join } from "node:path";
-import { CACHE, findProgram, privateApt } from "../debian-packages.ts";
+import { CACHE, findProgram, packagesIn, privateApt } from "../debian-packages.ts";
 
 const WANTED = ["bash", "busybox-static", "ca-certificates", "git", "libstdc++6"];
 
@@ -26,8 +26,7 @@ function download(directory: string): void {
       "--no-install-recommends",
       ...WANTED,
     );
-    const needed = [...plan.matchAll(/^Inst (\S+)/gm)].map((match) => match[1] ?? "");
-    apt("download", ...new Set([...WANTED, ...needed.filter(isLibrary)]));
+    apt("download", ...new Set([...WANTED, ...packagesIn(plan).filter(isLibrary)]));
     renameSync(draft, directory);
   } finally {
     rmSync(draft, { recursive: true, force: true });
