@@ -1,7 +1,7 @@
 import { on } from "node:events";
 import { pipeline, Readable, type Transform } from "node:stream";
 import { createGunzip, createZstdDecompress } from "node:zlib";
-import { CubbyError } from "../base/errors.ts";
+import { CubbyError, SystemError } from "../base/errors.ts";
 import { noteSpentBuffer } from "../sys/spent-buffers.ts";
 import { followFrames } from "./decoders/zstd-frames.ts";
 import type { Digester } from "./digest.ts";
@@ -74,7 +74,7 @@ async function* decompressWith(source: AsyncIterable<Buffer>, decoder: typeof de
       yield* decoder(compression, reader.rest());
     } catch (cause) {
       if (reader.failure !== undefined) throw reader.failure;
-      if (cause instanceof CubbyError) throw cause;
+      if (cause instanceof CubbyError || cause instanceof SystemError) throw cause;
       const reason = cause instanceof Error && !(cause instanceof TypeError) ? cause.message : "unexpected end of file";
       throw new CubbyError("BAD_ARCHIVE", `invalid ${compression} data: ${reason}`, {
         hint: "Check that the file is whole.",

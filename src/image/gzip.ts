@@ -24,7 +24,7 @@ export async function* gzip(source: AsyncIterable<Buffer>, level = LEVEL): Async
         level,
         dictionary,
         finishFlush: constants.Z_SYNC_FLUSH,
-        chunkSize: BLOCK_BYTES,
+        chunkSize: Math.max(block.length, constants.Z_MIN_CHUNK),
       }),
     );
     dictionary = block.subarray(-WINDOW_BYTES);

@@ -74,6 +74,12 @@ export async function pushLayer(
   await pipeline(compressed, createWriteStream(path, { fd: openSync(path, "w") }), { signal: context.signal });
   const blob = { digest: digester.digest(), size: digester.size };
   writeRecord(join(storeDirectory(GZIP_DIGESTS), hexOf(layer.digest)), blob, { durable: false });
-  await send(repository, id, blob, () => createReadStream(path, { highWaterMark: 1 << 20 }), options);
+  await send(
+    repository,
+    id,
+    blob,
+    () => createReadStream(path, { highWaterMark: Math.min(blob.size, 1 << 20) }),
+    options,
+  );
   return { mediaType: MEDIA_TYPE.layerGzip, ...blob };
 }

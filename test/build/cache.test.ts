@@ -43,6 +43,20 @@ test("an unchanged file is not read again, and an edit that keeps size and mtime
   assert.equal(textsOf(await project.tree()), { steady: "two" });
 });
 
+test("a directory that is known as a whole is still seen to change, and under each filter", async (workspace) => {
+  const dockerfile = "FROM scratch\nCOPY --exclude=b src /some\nCOPY src /all";
+  const project = new Project(workspace, dockerfile, { "src/a": "one", "src/b": "two" });
+  await project.shell("touch -d 2001-01-01 src/a");
+  const opensFiles = async () => /"[ab]", O_RDONLY/.test(await project.shell("strace cubby build -q . 2>&1"));
+  await project.build();
+  await eventually(async () => !(await opensFiles()));
+  assert.equal((await project.build()).ran, []);
+  await project.shell("printf new > src/b");
+  assert.equal((await project.build()).ran, ["COPY src /all"]);
+  await project.shell("printf six > src/a; touch -d 2001-01-01 src/a");
+  assert.equal(textsOf(await project.tree()), { "all/a": "six", "all/b": "new", "some/a": "six" });
+});
+
 test("each file of a large context keeps its own digest, also after a cut in their record", async (shared) => {
   const workspace = shared.another();
   // The first two have the same number in the index.

@@ -1,6 +1,6 @@
 import { execFileSync } from "node:child_process";
 import { createHash } from "node:crypto";
-import { closeSync, ftruncateSync, openSync, readdirSync, readFileSync, rmSync, writeSync } from "node:fs";
+import { closeSync, ftruncateSync, openSync, readdirSync, rmSync, writeSync } from "node:fs";
 import { join } from "node:path";
 import { gzipSync, zstdCompressSync } from "node:zlib";
 import * as assert from "uvu/assert";
@@ -8,16 +8,9 @@ import { assertRefused } from "../support/assertions.ts";
 import { ROOTS } from "../support/fixtures.ts";
 import { header, image, layout, paxHeader, sha256, storeContents, tar } from "../support/images.ts";
 import { suite } from "../support/suite.ts";
+import { BASE, inLayers } from "./stacks.ts";
 
 const test = suite({ shared: true });
-const busybox = readFileSync(ROOTS.busybox);
-const BASE = { blob: busybox, diffId: sha256(busybox), type: "tar" };
-
-/** Runs a script in an image of these layers on busybox. */
-async function inLayers(workspace, layers, script) {
-  await workspace.ok(["load"], { input: layout({ stack: image([BASE, ...layers]) }) });
-  return workspace.ok(["run", "--rm", "--network=none", "stack", "sh", "-ec", script]);
-}
 
 test("whiteouts and opaque directories hide what is beneath, wherever they stand in a layer", async (workspace) => {
   const lower = tar({

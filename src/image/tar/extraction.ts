@@ -165,7 +165,9 @@ export class Extraction implements Disposable {
   }
 
   #createFile(dir: number, name: string): number {
-    return this.#replacing(dir, name, () => openAt(dir, name, constants.O_WRONLY | constants.O_CREAT | constants.O_EXCL, 0o600));
+    return this.#replacing(dir, name, () =>
+      openAt(dir, name, constants.O_WRONLY | constants.O_CREAT | constants.O_EXCL, 0o600),
+    );
   }
 
   #setMetadata(file: number, entry: Entry): void {
@@ -186,7 +188,8 @@ export class Extraction implements Disposable {
   }
 
   #addDirectory(dir: number, name: string, path: string, entry: Entry): void {
-    if (statIfExists(dir, name)?.kind !== "directory") this.#replacing(dir, name, () => makeDirectoryAt(dir, name, 0o700));
+    if (statIfExists(dir, name)?.kind !== "directory")
+      this.#replacing(dir, name, () => makeDirectoryAt(dir, name, 0o700));
     this.#directories.set(path, entry);
   }
 
@@ -204,7 +207,9 @@ export class Extraction implements Disposable {
 
   #addSpecial(dir: number, name: string, entry: Entry): void {
     const isLink = entry.kind === "symlink";
-    this.#replacing(dir, name, () => (isLink ? symlinkAt(entry.target ?? "", dir, name) : makeFifoAt(dir, name, 0o600)));
+    this.#replacing(dir, name, () =>
+      isLink ? symlinkAt(entry.target ?? "", dir, name) : makeFifoAt(dir, name, 0o600),
+    );
     this.#setOwnerAndXattrs(dir, name, entry);
     if (!isLink) chmodAt(dir, name, entry.mode);
     setModifiedAt(dir, name, entry.mtimeNs);

@@ -1,12 +1,13 @@
 // Small files on their way to the disk. The kernel takes longer to create one than Cubby takes to read its entry, so
 // other cores create them in batches while the next entries are read.
-import { constants, fchmodSync, writeFileSync } from "node:fs";
+import { constants, fchmodSync } from "node:fs";
 import { availableParallelism } from "node:os";
 import { posix } from "node:path";
 import { close, duplicate, scoped } from "../../sys/descriptors.ts";
 import { FileBatch, type NewFile } from "../../sys/file-batch.ts";
 import { chownAt, openAt, setModifiedAt, statAt } from "../../sys/files.ts";
 import { removeTreeAt } from "../../sys/remove-tree.ts";
+import { extendFile } from "../holes.ts";
 import { writeFailure } from "./entry.ts";
 
 /** From this size on a file may have a hole. */
@@ -47,7 +48,7 @@ interface Work {
 function makeAgain({ dir, name, mode, owner, mtimeNs, content }: NewFile): void {
   removeTreeAt(dir, name);
   using file = scoped(openAt(dir, name, constants.O_WRONLY | constants.O_CREAT | constants.O_EXCL, 0o600));
-  for (const bytes of content) writeFileSync(file.fd, bytes);
+  extendFile(file.fd, Buffer.concat(content), 0);
   if (owner) chownAt(file.fd, "", owner.uid, owner.gid);
   fchmodSync(file.fd, mode);
   setModifiedAt(file.fd, "", mtimeNs);
