@@ -6,7 +6,7 @@ import type { Sha256 } from "./sha256.ts";
 import { rawSyscall, syscall } from "./syscall.ts";
 
 /** A chunk is overwritten once this many bytes have been given after it. */
-export const KEPT_BYTES = 2 << 20;
+const KEPT_BYTES = 2 << 20;
 const INPUT_BYTES = 2 << 20;
 const OUTPUT_BYTES = 8 << 20;
 const CHUNK_BYTES = 1 << 20;
