@@ -1,6 +1,7 @@
 // A blob on its way into the store. Readers follow the growing file, so a slow one never holds the download back.
 
 import { readSync } from "node:fs";
+import { Broadcast } from "../base/broadcast.ts";
 import type { Context } from "../base/context.ts";
 import { hasCode, prefixed } from "../base/errors.ts";
 import { acquireLock } from "../store/locks.ts";
@@ -18,7 +19,7 @@ export class Download {
   readonly #blob: Measure;
   #draft: { fd: number; size: number } | undefined;
   #hasEnded = false;
-  #change = Promise.withResolvers<void>();
+  readonly #change = new Broadcast();
 
   /** The blob must be pinned. */
   constructor(
@@ -32,7 +33,7 @@ export class Download {
     const written = (fd: number, size: number): void => {
       this.#draft = { fd: this.#draft?.fd ?? duplicate(fd), size };
       progress(size);
-      this.#announce();
+      this.#change.wake();
     };
     this.done = limit(async () => {
       using _lock = await acquireLock(`download-${blob.digest}`, "exclusive", context.signal);
@@ -45,13 +46,8 @@ export class Download {
     }).finally(() => {
       if (this.#draft) close(this.#draft.fd);
       this.#hasEnded = true;
-      this.#announce();
+      this.#change.wake();
     });
-  }
-
-  #announce(): void {
-    this.#change.resolve();
-    this.#change = Promise.withResolvers();
   }
 
   /** It ends only once the blob has been checked and stored. */
@@ -59,7 +55,7 @@ export class Download {
     let position = 0;
     while (!this.#hasEnded) {
       if (!this.#draft || this.#draft.size === position) {
-        await this.#change.promise;
+        await this.#change.wait();
         continue;
       }
       const chunk = Buffer.allocUnsafe(Math.min(CHUNK, this.#draft.size - position));

@@ -1,4 +1,5 @@
 // Feeds the thread of native/addon/gunzip.c, and reads what it makes.
+import { Broadcast } from "../base/broadcast.ts";
 import { SystemError } from "../base/errors.ts";
 import { addon } from "./addon.ts";
 import { close, O_CLOEXEC, watch } from "./descriptors.ts";
@@ -25,7 +26,7 @@ class Job implements AsyncDisposable {
   readonly #ended: Promise<void>;
   #hasEnded = false;
   #failure: unknown;
-  #change = Promise.withResolvers<void>();
+  readonly #change = new Broadcast();
 
   constructor(hash: Sha256) {
     const fromThread = this.#held.adopt(syscall("eventfd2", 0, O_CLOEXEC), close);
@@ -33,7 +34,7 @@ class Job implements AsyncDisposable {
     this.#held.defer(
       watch(fromThread, "read", () => {
         rawSyscall("read", fromThread, count, count.length);
-        this.#announce();
+        this.#change.wake();
       }),
     );
     this.#words.set([0, 0, INPUT_BYTES, 0, 0, OUTPUT_BYTES, FEEDING, this.#toThread, fromThread]);
@@ -51,12 +52,7 @@ class Job implements AsyncDisposable {
     if (result < 0) this.#failure ??= new SystemError(-result, "start a thread");
     else if (reason) this.#failure ??= new Error(reason);
     this.#hasEnded = true;
-    this.#announce();
-  }
-
-  #announce(): void {
-    this.#change.resolve();
-    this.#change = Promise.withResolvers();
+    this.#change.wake();
   }
 
   #set(word: number, value: number): void {
@@ -76,7 +72,7 @@ class Job implements AsyncDisposable {
           const size = chunk.copy(this.#memory, INPUT_AT + at, 0, Math.min(room, INPUT_BYTES - at));
           [chunk, written] = [chunk.subarray(size), written + size];
           if (size > 0) this.#set(IN_WRITTEN, written);
-          else await this.#change.promise;
+          else await this.#change.wait();
         }
       }
       if (!this.#hasEnded && Atomics.load(this.#words, STATE) === FEEDING) this.#set(STATE, FED);
@@ -97,7 +93,7 @@ class Job implements AsyncDisposable {
         given += size;
         this.#set(OUT_FREED, Math.max(0, given - KEPT_BYTES));
       } else if (this.#hasEnded) return;
-      else await this.#change.promise;
+      else await this.#change.wait();
     }
   }
 }
