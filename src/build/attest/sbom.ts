@@ -80,7 +80,7 @@ export async function readScan(session: Session, { generator }: SbomOptions, lay
   await pin(session.context, ...chainIds(layers));
   using root = await viewLayers(layers, session.usedCopies);
   using directory = unlessMissing(() => scoped(root.openDirectory(DESTINATION)));
-  const names = directory ? listDirectory(directory.fd).sort() : [];
+  const names = directory ? listDirectory(directory.fd) : [];
   if (names.length === 0) throw unusable(generator, "wrote nothing to $BUILDKIT_SCAN_DESTINATION");
   names.sort((one, other) => Number(other === CORE_FILE) - Number(one === CORE_FILE));
   return names.map((fileName) => {
